@@ -1,0 +1,49 @@
+"""Best rational approximants, and code that evaluates them with a known error.
+
+>>> import cfgen
+>>> r = cfgen.fit("exp", (0, 1), m=4, n=2)
+>>> r.alternations
+8
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+from cfgen.errors import CfgenError, InputError, NotMetError, ToolError
+
+if TYPE_CHECKING:
+    from cfgen.api import build, fit
+    from cfgen.results.approximant import Approximant
+    from cfgen.results.kernel import Kernel
+
+__version__ = "0.1.0"
+
+# Loaded on first use, so that a command pays only for the layers that it runs.
+_HOMES = {
+    "fit": "api",
+    "build": "api",
+    "Approximant": "results.approximant",
+    "Kernel": "results.kernel",
+}
+
+__all__ = [
+    "Approximant",
+    "CfgenError",
+    "InputError",
+    "Kernel",
+    "NotMetError",
+    "ToolError",
+    "__version__",
+    "build",
+    "fit",
+]
+
+
+def __getattr__(name: str) -> object:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'cfgen' has no attribute {name!r}")
+    return getattr(import_module(f"cfgen.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

@@ -1,0 +1,1 @@
+"""Approximants with real-number coefficients. Nothing here knows a dtype or a language."""

@@ -1,0 +1,156 @@
+"""The best approximant: a short list of starts, each refined until the check accepts one."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field, replace
+from functools import partial
+
+from flint import arb
+
+from cfgen.approx import starts
+from cfgen.approx.candidate import Candidate, through
+from cfgen.approx.correction import corrections
+from cfgen.approx.curve import Curve
+from cfgen.approx.equioscillation import LEVELLED, Evidence, check
+from cfgen.approx.ratio import Ratio
+from cfgen.approx.refine import precisely, refine
+from cfgen.approx.setting import Setting
+from cfgen.approx.space import Space
+from cfgen.balls import ONE
+
+_START_TOLERANCE = 1e-4  # of the extrema of a first guess
+_MAX_RECHECKS = 12  # rounds in which the check shows the solver an extremum that it missed
+_FIRST_SPREAD = 3.0  # from here on, exchanges are likely to finish what corrections began
+
+
+@dataclass
+class Outcome:
+    """The least error and the highest lower bound that any attempt has shown."""
+
+    ratio: Ratio | None = None
+    evidence: Evidence | None = None
+    lower_bound: arb | None = None
+    eigenvalue: arb | None = None
+    iterations: int = 0
+    notes: list[str] = field(default_factory=list)
+    failure: str = ""
+
+    def record(self, ratio: Ratio, evidence: Evidence) -> None:
+        if self.evidence is None or evidence.converged or evidence.error < self.evidence.error:
+            self.ratio, self.evidence = ratio, evidence
+        bounds = [bound for bound in (self.lower_bound, evidence.lower_bound) if bound is not None]
+        self.lower_bound = max(bounds, default=None)
+
+    @property
+    def converged(self) -> bool:
+        return self.evidence is not None and self.evidence.converged
+
+
+def best(setting: Setting, hints: Sequence[arb] = ()) -> Outcome:
+    """`hints` are places where the error curve may hide a narrow peak."""
+    return _Solver(setting, hints).run()
+
+
+class _Solver:
+    def __init__(self, setting: Setting, hints: Sequence[arb]) -> None:
+        self.setting, self.hints = setting, list(hints)
+        self.outcome = Outcome()
+        self.curve, self.space = setting.curve, setting.space
+        self.is_mirrored = setting.odd is not None and self.space.is_plain
+        if self.is_mirrored:
+            # The best approximant is unique, so it has f's parity: solve on the right half.
+            self.curve = Curve(self.curve.problem, self.space.frame.centre)
+            self.space = self.space.with_parity(bool(setting.odd))
+
+    def run(self) -> Outcome:
+        self._solve(self.space)
+        return self.outcome
+
+    def _solve(self, space: Space) -> Candidate | None:
+        """The least error found in `space`, which is the whole space or a lower type."""
+        if not space.powers:
+            return self._finish(Candidate(self.curve, space, Ratio.of(space.frame, [], [ONE]), ()))
+        found: list[Candidate] = []
+        for start in self._starts(space, found):
+            if start is not None:
+                found.append(self._finish(start))
+                if self.outcome.converged or (space != self.space and found[-1].spread < LEVELLED):
+                    break
+        return _least(found)
+
+    def _starts(self, space: Space, found: list[Candidate]) -> Iterator[Candidate | None]:
+        """Each is made only if those before it have failed; `found` holds what they led to."""
+        curve, is_plain = self.curve, self.setting.space.is_plain
+        # 1. Nodes that crowd at kinks and cusps, where a Chebyshev series says little.
+        if curve.rough and space.n:
+            yield self._through(space, starts.tapered_nodes(curve, space))
+        # 2. The zeros of the CF error curve.
+        if is_plain:
+            yield self._through(space, self._cf_nodes(space))
+        # 3. Chebyshev zeros.
+        yield self._through(space, starts.chebyshev_nodes(curve, space))
+        # 4. Differential correction, which never leaves the functions without a pole.
+        yield from self._corrected(space, _least(found))
+        # 5. The type below: it is best here too if there is a defect, and else nearly so.
+        if is_plain and space.n:
+            lower = self._solve(space.lowered())
+            if not self.outcome.converged:
+                yield from self._corrected(space, lower, starts.edge_knots(curve))
+
+    def _cf_nodes(self, space: Space) -> list[arb] | None:
+        setting = self.setting
+        drop = self.space.n - space.n
+        pair, is_resolved = starts.cf_eigenpair(
+            setting, setting.space.m - drop, setting.space.n - drop
+        )
+        if is_resolved and not drop:
+            self.outcome.eigenvalue = abs(pair.value)
+        return starts.cf_nodes(setting.expansion, pair, self.curve, space.freedom)
+
+    def _through(self, space: Space, nodes: Sequence[arb] | None) -> Candidate | None:
+        if nodes is None:
+            return None
+        return precisely(lambda: through(self.curve, space, nodes, _START_TOLERANCE))
+
+    def _corrected(
+        self, space: Space, start: Candidate | None, more: Sequence[arb] = ()
+    ) -> Iterator[Candidate]:
+        """Those corrections that are enough closer to level to be worth refining, and the last."""
+        curve = self.curve
+        knots = [*starts.chebyshev_nodes(curve, space), *(starts.tapered_nodes(curve, space) or ())]
+        knots += [x for x in (*self.hints, *more) if curve.low < x < curve.high]
+        knots += [each.x for each in start.extrema] if start else []
+        wanted, untried = _FIRST_SPREAD, None
+        for untried in corrections(curve, space, start.ratio if start else None, knots):
+            self.outcome.iterations += 1
+            if untried.spread < wanted:
+                yield untried
+                wanted, untried = untried.spread / 4, None
+        if untried is not None:
+            yield untried
+
+    def _finish(self, current: Candidate) -> Candidate:
+        """Refine, check, and go on from any higher peak that the check finds."""
+        curve, whole = self.curve, self.setting.curve
+        for _ in range(_MAX_RECHECKS):
+            if current.space.powers:
+                current, steps = refine(current)
+                self.outcome.iterations += steps
+            seen = [each.x for each in current.extrema]
+            if self.is_mirrored:
+                seen += [(2 * curve.low - x).mid() for x in seen]
+            hints = [x for x in (*seen, *self.hints) if whole.low < x < whole.high]
+            evidence = precisely(partial(check, whole, self.setting.space, current.ratio, hints))
+            if evidence is None:
+                break
+            self.outcome.record(current.ratio, evidence)
+            is_news = evidence.error > current.error * (1 + LEVELLED / 10)
+            if evidence.converged or not is_news:
+                break
+            extrema = [each for each in evidence.extrema if each.x >= curve.low]
+            self.hints.append(max(evidence.extrema, key=lambda each: each.size).x)
+            current = replace(current, extrema=extrema, nodes=())
+        return current
+
+
+def _least(found: Sequence[Candidate]) -> Candidate | None:
+    return min(found, key=lambda candidate: candidate.error, default=None)

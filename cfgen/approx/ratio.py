@@ -1,0 +1,75 @@
+"""A rational function in a shifted and scaled variable, as the solvers hold it."""
+
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import cached_property
+
+from flint import arb, arb_poly, ctx, fmpq_poly
+
+from cfgen.balls import ball, fraction
+from cfgen.polynomials import may_vanish, midpoints, unscaled
+
+
+@dataclass(frozen=True)
+class Frame:
+    """The variable t = (x - centre)/scale. Both numbers are dyadic."""
+
+    centre: Fraction
+    scale: Fraction
+
+    @staticmethod
+    def spanning(low: Fraction, high: Fraction) -> "Frame":
+        """Maps [low, high] to [-1, 1], to within the current precision."""
+        return Frame(*(fraction(+ball(value / 2)) for value in (high + low, high - low)))
+
+    @cached_property
+    def _balls(self) -> tuple[arb, arb]:
+        return ball(self.centre), ball(self.scale)
+
+    def t(self, x: arb) -> arb:
+        centre, scale = self._balls
+        return (x - centre) / scale
+
+    def x(self, t: arb | float) -> arb:
+        """The exact ball nearest to the point with coordinate t."""
+        centre, scale = self._balls
+        return (centre + scale * t).mid()
+
+
+@dataclass(frozen=True)
+class Ratio:
+    """p(t)/q(t), with exact coefficients."""
+
+    frame: Frame
+    p: arb_poly
+    q: arb_poly
+
+    @staticmethod
+    def of(frame: Frame, p: list[arb], q: list[arb]) -> "Ratio":
+        """From the midpoints of ascending coefficients."""
+        return Ratio(frame, arb_poly([c.mid() for c in p]), arb_poly([c.mid() for c in q]))
+
+    def __call__(self, x: arb) -> arb:
+        t = self.frame.t(x)
+        return self.p(t) / self.q(t)
+
+    def denominator(self, x: arb) -> arb:
+        return self.q(self.frame.t(x))
+
+    def has_pole(self, low: arb, high: arb) -> bool:
+        """Whether q has a zero between these values of x."""
+        if self.q.degree() < 1:
+            return self.q.degree() < 0
+        ends = fraction(self.frame.t(low).lower()), fraction(self.frame.t(high).upper())
+        return may_vanish(midpoints(self.q), *ends)
+
+    def in_powers_of_x(self) -> tuple[fmpq_poly, fmpq_poly]:
+        p, q = (
+            unscaled(midpoints(c), self.frame.centre, self.frame.scale) for c in (self.p, self.q)
+        )
+        return p, q
+
+
+def negligible(bits_lost: int = 40) -> arb:
+    """The relative size of rounding noise at the current precision."""
+    return arb((1, bits_lost - ctx.prec))

@@ -1,0 +1,100 @@
+"""Levelling a candidate: fast steps while they help, and Franke's Euler step when none does."""
+
+from collections.abc import Callable, Iterator
+from functools import partial
+from typing import TypeVar
+
+from cfgen.approx import flow
+from cfgen.approx.candidate import Candidate, through
+from cfgen.approx.curve import ImpreciseError, raise_precision
+from cfgen.approx.exchange import exchange
+
+_T = TypeVar("_T")
+
+_GOAL = 2e-8  # of the spread: well inside the check's tolerance, for a step that costs little
+_MAX_STEPS = 80
+_PATIENCE = 8  # steps without a clearly smaller spread or a higher floor
+_EXCHANGE_BELOW = 2.5  # from a larger spread, a rational exchange usually lands on a pole
+_EULER_STEP = 0.15  # converges for every problem of Franke's table
+_MAX_RAISES = 6
+
+
+def precisely(step: Callable[[], _T]) -> _T | None:
+    """Run `step`, with more bits for as long as rounding hides its error curve."""
+    for _ in range(_MAX_RAISES):
+        try:
+            return step()
+        except ImpreciseError as error:
+            raise_precision(error.missing)
+    return None
+
+
+def refine(start: Candidate) -> tuple[Candidate, int]:
+    """The candidate of least error on the way from `start`, and the number of steps taken."""
+    best = current = start
+    lowest_spread, highest_floor, idle = start.spread, start.floor, 0
+    for steps in range(_MAX_STEPS):
+        if current.spread <= max(_GOAL, 4 * current.noise):
+            return current, steps
+        following = precisely(partial(_step, current))
+        if following is None or idle > _PATIENCE:
+            return best, steps
+        current = following
+        best = current if current.error < best.error else best
+        gained = current.spread < 0.95 * lowest_spread or current.floor > highest_floor * 1.001
+        idle = 0 if gained else idle + 1
+        lowest_spread, highest_floor = (
+            min(lowest_spread, current.spread),
+            max(highest_floor, current.floor),
+        )
+    return best, _MAX_STEPS
+
+
+def _step(current: Candidate) -> Candidate | None:
+    # The next spread is about the square of this one, and the extrema need no more accuracy.
+    tolerance = min(1e-3, max(current.spread**2 * 1e-3, 1e-9))
+    is_near = current.spread < _EXCHANGE_BELOW or current.space.n == 0
+    fast = (
+        (_exchanges, _newton_steps) if is_near or not current.nodes else (_newton_steps, _exchanges)
+    )
+    for kind in fast:
+        for following in kind(current, tolerance):
+            return following
+    return _euler_step(current, tolerance)
+
+
+def _exchanges(current: Candidate, tolerance: float) -> Iterator[Candidate]:
+    if not current.is_complete:
+        return
+    for share in (1.0, 0.5, 0.2, 0.05):
+        following = exchange(current, share, tolerance)
+        if following and (following.spread < current.spread or following.floor > current.floor):
+            yield following
+
+
+def _interpolating(current: Candidate, tolerance: float) -> Candidate | None:
+    """The same candidate, nearly, with its zeros known."""
+    if current.nodes or not current.is_complete:
+        return current if current.nodes else None
+    return through(current.curve, current.space, flow.zeros_between(current), tolerance)
+
+
+def _newton_steps(current: Candidate, tolerance: float) -> Iterator[Candidate]:
+    base = _interpolating(current, tolerance)
+    tops = base and flow.peaks(base)
+    if base is None or not tops:
+        return
+    for nodes in flow.newton_steps(base, tops):
+        if flow.in_order(base, nodes):
+            following = through(base.curve, base.space, nodes, tolerance)
+            if following is not None and following.spread < current.spread:
+                yield following
+
+
+def _euler_step(current: Candidate, tolerance: float) -> Candidate | None:
+    base = _interpolating(current, tolerance)
+    tops = base and flow.peaks(base)
+    if base is None or not tops:
+        return None
+    nodes = flow.euler_step(base.nodes, tops, _EULER_STEP, system=2)
+    return through(base.curve, base.space, nodes, tolerance)

@@ -1,0 +1,115 @@
+"""What is learnt about a problem before any method runs: its precision, symmetry and exactness."""
+
+from dataclasses import dataclass
+from fractions import Fraction
+
+from flint import arb, ctx
+
+from cfgen.approx.chebyshev import Expansion
+from cfgen.approx.curve import Curve, raise_precision
+from cfgen.approx.pade import Pade, chebyshev_pade, least_degree
+from cfgen.approx.ratio import Frame, Ratio, negligible
+from cfgen.approx.space import Space, space_of
+from cfgen.balls import ball, largest, log2_size, precision
+from cfgen.problem.problem import Problem
+from cfgen.problem.shape import Shape
+
+_GUARD_BITS = 80  # beyond the error: 40 to see it cleanly, and 40 for the solves
+_BITS_PER_DEGREE = 2  # powers of t lose about this much against Chebyshev polynomials
+_EXACT_BITS = 1024  # a fit to rounding level at this precision is taken as exact
+_PROBES = (0.1372, 0.3914, 0.5527, 0.7431, 0.9173)  # values of t at no special place
+
+
+@dataclass(frozen=True)
+class Setting:
+    curve: Curve
+    space: Space
+    expansion: Expansion
+    odd: bool | None
+    """The parity of f about the middle of the interval, if it has one and the weight is even."""
+    exact: Ratio | None
+    """f itself, if it is a rational function of this type."""
+
+
+def initial_bits(problem: Problem, shape: Shape) -> int:
+    return 128 + _BITS_PER_DEGREE * (shape.m + shape.n) + problem.interval.narrowness
+
+
+def prepare(problem: Problem, shape: Shape) -> Setting:
+    """Raise the current precision until the Chebyshev-Padé residual, a guess at the error,
+    shows.
+    """
+    curve = Curve(problem)
+    m, n = max(shape.m - problem.factor.degree(), 0), shape.n
+    overhead = _GUARD_BITS + _BITS_PER_DEGREE * (m + n) + problem.interval.narrowness
+    previous: Pade | None = None
+    while True:
+        frame = Frame.spanning(*problem.interval.inner)
+        expansion = Expansion(curve, frame, least_degree(m, n))
+        pade = chebyshev_pade(expansion, m, n)
+        if not pade.is_exact:
+            missing = overhead - log2_size(pade.residual) + _weight_range(curve, frame) - ctx.prec
+            if missing > 0:
+                ctx.prec += min(missing, 4 * ctx.prec)
+            break
+        if problem.in_double or (
+            ctx.prec >= _EXACT_BITS and previous and _same_type(previous, pade)
+        ):
+            break
+        previous = pade
+        raise_precision(max(ctx.prec, _EXACT_BITS - ctx.prec))
+    exact = pade.ratio if pade.is_exact and _reproduces(curve, pade.ratio) else None
+    return Setting(curve, space_of(problem, shape), expansion, _parity(curve, frame), exact)
+
+
+def _same_type(first: Pade, second: Pade) -> bool:
+    """A merely close fit needs a higher type when the precision rises."""
+    one, other = ((pade.ratio.p.degree(), pade.ratio.q.degree()) for pade in (first, second))
+    return one == other
+
+
+def _noise(curve: Curve) -> arb:
+    return arb(1e-13) if curve.problem.in_double else negligible(ctx.prec // 4)
+
+
+def _reproduces(curve: Curve, ratio: Ratio) -> bool:
+    """Whether the fit also holds away from the points at which it was made."""
+    places = [*curve.fences, *(ratio.frame.x(sign * t) for t in _PROBES for sign in (-1, 1))]
+    size = largest(curve.sample(x)[0] for x in places)
+    misfit = largest(curve.sample(x)[0] - ratio(x) for x in places)
+    return misfit <= size * _noise(curve) and not ratio.has_pole(curve.low, curve.high)
+
+
+def _weight_range(curve: Curve, frame: Frame) -> int:
+    """The bits between the weight's largest and smallest values."""
+    if curve.weight is None:
+        return 0
+    sizes = [log2_size(curve.sample(x)[1]) for x in (*curve.fences, frame.x(0.1))]
+    return max(sizes) - min(sizes)
+
+
+def _parity(curve: Curve, frame: Frame) -> bool | None:
+    pairs = [(curve.sample(frame.x(t)), curve.sample(frame.x(-t))) for t in _PROBES]
+    noise = _noise(curve)
+
+    def agree(a: arb, b: arb) -> bool:
+        return not abs(a - b) > (abs(a) + abs(b)) * noise
+
+    if all(agree(abs(right[1]), abs(left[1])) for right, left in pairs):
+        for odd in (False, True):
+            if all(agree(right[0], -left[0] if odd else left[0]) for right, left in pairs):
+                return odd
+    return None
+
+
+def parity_about_zero(problem: Problem) -> bool | None:
+    """Whether f is odd (True), even (False) or neither, as far as its values near 0 tell."""
+    reach = max(map(abs, problem.interval.inner))
+    with precision(128 + problem.interval.narrowness):
+        places = [ball(reach * Fraction(t)).mid() for t in _PROBES]
+        pairs = [(problem.f.value(x), problem.f.value(-x)) for x in places]
+        noise = arb(1e-13) if problem.in_double else negligible()
+        for odd in (False, True):
+            if all(abs(a + b if odd else a - b) <= abs(a) * noise for a, b in pairs):
+                return odd
+    return None

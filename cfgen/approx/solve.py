@@ -1,0 +1,193 @@
+"""From a problem and a shape to a checked approximant, by the method asked for."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from fractions import Fraction
+
+from flint import arb, ctx, fmpq_poly
+
+from cfgen.approx.best import Outcome, best
+from cfgen.approx.digits import EXACT_DIGITS, round_poly
+from cfgen.approx.equioscillation import check
+from cfgen.approx.fit import Fit
+from cfgen.approx.ratio import negligible
+from cfgen.approx.refine import precisely
+from cfgen.approx.setting import Setting, initial_bits, prepare
+from cfgen.balls import ball, float_above, float_below, fraction, largest, precision, rational
+from cfgen.errors import NotMetError
+from cfgen.polynomials import as_balls, exact_poly, fractions, value_at
+from cfgen.problem.problem import Problem
+from cfgen.problem.shape import Shape
+
+
+@dataclass(frozen=True)
+class Method:
+    name: str = "best"
+    terms: int | None = None
+    step: float = 0.15
+    system: int = 1
+
+
+def solve(problem: Problem, shape: Shape, method: Method, hints: Sequence[Fraction] = ()) -> Fit:
+    """`hints` are places where the error curve may hide a narrow peak."""
+    with precision(initial_bits(problem, shape)):
+        setting = prepare(problem, shape)
+        exact = _exact_fit(problem, shape, setting) if setting.exact else None
+        if exact is not None:
+            return exact
+        places = [ball(hint).mid() for hint in hints]
+        outcome = (
+            best(setting, places) if method.name == "best" else _published(setting, method, places)
+        )
+        return _finished(problem, shape, method.name, outcome)
+
+
+def _published(setting: Setting, method: Method, hints: list[arb]) -> Outcome:
+    """One of the papers' methods as it stands, checked but not refined."""
+    from cfgen.approx.cf_method import cf_approximant
+
+    result = cf_approximant(setting, method.terms)
+    outcome = Outcome(eigenvalue=result.eigenvalue, notes=result.notes)
+    hints = [*hints, *result.hints]
+    evidence = precisely(lambda: check(setting.curve, setting.space, result.ratio, hints))
+    if evidence is not None:
+        outcome.record(result.ratio, evidence)
+    return outcome
+
+
+def _finished(problem: Problem, shape: Shape, method: str, outcome: Outcome) -> Fit:
+    if outcome.ratio is None or outcome.evidence is None:
+        raise NotMetError(
+            f"no approximant of type ({shape.m}, "
+            f"{shape.n}) without a pole was found; try another type"
+        )
+    evidence = outcome.evidence
+    error = float_above(evidence.error)
+    if error == math.inf:
+        raise NotMetError(
+            "the error is too large for a floating-point number; try --error relative"
+        )
+    lower_bound = None if outcome.lower_bound is None else float_below(outcome.lower_bound)
+    failure = outcome.failure
+    if method == "best" and not evidence.converged:
+        bracket = (
+            f"between {lower_bound:.6g} and {error:.6g}" if lower_bound else f"at most {error:.6g}"
+        )
+        failure = f"the error curve did not level: the best error is {bracket}; try a nearby type"
+    notes = list(outcome.notes)
+    if evidence.noise > 1e-7:
+        notes.append(
+            "the function is known in double precision only, "
+            f"so errors are good to {evidence.noise:.0e}"
+        )
+    fit = Fit(
+        problem,
+        shape,
+        *_normalised(problem, shape, *outcome.ratio.in_powers_of_x()),
+        method=method,
+        converged=evidence.converged,
+        error=error,
+        lower_bound=lower_bound,
+        extrema=tuple((fraction(x), float(value)) for x, value in evidence.alternation),
+        bits=ctx.prec,
+        eigenvalue=None if outcome.eigenvalue is None else float(outcome.eigenvalue),
+        iterations=outcome.iterations,
+        notes=tuple(notes),
+        failure=failure,
+    )
+    return _noting_type(fit)
+
+
+def _noting_type(fit: Fit) -> Fit:
+    if (fit.m, fit.n) == (fit.shape.m, fit.shape.n):
+        return fit
+    note = (
+        f"type ({fit.m}, {fit.n}) does as well as type ({fit.shape.m}, "
+        f"{fit.shape.n}), and is delivered"
+    )
+    return replace(fit, notes=(*fit.notes, note))
+
+
+def _normalised(
+    problem: Problem, shape: Shape, p: fmpq_poly, q: fmpq_poly
+) -> tuple[fmpq_poly, fmpq_poly]:
+    """Scale by the anchor, and put the shape's own values where the solve left them rounded."""
+    p = p * problem.factor
+    power, value = shape.anchor
+    if q[power] == 0:
+        power = next(k for k, term in enumerate(q.coeffs()) if term != 0)
+    p, q = (poly * (rational(value) / q[power]) for poly in (p, q))
+    if not shape.is_tied_to_zero:
+        return p, q
+    top, bottom = (
+        exact_poly(
+            dict(fixed).get(k, term) if k in powers else 0
+            for k, term in enumerate(fractions(poly, max(powers) + 1))
+        )
+        for poly, powers, fixed in (
+            (p, shape.powers, shape.fixed),
+            (q, shape.den_powers, shape.den_fixed),
+        )
+    )
+    return top, bottom
+
+
+def _exact_fit(problem: Problem, shape: Shape, setting: Setting) -> Fit | None:
+    """f itself, if it is rational and of this shape. Its error is that of its printed digits."""
+    assert setting.exact is not None
+    noise = fraction(arb(1e-14) if problem.in_double else negligible(ctx.prec // 2))
+    reach = max(map(abs, problem.interval.inner))
+    p, q = (_without_noise(poly, reach, noise) for poly in setting.exact.in_powers_of_x())
+    digits = 15 if problem.in_double else EXACT_DIGITS
+    p, q = _normalised(problem, shape, p, q)
+    p, q = round_poly(p // problem.factor, digits), round_poly(q, digits)
+    error, size = _sampled_error(setting, p, q)
+    p *= problem.factor
+    misses_value = any(
+        abs(value_at(p, x) - y * value_at(q, x)) > abs(y) * noise for x, y in shape.exact
+    )
+    if misses_value or (not shape.is_plain and not error <= size * 10.0 ** (5 - digits)):
+        return None
+    note = f"the function is rational, so Chebyshev-Padé reproduces it to {digits} digits"
+    return _noting_type(
+        Fit(
+            problem,
+            shape,
+            p,
+            q,
+            "chebyshev-pade",
+            True,
+            float_above(error),
+            0.0,
+            (),
+            ctx.prec,
+            notes=(note,),
+        )
+    )
+
+
+def _without_noise(poly: fmpq_poly, reach: Fraction, noise: Fraction) -> fmpq_poly:
+    sizes = [abs(term) * reach**k for k, term in enumerate(fractions(poly))]
+    floor = max(sizes, default=0) * noise
+    return exact_poly(
+        term if size > floor else 0 for term, size in zip(fractions(poly), sizes, strict=True)
+    )
+
+
+def _sampled_error(setting: Setting, p: fmpq_poly, q: fmpq_poly) -> tuple[arb, arb]:
+    """The largest error on a grid, and the largest |f/w|. What rounding cannot tell from 0 is 0."""
+    curve, top, bottom = setting.curve, as_balls(p), as_balls(q)
+    inner = (
+        curve.low + (curve.high - curve.low) * math.sin(k * math.pi / 512) ** 2
+        for k in range(1, 256)
+    )
+    errors, sizes = [], []
+    for x in (*curve.fences, *(x.mid() for x in inner)):
+        value, weight = curve.sample(x)
+        error = (value - top(x) / bottom(x)) / weight
+        errors.append(
+            abs(error).upper() if curve.problem.in_double or not error.contains(0) else arb(0)
+        )
+        sizes.append(value / weight)
+    return largest(errors), largest(sizes)

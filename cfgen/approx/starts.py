@@ -1,0 +1,108 @@
+"""First guesses at the zeros of the best error curve."""
+
+import math
+from collections.abc import Sequence
+from itertools import pairwise
+
+import numpy as np
+from flint import arb
+
+from cfgen.approx.blocks import Eigenpair, eigenpair
+from cfgen.approx.cf import error_zeros
+from cfgen.approx.chebyshev import Expansion
+from cfgen.approx.curve import Curve
+from cfgen.approx.hankel import first_row
+from cfgen.approx.ratio import negligible
+from cfgen.approx.setting import Setting
+from cfgen.approx.space import Space
+from cfgen.balls import largest
+
+_START_ACCURACY = 1e-5  # of the eigenvalue, against the series' tail and against rounding
+_START_DEGREE = 256  # a longer series costs more than the steps that it saves
+
+
+def cf_eigenpair(setting: Setting, m: int, n: int) -> tuple[Eigenpair, bool]:
+    """The CF eigenpair from a series just long enough for a start, and whether one was."""
+    expansion = setting.expansion
+    limit = max(expansion.degree, 64 if setting.curve.rough else _START_DEGREE)
+    guess = largest(first_row(expansion.coefficients, m + n, 0))
+    while True:
+        while expansion.tail > guess * _START_ACCURACY and expansion.degree < limit:
+            expansion.double()
+        floor = max(expansion.size * negligible(16), expansion.tail / 4 if n else guess * 1e-9)
+        series = with_parity(expansion.chopped(floor), setting.odd)
+        pair = eigenpair(series, m, n, setting.odd, _START_ACCURACY)
+        guess = abs(pair.value)
+        is_resolved = not expansion.tail > guess * _START_ACCURACY
+        if is_resolved or expansion.degree >= limit:
+            return pair, is_resolved
+
+
+def with_parity(series: Sequence[arb], odd: bool | None) -> list[arb]:
+    """The series with exact zeros where symmetry puts them."""
+    return [term if odd in (None, k % 2 == 1) else arb(0) for k, term in enumerate(series)]
+
+
+def cf_nodes(expansion: Expansion, pair: Eigenpair, curve: Curve, count: int) -> list[arb] | None:
+    """The zeros of the CF error curve, spread anew if they are not `count` many."""
+    start = float(expansion.frame.t(curve.low))
+    zeros = [t for t in error_zeros(pair) if t > start + 1e-12]
+    if len(zeros) != count:
+        angles = np.arccos([max(start, -1), *zeros, 1])
+        places = np.concatenate([[0], (np.arange(len(zeros)) + 0.5) / max(len(zeros), 1), [1]])
+        zeros = np.cos(np.interp((np.arange(count) + 0.5) / count, places, angles)).tolist()
+    is_distinct = all(a < b for a, b in pairwise([start, *zeros, 1.0]))
+    return [expansion.frame.x(t) for t in zeros] if is_distinct else None
+
+
+def chebyshev_nodes(curve: Curve, space: Space) -> list[arb]:
+    """Chebyshev zeros, less those that the pins stand for; in x^2 for a one-sided parity."""
+    pins = [pin for pin in space.pin_balls if curve.low <= pin <= curve.high]
+    centre = space.frame.x(0)
+    steps = {b - a for powers in (space.powers, space.den_powers) for a, b in pairwise(powers)}
+    if curve.low == centre and all(step % 2 == 0 for step in steps):
+        at_centre = max(sum(pin == centre for pin in pins), space.powers[0] % 2)
+        pins = [pin for pin in pins if pin != centre]
+        count = space.freedom + len(pins)
+        total = 2 * count + at_centre
+        places = [math.cos(math.pi * (k + 0.5) / total) for k in reversed(range(count))]
+    else:
+        total = space.freedom + len(pins)
+        places = [math.sin(math.pi * (k + 0.5) / (2 * total)) ** 2 for k in range(total)]
+    nodes = [(curve.low + (curve.high - curve.low) * place).mid() for place in places]
+    for pin in pins:
+        nodes.remove(min(nodes, key=lambda x: abs(x - pin).mid()))
+    return nodes
+
+
+def tapered_nodes(curve: Curve, space: Space) -> list[arb] | None:
+    """Nodes that crowd root-exponentially at the rough points, as a rational's poles do."""
+    rough = set(map(id, curve.rough))
+    arms = []  # each runs from a rough point to a smooth end, or to halfway to the next rough point
+    for left, right in pairwise(curve.fences):
+        middle = ((left + right) / 2).mid()
+        arms += [(left, middle if id(right) in rough else right)] if id(left) in rough else []
+        arms += [(right, middle if id(left) in rough else left)] if id(right) in rough else []
+    if not arms or space.freedom < len(arms):
+        return None
+    poles = min(space.n, space.m + 1) / len(curve.rough)
+    nodes = []
+    for index, (point, end) in enumerate(arms):
+        count = (space.freedom + index) // len(arms)
+        is_two_sided = curve.low < point < curve.high or space.den_powers[:2] == (0, 2)
+        depth = max((1 if is_two_sided else 2 * math.sqrt(2)) * math.pi * math.sqrt(poles) - 4, 0)
+        for k in range(count):
+            place = (k + 0.5) / count
+            taper = math.exp(-depth * (1 - math.sqrt(place)) ** 1.5)
+            nodes.append((point + (end - point) * (math.sin(math.pi * place / 2) * taper)).mid())
+    return sorted(nodes)
+
+
+def edge_knots(curve: Curve) -> list[arb]:
+    """Points ever closer to each fence: a nearly degenerate approximant has a pole beside one."""
+    return [
+        (fence + (other - fence) / 4**k).mid()
+        for left, right in pairwise(curve.fences)
+        for fence, other in ((left, right), (right, left))
+        for k in range(2, 18)
+    ]

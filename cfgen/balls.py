@@ -1,0 +1,92 @@
+"""Arb's global settings, and conversions between balls and Python's numbers."""
+
+import math
+import threading
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from fractions import Fraction
+
+from flint import arb, ctx, fmpq
+
+NAN = arb("nan")
+ZERO = arb(0)
+ONE = arb(1)
+
+# Arb's precision and series length belong to the process, so one thread computes at a time.
+_SETTINGS = threading.RLock()
+
+
+@contextmanager
+def precision(bits: int) -> Iterator[None]:
+    """Compute with `bits` of precision, then restore the caller's."""
+    with _SETTINGS:
+        saved, ctx.prec = ctx.prec, bits
+        try:
+            yield
+        finally:
+            ctx.prec = saved
+
+
+@contextmanager
+def series_length(terms: int) -> Iterator[None]:
+    """Let power series keep `terms` coefficients; python-flint truncates at 10 otherwise."""
+    with _SETTINGS:
+        saved, ctx.cap = ctx.cap, terms
+        try:
+            yield
+        finally:
+            ctx.cap = saved
+
+
+def rational(value: Fraction | int | float) -> fmpq:
+    """The same number as FLINT's rational type."""
+    return fmpq(*value.as_integer_ratio())
+
+
+def ball(value: Fraction) -> arb:
+    """A ball around `value`: exact if it is dyadic, else at the current precision."""
+    denominator = value.denominator
+    if denominator & (denominator - 1):
+        return arb(rational(value))
+    return arb(value.numerator) if denominator == 1 else _dyadic(value.numerator, denominator)
+
+
+def _dyadic(numerator: int, denominator: int) -> arb:
+    with precision(numerator.bit_length() + 2):
+        return arb((numerator, 1 - denominator.bit_length()))
+
+
+def fraction(value: arb) -> Fraction:
+    """The midpoint of a finite ball, exactly."""
+    mantissa, exponent = map(int, value.mid().man_exp())
+    return Fraction(mantissa << exponent) if exponent >= 0 else Fraction(mantissa, 1 << -exponent)
+
+
+def power_of_two(exponent: int) -> arb:
+    """2**exponent, exactly."""
+    return arb((1, exponent))
+
+
+def log2_size(value: arb) -> int:
+    """The e with 2**(e-1) <= |midpoint| < 2**e; hugely negative for a zero midpoint."""
+    mantissa, exponent = value.mid().man_exp()
+    return int(exponent) + mantissa.bit_length() if mantissa else -(1 << 60)
+
+
+def largest(values: Iterable[arb]) -> arb:
+    """The largest modulus among the midpoints; 0 if there are none."""
+    return max((abs(value).mid() for value in values), default=ZERO)
+
+
+def float_above(value: arb) -> float:
+    """A float that no point of the ball exceeds."""
+    if not value.is_finite():
+        return math.inf
+    top = value.upper()
+    nearest = float(top)
+    return nearest if arb(nearest) >= top else math.nextafter(nearest, math.inf)
+
+
+def float_below(value: arb) -> float:
+    """A float that exceeds no point of the ball."""
+    return 0.0 - float_above(-value)

@@ -1,0 +1,70 @@
+"""The `cfgen` command: dispatch, and the exit status."""
+
+import os
+import sys
+from collections.abc import Sequence
+from importlib import import_module
+from typing import Annotated
+
+import typer
+
+from cfgen import __version__
+from cfgen.cli.arguments import repaired
+from cfgen.errors import CfgenError, NotMetError
+
+COMMANDS = ("fit", "build", "functions")
+"""Each is the function `command` of the module of that name."""
+
+
+def _print_version(wanted: bool) -> None:
+    if wanted:
+        print(f"cfgen {__version__}")
+        raise typer.Exit
+
+
+def _root(
+    version: Annotated[
+        bool,
+        typer.Option(
+            "--version", callback=_print_version, is_eager=True, help="Print the version."
+        ),
+    ] = False,
+) -> None:
+    """Best rational approximants, as C, Python or Fortran with a known error.
+
+    \b
+    cfgen build exp --interval 0 1 -m 4 -n 2 --lang c
+    cfgen fit 'sin(x)/x' --interval 0 pi/2 -m 8
+    """
+
+
+def run(words: Sequence[str]) -> int:
+    """Run one command line, and return its exit status."""
+    app = typer.Typer(
+        add_completion=False,
+        no_args_is_help=True,
+        pretty_exceptions_enable=False,
+        context_settings={"help_option_names": ["-h", "--help"]},
+    )
+    app.callback()(_root)
+    # Only the command that runs is imported and set up.
+    for name in [name for name in words[:1] if name in COMMANDS] or COMMANDS:
+        app.command(name)(import_module(f"cfgen.cli.{name}").command)
+    try:
+        app(repaired(words), prog_name="cfgen")
+    except SystemExit as done:
+        return int(done.code or 0)
+    except CfgenError as error:
+        print(f"cfgen: {error}", file=sys.stderr)
+        return 1 if isinstance(error, NotMetError) else 2
+    return 0
+
+
+def main() -> None:
+    # Small matrices gain nothing from threads, and their number must not change the output.
+    for variable in ("OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"):
+        os.environ[variable] = "1"
+    try:
+        sys.exit(run(sys.argv[1:]))
+    except KeyboardInterrupt:
+        sys.exit(130)

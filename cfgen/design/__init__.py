@@ -1,0 +1,1 @@
+"""The choices between an approximant and a kernel: variable, coefficients and scheme."""

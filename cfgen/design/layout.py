@@ -1,0 +1,139 @@
+"""The variable and basis in which an approximant loses least to rounding."""
+
+import math
+from collections.abc import Iterator
+from fractions import Fraction
+from typing import NamedTuple
+
+from flint import arb, arb_poly
+
+from cfgen.approx.fit import Fit
+from cfgen.balls import ball, largest, precision
+from cfgen.polynomials import as_balls
+from cfgen.program.form import Form, Variable, root_factor
+from cfgen.program.formats import Format, floor_log2
+
+_HARMLESS = 0.002  # rounding below this share of the approximation error decides nothing
+_WORTH_A_SHIFT = 1.5  # the subtraction must cut the rounding error by this factor
+_WORTH_CLENSHAW = 4.0  # it has half as many operations again as Horner's rule
+_CLENSHAW_GROWTH = 2.0  # its roundings, against those of the coefficients alone; empirical
+_EXPONENT_MARGIN = 8  # keeps coefficients clear of overflow, and their products of underflow
+
+
+class Layout(NamedTuple):
+    form: Form
+    """With exact coefficients, not yet rounded."""
+    noise: float
+    """An estimate of the error that rounding adds, in the problem's measure."""
+
+
+def choose_layout(fit: Fit, dtype: Format, scheme: str) -> tuple[Layout, Layout | None]:
+    """The layout for `scheme`, and a Chebyshev one if that would be much more accurate."""
+    if scheme == "clenshaw":
+        return chebyshev_layout(fit, dtype), None
+    layouts = monomial_layouts(fit, dtype)
+    chosen = next(layouts)
+    for layout in layouts if chosen.noise > _HARMLESS * fit.error else ():
+        chosen = layout if layout.noise * _WORTH_A_SHIFT < chosen.noise else chosen
+    if chosen.noise <= _HARMLESS * fit.error or fit.shape.is_tied_to_zero:
+        return chosen, None
+    chebyshev = chebyshev_layout(fit, dtype)
+    if chebyshev.noise * _WORTH_CLENSHAW >= chosen.noise:
+        return chosen, None
+    return (chebyshev, None) if scheme == "auto" else (chosen, chebyshev)
+
+
+def monomial_layouts(fit: Fit, dtype: Format) -> Iterator[Layout]:
+    """About 0 first, since that needs no shift; then about each other likely centre."""
+    problem = fit.problem
+    low, high = problem.interval.inner
+    zeros = [zero.point for zero in problem.zeros]
+    if fit.shape.is_tied_to_zero or (low == -high and has_parity(fit)):
+        centres = [Fraction(0)]
+    else:
+        likely = [
+            Fraction(0),
+            middle(low, high, dtype),
+            *problem.singularities.rough[:4],
+            low,
+            high,
+        ]
+        centres = zeros or [dtype.round(point) for point in likely]
+    for centre in dict.fromkeys(centres):
+        roots = tuple(
+            zero.point for zero in problem.zeros for _ in range(zero.order) if zero.point != centre
+        )
+        form = _form(fit, Variable("monomial", centre), roots)
+        if not _is_in_range(form, dtype):
+            reach = max(high - centre, centre - low)
+            form = _form(
+                fit, Variable("monomial", centre, Fraction(2) ** -floor_log2(reach)), roots
+            )
+        yield Layout(form, rounding_noise(fit, form, dtype))
+
+
+def chebyshev_layout(fit: Fit, dtype: Format) -> Layout:
+    low, high = fit.problem.interval.inner
+    centre = dtype.round((low + high) / 2)
+    variable = Variable("chebyshev", centre, dtype.round(1 / max(high - centre, centre - low)))
+    roots = tuple(zero.point for zero in fit.problem.zeros for _ in range(zero.order))
+    form = _form(fit, variable, roots)
+    return Layout(form, _CLENSHAW_GROWTH * rounding_noise(fit, form, dtype))
+
+
+def has_parity(fit: Fit) -> bool:
+    """Whether the approximant is odd or even in x."""
+    return all(
+        not any(poly.coeffs()[::2]) or not any(poly.coeffs()[1::2])
+        for poly in (fit.numerator, fit.denominator)
+    )
+
+
+def middle(low: Fraction, high: Fraction, dtype: Format) -> Fraction:
+    """A short number near the middle: x minus it is exact more often."""
+    step = Fraction(2) ** (floor_log2(high - low) - 4)
+    return dtype.round(round((low + high) / 2 / step) * step)
+
+
+def _form(fit: Fit, variable: Variable, roots: tuple[Fraction, ...]) -> Form:
+    top = variable.coefficients(fit.numerator // root_factor(roots))
+    bottom = variable.coefficients(fit.denominator)
+    unit = Fraction(1)
+    if not fit.shape.is_tied_to_zero or len(bottom) == 1:
+        unit = next(value for value in bottom if value)
+    return Form(variable, tuple(v / unit for v in top), tuple(v / unit for v in bottom), roots)
+
+
+def _is_in_range(form: Form, dtype: Format) -> bool:
+    exponents = [floor_log2(value) for value in (*form.numerator, *form.denominator) if value]
+    return (
+        dtype.min_exponent + _EXPONENT_MARGIN < min(exponents)
+        and max(exponents) < dtype.max_exponent - _EXPONENT_MARGIN
+    )
+
+
+def rounding_noise(fit: Fit, form: Form, dtype: Format) -> float:
+    """The largest change of the error if every term were off by one rounding."""
+    values = (*form.numerator, *form.denominator)
+    if max(map(abs, values)) > dtype.largest:
+        return math.inf
+    problem, variable = fit.problem, form.variable
+    zeros = {zero.point for zero in problem.zeros}
+    with precision(fit.bits):
+        top, bottom = (
+            arb_poly([abs(ball(v)) for v in part]) for part in (form.numerator, form.denominator)
+        )
+        p, q = (
+            as_balls(Variable(variable.basis).polynomial(part))
+            for part in (form.numerator, form.denominator)
+        )
+        outer = as_balls(root_factor(form.roots))
+        changes = []
+        for point in (point for point in fit.landmarks if point not in zeros):
+            x = min(max(ball(point).mid(), problem.ends[0]), problem.ends[1])
+            t = (x - ball(variable.centre)) * ball(variable.scale)
+            size = abs(t) if variable.basis == "monomial" else arb(1)
+            spread = top(size) + (0 if form.is_polynomial else abs(p(t) / q(t)) * bottom(size))
+            weight = problem.at(problem.weight, x) if problem.weight else 1
+            changes.append(spread * outer(x) / q(t) / weight)
+        return float(largest(changes)) * dtype.roundoff

@@ -1,0 +1,189 @@
+"""What the languages share: a program as named constants and infix statements."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Collection, Iterator
+from typing import ClassVar, NamedTuple
+
+import numpy as np
+
+from cfgen.program.formats import FORMATS
+from cfgen.program.ops import Op, Program
+
+ATOM, SIGN, PRODUCT, SUM, OTHER = range(5)
+"""How loosely an expression binds."""
+
+_INFIX = {"add": ("+", SUM), "sub": ("-", SUM), "mul": ("*", PRODUCT), "div": ("/", PRODUCT)}
+
+
+class Text(NamedTuple):
+    text: str
+    level: int = ATOM
+
+    def within(self, level: int) -> str:
+        """The text, in brackets unless it binds at least as tightly as `level`."""
+        return self.text if self.level <= level else f"({self.text})"
+
+
+class Constant(NamedTuple):
+    name: str
+    type: str
+    literal: str
+    decimal: str
+    """The same value for a human, or "" if the literal is plain enough."""
+
+
+class Table(NamedTuple):
+    name: str
+    type: str
+    size: int
+    rows: list[str]
+
+
+class Statement(NamedTuple):
+    name: str
+    type: str
+    expression: str
+    note: str
+    is_first: bool
+    """Whether this is the variable's first assignment."""
+    is_only: bool
+
+
+def shortest_decimal(value: float, kind: str) -> str:
+    """The fewest digits that read back as exactly this number of the type."""
+    return str(np.dtype(kind).type(value))
+
+
+def variable_names(program: Program, reserved: Collection[str]) -> dict[int, str]:
+    """A name for each value that needs one. A name is reused only once its old value is dead."""
+    taken = {name.lower() for name in reserved}
+    constants = {op.name for op in program.ops if op.code == "const"}
+    # An unnamed value is written inside the statement that reads it, and so is read there.
+    read_at = list(range(len(program.ops)))
+    for index in reversed(range(len(program.ops) - 1)):
+        if not program.ops[index].name and len(program.readers[index]) == 1:
+            read_at[index] = read_at[program.readers[index][0]]
+    names: dict[int, str] = {}
+    holder: dict[str, int] = {}
+
+    def is_free(name: str, index: int) -> bool:
+        op = program.ops[index]
+        if name.lower() in taken or (name in constants and op.code != "const"):
+            return False
+        if name not in holder:
+            return True
+        old = program.ops[holder[name]]
+        is_dead = all(read_at[reader] <= index for reader in program.readers[holder[name]])
+        return is_dead and old.type == op.type and old.code not in ("input", "const")
+
+    for index, op in enumerate(program.ops):
+        if op.name or (len(program.readers[index]) > 1 and op.code != "const"):
+            stem = op.name or "term"
+            options = (stem, *(f"{stem}_{k}" for k in range(1, len(program.ops) + 2)))
+            names[index] = (
+                "x" if index == 0 else next(name for name in options if is_free(name, index))
+            )
+            holder[names[index]] = index
+    return names
+
+
+class Listing(ABC):
+    """A program in one language."""
+
+    types: ClassVar[dict[str, str]]
+    table_columns: ClassVar[int] = 3
+
+    def __init__(self, program: Program, reserved: Collection[str]) -> None:
+        self.program = program
+        self.names = variable_names(program, reserved)
+
+    @abstractmethod
+    def literal(self, value: float | int, kind: str) -> str:
+        """A constant, exactly."""
+
+    @abstractmethod
+    def call(self, op: Op, args: list[Text]) -> Text:
+        """Any operation that is not written with + - * /."""
+
+    def constants(self) -> list[Constant]:
+        found = []
+        for index, op in enumerate(self.program.ops):
+            if op.code == "const" and op.name:
+                assert not isinstance(op.value, tuple)
+                decimal = shortest_decimal(op.value, op.type) if op.type in FORMATS else ""
+                literal = self.literal(op.value, op.type)
+                found.append(
+                    Constant(
+                        self.names[index],
+                        self.types[op.type],
+                        literal,
+                        "" if decimal in literal else decimal,
+                    )
+                )
+        return found
+
+    def tables(self) -> list[Table]:
+        found = {}
+        for op in self.program.ops:
+            if isinstance(op.value, tuple):
+                entries = [self.literal(entry, op.type) for entry in op.value]
+                starts = range(0, len(entries), self.table_columns)
+                rows = [", ".join(entries[start : start + self.table_columns]) for start in starts]
+                found[op.table] = Table(op.table, self.types[op.type], len(entries), rows)
+        return list(found.values())
+
+    def statements(self) -> list[Statement]:
+        """All but the last, which is `result`."""
+        assigned = [(index, self.names[index]) for index in self._assigned()]
+        names = [name for _, name in assigned]
+        return [
+            Statement(
+                name,
+                self.types[self.program.ops[index].type],
+                self.expression(index).text,
+                self.program.ops[index].note,
+                is_first=names.index(name) == position,
+                is_only=names.count(name) == 1,
+            )
+            for position, (index, name) in enumerate(assigned)
+        ]
+
+    def result(self) -> Statement:
+        last = len(self.program.ops) - 1
+        op = self.program.ops[last]
+        text = self.operand(last) if op.code in ("input", "const") else self.expression(last)
+        return Statement("y", self.types[op.type], text.text, op.note, True, True)
+
+    def _assigned(self) -> Iterator[int]:
+        ops = self.program.ops
+        return (i for i in self.names if 0 < i < len(ops) - 1 and ops[i].code != "const")
+
+    def operand(self, index: int) -> Text:
+        return Text(self.names[index]) if index in self.names else self.expression(index)
+
+    def expression(self, index: int) -> Text:
+        op = self.program.ops[index]
+        if op.code == "const":
+            assert not isinstance(op.value, tuple)
+            literal = self.literal(op.value, op.type)
+            return Text(literal, SUM if literal.startswith("-") else ATOM)
+        args = [self.operand(argument) for argument in op.args]
+        if op.code == "neg":
+            return Text("-" + args[0].within(ATOM), SUM)
+        if op.code not in _INFIX:
+            return self.call(op, args)
+        # Every sum within a sum gets brackets: they show the order, and Fortran needs them.
+        symbol, level = _INFIX[op.code]
+        return Text(f"{args[0].within(level - 1)} {symbol} {args[1].within(level - 1)}", level)
+
+    def context(self) -> dict[str, object]:
+        """The program's part of the template context."""
+        return {
+            "type": self.types[self.program.format.name],
+            "constants": self.constants(),
+            "tables": self.tables(),
+            "statements": self.statements(),
+            "result": self.result(),
+            "reads_x": bool(self.program.readers[0]) or len(self.program.ops) == 1,
+            "uses_fma": self.program.uses_fma,
+        }

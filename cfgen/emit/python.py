@@ -1,0 +1,137 @@
+"""Python: plain arithmetic for a float, and NumPy operations in place for an array."""
+
+import math
+from collections.abc import Iterator
+from typing import ClassVar
+
+from cfgen.emit.listing import Listing, Text, shortest_decimal
+from cfgen.errors import InputError
+from cfgen.program.formats import FORMATS
+from cfgen.program.interpreter import UFUNCS
+from cfgen.program.ops import Op, Program
+
+_BLOCK_BYTES = 1 << 17  # of one work array: a few of them stay in the second-level cache
+_IN_PLACE = {
+    "add": "+=",
+    "sub": "-=",
+    "mul": "*=",
+    "div": "/=",
+    "and": "&=",
+    "or": "|=",
+    "xor": "^=",
+    "shl": "<<=",
+    "shr": ">>=",
+}
+_COMMUTING = ("add", "mul", "and", "or", "xor")
+_PLAIN = ("input", "const", "add", "sub", "mul", "div", "neg")
+
+
+class PythonListing(Listing):
+    types: ClassVar = {kind: f"np.{kind}" for kind in ("float32", "float64", "int32", "int64")} | {
+        "bool": "np.bool_"
+    }
+
+    def __init__(self, program: Program, name: str) -> None:
+        if program.uses_fma:
+            raise InputError(
+                "NumPy has no fused multiply-add, so Python cannot "
+                "be emitted with --fma; drop one of the two"
+            )
+        super().__init__(program, [name, "y", "np"])
+        for index, op in enumerate(program.ops):
+            if op.code == "const" and op.name:
+                self.names[index] = "_" + self.names[index].upper()
+
+    def literal(self, value: float | int, kind: str) -> str:
+        if kind not in FORMATS:
+            return str(value) if abs(value) < 4096 else f"{value:#x}"
+        if not math.isfinite(value):
+            return f"np.{kind}('{value}')"
+        # Python reads a float32's digits as a double first, so they must be those of the double.
+        digits = shortest_decimal(value, "float64")
+        return digits if kind == "float64" else f"np.float32({digits})"
+
+    def call(self, op: Op, args: list[Text]) -> Text:
+        """Only plain arithmetic has a scalar form, so this text is never used."""
+        return Text(op.code)
+
+    def context(self) -> dict[str, object]:
+        block = _Block(self)
+        lines = list(block.lines())
+        return super().context() | {
+            "tables": [table._replace(name="_" + table.name.upper()) for table in self.tables()],
+            "has_scalar_form": all(
+                op.code in _PLAIN and op.type == "float64" for op in self.program.ops
+            ),
+            "block_size": _BLOCK_BYTES * 8 // self.program.format.width,
+            "block_lines": lines,
+            "work": [
+                {"name": name, "type": self.types[kind]} for name, kind in block.types.items()
+            ],
+        }
+
+
+class _Block:
+    """Gives each operation a work array to write to, reusing those whose values are dead."""
+
+    def __init__(self, listing: PythonListing) -> None:
+        self.listing, self.program = listing, listing.program
+        self.places = {0: "x"}
+        self.holders: dict[str, int] = {}
+        self.types: dict[str, str] = {}
+
+    def lines(self) -> Iterator[str]:
+        ops = self.program.ops
+        for index, op in enumerate(ops):
+            if op.code == "const":
+                self.places[index] = self.listing.operand(index).text
+            elif index:
+                self.places[index] = "y" if index == len(ops) - 1 else self._claim(index)
+                owner = self._owner(index)
+                if ops[owner].note and index == min(
+                    i
+                    for i in range(1, owner + 1)
+                    if self._owner(i) == owner and ops[i].code != "const"
+                ):
+                    yield f"# {ops[owner].note}"
+                yield from self._spell(op, self.places[index], [self.places[a] for a in op.args])
+        if self.places[len(ops) - 1] != "y":
+            yield f"y[...] = {self.places[len(ops) - 1]}"
+
+    def _owner(self, index: int) -> int:
+        """The named value, or the result, whose expression this operation is part of."""
+        while index not in self.listing.names and self.program.readers[index]:
+            index = self.program.readers[index][0]
+        return index
+
+    def _claim(self, index: int) -> str:
+        op = self.program.ops[index]
+        stem = self.listing.names.get(self._owner(index), "work")
+        # A selection writes its second choice first, so it must not overwrite its other operands.
+        kept = op.args[:2] if op.code == "select" else ()
+        for name in (stem, *(f"work{k or ''}" for k in range(len(self.program.ops)))):
+            holder = self.holders.get(name)
+            if holder is None or (
+                self.types[name] == op.type
+                and holder not in kept
+                and max(self.program.readers[holder]) <= index
+            ):
+                break
+        self.holders[name], self.types[name] = index, op.type
+        return name
+
+    def _spell(self, op: Op, target: str, args: list[str]) -> list[str]:
+        if op.code in _COMMUTING and args[1] == target:
+            args = args[::-1]
+        if op.code in _IN_PLACE and args[0] == target:
+            return [f"{target} {_IN_PLACE[op.code]} {args[1]}"]
+        if op.code == "convert":
+            return [f"{target}[...] = {args[0]}"]
+        if op.code == "cast":
+            return [f"{target}[...] = {args[0]}.view(np.{op.type})"]
+        if op.code == "lookup":
+            return [f'np.take(_{op.table.upper()}, {args[0]}, out={target}, mode="clip")']
+        if op.code == "select":
+            default = [] if args[2] == target else [f"{target}[...] = {args[2]}"]
+            return [*default, f"np.copyto({target}, {args[1]}, where={args[0]})"]
+        return [f"np.{UFUNCS[op.code]}({', '.join(args)}, out={target})"]

@@ -1,0 +1,108 @@
+"""The keywords of the API, which are also the flags of the commands: their types and their
+checks.
+"""
+
+import difflib
+import numbers
+import re
+from collections.abc import Collection, Mapping
+from typing import Any, TypedDict
+
+from cfgen.errors import InputError
+
+MAX_TERMS = 100_000
+
+
+class FitOptions(TypedDict, total=False):
+    """What `fit` takes beside the function and the interval."""
+
+    m: int | None
+    n: int | None
+    error: str | None
+    weight: object
+    method: str | None
+    terms: int | None
+
+
+class BuildOptions(FitOptions, total=False):
+    """What `build` takes beside the function and the interval."""
+
+    lang: str | None
+    dtype: str | None
+    scheme: str | None
+    name: str | None
+
+
+_CHOICES = {
+    "error": ("absolute", "relative"),
+    "method": ("best", "cf"),
+    "lang": ("c", "python", "fortran"),
+    "dtype": ("float64", "float32"),
+    "scheme": ("auto", "horner", "clenshaw"),
+}
+_SYNONYMS = {
+    "abs": "absolute",
+    "rel": "relative",
+    "py": "python",
+    "f90": "fortran",
+    "double": "float64",
+    "single": "float32",
+    "float": "float32",
+    "f64": "float64",
+    "f32": "float32",
+}
+_COUNTS = {"terms": (1, MAX_TERMS)}
+_NEEDS_METHOD = {"terms": "cf"}
+
+
+def flag(key: str) -> str:
+    """The command-line spelling of a keyword."""
+    return f"-{key}" if len(key) == 1 else "--" + key.replace("_", "-")
+
+
+def near_match(word: str, known: Collection[str]) -> str:
+    """The end of a message about an unknown word."""
+    near = difflib.get_close_matches(word, list(known), n=1)
+    return f"did you mean {near[0]}?" if near else f"the known ones are {', '.join(known)}"
+
+
+def checked(options: Mapping[str, Any], kind: type) -> dict[str, Any]:
+    """The options that were given, in a fixed order and in one spelling each."""
+    known = list(kind.__annotations__)
+    for key in options:
+        if key not in known:
+            raise InputError(f"unknown option {key!r}; {near_match(key, known)}")
+    given = {key: _normal(key, options[key]) for key in known if options.get(key) is not None}
+    for key, method in _NEEDS_METHOD.items():
+        if (
+            key in given
+            and given.get("method", method if "method" not in known else "best") != method
+        ):
+            raise InputError(
+                f"{flag(key)} belongs to --method {method}; add that, or drop {flag(key)}"
+            )
+    return given
+
+
+def _normal(key: str, value: Any) -> Any:
+    if key in ("m", "n", *_COUNTS) and re.fullmatch(r"\s*[-+]?[0-9]{1,30}\s*", str(value)):
+        value = int(value)
+    if key in _CHOICES:
+        word = str(getattr(value, "__name__", value)).strip().lower()
+        word = "float64" if value is float else _SYNONYMS.get(word, word)
+        if word not in _CHOICES[key]:
+            raise InputError(f"{flag(key)} is one of {', '.join(_CHOICES[key])}, not {value!r}")
+        return word
+    if key in _COUNTS:
+        least, most = _COUNTS[key]
+        if (
+            isinstance(value, bool)
+            or not isinstance(value, numbers.Integral)
+            or not least <= int(value) <= most
+        ):
+            raise InputError(
+                f"{flag(key)} must be a whole number from {least} "
+                f"to the limit of {most}, not {value!r}"
+            )
+        return int(value)
+    return value

@@ -1,0 +1,86 @@
+"""Polynomials with exact rational coefficients."""
+
+from collections.abc import Iterable, Sequence
+from fractions import Fraction
+from typing import TypeVar
+
+from flint import arb, arb_poly, fmpq_poly
+
+from cfgen.balls import rational
+
+_Poly = TypeVar("_Poly", fmpq_poly, arb_poly)
+_MAX_BISECTIONS = 2_000
+
+
+def exact_poly(coefficients: Iterable[Fraction | float | int]) -> fmpq_poly:
+    """From ascending coefficients."""
+    return fmpq_poly([rational(value) for value in coefficients])
+
+
+def midpoints(poly: arb_poly) -> fmpq_poly:
+    """The polynomial of the midpoints of the coefficients."""
+    return fmpq_poly([term.mid().fmpq() for term in poly.coeffs()])
+
+
+def as_balls(poly: fmpq_poly) -> arb_poly:
+    """An enclosure at the current precision."""
+    return arb_poly([arb(term) for term in poly.coeffs()])
+
+
+def fractions(poly: fmpq_poly, length: int = 0) -> list[Fraction]:
+    """The ascending coefficients, padded with zeros to `length`."""
+    known = [Fraction(int(term.p), int(term.q)) for term in poly.coeffs()]
+    return known + [Fraction(0)] * (length - len(known))
+
+
+def value_at(poly: fmpq_poly, x: Fraction) -> Fraction:
+    value = poly(rational(x))
+    return Fraction(int(value.p), int(value.q))
+
+
+def rescaled(poly: fmpq_poly, centre: Fraction, scale: Fraction | int = 1) -> fmpq_poly:
+    """The coefficients of `poly` in t, where x = centre + scale*t."""
+    return poly(exact_poly([centre, scale]))
+
+
+def unscaled(poly: fmpq_poly, centre: Fraction, scale: Fraction | int = 1) -> fmpq_poly:
+    """The inverse of `rescaled`."""
+    return poly(exact_poly([-centre / scale, 1 / Fraction(scale)]))
+
+
+def from_chebyshev(kind: type[_Poly], coefficients: Sequence[object]) -> _Poly:
+    """The sum of coefficients[k]*T_k in powers, by Clenshaw's recurrence."""
+    t = kind([0, 1])
+    later = latest = kind([])
+    for term in reversed(coefficients[1:]):
+        later, latest = latest, 2 * t * latest - later + kind([term])  # type: ignore[list-item]
+    return t * latest - later + kind(list(coefficients[:1]))  # type: ignore[arg-type]
+
+
+def to_chebyshev(poly: fmpq_poly) -> list[Fraction]:
+    """The Chebyshev coefficients: Horner's rule with t*T_k = (T_(k+1) + T_|k-1|)/2."""
+    series: list[Fraction] = []
+    for term in reversed(fractions(poly)):
+        product = [term] + [Fraction(0)] * len(series)
+        for k, value in enumerate(series):
+            product[k + 1] += value / 2
+            product[abs(k - 1)] += value / 2
+        series = product
+    return series or [Fraction(0)]
+
+
+def may_vanish(poly: fmpq_poly, low: Fraction, high: Fraction) -> bool:
+    """False only if the polynomial has no zero on [low, high]: Descartes' rule, with bisection."""
+    half = Fraction(1, 2)
+    pending = [rescaled(poly, low, high - low)]
+    for _ in range(_MAX_BISECTIONS):
+        if not pending:
+            return False
+        piece = pending.pop()
+        if piece[0] * piece(1) <= 0:
+            return True
+        # The zeros in (0, 1) become the positive zeros of (1 + s)^n p(1/(1 + s)).
+        mapped = fmpq_poly(piece.coeffs()[::-1])(fmpq_poly([1, 1])).numer().coeffs()
+        if min(mapped) < 0 < max(mapped):
+            pending += [rescaled(piece, half, half), rescaled(piece, Fraction(0), half)]
+    return True

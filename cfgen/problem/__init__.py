@@ -1,0 +1,1 @@
+"""What is asked: the function, its domain, the error measure and the shape of the answer."""

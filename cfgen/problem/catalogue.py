@@ -1,0 +1,353 @@
+"""The functions and constants that an expression may use, each defined once."""
+
+import importlib
+import math
+from collections.abc import Callable
+from functools import partial
+from typing import Any, NamedTuple
+
+import numpy as np
+from flint import acb, arb, arb_series
+
+from cfgen.balls import NAN
+from cfgen.problem import series
+from cfgen.problem.expression import Expr, apply, number
+
+
+class Function(NamedTuple):
+    """One function of one argument. With `has_order`, each form takes the order first."""
+
+    meaning: str
+    floats: Callable[..., Any]
+    """On NumPy arrays, in double precision."""
+    ball: Callable[..., Any]
+    """On a real ball; not finite where the function is not real."""
+    series: Callable[..., arb_series]
+    """On a power series; not finite where the function is not analytic."""
+    trend: int = 0
+    """+1 or -1 if it is monotone on all of `domain`."""
+    domain: tuple[float, float] = (-math.inf, math.inf)
+    guards: Callable[[Expr], tuple[Expr, ...]] = lambda u: ()
+    """Expressions that vanish wherever the function is singular, the ends of `domain` aside."""
+    has_order: bool = False
+
+
+def _special(name: str) -> Callable[..., Any]:
+    """A function of scipy.special, which is slow to import and seldom needed."""
+    return lambda *args: getattr(importlib.import_module("scipy.special"), name)(*args)
+
+
+def _method(name: str) -> Callable[..., Any]:
+    return lambda u: getattr(u, name)()
+
+
+def _native(meaning: str, floats: Callable[..., Any], name: str, **facts: Any) -> Function:
+    """A function that Arb has, under one name, for both balls and series."""
+    return Function(meaning, floats, _method(name), _method(name), **facts)
+
+
+def _formula(
+    meaning: str, floats: Callable[..., Any], form: Callable[..., Any], **facts: Any
+) -> Function:
+    """A function whose formula serves both balls and series."""
+    return Function(meaning, floats, form, form, **facts)
+
+
+def _from_slope(
+    meaning: str,
+    floats: Callable[..., Any],
+    ball: Callable[..., Any],
+    slope: Callable[[arb_series], arb_series],
+    **facts: Any,
+) -> Function:
+    """A function whose series is the integral of its derivative `slope`."""
+    return Function(
+        meaning, floats, ball, lambda u: series.primitive(ball(u[0]), slope(u), u), **facts
+    )
+
+
+def _bessel(kind: str, below: int, above: int) -> Function:
+    def value(u: Any, order: arb) -> Any:
+        return getattr(u, f"bessel_{kind}")(order)
+
+    return Function(
+        f"Bessel function {kind.upper()}",
+        _special(f"{kind}v"),
+        lambda order, u: value(u, order),
+        partial(series.bessel, value, below, above),
+        guards=lambda u: (u,),
+        has_order=True,
+    )
+
+
+def _through_complex(name: str) -> Callable[..., Any]:
+    """A function that Arb has only for complex balls, and that is real up to 1."""
+
+    def value(u: Any) -> Any:
+        if isinstance(u, acb):
+            return getattr(u, name)()
+        return getattr(acb(u), name)().real if u <= 1 else NAN
+
+    return value
+
+
+def _cbrt(u: Any) -> Any:
+    if isinstance(u, acb) or u > 0:
+        return u.root(3)
+    if u < 0:
+        return -(-u).root(3)
+    return u if u.is_zero() else arb(0, u.abs_upper().root(3).upper())
+
+
+def _lgamma(u: Any) -> Any:
+    return u.lgamma() if isinstance(u, acb) or u > 0 else abs(u.gamma()).log()
+
+
+def _digamma(u: Any) -> Any:
+    """By reflection left of 0, where Arb gives up on wide balls."""
+    return (1 - u).digamma() - arb.pi() * u.cot_pi() if u.real < 0 else u.digamma()
+
+
+def _erfcx(u: Any) -> Any:
+    return (u * u).exp() * u.erfc()
+
+
+def _normcdf(u: Any) -> Any:
+    return (-u / arb(2).sqrt()).erfc() / 2
+
+
+def _signed(u: arb_series, positive: arb_series) -> arb_series:
+    """`positive` where u > 0 and its negative where u < 0."""
+    if u[0] > 0:
+        return positive
+    return -positive if u[0] < 0 else series.undefined(u.prec)
+
+
+def _at_zero(u: Expr) -> tuple[Expr, ...]:
+    return (u,)
+
+
+def _gamma_poles(u: Expr) -> tuple[Expr, ...]:
+    """sinpi(min(u, 1/2)) vanishes at 0, -1, -2, ... and nowhere else."""
+    return (apply("sinpi", apply("min", u, apply("/", number(1), number(2)))),)
+
+
+_POSITIVE = (0.0, math.inf)
+_UNIT = (-1.0, 1.0)
+_UP_TO_ONE = (-math.inf, 1.0)
+
+FUNCTIONS: dict[str, Function] = {
+    "abs": Function("absolute value", np.abs, abs, lambda u: _signed(u, u), guards=_at_zero),
+    "sign": Function(
+        "-1, 0 or 1", np.sign, _method("sgn"), lambda u: _signed(u, 0 * u + 1), 1, guards=_at_zero
+    ),
+    "sqrt": _native("square root", np.sqrt, "sqrt", trend=1, domain=_POSITIVE),
+    "rsqrt": _native("1/sqrt(x)", lambda u: 1 / np.sqrt(u), "rsqrt", trend=-1, domain=_POSITIVE),
+    "cbrt": Function(
+        "real cube root",
+        np.cbrt,
+        _cbrt,
+        lambda u: series.starting_at(_cbrt(u[0]), _signed(u, (_signed(u, u).log() / 3).exp())),
+        trend=1,
+        guards=_at_zero,
+    ),
+    "exp": _native("e^x", np.exp, "exp", trend=1),
+    "exp2": Function("2^x", np.exp2, lambda u: 2**u, lambda u: _power_series(2, u), 1),
+    "exp10": Function(
+        "10^x", lambda u: 10.0**u, lambda u: 10**u, lambda u: _power_series(10, u), 1
+    ),
+    "expm1": _from_slope("e^x - 1", np.expm1, _method("expm1"), _method("exp"), trend=1),
+    "log": _native("natural logarithm", np.log, "log", trend=1, domain=_POSITIVE),
+    "log2": _formula(
+        "logarithm to base 2",
+        np.log2,
+        lambda u: u.log() / arb.const_log2(),
+        trend=1,
+        domain=_POSITIVE,
+    ),
+    "log10": _formula(
+        "logarithm to base 10",
+        np.log10,
+        lambda u: u.log() / arb.const_log10(),
+        trend=1,
+        domain=_POSITIVE,
+    ),
+    "log1p": _from_slope(
+        "log(1 + x)",
+        np.log1p,
+        _method("log1p"),
+        lambda u: series.reciprocal(1 + u),
+        trend=1,
+        domain=(-1.0, math.inf),
+    ),
+    "sin": _native("sine", np.sin, "sin"),
+    "cos": _native("cosine", np.cos, "cos"),
+    "tan": _native("tangent", np.tan, "tan", guards=lambda u: (apply("cos", u),)),
+    "sinpi": _native("sin(pi*x)", lambda u: np.sin(np.pi * u), "sin_pi"),
+    "cospi": _native("cos(pi*x)", lambda u: np.cos(np.pi * u), "cos_pi"),
+    "sinc": Function(
+        "sin(x)/x, without pi", lambda u: np.sinc(u / np.pi), _method("sinc"), series.sinc
+    ),
+    "asin": _native("inverse sine", np.arcsin, "asin", trend=1, domain=_UNIT),
+    "acos": _native("inverse cosine", np.arccos, "acos", trend=-1, domain=_UNIT),
+    "atan": _native("inverse tangent", np.arctan, "atan", trend=1),
+    "sinh": _from_slope(
+        "hyperbolic sine", np.sinh, _method("sinh"), lambda u: (u.exp() + (-u).exp()) / 2, trend=1
+    ),
+    "cosh": _from_slope(
+        "hyperbolic cosine", np.cosh, _method("cosh"), lambda u: (u.exp() - (-u).exp()) / 2
+    ),
+    "tanh": Function(
+        "hyperbolic tangent",
+        np.tanh,
+        _method("tanh"),
+        lambda u: series.starting_at(u[0].tanh(), 2 * series.sigmoid(2 * u)),
+        trend=1,
+    ),
+    "asinh": _from_slope(
+        "inverse hyperbolic sine",
+        np.arcsinh,
+        _method("asinh"),
+        lambda u: (u * u + 1).rsqrt(),
+        trend=1,
+    ),
+    "acosh": _from_slope(
+        "inverse hyperbolic cosine",
+        np.arccosh,
+        _method("acosh"),
+        lambda u: (u - 1).rsqrt() * (u + 1).rsqrt(),
+        trend=1,
+        domain=(1.0, math.inf),
+    ),
+    "atanh": _from_slope(
+        "inverse hyperbolic tangent",
+        np.arctanh,
+        _method("atanh"),
+        lambda u: series.reciprocal((1 - u) * (1 + u)),
+        trend=1,
+        domain=_UNIT,
+    ),
+    "erf": _native("error function", _special("erf"), "erf", trend=1),
+    "erfc": _native("1 - erf(x)", _special("erfc"), "erfc", trend=-1),
+    "erfcx": Function(
+        "exp(x^2)*erfc(x)", _special("erfcx"), _erfcx, lambda u: series.erfcx(_erfcx(u[0]), u), -1
+    ),
+    "erfinv": Function(
+        "inverse error function", _special("erfinv"), _method("erfinv"), series.erfinv, 1, _UNIT
+    ),
+    "gamma": _native("gamma function", _special("gamma"), "gamma", guards=_gamma_poles),
+    "lgamma": Function(
+        "log(abs(gamma(x)))", _special("gammaln"), _lgamma, series.lgamma, guards=_gamma_poles
+    ),
+    "digamma": Function(
+        "derivative of lgamma",
+        _special("psi"),
+        _digamma,
+        series.digamma,
+        guards=_gamma_poles,
+    ),
+    "zeta": _native(
+        "Riemann's zeta function",
+        _special("zeta"),
+        "zeta",
+        guards=lambda u: (apply("-", u, number(1)),),
+    ),
+    "lambertw": _native(
+        "principal branch of the inverse of x*exp(x)",
+        lambda u: _special("lambertw")(u).real,
+        "lambertw",
+        guards=lambda u: (apply("+", u, apply("exp", number(-1))),),
+    ),
+    "besselj": _bessel("j", 1, -1),
+    "bessely": _bessel("y", 1, -1),
+    "besseli": _bessel("i", 1, 1),
+    "besselk": _bessel("k", -1, -1),
+    "airyai": _native("Airy function Ai", lambda u: _special("airy")(u)[0], "airy_ai"),
+    "airybi": _native("Airy function Bi", lambda u: _special("airy")(u)[2], "airy_bi"),
+    "ei": _native("exponential integral Ei", _special("expi"), "ei", guards=_at_zero),
+    "si": _from_slope(
+        "sine integral", lambda u: _special("sici")(u)[0], _method("si"), series.sinc
+    ),
+    "ci": _native("cosine integral", lambda u: _special("sici")(u)[1], "ci", domain=_POSITIVE),
+    "ellipk": Function(
+        "complete elliptic integral K of the parameter m = k^2",
+        _special("ellipk"),
+        _through_complex("elliptic_k"),
+        series.ellipk,
+        trend=1,
+        domain=_UP_TO_ONE,
+    ),
+    "ellipe": Function(
+        "complete elliptic integral E of the parameter m = k^2",
+        _special("ellipe"),
+        _through_complex("elliptic_e"),
+        series.ellipe,
+        trend=-1,
+        domain=_UP_TO_ONE,
+    ),
+    "sigmoid": Function(
+        "1/(1 + exp(-x))", _special("expit"), lambda u: 1 / (1 + (-u).exp()), series.sigmoid, 1
+    ),
+    "softplus": _from_slope(
+        "log(1 + exp(x))",
+        partial(np.logaddexp, 0),
+        lambda u: u.exp().log1p(),
+        series.sigmoid,
+        trend=1,
+    ),
+    "normcdf": _formula(
+        "standard normal distribution function", _special("ndtr"), _normcdf, trend=1
+    ),
+    "gelu": _formula("x*normcdf(x)", lambda u: u * _special("ndtr")(u), lambda u: u * _normcdf(u)),
+}
+
+
+def _power_series(base: int, u: arb_series) -> arb_series:
+    return series.starting_at(base ** u[0], (u * arb(base).log()).exp())
+
+
+OPERATIONS = {
+    "pow(a, b)": "a^b, also written a**b",
+    "min(a, b)": "the smaller",
+    "max(a, b)": "the larger",
+}
+
+CONSTANTS: dict[str, tuple[str, Callable[[], arb]]] = {
+    "pi": ("3.14159...", arb.pi),
+    "e": ("2.71828...", arb.const_e),
+    "euler": ("Euler's constant, 0.57721...", arb.const_euler),
+}
+
+ALIASES = {
+    **{f"arc{name}": f"a{name}" for name in ("sin", "cos", "tan", "sinh", "cosh", "tanh")},
+    **{f"ar{name}": f"a{name}" for name in ("sinh", "cosh", "tanh")},
+    **{f"{kind}v": f"bessel{kind}" for kind in "jyik"},
+    "ln": "log",
+    "fabs": "abs",
+    "sgn": "sign",
+    "fmin": "min",
+    "fmax": "max",
+    "minimum": "min",
+    "maximum": "max",
+    "power": "pow",
+    "tgamma": "gamma",
+    "gammaln": "lgamma",
+    "loggamma": "lgamma",
+    "psi": "digamma",
+    "productlog": "lambertw",
+    "ai": "airyai",
+    "bi": "airybi",
+    "airy_ai": "airyai",
+    "airy_bi": "airybi",
+    "expi": "ei",
+    "elliptick": "ellipk",
+    "elliptice": "ellipe",
+    "expit": "sigmoid",
+    "logistic": "sigmoid",
+    "ndtr": "normcdf",
+    "π": "pi",
+    "m_pi": "pi",
+    "m_e": "e",
+    "eulergamma": "euler",
+    "euler_gamma": "euler",
+}

@@ -1,0 +1,67 @@
+"""Rational values of expressions, where they can be known exactly."""
+
+import operator
+from collections.abc import Sequence
+from fractions import Fraction
+
+from cfgen.balls import ball, fraction, log2_size, precision
+from cfgen.problem.catalogue import FUNCTIONS
+from cfgen.problem.expression import Expr
+
+_MAX_BITS = 1 << 16  # a tower of powers must not fill the memory
+_RATIONAL = {
+    "+": operator.add,
+    "-": operator.sub,
+    "*": operator.mul,
+    "neg": operator.neg,
+    "abs": abs,
+    "min": min,
+    "max": max,
+}
+
+
+def exact_value(tree: Expr, x: Fraction | None = None) -> Fraction | None:
+    """The value at `x` if it is provably this rational number, else None."""
+    return exact_step(tree, [exact_value(argument, x) for argument in tree.args], x)
+
+
+def exact_step(node: Expr, args: Sequence[Fraction | None], x: Fraction | None) -> Fraction | None:
+    """The exact value of one node from those of its arguments."""
+    if not args:
+        return {"x": x, "number": node.value}.get(node.op)
+    known = [argument for argument in args if argument is not None]
+    if len(known) < len(args) or any(_bits(value) > _MAX_BITS for value in known):
+        return None
+    if node.op in _RATIONAL:
+        return Fraction(_RATIONAL[node.op](*known))  # type: ignore[operator]
+    if node.op == "/":
+        return known[0] / known[1] if known[1] else None
+    if node.op == "^":
+        return _power(*known)
+    if node.op in ("log2", "log10"):
+        return _logarithm(known[0], int(node.op[3:]))
+    with precision(128):
+        value = FUNCTIONS[node.op].ball(*map(ball, known))
+    if value.is_exact() and value.is_finite() and (value == 0 or abs(log2_size(value)) < _MAX_BITS):
+        return fraction(value)
+    return None
+
+
+def _bits(value: Fraction) -> int:
+    return max(value.numerator.bit_length(), value.denominator.bit_length())
+
+
+def _power(base: Fraction, exponent: Fraction) -> Fraction | None:
+    if base == 1 or (base == 0 and exponent > 0):
+        return base
+    if base == 0 or exponent.denominator != 1 or _bits(base) * abs(exponent) > _MAX_BITS:
+        return None
+    return base ** int(exponent)
+
+
+def _logarithm(value: Fraction, base: int) -> Fraction | None:
+    whole, sign = (value, 1) if value >= 1 else (1 / value if value else value, -1)
+    exponent = 0
+    while whole > 1:
+        whole, exponent = whole / base, exponent + 1
+    return Fraction(sign * exponent) if whole == 1 else None

@@ -1,0 +1,145 @@
+"""A function on an interval, with the measure of error."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
+from fractions import Fraction
+from functools import cached_property
+from typing import Literal
+
+from flint import arb, fmpq_poly
+
+from cfgen.balls import rational
+from cfgen.errors import InputError
+from cfgen.problem.evaluate import shifted
+from cfgen.problem.expression import apply, number
+from cfgen.problem.interval import Interval, constant_value, inside
+from cfgen.problem.parser import parse_function
+from cfgen.problem.python_function import PythonFunction
+from cfgen.problem.singularities import Namer, Singularities, find_singularities, short
+from cfgen.problem.symbolic import from_sympy, is_sympy
+from cfgen.problem.target import Formula, Target
+from cfgen.problem.weight import Zero, weight_zeros
+
+Measure = Literal["absolute", "relative", "weighted"]
+
+
+@dataclass(frozen=True)
+class Problem:
+    """Make the largest |f - r| / |weight| on the interval small."""
+
+    f: Target
+    interval: Interval
+    weight: Target | None = None
+    """None for the absolute error, and `f` itself for the relative error."""
+    name_point: Namer = field(default=short, compare=False)
+
+    @property
+    def measure(self) -> Measure:
+        return (
+            "absolute"
+            if self.weight is None
+            else "relative"
+            if self.weight is self.f
+            else "weighted"
+        )
+
+    @property
+    def in_double(self) -> bool:
+        return self.f.in_double or (self.weight is not None and self.weight.in_double)
+
+    @cached_property
+    def singularities(self) -> Singularities:
+        """Those of f and of the weight. Raises InputError unless both are continuous."""
+        targets = [self.f] if self.weight in (None, self.f) else [self.f, self.weight]
+        found = [find_singularities(t, *self.interval.inner, self.name_point) for t in targets if t]
+        rough = {point for each in found for point in each.rough}
+        removable = {point for each in found for point in each.removable}
+        return Singularities(tuple(sorted(rough)), tuple(sorted(removable - rough)))
+
+    @cached_property
+    def zeros(self) -> tuple[Zero, ...]:
+        """The zeros of the weight. Raises InputError if one makes the error unbounded."""
+        known = self.singularities
+        if self.weight is None:
+            return ()
+        return weight_zeros(self.f, self.weight, self.interval.inner, known, self.name_point)
+
+    @cached_property
+    def quotients(self) -> tuple[Target, Target | None]:
+        """f and the weight, each divided by the polynomial that has the weight's zeros."""
+        if not self.zeros:
+            return self.f, self.weight
+        assert self.weight is not None and self.weight.tree is not None and self.f.tree is not None
+        f, weight = self.f.tree, self.weight.tree
+        for point, order in self.zeros:
+            divisor = apply("^", shifted(point), number(order))
+            f, weight = apply("/", f, divisor), apply("/", weight, divisor)
+        quotient = Formula(f)
+        return quotient, quotient if self.weight is self.f else Formula(weight)
+
+    @cached_property
+    def factor(self) -> fmpq_poly:
+        """The monic polynomial that has the weight's zeros, and so divides the numerator."""
+        product = fmpq_poly([1])
+        for point, order in self.zeros:
+            product *= fmpq_poly([rational(-point), 1]) ** order
+        return product
+
+    @cached_property
+    def ends(self) -> tuple[arb, arb]:
+        """The endpoints as exact balls within the interval."""
+        low, high = self.interval.inner
+        return inside(low, +1), inside(high, -1)
+
+    def at(self, target: Target, x: arb) -> arb:
+        """f or the weight at a point of the interval, by its limit where its formula fails."""
+        value = target.value(x)
+        if value.is_finite():
+            return value
+        low, high = self.ends
+        value = target.limit(x, high if 2 * x < low + high else low)
+        if not value.is_finite():
+            place = self.name_point(Fraction(float(x)))
+            raise InputError(f"{target.text} is not a finite real number at {place}")
+        return value
+
+    def on(self, low: Fraction, high: Fraction) -> "Problem":
+        """The same problem on another interval."""
+        return replace(self, interval=Interval.between(low, high))
+
+    def describe(self) -> dict[str, object]:
+        """The problem as it stands in reports."""
+        return {
+            "function": self.f.text,
+            "interval": list(self.interval.texts),
+            "error": self.measure,
+            "weight": self.weight.text if self.weight and self.measure == "weighted" else None,
+        }
+
+
+def pose(function: object, interval: Interval, error: str | None, weight: object) -> Problem:
+    """The problem that the user's arguments describe."""
+    if error not in (None, "absolute", "relative"):
+        raise InputError(f"the error is 'absolute' or 'relative', not {error!r}")
+    if weight is not None and error == "relative":
+        raise InputError("give either a weight or the relative error, which is the weight f itself")
+    f = as_target(function, interval)
+    if weight is not None:
+        return Problem(f, interval, as_target(weight, interval))
+    return Problem(f, interval, f if error == "relative" else None)
+
+
+def as_target(function: object, interval: Interval) -> Target:
+    """From text, a number, a SymPy expression or a Python callable."""
+    if is_sympy(function):
+        return Formula(from_sympy(function))
+    if isinstance(function, str | int | float | Fraction):
+        return Formula(parse_function(str(function)))
+    if isinstance(function, Callable):  # type: ignore[arg-type]
+        low, high = (end and float(constant_value(end)) for end in (interval.start, interval.end))
+        low = (0.0 if high is None else high - 1.0) if low is None else low
+        return PythonFunction(function, low, low + 1.0 if high is None else high)  # type: ignore[arg-type]
+    raise InputError(
+        "the function must be text, a SymPy expression or a callable, "
+        f"not {type(function).__name__}"
+    )

@@ -1,0 +1,80 @@
+"""Python callables as targets."""
+
+import math
+import numbers
+import warnings
+from collections.abc import Callable
+from typing import Any
+
+from flint import arb, ctx
+
+from cfgen.balls import NAN, power_of_two, precision
+from cfgen.errors import InputError
+from cfgen.problem.target import Target
+
+_DOUBLE_NOISE = 2.0**-52  # one ulp, relative: what a good double-precision library achieves
+_PROBES = (0.2137, 0.5871, 0.8409)  # fractions of the interval, at no special place
+
+
+class PythonFunction(Target):
+    """Calls the function with mpmath numbers if it computes with them, else with floats."""
+
+    def __init__(self, function: Callable[[Any], Any], low: float, high: float) -> None:
+        self.function = function
+        self.text = "a Python function"
+        with precision(256):
+            self.in_double = not all(
+                self._resolves_beyond_double(arb(low + (high - low) * share), arb(high - low))
+                for share in _PROBES
+            )
+
+    def value(self, x: arb) -> arb:
+        try:
+            with warnings.catch_warnings():
+                warnings.simplefilter("ignore")
+                return self._from_float(x) if self.in_double else self._from_mpmath(x)
+        except (ArithmeticError, ValueError):
+            return NAN
+        except Exception as error:
+            cause = f"the function raised {type(error).__name__} at x = {float(x):.6g}: {error}"
+            raise InputError(cause) from error
+
+    def limit(self, x: arb, toward: arb) -> arb:
+        if not self.in_double:
+            return super().limit(x, toward)
+        value = self.value(x)
+        if value.is_finite():
+            return value
+        step = float(toward - x) * _DOUBLE_NOISE
+        return self.value(arb(math.nextafter(float(x) + step, float(toward))))
+
+    def _from_float(self, x: arb) -> arb:
+        value = self.function(float(x))
+        if isinstance(value, numbers.Complex) and value.imag:
+            return NAN
+        result = float(getattr(value, "real", value))
+        return arb(result, abs(result) * _DOUBLE_NOISE) if math.isfinite(result) else NAN
+
+    def _from_mpmath(self, x: arb) -> arb:
+        import mpmath
+
+        with mpmath.workprec(2 * max(ctx.prec, x.bits())):  # spare bits for cancellation
+            value = mpmath.mpmathify(self.function(mpmath.mpf(x.mid())))
+            if value.imag or not mpmath.isfinite(value):
+                return NAN
+            return +arb(value.real)
+
+    def _resolves_beyond_double(self, x: arb, width: arb) -> bool:
+        """Whether steps far below an ulp move the value as larger ones predict.
+
+        The type of the result tells nothing: `x * math.exp(x)` is an mpf, good to 16 digits.
+        """
+        try:
+            base = self._from_mpmath(x)
+            coarse, fine = (
+                (self._from_mpmath((x + width * step).mid()) - base) / step
+                for step in (power_of_two(-44), power_of_two(-120))
+            )
+        except Exception:
+            return False
+        return bool(abs(coarse - fine).mid() <= (abs(coarse) * 1e-7).mid())

@@ -1,0 +1,147 @@
+"""All zeros of an expression on an interval, multiple ones included."""
+
+from collections.abc import Iterator, Sequence
+from fractions import Fraction
+from itertools import pairwise
+
+from flint import arb, arb_poly
+
+from cfgen.balls import ball, fraction, power_of_two, precision
+from cfgen.errors import InputError
+from cfgen.problem.expression import Expr
+from cfgen.problem.ranges import Range, enclose
+from cfgen.problem.taylor import taylor, taylor_at, taylor_near
+
+POINT_BITS = 640
+"""Irrational endpoints and singular points are held to this many bits."""
+
+_ROOT_BITS = POINT_BITS - 80  # what is trusted of a refined zero
+_SEARCH_BITS = 256
+_ORDER = 10  # zeros up to this multiplicity are isolated by derivatives, higher ones by bisection
+_MAX_DEPTH = 160
+_MAX_CELLS = 10_000
+_SIMPLE_DENOMINATOR = 10**60  # no irrational zero is this close to so simple a fraction by chance
+
+
+def zeros(tree: Expr, cuts: Sequence[Fraction], removable: Sequence[Fraction]) -> list[Fraction]:
+    """The zeros strictly between consecutive `cuts`; the expression may be singular at the cuts.
+
+    Rational zeros come back exactly. Stretches where the expression is identically 0 give none.
+    """
+    found: list[Fraction] = []
+    for low, high in pairwise(cuts):
+        margin = (high - low) / (1 << (_ROOT_BITS - 100))
+        edge = low
+        for root in sorted(_Search(tree, removable, low, high).run()):
+            if edge + margin < root < high - margin:
+                found.append(root)
+                edge = root
+    return found
+
+
+class _Search:
+    """Bisects until each cell is free of zeros, or has a derivative that is."""
+
+    def __init__(
+        self, tree: Expr, removable: Sequence[Fraction], low: Fraction, high: Fraction
+    ) -> None:
+        self.tree, self.removable = tree, removable
+        self.bits = _SEARCH_BITS + int(max(abs(low), abs(high)) / (high - low)).bit_length()
+        with precision(POINT_BITS + self.bits):
+            self.whole = Range(ball(low).upper(), ball(high).lower())
+
+    def run(self) -> Iterator[Fraction]:
+        cells = [(self.whole, 0)]
+        for _ in range(_MAX_CELLS):
+            if not cells:
+                return
+            cell, depth = cells.pop()
+            with precision(self.bits):
+                order = self._nonzero_derivative(cell)
+                middle = ((cell.low + cell.high) / 2).mid()
+            if order is not None and (order < 3 or depth > 6):
+                yield from self._by_rolle(cell, order)
+            elif depth < _MAX_DEPTH:
+                cells += [
+                    (Range(middle, cell.high), depth + 1),
+                    (Range(cell.low, middle), depth + 1),
+                ]
+            elif cell.low != self.whole.low and cell.high != self.whole.high:
+                yield _simplest(middle, cell.high - cell.low)
+        raise InputError(
+            f"cannot find all the zeros of {self.tree}: it has too many, or is too close to 0; "
+            "try a shorter interval, or simplify the expression"
+        )
+
+    def _nonzero_derivative(self, cell: Range) -> int | None:
+        """The lowest order of a derivative without a zero in the cell; 0 if there is
+        nothing to find.
+        """
+        if enclose(self.tree, cell).excludes_zero:
+            return 0
+        hull = cell.ball()
+        over = taylor_near(self.tree, hull, _ORDER + 1, self.removable)
+        if not over[-1].is_finite():
+            return None
+        at = self._series(hull.mid(), _ORDER)
+        if all(term.is_finite() and term.contains(0) for term in at) and hull.mid() != 0:
+            return 0  # identically zero, as far as the precision can tell
+        model = arb_poly([*at, over[-1]])
+        for order in range(_ORDER + 1):
+            if any(value > 0 or value < 0 for value in (over[order], model(arb(0, hull.rad())))):
+                return order
+            model = model.derivative()
+        return None
+
+    def _series(self, x: arb, length: int) -> list[arb]:
+        terms = taylor(self.tree, x, length)
+        return terms if terms[0].is_finite() else taylor_at(self.tree, fraction(x), length)
+
+    def _by_rolle(self, cell: Range, order: int) -> list[Fraction]:
+        """Each derivative is monotone between the zeros of the next."""
+        if order == 0:
+            return []
+        with precision(POINT_BITS):
+            blur = (
+                max(abs(cell.low).mid(), abs(cell.high).mid()) * power_of_two(-_ROOT_BITS)
+            ).mid()
+            roots: list[arb] = []
+            for k in reversed(range(order)):
+                points = [cell.low, *roots, cell.high]
+                signs = [self._sign(k, arb(point, blur)) for point in points]
+                roots = [point for point, sign in zip(points, signs, strict=True) if sign == 0]
+                for (left, right), (before, after) in zip(
+                    pairwise(points), pairwise(signs), strict=True
+                ):
+                    if before * after < 0:
+                        roots.append(self._newton(k, left, right, before, blur))
+                roots.sort()
+            return [_simplest(root, blur) for root in roots]
+
+    def _sign(self, k: int, x: arb) -> int:
+        value = taylor_near(self.tree, x, k + 2, self.removable)[k]
+        return int(value > 0) - int(value < 0)
+
+    def _newton(self, k: int, left: arb, right: arb, sign_at_left: int, blur: arb) -> arb:
+        """The zero of derivative k in a bracket, by Newton steps that stay inside it."""
+        x = ((left + right) / 2).mid()
+        for _ in range(POINT_BITS):
+            terms = self._series(x, k + 2)
+            step = (terms[k] / ((k + 1) * terms[k + 1])).mid()
+            if terms[k].contains(0) or 16 * abs(step) < blur:
+                break
+            left, right = (x, right) if terms[k] * sign_at_left > 0 else (left, x)
+            x = (x - step).mid()
+            if not left < x < right:
+                x = ((left + right) / 2).mid()
+        return x
+
+
+def _simplest(x: arb, tolerance: arb) -> Fraction:
+    """A simple fraction within `tolerance` of x if there is one, else x itself."""
+    value, room = fraction(x), fraction(tolerance)
+    for denominator in (10**6, _SIMPLE_DENOMINATOR):
+        simple = value.limit_denominator(denominator)
+        if abs(simple - value) <= room:
+            return simple
+    return value

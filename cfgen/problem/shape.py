@@ -1,0 +1,62 @@
+"""Which rational functions are allowed: degrees, powers, fixed coefficients and exact values."""
+
+from dataclasses import dataclass
+from fractions import Fraction
+
+from cfgen.errors import InputError
+
+MAX_NUMERATOR_DEGREE = 200
+MAX_DENOMINATOR_DEGREE = 60
+
+Pairs = tuple[tuple[int, Fraction], ...]
+
+
+@dataclass(frozen=True)
+class Shape:
+    """P/Q with the given powers of x. Unless a coefficient of Q is fixed, its lowest one is 1."""
+
+    powers: tuple[int, ...]
+    den_powers: tuple[int, ...] = (0,)
+    fixed: Pairs = ()
+    den_fixed: Pairs = ()
+    exact: tuple[tuple[Fraction, Fraction], ...] = ()
+    """Points x, and the value that P/Q must have at each."""
+
+    @staticmethod
+    def of_type(m: int, n: int) -> "Shape":
+        """All rational functions of type (m, n)."""
+        require_degree("m", m, MAX_NUMERATOR_DEGREE)
+        require_degree("n", n, MAX_DENOMINATOR_DEGREE)
+        return Shape(tuple(range(m + 1)), tuple(range(n + 1)))
+
+    @property
+    def m(self) -> int:
+        return max(self.powers, default=0)
+
+    @property
+    def n(self) -> int:
+        return max(self.den_powers)
+
+    @property
+    def is_tied_to_zero(self) -> bool:
+        """Whether the shape speaks of powers of x itself, so that x cannot be shifted."""
+        is_full = len(self.powers) == self.m + 1 and len(self.den_powers) == self.n + 1
+        return not is_full or bool(self.fixed or self.den_fixed)
+
+    @property
+    def is_plain(self) -> bool:
+        return not self.is_tied_to_zero and not self.exact
+
+    @property
+    def anchor(self) -> tuple[int, Fraction]:
+        """The coefficient of Q that sets the common scale of P and Q, and its value."""
+        nonzero = [pair for pair in self.den_fixed if pair[1]]
+        free = [power for power in self.den_powers if power not in dict(self.den_fixed)]
+        return nonzero[0] if nonzero else (free[0], Fraction(1))
+
+
+def require_degree(flag: str, degree: object, limit: int) -> None:
+    if isinstance(degree, bool) or not hasattr(degree, "__index__") or degree.__index__() < 0:
+        raise InputError(f"the degree {flag} must be a whole number, 0 or more, not {degree!r}")
+    if degree.__index__() > limit:
+        raise InputError(f"the degree {flag} = {degree} is above the limit of {limit}")

@@ -1,0 +1,79 @@
+"""SymPy expressions, read by walking their tree: no text passes through SymPy's parser."""
+
+from fractions import Fraction
+from functools import reduce
+from typing import Any
+
+from cfgen.errors import InputError
+from cfgen.problem.catalogue import ALIASES, FUNCTIONS
+from cfgen.problem.expression import Expr, X, apply, number
+from cfgen.problem.parser import parse_function
+
+_CHAINS = {"Add": "+", "Mul": "*", "Min": "min", "Max": "max"}
+_CONSTANTS = {"Pi": "pi", "Exp1": "e", "EulerGamma": "euler"}
+_RENAMED = {"elliptic_k": "ellipk", "elliptic_e": "ellipe", **ALIASES}
+
+
+def is_sympy(value: object) -> bool:
+    """Whether `value` is a SymPy object, without importing SymPy."""
+    return any(kind.__module__ == "sympy.core.basic" for kind in type(value).__mro__)
+
+
+def from_sympy(expression: Any) -> Expr:
+    """The same function as a cfgen expression, under the parser's limits."""
+    if len(expression.free_symbols) > 1:
+        names = ", ".join(sorted(map(str, expression.free_symbols)))
+        raise InputError(f"the expression has more than one variable ({names})")
+    body = expression.expr if type(expression).__name__ == "Lambda" else expression
+    return parse_function(str(_convert(body)))
+
+
+def _convert(node: Any) -> Expr:
+    kind = type(node).__name__
+    if node.is_Symbol:
+        return X
+    if node.is_Rational or node.is_Float:
+        return number(
+            Fraction(repr(float(node)) if node.is_Float and node._prec <= 53 else str(node))
+        )
+    if kind in _CONSTANTS:
+        return Expr(_CONSTANTS[kind])
+    if kind == "Mul":
+        return _product(node.args)
+    if kind == "Pow":
+        return _product([node]) if node.exp.is_negative else _power(node.base, node.exp)
+    if kind == "polygamma" and node.args[0] == 0:
+        return apply("digamma", _convert(node.args[1]))
+    args = [_convert(argument) for argument in node.args]
+    if kind in _CHAINS:
+        return reduce(lambda left, right: apply(_CHAINS[kind], left, right), args)
+    name = _RENAMED.get(kind.lower(), kind.lower())
+    if name not in FUNCTIONS or len(args) != 1 + FUNCTIONS[name].has_order:
+        raise InputError(
+            f"cfgen does not know SymPy's {node}; `cfgen functions` lists what it knows"
+        )
+    return apply(name, *args)
+
+
+def _power(base: Any, exponent: Any) -> Expr:
+    if exponent == 1:
+        return _convert(base)
+    if 2 * exponent == 1:
+        return apply("sqrt", _convert(base))
+    return apply("^", _convert(base), _convert(exponent))
+
+
+def _product(factors: Any) -> Expr:
+    """SymPy writes a/b as a*b**-1; a quotient lets 0/0 cancel."""
+    above: list[Expr] = []
+    below: list[Expr] = []
+    for factor in factors:
+        if factor.is_Pow and factor.exp.is_negative:
+            below.append(_power(factor.base, -factor.exp))
+        else:
+            above.append(_convert(factor))
+    top, bottom = (
+        reduce(lambda left, right: apply("*", left, right), part or [number(1)])
+        for part in (above, below)
+    )
+    return apply("/", top, bottom) if below else top

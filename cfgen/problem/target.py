@@ -1,0 +1,70 @@
+"""The function to approximate, behind one interface whatever form it was given in."""
+
+from abc import ABC, abstractmethod
+
+import numpy as np
+from flint import arb, ctx
+
+from cfgen.balls import NAN, power_of_two, precision
+from cfgen.problem.evaluate import Floats, on_balls, on_floats, sharpen
+from cfgen.problem.expression import Expr
+
+_SLACK_BITS = 24  # of the working precision, which a value may lose before it is recomputed
+_LAST_RETRY_BITS = 1500  # enough to tell an argument from a singular point held to POINT_BITS
+
+
+class Target(ABC):
+    """A real function of one real variable."""
+
+    tree: Expr | None = None
+    """The expression, if the function is known as one. Proofs need it."""
+
+    in_double: bool = False
+    """Whether values are good to double precision only."""
+
+    text: str
+
+    @abstractmethod
+    def value(self, x: arb) -> arb:
+        """f(x), nearly to the current precision. NaN if it has no direct value there."""
+
+    def floats(self, x: Floats) -> Floats:
+        """f in double precision, for starts and long series. It may hold NaNs."""
+        with precision(64):
+            return np.array([float(self.value(arb(point))) for point in x.tolist()])
+
+    def limit(self, x: arb, toward: arb) -> arb:
+        """f(x), or where it has no direct value, as at 0/0, f a vanishing step towards `toward`."""
+        value = self.value(x)
+        if value.is_finite():
+            return value
+        bits = 3 * ctx.prec
+        with precision(2 * bits + x.bits()):
+            nearby = (x + (toward - x) * power_of_two(-bits)).mid()
+        with precision(bits):
+            return self.value(nearby)
+
+
+class Formula(Target):
+    """A function given as an expression."""
+
+    tree: Expr
+
+    def __init__(self, tree: Expr) -> None:
+        self.text = str(tree)
+        self.tree = sharpen(tree)
+        self._evaluate = on_balls(self.tree)
+
+    def value(self, x: arb) -> arb:
+        value: arb = self._evaluate(x)
+        bits = ctx.prec
+        wanted = bits - _SLACK_BITS
+        last = max(6 * bits, _LAST_RETRY_BITS)
+        while value.rel_accuracy_bits() < wanted and bits < last:
+            bits *= 2
+            with precision(bits):
+                value = self._evaluate(x)
+        return value if value.is_finite() else NAN
+
+    def floats(self, x: Floats) -> Floats:
+        return on_floats(self.tree, x)

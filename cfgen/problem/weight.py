@@ -1,0 +1,113 @@
+"""The zeros of the weight, where the approximant must vanish along with f."""
+
+from collections.abc import Sequence
+from fractions import Fraction
+from itertools import pairwise
+from typing import NamedTuple
+
+from flint import arb
+
+from cfgen.balls import ball, power_of_two, precision
+from cfgen.errors import InputError
+from cfgen.problem.evaluate import on_balls
+from cfgen.problem.expression import Expr
+from cfgen.problem.roots import zeros
+from cfgen.problem.singularities import Namer, Singularities, approach, factors, removable_among
+from cfgen.problem.target import Target
+from cfgen.problem.taylor import taylor_at
+
+_MAX_ORDER = 12
+_SAMPLES = 257  # for the sign of a Python function
+_USE_ABSOLUTE = "use --error absolute, or an interval that avoids it"
+
+
+class Zero(NamedTuple):
+    point: Fraction
+    order: int
+
+
+def weight_zeros(
+    f: Target, weight: Target, ends: Sequence[Fraction], known: Singularities, name: Namer
+) -> tuple[Zero, ...]:
+    """The zeros of `weight`, which is f itself for the relative error.
+
+    The error is finite at one only if the approximant has the same zero exactly, and so the
+    zero must be a floating-point number. Any other is refused.
+    """
+    what = f.text if weight is f else f"the weight {weight.text}"
+    with precision(192):
+        if weight.tree is None:
+            _require_one_sign(weight, ends, what, name)
+            return ()
+        points = _vanishing_points(weight, sorted({*ends, *known.rough, *known.removable}))
+        if weight is not f:
+            _refuse_sign_change(weight, sorted({*ends, *points}), name)
+        found = []
+        for point in points:
+            order = _order(weight.tree, point)
+            vanishes = f"{what} is zero at {name(point)}"
+            if Fraction(float(point)) != point:
+                raise InputError(
+                    f"{vanishes}, which is not a floating-point number, "
+                    f"so the error divided by it is unbounded; {_USE_ABSOLUTE}"
+                )
+            if order is None or f.tree is None or (_order(f.tree, point) or 0) < order:
+                raise InputError(
+                    f"{vanishes}, where no rational function keeps the error divided by it "
+                    f"small; {_USE_ABSOLUTE}"
+                )
+            found.append(Zero(point, order))
+    return tuple(found)
+
+
+def _vanishing_points(weight: Target, cuts: list[Fraction]) -> list[Fraction]:
+    assert weight.tree is not None
+    points = list(cuts)
+    for factor in dict.fromkeys(factors(weight.tree)):
+        points = sorted(points + zeros(factor, points, removable_among(factor, points)))
+    neighbours = [points[1], *points[:-1]]
+    found = {
+        p for p, other in zip(points, neighbours, strict=True) if _tends_to_zero(weight, p, other)
+    }
+    for left, right in pairwise(points):
+        if weight.value(ball((left + right) / 2).mid()).is_zero():
+            found.add((left + right) / 2)
+    return sorted(found)
+
+
+def _tends_to_zero(weight: Target, point: Fraction, toward: Fraction) -> bool:
+    assert weight.tree is not None
+    at = ball(point)
+    value = on_balls(weight.tree)(arb(at, abs(at) * power_of_two(-100)))
+    if value > 0 or value < 0:
+        return False
+    _, near, nearest = approach(weight, point, toward)
+    return not abs(nearest) > abs(near) * 0.75
+
+
+def _order(tree: Expr, point: Fraction) -> int | None:
+    """The order of the zero, if f is analytic there and its lower coefficients are exactly 0."""
+    for order, term in enumerate(taylor_at(tree, point, _MAX_ORDER)):
+        if not term.is_zero():
+            return order if term > 0 or term < 0 else None
+    return None
+
+
+def _refuse_sign_change(weight: Target, points: list[Fraction], name: Namer) -> None:
+    signs = [weight.value(ball((a + b) / 2).mid()) > 0 for a, b in pairwise(points)]
+    for point, (before, after) in zip(points[1:], pairwise(signs), strict=False):
+        if before != after:
+            raise InputError(
+                f"the weight {weight.text} changes sign at {name(point)}; "
+                "the error is divided by it, so it must keep one sign"
+            )
+
+
+def _require_one_sign(weight: Target, ends: Sequence[Fraction], what: str, name: Namer) -> None:
+    low, high = ends
+    middle = ball((low + high) / 2).mid()
+    sign = weight.limit(middle, ball(high))
+    for step in range(_SAMPLES):
+        point = low + (high - low) * Fraction(step, _SAMPLES - 1)
+        if not weight.limit(ball(point).mid(), middle) * sign > 0:
+            raise InputError(f"{what} is zero or changes sign near {name(point)}; {_USE_ABSOLUTE}")

@@ -1,0 +1,141 @@
+"""Writing programs with Python's own operators."""
+
+from dataclasses import dataclass
+from fractions import Fraction
+
+from cfgen.program.formats import FORMATS, Format
+from cfgen.program.ops import Op, Program
+
+_SAME_WIDTH = {"float32": "int32", "float64": "int64", "int32": "float32", "int64": "float64"}
+
+
+class Builder:
+    """Collects operations. `fused` says whether `mul_add` may round only once."""
+
+    def __init__(self, dtype: Format, fused: bool = False) -> None:
+        self.fused = fused
+        self.ops: list[Op] = []
+        self.x = self.add(Op("input", dtype.name, name="x"))
+
+    def add(self, op: Op) -> "Value":
+        self.ops.append(op)
+        return Value(self, len(self.ops) - 1)
+
+    def constant(self, value: Fraction | float | int, kind: str, name: str = "") -> "Value":
+        """A constant that the type must hold exactly."""
+        if kind in FORMATS:
+            assert (
+                value != value or abs(value) == float("inf") or FORMATS[kind].holds(Fraction(value))
+            )
+        op = Op("const", kind, value=float(value) if kind in FORMATS else int(value), name=name)
+        return Value(self, self.ops.index(op)) if name and op in self.ops else self.add(op)
+
+    def finish(self, result: "Value") -> Program:
+        """The program of everything that `result` depends on."""
+        needed = {0, result.index}
+        for index in range(result.index, 0, -1):
+            if index in needed:
+                needed.update(self.ops[index].args)
+        renumbered = {old: new for new, old in enumerate(sorted(needed))}
+        kept = (self.ops[old] for old in renumbered)
+        return Program(
+            tuple(op._replace(args=tuple(renumbered[a] for a in op.args)) for op in kept)
+        )
+
+
+@dataclass(frozen=True)
+class Value:
+    """The result of one operation of a program under construction."""
+
+    builder: Builder
+    index: int
+
+    @property
+    def op(self) -> Op:
+        return self.builder.ops[self.index]
+
+    @property
+    def type(self) -> str:
+        return self.op.type
+
+    def like(self, other: "Operand", name: str = "") -> "Value":
+        """`other`, as a constant of this value's type if it is a plain number."""
+        return other if isinstance(other, Value) else self.builder.constant(other, self.type, name)
+
+    def apply(self, code: str, *others: "Operand", kind: str = "") -> "Value":
+        args = (self.index, *(self.like(other).index for other in others))
+        return self.builder.add(Op(code, kind or self.type, args))
+
+    def named(self, name: str, note: str = "") -> "Value":
+        """Give the value a variable in emitted code, unless it has one."""
+        if not self.op.name and self.op.code != "const":
+            self.builder.ops[self.index] = self.op._replace(name=name, note=note)
+        return self
+
+    def noted(self, note: str) -> "Value":
+        """Put a comment above the value's statement."""
+        self.builder.ops[self.index] = self.op._replace(note=note)
+        return self
+
+    def is_constant(self, value: float) -> bool:
+        return self.op.code == "const" and self.op.value == value
+
+    def __add__(self, other: "Operand") -> "Value":
+        return self.apply("add", other)
+
+    def __sub__(self, other: "Operand") -> "Value":
+        return self.apply("sub", other)
+
+    def __mul__(self, other: "Operand") -> "Value":
+        other = self.like(other)
+        if self.is_constant(1) or other.is_constant(1):
+            return other if self.is_constant(1) else self
+        return self.apply("mul", other)
+
+    def __truediv__(self, other: "Operand") -> "Value":
+        return self.apply("div", other)
+
+    def __neg__(self) -> "Value":
+        return self.apply("neg")
+
+    def mul_add(self, factor: "Operand", addend: "Operand") -> "Value":
+        """self*factor + addend, fused where the builder allows."""
+        factor, addend = self.like(factor), self.like(addend)
+        if self.builder.fused and not (self.is_constant(1) or factor.is_constant(1)):
+            return self.apply("fma", factor, addend)
+        return addend + self * factor
+
+    def convert(self, kind: str) -> "Value":
+        return self if kind == self.type else self.apply("convert", kind=kind)
+
+    def cast(self) -> "Value":
+        """A float's bits as an integer, or the reverse."""
+        return self.apply("cast", kind=_SAME_WIDTH[self.type])
+
+    def __and__(self, other: "Operand") -> "Value":
+        return self.apply("and", other)
+
+    def __or__(self, other: "Operand") -> "Value":
+        return self.apply("or", other)
+
+    def __xor__(self, other: "Operand") -> "Value":
+        return self.apply("xor", other)
+
+    def __lshift__(self, places: int) -> "Value":
+        return self.apply("shl", places)
+
+    def __rshift__(self, places: int) -> "Value":
+        return self.apply("shr", places)
+
+    def less(self, other: "Operand") -> "Value":
+        return self.apply("less", other, kind="bool")
+
+    def select(self, if_true: "Value", if_false: "Operand") -> "Value":
+        return self.apply("select", if_true, if_true.like(if_false), kind=if_true.type)
+
+    def lookup(self, entries: tuple[float, ...], kind: str, table: str) -> "Value":
+        """The entry at this index, which must be within the table for every input."""
+        return self.builder.add(Op("lookup", kind, (self.index,), entries, table=table))
+
+
+Operand = Value | Fraction | float | int

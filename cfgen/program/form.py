@@ -1,0 +1,69 @@
+"""A rational function with machine coefficients, in the variable and basis of its evaluation."""
+
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import cached_property
+from typing import Literal
+
+from flint import fmpq_poly
+
+from cfgen.balls import rational
+from cfgen.polynomials import (
+    exact_poly,
+    fractions,
+    from_chebyshev,
+    rescaled,
+    to_chebyshev,
+    unscaled,
+)
+
+Coefficients = tuple[Fraction, ...]
+
+
+@dataclass(frozen=True)
+class Variable:
+    """t = (x - centre)*scale, and the polynomials in it that coefficients multiply."""
+
+    basis: Literal["monomial", "chebyshev"] = "monomial"
+    centre: Fraction = Fraction(0)
+    scale: Fraction = Fraction(1)
+
+    def coefficients(self, poly: fmpq_poly) -> Coefficients:
+        """Those of a polynomial in x."""
+        in_t = rescaled(poly, self.centre, 1 / self.scale)
+        return tuple(fractions(in_t, 1) if self.basis == "monomial" else to_chebyshev(in_t))
+
+    def polynomial(self, coefficients: Coefficients) -> fmpq_poly:
+        """The inverse of `coefficients`."""
+        if self.basis == "monomial":
+            in_t = exact_poly(coefficients)
+        else:
+            in_t = from_chebyshev(fmpq_poly, [rational(value) for value in coefficients])
+        return unscaled(in_t, self.centre, 1 / self.scale)
+
+
+@dataclass(frozen=True)
+class Form:
+    """(x - z_1)...(x - z_k) * numerator(t)/denominator(t), for the z_i in `roots`."""
+
+    variable: Variable
+    numerator: Coefficients
+    denominator: Coefficients = (Fraction(1),)
+    roots: Coefficients = ()
+
+    @property
+    def is_polynomial(self) -> bool:
+        return self.denominator == (Fraction(1),)
+
+    @cached_property
+    def in_powers_of_x(self) -> tuple[fmpq_poly, fmpq_poly]:
+        """The numerator, roots included, and the denominator."""
+        top = self.variable.polynomial(self.numerator) * root_factor(self.roots)
+        return top, self.variable.polynomial(self.denominator)
+
+
+def root_factor(roots: Coefficients) -> fmpq_poly:
+    product = fmpq_poly([1])
+    for root in roots:
+        product *= exact_poly([-root, 1])
+    return product

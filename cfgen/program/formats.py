@@ -1,0 +1,104 @@
+"""The floating-point formats."""
+
+import math
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+
+@dataclass(frozen=True)
+class Format:
+    """An IEEE 754 binary format."""
+
+    name: str
+    digits: int
+    """Bits of the significand, the hidden one included."""
+    max_exponent: int
+    integer: str
+    """The integer type of the same width."""
+
+    @property
+    def width(self) -> int:
+        return 8 * np.dtype(self.name).itemsize
+
+    @property
+    def min_exponent(self) -> int:
+        """Of the smallest normal number."""
+        return 1 - self.max_exponent
+
+    @property
+    def tiniest_exponent(self) -> int:
+        """Of the smallest subnormal number."""
+        return self.min_exponent - self.digits + 1
+
+    @property
+    def largest(self) -> float:
+        return float(np.finfo(self.name).max)
+
+    @property
+    def roundoff(self) -> float:
+        """The largest relative error of rounding a normal number."""
+        return 2.0**-self.digits
+
+    def ulp(self, value: Fraction) -> Fraction:
+        """The spacing of the format at `value`."""
+        exponent = floor_log2(value) - self.digits + 1 if value else self.tiniest_exponent
+        return Fraction(2) ** max(exponent, self.tiniest_exponent)
+
+    def round(self, value: Fraction) -> Fraction:
+        """To nearest, ties to even, as if the exponent had no upper limit."""
+        spacing = self.ulp(value)
+        return round(value / spacing) * spacing
+
+    def holds(self, value: Fraction) -> bool:
+        return abs(value) <= self.largest and self.round(value) == value
+
+    def next(self, value: float, direction: int) -> float:
+        """The neighbouring number above (+1) or below (-1)."""
+        kind = np.dtype(self.name).type
+        with np.errstate(all="ignore"):
+            return float(np.nextafter(kind(value), kind(direction * math.inf)))
+
+    def ordinals(self, values: Any) -> NDArray[np.int64]:
+        """Consecutive integers for consecutive numbers; both zeros are 0."""
+        array = np.asarray(values, dtype=self.name)
+        magnitude = np.abs(array).view(self.integer).astype(np.int64)
+        return np.asarray(np.where(array < 0, -magnitude, magnitude))
+
+    def from_ordinals(self, ordinals: Any) -> NDArray[Any]:
+        array = np.asarray(ordinals, dtype=np.int64)
+        magnitude = np.abs(array).astype(self.integer).view(self.name)
+        return np.where(array < 0, -magnitude, magnitude)
+
+
+FLOAT32 = Format("float32", 24, 127, "int32")
+FLOAT64 = Format("float64", 53, 1023, "int64")
+FORMATS = {each.name: each for each in (FLOAT64, FLOAT32)}
+
+
+def floor_log2(value: Fraction) -> int:
+    """The e with 2**e <= |value| < 2**(e + 1)."""
+    top, bottom = abs(value.numerator), value.denominator
+    guess = top.bit_length() - bottom.bit_length()
+    return guess if top << max(-guess, 0) >= bottom << max(guess, 0) else guess - 1
+
+
+def is_power_of_two(value: Fraction | float) -> bool:
+    """Whether |value| is 2**k for a whole k."""
+    top, bottom = value.as_integer_ratio()
+    return top.bit_count() == bottom.bit_count() == 1
+
+
+def hex_float(value: Fraction | float) -> str:
+    """A dyadic number exactly, in C's notation, with as many digits as it takes."""
+    value = Fraction(value)
+    if not value:
+        return "0x0p+0"
+    exponent = floor_log2(value)
+    rest = abs(value) / Fraction(2) ** exponent - 1
+    places = (rest.denominator.bit_length() + 2) // 4
+    digits = f".{int(rest * 16**places):0{places}x}" if rest else ""
+    return f"{'-' if value < 0 else ''}0x1{digits}p{exponent:+d}"

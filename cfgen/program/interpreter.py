@@ -1,0 +1,115 @@
+"""Runs a program on NumPy arrays, with each operation rounded as IEEE 754 prescribes."""
+
+import math
+from collections.abc import Callable
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from cfgen.program.formats import FLOAT64
+from cfgen.program.ops import Op, Program
+
+Array = NDArray[Any]
+
+UFUNCS = {
+    "add": "add",
+    "sub": "subtract",
+    "mul": "multiply",
+    "div": "divide",
+    "neg": "negative",
+    "abs": "absolute",
+    "and": "bitwise_and",
+    "or": "bitwise_or",
+    "xor": "bitwise_xor",
+    "shl": "left_shift",
+    "shr": "right_shift",
+    "min": "minimum",
+    "max": "maximum",
+    "less": "less",
+}
+"""The NumPy function that performs each operation."""
+
+_SPLITTER = 2.0**27 + 1
+_SAFE = 2.0**900  # between 1/_SAFE and _SAFE, splitting a double neither overflows nor underflows
+
+
+def run(program: Program, x: Any) -> Array:
+    """The result for each element of `x`, with no contraction."""
+    return trace(program, x)[-1]
+
+
+def trace(program: Program, x: Any) -> list[Array]:
+    """The value of every operation."""
+    argument = np.atleast_1d(np.asarray(x, dtype=program.format.name))
+    values = [argument]
+    with np.errstate(all="ignore"):
+        for op in program.ops[1:]:
+            value = _perform(op, [values[index] for index in op.args])
+            values.append(np.broadcast_to(value, argument.shape))
+    return values
+
+
+def _perform(op: Op, args: list[Array]) -> Array:
+    special: dict[str, Callable[[], Array]] = {
+        "const": lambda: np.array(op.value, dtype=op.type),
+        "fma": lambda: fma(*args),
+        "convert": lambda: args[0].astype(op.type),
+        "cast": lambda: np.ascontiguousarray(args[0]).view(op.type),
+        "select": lambda: np.where(args[0], args[1], args[2]),
+        "lookup": lambda: np.array(op.value, dtype=op.type)[args[0]],
+    }
+    result: Array = (
+        special[op.code]() if op.code in special else getattr(np, UFUNCS[op.code])(*args)
+    )
+    return result
+
+
+def fma(a: Array, b: Array, c: Array) -> Array:
+    """a*b + c rounded once, which NumPy lacks: an exact product, and a sum rounded to odd."""
+    if a.dtype == np.float32:
+        return _sum_to_odd(a.astype(np.float64) * b, c.astype(np.float64)).astype(np.float32)
+    product, product_error = _two_product(a, b)
+    total, total_error = _two_sum(c, product)
+    result = total + _sum_to_odd(total_error, product_error)
+    is_safe = (np.abs(product) > 1 / _SAFE) & (
+        np.abs(a) + np.abs(b) + np.abs(product) + np.abs(c) < _SAFE
+    )
+    is_safe &= (np.abs(a) > 1 / _SAFE) & (np.abs(b) > 1 / _SAFE)
+    for index in map(tuple, np.argwhere(~is_safe)):
+        result[index] = _exact_fma(float(a[index]), float(b[index]), float(c[index]))
+    return result
+
+
+def _exact_fma(a: float, b: float, c: float) -> float:
+    if not (a and b and math.isfinite(a) and math.isfinite(b)):
+        return a * b + c
+    if not math.isfinite(c):
+        return c
+    exact = Fraction(a) * Fraction(b) + Fraction(c)
+    size = abs(FLOAT64.round(exact))
+    return math.copysign(
+        float(size) if size <= FLOAT64.largest else math.inf, -1 if exact < 0 else 1
+    )
+
+
+def _two_sum(a: Array, b: Array) -> tuple[Array, Array]:
+    total = a + b
+    part = total - a
+    return total, (a - (total - part)) + (b - part)
+
+
+def _two_product(a: Array, b: Array) -> tuple[Array, Array]:
+    a_high, b_high = (v * _SPLITTER - (v * _SPLITTER - v) for v in (a, b))
+    a_low, b_low, product = a - a_high, b - b_high, a * b
+    return product, a_high * b_high - product + a_high * b_low + a_low * b_high + a_low * b_low
+
+
+def _sum_to_odd(a: Array, b: Array) -> Array:
+    """If inexact, the neighbour of a + b whose last bit is 1; a second rounding is then
+    harmless.
+    """
+    total, error = _two_sum(a, b)
+    moves = np.isfinite(total) & (error != 0) & (total.view(np.int64) & 1 == 0)
+    return np.where(moves, np.nextafter(total, np.copysign(np.inf, error)), total)

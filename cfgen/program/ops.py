@@ -1,0 +1,71 @@
+"""The operations, and the program that lists them."""
+
+from collections import Counter
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+from cfgen.program.formats import FORMATS, Format
+
+ARITHMETIC = ("add", "sub", "mul", "div", "fma")
+
+
+class Op(NamedTuple):
+    """One value, computed from earlier ones.
+
+    | code | value |
+    | --- | --- |
+    | input, const | the argument; `value` |
+    | add, sub, mul, div, neg | IEEE arithmetic; on integers, arithmetic that never overflows |
+    | fma | a*b + c, rounded once |
+    | convert | the same number in another type |
+    | cast | the same bits in another type |
+    | abs | the magnitude of a float |
+    | and, or, xor, shl, shr, min, max | on integers; shr keeps the sign |
+    | less, select | a < b; b if a else c |
+    | lookup | entry a of the table `value` |
+    """
+
+    code: str
+    type: str
+    args: tuple[int, ...] = ()
+    value: float | int | tuple[float, ...] = 0
+    name: str = ""
+    """What emitted code calls it. A value without a name is written inside its one reader."""
+    note: str = ""
+    """A comment for the reader of emitted code."""
+    table: str = ""
+    """The name of a lookup's table."""
+
+
+@dataclass(frozen=True)
+class Program:
+    """The first operation is the input, and the last is the result."""
+
+    ops: tuple[Op, ...]
+
+    @property
+    def format(self) -> Format:
+        return FORMATS[self.ops[0].type]
+
+    @cached_property
+    def readers(self) -> tuple[tuple[int, ...], ...]:
+        """For each operation, those that read it, once for each use."""
+        found: list[list[int]] = [[] for _ in self.ops]
+        for index, op in enumerate(self.ops):
+            for argument in op.args:
+                found[argument].append(index)
+        return tuple(map(tuple, found))
+
+    @property
+    def uses_fma(self) -> bool:
+        return any(op.code == "fma" for op in self.ops)
+
+    def counts(self) -> dict[str, int]:
+        """How often each operation occurs; those on integers count as one kind."""
+        kinds = (
+            op.code if op.type in FORMATS and op.code != "cast" else "integer"
+            for op in self.ops
+            if op.code not in ("input", "const", "cast")
+        )
+        return dict(sorted(Counter(kinds).items()))

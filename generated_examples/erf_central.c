@@ -1,0 +1,75 @@
+// erf_central(x) approximates erf(x) on [-2, 2] in float32.
+// Method: rational function of type (7, 6), Horner scheme.
+//
+// Largest relative error:
+// - of this code as it runs: 2.765e-07 (measured)
+// - of its coefficients in exact arithmetic: 1.577e-07 (measured)
+// Largest error in ulps: 4.609 (measured)
+//
+// The figures assume IEEE 754 arithmetic, rounding to nearest, and no
+// fast-math. Outside the interval the result is unchecked.
+//
+// Made by cfgen, and free of any licence condition. To remake this file:
+//   cfgen build 'erf(x)' --interval -2 2 -m 7 -n 6 --error relative --dtype float32 --name erf_central --lang c
+//
+// cfgen-claim
+// {"format":1,"name":"erf_central","function":"erf(x)","interval":["-2","2"],
+// "error":"relative","weight":null,"dtype":"float32",
+// "valid":["-0x1.0000000000000p+1","0x1.0000000000000p+1"],
+// "total_error":{"value":2.764567690646495e-07,"proved":false},
+// "ulp_error":{"value":4.60837106262566,"proved":false}}
+// cfgen-end 1d83f13b
+
+#include <float.h>
+#include <stddef.h>
+
+#if (defined(__FAST_MATH__) || FLT_EVAL_METHOD == 2) && !defined(CFGEN_ALLOW_FAST_MATH)
+#error "Fast-math and x87 arithmetic void the stated error. Define CFGEN_ALLOW_FAST_MATH to accept that."
+#endif
+
+static inline float erf_central_core(float x)
+{
+    const float p1 = 0x1.20dd78p+0f; // 1.1283793
+    const float p3 = 0x1.28c4bp-3f; // 0.1449064
+    const float p5 = 0x1.3f10b6p-5f; // 0.038948398
+    const float p7 = 0x1.0017a6p-11f; // 0.00048845744
+    const float q0 = 1.0f;
+    const float q2 = 0x1.d8d6ep-2f; // 0.46175718
+    const float q4 = 0x1.6a256p-4f; // 0.08841455
+    const float q6 = 0x1.f11378p-8f; // 0.0075847786
+
+    const float x2 = x * x;
+    float p = p5 + x2 * p7;
+    p = p3 + x2 * p;
+    p = p1 + x2 * p;
+    p = x * p;
+    float q = q4 + x2 * q6;
+    q = q2 + x2 * q;
+    q = q0 + x2 * q;
+    return p / q;
+}
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+float erf_central(float x)
+{
+    return erf_central_core(x);
+}
+
+// y[i] = erf_central(x[i]) for i < n. y may be x.
+void erf_central_array(const float *x, float *y, size_t n)
+{
+    if (y == x) { // a loop of its own, so that no overlap test keeps it from vectorising
+        for (size_t i = 0; i < n; i++)
+            y[i] = erf_central_core(y[i]);
+    } else {
+        for (size_t i = 0; i < n; i++)
+            y[i] = erf_central_core(x[i]);
+    }
+}
+
+#ifdef __cplusplus
+}
+#endif

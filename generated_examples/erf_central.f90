@@ -1,0 +1,71 @@
+! erf_central(x) approximates erf(x) on [-2, 2] in float32.
+! Method: rational function of type (7, 6), Horner scheme.
+!
+! Largest relative error:
+! - of this code as it runs: 2.765e-07 (measured)
+! - of its coefficients in exact arithmetic: 1.577e-07 (measured)
+! Largest error in ulps: 4.609 (measured)
+!
+! The figures assume IEEE 754 arithmetic, rounding to nearest, and no
+! fast-math. Outside the interval the result is unchecked.
+!
+! Made by cfgen, and free of any licence condition. To remake this file:
+!   cfgen build 'erf(x)' --interval -2 2 -m 7 -n 6 --error relative --dtype float32 --name erf_central --lang fortran
+!
+! cfgen-claim
+! {"format":1,"name":"erf_central","function":"erf(x)","interval":["-2","2"],
+! "error":"relative","weight":null,"dtype":"float32",
+! "valid":["-0x1.0000000000000p+1","0x1.0000000000000p+1"],
+! "total_error":{"value":2.764567690646495e-07,"proved":false},
+! "ulp_error":{"value":4.60837106262566,"proved":false}}
+! cfgen-end 1d83f13b
+
+module erf_central_mod
+  use, intrinsic :: iso_fortran_env, only: real32
+  implicit none
+  private
+  public :: erf_central, erf_central_array
+
+  real(real32), parameter :: p1 = 1.1283793_real32
+  real(real32), parameter :: p3 = 0.1449064_real32
+  real(real32), parameter :: p5 = 0.038948398_real32
+  real(real32), parameter :: p7 = 0.00048845744_real32
+  real(real32), parameter :: q0 = 1.0_real32
+  real(real32), parameter :: q2 = 0.46175718_real32
+  real(real32), parameter :: q4 = 0.08841455_real32
+  real(real32), parameter :: q6 = 0.0075847786_real32
+
+contains
+
+  elemental function erf_central_core(x) result(y)
+    real(real32), value :: x
+    real(real32) :: y
+    real(real32) :: x2, p, q
+
+    x2 = x * x
+    p = p5 + x2 * p7
+    p = p3 + x2 * p
+    p = p1 + x2 * p
+    p = x * p
+    q = q4 + x2 * q6
+    q = q2 + x2 * q
+    q = q0 + x2 * q
+    y = p / q
+  end function erf_central_core
+
+  elemental function erf_central(x) result(y)
+    real(real32), intent(in) :: x
+    real(real32) :: y
+
+    y = erf_central_core(x)
+  end function erf_central
+
+  ! The same for a whole array, in a loop that the compiler vectorises.
+  pure subroutine erf_central_array(x, y)
+    real(real32), contiguous, intent(in) :: x(:)
+    real(real32), contiguous, intent(out) :: y(:)
+
+    y = erf_central_core(x)
+  end subroutine erf_central_array
+
+end module erf_central_mod

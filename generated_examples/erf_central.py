@@ -1,0 +1,65 @@
+# erf_central(x) approximates erf(x) on [-2, 2] in float32.
+# Method: rational function of type (7, 6), Horner scheme.
+#
+# Largest relative error:
+# - of this code as it runs: 2.765e-07 (measured)
+# - of its coefficients in exact arithmetic: 1.577e-07 (measured)
+# Largest error in ulps: 4.609 (measured)
+#
+# The figures assume IEEE 754 arithmetic, rounding to nearest, and no
+# fast-math. Outside the interval the result is unchecked.
+#
+# Made by cfgen, and free of any licence condition. To remake this file:
+#   cfgen build 'erf(x)' --interval -2 2 -m 7 -n 6 --error relative --dtype float32 --name erf_central --lang python
+#
+# cfgen-claim
+# {"format":1,"name":"erf_central","function":"erf(x)","interval":["-2","2"],
+# "error":"relative","weight":null,"dtype":"float32",
+# "valid":["-0x1.0000000000000p+1","0x1.0000000000000p+1"],
+# "total_error":{"value":2.764567690646495e-07,"proved":false},
+# "ulp_error":{"value":4.60837106262566,"proved":false}}
+# cfgen-end 1d83f13b
+
+import numpy as np
+
+_BLOCK = 32768  # elements at a time, so that the work arrays stay in the cache
+_P1 = np.float32(1.1283793449401855)
+_P3 = np.float32(0.1449064016342163)
+_P5 = np.float32(0.03894839808344841)
+_P7 = np.float32(0.0004884574445895851)
+_Q0 = np.float32(1.0)
+_Q2 = np.float32(0.46175718307495117)
+_Q4 = np.float32(0.08841454982757568)
+_Q6 = np.float32(0.007584778591990471)
+
+
+def _block(x, y, x2, p, q):
+    np.multiply(x, x, out=x2)
+    np.multiply(x2, _P7, out=p)
+    p += _P5
+    p *= x2
+    p += _P3
+    p *= x2
+    p += _P1
+    p *= x
+    np.multiply(x2, _Q6, out=q)
+    q += _Q4
+    q *= x2
+    q += _Q2
+    q *= x2
+    q += _Q0
+    np.divide(p, q, out=y)
+
+
+def erf_central(x):
+    """The approximation at a number, or at each element of an array."""
+    x = np.asarray(x, dtype=np.float32)
+    y = np.empty(x.shape, dtype=np.float32)
+    source, target = x.reshape(-1), y.reshape(-1)
+    types = [np.float32, np.float32, np.float32]
+    work = [np.empty(min(x.size, _BLOCK), dtype) for dtype in types]
+    with np.errstate(all="ignore"):
+        for start in range(0, x.size, _BLOCK):
+            part = source[start : start + _BLOCK]
+            _block(part, target[start : start + _BLOCK], *(w[: part.size] for w in work))
+    return y if y.ndim else y[()]

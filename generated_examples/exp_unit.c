@@ -1,0 +1,72 @@
+// exp_unit(x) approximates exp(x) on [0, 1] in float64.
+// Method: rational function of type (4, 2), Horner scheme.
+//
+// Largest absolute error:
+// - of this code as it runs: 2.675e-09 (measured)
+// - of its coefficients in exact arithmetic: 2.675e-09 (measured)
+// Largest error in ulps: 1.205e+07 (measured)
+//
+// The figures assume IEEE 754 arithmetic, rounding to nearest, and no
+// fast-math. Outside the interval the result is unchecked.
+//
+// Made by cfgen, and free of any licence condition. To remake this file:
+//   cfgen build 'exp(x)' --interval 0 1 -m 4 -n 2 --name exp_unit --lang c
+//
+// cfgen-claim
+// {"format":1,"name":"exp_unit","function":"exp(x)","interval":["0","1"],
+// "error":"absolute","weight":null,"dtype":"float64","valid":["0x0.0p+0",
+// "0x1.0000000000000p+0"],"total_error":{"value":2.6740678305486157e-09,
+// "proved":false},"ulp_error":{"value":12042930.403997265,"proved":false}}
+// cfgen-end 23070429
+
+#include <float.h>
+#include <stddef.h>
+
+#if (defined(__FAST_MATH__) || FLT_EVAL_METHOD == 2) && !defined(CFGEN_ALLOW_FAST_MATH)
+#error "Fast-math and x87 arithmetic void the stated error. Define CFGEN_ALLOW_FAST_MATH to accept that."
+#endif
+
+static inline double exp_unit_core(double x)
+{
+    const double p0 = 0x1.0000000b7c2b1p+0; // 1.0000000026740674
+    const double p1 = 0x1.60aa7a21612cap-1; // 0.6888006368395392
+    const double p2 = 0x1.bc57a0f8d90d6p-3; // 0.21696401366637613
+    const double p3 = 0x1.4130ac8dbd14cp-5; // 0.03920777990234345
+    const double p4 = 0x1.01730660bacb3p-8; // 0.003928364808170648
+    const double q0 = 1.0;
+    const double q1 = -0x1.3eaafbc9a0438p-2; // -0.3111991254627955
+    const double q2 = 0x1.cd5e2f7a42bc6p-6; // 0.02815966259462834
+
+    double p = p3 + x * p4;
+    p = p2 + x * p;
+    p = p1 + x * p;
+    p = p0 + x * p;
+    double q = q1 + x * q2;
+    q = q0 + x * q;
+    return p / q;
+}
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+double exp_unit(double x)
+{
+    return exp_unit_core(x);
+}
+
+// y[i] = exp_unit(x[i]) for i < n. y may be x.
+void exp_unit_array(const double *x, double *y, size_t n)
+{
+    if (y == x) { // a loop of its own, so that no overlap test keeps it from vectorising
+        for (size_t i = 0; i < n; i++)
+            y[i] = exp_unit_core(y[i]);
+    } else {
+        for (size_t i = 0; i < n; i++)
+            y[i] = exp_unit_core(x[i]);
+    }
+}
+
+#ifdef __cplusplus
+}
+#endif

@@ -1,0 +1,68 @@
+! exp_unit(x) approximates exp(x) on [0, 1] in float64.
+! Method: rational function of type (4, 2), Horner scheme.
+!
+! Largest absolute error:
+! - of this code as it runs: 2.675e-09 (measured)
+! - of its coefficients in exact arithmetic: 2.675e-09 (measured)
+! Largest error in ulps: 1.205e+07 (measured)
+!
+! The figures assume IEEE 754 arithmetic, rounding to nearest, and no
+! fast-math. Outside the interval the result is unchecked.
+!
+! Made by cfgen, and free of any licence condition. To remake this file:
+!   cfgen build 'exp(x)' --interval 0 1 -m 4 -n 2 --name exp_unit --lang fortran
+!
+! cfgen-claim
+! {"format":1,"name":"exp_unit","function":"exp(x)","interval":["0","1"],
+! "error":"absolute","weight":null,"dtype":"float64","valid":["0x0.0p+0",
+! "0x1.0000000000000p+0"],"total_error":{"value":2.6740678305486157e-09,
+! "proved":false},"ulp_error":{"value":12042930.403997265,"proved":false}}
+! cfgen-end 23070429
+
+module exp_unit_mod
+  use, intrinsic :: iso_fortran_env, only: real64
+  implicit none
+  private
+  public :: exp_unit, exp_unit_array
+
+  real(real64), parameter :: p0 = 1.0000000026740674_real64
+  real(real64), parameter :: p1 = 0.6888006368395392_real64
+  real(real64), parameter :: p2 = 0.21696401366637613_real64
+  real(real64), parameter :: p3 = 0.03920777990234345_real64
+  real(real64), parameter :: p4 = 0.003928364808170648_real64
+  real(real64), parameter :: q0 = 1.0_real64
+  real(real64), parameter :: q1 = -0.3111991254627955_real64
+  real(real64), parameter :: q2 = 0.02815966259462834_real64
+
+contains
+
+  elemental function exp_unit_core(x) result(y)
+    real(real64), value :: x
+    real(real64) :: y
+    real(real64) :: p, q
+
+    p = p3 + x * p4
+    p = p2 + x * p
+    p = p1 + x * p
+    p = p0 + x * p
+    q = q1 + x * q2
+    q = q0 + x * q
+    y = p / q
+  end function exp_unit_core
+
+  elemental function exp_unit(x) result(y)
+    real(real64), intent(in) :: x
+    real(real64) :: y
+
+    y = exp_unit_core(x)
+  end function exp_unit
+
+  ! The same for a whole array, in a loop that the compiler vectorises.
+  pure subroutine exp_unit_array(x, y)
+    real(real64), contiguous, intent(in) :: x(:)
+    real(real64), contiguous, intent(out) :: y(:)
+
+    y = exp_unit_core(x)
+  end subroutine exp_unit_array
+
+end module exp_unit_mod

@@ -1,0 +1,110 @@
+# gamma_core(x) approximates gamma(x) on [1, 2] in float64.
+# Method: rational function of type (7, 7), Horner scheme.
+#
+# Largest relative error:
+# - of this code as it runs: 3.097e-16 (measured)
+# - of its coefficients in exact arithmetic: 3.67e-17 (measured)
+# Largest error in ulps: 2.594 (measured)
+#
+# The figures assume IEEE 754 arithmetic, rounding to nearest, and no
+# fast-math. Outside the interval the result is unchecked.
+#
+# Made by cfgen, and free of any licence condition. To remake this file:
+#   cfgen build 'gamma(x)' --interval 1 2 -m 7 -n 7 --error relative --name gamma_core --lang python
+#
+# cfgen-claim
+# {"format":1,"name":"gamma_core","function":"gamma(x)","interval":["1","2"],
+# "error":"relative","weight":null,"dtype":"float64",
+# "valid":["0x1.0000000000000p+0","0x1.0000000000000p+1"],
+# "total_error":{"value":3.096905348447953e-16,"proved":false},
+# "ulp_error":{"value":2.5939025241676164,"proved":false}}
+# cfgen-end 2f7ca135
+
+import numpy as np
+
+_BLOCK = 16384  # elements at a time, so that the work arrays stay in the cache
+_CENTRE = 1.0
+_P0 = 1.0
+_P1 = 0.6002431688096554
+_P2 = 0.2654077504724214
+_P3 = 0.0733657454327919
+_P4 = 0.016853424812163603
+_P5 = 0.0026938845401343323
+_P6 = 0.000347696798621626
+_P7 = 2.7964943840072056e-05
+_Q0 = 1.0
+_Q1 = 1.177458833711189
+_Q2 = -0.0440005612608227
+_Q3 = -0.20912571044255074
+_Q4 = 0.02645297539640665
+_Q5 = 0.010921066427010054
+_Q6 = -0.00298293454566355
+_Q7 = 0.0002159665240596163
+
+
+def _scalar(x):
+    t = x - _CENTRE
+    p = _P6 + t * _P7
+    p = _P5 + t * p
+    p = _P4 + t * p
+    p = _P3 + t * p
+    p = _P2 + t * p
+    p = _P1 + t * p
+    p = _P0 + t * p
+    q = _Q6 + t * _Q7
+    q = _Q5 + t * q
+    q = _Q4 + t * q
+    q = _Q3 + t * q
+    q = _Q2 + t * q
+    q = _Q1 + t * q
+    q = _Q0 + t * q
+    return p / q
+
+
+def _block(x, y, t, p, q):
+    np.subtract(x, _CENTRE, out=t)
+    np.multiply(t, _P7, out=p)
+    p += _P6
+    p *= t
+    p += _P5
+    p *= t
+    p += _P4
+    p *= t
+    p += _P3
+    p *= t
+    p += _P2
+    p *= t
+    p += _P1
+    p *= t
+    p += _P0
+    np.multiply(t, _Q7, out=q)
+    q += _Q6
+    q *= t
+    q += _Q5
+    q *= t
+    q += _Q4
+    q *= t
+    q += _Q3
+    q *= t
+    q += _Q2
+    q *= t
+    q += _Q1
+    q *= t
+    q += _Q0
+    np.divide(p, q, out=y)
+
+
+def gamma_core(x):
+    """The approximation at a number, or at each element of an array."""
+    if type(x) is float:
+        return _scalar(x)
+    x = np.asarray(x, dtype=np.float64)
+    y = np.empty(x.shape, dtype=np.float64)
+    source, target = x.reshape(-1), y.reshape(-1)
+    types = [np.float64, np.float64, np.float64]
+    work = [np.empty(min(x.size, _BLOCK), dtype) for dtype in types]
+    with np.errstate(all="ignore"):
+        for start in range(0, x.size, _BLOCK):
+            part = source[start : start + _BLOCK]
+            _block(part, target[start : start + _BLOCK], *(w[: part.size] for w in work))
+    return y if y.ndim else y[()]

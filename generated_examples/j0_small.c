@@ -1,0 +1,84 @@
+// j0_small(x) approximates besselj(0,x) on [-8, 8] in float64.
+// Method: rational function of type (12, 10), Horner scheme.
+//
+// Largest absolute error:
+// - of this code as it runs: 3.21e-11 (measured)
+// - of its coefficients in exact arithmetic: 3.209e-11 (measured)
+// Largest error in ulps: 5.712e+08 (measured)
+//
+// The figures assume IEEE 754 arithmetic, rounding to nearest, and no
+// fast-math. Outside the interval the result is unchecked.
+//
+// Made by cfgen, and free of any licence condition. To remake this file:
+//   cfgen build 'besselj(0,x)' --interval -8 8 -m 12 -n 10 --name j0_small --lang c
+//
+// cfgen-claim
+// {"format":1,"name":"j0_small","function":"besselj(0,x)","interval":["-8",
+// "8"],"error":"absolute","weight":null,"dtype":"float64",
+// "valid":["-0x1.0000000000000p+3","0x1.0000000000000p+3"],
+// "total_error":{"value":3.209149932783448e-11,"proved":false},
+// "ulp_error":{"value":571180764.3034129,"proved":false}}
+// cfgen-end 8615096b
+
+#include <float.h>
+#include <stddef.h>
+
+#if (defined(__FAST_MATH__) || FLT_EVAL_METHOD == 2) && !defined(CFGEN_ALLOW_FAST_MATH)
+#error "Fast-math and x87 arithmetic void the stated error. Define CFGEN_ALLOW_FAST_MATH to accept that."
+#endif
+
+static inline double j0_small_core(double x)
+{
+    const double p0 = 0x1.0000000023483p+0; // 1.0000000000320888
+    const double p2 = -0x1.e2ded36c920ep-3; // -0.2357765691288085
+    const double p4 = 0x1.8ecf0886ec4aep-7; // 0.01217067638740085
+    const double p6 = -0x1.f06451d920743p-13; // -0.0002366980905073539
+    const double p8 = 0x1.16f147fae7d7ep-19; // 2.0782836122748617e-06
+    const double p10 = -0x1.218b7228cac32p-27; // -8.426860169372177e-09
+    const double p12 = 0x1.c97e970407886p-37; // 1.3002775512442237e-11
+    const double q0 = 1.0;
+    const double q2 = 0x1.d212c9918bc5ep-7; // 0.014223431036127273
+    const double q4 = 0x1.a9dd4f6be6ceap-14; // 0.00010153400734085367
+    const double q6 = 0x1.faf0b48a62f09p-22; // 4.7212490330497587e-07
+    const double q8 = 0x1.a15bb36bfde22p-30; // 1.518340310249372e-09
+    const double q10 = 0x1.bcdb68440a54ap-39; // 3.160899522353472e-12
+
+    const double x2 = x * x;
+    double p = p10 + x2 * p12;
+    p = p8 + x2 * p;
+    p = p6 + x2 * p;
+    p = p4 + x2 * p;
+    p = p2 + x2 * p;
+    p = p0 + x2 * p;
+    double q = q8 + x2 * q10;
+    q = q6 + x2 * q;
+    q = q4 + x2 * q;
+    q = q2 + x2 * q;
+    q = q0 + x2 * q;
+    return p / q;
+}
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+double j0_small(double x)
+{
+    return j0_small_core(x);
+}
+
+// y[i] = j0_small(x[i]) for i < n. y may be x.
+void j0_small_array(const double *x, double *y, size_t n)
+{
+    if (y == x) { // a loop of its own, so that no overlap test keeps it from vectorising
+        for (size_t i = 0; i < n; i++)
+            y[i] = j0_small_core(y[i]);
+    } else {
+        for (size_t i = 0; i < n; i++)
+            y[i] = j0_small_core(x[i]);
+    }
+}
+
+#ifdef __cplusplus
+}
+#endif

@@ -1,0 +1,80 @@
+! j0_small(x) approximates besselj(0,x) on [-8, 8] in float64.
+! Method: rational function of type (12, 10), Horner scheme.
+!
+! Largest absolute error:
+! - of this code as it runs: 3.21e-11 (measured)
+! - of its coefficients in exact arithmetic: 3.209e-11 (measured)
+! Largest error in ulps: 5.712e+08 (measured)
+!
+! The figures assume IEEE 754 arithmetic, rounding to nearest, and no
+! fast-math. Outside the interval the result is unchecked.
+!
+! Made by cfgen, and free of any licence condition. To remake this file:
+!   cfgen build 'besselj(0,x)' --interval -8 8 -m 12 -n 10 --name j0_small --lang fortran
+!
+! cfgen-claim
+! {"format":1,"name":"j0_small","function":"besselj(0,x)","interval":["-8",
+! "8"],"error":"absolute","weight":null,"dtype":"float64",
+! "valid":["-0x1.0000000000000p+3","0x1.0000000000000p+3"],
+! "total_error":{"value":3.209149932783448e-11,"proved":false},
+! "ulp_error":{"value":571180764.3034129,"proved":false}}
+! cfgen-end 8615096b
+
+module j0_small_mod
+  use, intrinsic :: iso_fortran_env, only: real64
+  implicit none
+  private
+  public :: j0_small, j0_small_array
+
+  real(real64), parameter :: p0 = 1.0000000000320888_real64
+  real(real64), parameter :: p2 = -0.2357765691288085_real64
+  real(real64), parameter :: p4 = 0.01217067638740085_real64
+  real(real64), parameter :: p6 = -0.0002366980905073539_real64
+  real(real64), parameter :: p8 = 2.0782836122748617e-06_real64
+  real(real64), parameter :: p10 = -8.426860169372177e-09_real64
+  real(real64), parameter :: p12 = 1.3002775512442237e-11_real64
+  real(real64), parameter :: q0 = 1.0_real64
+  real(real64), parameter :: q2 = 0.014223431036127273_real64
+  real(real64), parameter :: q4 = 0.00010153400734085367_real64
+  real(real64), parameter :: q6 = 4.7212490330497587e-07_real64
+  real(real64), parameter :: q8 = 1.518340310249372e-09_real64
+  real(real64), parameter :: q10 = 3.160899522353472e-12_real64
+
+contains
+
+  elemental function j0_small_core(x) result(y)
+    real(real64), value :: x
+    real(real64) :: y
+    real(real64) :: x2, p, q
+
+    x2 = x * x
+    p = p10 + x2 * p12
+    p = p8 + x2 * p
+    p = p6 + x2 * p
+    p = p4 + x2 * p
+    p = p2 + x2 * p
+    p = p0 + x2 * p
+    q = q8 + x2 * q10
+    q = q6 + x2 * q
+    q = q4 + x2 * q
+    q = q2 + x2 * q
+    q = q0 + x2 * q
+    y = p / q
+  end function j0_small_core
+
+  elemental function j0_small(x) result(y)
+    real(real64), intent(in) :: x
+    real(real64) :: y
+
+    y = j0_small_core(x)
+  end function j0_small
+
+  ! The same for a whole array, in a loop that the compiler vectorises.
+  pure subroutine j0_small_array(x, y)
+    real(real64), contiguous, intent(in) :: x(:)
+    real(real64), contiguous, intent(out) :: y(:)
+
+    y = j0_small_core(x)
+  end subroutine j0_small_array
+
+end module j0_small_mod

@@ -1,0 +1,97 @@
+# j0_small(x) approximates besselj(0,x) on [-8, 8] in float64.
+# Method: rational function of type (12, 10), Horner scheme.
+#
+# Largest absolute error:
+# - of this code as it runs: 3.21e-11 (measured)
+# - of its coefficients in exact arithmetic: 3.209e-11 (measured)
+# Largest error in ulps: 5.712e+08 (measured)
+#
+# The figures assume IEEE 754 arithmetic, rounding to nearest, and no
+# fast-math. Outside the interval the result is unchecked.
+#
+# Made by cfgen, and free of any licence condition. To remake this file:
+#   cfgen build 'besselj(0,x)' --interval -8 8 -m 12 -n 10 --name j0_small --lang python
+#
+# cfgen-claim
+# {"format":1,"name":"j0_small","function":"besselj(0,x)","interval":["-8",
+# "8"],"error":"absolute","weight":null,"dtype":"float64",
+# "valid":["-0x1.0000000000000p+3","0x1.0000000000000p+3"],
+# "total_error":{"value":3.209149932783448e-11,"proved":false},
+# "ulp_error":{"value":571180764.3034129,"proved":false}}
+# cfgen-end 8615096b
+
+import numpy as np
+
+_BLOCK = 16384  # elements at a time, so that the work arrays stay in the cache
+_P0 = 1.0000000000320888
+_P2 = -0.2357765691288085
+_P4 = 0.01217067638740085
+_P6 = -0.0002366980905073539
+_P8 = 2.0782836122748617e-06
+_P10 = -8.426860169372177e-09
+_P12 = 1.3002775512442237e-11
+_Q0 = 1.0
+_Q2 = 0.014223431036127273
+_Q4 = 0.00010153400734085367
+_Q6 = 4.7212490330497587e-07
+_Q8 = 1.518340310249372e-09
+_Q10 = 3.160899522353472e-12
+
+
+def _scalar(x):
+    x2 = x * x
+    p = _P10 + x2 * _P12
+    p = _P8 + x2 * p
+    p = _P6 + x2 * p
+    p = _P4 + x2 * p
+    p = _P2 + x2 * p
+    p = _P0 + x2 * p
+    q = _Q8 + x2 * _Q10
+    q = _Q6 + x2 * q
+    q = _Q4 + x2 * q
+    q = _Q2 + x2 * q
+    q = _Q0 + x2 * q
+    return p / q
+
+
+def _block(x, y, x2, p, q):
+    np.multiply(x, x, out=x2)
+    np.multiply(x2, _P12, out=p)
+    p += _P10
+    p *= x2
+    p += _P8
+    p *= x2
+    p += _P6
+    p *= x2
+    p += _P4
+    p *= x2
+    p += _P2
+    p *= x2
+    p += _P0
+    np.multiply(x2, _Q10, out=q)
+    q += _Q8
+    q *= x2
+    q += _Q6
+    q *= x2
+    q += _Q4
+    q *= x2
+    q += _Q2
+    q *= x2
+    q += _Q0
+    np.divide(p, q, out=y)
+
+
+def j0_small(x):
+    """The approximation at a number, or at each element of an array."""
+    if type(x) is float:
+        return _scalar(x)
+    x = np.asarray(x, dtype=np.float64)
+    y = np.empty(x.shape, dtype=np.float64)
+    source, target = x.reshape(-1), y.reshape(-1)
+    types = [np.float64, np.float64, np.float64]
+    work = [np.empty(min(x.size, _BLOCK), dtype) for dtype in types]
+    with np.errstate(all="ignore"):
+        for start in range(0, x.size, _BLOCK):
+            part = source[start : start + _BLOCK]
+            _block(part, target[start : start + _BLOCK], *(w[: part.size] for w in work))
+    return y if y.ndim else y[()]

@@ -1,0 +1,54 @@
+# sin_quarter(x) approximates sin(x) on [-pi/4, pi/4] in float32.
+# Method: polynomial of degree 7, Horner scheme.
+#
+# Largest relative error:
+# - of this code as it runs: 8.514e-08 (measured)
+# - of its coefficients in exact arithmetic: 6.029e-09 (measured)
+# Largest error in ulps: 0.9514 (measured)
+#
+# The figures assume IEEE 754 arithmetic, rounding to nearest, and no
+# fast-math. Outside the interval the result is unchecked.
+#
+# Made by cfgen, and free of any licence condition. To remake this file:
+#   cfgen build 'sin(x)' --interval -pi/4 pi/4 -m 7 --error relative --dtype float32 --name sin_quarter --lang python
+#
+# cfgen-claim
+# {"format":1,"name":"sin_quarter","function":"sin(x)","interval":["-pi/4",
+# "pi/4"],"error":"relative","weight":null,"dtype":"float32",
+# "valid":["-0x1.921fb60000000p-1","0x1.921fb60000000p-1"],
+# "total_error":{"value":8.513427228247878e-08,"proved":false},
+# "ulp_error":{"value":0.9513529502452226,"proved":false}}
+# cfgen-end c4f55265
+
+import numpy as np
+
+_BLOCK = 32768  # elements at a time, so that the work arrays stay in the cache
+_P1 = np.float32(1.0)
+_P3 = np.float32(-0.16666650772094727)
+_P5 = np.float32(0.008332016877830029)
+_P7 = np.float32(-0.00019501821952871978)
+
+
+def _block(x, y, x2, p):
+    np.multiply(x, x, out=x2)
+    np.multiply(x2, _P7, out=p)
+    p += _P5
+    p *= x2
+    p += _P3
+    p *= x2
+    p += _P1
+    np.multiply(x, p, out=y)
+
+
+def sin_quarter(x):
+    """The approximation at a number, or at each element of an array."""
+    x = np.asarray(x, dtype=np.float32)
+    y = np.empty(x.shape, dtype=np.float32)
+    source, target = x.reshape(-1), y.reshape(-1)
+    types = [np.float32, np.float32]
+    work = [np.empty(min(x.size, _BLOCK), dtype) for dtype in types]
+    with np.errstate(all="ignore"):
+        for start in range(0, x.size, _BLOCK):
+            part = source[start : start + _BLOCK]
+            _block(part, target[start : start + _BLOCK], *(w[: part.size] for w in work))
+    return y if y.ndim else y[()]

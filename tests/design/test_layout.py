@@ -1,0 +1,26 @@
+import pytest
+
+import cfgen
+
+
+def test_a_far_interval_is_centred():
+    report = cfgen.build("log", (1000, 1001), m=4).report
+    assert 1000 <= report["pieces"][0]["center"] <= 1001
+    assert report["measured"]["ulp"] < 1
+
+
+def test_high_degree_gets_clenshaw_and_horner_a_warning():
+    auto, horner = (
+        cfgen.build("max(x,0)", (-1, 1), m=63, scheme=scheme).report
+        for scheme in ("auto", "horner")
+    )
+    assert (auto["scheme"], auto["warnings"]) == ("clenshaw", [])
+    assert auto["measured"]["error"] == pytest.approx(0.002259063, rel=1e-5)
+    assert horner["measured"]["error"] > 1
+    assert f"{horner['measured']['error']:.3g}" in horner["warnings"][0]
+
+
+def test_coefficients_out_of_range_get_a_scaled_variable():
+    report = cfgen.build("exp(x/1e30)", (0, "1e30"), m=8, dtype="float32").report
+    assert report["pieces"][0]["scale"] < 1e-29
+    assert report["measured"]["ulp"] < 3

@@ -1,0 +1,136 @@
+"""Truth from mpmath, which shares no code with Arb or with cfgen's parser."""
+
+import itertools
+import json
+import re
+from fractions import Fraction
+from pathlib import Path
+
+import mpmath as mp
+
+_NUMBER = re.compile(r"(?<![\w.])\d+\.?\d*(?:e-?\d+)?")
+_NAMES = {
+    **{name: getattr(mp, name) for name in dir(mp) if not name.startswith("_")},
+    "abs": abs,
+    "min": min,
+    "max": max,
+    "cbrt": lambda x: mp.sign(x) * mp.cbrt(abs(x)),
+    "rsqrt": lambda x: 1 / mp.sqrt(x),
+    "exp2": lambda x: 2**x,
+    "exp10": lambda x: 10**x,
+    "log2": lambda x: mp.log(x, 2),
+    "erfcx": lambda x: mp.exp(x * x) * mp.erfc(x),
+    "lgamma": lambda x: mp.log(abs(mp.gamma(x))),
+    "softplus": lambda x: mp.log1p(mp.exp(x)),
+    "normcdf": mp.ncdf,
+    "gelu": lambda x: x * mp.ncdf(x),
+}
+
+
+def cases(name):
+    return json.loads((Path(__file__).parent / "data" / f"{name}.json").read_text("utf-8"))
+
+
+def case_id(case):
+    return f"{case['function'][:24]}-{case['m']}-{case['n']}"
+
+
+def function(text):
+    """The function of x that `text` spells. The text is the test suite's own."""
+    code = compile(_NUMBER.sub(r"mpf('\g<0>')", text.replace("^", "**")), "<case>", "eval")
+
+    def value(x):
+        try:
+            return eval(code, _NAMES, {"x": mp.mpmathify(x)})
+        except ZeroDivisionError:
+            step = mp.mpf(2) ** -mp.mp.prec
+            with mp.workprec(5 * mp.mp.prec):
+                return eval(code, _NAMES, {"x": x + step}).real
+
+    return value
+
+
+def constant(text):
+    return function(str(text))(0)
+
+
+def from_hex(text):
+    """A hexadecimal float of any length, exactly."""
+    sign, whole, part, exponent = re.fullmatch(r"(-?)0x(\w+)\.?(\w*?)p(.+)", text).groups()
+    value = Fraction(int(sign + whole + part, 16), 16 ** len(part)) * Fraction(2) ** int(exponent)
+    return mp.mpf(value.numerator) / value.denominator
+
+
+def _weighted(problem, r):
+    f = function(problem["function"])
+    weight = {"absolute": lambda x: 1, "relative": f}.get(problem["error"])
+    weight = weight or function(problem["weight"])
+    return lambda x: mp.re((f(x) - r(x)) / weight(x)) if weight(x) else mp.mpf(0)
+
+
+def error_curve(report):
+    """The error of the printed coefficients of `cfgen fit --json`."""
+    p, q = ([mp.mpf(c) for c in reversed(report[key])] for key in ("numerator", "denominator"))
+    return _weighted(report["problem"], lambda x: mp.polyval(p, x) / mp.polyval(q, x))
+
+
+def piece_error_curve(problem, piece):
+    """The error of one piece's emitted coefficients, in exact arithmetic."""
+
+    def total(key, t):
+        terms = [from_hex(c) for c in piece[key]]
+        if piece["basis"] == "monomial":
+            return mp.polyval(terms[::-1], t)
+        return sum(c * mp.cos(k * mp.acos(t)).real for k, c in enumerate(terms))
+
+    def r(x):
+        t = (x - piece["center"]) * piece["scale"]
+        return total("numerator", t) / total("denominator", t)
+
+    return _weighted(problem, r)
+
+
+def sup_norm(curve, interval, landmarks=(), samples=200):
+    """The largest |curve| on a grid through the landmarks, with its high peaks climbed."""
+    a, b = map(constant, interval)
+    marks = sorted({a, b, *(x for x in map(mp.mpf, landmarks) if a < x < b)})
+    grid = {a + (b - a) * mp.sinpi(mp.mpf(k) / (2 * samples)) ** 2 for k in range(1, samples)}
+    for left, right in itertools.pairwise(marks):
+        grid |= {left, right, *(left + (right - left) * k / 5 for k in range(1, 5))}
+    grid = sorted(grid)
+    sizes = [abs(curve(x)) for x in grid]
+    top = max(sizes)
+    for i, size in enumerate(sizes):
+        near = range(max(i - 1, 0), min(i + 2, len(grid)))
+        if size > 0.8 * top and all(size >= sizes[j] for j in near):
+            top = max(top, _climb(curve, grid[near[0]], grid[near[-1]]))
+    return top
+
+
+def _climb(curve, left, right):
+    ratio = (mp.sqrt(5) - 1) / 2
+    inner = left + ratio * (right - left)
+    best = abs(curve(inner))
+    for _ in range(22):
+        other = left + right - inner
+        size = abs(curve(other))
+        if size > best:
+            inner, other, best = other, inner, size
+        left, right = (other, right) if other < inner else (left, other)
+    return best
+
+
+def ulp(value, dtype):
+    digits, least = {"float32": (24, -149), "float64": (53, -1074)}[dtype]
+    return mp.ldexp(1, max(mp.frexp(value)[1] - digits, least) if value else least)
+
+
+def worst_errors(text, inputs, outputs, dtype):
+    """The largest absolute error, and the largest in ulps."""
+    f = function(text)
+    with mp.workprec(200):
+        exact = [mp.re(f(mp.mpf(float(x)))) for x in inputs]
+        misses = [abs(mp.mpf(float(y)) - v) for y, v in zip(outputs, exact, strict=True)]
+        assert all(map(mp.isfinite, misses))
+        in_ulps = [miss / ulp(v, dtype) for miss, v in zip(misses, exact, strict=True)]
+        return float(max(misses)), float(max(in_ulps))
