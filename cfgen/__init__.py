@@ -12,9 +12,10 @@ from typing import TYPE_CHECKING
 from cfgen.errors import CfgenError, InputError, NotMetError, ToolError
 
 if TYPE_CHECKING:
-    from cfgen.api import build, fit
+    from cfgen.api import build, fit, table
     from cfgen.results.approximant import Approximant
     from cfgen.results.kernel import Kernel
+    from cfgen.results.table import Table
 
 __version__ = "0.1.0"
 
@@ -22,6 +23,8 @@ __version__ = "0.1.0"
 _HOMES = {
     "fit": "api",
     "build": "api",
+    "table": "api",
+    "Table": "results.table",
     "Approximant": "results.approximant",
     "Kernel": "results.kernel",
 }
@@ -32,10 +35,12 @@ __all__ = [
     "InputError",
     "Kernel",
     "NotMetError",
+    "Table",
     "ToolError",
     "__version__",
     "build",
     "fit",
+    "table",
 ]
 
 

@@ -5,12 +5,16 @@ from typing import TYPE_CHECKING, Unpack
 from cfgen.approx.fit import Fit
 from cfgen.approx.solve import solve
 from cfgen.errors import NotMetError
-from cfgen.options import BuildOptions, FitOptions, checked
+from cfgen.options import BuildOptions, FitOptions, TableOptions, checked
 from cfgen.request import Request
 from cfgen.results.approximant import Approximant
+from cfgen.results.on_interval import IntervalApproximant
 
 if TYPE_CHECKING:
+    from cfgen.approx.disk import DiskFit
+    from cfgen.problem.disk import DiskProblem
     from cfgen.results.kernel import Kernel
+    from cfgen.results.table import Table
 
 
 def fit(function: object, interval: object = None, **options: Unpack[FitOptions]) -> Approximant:
@@ -24,7 +28,28 @@ def fit(function: object, interval: object = None, **options: Unpack[FitOptions]
     are the flags of `cfgen fit`. Raises InputError for a bad request, and NotMetError if the
     method fails; its `best` attribute then holds what was found.
     """
-    return Approximant(_solved(Request(function, interval, checked(options, FitOptions))))
+    request = Request(function, interval, checked(options, FitOptions))
+    if request.disk:
+        from cfgen.results.on_disk import DiskApproximant
+
+        return DiskApproximant(_solved_on_disk(request, request.disk))
+    return IntervalApproximant(_solved(request))
+
+
+def table(function: object, interval: object = None, **options: Unpack[TableOptions]) -> "Table":
+    """Estimate the best absolute error of every type up to (m, n).
+
+    >>> f"{table('exp', (0, 1), m=4, n=2).errors[4][2]:.5e}"
+    '2.67407e-09'
+    """
+    from cfgen.approx.table import disk_table, interval_table
+    from cfgen.results.table import Table
+
+    request = Request(function, interval, checked(options, TableOptions))
+    shape = request.shape
+    if request.disk:
+        return Table(request.disk, disk_table(request.disk, shape.m, shape.n), [])
+    return Table(request.problem, *interval_table(request.problem, shape, request.method.terms))
 
 
 def build(function: object, interval: object = None, **options: Unpack[BuildOptions]) -> "Kernel":
@@ -43,6 +68,10 @@ def build(function: object, interval: object = None, **options: Unpack[BuildOpti
     request = Request(function, interval, checked(options, BuildOptions))
     require_name(request.name, request.options.get("lang"))
     dtype = FORMATS[request.options.get("dtype", "float64")]
+    if request.disk:
+        from cfgen.design.disk import design_disk
+
+        return Kernel(design_disk(_solved_on_disk(request, request.disk), dtype, False), request)
     return Kernel(
         design_plain(_solved(request), dtype, request.options.get("scheme", "auto")), request
     )
@@ -51,5 +80,11 @@ def build(function: object, interval: object = None, **options: Unpack[BuildOpti
 def _solved(request: Request) -> Fit:
     found = solve(request.problem, request.shape, request.method)
     if found.failure:
-        raise NotMetError(found.failure, Approximant(found))
+        raise NotMetError(found.failure, IntervalApproximant(found))
     return found
+
+
+def _solved_on_disk(request: Request, problem: "DiskProblem") -> "DiskFit":
+    from cfgen.approx.disk import solve_disk
+
+    return solve_disk(problem, request.shape.m, request.shape.n, request.method.name == "cf")

@@ -9,19 +9,28 @@ from collections.abc import Collection, Mapping
 from typing import Any, TypedDict
 
 from cfgen.errors import InputError
+from cfgen.problem.interval import constant, constant_value
 
 MAX_TERMS = 100_000
 
 
-class FitOptions(TypedDict, total=False):
-    """What `fit` takes beside the function and the interval."""
+class TableOptions(TypedDict, total=False):
+    """What `table` takes beside the function and the interval."""
 
+    disk: object
     m: int | None
     n: int | None
+    terms: int | None
+
+
+class FitOptions(TableOptions, total=False):
+    """What `fit` takes beside the function and the interval."""
+
     error: str | None
     weight: object
     method: str | None
-    terms: int | None
+    step: float | None
+    system: int | None
 
 
 class BuildOptions(FitOptions, total=False):
@@ -35,7 +44,7 @@ class BuildOptions(FitOptions, total=False):
 
 _CHOICES = {
     "error": ("absolute", "relative"),
-    "method": ("best", "cf"),
+    "method": ("best", "cf", "franke"),
     "lang": ("c", "python", "fortran"),
     "dtype": ("float64", "float32"),
     "scheme": ("auto", "horner", "clenshaw"),
@@ -51,8 +60,9 @@ _SYNONYMS = {
     "f64": "float64",
     "f32": "float32",
 }
-_COUNTS = {"terms": (1, MAX_TERMS)}
-_NEEDS_METHOD = {"terms": "cf"}
+_COUNTS = {"terms": (1, MAX_TERMS), "system": (1, 2)}
+_POSITIVE = ("step",)
+_NEEDS_METHOD = {"terms": "cf", "step": "franke", "system": "franke"}
 
 
 def flag(key: str) -> str:
@@ -105,4 +115,9 @@ def _normal(key: str, value: Any) -> Any:
                 f"to the limit of {most}, not {value!r}"
             )
         return int(value)
+    if key in _POSITIVE:
+        number = constant_value(constant(value, flag(key)))
+        if not 1e-320 < number < 1e300:
+            raise InputError(f"{flag(key)} must be a positive number, not {value}")
+        return float(number)
     return value

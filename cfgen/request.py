@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from cfgen.approx.solve import Method
 from cfgen.errors import InputError
@@ -12,6 +12,12 @@ from cfgen.problem.interval import parse_interval
 from cfgen.problem.parser import bare_name
 from cfgen.problem.problem import Problem, pose
 from cfgen.problem.shape import Shape
+
+if TYPE_CHECKING:
+    from cfgen.problem.disk import DiskProblem
+
+_ON_DISK = ("disk", "m", "n", "lang", "dtype", "name", "fma")
+_ON_DISK_VALUES = ("absolute", "best", "cf", "auto", "horner")
 
 
 @dataclass(frozen=True)
@@ -22,7 +28,23 @@ class Request:
     """As `options.checked` returns them."""
 
     @cached_property
+    def disk(self) -> "DiskProblem | None":
+        """The problem, if it is posed on a disk."""
+        if "disk" not in self.options:
+            return None
+        from cfgen.problem.disk import pose_disk
+
+        for key, value in {"interval": self.interval, **self.options}.items():
+            if value is not None and key not in _ON_DISK and str(value) not in _ON_DISK_VALUES:
+                raise InputError(
+                    f"{flag(key)} {value if key in ('method', 'error', 'scheme') else ''}".strip()
+                    + " does not apply to --disk"
+                )
+        return pose_disk(self.function, self.options["disk"])
+
+    @cached_property
     def problem(self) -> Problem:
+        """The problem, if it is posed on an interval."""
         if self.interval is None:
             raise InputError("an interval is needed, as in: cfgen fit exp --interval 0 1 -m 4")
         interval = parse_interval(self.interval)
@@ -48,13 +70,20 @@ class Request:
 
     def command(self, lang: str, header_only: bool) -> list[str] | None:
         """The command that makes the same file; None if a Python function is part of it."""
-        problem = self.problem
-        if any(target.tree is None for target in (problem.f, problem.weight) if target):
+        problem = self.disk or self.problem
+        if not problem.is_formula:
             return None
-        words = ["cfgen", "build", problem.f.text, "--interval", *problem.interval.texts]
-        options = {key: value for key, value in self.options.items() if key not in ("lang", "name")}
-        if "weight" in options and problem.weight:
-            options["weight"] = problem.weight.text
+        words = ["cfgen", "build", problem.text]
+        words += (
+            ["--disk", *self.disk.texts]
+            if self.disk
+            else ["--interval", *self.problem.interval.texts]
+        )
+        options = {
+            key: value for key, value in self.options.items() if key not in ("disk", "lang", "name")
+        }
+        if "weight" in options:
+            options["weight"] = problem.describe()["weight"]
         for key, value in options.items():
             words += [flag(key), str(value)]
         words += ["--name", self.name]

@@ -7,18 +7,17 @@
 # Largest error in ulps: 4.609 (measured)
 #
 # The figures assume IEEE 754 arithmetic, rounding to nearest, and no
-# fast-math. Outside the interval the result is unchecked.
+# fast-math. For any other argument the result is unchecked.
 #
 # Made by cfgen, and free of any licence condition. To remake this file:
 #   cfgen build 'erf(x)' --interval -2 2 -m 7 -n 6 --error relative --dtype float32 --name erf_central --lang python
 #
 # cfgen-claim
 # {"format":1,"name":"erf_central","function":"erf(x)","interval":["-2","2"],
-# "error":"relative","weight":null,"dtype":"float32",
-# "valid":["-0x1.0000000000000p+1","0x1.0000000000000p+1"],
+# "error":"relative","weight":null,"dtype":"float32","valid":["-2.0","2.0"],
 # "total_error":{"value":2.764567690646495e-07,"proved":false},
 # "ulp_error":{"value":4.60837106262566,"proved":false}}
-# cfgen-end 1d83f13b
+# cfgen-end a5d9f7d1
 
 import numpy as np
 

@@ -7,17 +7,17 @@
 # Largest error in ulps: 1.205e+07 (measured)
 #
 # The figures assume IEEE 754 arithmetic, rounding to nearest, and no
-# fast-math. Outside the interval the result is unchecked.
+# fast-math. For any other argument the result is unchecked.
 #
 # Made by cfgen, and free of any licence condition. To remake this file:
 #   cfgen build 'exp(x)' --interval 0 1 -m 4 -n 2 --name exp_unit --lang python
 #
 # cfgen-claim
 # {"format":1,"name":"exp_unit","function":"exp(x)","interval":["0","1"],
-# "error":"absolute","weight":null,"dtype":"float64","valid":["0x0.0p+0",
-# "0x1.0000000000000p+0"],"total_error":{"value":2.6740678305486157e-09,
-# "proved":false},"ulp_error":{"value":12042930.403997265,"proved":false}}
-# cfgen-end 23070429
+# "error":"absolute","weight":null,"dtype":"float64","valid":["0.0","1.0"],
+# "total_error":{"value":2.6740678305486157e-09,"proved":false},
+# "ulp_error":{"value":12042930.403997265,"proved":false}}
+# cfgen-end c318b282
 
 import numpy as np
 

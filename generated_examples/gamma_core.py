@@ -7,18 +7,17 @@
 # Largest error in ulps: 2.594 (measured)
 #
 # The figures assume IEEE 754 arithmetic, rounding to nearest, and no
-# fast-math. Outside the interval the result is unchecked.
+# fast-math. For any other argument the result is unchecked.
 #
 # Made by cfgen, and free of any licence condition. To remake this file:
 #   cfgen build 'gamma(x)' --interval 1 2 -m 7 -n 7 --error relative --name gamma_core --lang python
 #
 # cfgen-claim
 # {"format":1,"name":"gamma_core","function":"gamma(x)","interval":["1","2"],
-# "error":"relative","weight":null,"dtype":"float64",
-# "valid":["0x1.0000000000000p+0","0x1.0000000000000p+1"],
+# "error":"relative","weight":null,"dtype":"float64","valid":["1.0","2.0"],
 # "total_error":{"value":3.096905348447953e-16,"proved":false},
 # "ulp_error":{"value":2.5939025241676164,"proved":false}}
-# cfgen-end 2f7ca135
+# cfgen-end 0555dec6
 
 import numpy as np
 

@@ -7,18 +7,17 @@
 ! Largest error in ulps: 5.712e+08 (measured)
 !
 ! The figures assume IEEE 754 arithmetic, rounding to nearest, and no
-! fast-math. Outside the interval the result is unchecked.
+! fast-math. For any other argument the result is unchecked.
 !
 ! Made by cfgen, and free of any licence condition. To remake this file:
 !   cfgen build 'besselj(0,x)' --interval -8 8 -m 12 -n 10 --name j0_small --lang fortran
 !
 ! cfgen-claim
 ! {"format":1,"name":"j0_small","function":"besselj(0,x)","interval":["-8",
-! "8"],"error":"absolute","weight":null,"dtype":"float64",
-! "valid":["-0x1.0000000000000p+3","0x1.0000000000000p+3"],
-! "total_error":{"value":3.209149932783448e-11,"proved":false},
+! "8"],"error":"absolute","weight":null,"dtype":"float64","valid":["-8.0",
+! "8.0"],"total_error":{"value":3.209149932783448e-11,"proved":false},
 ! "ulp_error":{"value":571180764.3034129,"proved":false}}
-! cfgen-end 8615096b
+! cfgen-end 74d376f8
 
 module j0_small_mod
   use, intrinsic :: iso_fortran_env, only: real64

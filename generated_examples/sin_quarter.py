@@ -7,7 +7,7 @@
 # Largest error in ulps: 0.9514 (measured)
 #
 # The figures assume IEEE 754 arithmetic, rounding to nearest, and no
-# fast-math. Outside the interval the result is unchecked.
+# fast-math. For any other argument the result is unchecked.
 #
 # Made by cfgen, and free of any licence condition. To remake this file:
 #   cfgen build 'sin(x)' --interval -pi/4 pi/4 -m 7 --error relative --dtype float32 --name sin_quarter --lang python
@@ -15,10 +15,10 @@
 # cfgen-claim
 # {"format":1,"name":"sin_quarter","function":"sin(x)","interval":["-pi/4",
 # "pi/4"],"error":"relative","weight":null,"dtype":"float32",
-# "valid":["-0x1.921fb60000000p-1","0x1.921fb60000000p-1"],
+# "valid":["-0.7853981852531433","0.7853981852531433"],
 # "total_error":{"value":8.513427228247878e-08,"proved":false},
 # "ulp_error":{"value":0.9513529502452226,"proved":false}}
-# cfgen-end c4f55265
+# cfgen-end f0f58f63
 
 import numpy as np
 

@@ -18,14 +18,14 @@ subroutine scalar_loop(x, y, n) bind(c)
   use, intrinsic :: iso_c_binding
   use {name}_mod
   integer(c_size_t), value :: n
-  real({kind}) :: x(n), y(n)
+  {kind} :: x(n), y(n)
   y = {name}(x)
 end subroutine
 subroutine array_form(x, y, n) bind(c)
   use, intrinsic :: iso_c_binding
   use {name}_mod
   integer(c_size_t), value :: n
-  real({kind}) :: x(n), y(n)
+  {kind} :: x(n), y(n)
   call {name}_array(x, y)
 end subroutine
 """
@@ -49,17 +49,19 @@ def outputs(kernel, lang, x, folder, flags=("-O2", "-ffp-contract=off"), cc="gcc
     """The results of the scalar form and of the array form."""
     stem = f"kernel{next(_serial)}"
     source = kernel.source(lang)
-    single = x.dtype == np.float32
+    is_complex, part = x.dtype.kind == "c", "float" if x.real.dtype == np.float32 else "double"
     if lang == "python":
         (folder / f"{stem}.py").write_text(source)
         function = runpy.run_path(str(folder / f"{stem}.py"))[kernel.name]
         return np.array([function(v) for v in x.tolist()], dtype=x.dtype), function(x)
     if lang == "c":
         path, command = folder / f"{stem}.c", [tool(cc), *STRICT_C]
-        source += _C_DRIVER.format(name=kernel.name, kind="float" if single else "double")
+        source += _C_DRIVER.format(name=kernel.name, kind=part + " _Complex" * is_complex)
     else:
         path, command = folder / f"{stem}.f90", [tool("gfortran"), *STRICT_FORTRAN]
-        source += _FORTRAN_DRIVER.format(name=kernel.name, kind="c_float" if single else "c_double")
+        source += _FORTRAN_DRIVER.format(
+            name=kernel.name, kind=f"{'complex' if is_complex else 'real'}(c_{part})"
+        )
     path.write_text(source)
     call(*command, *flags, "-shared", "-fPIC", path, "-o", f"{stem}.so", "-lm", cwd=folder)
     library = ctypes.CDLL(str(folder / f"{stem}.so"))

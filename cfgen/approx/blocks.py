@@ -5,7 +5,7 @@ rational approximation, BIT 51 (2011), section 3.2.
 """
 
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from flint import arb
 
@@ -19,34 +19,39 @@ class Eigenpair(NamedTuple):
     m: int
     n: int
     value: arb
-    vector: list[arb]
-    error: arb
+    vector: list[Any]
 
 
 def eigenpair(
-    coefficients: Sequence[arb], m: int, n: int, odd: bool | None, accuracy: float
+    series: Sequence[Any],
+    m: int,
+    n: int,
+    odd: bool | None,
+    accuracy: float,
+    *,
+    symmetric: bool = True,
 ) -> Eigenpair:
     """Eigenpair n + 1 of type (m, n), or of a corner of its block, where it is simple.
 
     `odd` is the parity of f, if it has one: the table is then tiled by 2-by-2 blocks, and no
     eigenvalues are needed to find the corner.
     """
+
+    def diagonal(m: int, n: int) -> Spectrum:
+        return spectrum(first_row(series, m, n, symmetric=symmetric), n + 1, accuracy)
+
     if odd is not None:
         m, n = m + (m % 2 == odd), n - n % 2
-    found = _diagonal(coefficients, m, n, accuracy)
+    found = diagonal(m, n)
     above, below = _ties(found, n)
     if above or below:
         # Upper right first. From under the block's diagonal, only the lower left is in reach.
         for corner in ((m + below, n - above), (m - above, n + below)):
-            there = _diagonal(coefficients, *corner, accuracy) if corner[0] >= 0 else None
+            there = diagonal(*corner) if corner[0] >= 0 else None
             if there is not None and _ties(there, corner[1]) == (0, 0):
                 (m, n), found = corner, there
                 break
-    return Eigenpair(m, n, found.values[n], found.vector(n), found.error)
-
-
-def _diagonal(coefficients: Sequence[arb], m: int, n: int, accuracy: float) -> Spectrum:
-    return spectrum(first_row(coefficients, m, n), n + 1, accuracy)
+    return Eigenpair(m, n, found.values[n], found.vector(n))
 
 
 def _ties(found: Spectrum, n: int) -> tuple[int, int]:

@@ -10,19 +10,17 @@ where u is the polynomial of the N entries of the eigenvector.
 
 import math
 from collections.abc import Sequence
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
-from flint import acb, arb, arb_mat, arb_poly
-from numpy.typing import NDArray
+from flint import arb, arb_mat, arb_poly
 
+from cfgen.approx.blaschke import factorise
 from cfgen.approx.blocks import Eigenpair
 from cfgen.approx.linear import column, solve
 from cfgen.approx.ratio import Frame, Ratio
 from cfgen.balls import ONE, ZERO, largest
 from cfgen.polynomials import from_chebyshev
-
-_MAX_CIRCLE = {False: 1 << 21, True: 1 << 15}  # points for an FFT, in double and in Arb
 
 
 class Truncation(NamedTuple):
@@ -54,7 +52,8 @@ def truncate(
     if pair.n == 0:
         b, q = _by_recurrence(a, pair, m), [ONE]
     else:
-        b, q = _by_fft(pair, m, accuracy)
+        laurent_b, factor = factorise(pair, range(-m, m + 1), accuracy)
+        b, q = {k: term.real for k, term in laurent_b.items()}, [term.real for term in factor]
     found = len(q) - 1
     q = q[: n + 1]
     c = [(a[k] if k < len(a) else ZERO) - b[k] - b[-k] for k in range(m + 1)]
@@ -78,45 +77,6 @@ def _by_recurrence(a: Sequence[arb], pair: Eigenpair, m: int) -> dict[int, arb]:
         later = (b.get(k + j, ZERO) * entry for j, entry in enumerate(rest, 1))
         b[k] = (-sum(later, ZERO) / head).mid() if head != 0 else ZERO
     return b
-
-
-def _by_fft(pair: Eigenpair, m: int, accuracy: float) -> tuple[dict[int, arb], list[arb]]:
-    """b_k for |k| <= m, and the factor q of b's denominator whose zeros lie outside the circle.
-
-    Henrici's factorisation: the coefficients of negative powers in z u'/u are the power sums of
-    u's zeros inside the circle, which are the reciprocals of the poles.
-    """
-    in_arb = accuracy < 1e-13
-    u = np.array([acb(entry) for entry in pair.vector] if in_arb else list(map(float, pair.vector)))
-    size = 1 << (2 * (len(u) + m + pair.n) + 32).bit_length()
-    while True:
-        values = _on_circle(u, size)
-        sums = _laurent(_on_circle(u * np.arange(len(u)).astype(u.dtype), size) / values)
-        aliasing = max(abs(complex(term)) for term in sums[size // 2 - 8 : size // 2 + 8])
-        if aliasing**2 <= accuracy / 1e3 or size >= _MAX_CIRCLE[in_arb]:
-            break
-        size *= 2
-    b = _laurent(values / np.conjugate(values))
-    shift = pair.m - pair.n + 1
-    q = [ONE]
-    for k in range(1, max(round(float(sums[0].real)), 0) + 1):  # Newton's identities
-        q.append((-sum((q[k - j] * arb(sums[-j].real) for j in range(1, k + 1)), ZERO) / k).mid())
-    return {k: pair.value * arb(b[k - shift].real) for k in range(-m, m + 1)}, q
-
-
-def _on_circle(coefficients: NDArray[Any], size: int) -> NDArray[Any]:
-    """A polynomial's values at the conjugates of the roots of unity, for balls or doubles."""
-    if coefficients.dtype != object:
-        return np.fft.fft(coefficients, size)
-    padded = [*coefficients, *[acb(0)] * (size - len(coefficients))]
-    return np.array([value.mid() for value in acb.dft(padded)])
-
-
-def _laurent(values: NDArray[Any]) -> NDArray[Any]:
-    """The inverse of `_on_circle`; negative indices give negative powers."""
-    if values.dtype != object:
-        return np.fft.ifft(values)
-    return np.array(acb.dft([value.mid() for value in values], inverse=True))
 
 
 def _reciprocal_series(q: Sequence[arb], length: int) -> list[arb] | None:

@@ -68,17 +68,14 @@ def eigenvalue_accuracy(setting: Setting, series: Series) -> float:
 def cf_approximant(setting: Setting, terms: int | None) -> CfResult:
     """Van Deun and Trefethen's robust method, with more precision where they can only warn."""
     m, n, frame = setting.space.m, setting.space.n, setting.expansion.frame
-    series, pair, accuracy = _resolved_eigenpair(setting, terms)
+    series, pair, accuracy = resolved_eigenpair(setting, terms)
     notes = list(series.notes)
     if not abs(pair.value) > series.noise:
         notes.append(
             "the series is numerically rational of this type, so Chebyshev-Padé replaced CF"
         )
-        setting.expansion.coefficients[:] = [
-            *series.coefficients,
-            *[arb(0)] * (setting.expansion.degree + 1),
-        ][: setting.expansion.degree + 1]
-        return CfResult(chebyshev_pade(setting.expansion, m, n).ratio, abs(pair.value), [], notes)
+        pade = chebyshev_pade(frame, series.coefficients, m, n, 16 * series.noise)
+        return CfResult(pade.ratio, abs(pair.value), [], notes)
     result = truncate(frame, series.coefficients, pair, m, n, accuracy)
     if (
         result is not None
@@ -110,7 +107,7 @@ def cf_approximant(setting: Setting, terms: int | None) -> CfResult:
     return CfResult(result.ratio, abs(pair.value), [frame.x(t) for t in error_zeros(pair)], notes)
 
 
-def _resolved_eigenpair(setting: Setting, terms: int | None) -> tuple[Series, Eigenpair, float]:
+def resolved_eigenpair(setting: Setting, terms: int | None) -> tuple[Series, Eigenpair, float]:
     """Lengthen the series until its tail is nothing beside the eigenvalue that it gives."""
     m, n = setting.space.m, setting.space.n
     level = largest(first_row(setting.expansion.coefficients, m + n, 0))

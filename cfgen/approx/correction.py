@@ -69,7 +69,7 @@ def correct(
         denominators.append(space.row(x, ZERO, inverse))
     basis = space.basis()
     stacked = arb_mat(residuals + denominators) * basis
-    transform = orthonormaliser(stacked)[0] * len(grid) ** 0.5
+    transform = orthonormaliser(stacked) * len(grid) ** 0.5
     residual, q = np.split(to_floats(stacked * transform), 2)
     if not np.isfinite(residual).all() or not np.isfinite(q).all():
         return None

@@ -3,13 +3,14 @@
 from collections.abc import Sequence
 from decimal import Context, Decimal
 from fractions import Fraction
+from operator import attrgetter
 from typing import Any
 
-from flint import acb_poly, acb_series, arb_poly, fmpq_poly
+from flint import acb, acb_poly, acb_series, arb_poly, fmpq_poly
 
 from cfgen.approx.fit import Fit
 from cfgen.balls import ball, log2_size, precision, series_length
-from cfgen.polynomials import as_balls, exact_poly, fractions
+from cfgen.polynomials import as_balls, exact_poly, fractions, midpoints
 
 LEAST_DIGITS = 20
 EXACT_DIGITS = 60
@@ -37,26 +38,25 @@ def digits_needed(fit: Fit) -> int:
     """Enough that the rounded coefficients have the same error, however much they cancel."""
     if not fit.extrema:
         return EXACT_DIGITS
-    problem = fit.problem
-    spread = max(abs(x) for x in fit.landmarks) / (fit.landmarks[-1] - fit.landmarks[0])
-    with precision(fit.bits + (fit.m + fit.n) * (int(spread).bit_length() + 2)):
-        p, q = as_balls(fit.numerator // problem.factor), as_balls(fit.denominator)
+    mobius, finite = fit.mapped or (None, fit)
+    problem, lost = finite.problem, 0
+    zeros = {zero.point for zero in problem.zeros}
+    with precision(fit.bits + (fit.m + fit.n) * (problem.interval.narrowness + 20)):
+        p, q = as_balls(fit.numerator), as_balls(fit.denominator)
         p_size, q_size = (arb_poly([abs(term) for term in poly.coeffs()]) for poly in (p, q))
-        weight = problem.quotients[1]
-        lost = 0
-        for point in fit.landmarks:
-            x = min(max(ball(point).mid(), problem.ends[0]), problem.ends[1])
-            sensitivity = (p_size(abs(x)) + abs(p(x) / q(x)) * q_size(abs(x))) / q(x)
-            with precision(64 + problem.interval.narrowness):
-                scale = problem.at(weight, x) if weight else 1
-            lost = max(lost, log2_size(sensitivity / scale / fit.error))
+        for point in finite.landmarks:
+            if point not in zeros and (point or not mobius):
+                x = ball(mobius.x(point) if mobius else point)
+                sensitivity = (p_size(abs(x)) + abs(p(x) / q(x)) * q_size(abs(x))) / q(x)
+                lost = max(lost, log2_size(sensitivity / problem.weight_at(point) / fit.error))
     return max(LEAST_DIGITS, lost * 3 // 10 + 1 + _SPARE_DIGITS)
 
 
 def coefficients(fit: Fit, digits: int) -> tuple[list[str], list[str]]:
     """The numerator and the denominator. The numerator keeps the zeros that it must have."""
     numerator, longer = fit.numerator, digits
-    if any(zero.point for zero in fit.problem.zeros) and not fit.shape.is_tied_to_zero:
+    is_free = not fit.mapped and not fit.shape.is_tied_to_zero
+    if is_free and any(zero.point for zero in fit.problem.zeros):
         factor = fit.problem.factor
         numerator, longer = round_poly(numerator // factor, digits) * factor, 10_000
     return (
@@ -65,23 +65,43 @@ def coefficients(fit: Fit, digits: int) -> tuple[list[str], list[str]]:
     )
 
 
-def poles_and_residues(
-    numerator: fmpq_poly, denominator: fmpq_poly, bits: int
-) -> tuple[Sequence[complex], Sequence[complex]]:
-    """Each pole as often as its order, from left to right."""
-    found = []
+Poles = tuple[Sequence[complex], Sequence[complex]]
+"""Each pole as often as its order, from left to right; and the residues."""
+
+
+def real_poles(numerator: fmpq_poly, denominator: fmpq_poly, bits: int) -> Poles:
+    """A real pole has an imaginary part of exactly 0."""
     with precision(bits + 4 * denominator.degree()):
-        top, bottom = acb_poly(as_balls(numerator)), acb_poly(as_balls(denominator))
         roots: list[Any] = denominator.complex_roots()
-        for pole, order in roots:
-            shift = acb_poly([pole.mid(), 1])
-            with series_length(order):
-                quotient = acb_series(top(shift), prec=order) / acb_series(
-                    bottom(shift).coeffs()[order:], prec=order
-                )
-            residue = complex(quotient[order - 1])
-            found += [
-                (complex(pole), complex(residue.real) if pole.imag.is_zero() else residue)
-            ] * order
+        return _with_residues(
+            acb_poly(as_balls(numerator)), acb_poly(as_balls(denominator)), roots, acb(0)
+        )
+
+
+def complex_poles(numerator: acb_poly, denominator: acb_poly, centre: acb) -> Poles:
+    """For polynomials in z - centre with exact coefficients."""
+    # The zeros of q are among those of the real polynomial |q|^2, which has a rigorous solver.
+    re, im = (
+        midpoints(arb_poly([part(c) for c in denominator.coeffs()]))
+        for part in (attrgetter("real"), attrgetter("imag"))
+    )
+    candidates: list[Any] = (re * re + im * im).complex_roots()
+    roots = []
+    for root, _ in candidates:
+        terms = denominator(acb_poly([root, 1])).coeffs()
+        roots.append((root, next(k for k, term in enumerate(terms) if not term.contains(0))))
+    return _with_residues(numerator, denominator, [pair for pair in roots if pair[1]], centre)
+
+
+def _with_residues(
+    top: acb_poly, bottom: acb_poly, roots: Sequence[tuple[acb, int]], centre: acb
+) -> Poles:
+    found = []
+    for root, order in roots:
+        shift = acb_poly([root.mid(), 1])
+        with series_length(order):
+            rest = acb_series(bottom(shift).coeffs()[order:], prec=order)
+            residue = (acb_series(top(shift), prec=order) / rest)[order - 1]
+        found += [(complex(root + centre), complex(residue))] * order
     found.sort(key=lambda pair: (pair[0].real, pair[0].imag))
     return [pole for pole, _ in found], [residue for _, residue in found]

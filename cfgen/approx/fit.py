@@ -5,6 +5,7 @@ from fractions import Fraction
 
 from flint import fmpq_poly
 
+from cfgen.problem.half_line import Mobius
 from cfgen.problem.problem import Problem
 from cfgen.problem.shape import Shape
 
@@ -21,8 +22,8 @@ class Fit:
     """Whether the equioscillation check found it best."""
     error: float
     lower_bound: float | None
-    extrema: tuple[tuple[Fraction, float], ...]
-    """The alternating ones, as x and the error there."""
+    extrema: tuple[tuple[Fraction | float, float], ...]
+    """The alternating ones, as x and the error there. Only an infinite x is a float."""
     bits: int
     """The working precision."""
     eigenvalue: float | None = None
@@ -30,6 +31,8 @@ class Fit:
     notes: tuple[str, ...] = ()
     failure: str = ""
     """Why the method did not reach its own end, if it did not."""
+    mapped: "tuple[Mobius, Fit] | None" = None
+    """On a half-infinite interval, the same fit in a variable that stays finite."""
 
     @property
     def m(self) -> int:
@@ -41,7 +44,9 @@ class Fit:
 
     @property
     def landmarks(self) -> list[Fraction]:
-        """Points that show the whole interval at the scales on which the error varies."""
+        """Points that show the whole of a finite interval at the scales on which the error
+        varies.
+        """
         low, high = self.problem.interval.inner
         even = (low + (high - low) * Fraction(k, 16) for k in range(17))
-        return sorted({*even, *(x for x, _ in self.extrema)})
+        return sorted({*even, *(Fraction(x) for x, _ in self.extrema)})

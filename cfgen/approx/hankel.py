@@ -1,15 +1,19 @@
 """The leading eigenpairs of the CF method's Hankel matrix, to any precision."""
 
-from collections.abc import Sequence
-from typing import NamedTuple
+from collections.abc import Callable, Sequence
+from functools import partial
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
-from flint import arb, arb_mat, arb_poly
+from flint import acb, arb, arb_mat, arb_poly
+from numpy.typing import NDArray
 
 from cfgen.approx.linear import orthonormaliser
 from cfgen.approx.ratio import negligible
 from cfgen.balls import ONE, ZERO, largest, log2_size, power_of_two
 from cfgen.problem.evaluate import Floats
+
+_V = TypeVar("_V", Floats, arb_poly)
 
 _DENSE_SIZE = 400  # above this, Lanczos with FFT products beats a full decomposition
 _DOUBLE_ERROR = 1e-15  # of an eigenvalue computed in double, relative to the largest
@@ -22,92 +26,129 @@ class Spectrum(NamedTuple):
 
     values: list[arb]
     vectors: Floats | arb_mat
-    error: arb
-    """Roughly, the absolute error of the last wanted value."""
+    is_complex: bool = False
 
-    def vector(self, index: int) -> list[arb]:
+    def vector(self, index: int) -> list[Any]:
         if isinstance(self.vectors, arb_mat):
-            return [self.vectors[i, index] for i in range(self.vectors.nrows())]
-        return [arb(entry) for entry in self.vectors[:, index].tolist()]
+            entries = [self.vectors[i, index] for i in range(self.vectors.nrows())]
+        else:
+            entries = [arb(entry) for entry in self.vectors[:, index].tolist()]
+        half = len(entries) // 2
+        return list(map(acb, entries[:half], entries[half:])) if self.is_complex else entries
 
 
-def first_row(coefficients: Sequence[arb], m: int, n: int) -> list[arb]:
-    """a_(m-n+1), ..., a_M, with a_(-k) = a_k. The matrix is zero below its antidiagonal."""
-    last = len(coefficients) - 1
-    return [coefficients[abs(k)] if abs(k) <= last else ZERO for k in range(m - n + 1, last + 1)]
+def first_row(series: Sequence[Any], m: int, n: int, *, symmetric: bool = True) -> list[Any]:
+    """a_(m-n+1), ..., a_M. The matrix is zero below its antidiagonal.
+
+    In a Chebyshev series a_(-k) = a_k; in a Taylor series, which is not `symmetric`, it is 0.
+    """
+    indices = range(m - n + 1, len(series))
+    return [series[abs(k)] if (symmetric or k >= 0) and -k < len(series) else ZERO for k in indices]
 
 
-def spectrum(row: Sequence[arb], wanted: int, accuracy: float) -> Spectrum:
+def spectrum(row: Sequence[Any], wanted: int, accuracy: float) -> Spectrum:
     """At least `wanted` eigenpairs, the last of them to a relative `accuracy`, and a few more.
 
-    Double precision gives them if it can, and else a start for subspace iteration in Arb.
+    For complex entries they are Takagi's pairs, H conj(u) = sigma u with sigma a singular value.
+    With H = A + iB, those are the eigenpairs of the real matrix [[A, B], [B, -A]], in which each
+    sigma occurs with both signs.
     """
     row = [*row, *[ZERO] * (wanted - len(row))]
-    unit = power_of_two(log2_size(largest(row))) if largest(row) > 0 else ONE
-    count = min(wanted + _SPARE_VECTORS, len(row))
-    values, vectors = _in_double(np.array([float(entry / unit) for entry in row]), count)
-    error = _DOUBLE_ERROR * abs(values[0])
-    if error <= accuracy * abs(values[wanted - 1]):
-        return Spectrum([unit * value for value in values.tolist()], vectors, unit * error)
-    return _subspace_iteration(row, arb_mat(vectors.tolist()), wanted, accuracy)
-
-
-def _in_double(row: Floats, count: int) -> tuple[Floats, Floats]:
-    size = len(row)
-    if size <= max(_DENSE_SIZE, 3 * count):
-        index = np.arange(size)
-        values, vectors = np.linalg.eigh(np.concatenate([row, 0 * row])[index[:, None] + index])
+    real, imaginary = [entry.real for entry in row], [entry.imag for entry in row]
+    if largest(imaginary).is_zero():
+        return _real_spectrum([real], wanted, accuracy)
+    values, vectors, _ = _real_spectrum([real, imaginary], 2 * wanted, accuracy)
+    by_value = sorted(range(len(values)), key=values.__getitem__, reverse=True)
+    kept = by_value[: max(wanted, sum(value > 0 for value in values))]
+    if isinstance(vectors, arb_mat):
+        vectors = arb_mat([[entries[k] for k in kept] for entries in vectors.tolist()])
     else:
-        values, vectors = _lanczos(row, count)
+        vectors = vectors[:, kept]
+    return Spectrum([values[k] for k in kept], vectors, is_complex=True)
+
+
+def _real_spectrum(parts: list[list[arb]], wanted: int, accuracy: float) -> Spectrum:
+    """Double precision gives the pairs if it can, and else a start for subspace iteration
+    in Arb.
+    """
+    size = largest(entry for part in parts for entry in part)
+    unit = power_of_two(log2_size(size)) if size > 0 else ONE
+    count = min(wanted + len(parts) * _SPARE_VECTORS, len(parts) * len(parts[0]))
+    rows = np.array([[float(entry / unit) for entry in part] for part in parts])
+    is_small = rows.shape[1] <= max(_DENSE_SIZE, 3 * count)
+    values, vectors = np.linalg.eigh(_dense(rows)) if is_small else _lanczos(rows, count)
     order = np.argsort(-np.abs(values), kind="stable")[:count]
-    return values[order], vectors[:, order]
+    values, vectors = values[order], vectors[:, order]
+    if _DOUBLE_ERROR * abs(values[0]) <= accuracy * abs(values[wanted - 1]):
+        return Spectrum([unit * value for value in values.tolist()], vectors)
+    return _subspace_iteration(parts, arb_mat(vectors.tolist()), wanted, accuracy)
 
 
-def _lanczos(row: Floats, count: int) -> tuple[Floats, Floats]:
+def _dense(rows: Floats) -> Floats:
+    index = np.arange(rows.shape[1])
+    a, *b = (np.concatenate([row, 0 * row])[index[:, None] + index] for row in rows)
+    return np.block([[a, b[0]], [b[0], -a]]) if b else a
+
+
+def _apply(products: Sequence[Callable[[_V], _V]], halves: Sequence[_V]) -> list[Any]:
+    """A times x, or [[A, B], [B, -A]] times (x, y), from the products with A and with B."""
+    if len(products) == 1:
+        return [products[0](halves[0])]
+    (a, b), (x, y) = products, halves
+    return [a(x) + b(y), b(x) - a(y)]
+
+
+def _lanczos(rows: Floats, count: int) -> tuple[Floats, Floats]:
     """A Hankel product is a correlation, so it costs two FFTs and the matrix is never formed."""
     from scipy.sparse.linalg import LinearOperator, eigsh
 
-    size = len(row)
+    size = rows.shape[1]
     length = 1 << (2 * size - 1).bit_length()
-    transform = np.fft.rfft(row, length)
 
-    def product(vector: Floats) -> Floats:
-        return np.fft.irfft(transform * np.fft.rfft(vector.ravel(), length).conj(), length)[:size]
+    def times(transform: NDArray[Any], vector: Floats) -> Floats:
+        return np.fft.irfft(transform * np.fft.rfft(vector, length).conj(), length)[:size]
 
-    operator = LinearOperator((size, size), matvec=product, dtype=np.float64)
-    start = np.cos(np.arange(size) ** 2.0) / np.sqrt(
-        1.0 + np.arange(size)
-    )  # fixed, for equal output
+    products = [partial(times, transform) for transform in np.fft.rfft(rows, length)]
+    operator = LinearOperator(
+        (rows.size, rows.size),
+        matvec=lambda vector: np.concatenate(_apply(products, list(vector.reshape(rows.shape)))),
+        dtype=np.float64,
+    )
+    index = np.arange(rows.size)
+    start = np.cos(index**2.0) / np.sqrt(1.0 + index % size)  # fixed, for equal output every time
     values, vectors = eigsh(operator, k=count, which="LM", v0=start)
     return values, vectors
 
 
-def _multiply(row: Sequence[arb], block: arb_mat) -> arb_mat:
-    """The Hankel matrix times each column, as a product of polynomials."""
-    size, series = len(row), arb_poly(list(row))
+def _multiply(parts: list[list[arb]], block: arb_mat) -> arb_mat:
+    """The matrix times each column. A Hankel product is part of a product of polynomials."""
+    size = len(parts[0])
+    products = [arb_poly(part).__mul__ for part in parts]
     columns = []
     for entries in block.transpose().tolist():
-        product = (series * arb_poly(entries[::-1])).coeffs()[size - 1 :]
-        columns.append(product + [ZERO] * (size - len(product)))
+        halves = [arb_poly(entries[k : k + size][::-1]) for k in range(0, len(entries), size)]
+        images = [image.coeffs()[size - 1 :] for image in _apply(products, halves)]
+        columns.append(
+            [entry for image in images for entry in image + [ZERO] * (size - len(image))]
+        )
     return arb_mat(columns).transpose().mid()
 
 
 def _subspace_iteration(
-    row: Sequence[arb], block: arb_mat, wanted: int, accuracy: float
+    parts: list[list[arb]], block: arb_mat, wanted: int, accuracy: float
 ) -> Spectrum:
     """Multiply, orthonormalise and rotate, until the wanted pair has a small residual."""
-    image = _multiply(row, block)
+    image = _multiply(parts, block)
     for _ in range(_MAX_ITERATIONS):
-        block = (image * orthonormaliser(image)[0]).mid()
-        image = _multiply(row, block)
+        block = (image * orthonormaliser(image)).mid()
+        image = _multiply(parts, block)
         values, rotation = _jacobi((block.transpose() * image).mid().tolist(), accuracy)
         block, image = (block * rotation).mid(), (image * rotation).mid()
         k = wanted - 1
-        residual = largest(image[i, k] - values[k] * block[i, k] for i in range(len(row)))
-        noise = abs(values[0]) * negligible(24)
-        if residual <= abs(values[k]) * accuracy or residual <= noise:
+        residual = largest(image[i, k] - values[k] * block[i, k] for i in range(block.nrows()))
+        if residual <= abs(values[k]) * accuracy + abs(values[0]) * negligible(24):
             break
-    return Spectrum(values, block, (residual + noise).mid())
+    return Spectrum(values, block)
 
 
 def _jacobi(matrix: list[list[arb]], accuracy: float) -> tuple[list[arb], arb_mat]:

@@ -1,6 +1,6 @@
 """Dense linear algebra beyond double precision, on midpoints."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 from flint import arb, arb_mat, ctx
@@ -25,26 +25,32 @@ def to_floats(matrix: arb_mat) -> NDArray[np.float64]:
     return np.array(list(map(float, matrix.entries()))).reshape(matrix.nrows(), matrix.ncols())
 
 
-def orthonormaliser(matrix: arb_mat) -> tuple[arb_mat, list[arb]]:
-    """The triangular T that makes the columns of `matrix` * T orthonormal, by Cholesky's method.
+def gram_schmidt(matrix: arb_mat) -> Iterator[tuple[list[arb], arb]]:
+    """For each column, the weights that subtract its projection on those before, and what is left.
 
-    Also returns how far each column is from the span of those before it. A column that lies in
-    that span gets the distance 0, and becomes 0.
+    The column's own weight is 1. Nothing is left of one that lies in their span to within rounding.
     """
-    size = matrix.ncols()
-    noise = arb((1, 16 - 2 * ctx.prec))
-    with precision(2 * ctx.prec + 32):  # the Gram matrix squares the condition number
-        exact = matrix.mid()
-        gram = (exact.transpose() * exact).mid()
-        transform = arb_mat(size, size)
-        distances = []
-        for j in range(size):
-            products = column([gram[i, j] for i in range(size)])
-            shares = (transform.transpose() * products).mid()
+    size, bits = matrix.ncols(), 2 * ctx.prec + 32  # the Gram matrix squares the condition number
+    noise = arb((1, 48 - bits))
+    with precision(bits):
+        gram = (matrix.mid().transpose() * matrix.mid()).mid()
+    transform = arb_mat(size, size)
+    for j in range(size):
+        with precision(bits):
+            shares = (transform.transpose() * column([gram[i, j] for i in range(size)])).mid()
             square = (gram[j, j] - (shares.transpose() * shares)[0, 0]).mid()
             distance = square.sqrt().mid() if square > gram[j, j] * noise else ZERO
-            distances.append(distance)
-            if not distance.is_zero():
-                for i, entry in enumerate([*(transform * shares).entries()[:j], -ONE]):
-                    transform[i, j] = (-entry / distance).mid()
-    return transform, distances
+            weights = [*((-entry).mid() for entry in (transform * shares).entries()[:j]), ONE]
+            for i, weight in enumerate([] if distance.is_zero() else weights):
+                transform[i, j] = (weight / distance).mid()
+        yield weights, distance
+
+
+def orthonormaliser(matrix: arb_mat) -> arb_mat:
+    """The triangular T that makes the columns of `matrix` * T orthonormal, or 0 if dependent."""
+    transform = arb_mat(matrix.ncols(), matrix.ncols())
+    for j, (weights, distance) in enumerate(gram_schmidt(matrix)):
+        with precision(2 * ctx.prec):
+            for i, weight in enumerate([] if distance.is_zero() else weights):
+                transform[i, j] = (weight / distance).mid()
+    return transform

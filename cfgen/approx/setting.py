@@ -6,7 +6,7 @@ from fractions import Fraction
 from flint import arb, ctx
 
 from cfgen.approx.chebyshev import Expansion
-from cfgen.approx.curve import Curve, raise_precision
+from cfgen.approx.curve import Curve, below_double, raise_precision
 from cfgen.approx.pade import Pade, chebyshev_pade, least_degree
 from cfgen.approx.ratio import Frame, Ratio, negligible
 from cfgen.approx.space import Space, space_of
@@ -17,6 +17,7 @@ from cfgen.problem.shape import Shape
 _GUARD_BITS = 80  # beyond the error: 40 to see it cleanly, and 40 for the solves
 _BITS_PER_DEGREE = 2  # powers of t lose about this much against Chebyshev polynomials
 _EXACT_BITS = 1024  # a fit to rounding level at this precision is taken as exact
+_ABRUPT = 1e6
 _PROBES = (0.1372, 0.3914, 0.5527, 0.7431, 0.9173)  # values of t at no special place
 
 
@@ -46,9 +47,15 @@ def prepare(problem: Problem, shape: Shape) -> Setting:
     while True:
         frame = Frame.spanning(*problem.interval.inner)
         expansion = Expansion(curve, frame, least_degree(m, n))
-        pade = chebyshev_pade(expansion, m, n)
+        noise = expansion.size * (arb(2e-15) if problem.in_double else negligible())
+        pade = chebyshev_pade(frame, expansion.coefficients, m, n, noise)
         if not pade.is_exact:
-            missing = overhead - log2_size(pade.residual) + _weight_range(curve, frame) - ctx.prec
+            missing = (
+                overhead
+                - log2_size(pade.residual / expansion.size)
+                + _weight_range(curve, frame)
+                - ctx.prec
+            )
             if missing > 0:
                 ctx.prec += min(missing, 4 * ctx.prec)
             break
@@ -59,6 +66,13 @@ def prepare(problem: Problem, shape: Shape) -> Setting:
         previous = pade
         raise_precision(max(ctx.prec, _EXACT_BITS - ctx.prec))
     exact = pade.ratio if pade.is_exact and _reproduces(curve, pade.ratio) else None
+    if exact and problem.in_double and exact.p.degree() > 0:
+        # A rational function falls to the noise at once, and any other by degrees.
+        lower = chebyshev_pade(
+            frame, expansion.coefficients, exact.p.degree() - 1, exact.q.degree(), noise
+        )
+        if lower.residual < noise * _ABRUPT:
+            raise below_double(float(noise))
     return Setting(curve, space_of(problem, shape), expansion, _parity(curve, frame), exact)
 
 

@@ -4,6 +4,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
+from functools import partial
 
 from flint import arb, ctx, fmpq_poly
 
@@ -11,12 +12,13 @@ from cfgen.approx.best import Outcome, best
 from cfgen.approx.digits import EXACT_DIGITS, round_poly
 from cfgen.approx.equioscillation import check
 from cfgen.approx.fit import Fit
-from cfgen.approx.ratio import negligible
+from cfgen.approx.ratio import Ratio, negligible
 from cfgen.approx.refine import precisely
 from cfgen.approx.setting import Setting, initial_bits, prepare
 from cfgen.balls import ball, float_above, float_below, fraction, largest, precision, rational
-from cfgen.errors import NotMetError
+from cfgen.errors import InputError, NotMetError
 from cfgen.polynomials import as_balls, exact_poly, fractions, value_at
+from cfgen.problem.half_line import mapped
 from cfgen.problem.problem import Problem
 from cfgen.problem.shape import Shape
 
@@ -31,6 +33,8 @@ class Method:
 
 def solve(problem: Problem, shape: Shape, method: Method, hints: Sequence[Fraction] = ()) -> Fit:
     """`hints` are places where the error curve may hide a narrow peak."""
+    if not problem.interval.is_finite:
+        return _on_half_line(problem, shape, method, hints)
     with precision(initial_bits(problem, shape)):
         setting = prepare(problem, shape)
         exact = _exact_fit(problem, shape, setting) if setting.exact else None
@@ -43,23 +47,53 @@ def solve(problem: Problem, shape: Shape, method: Method, hints: Sequence[Fracti
         return _finished(problem, shape, method.name, outcome)
 
 
+def _on_half_line(problem: Problem, shape: Shape, method: Method, hints: Sequence[Fraction]) -> Fit:
+    """Solve in the variable of a Möbius map. `hints` are values of that variable."""
+    mobius, finite = mapped(problem)
+    if shape.m != shape.n or not shape.is_plain:
+        raise InputError(
+            f"a half-infinite interval needs m = n with all powers, as in -m {shape.m} -n {shape.m}"
+        )
+    fit = solve(finite, shape, method, hints)
+    p, q = (mobius.in_x(poly, max(fit.m, fit.n)) for poly in (fit.numerator, fit.denominator))
+    unit = next(term for term in q.coeffs() if term != 0)
+    infinity = math.copysign(math.inf, mobius.scale)
+    extrema = sorted((mobius.x(Fraction(u)) if u else infinity, error) for u, error in fit.extrema)
+    return replace(
+        fit,
+        problem=problem,
+        numerator=p / unit,
+        denominator=q / unit,
+        extrema=tuple(extrema),
+        mapped=(mobius, fit),
+    )
+
+
 def _published(setting: Setting, method: Method, hints: list[arb]) -> Outcome:
     """One of the papers' methods as it stands, checked but not refined."""
     from cfgen.approx.cf_method import cf_approximant
+    from cfgen.approx.franke import algorithm_g
 
-    result = cf_approximant(setting, method.terms)
-    outcome = Outcome(eigenvalue=result.eigenvalue, notes=result.notes)
-    hints = [*hints, *result.hints]
-    evidence = precisely(lambda: check(setting.curve, setting.space, result.ratio, hints))
-    if evidence is not None:
-        outcome.record(result.ratio, evidence)
+    ratio: Ratio | None
+    if method.name == "cf":
+        ratio, eigenvalue, zeros, notes = cf_approximant(setting, method.terms)
+        outcome = Outcome(eigenvalue=eigenvalue, notes=notes)
+    else:
+        last, steps, failure = algorithm_g(setting, method.step, method.system)
+        ratio, zeros = (last.ratio, list(last.nodes)) if last else (None, [])
+        outcome = Outcome(iterations=steps, failure=failure)
+    if ratio is not None:
+        evidence = precisely(partial(check, setting.curve, setting.space, ratio, [*hints, *zeros]))
+        if evidence is not None:
+            outcome.record(ratio, evidence)
     return outcome
 
 
 def _finished(problem: Problem, shape: Shape, method: str, outcome: Outcome) -> Fit:
     if outcome.ratio is None or outcome.evidence is None:
         raise NotMetError(
-            f"no approximant of type ({shape.m}, "
+            outcome.failure
+            or f"no approximant of type ({shape.m}, "
             f"{shape.n}) without a pole was found; try another type"
         )
     evidence = outcome.evidence

@@ -1,12 +1,16 @@
 """Results as text for people."""
 
+import math
 import sys
 from collections.abc import Iterable, Sequence
+from typing import TYPE_CHECKING
 
 from cfgen.approx.fit import Fit
-from cfgen.design.kernel import Design
-from cfgen.emit.header import method_of, spell_figure
 from cfgen.results.approximant import Approximant
+
+if TYPE_CHECKING:
+    from cfgen.approx.disk import DiskFit
+    from cfgen.design.kernel import Design
 
 Rows = list[tuple[str, str]]
 
@@ -21,50 +25,57 @@ def table(rows: Sequence[tuple[str, str]]) -> str:
     return "\n".join(f"  {label:<{width}}  {text}" for label, text in rows)
 
 
-def _evidence(fit: Fit) -> Rows:
-    verdict = "best" if fit.converged else "not levelled"
+def _evidence(fit: "Fit | DiskFit") -> Rows:
     rows = [
         ("type", f"({fit.m}, {fit.n}), method {fit.method}"),
         ("error", f"{fit.error:.6g} {fit.problem.measure}"),
-        (
-            "alternations",
-            f"{len(fit.extrema)} ({verdict})" if fit.extrema else "none: the fit is exact",
-        ),
     ]
-    if fit.lower_bound:
-        rows.append(("lower bound", f"{fit.lower_bound:.6g} for any approximant of this type"))
-    if fit.eigenvalue is not None and fit.method == "cf":
-        rows.append(("eigenvalue", f"{fit.eigenvalue:.10g}"))
+    if not isinstance(fit, Fit):
+        if fit.circularity is not None:
+            rows.append(
+                (
+                    "error curve",
+                    f"winding number {fit.winding_number}, circularity {fit.circularity:.3g}",
+                )
+            )
+    elif fit.extrema:
+        rows.append(
+            ("alternations", f"{len(fit.extrema)} ({'best' if fit.converged else 'not levelled'})")
+        )
     return rows
-
-
-def _remarks(label: str, texts: Iterable[str]) -> str:
-    return "".join(f"\n{label}: {text}" for text in texts)
 
 
 def approximant_text(result: Approximant) -> str:
     fit = result._fit
-    lines = [f"{fit.problem.f.text} on {fit.problem.interval}", table(_evidence(fit))]
+    rows = _evidence(fit)
+    if result.lower_bound:
+        rows.append(("lower bound", f"{result.lower_bound:.6g} for any approximant of this type"))
+    if result.eigenvalue is not None and result.method == "cf":
+        rows.append(("eigenvalue", f"{result.eigenvalue:.10g}"))
+    if result.method == "franke":
+        rows.append(("iterations", str(result.iterations)))
+    lines = [f"{fit.problem.text} on {fit.problem.domain}", table(rows)]
+    variable = "x" if isinstance(fit, Fit) else "(z - centre)"
     for title, coefficients in (
         ("numerator", result.numerator),
         ("denominator", result.denominator),
     ):
-        if title == "numerator" or coefficients != ["1"]:
-            rows = [
-                (f"x^{k}", text if text[0] == "-" else f" {text}")
-                for k, text in enumerate(coefficients)
-                if text != "0"
-            ]
-            lines += [title, table(rows or [("x^0", " 0")])]
+        if title == "numerator" or result.n:
+            terms = [(f"{variable}^{k}", _signed(term)) for k, term in enumerate(coefficients)]
+            lines += [title, table([term for term in terms if term[1] != " 0"] or terms)]
     if result.poles:
         lines += [
             "poles",
-            *(
-                f"  {pole.real:.12g}" + (f" {pole.imag:+.12g}i" if pole.imag else "")
-                for pole in result.poles
-            ),
+            *("  " + _signed([f"{z.real:.12g}", f"{z.imag + 0.0:.12g}"]) for z in result.poles),
         ]
     return "\n".join(lines)
+
+
+def _signed(number: str | Sequence[str]) -> str:
+    """A real or an [re, im] pair, with a space where it has no sign."""
+    re, im = (number, "0") if isinstance(number, str) else number
+    imaginary = "" if im == "0" else f" - {im[1:]}i" if im[0] == "-" else f" + {im}i"
+    return (re if re[0] == "-" else f" {re}") + imaginary
 
 
 def notes(texts: Iterable[str]) -> None:
@@ -72,23 +83,21 @@ def notes(texts: Iterable[str]) -> None:
         say(f"note: {text}")
 
 
-def kernel_summary(design: Design, name: str) -> str:
-    problem, measured = design.problem, design.measured
-    rows = _evidence(design.pieces[0].fit)[:3]
-    rows += [
-        ("code", f"{design.style.dtype.name} {method_of(design)}"),
-        (
-            "code's error",
-            f"{spell_figure(design.total_error)}, {spell_figure(design.ulp_error, ' ulp')}",
-        ),
-        (
-            "measured",
-            f"{measured.worst.error:.6g}, {measured.worst_ulp.ulp:.4g} "
-            f"ulp on {measured.samples} inputs",
-        ),
+def kernel_summary(design: "Design", name: str) -> str:
+    from cfgen.emit.header import spell_figure
+
+    problem, measured, figures = design.problem, design.measured, design.figures
+    fit = design.pieces[0].fit
+    in_ulps = f", {measured.worst_ulp.ulp:.4g} ulp" if math.isfinite(measured.worst_ulp.ulp) else ""
+    rows = [
+        *_evidence(fit),
+        ("code", f"{design.program.ops[0].type} {design.method}"),
+        ("code's error", spell_figure(figures.total_error)),
+        ("in ulps", spell_figure(figures.ulp_error)),
+        ("measured", f"{measured.worst.error:.6g}{in_ulps} on {measured.samples} inputs"),
     ]
-    return (
-        f"{name}: {problem.f.text} on {problem.interval}\n{table(rows)}"
-        + _remarks("note", design.pieces[0].fit.notes)
-        + _remarks("warning", design.warnings)
-    )
+    remarks = [
+        *(f"note: {text}" for text in fit.notes),
+        *(f"warning: {text}" for text in design.warnings),
+    ]
+    return "\n".join([f"{name}: {problem.text} on {problem.domain}", table(rows), *remarks])

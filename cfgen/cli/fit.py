@@ -1,9 +1,6 @@
 """`cfgen fit`."""
 
-from pathlib import Path
-from typing import Annotated, Any
-
-from typer import Option
+from typing import Any
 
 from cfgen import api
 from cfgen.cli import display, flags
@@ -12,25 +9,15 @@ from cfgen.errors import NotMetError
 from cfgen.results.approximant import Approximant
 
 
-@flags.takes(flags.problem, flags.measure, flags.method)
-def command(
-    json: Annotated[
-        bool, Option("--json", rich_help_panel="Output", help="Print the report as JSON.")
-    ] = False,
-    output: Annotated[
-        Path | None,
-        Option(
-            "--output", "-o", metavar="FILE", rich_help_panel="Output", help="Write to this file."
-        ),
-    ] = None,
-    **options: Any,
-) -> None:
+@flags.takes(flags.problem, flags.measure, flags.method, flags.series, flags.product)
+def command(**options: Any) -> None:
     """Compute an approximant, and print it with the evidence for its error.
 
     \b
     cfgen fit exp --interval 0 1 -m 4 -n 2
     cfgen fit 'sin(x)/x' --interval 0 pi/2 -m 8 --error relative --json
     """
+    json, output = options.pop("json"), options.pop("output")
 
     def show(result: Approximant) -> None:
         deliver(as_json(result.report) if json else display.approximant_text(result) + "\n", output)

@@ -1,131 +1,104 @@
 """The flags that several commands share, each declared once.
 
-All values pass to the API as text, so that one place checks them.
+Values pass to the API as text, so that one place checks them.
 """
 
 import inspect
-from collections.abc import Callable
-from typing import Annotated, Any, TypeVar
+from collections.abc import Callable, Mapping
+from pathlib import Path
+from typing import Annotated, Any, NamedTuple, TypeVar
 
 from typer import Argument, Option
+
+from cfgen.options import flag
 
 _Command = TypeVar("_Command", bound=Callable[..., None])
 
 
-def _option(*names: str, panel: str, value: str, text: str) -> Any:
-    return Option(*names, rich_help_panel=panel, metavar=value, help=text, show_default=False)
+class Flag(NamedTuple):
+    value: str
+    """What stands for the value in the help; empty for a switch."""
+    help: str
+    kind: Any = str
 
 
-def problem(
-    function: Annotated[
-        str,
-        Argument(
-            metavar="FUNCTION",
-            help="A name such as exp, or an expression such as 'sin(x)/x'.",
-            show_default=False,
+Group = tuple[str, Mapping[str, Flag]]
+"""A heading of the help, and its flags by keyword."""
+
+problem: Group = (
+    "Problem",
+    {
+        "interval": Flag("A B", "Exact endpoints, such as 0 pi/4 or 0 inf. Also A:B, or (A,B)."),
+        "disk": Flag("CENTRE RADIUS", "In place of an interval: a disk of the complex plane."),
+        "m": Flag("M", "Degree of the numerator."),
+        "n": Flag("N", "Degree of the denominator. With -m and no budget it is 0."),
+    },
+)
+measure: Group = (
+    "Problem",
+    {
+        "error": Flag("absolute|relative", "The error to minimise."),
+        "weight": Flag("W", "Minimise (f - r)/W: the error is divided by W, not multiplied."),
+    },
+)
+method: Group = (
+    "Method",
+    {
+        "method": Flag("best|cf|franke", "best (default) refines CF until the error levels."),
+        "step": Flag("DT", "For franke: the Euler step, 0.15 by default."),
+        "system": Flag("1|2", "For franke: which of his two flows, 1 by default."),
+    },
+)
+series: Group = "Method", {"terms": Flag("M", "For cf: cut the Chebyshev series after T_M.")}
+kernel: Group = (
+    "Kernel",
+    {
+        "lang": Flag("c|python|fortran", "By default from the extension of -o, else c."),
+        "dtype": Flag("float64|float32", "Type of argument and result, float64 by default."),
+        "scheme": Flag(
+            "auto|horner|clenshaw", "auto (default): the fastest that loses no accuracy."
         ),
-    ],
-    interval: Annotated[
-        str | None,
-        _option(
-            panel="Problem",
-            value="A B",
-            text="Exact endpoints, such as 0 pi/4. Also A:B or \\[A,B].",
-        ),
-    ] = None,
-    m: Annotated[
-        str | None, _option("-m", panel="Problem", value="M", text="Degree of the numerator.")
-    ] = None,
-    n: Annotated[
-        str | None,
-        _option(
-            "-n", panel="Problem", value="N", text="Degree of the denominator; 0 if not given."
-        ),
-    ] = None,
-) -> None:
-    """What is approximated, and by which type."""
+        "name": Flag("NAME", "Name of the emitted function."),
+    },
+)
+product: Group = (
+    "Output",
+    {
+        "json": Flag("", "Print JSON.", bool),
+        "output": Flag("FILE", "Write to this file.", Path),
+    },
+)
+
+_FUNCTION = Annotated[
+    str, Argument(metavar="FUNCTION", help="A name such as exp, or an expression: 'sin(x)/x'.")
+]
 
 
-def measure(
-    error: Annotated[
-        str | None,
-        _option(panel="Problem", value="absolute|relative", text="The error to minimise."),
-    ] = None,
-    weight: Annotated[
-        str | None,
-        _option(
-            panel="Problem",
-            value="W",
-            text="Minimise (f - r)/W. The error is divided by W, not multiplied.",
-        ),
-    ] = None,
-) -> None:
-    """How the error is measured."""
+def takes(*groups: Group) -> Callable[[_Command], _Command]:
+    """Give a command the flags of `groups`, which arrive in its **options.
 
-
-def method(
-    method: Annotated[
-        str | None,
-        _option(
-            panel="Method",
-            value="best|cf",
-            text="best (default) refines the CF approximant until its error levels.",
-        ),
-    ] = None,
-    terms: Annotated[
-        str | None,
-        _option(panel="Method", value="M", text="For cf: cut the series after degree M."),
-    ] = None,
-) -> None:
-    """How the approximant is computed."""
-
-
-def kernel(
-    lang: Annotated[
-        str | None,
-        _option(
-            panel="Kernel",
-            value="c|python|fortran",
-            text="By default from the extension of -o, else c.",
-        ),
-    ] = None,
-    dtype: Annotated[
-        str | None,
-        _option(
-            panel="Kernel",
-            value="float64|float32",
-            text="Type of argument and result; float64 by default.",
-        ),
-    ] = None,
-    scheme: Annotated[
-        str | None,
-        _option(
-            panel="Kernel",
-            value="auto|horner|clenshaw",
-            text="auto (default) is the fastest that loses no accuracy.",
-        ),
-    ] = None,
-    name: Annotated[
-        str | None,
-        _option("--name", panel="Kernel", value="NAME", text="Name of the emitted function."),
-    ] = None,
-) -> None:
-    """What code is emitted."""
-
-
-def takes(*groups: Callable[..., None]) -> Callable[[_Command], _Command]:
-    """Give a command the parameters of `groups` ahead of its own; they arrive in its **options."""
+    A command without an argument of its own takes FUNCTION.
+    """
 
     def extend(command: _Command) -> _Command:
-        sources: list[Callable[..., None]] = [*groups, command]
-        parameters = [
-            parameter.replace(kind=parameter.KEYWORD_ONLY)
-            for source in sources
-            for parameter in inspect.signature(source).parameters.values()
-            if parameter.kind is not parameter.VAR_KEYWORD
-        ]
+        only = inspect.Parameter.KEYWORD_ONLY
+        own = inspect.signature(command).parameters.values()
+        parameters = [each.replace(kind=only) for each in own if each.kind is not each.VAR_KEYWORD]
+        parameters = parameters or [inspect.Parameter("function", only, annotation=_FUNCTION)]
+        for heading, members in groups:
+            for key, (value, text, kind) in members.items():
+                names = (flag(key), "-o") if key == "output" else (flag(key),)
+                option = Option(
+                    *names,
+                    metavar=value or None,
+                    help=text,
+                    rich_help_panel=heading,
+                    show_default=False,
+                )
+                annotation = Annotated[kind | None, option]  # type: ignore[valid-type]
+                parameters.append(inspect.Parameter(key, only, default=None, annotation=annotation))
         command.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
-        command.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
+        command.__annotations__ = {each.name: each.annotation for each in parameters}
         return command
 
     return extend

@@ -1,14 +1,18 @@
 """A finished kernel: its program, what it was made from, and what is claimed of it."""
 
 from dataclasses import dataclass
-from typing import NamedTuple
+from fractions import Fraction
+from typing import TYPE_CHECKING, NamedTuple
 
 from cfgen.approx.fit import Fit
 from cfgen.problem.problem import Problem
 from cfgen.program.accuracy import Measurement
-from cfgen.program.evaluation import Style
 from cfgen.program.form import Form
 from cfgen.program.ops import Program
+
+if TYPE_CHECKING:
+    from cfgen.approx.disk import DiskFit
+    from cfgen.problem.disk import DiskProblem
 
 
 class Figure(NamedTuple):
@@ -21,21 +25,41 @@ class Figure(NamedTuple):
     """Why it is not proved."""
 
 
+class Figures(NamedTuple):
+    coefficient_error: Figure
+    total_error: Figure
+    ulp_error: Figure
+
+
 class Piece(NamedTuple):
     fit: Fit
     form: Form
 
 
+class DiskPiece(NamedTuple):
+    """Complex coefficients, as real and imaginary parts, of powers of (z - centre)*scale."""
+
+    fit: "DiskFit"
+    centre: tuple[Fraction, Fraction]
+    scale: Fraction
+    numerator: list[tuple[Fraction, Fraction]]
+    denominator: list[tuple[Fraction, Fraction]]
+
+
 @dataclass(frozen=True)
 class Design:
-    problem: Problem
-    style: Style
-    pieces: tuple[Piece, ...]
+    problem: "Problem | DiskProblem"
     program: Program
-    valid: tuple[float, float]
-    """The first and last argument that the figures cover."""
-    coefficient_error: Figure
-    total_error: Figure
-    ulp_error: Figure
+    pieces: tuple[Piece, ...] | tuple[DiskPiece]
+    scheme: str
+    method: str
+    """How the kernel works, in a phrase."""
+    valid: tuple[float, float] | None
+    """On an interval, the first and last argument that the figures cover."""
+    figures: Figures
     measured: Measurement
     warnings: tuple[str, ...] = ()
+
+
+def type_phrase(m: int, n: int) -> str:
+    return f"rational function of type ({m}, {n})" if n else f"polynomial of degree {m}"

@@ -130,10 +130,9 @@ def rounding_noise(fit: Fit, form: Form, dtype: Format) -> float:
         outer = as_balls(root_factor(form.roots))
         changes = []
         for point in (point for point in fit.landmarks if point not in zeros):
-            x = min(max(ball(point).mid(), problem.ends[0]), problem.ends[1])
+            x = ball(point)
             t = (x - ball(variable.centre)) * ball(variable.scale)
             size = abs(t) if variable.basis == "monomial" else arb(1)
             spread = top(size) + (0 if form.is_polynomial else abs(p(t) / q(t)) * bottom(size))
-            weight = problem.at(problem.weight, x) if problem.weight else 1
-            changes.append(spread * outer(x) / q(t) / weight)
+            changes.append(spread * outer(x) / q(t) / problem.weight_at(point))
         return float(largest(changes)) * dtype.roundoff

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from cfgen.approx.fit import Fit
 from cfgen.balls import ball, largest, precision
-from cfgen.design.kernel import Design, Figure, Piece
+from cfgen.design.kernel import Design, Figure, Figures, Piece, type_phrase
 from cfgen.design.layout import choose_layout
 from cfgen.errors import NotMetError
 from cfgen.polynomials import value_at
@@ -17,25 +17,26 @@ _SAMPLES = 1000
 
 
 def design_plain(fit: Fit, dtype: Format, scheme: str) -> Design:
-    layout, better = choose_layout(fit, dtype, scheme)
+    mobius, finite = fit.mapped or (None, fit)
+    layout, better = choose_layout(finite, dtype, scheme)
     exact = layout.form
     top, bottom = (tuple(map(dtype.round, part)) for part in (exact.numerator, exact.denominator))
     if not all(map(dtype.holds, top + bottom)):
         raise NotMetError(f"the coefficients overflow {dtype.name}; scale the function down")
-    form = replace(exact, numerator=top, denominator=bottom)
+    form = replace(exact, numerator=top, denominator=bottom, mobius=mobius)
     style = Style(dtype, "clenshaw" if form.variable.basis == "chebyshev" else "horner")
     program = program_of(form, style)
-    problem = fit.problem
-    valid = float_range(problem, dtype)
+    valid = float_range(fit.problem, dtype)
     inputs = sample_inputs(*valid, dtype, _SAMPLES, (float(x) for x, _ in fit.extrema))
-    measured = Reference(problem, dtype, inputs).compare(run(program, inputs))
+    measured = Reference(fit.problem, dtype, inputs).compare(run(program, inputs))
     p, q = form.in_powers_of_x
+    problem = finite.problem
     f, weight = problem.quotients
     with precision(fit.bits):
         ideal = largest(
             (problem.at(f, ball(x)) - ball(value_at(p // problem.factor, x) / value_at(q, x)))
             / (problem.at(weight, ball(x)) if weight else 1)
-            for x in fit.landmarks
+            for x in finite.landmarks
         )
     warnings = []
     if better is not None:
@@ -43,18 +44,16 @@ def design_plain(fit: Fit, dtype: Format, scheme: str) -> Design:
             f"powers of x lose accuracy here: the code's error is {measured.worst.error:.3g}, "
             f"against {fit.error:.3g} for exact arithmetic; --scheme clenshaw keeps it"
         )
-    ideal_error, total, ulps = (
-        Figure(value) for value in (float(ideal), measured.worst.error, measured.worst_ulp.ulp)
-    )
+    figures = Figures(*map(Figure, (float(ideal), measured.worst.error, measured.worst_ulp.ulp)))
+    method = f"{type_phrase(fit.m, fit.n)}, {style.scheme.capitalize()} scheme"
     return Design(
-        problem,
-        style,
-        (Piece(fit, form),),
+        fit.problem,
         program,
+        (Piece(fit, form),),
+        style.scheme,
+        method,
         valid,
-        ideal_error,
-        total,
-        ulps,
+        figures,
         measured,
         tuple(warnings),
     )

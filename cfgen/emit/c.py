@@ -1,7 +1,7 @@
 """C99 that is also C++17."""
 
 import math
-from typing import ClassVar
+from types import MappingProxyType
 
 from cfgen.emit.listing import ATOM, OTHER, SUM, Listing, Text, shortest_decimal
 from cfgen.program.formats import FORMATS, hex_float
@@ -17,17 +17,20 @@ _CASTS = {
 
 
 class CListing(Listing):
-    types: ClassVar = {
-        "float32": "float",
-        "float64": "double",
-        "int32": "int32_t",
-        "int64": "int64_t",
-        "bool": "int",
-    }
+    types = MappingProxyType(
+        {
+            "float32": "float",
+            "float64": "double",
+            "int32": "int32_t",
+            "int64": "int64_t",
+            "bool": "int",
+        }
+    )
 
     def __init__(self, program: Program, name: str) -> None:
         super().__init__(program, [name])
         self.name = name
+        self.types = MappingProxyType(self.types | {program.format.complex: f"{name}_complex"})
 
     def literal(self, value: float | int, kind: str) -> str:
         if kind not in FORMATS:
@@ -55,6 +58,9 @@ class CListing(Listing):
             return Text(f"({kind})((u{kind}){tight[0]} << {tight[1]})")
         if op.code == "convert":
             return Text(f"({kind}){tight[0]}")
+        if op.code in ("real", "imag", "complex"):
+            helper = "join" if op.code == "complex" else op.code
+            return Text(f"{self.name}_{helper}({', '.join(argument.text for argument in args)})")
         if op.code == "cast":
             return Text(f"{self.name}_{_CASTS[op.type]}({args[0].text})")
         return Text(f"{op.table}[{args[0].text}]")
@@ -71,6 +77,7 @@ class CListing(Listing):
             "string.h": bool(casts),
         }
         return super().context() | {
+            "part_type": self.types[self.program.format.name] if ops[0].type not in FORMATS else "",
             "includes": [header for header, is_needed in needed.items() if is_needed],
             "casts": [
                 {

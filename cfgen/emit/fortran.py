@@ -2,7 +2,7 @@
 
 import math
 import textwrap
-from typing import ClassVar
+from types import MappingProxyType
 
 import numpy as np
 
@@ -12,17 +12,28 @@ from cfgen.program.ops import Op, Program
 
 _WIDTH = 96  # of an expression's line: with its name and indent it stays within Fortran's 132
 _KINDS = {"float32": "real32", "float64": "real64", "int32": "int32", "int64": "int64"}
-_FUNCTIONS = {"and": "iand", "or": "ior", "xor": "ieor", "shl": "shiftl", "shr": "shifta"}
+_FUNCTIONS = {
+    "and": "iand",
+    "or": "ior",
+    "xor": "ieor",
+    "shl": "shiftl",
+    "shr": "shifta",
+    "imag": "aimag",
+}
 
 
 class FortranListing(Listing):
-    types: ClassVar = {
-        "float32": "real(real32)",
-        "float64": "real(real64)",
-        "int32": "integer(int32)",
-        "int64": "integer(int64)",
-        "bool": "logical",
-    }
+    types = MappingProxyType(
+        {
+            "float32": "real(real32)",
+            "float64": "real(real64)",
+            "int32": "integer(int32)",
+            "int64": "integer(int64)",
+            "complex64": "complex(real32)",
+            "complex128": "complex(real64)",
+            "bool": "logical",
+        }
+    )
 
     def __init__(self, program: Program, name: str) -> None:
         super().__init__(program, [name, "y"])
@@ -49,6 +60,8 @@ class FortranListing(Listing):
             return Text(f"{'real' if op.type in FORMATS else 'int'}({texts[0]}, {_KINDS[op.type]})")
         if op.code == "cast":
             return Text(f"transfer({texts[0]}, {self.literal(0, op.type)})")
+        if op.code == "complex":
+            return Text(f"cmplx({', '.join(texts)}, {_KINDS[self.program.format.name]})")
         if op.code == "lookup":
             return Text(f"{op.table}({texts[0]})")
         if op.code in ("shl", "shr"):
@@ -62,7 +75,7 @@ class FortranListing(Listing):
         for statement in self.statements():
             if statement.is_first:
                 variables.setdefault(statement.type, []).append(statement.name)
-        kinds = {op.type for op in ops} - {"bool"}
+        kinds = {op.type for op in ops} & set(_KINDS)
         spelled = " ".join(
             self.literal(op.value, op.type) for op in ops if isinstance(op.value, float)
         )

@@ -24,45 +24,31 @@ def spell_figure(figure: Figure, unit: str = "") -> str:
     return f"{rounded_up(figure.value)}{unit} ({'proved' if figure.proved else 'measured'})"
 
 
-def method_of(design: Design) -> str:
-    """One phrase for how the kernel works."""
-    fit = design.pieces[0].fit
-    kind = (
-        f"rational function of type ({fit.m}, {fit.n})"
-        if fit.n
-        else f"polynomial of degree {fit.m}"
-    )
-    return f"{kind}, {design.style.scheme.capitalize()} scheme"
-
-
 def header_lines(design: Design, name: str, command: Sequence[str] | None) -> list[str]:
     """The comment's text, without comment leaders."""
-    problem = design.problem
-    measure = (
-        f"error / ({problem.weight.text})"
-        if problem.weight and problem.measure == "weighted"
-        else f"{problem.measure} error"
-    )
+    problem, figures = design.problem, design.figures
+    weight = problem.describe().get("weight")
+    measure = f"error divided by {weight}" if weight else f"{problem.measure} error"
     lines = [
         *_wrap(
-            f"{name}(x) approximates {problem.f.text} on "
-            f"{problem.interval} in {design.style.dtype.name}."
+            f"{name}(x) approximates {problem.text} on {problem.domain} "
+            f"in {design.program.ops[0].type}."
         ),
-        *_wrap(f"Method: {method_of(design)}."),
+        *_wrap(f"Method: {design.method}."),
         "",
         *_wrap(f"Largest {measure}:"),
-        f"- of this code as it runs: {spell_figure(design.total_error)}",
-        f"- of its coefficients in exact arithmetic: {spell_figure(design.coefficient_error)}",
-        f"Largest error in ulps: {spell_figure(design.ulp_error)}",
+        f"- of this code as it runs: {spell_figure(figures.total_error)}",
+        f"- of its coefficients in exact arithmetic: {spell_figure(figures.coefficient_error)}",
+        f"Largest error in ulps: {spell_figure(figures.ulp_error)}",
         "",
         *_wrap(
             "The figures assume IEEE 754 arithmetic, rounding to nearest, and no fast-math. "
-            "Outside the interval the result is unchecked."
+            "For any other argument the result is unchecked."
         ),
         "",
     ]
     if command is None:
-        lines += ["Made by cfgen from a Python function."]
+        lines += ["Made by cfgen from a Python function, and free of any licence condition."]
     else:
         lines += [
             "Made by cfgen, and free of any licence condition. To remake this file:",
@@ -76,14 +62,13 @@ def _wrap(text: str) -> list[str]:
 
 
 def _record(design: Design, name: str) -> dict[str, object]:
-    problem = design.problem
-    is_known = all(target.tree for target in (problem.f, problem.weight) if target)
+    problem, figures = design.problem, design.figures
     return {
         "name": name,
         **problem.describe(),
-        **({} if is_known else {"function": None, "weight": None}),
-        "dtype": design.style.dtype.name,
-        "valid": [end.hex() for end in design.valid],
-        "total_error": {"value": design.total_error.value, "proved": design.total_error.proved},
-        "ulp_error": {"value": design.ulp_error.value, "proved": design.ulp_error.proved},
+        **({} if problem.is_formula else {"function": None, "weight": None}),
+        "dtype": design.program.format.name,
+        "valid": design.valid and list(map(repr, design.valid)),
+        "total_error": {"value": figures.total_error.value, "proved": figures.total_error.proved},
+        "ulp_error": {"value": figures.ulp_error.value, "proved": figures.ulp_error.proved},
     }

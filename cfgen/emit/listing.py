@@ -2,6 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Collection, Iterator
+from types import MappingProxyType
 from typing import ClassVar, NamedTuple
 
 import numpy as np
@@ -90,7 +91,7 @@ def variable_names(program: Program, reserved: Collection[str]) -> dict[int, str
 class Listing(ABC):
     """A program in one language."""
 
-    types: ClassVar[dict[str, str]]
+    types: MappingProxyType[str, str]
     table_columns: ClassVar[int] = 3
 
     def __init__(self, program: Program, reserved: Collection[str]) -> None:
@@ -179,7 +180,7 @@ class Listing(ABC):
     def context(self) -> dict[str, object]:
         """The program's part of the template context."""
         return {
-            "type": self.types[self.program.format.name],
+            "type": self.types[self.program.ops[0].type],
             "constants": self.constants(),
             "tables": self.tables(),
             "statements": self.statements(),

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator
-from typing import ClassVar
+from types import MappingProxyType
 
 from cfgen.emit.listing import Listing, Text, shortest_decimal
 from cfgen.errors import InputError
@@ -23,13 +23,12 @@ _IN_PLACE = {
     "shr": ">>=",
 }
 _COMMUTING = ("add", "mul", "and", "or", "xor")
+_TYPES = ("float32", "float64", "complex64", "complex128", "int32", "int64", "bool")
 _PLAIN = ("input", "const", "add", "sub", "mul", "div", "neg")
 
 
 class PythonListing(Listing):
-    types: ClassVar = {kind: f"np.{kind}" for kind in ("float32", "float64", "int32", "int64")} | {
-        "bool": "np.bool_"
-    }
+    types = MappingProxyType({kind: f"np.{kind}" for kind in _TYPES})
 
     def __init__(self, program: Program, name: str) -> None:
         if program.uses_fma:
@@ -127,6 +126,10 @@ class _Block:
             return [f"{target} {_IN_PLACE[op.code]} {args[1]}"]
         if op.code == "convert":
             return [f"{target}[...] = {args[0]}"]
+        if op.code in ("real", "imag"):
+            return [f"{target}[...] = {args[0]}.{op.code}"]
+        if op.code == "complex":
+            return [f"{target}.real, {target}.imag = {', '.join(args)}"]
         if op.code == "cast":
             return [f"{target}[...] = {args[0]}.view(np.{op.type})"]
         if op.code == "lookup":

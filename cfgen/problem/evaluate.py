@@ -7,7 +7,7 @@ from functools import lru_cache
 from typing import Any, TypeVar
 
 import numpy as np
-from flint import arb, ctx
+from flint import acb, arb, ctx
 from numpy.typing import NDArray
 
 from cfgen.balls import NAN, ONE, ZERO, ball, precision
@@ -44,8 +44,10 @@ def integer_exponent(node: Expr) -> int | None:
     return int(value)
 
 
-def real_power(base: arb, exponent: arb) -> arb:
-    """base**exponent for base >= 0."""
+def _power(base: Any, exponent: Any) -> Any:
+    """base**exponent for base >= 0; the principal value if either is complex."""
+    if isinstance(base, acb) or isinstance(exponent, acb):
+        return base**exponent
     if base.is_zero():
         return ZERO if exponent > 0 else NAN
     return base**exponent if base > 0 else NAN
@@ -108,7 +110,7 @@ def _operation(node: Expr) -> Callable[[Any], Any]:
     return lambda x: combine(first(x), second(x))
 
 
-_BINARY = {"^": real_power, "min": arb.min, "max": arb.max}
+_BINARY = {"^": _power, "min": arb.min, "max": arb.max}
 _BINARY_FLOATS = {"^": np.power, "min": np.minimum, "max": np.maximum}
 
 

@@ -8,7 +8,7 @@ from typing import Literal
 
 from flint import arb, fmpq_poly
 
-from cfgen.balls import rational
+from cfgen.balls import ONE, ball, precision, rational
 from cfgen.errors import InputError
 from cfgen.problem.evaluate import shifted
 from cfgen.problem.expression import apply, number
@@ -42,6 +42,19 @@ class Problem:
             if self.weight is self.f
             else "weighted"
         )
+
+    @property
+    def text(self) -> str:
+        return self.f.text
+
+    @property
+    def domain(self) -> str:
+        return str(self.interval)
+
+    @property
+    def is_formula(self) -> bool:
+        """Whether f and the weight are known as expressions, as proofs and file headers need."""
+        return all(target.tree for target in (self.f, self.weight) if target)
 
     @property
     def in_double(self) -> bool:
@@ -96,12 +109,23 @@ class Problem:
         value = target.value(x)
         if value.is_finite():
             return value
-        low, high = self.ends
-        value = target.limit(x, high if 2 * x < low + high else low)
+        ends = (self.interval.start, -1), (self.interval.end, 1)
+        low, high = (
+            x + side * (1 + abs(x)) if end is None else ball(constant_value(end))
+            for end, side in ends
+        )
+        value = target.limit(x, high if (high - x).mid() > (x - low).mid() else low)
         if not value.is_finite():
             place = self.name_point(Fraction(float(x)))
             raise InputError(f"{target.text} is not a finite real number at {place}")
         return value
+
+    def weight_at(self, point: Fraction) -> arb:
+        """Roughly, the weight at a point of the interval."""
+        if self.weight is None:
+            return ONE
+        with precision(64 + self.interval.narrowness):
+            return self.at(self.weight, min(max(ball(point).mid(), self.ends[0]), self.ends[1]))
 
     def on(self, low: Fraction, high: Fraction) -> "Problem":
         """The same problem on another interval."""

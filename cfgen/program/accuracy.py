@@ -6,23 +6,26 @@ from fractions import Fraction
 from typing import NamedTuple
 
 import numpy as np
-from flint import arb
+from flint import acb, arb
 
-from cfgen.balls import ball, log2_size, power_of_two, precision
+from cfgen.balls import NAN, ball, log2_size, power_of_two, precision
+from cfgen.errors import InputError
+from cfgen.problem.interval import constant_value
 from cfgen.problem.problem import Problem
+from cfgen.problem.taylor import taylor
 from cfgen.program.formats import Format
 from cfgen.program.interpreter import Array
 
-_REFERENCE_BITS = 128
+REFERENCE_BITS = 128
 _SEED = 1976
 
 
 class Sample(NamedTuple):
     """One input, and how wrong the result for it is."""
 
-    x: float
-    obtained: float
-    expected: arb
+    x: complex
+    obtained: complex
+    expected: arb | acb
     error: float
     """In the problem's measure."""
     ulp: float
@@ -39,7 +42,7 @@ class Reference:
 
     def __init__(self, problem: Problem, dtype: Format, inputs: Array) -> None:
         self.inputs = inputs
-        self.bits = _REFERENCE_BITS
+        self.bits = REFERENCE_BITS
         smallest_normal = power_of_two(dtype.min_exponent)
         self.rows = []
         with precision(self.bits):
@@ -77,23 +80,36 @@ def float_range(problem: Problem, dtype: Format) -> tuple[float, float]:
     Users pass the number nearest to an endpoint, so that is included even if it lies just
     outside the interval, provided that f is analytic out to there.
     """
-    from cfgen.problem.taylor import taylor
+    ends = problem.interval.start, problem.interval.end
+    low, high = (
+        -inwards * dtype.largest
+        if end is None
+        else _served(problem, dtype, constant_value(end, inwards), inwards)
+        for end, inwards in zip(ends, (1, -1), strict=True)
+    )
+    if not low < high:
+        raise InputError(f"{problem.interval} holds fewer than two {dtype.name} numbers")
+    return low, high
 
-    found = []
-    for end, inwards in zip(problem.interval.inner, (1, -1), strict=True):
-        nearest = float(
-            min(max(dtype.round(end), Fraction(-dtype.largest)), Fraction(dtype.largest))
+
+def _served(problem: Problem, dtype: Format, end: Fraction, inwards: int) -> float:
+    if abs(dtype.round(end)) > dtype.largest:
+        raise InputError(f"{problem.interval} reaches beyond the range of {dtype.name}")
+    nearest = float(dtype.round(end))
+    if (Fraction(nearest) - end) * inwards >= 0:
+        return nearest
+    with precision(REFERENCE_BITS):
+        gap = ball(end).union(arb(nearest))
+        f, *weight = (
+            taylor(t.tree, gap, 2)[0] if t.tree else NAN for t in (problem.f, problem.weight) if t
         )
-        if (Fraction(nearest) - end) * inwards < 0:
-            with precision(_REFERENCE_BITS):
-                gap = ball(end).union(arb(nearest))
-                trees = [target.tree for target in (problem.f, problem.weight) if target]
-                values = [tree and taylor(tree, gap, 2)[0] for tree in trees]
-                is_served = all(value is not None and value.is_finite() for value in values)
-                if not is_served or any(value is None or value.contains(0) for value in values[1:]):
-                    nearest = dtype.next(nearest, inwards)
-        found.append(nearest)
-    return found[0], found[1]
+        is_served = f.is_finite() and all(value > 0 or value < 0 for value in weight)
+    return nearest if is_served else dtype.next(nearest, inwards)
+
+
+def spread_shares(count: int) -> Array:
+    """Well-spread numbers in [0, 1), without a generator whose stream NumPy may change."""
+    return (np.arange(_SEED, _SEED + count) * 0.6180339887498949) % 1.0
 
 
 def sample_inputs(
@@ -106,9 +122,7 @@ def sample_inputs(
     with np.errstate(over="ignore"):
         first, last = dtype.ordinals([low, high]).tolist()
         marks = dtype.ordinals([low, high, 0.0, *landmarks])
-        # The low-discrepancy sequence needs no generator, whose stream NumPy may change.
-        shares = (np.arange(_SEED, _SEED + count) * 0.6180339887498949) % 1.0
-        uniform, spread = np.split(shares, [3 * count // 4])
+        uniform, spread = np.split(spread_shares(count), [3 * count // 4])
         by_value = dtype.ordinals(low * (1 - uniform) + high * uniform)
     by_exponent = [
         first + (last - first) * int(share * 2**53) // 2**53 for share in spread.tolist()

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from fractions import Fraction
 
-from cfgen.program.formats import FORMATS, Format
+from cfgen.program.formats import FORMATS
 from cfgen.program.ops import Op, Program
 
 _SAME_WIDTH = {"float32": "int32", "float64": "int64", "int32": "float32", "int64": "float64"}
@@ -12,10 +12,10 @@ _SAME_WIDTH = {"float32": "int32", "float64": "int64", "int32": "float32", "int6
 class Builder:
     """Collects operations. `fused` says whether `mul_add` may round only once."""
 
-    def __init__(self, dtype: Format, fused: bool = False) -> None:
+    def __init__(self, kind: str, fused: bool = False) -> None:
         self.fused = fused
         self.ops: list[Op] = []
-        self.x = self.add(Op("input", dtype.name, name="x"))
+        self.x = self.add(Op("input", kind, name="x"))
 
     def add(self, op: Op) -> "Value":
         self.ops.append(op)

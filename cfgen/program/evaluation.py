@@ -19,11 +19,14 @@ class Style:
 
 
 def program_of(form: Form, style: Style) -> Program:
-    builder = Builder(style.dtype)
+    builder = Builder(style.dtype.name)
     return builder.finish(evaluate(form, style, builder.x))
 
 
 def evaluate(form: Form, style: Style, x: Value) -> Value:
+    if form.mobius is not None:
+        scale, note = x.like(form.mobius.scale, "span"), "u stays in [0, 1] however large x is"
+        x = (scale / minus(x, form.mobius.pole, "pole")).named("u", note)
     t = shifted(x, form.variable)
     top, bottom = _terms(x, form.numerator, "p"), _terms(x, form.denominator, "q")
     if not top:

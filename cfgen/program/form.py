@@ -16,6 +16,7 @@ from cfgen.polynomials import (
     to_chebyshev,
     unscaled,
 )
+from cfgen.problem.half_line import Mobius
 
 Coefficients = tuple[Fraction, ...]
 
@@ -50,6 +51,8 @@ class Form:
     numerator: Coefficients
     denominator: Coefficients = (Fraction(1),)
     roots: Coefficients = ()
+    mobius: Mobius | None = None
+    """If present, the map's variable u stands for x throughout."""
 
     @property
     def is_polynomial(self) -> bool:

@@ -25,6 +25,11 @@ class Format:
         return 8 * np.dtype(self.name).itemsize
 
     @property
+    def complex(self) -> str:
+        """The type of pairs of these numbers."""
+        return f"complex{2 * self.width}"
+
+    @property
     def min_exponent(self) -> int:
         """Of the smallest normal number."""
         return 1 - self.max_exponent

@@ -42,7 +42,7 @@ def run(program: Program, x: Any) -> Array:
 
 def trace(program: Program, x: Any) -> list[Array]:
     """The value of every operation."""
-    argument = np.atleast_1d(np.asarray(x, dtype=program.format.name))
+    argument = np.atleast_1d(np.asarray(x, dtype=program.ops[0].type))
     values = [argument]
     with np.errstate(all="ignore"):
         for op in program.ops[1:]:
@@ -57,6 +57,9 @@ def _perform(op: Op, args: list[Array]) -> Array:
         "fma": lambda: fma(*args),
         "convert": lambda: args[0].astype(op.type),
         "cast": lambda: np.ascontiguousarray(args[0]).view(op.type),
+        "real": lambda: args[0].real,
+        "imag": lambda: args[0].imag,
+        "complex": lambda: np.stack(args, axis=-1).view(op.type)[..., 0],
         "select": lambda: np.where(args[0], args[1], args[2]),
         "lookup": lambda: np.array(op.value, dtype=op.type)[args[0]],
     }

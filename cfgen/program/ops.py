@@ -23,6 +23,7 @@ class Op(NamedTuple):
     | abs | the magnitude of a float |
     | and, or, xor, shl, shr, min, max | on integers; shr keeps the sign |
     | less, select | a < b; b if a else c |
+    | real, imag, complex | the parts of a complex number, and the number from its parts |
     | lookup | entry a of the table `value` |
     """
 
@@ -46,7 +47,9 @@ class Program:
 
     @property
     def format(self) -> Format:
-        return FORMATS[self.ops[0].type]
+        return next(
+            each for each in FORMATS.values() if self.ops[0].type in (each.name, each.complex)
+        )
 
     @cached_property
     def readers(self) -> tuple[tuple[int, ...], ...]:
@@ -66,6 +69,6 @@ class Program:
         kinds = (
             op.code if op.type in FORMATS and op.code != "cast" else "integer"
             for op in self.ops
-            if op.code not in ("input", "const", "cast")
+            if op.code not in ("input", "const", "cast", "real", "imag", "complex")
         )
         return dict(sorted(Counter(kinds).items()))

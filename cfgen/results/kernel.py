@@ -1,17 +1,17 @@
 """The kernel that `build` returns."""
 
-import math
 from functools import cached_property
 from typing import Any
 
-from cfgen.design.kernel import Design, Figure, Piece
+from cfgen.design.kernel import Design, DiskPiece, Figure, Piece
 from cfgen.emit.header import header_lines
 from cfgen.emit.render import render
 from cfgen.errors import InputError
 from cfgen.program.formats import hex_float
 from cfgen.program.interpreter import run
 from cfgen.request import Request
-from cfgen.results.approximant import REPORT_FORMAT, Approximant
+from cfgen.results.approximant import REPORT_FORMAT, finite
+from cfgen.results.on_interval import IntervalApproximant
 
 
 class Kernel:
@@ -45,17 +45,18 @@ class Kernel:
             "format": REPORT_FORMAT,
             "problem": design.problem.describe(),
             "name": self.name,
-            "dtype": design.style.dtype.name,
-            "scheme": design.style.scheme,
+            "dtype": design.program.format.name,
+            "scheme": design.scheme,
             "operations": design.program.counts(),
-            "pieces": [_piece(piece) for piece in design.pieces],
-            "coefficient_error": _figure(design.coefficient_error),
-            "total_error": _figure(design.total_error),
-            "ulp_error": _figure(design.ulp_error),
+            "pieces": [
+                _piece(piece) if isinstance(piece, Piece) else _disk_piece(piece)
+                for piece in design.pieces
+            ],
+            **{key: _figure(figure) for key, figure in design.figures._asdict().items()},
             "measured": {
                 "error": finite(measured.worst.error),
                 "ulp": finite(measured.worst_ulp.ulp),
-                "worst_input": measured.worst.x,
+                "worst_input": json_number(measured.worst.x),
                 "samples": measured.samples,
             },
             "warnings": list(design.warnings),
@@ -63,12 +64,12 @@ class Kernel:
 
     def __repr__(self) -> str:
         problem = self._design.problem
-        return f"<Kernel {self.name} for {problem.f.text} on {problem.interval}>"
+        return f"<Kernel {self.name} for {problem.text} on {problem.domain}>"
 
 
-def finite(value: float) -> float | None:
-    """JSON has no infinity."""
-    return value if math.isfinite(value) else None
+def json_number(value: complex) -> object:
+    """A float, or an [re, im] pair."""
+    return [finite(value.real), finite(value.imag)] if isinstance(value, complex) else finite(value)
 
 
 def _figure(figure: Figure) -> dict[str, object]:
@@ -79,13 +80,29 @@ def _figure(figure: Figure) -> dict[str, object]:
 
 def _piece(piece: Piece) -> dict[str, object]:
     form, variable = piece.form, piece.form.variable
+    mobius = form.mobius
     numerator = variable.coefficients(form.in_powers_of_x[0])
     return {
         "interval": list(piece.fit.problem.interval.texts),
-        "approximant": Approximant(piece.fit).report,
+        "approximant": IntervalApproximant(piece.fit).report,
         "basis": variable.basis,
+        **({"map": f"{float(mobius.scale)!r}/(x - {float(mobius.pole)!r})"} if mobius else {}),
         "center": float(variable.centre),
         "scale": float(variable.scale),
         "numerator": list(map(hex_float, numerator)),
         "denominator": list(map(hex_float, form.denominator)),
+    }
+
+
+def _disk_piece(piece: DiskPiece) -> dict[str, object]:
+    from cfgen.results.on_disk import DiskApproximant
+
+    return {
+        "disk": list(piece.fit.problem.texts),
+        "approximant": DiskApproximant(piece.fit).report,
+        "basis": "monomial",
+        "center": list(map(float, piece.centre)),
+        "scale": float(piece.scale),
+        "numerator": [list(map(hex_float, pair)) for pair in piece.numerator],
+        "denominator": [list(map(hex_float, pair)) for pair in piece.denominator],
     }

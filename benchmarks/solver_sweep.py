@@ -1,0 +1,91 @@
+"""How often the solver levels a random problem, with every claim checked in mpmath.
+
+python -m benchmarks.solver_sweep [COUNT [FIRST_SEED]]
+"""
+
+import statistics
+import sys
+import time
+from collections import Counter
+from concurrent.futures import ProcessPoolExecutor
+from itertools import pairwise
+from typing import Any, NamedTuple
+
+import mpmath as mp
+
+import cfgen
+from benchmarks.common import verdict
+from benchmarks.random_problems import random_problem
+from tests import oracle
+
+
+class Result(NamedTuple):
+    outcome: str
+    """levelled, unlevelled, refused, or what went wrong."""
+    seconds: float
+    problem: dict[str, Any]
+
+
+def attempt(seed: int) -> Result:
+    problem, start = random_problem(seed), time.perf_counter()
+    try:
+        found: Any = cfgen.fit(**problem)
+    except cfgen.InputError:
+        return Result("refused", 0, problem)
+    except cfgen.NotMetError as error:
+        found = error.best
+    except Exception as error:
+        return Result(f"crashed: {error!r}", 0, problem)
+    seconds = time.perf_counter() - start
+    if found is None:
+        return Result("unlevelled", seconds, problem)
+    outcome = false_claim(found.report) or ("levelled" if found.converged else "unlevelled")
+    return Result(outcome, seconds, problem)
+
+
+def false_claim(report: dict[str, Any]) -> str | None:
+    """What mpmath disputes, if anything."""
+    digits = max(map(len, report["numerator"] + report["denominator"]))
+    with mp.workdps(2 * digits + 20):
+        curve, places = oracle.error_curve(report), [x for x, _ in report["extrema"]]
+        error = oracle.sup_norm(curve, report["problem"]["interval"], places, samples=100)
+        if error > report["error"] * (1 + 1e-6) + (0 if places else 1e-50):
+            return f"understated its error: {float(error)} > {report['error']}"
+        if not (report["converged"] and places):
+            return None
+        values = [curve(mp.mpf(x)) for x in places]
+        level = [value for value in values if abs(value) > error * (1 - 3e-6)]
+        alternations = 1 + sum(a * b < 0 for a, b in pairwise(level))
+        asked, is_zero = report["requested"], report["numerator"] == ["0"]
+        defect = asked["n"] if is_zero else min(asked["m"] - report["m"], asked["n"] - report["n"])
+        # Under a relative error each zero of f uses up one degree of the numerator.
+        zeros = 2 if report["problem"]["error"] == "relative" and _vanishes(report) else 0
+        if alternations < asked["m"] + asked["n"] + 2 - defect - zeros:
+            return f"claimed to be best with {alternations} alternations"
+    return None
+
+
+def _vanishes(report: dict[str, Any]) -> bool:
+    low, high = map(oracle.constant, report["problem"]["interval"])
+    p = [mp.mpf(term) for term in report["numerator"][::-1]]
+    return any(low <= x <= high and not mp.polyval(p, x) for x in mp.linspace(-4, 4, 65))
+
+
+def main(count: int = 700, first: int = 0) -> None:
+    results = []
+    with ProcessPoolExecutor() as pool:
+        for seed, result in enumerate(pool.map(attempt, range(first, first + count)), first):
+            results.append(result)
+            if result.outcome not in ("levelled", "refused") or result.seconds > 5:
+                print(seed, f"{result.seconds:.1f} s", result.outcome, result.problem, flush=True)
+    tally = Counter(result.outcome.partition(":")[0] for result in results)
+    times = [result.seconds for result in results if result.outcome != "refused"]
+    print(dict(tally), f"median {statistics.median(times):.3f} s, longest {max(times):.1f} s")
+    verdict("percent levelled", 100 * tally["levelled"] / len(times), at_least=99)
+    verdict(
+        "crashes and false claims", len(times) - tally["levelled"] - tally["unlevelled"], at_most=0
+    )
+
+
+if __name__ == "__main__":
+    main(*map(int, sys.argv[1:]))

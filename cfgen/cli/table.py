@@ -1,0 +1,26 @@
+"""`cfgen table`."""
+
+from typing import Any
+
+from cfgen import api
+from cfgen.cli import display, flags
+from cfgen.cli.output import as_json, deliver
+
+
+@flags.takes(flags.problem, flags.series, flags.product)
+def command(**options: Any) -> None:
+    """Estimate the best error of every type up to (m, n), and show which types tie.
+
+    \b
+    cfgen table exp --interval -1 1 -m 6 -n 4
+    cfgen table 'tanh(10*x)' --interval -1 1 -m 7 -n 5 --json
+    """
+    json, output = options.pop("json"), options.pop("output")
+    table = api.table(**options)
+    deliver(as_json(table.report) if json else f"{table}\n", output)
+    meaning = "lower bounds on" if options["disk"] else "estimates of"
+    display.say(
+        f"CF eigenvalues: {meaning} the least absolute error. "
+        "Types in one box share an approximant."
+    )
+    display.notes(table.notes)

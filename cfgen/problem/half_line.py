@@ -1,0 +1,90 @@
+"""Half-infinite intervals, brought to finite ones by a Möbius map."""
+
+import math
+from dataclasses import dataclass
+from fractions import Fraction
+
+from flint import arb, fmpq_poly
+
+from cfgen.balls import NAN, ball, largest, power_of_two, precision
+from cfgen.errors import InputError
+from cfgen.polynomials import exact_poly, fractions, unscaled
+from cfgen.problem.expression import X, apply, number
+from cfgen.problem.interval import Interval, constant_value
+from cfgen.problem.problem import Problem
+from cfgen.problem.singularities import short
+from cfgen.problem.target import Formula, Target
+
+_SCALES = range(-60, 61)  # powers of two at which f is compared with its limit
+_ARRIVED = 0.01  # f is this close to its limit, as a share of its swing, beyond the map's scale
+
+
+@dataclass(frozen=True)
+class Mobius:
+    """u = scale/(x - pole), which is 0 at infinity. Both constants fit a float32."""
+
+    pole: Fraction
+    scale: Fraction
+
+    def x(self, u: Fraction) -> Fraction:
+        return self.pole + self.scale / u
+
+    def u(self, x: Fraction) -> Fraction:
+        return self.scale / (x - self.pole)
+
+    def in_x(self, poly: fmpq_poly, degree: int) -> fmpq_poly:
+        """(x - pole)^degree times a polynomial in u."""
+        terms = [term * self.scale**k for k, term in enumerate(fractions(poly, degree + 1))]
+        return unscaled(exact_poly(terms[::-1]), self.pole)
+
+    def name_point(self, u: Fraction) -> str:
+        return short(self.x(u)) if u else "inf" if self.scale > 0 else "-inf"
+
+
+class _Mapped(Target):
+    """A Python function of x, as a function of u."""
+
+    def __init__(self, target: Target, mobius: Mobius) -> None:
+        self.target, self.mobius = target, mobius
+        self.in_double = target.in_double
+
+    def value(self, x: arb) -> arb:
+        u = power_of_two(-100 if self.in_double else -1000) if x.is_zero() else x
+        point = ball(self.mobius.pole) + ball(self.mobius.scale) / u
+        return self.target.value(point.mid()) if point.is_finite() else NAN
+
+
+def mapped(problem: Problem) -> tuple[Mobius, Problem]:
+    """The same problem in u, on about [0, 1]. Type (n, n) in u is type (n, n) in x."""
+    end = problem.interval.start or problem.interval.end
+    if end is None:
+        raise InputError(
+            "a rational function serves one infinite end only; split the interval at a finite point"
+        )
+    direction = 1 if problem.interval.start else -1
+    finite = constant_value(end)
+    length = _length_scale(problem.f, finite, direction)
+    mobius = Mobius(round(8 * finite / length - 8 * direction) * length / 8, direction * length)
+    in_u = apply("+", number(mobius.pole), apply("/", number(mobius.scale), X))
+
+    def carried(target: Target) -> Target:
+        result = Formula(target.tree.substitute(in_u)) if target.tree else _Mapped(target, mobius)
+        result.text = target.text
+        return result
+
+    f = carried(problem.f)
+    weight = problem.weight and (f if problem.weight is problem.f else carried(problem.weight))
+    last = apply("/", number(mobius.scale), apply("-", end, number(mobius.pole)))
+    return mobius, Problem(f, Interval(number(0), last), weight, mobius.name_point)
+
+
+def _length_scale(f: Target, end: Fraction, direction: int) -> Fraction:
+    """About how far f goes before it has all but reached its limit. Any scale gives one answer."""
+    with precision(256):
+        values = {k: f.value((ball(end) + direction * power_of_two(k)).mid()) for k in _SCALES}
+        values = {k: value for k, value in values.items() if value.is_finite()}
+        gaps = {k: abs(value - values[max(values)]) for k, value in values.items()}
+        swing = largest(gaps.values())
+        exponent = max((k for k, gap in gaps.items() if gap > swing * _ARRIVED), default=0)
+    # Few bits must tell the pole from the end.
+    return Fraction(2) ** (max(exponent, math.frexp(end)[1] - 16) if end else exponent)
