@@ -8,6 +8,7 @@ import sys
 import time
 from collections import Counter
 from concurrent.futures import ProcessPoolExecutor
+from fractions import Fraction
 from itertools import pairwise
 from typing import Any, NamedTuple
 
@@ -46,7 +47,7 @@ def attempt(seed: int) -> Result:
 def false_claim(report: dict[str, Any]) -> str | None:
     """What mpmath disputes, if anything."""
     digits = max(map(len, report["numerator"] + report["denominator"]))
-    with mp.workdps(2 * digits + 20):
+    with mp.workdps(2 * digits + 20 if report["extrema"] else 150):
         curve, places = oracle.error_curve(report), [x for x, _ in report["extrema"]]
         error = oracle.sup_norm(curve, report["problem"]["interval"], places, samples=100)
         if error > report["error"] * (1 + 1e-6) + (0 if places else 1e-50):
@@ -59,16 +60,20 @@ def false_claim(report: dict[str, Any]) -> str | None:
         asked, is_zero = report["requested"], report["numerator"] == ["0"]
         defect = asked["n"] if is_zero else min(asked["m"] - report["m"], asked["n"] - report["n"])
         # Under a relative error each zero of f uses up one degree of the numerator.
-        zeros = 2 if report["problem"]["error"] == "relative" and _vanishes(report) else 0
+        zeros = _zeros(report) if report["problem"]["error"] == "relative" else 0
         if alternations < asked["m"] + asked["n"] + 2 - defect - zeros:
             return f"claimed to be best with {alternations} alternations"
     return None
 
 
-def _vanishes(report: dict[str, Any]) -> bool:
+def _zeros(report: dict[str, Any]) -> int:
+    """How many zeros the numerator has at the short binary numbers of the interval."""
     low, high = map(oracle.constant, report["problem"]["interval"])
-    p = [mp.mpf(term) for term in report["numerator"][::-1]]
-    return any(low <= x <= high and not mp.polyval(p, x) for x in mp.linspace(-4, 4, 65))
+    p, count = [Fraction(term) for term in report["numerator"]], 0
+    places = [Fraction(k, 16) for k in range(-128, 129) if low <= k / 16 <= high]
+    while places := [x for x in places if p and not sum(c * x**k for k, c in enumerate(p))]:
+        p, count = [k * c for k, c in enumerate(p)][1:], count + len(places)
+    return count
 
 
 def main(count: int = 700, first: int = 0) -> None:
@@ -76,7 +81,7 @@ def main(count: int = 700, first: int = 0) -> None:
     with ProcessPoolExecutor() as pool:
         for seed, result in enumerate(pool.map(attempt, range(first, first + count)), first):
             results.append(result)
-            if result.outcome not in ("levelled", "refused") or result.seconds > 5:
+            if result.outcome not in ("levelled", "refused") or result.seconds > 3:
                 print(seed, f"{result.seconds:.1f} s", result.outcome, result.problem, flush=True)
     tally = Counter(result.outcome.partition(":")[0] for result in results)
     times = [result.seconds for result in results if result.outcome != "refused"]

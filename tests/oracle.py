@@ -65,7 +65,12 @@ def _weighted(problem, r):
     f = function(problem["function"])
     weight = {"absolute": lambda x: 1, "relative": f}.get(problem["error"])
     weight = weight or function(problem["weight"])
-    return lambda x: mp.re((f(x) - r(x)) / weight(x)) if weight(x) else mp.mpf(0)
+
+    def curve(x):
+        x = x if weight(x) else x + mp.mpf(2) ** (-mp.mp.prec // 6)
+        return mp.re((f(x) - r(x)) / weight(x))
+
+    return curve
 
 
 def error_curve(report):

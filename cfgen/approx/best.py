@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from functools import partial
+from itertools import islice
 
 from flint import arb
 
@@ -18,6 +19,7 @@ from cfgen.approx.space import Space
 from cfgen.balls import ONE
 
 _START_TOLERANCE = 1e-4  # of the extrema of a first guess
+_TAPERED_TRIES = 3
 _MAX_RECHECKS = 12  # rounds in which the check shows the solver an extremum that it missed
 _FIRST_SPREAD = 3.0  # from here on, exchanges are likely to finish what corrections began
 
@@ -82,19 +84,20 @@ class _Solver:
         curve, is_plain = self.curve, self.setting.space.is_plain
         # 1. Nodes that crowd at kinks and cusps, where a Chebyshev series says little.
         if curve.rough and space.n:
-            yield self._through(space, starts.tapered_nodes(curve, space))
+            tapered = (self._through(space, nodes) for nodes in starts.tapered_nodes(curve, space))
+            yield from islice(filter(None, tapered), _TAPERED_TRIES)
         # 2. The zeros of the CF error curve.
         if is_plain:
             yield self._through(space, self._cf_nodes(space))
         # 3. Chebyshev zeros.
         yield self._through(space, starts.chebyshev_nodes(curve, space))
         # 4. Differential correction, which never leaves the functions without a pole.
-        yield from self._corrected(space, _least(found))
+        yield from self._corrected(space, _least(found), curve.rough)
         # 5. The type below: it is best here too if there is a defect, and else nearly so.
         if is_plain and space.n:
             lower = self._solve(space.lowered())
             if not self.outcome.converged:
-                yield from self._corrected(space, lower, starts.edge_knots(curve))
+                yield from self._corrected(space, lower, curve.fences)
 
     def _cf_nodes(self, space: Space) -> list[arb] | None:
         setting = self.setting
@@ -112,12 +115,12 @@ class _Solver:
         return precisely(lambda: through(self.curve, space, nodes, _START_TOLERANCE))
 
     def _corrected(
-        self, space: Space, start: Candidate | None, more: Sequence[arb] = ()
+        self, space: Space, start: Candidate | None, edges: Sequence[arb]
     ) -> Iterator[Candidate]:
         """Those corrections that are enough closer to level to be worth refining, and the last."""
         curve = self.curve
-        knots = [*starts.chebyshev_nodes(curve, space), *(starts.tapered_nodes(curve, space) or ())]
-        knots += [x for x in (*self.hints, *more) if curve.low < x < curve.high]
+        knots = [*starts.chebyshev_nodes(curve, space), *starts.edge_knots(curve, edges)]
+        knots += [x for x in self.hints if curve.low < x < curve.high]
         knots += [each.x for each in start.extrema] if start else []
         wanted, untried = _FIRST_SPREAD, None
         for untried in corrections(curve, space, start.ratio if start else None, knots):

@@ -6,8 +6,9 @@ from functools import cached_property
 
 from flint import arb, arb_poly, ctx, fmpq_poly
 
-from cfgen.balls import ball, fraction
+from cfgen.balls import ball, fraction, precision
 from cfgen.polynomials import may_vanish, midpoints, unscaled
+from cfgen.problem.roots import POINT_BITS
 
 
 @dataclass(frozen=True)
@@ -19,8 +20,16 @@ class Frame:
 
     @staticmethod
     def spanning(low: Fraction, high: Fraction) -> "Frame":
-        """Maps [low, high] to [-1, 1], to within the current precision."""
-        return Frame(*(fraction(+ball(value / 2)) for value in (high + low, high - low)))
+        """Maps [low, high] to [-1, 1]; or, if its ends are long numbers, all but a hair of it."""
+        exact = (high + low) / 2, (high - low) / 2
+        with precision(min(ctx.prec, POINT_BITS) - 8):
+            centre, scale = (fraction(+ball(value)) for value in exact)
+            margin = (
+                0
+                if (centre, scale) == exact
+                else fraction(negligible(3)) * max(abs(low), abs(high))
+            )
+            return Frame(centre, fraction(+ball(scale - margin)))
 
     @cached_property
     def _balls(self) -> tuple[arb, arb]:

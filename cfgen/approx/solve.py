@@ -22,6 +22,8 @@ from cfgen.problem.half_line import mapped
 from cfgen.problem.problem import Problem
 from cfgen.problem.shape import Shape
 
+_SETTLED_LEVEL = 0.99  # Franke's stopping rule can also fire on a curve that does not alternate
+
 
 @dataclass(frozen=True)
 class Method:
@@ -104,7 +106,10 @@ def _finished(problem: Problem, shape: Shape, method: str, outcome: Outcome) -> 
         )
     lower_bound = None if outcome.lower_bound is None else float_below(outcome.lower_bound)
     failure = outcome.failure
-    if method == "best" and not evidence.converged:
+    is_far = not lower_bound or lower_bound < error * _SETTLED_LEVEL
+    if (method == "best" and not evidence.converged) or (
+        method == "franke" and is_far and not failure
+    ):
         bracket = (
             f"between {lower_bound:.6g} and {error:.6g}" if lower_bound else f"at most {error:.6g}"
         )

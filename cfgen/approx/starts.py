@@ -1,7 +1,7 @@
 """First guesses at the zeros of the best error curve."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from itertools import pairwise
 
 import numpy as np
@@ -75,8 +75,12 @@ def chebyshev_nodes(curve: Curve, space: Space) -> list[arb]:
     return nodes
 
 
-def tapered_nodes(curve: Curve, space: Space) -> list[arb] | None:
-    """Nodes that crowd root-exponentially at the rough points, as a rational's poles do."""
+def tapered_nodes(curve: Curve, space: Space) -> Iterator[list[arb]]:
+    """Nodes that crowd root-exponentially at the rough points, as a rational's poles do.
+
+    An interpolant has a pole unless each side of a kink has about the right share of the nodes,
+    so the likeliest shares come first, and others follow.
+    """
     rough = set(map(id, curve.rough))
     arms = []  # each runs from a rough point to a smooth end, or to halfway to the next rough point
     for left, right in pairwise(curve.fences):
@@ -84,25 +88,53 @@ def tapered_nodes(curve: Curve, space: Space) -> list[arb] | None:
         arms += [(left, middle if id(right) in rough else right)] if id(left) in rough else []
         arms += [(right, middle if id(left) in rough else left)] if id(right) in rough else []
     if not arms or space.freedom < len(arms):
-        return None
+        return
     poles = min(space.n, space.m + 1) / len(curve.rough)
-    nodes = []
-    for index, (point, end) in enumerate(arms):
-        count = (space.freedom + index) // len(arms)
-        is_two_sided = curve.low < point < curve.high or space.den_powers[:2] == (0, 2)
-        depth = max((1 if is_two_sided else 2 * math.sqrt(2)) * math.pi * math.sqrt(poles) - 4, 0)
-        for k in range(count):
-            place = (k + 0.5) / count
-            taper = math.exp(-depth * (1 - math.sqrt(place)) ** 1.5)
-            nodes.append((point + (end - point) * (math.sin(math.pi * place / 2) * taper)).mid())
-    return sorted(nodes)
+    crowded = min(2 * poles * len(curve.rough) / len(arms) + 1, space.freedom / len(arms))
+    angles = [[_angle(curve, x) for x in arm] for arm in arms]
+    shares = np.array(
+        [crowded + (space.freedom - crowded * len(arms)) * abs(a - b) for a, b in angles]
+    )
+    for shift in (0, 1, -1, 2, -2, 3, -3) if len(arms) > 1 else (0,):
+        edges = np.round(np.cumsum(shares))
+        edges[:-1] += shift
+        counts = np.diff(edges, prepend=0).astype(int).tolist()
+        for steepness in (1.0, 0.5) if min(counts) > 0 else ():
+            yield sorted(
+                (point + (end - point) * place).mid()
+                for (point, end), count in zip(arms, counts, strict=True)
+                for place in _taper(count, crowded, steepness * _depth(curve, space, point, poles))
+            )
 
 
-def edge_knots(curve: Curve) -> list[arb]:
-    """Points ever closer to each fence: a nearly degenerate approximant has a pole beside one."""
+def _angle(curve: Curve, x: arb) -> float:
+    """The share of the Chebyshev points that lie left of x."""
+    return (
+        math.acos(min(max(1 - 2 * float((x - curve.low) / (curve.high - curve.low)), -1), 1))
+        / math.pi
+    )
+
+
+def _depth(curve: Curve, space: Space, point: arb, poles: float) -> float:
+    """About -log of the distance of the closest node: that of |x| inside, and of sqrt at an end."""
+    is_two_sided = curve.low < point < curve.high or space.den_powers[:2] == (0, 2)
+    return max((1 if is_two_sided else 2 * math.sqrt(2)) * math.pi * math.sqrt(poles) - 4, 0)
+
+
+def _taper(count: int, crowded: float, depth: float) -> Iterator[float]:
+    """Places in (0, 1), of which the first `crowded` are drawn towards 0. The power is
+    empirical.
+    """
+    for k in range(count):
+        closeness = max(1 - math.sqrt((k + 0.5) / min(crowded, count)), 0)
+        yield math.sin(math.pi * (k + 0.5) / (2 * count)) * math.exp(-depth * closeness**1.5)
+
+
+def edge_knots(curve: Curve, fences: Sequence[arb]) -> list[arb]:
+    """Points ever closer to each of these fences, where poles may come close to the interval."""
     return [
-        (fence + (other - fence) / 4**k).mid()
+        (fence + (other - fence) / 3**k).mid()
         for left, right in pairwise(curve.fences)
         for fence, other in ((left, right), (right, left))
-        for k in range(2, 18)
+        for k in range(1, 16 * (fence in fences))
     ]

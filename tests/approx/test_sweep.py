@@ -1,0 +1,20 @@
+"""A slice of the sweep in benchmarks/."""
+
+import pytest
+
+import cfgen
+from benchmarks.solver_sweep import attempt, false_claim
+
+
+@pytest.mark.parametrize("first", range(1000, 1040, 10))
+def test_random_problems_level_and_claim_no_more(first):
+    outcomes = [attempt(seed).outcome for seed in range(first, first + 10)]
+    assert set(outcomes) <= {"levelled", "refused"}
+    assert outcomes.count("levelled") >= 7
+
+
+def test_the_sweep_would_notice_a_false_claim():
+    report = cfgen.fit("exp", (0, 1), m=3).report
+    assert false_claim(report) is None
+    assert "understated" in false_claim(report | {"error": report["error"] * 0.999})
+    assert "claimed to be best" in false_claim(report | {"requested": {"m": 4, "n": 0}})
