@@ -12,10 +12,11 @@ from typing import TYPE_CHECKING
 from cfgen.errors import CfgenError, InputError, NotMetError, ToolError
 
 if TYPE_CHECKING:
-    from cfgen.api import build, fit, table
+    from cfgen.api import build, fit, table, verify
     from cfgen.results.approximant import Approximant
     from cfgen.results.kernel import Kernel
     from cfgen.results.table import Table
+    from cfgen.results.verification import Verification
 
 __version__ = "0.1.0"
 
@@ -24,6 +25,8 @@ _HOMES = {
     "fit": "api",
     "build": "api",
     "table": "api",
+    "verify": "api",
+    "Verification": "results.verification",
     "Table": "results.table",
     "Approximant": "results.approximant",
     "Kernel": "results.kernel",
@@ -37,10 +40,12 @@ __all__ = [
     "NotMetError",
     "Table",
     "ToolError",
+    "Verification",
     "__version__",
     "build",
     "fit",
     "table",
+    "verify",
 ]
 
 

@@ -1,11 +1,13 @@
 """The pipeline: problem, approximant, kernel."""
 
+from os import PathLike
+from pathlib import Path
 from typing import TYPE_CHECKING, Unpack
 
 from cfgen.approx.fit import Fit
-from cfgen.approx.solve import solve
+from cfgen.design.guard import solve_guarded
 from cfgen.errors import NotMetError
-from cfgen.options import BuildOptions, FitOptions, TableOptions, checked
+from cfgen.options import BuildOptions, FitOptions, TableOptions, VerifyOptions, checked
 from cfgen.request import Request
 from cfgen.results.approximant import Approximant
 from cfgen.results.on_interval import IntervalApproximant
@@ -15,6 +17,7 @@ if TYPE_CHECKING:
     from cfgen.problem.disk import DiskProblem
     from cfgen.results.kernel import Kernel
     from cfgen.results.table import Table
+    from cfgen.results.verification import Verification
 
 
 def fit(function: object, interval: object = None, **options: Unpack[FitOptions]) -> Approximant:
@@ -77,8 +80,26 @@ def build(function: object, interval: object = None, **options: Unpack[BuildOpti
     )
 
 
+def verify(file: "str | PathLike[str]", **options: Unpack[VerifyOptions]) -> "Verification":
+    """Compile and run the code in `file`, and check it against the claim in its header.
+
+    This executes the file's code. The keywords are the flags of `cfgen verify`; they replace the
+    header's claim, or state one for code that cfgen did not write. A broken claim is no
+    exception: look at the result's `passed`.
+    """
+    from cfgen.check.subject import read_subject
+    from cfgen.check.toolchain import split_flags
+    from cfgen.check.verify import verify_subject
+    from cfgen.results.verification import Verification
+
+    given = checked(options, VerifyOptions)
+    flags = split_flags(given["cflags"], "--cflags") if "cflags" in given else None
+    subject = read_subject(Path(file), given)
+    return Verification(verify_subject(subject, flags, bool(given.get("exhaustive"))))
+
+
 def _solved(request: Request) -> Fit:
-    found = solve(request.problem, request.shape, request.method)
+    found = solve_guarded(request.problem, request.shape, request.method)
     if found.failure:
         raise NotMetError(found.failure, IntervalApproximant(found))
     return found

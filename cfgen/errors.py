@@ -4,17 +4,22 @@
 class CfgenError(Exception):
     """Base of every error that cfgen raises on purpose."""
 
+    status = 2
+    """The command's exit status."""
+
 
 class InputError(CfgenError, ValueError):
-    """The request is malformed or has no meaning. The command exits with status 2."""
+    """The request is malformed or has no meaning."""
 
 
 class ToolError(CfgenError):
-    """A compiler or an optional package is missing or failed. The command exits with status 2."""
+    """A compiler or an optional package is missing or failed."""
 
 
 class NotMetError(CfgenError):
-    """The request is valid but was not met. The command exits with status 1."""
+    """The request is valid but was not met."""
+
+    status = 1
 
     def __init__(self, message: str, best: object = None) -> None:
         super().__init__(message)

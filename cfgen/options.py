@@ -42,6 +42,22 @@ class BuildOptions(FitOptions, total=False):
     name: str | None
 
 
+class VerifyOptions(TypedDict, total=False):
+    """What `verify` takes beside the file."""
+
+    exhaustive: bool | None
+    cflags: str | None
+    symbol: str | None
+    function: object
+    interval: object
+    dtype: str | None
+    error: str | None
+    weight: object
+    tol: float | None
+    bits: float | None
+    ulp: float | None
+
+
 _CHOICES = {
     "error": ("absolute", "relative"),
     "method": ("best", "cf", "franke"),
@@ -61,7 +77,7 @@ _SYNONYMS = {
     "f32": "float32",
 }
 _COUNTS = {"terms": (1, MAX_TERMS), "system": (1, 2)}
-_POSITIVE = ("step",)
+_POSITIVE = ("step", "tol", "bits", "ulp")
 _NEEDS_METHOD = {"terms": "cf", "step": "franke", "system": "franke"}
 
 
@@ -82,7 +98,7 @@ def checked(options: Mapping[str, Any], kind: type) -> dict[str, Any]:
     for key in options:
         if key not in known:
             raise InputError(f"unknown option {key!r}; {near_match(key, known)}")
-    given = {key: _normal(key, options[key]) for key in known if options.get(key) is not None}
+    given = {key: normal(key, options[key]) for key in known if options.get(key) is not None}
     for key, method in _NEEDS_METHOD.items():
         if (
             key in given
@@ -91,10 +107,15 @@ def checked(options: Mapping[str, Any], kind: type) -> dict[str, Any]:
             raise InputError(
                 f"{flag(key)} belongs to --method {method}; add that, or drop {flag(key)}"
             )
+    if "tol" in given and "bits" in given:
+        raise InputError("give either --tol or --bits: both bound the same error")
+    if "bits" in given and (given.get("error") == "absolute" or "weight" in given):
+        raise InputError("--bits bounds the relative error; use --tol for any other")
     return given
 
 
-def _normal(key: str, value: Any) -> Any:
+def normal(key: str, value: Any) -> Any:
+    """One option's value, checked and in its usual spelling."""
     if key in ("m", "n", *_COUNTS) and re.fullmatch(r"\s*[-+]?[0-9]{1,30}\s*", str(value)):
         value = int(value)
     if key in _CHOICES:

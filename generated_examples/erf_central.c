@@ -2,12 +2,13 @@
 // Method: rational function of type (7, 6), Horner scheme.
 //
 // Largest relative error:
-// - of this code as it runs: 2.765e-07 (measured)
-// - of its coefficients in exact arithmetic: 1.577e-07 (measured)
-// Largest error in ulps: 4.609 (measured)
+// - of this code as it runs: 5.33e-07 (proved)
+// - of its coefficients in exact arithmetic: 1.577e-07 (proved)
+// Largest error in ulps: 8.877 (proved)
 //
-// The figures assume IEEE 754 arithmetic, rounding to nearest, and no
-// fast-math. For any other argument the result is unchecked.
+// The figures hold for every x from -2.0 to 2.0, whether or not the compiler
+// fuses a*b + c. They assume IEEE 754 arithmetic with subnormals, rounding to
+// nearest, and no fast-math. For any other x the result is unchecked.
 //
 // Made by cfgen, and free of any licence condition. To remake this file:
 //   cfgen build 'erf(x)' --interval -2 2 -m 7 -n 6 --error relative --dtype float32 --name erf_central --lang c
@@ -15,15 +16,16 @@
 // cfgen-claim
 // {"format":1,"name":"erf_central","function":"erf(x)","interval":["-2","2"],
 // "error":"relative","weight":null,"dtype":"float32","valid":["-2.0","2.0"],
-// "total_error":{"value":2.764567690646495e-07,"proved":false},
-// "ulp_error":{"value":4.60837106262566,"proved":false}}
-// cfgen-end a5d9f7d1
+// "total_error":{"value":5.32915e-07,"proved":true},
+// "ulp_error":{"value":8.87648,"proved":true}}
+// cfgen-end 8cd7df24
 
 #include <float.h>
 #include <stddef.h>
 
-#if (defined(__FAST_MATH__) || FLT_EVAL_METHOD == 2) && !defined(CFGEN_ALLOW_FAST_MATH)
-#error "Fast-math and x87 arithmetic void the stated error. Define CFGEN_ALLOW_FAST_MATH to accept that."
+#if (defined(__FAST_MATH__) || defined(__ASSOCIATIVE_MATH__) || defined(__RECIPROCAL_MATH__) || \
+     FLT_EVAL_METHOD == 1 || FLT_EVAL_METHOD == 2) && !defined(CFGEN_ALLOW_FAST_MATH)
+#error "-ffast-math and x87 arithmetic void the stated error. Define CFGEN_ALLOW_FAST_MATH to accept that."
 #endif
 
 static inline float erf_central_core(float x)

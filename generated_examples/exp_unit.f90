@@ -2,12 +2,13 @@
 ! Method: rational function of type (4, 2), Horner scheme.
 !
 ! Largest absolute error:
-! - of this code as it runs: 2.675e-09 (measured)
-! - of its coefficients in exact arithmetic: 2.675e-09 (measured)
-! Largest error in ulps: 1.205e+07 (measured)
+! - of this code as it runs: 2.675e-09 (proved)
+! - of its coefficients in exact arithmetic: 2.675e-09 (proved)
+! Largest error in ulps: 1.205e+07 (proved)
 !
-! The figures assume IEEE 754 arithmetic, rounding to nearest, and no
-! fast-math. For any other argument the result is unchecked.
+! The figures hold for every x from 0.0 to 1.0, whether or not the compiler
+! fuses a*b + c. They assume IEEE 754 arithmetic with subnormals, rounding to
+! nearest, and no fast-math. For any other x the result is unchecked.
 !
 ! Made by cfgen, and free of any licence condition. To remake this file:
 !   cfgen build 'exp(x)' --interval 0 1 -m 4 -n 2 --name exp_unit --lang fortran
@@ -15,9 +16,9 @@
 ! cfgen-claim
 ! {"format":1,"name":"exp_unit","function":"exp(x)","interval":["0","1"],
 ! "error":"absolute","weight":null,"dtype":"float64","valid":["0.0","1.0"],
-! "total_error":{"value":2.6740678305486157e-09,"proved":false},
-! "ulp_error":{"value":12042930.403997265,"proved":false}}
-! cfgen-end c318b282
+! "total_error":{"value":2.67427e-09,"proved":true},
+! "ulp_error":{"value":12043700.0,"proved":true}}
+! cfgen-end ba5618aa
 
 module exp_unit_mod
   use, intrinsic :: iso_fortran_env, only: real64

@@ -2,12 +2,13 @@
 ! Method: rational function of type (7, 7), Horner scheme.
 !
 ! Largest relative error:
-! - of this code as it runs: 3.097e-16 (measured)
-! - of its coefficients in exact arithmetic: 3.67e-17 (measured)
-! Largest error in ulps: 2.594 (measured)
+! - of this code as it runs: 4.45e-16 (proved)
+! - of its coefficients in exact arithmetic: 3.67e-17 (proved)
+! Largest error in ulps: 4.008 (proved)
 !
-! The figures assume IEEE 754 arithmetic, rounding to nearest, and no
-! fast-math. For any other argument the result is unchecked.
+! The figures hold for every x from 1.0 to 2.0, whether or not the compiler
+! fuses a*b + c. They assume IEEE 754 arithmetic with subnormals, rounding to
+! nearest, and no fast-math. For any other x the result is unchecked.
 !
 ! Made by cfgen, and free of any licence condition. To remake this file:
 !   cfgen build 'gamma(x)' --interval 1 2 -m 7 -n 7 --error relative --name gamma_core --lang fortran
@@ -15,9 +16,9 @@
 ! cfgen-claim
 ! {"format":1,"name":"gamma_core","function":"gamma(x)","interval":["1","2"],
 ! "error":"relative","weight":null,"dtype":"float64","valid":["1.0","2.0"],
-! "total_error":{"value":3.096905348447953e-16,"proved":false},
-! "ulp_error":{"value":2.5939025241676164,"proved":false}}
-! cfgen-end 0555dec6
+! "total_error":{"value":4.44911e-16,"proved":true},
+! "ulp_error":{"value":4.0071,"proved":true}}
+! cfgen-end 206b2533
 
 module gamma_core_mod
   use, intrinsic :: iso_fortran_env, only: real64

@@ -2,12 +2,14 @@
 ! Method: rational function of type (12, 10), Horner scheme.
 !
 ! Largest absolute error:
-! - of this code as it runs: 3.21e-11 (measured)
-! - of its coefficients in exact arithmetic: 3.209e-11 (measured)
-! Largest error in ulps: 5.712e+08 (measured)
+! - of this code as it runs: 3.21e-11 (proved)
+! - of its coefficients in exact arithmetic: 3.21e-11 (proved)
+! Largest error in ulps: unknown (the function is 0, or too close to 0, where
+! the error is not)
 !
-! The figures assume IEEE 754 arithmetic, rounding to nearest, and no
-! fast-math. For any other argument the result is unchecked.
+! The figures hold for every x from -8.0 to 8.0, whether or not the compiler
+! fuses a*b + c. They assume IEEE 754 arithmetic with subnormals, rounding to
+! nearest, and no fast-math. For any other x the result is unchecked.
 !
 ! Made by cfgen, and free of any licence condition. To remake this file:
 !   cfgen build 'besselj(0,x)' --interval -8 8 -m 12 -n 10 --name j0_small --lang fortran
@@ -15,9 +17,9 @@
 ! cfgen-claim
 ! {"format":1,"name":"j0_small","function":"besselj(0,x)","interval":["-8",
 ! "8"],"error":"absolute","weight":null,"dtype":"float64","valid":["-8.0",
-! "8.0"],"total_error":{"value":3.209149932783448e-11,"proved":false},
-! "ulp_error":{"value":571180764.3034129,"proved":false}}
-! cfgen-end 74d376f8
+! "8.0"],"total_error":{"value":3.20997e-11,"proved":true},
+! "ulp_error":{"value":null,"proved":false}}
+! cfgen-end 35ae1fc5
 
 module j0_small_mod
   use, intrinsic :: iso_fortran_env, only: real64

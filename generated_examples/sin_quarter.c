@@ -2,12 +2,14 @@
 // Method: polynomial of degree 7, Horner scheme.
 //
 // Largest relative error:
-// - of this code as it runs: 8.514e-08 (measured)
-// - of its coefficients in exact arithmetic: 6.029e-09 (measured)
-// Largest error in ulps: 0.9514 (measured)
+// - of this code as it runs: 1.202e-07 (proved)
+// - of its coefficients in exact arithmetic: 6.029e-09 (proved)
+// Largest error in ulps: 2.017 (proved)
 //
-// The figures assume IEEE 754 arithmetic, rounding to nearest, and no
-// fast-math. For any other argument the result is unchecked.
+// The figures hold for every x from -0.7853982 to 0.7853982, whether or not
+// the compiler fuses a*b + c. They assume IEEE 754 arithmetic with subnormals,
+// rounding to nearest, and no fast-math. For any other x the result is
+// unchecked.
 //
 // Made by cfgen, and free of any licence condition. To remake this file:
 //   cfgen build 'sin(x)' --interval -pi/4 pi/4 -m 7 --error relative --dtype float32 --name sin_quarter --lang c
@@ -16,15 +18,16 @@
 // {"format":1,"name":"sin_quarter","function":"sin(x)","interval":["-pi/4",
 // "pi/4"],"error":"relative","weight":null,"dtype":"float32",
 // "valid":["-0.7853981852531433","0.7853981852531433"],
-// "total_error":{"value":8.513427228247878e-08,"proved":false},
-// "ulp_error":{"value":0.9513529502452226,"proved":false}}
-// cfgen-end f0f58f63
+// "total_error":{"value":1.20165e-07,"proved":true},
+// "ulp_error":{"value":2.01603,"proved":true}}
+// cfgen-end 212b97fe
 
 #include <float.h>
 #include <stddef.h>
 
-#if (defined(__FAST_MATH__) || FLT_EVAL_METHOD == 2) && !defined(CFGEN_ALLOW_FAST_MATH)
-#error "Fast-math and x87 arithmetic void the stated error. Define CFGEN_ALLOW_FAST_MATH to accept that."
+#if (defined(__FAST_MATH__) || defined(__ASSOCIATIVE_MATH__) || defined(__RECIPROCAL_MATH__) || \
+     FLT_EVAL_METHOD == 1 || FLT_EVAL_METHOD == 2) && !defined(CFGEN_ALLOW_FAST_MATH)
+#error "-ffast-math and x87 arithmetic void the stated error. Define CFGEN_ALLOW_FAST_MATH to accept that."
 #endif
 
 static inline float sin_quarter_core(float x)

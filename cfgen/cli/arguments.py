@@ -16,7 +16,9 @@ def repaired(words: Sequence[str]) -> list[str]:
         key, equals, attached = word.partition("=")
         if word == "--":
             return [*result, word, *pending]
-        if key in _PAIRS:
+        if word == "--cflags" and pending:
+            result.append(f"{word}={pending.pop(0)}")
+        elif key in _PAIRS:
             pending[:0] = [attached] if equals else []
             result += [key, _take_pair(pending)]
         elif _SHORT_OPTION.fullmatch(word):

@@ -6,13 +6,21 @@ from typing import Any
 from cfgen import api
 from cfgen.cli import display, flags
 from cfgen.cli.output import as_json, deliver
-from cfgen.emit.render import HEADER_SUFFIXES, language_of
+from cfgen.cli.progress_bar import progress_bar
+from cfgen.emit.render import HEADER_SUFFIXES, LANGUAGES, language_of
+from cfgen.errors import NotMetError
+from cfgen.files import write_file
+from cfgen.options import normal
 
 _OUTPUT: flags.Group = (
     "Output",
     {
         "output": flags.Flag("FILE", "Write the code here. FILE.h gets a header-only form.", Path),
         "report": flags.Flag("FILE.json", "Write the kernel's report here.", Path),
+        "verify": flags.Flag(
+            "", "Compile and run the code first; write it only if it passes.", bool
+        ),
+        "cflags": flags.CFLAGS,
     },
 )
 
@@ -26,12 +34,31 @@ def command(**options: Any) -> None:
     cfgen build erf --interval 0 2 -m 9 --dtype float32 -o erf_approx.f90
     """
     output, report = options.pop("output"), options.pop("report")
-    options["lang"] = options["lang"] or (output and language_of(output)) or "c"
-    kernel = api.build(**options)
+    verifies, cflags = options.pop("verify"), options.pop("cflags")
+    options["lang"] = normal("lang", options["lang"] or (output and language_of(output)) or "c")
+    with progress_bar():
+        kernel = api.build(**options)
     source = kernel.source(
         header_only=output is not None and output.suffix.lower() in HEADER_SUFFIXES
     )
+    summary = display.kernel_summary(kernel._design, kernel.name)
+    if verifies:
+        summary += "\n" + _verified(
+            source, kernel.name + LANGUAGES[options["lang"]].suffixes[0], cflags
+        )
     if report is not None:
         deliver(as_json(kernel.report), report)
     deliver(source, output)
-    display.say(display.kernel_summary(kernel._design, kernel.name))
+    display.say(summary)
+
+
+def _verified(source: str, name: str, cflags: str | None) -> str:
+    import tempfile
+
+    with tempfile.TemporaryDirectory(prefix="cfgen-") as folder:
+        write_file(Path(folder, name), source)
+        result = api.verify(Path(folder, name), cflags=cflags)
+    text = str(result).replace(str(Path(folder, name)), name)
+    if not result.passed:
+        raise NotMetError(f"the code failed its check, so nothing was written\n{text}")
+    return text

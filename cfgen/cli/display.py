@@ -100,4 +100,7 @@ def kernel_summary(design: "Design", name: str) -> str:
         *(f"note: {text}" for text in fit.notes),
         *(f"warning: {text}" for text in design.warnings),
     ]
+    remarks += (
+        [f"note: not proved: {figures.total_error.reason}"] if figures.total_error.reason else []
+    )
     return "\n".join([f"{name}: {problem.text} on {problem.domain}", table(rows), *remarks])

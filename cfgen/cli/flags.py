@@ -69,6 +69,8 @@ product: Group = (
     },
 )
 
+CFLAGS = Flag("FLAGS", "For the compiler in CC, CXX or FC; by default -O3 -march=native.")
+
 _FUNCTION = Annotated[
     str, Argument(metavar="FUNCTION", help="A name such as exp, or an expression: 'sin(x)/x'.")
 ]

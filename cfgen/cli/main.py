@@ -10,9 +10,9 @@ import typer
 
 from cfgen import __version__
 from cfgen.cli.arguments import repaired
-from cfgen.errors import CfgenError, NotMetError
+from cfgen.errors import CfgenError
 
-COMMANDS = ("fit", "build", "table", "functions")
+COMMANDS = ("fit", "build", "verify", "table", "functions")
 """Each is the function `command` of the module of that name."""
 
 
@@ -56,7 +56,7 @@ def run(words: Sequence[str]) -> int:
         return int(done.code or 0)
     except CfgenError as error:
         print(f"cfgen: {error}", file=sys.stderr)
-        return 1 if isinstance(error, NotMetError) else 2
+        return error.status
     return 0
 
 

@@ -12,6 +12,7 @@ from cfgen.approx.disk import Complex, DiskFit
 from cfgen.balls import ball, float_above, fraction, precision
 from cfgen.design.kernel import Design, DiskPiece, Figure, Figures, type_phrase
 from cfgen.errors import NotMetError
+from cfgen.program.accuracy import Measurement
 from cfgen.program.complex_horner import complex_program
 from cfgen.program.disk_accuracy import DiskReference, disk_inputs
 from cfgen.program.formats import Format, floor_log2
@@ -42,7 +43,7 @@ def design_disk(fit: DiskFit, dtype: Format, fused: bool) -> Design:
         curve = error_curve(problem, _poly(top)(t_of_w), _poly(bottom)(t_of_w), len(fit.curve))
     program = complex_program(dtype, fused, centre, scale, top, bottom)
     inputs = disk_inputs(problem, dtype, _SAMPLES)
-    measured = DiskReference(problem, inputs).compare(run(program, inputs))
+    measured = Measurement.of(DiskReference(problem, inputs).samples(run(program, inputs)))
     ideal = float_above(curve.largest)
     total = max(
         ideal + _rounding(top, bottom, float(problem.radius * scale), dtype), measured.worst.error

@@ -15,7 +15,7 @@ from cfgen.program.formats import Format, floor_log2
 
 _HARMLESS = 0.002  # rounding below this share of the approximation error decides nothing
 _WORTH_A_SHIFT = 1.5  # the subtraction must cut the rounding error by this factor
-_WORTH_CLENSHAW = 4.0  # it has half as many operations again as Horner's rule
+_WORTH_CLENSHAW = 6.0  # it has half as many operations again as Horner's rule
 _CLENSHAW_GROWTH = 2.0  # its roundings, against those of the coefficients alone; empirical
 _EXPONENT_MARGIN = 8  # keeps coefficients clear of overflow, and their products of underflow
 
@@ -120,8 +120,11 @@ def rounding_noise(fit: Fit, form: Form, dtype: Format) -> float:
     problem, variable = fit.problem, form.variable
     zeros = {zero.point for zero in problem.zeros}
     with precision(fit.bits):
+        # The constant term is rounded once; the others also pass through the shift and products.
+        later = 1 if variable.basis == "chebyshev" else 3 if variable.centre else 2
         top, bottom = (
-            arb_poly([abs(ball(v)) for v in part]) for part in (form.numerator, form.denominator)
+            arb_poly([abs(ball(v)) * (later if k else 1) for k, v in enumerate(part)])
+            for part in (form.numerator, form.denominator)
         )
         p, q = (
             as_balls(Variable(variable.basis).polynomial(part))

@@ -3,12 +3,11 @@
 from dataclasses import replace
 
 from cfgen.approx.fit import Fit
-from cfgen.balls import ball, largest, precision
-from cfgen.design.kernel import Design, Figure, Figures, Piece, type_phrase
+from cfgen.design.certify import certify
+from cfgen.design.kernel import Design, Piece, type_phrase
 from cfgen.design.layout import choose_layout
 from cfgen.errors import NotMetError
-from cfgen.polynomials import value_at
-from cfgen.program.accuracy import Reference, float_range, sample_inputs
+from cfgen.program.accuracy import Measurement, Reference, float_range, sample_inputs
 from cfgen.program.evaluation import Style, program_of
 from cfgen.program.formats import Format
 from cfgen.program.interpreter import run
@@ -28,23 +27,14 @@ def design_plain(fit: Fit, dtype: Format, scheme: str) -> Design:
     program = program_of(form, style)
     valid = float_range(fit.problem, dtype)
     inputs = sample_inputs(*valid, dtype, _SAMPLES, (float(x) for x, _ in fit.extrema))
-    measured = Reference(fit.problem, dtype, inputs).compare(run(program, inputs))
-    p, q = form.in_powers_of_x
-    problem = finite.problem
-    f, weight = problem.quotients
-    with precision(fit.bits):
-        ideal = largest(
-            (problem.at(f, ball(x)) - ball(value_at(p // problem.factor, x) / value_at(q, x)))
-            / (problem.at(weight, ball(x)) if weight else 1)
-            for x in finite.landmarks
-        )
+    measured = Measurement.of(Reference(fit.problem, dtype, inputs).samples(run(program, inputs)))
+    figures = certify(program, Piece(fit, form), valid)
     warnings = []
     if better is not None:
         warnings.append(
             f"powers of x lose accuracy here: the code's error is {measured.worst.error:.3g}, "
             f"against {fit.error:.3g} for exact arithmetic; --scheme clenshaw keeps it"
         )
-    figures = Figures(*map(Figure, (float(ideal), measured.worst.error, measured.worst_ulp.ulp)))
     method = f"{type_phrase(fit.m, fit.n)}, {style.scheme.capitalize()} scheme"
     return Design(
         fit.problem,

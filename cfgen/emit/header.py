@@ -7,6 +7,7 @@ from decimal import ROUND_CEILING, Context, Decimal
 
 from cfgen.design.kernel import Design, Figure
 from cfgen.emit.claim import claim_lines
+from cfgen.emit.listing import shortest_decimal
 
 _WIDTH = 76
 _DIGITS = 4
@@ -39,12 +40,9 @@ def header_lines(design: Design, name: str, command: Sequence[str] | None) -> li
         *_wrap(f"Largest {measure}:"),
         f"- of this code as it runs: {spell_figure(figures.total_error)}",
         f"- of its coefficients in exact arithmetic: {spell_figure(figures.coefficient_error)}",
-        f"Largest error in ulps: {spell_figure(figures.ulp_error)}",
+        *_wrap(f"Largest error in ulps: {spell_figure(figures.ulp_error)}"),
         "",
-        *_wrap(
-            "The figures assume IEEE 754 arithmetic, rounding to nearest, and no fast-math. "
-            "For any other argument the result is unchecked."
-        ),
+        *_wrap(_scope(design)),
         "",
     ]
     if command is None:
@@ -55,6 +53,24 @@ def header_lines(design: Design, name: str, command: Sequence[str] | None) -> li
             f"  {shlex.join(command)}",
         ]
     return [*lines, "", *claim_lines(_record(design, name))]
+
+
+def _scope(design: Design) -> str:
+    """Where the figures hold, and what they assume."""
+    dtype, total = design.program.format, design.figures.total_error
+    where = "within the disk"
+    if design.valid:
+        where = "for every x from {} to {}".format(
+            *(shortest_decimal(end, dtype.name) for end in design.valid)
+        )
+    sentences = [
+        f"The figures hold {where}, whether or not the compiler fuses a*b + c."
+        if total.proved
+        else f"The figures apply {where}. They are not proved: {total.reason}.",
+        "They assume IEEE 754 arithmetic with subnormals, rounding to nearest, and no fast-math.",
+        "For any other x the result is unchecked.",
+    ]
+    return " ".join(sentences)
 
 
 def _wrap(text: str) -> list[str]:

@@ -30,6 +30,8 @@ class Function(NamedTuple):
     guards: Callable[[Expr], tuple[Expr, ...]] = lambda u: ()
     """Expressions that vanish wherever the function is singular, the ends of `domain` aside."""
     has_order: bool = False
+    span: tuple[float, float] = (-math.inf, math.inf)
+    """Bounds on its values, for arguments too large to evaluate it at."""
 
 
 def _special(name: str) -> Callable[..., Any]:
@@ -227,10 +229,15 @@ FUNCTIONS: dict[str, Function] = {
         trend=1,
         domain=_UNIT,
     ),
-    "erf": _native("error function", _special("erf"), "erf", trend=1),
-    "erfc": _native("1 - erf(x)", _special("erfc"), "erfc", trend=-1),
+    "erf": _native("error function", _special("erf"), "erf", trend=1, span=_UNIT),
+    "erfc": _native("1 - erf(x)", _special("erfc"), "erfc", trend=-1, span=(0.0, 2.0)),
     "erfcx": Function(
-        "exp(x^2)*erfc(x)", _special("erfcx"), _erfcx, lambda u: series.erfcx(_erfcx(u[0]), u), -1
+        "exp(x^2)*erfc(x)",
+        _special("erfcx"),
+        _erfcx,
+        lambda u: series.erfcx(_erfcx(u[0]), u),
+        -1,
+        span=_POSITIVE,
     ),
     "erfinv": Function(
         "inverse error function", _special("erfinv"), _method("erfinv"), series.erfinv, 1, _UNIT
@@ -286,7 +293,12 @@ FUNCTIONS: dict[str, Function] = {
         domain=_UP_TO_ONE,
     ),
     "sigmoid": Function(
-        "1/(1 + exp(-x))", _special("expit"), lambda u: 1 / (1 + (-u).exp()), series.sigmoid, 1
+        "1/(1 + exp(-x))",
+        _special("expit"),
+        lambda u: 1 / (1 + (-u).exp()),
+        series.sigmoid,
+        1,
+        span=(0.0, 1.0),
     ),
     "softplus": _from_slope(
         "log(1 + exp(x))",
@@ -296,7 +308,11 @@ FUNCTIONS: dict[str, Function] = {
         trend=1,
     ),
     "normcdf": _formula(
-        "standard normal distribution function", _special("ndtr"), _normcdf, trend=1
+        "standard normal distribution function",
+        _special("ndtr"),
+        _normcdf,
+        trend=1,
+        span=(0.0, 1.0),
     ),
     "gelu": _formula("x*normcdf(x)", lambda u: u * _special("ndtr")(u), lambda u: u * _normcdf(u)),
 }

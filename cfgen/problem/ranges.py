@@ -105,7 +105,8 @@ def _function(function: Function, a: Range) -> Range:
     if function.trend == 0:
         value = function.ball(low.union(high))
         return _between(value, value)
-    return _between(*(function.ball(end) for end in (low, high)[:: function.trend]))
+    least, most = _between(*(function.ball(end) for end in (low, high)[:: function.trend]))
+    return Range(max(least, arb(function.span[0])), min(most, arb(function.span[1])))
 
 
 def _power(node: Expr, base: Range, exponent: Range) -> Range:
@@ -145,6 +146,7 @@ def _times_own_logarithm(node: Expr, x: Range) -> Range | None:
 _OPERATIONS: dict[str, Callable[..., Range]] = {
     "neg": _negate,
     "abs": _absolute,
+    "cosh": lambda a: _function(FUNCTIONS["cosh"]._replace(trend=1), _absolute(a)),
     "+": _add,
     "-": lambda a, b: _add(a, _negate(b)),
     "*": _multiply,

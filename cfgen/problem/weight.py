@@ -44,14 +44,14 @@ def weight_zeros(
             _refuse_sign_change(weight, sorted({*ends, *points}), name)
         found = []
         for point in points:
-            order = _order(weight.tree, point)
+            order = vanishing_order(weight.tree, point)
             vanishes = f"{what} is zero at {name(point)}"
             if Fraction(float(point)) != point:
                 raise InputError(
                     f"{vanishes}, which is not a floating-point number, "
                     f"so the error divided by it is unbounded; {_USE_ABSOLUTE}"
                 )
-            if order is None or f.tree is None or (_order(f.tree, point) or 0) < order:
+            if order is None or f.tree is None or (vanishing_order(f.tree, point) or 0) < order:
                 raise InputError(
                     f"{vanishes}, where no rational function keeps the error divided by it "
                     f"small; {_USE_ABSOLUTE}"
@@ -85,7 +85,7 @@ def _tends_to_zero(weight: Target, point: Fraction, toward: Fraction) -> bool:
     return not abs(nearest) > abs(near) * 0.75
 
 
-def _order(tree: Expr, point: Fraction) -> int | None:
+def vanishing_order(tree: Expr, point: Fraction) -> int | None:
     """The order of the zero, if f is analytic there and its lower coefficients are exactly 0."""
     for order, term in enumerate(taylor_at(tree, point, _MAX_ORDER)):
         if not term.is_zero():

@@ -1,14 +1,14 @@
 """The error that computed results show against a high-precision reference."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from fractions import Fraction
 from typing import NamedTuple
 
 import numpy as np
 from flint import acb, arb
 
-from cfgen.balls import NAN, ball, log2_size, power_of_two, precision
+from cfgen.balls import NAN, ONE, ZERO, ball, log2_size, power_of_two, precision
 from cfgen.errors import InputError
 from cfgen.problem.interval import constant_value
 from cfgen.problem.problem import Problem
@@ -36,42 +36,53 @@ class Measurement(NamedTuple):
     worst_ulp: Sample
     samples: int
 
-
-class Reference:
-    """The true values at a list of inputs, to compare any number of result lists with."""
-
-    def __init__(self, problem: Problem, dtype: Format, inputs: Array) -> None:
-        self.inputs = inputs
-        self.bits = REFERENCE_BITS
-        smallest_normal = power_of_two(dtype.min_exponent)
-        self.rows = []
-        with precision(self.bits):
-            for point in inputs.tolist():
-                x = arb(point)
-                value = problem.at(problem.f, x)
-                value = arb(0) if value.contains(0) and not problem.in_double else value.mid()
-                weight = arb(1)
-                if problem.weight is not None:
-                    weight = value if problem.weight is problem.f else problem.at(problem.weight, x)
-                    weight = max(abs(weight).mid(), smallest_normal)
-                ulp = power_of_two(max(log2_size(value) - dtype.digits, dtype.tiniest_exponent))
-                self.rows.append((point, value, weight, ulp))
-
-    def compare(self, results: Array) -> Measurement:
-        """A result that is not finite has an infinite error."""
-        samples = []
-        with precision(self.bits):
-            for (x, value, weight, ulp), y in zip(self.rows, results.tolist(), strict=True):
-                miss = abs(value - arb(y))
-                errors = (
-                    (float(miss / weight), float(miss / ulp))
-                    if math.isfinite(y)
-                    else (math.inf,) * 2
-                )
-                samples.append(Sample(x, y, value, *errors))
+    @staticmethod
+    def of(samples: Sequence[Sample]) -> "Measurement":
         return Measurement(
             max(samples, key=lambda s: s.error), max(samples, key=lambda s: s.ulp), len(samples)
         )
+
+
+class Reference:
+    """The true values at a list of inputs, to compare any number of result lists with.
+
+    Below the normal range a weight counts as the least normal number. Beyond the largest
+    number, values and infinite results alike count as the power of two that comes next.
+    """
+
+    def __init__(self, problem: Problem, dtype: Format, inputs: Array) -> None:
+        self.inputs = inputs
+        self.ceiling = power_of_two(dtype.max_exponent + 1)
+        normal = power_of_two(dtype.min_exponent)
+        self.rows = []
+        with precision(REFERENCE_BITS):
+            for point in inputs.tolist():
+                x = arb(point)
+                value = problem.at(problem.f, x)
+                value = ZERO if value.contains(0) and not problem.in_double else value.mid()
+                value = max(min(value, self.ceiling), -self.ceiling)
+                weight = ONE
+                if problem.weight is not None:
+                    weight = value if problem.weight is problem.f else problem.at(problem.weight, x)
+                    weight = max(abs(weight).mid(), normal)
+                exponent = min(log2_size(value), dtype.max_exponent + 1) - dtype.digits
+                self.rows.append(
+                    (point, value, weight, power_of_two(max(exponent, dtype.tiniest_exponent)))
+                )
+
+    def samples(self, results: Array) -> list[Sample]:
+        """NaN has an infinite error, and so has an infinity, unless f is in the last binade."""
+        found = []
+        with precision(REFERENCE_BITS):
+            for (x, value, weight, ulp), y in zip(self.rows, results.tolist(), strict=True):
+                if math.isnan(y) or (math.isinf(y) and not 2 * abs(value) >= self.ceiling):
+                    found.append(Sample(x, y, value, math.inf, math.inf))
+                else:
+                    miss = abs(
+                        value - (self.ceiling * math.copysign(1, y) if math.isinf(y) else arb(y))
+                    )
+                    found.append(Sample(x, y, value, float(miss / weight), float(miss / ulp)))
+        return found
 
 
 def float_range(problem: Problem, dtype: Format) -> tuple[float, float]:
@@ -82,7 +93,7 @@ def float_range(problem: Problem, dtype: Format) -> tuple[float, float]:
     """
     ends = problem.interval.start, problem.interval.end
     low, high = (
-        -inwards * dtype.largest
+        -inwards * 2.0**dtype.max_exponent
         if end is None
         else _served(problem, dtype, constant_value(end, inwards), inwards)
         for end, inwards in zip(ends, (1, -1), strict=True)

@@ -98,12 +98,18 @@ class Value:
     def __neg__(self) -> "Value":
         return self.apply("neg")
 
-    def mul_add(self, factor: "Operand", addend: "Operand") -> "Value":
-        """self*factor + addend, fused where the builder allows."""
+    def mul_add(self, factor: "Operand", addend: "Operand", *, literally: bool = False) -> "Value":
+        """self*factor + addend, fused where the builder allows. A factor 1 is dropped
+        unless `literally`.
+        """
         factor, addend = self.like(factor), self.like(addend)
-        if self.builder.fused and not (self.is_constant(1) or factor.is_constant(1)):
-            return self.apply("fma", factor, addend)
-        return addend + self * factor
+        if not literally and (self.is_constant(1) or factor.is_constant(1)):
+            return addend + self * factor
+        return (
+            self.apply("fma", factor, addend)
+            if self.builder.fused
+            else addend + self.apply("mul", factor)
+        )
 
     def convert(self, kind: str) -> "Value":
         return self if kind == self.type else self.apply("convert", kind=kind)

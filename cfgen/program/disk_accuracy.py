@@ -10,7 +10,7 @@ from flint import acb
 from cfgen.balls import precision
 from cfgen.errors import InputError
 from cfgen.problem.disk import DiskProblem
-from cfgen.program.accuracy import REFERENCE_BITS, Measurement, Sample, spread_shares
+from cfgen.program.accuracy import REFERENCE_BITS, Sample, spread_shares
 from cfgen.program.formats import Format
 from cfgen.program.interpreter import Array
 
@@ -41,9 +41,9 @@ class DiskReference:
         with precision(REFERENCE_BITS):
             self.values = [problem.value(acb(z)) for z in inputs.tolist()]
 
-    def compare(self, results: Array) -> Measurement:
+    def samples(self, results: Array) -> list[Sample]:
         with precision(REFERENCE_BITS):
-            samples = [
+            return [
                 Sample(
                     z, y, value, float(abs(value - y)) if cmath.isfinite(y) else math.inf, math.nan
                 )
@@ -51,5 +51,3 @@ class DiskReference:
                     self.inputs.tolist(), results.tolist(), self.values, strict=True
                 )
             ]
-        worst = max(samples, key=lambda sample: sample.error)
-        return Measurement(worst, worst, len(samples))

@@ -37,8 +37,14 @@ def clenshaw(terms: Terms, t: Value, twice_t: Value, name: str) -> Value:
     for k in reversed(range(max(terms))):
         factor = twice_t if k else t
         if later is None:
-            value = factor.mul_add(latest, terms[k]) if k in terms else factor * latest
+            value = (
+                factor.mul_add(latest, terms[k], literally=True)
+                if k in terms
+                else factor.apply("mul", latest)
+            )
         else:
-            value = factor.mul_add(latest, terms[k] - later if k in terms else -later)
+            value = factor.mul_add(
+                latest, terms[k] - later if k in terms else -later, literally=True
+            )
         later, latest = latest, value.named(f"b{name}_{'odd' if k % 2 else 'even'}" if k else name)
     return latest

@@ -119,6 +119,11 @@ def finite(value: float) -> float | None:
     return value if math.isfinite(value) else None
 
 
+def json_number(value: complex) -> object:
+    """A float, or an [re, im] pair."""
+    return [finite(value.real), finite(value.imag)] if isinstance(value, complex) else finite(value)
+
+
 def sympy_number(text: str) -> Any:
     """A decimal coefficient with all its digits."""
     import sympy

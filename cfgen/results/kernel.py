@@ -1,5 +1,6 @@
 """The kernel that `build` returns."""
 
+from collections.abc import Callable
 from functools import cached_property
 from typing import Any
 
@@ -10,7 +11,7 @@ from cfgen.errors import InputError
 from cfgen.program.formats import hex_float
 from cfgen.program.interpreter import run
 from cfgen.request import Request
-from cfgen.results.approximant import REPORT_FORMAT, finite
+from cfgen.results.approximant import REPORT_FORMAT, finite, json_number
 from cfgen.results.on_interval import IntervalApproximant
 
 
@@ -30,6 +31,14 @@ class Kernel:
             raise InputError(f"only C has a header-only form, not {lang}")
         header = header_lines(self._design, self.name, self._request.command(lang, header_only))
         return render(self._design.program, lang, self.name, header, header_only)
+
+    def compile(self, cflags: str | None = None) -> Callable[[Any], Any]:
+        """The C form, compiled by CC for this machine, as a function of NumPy arrays."""
+        from cfgen.check.library import load
+        from cfgen.check.toolchain import split_flags
+
+        flags = None if cflags is None else split_flags(cflags, "cflags")
+        return load(self.source("c"), self.name, self._design.program.ops[0].type, flags)
 
     def __call__(self, x: Any) -> Any:
         """The code's result, bit for bit, where the compiler does not fuse."""
@@ -65,11 +74,6 @@ class Kernel:
     def __repr__(self) -> str:
         problem = self._design.problem
         return f"<Kernel {self.name} for {problem.text} on {problem.domain}>"
-
-
-def json_number(value: complex) -> object:
-    """A float, or an [re, im] pair."""
-    return [finite(value.real), finite(value.imag)] if isinstance(value, complex) else finite(value)
 
 
 def _figure(figure: Figure) -> dict[str, object]:

@@ -1,0 +1,1 @@
+"""Compiling, running, measuring and timing source files."""

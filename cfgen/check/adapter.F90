@@ -1,0 +1,42 @@
+! Gives any Fortran function the two entry points that runner.c calls. The CFGEN_ macros say what
+! to call, and CFGEN_MODULE where it is, unless it is external.
+
+subroutine cfgen_scalar(cfgen_x, cfgen_y, cfgen_n) bind(c)
+  use, intrinsic :: iso_c_binding, only: c_size_t, c_float, c_double
+#ifdef CFGEN_MODULE
+  use CFGEN_MODULE
+  implicit none
+#else
+  implicit none
+  CFGEN_TYPE, external :: CFGEN_SYMBOL
+#endif
+  integer(c_size_t), value :: cfgen_n
+  CFGEN_TYPE :: cfgen_x(cfgen_n), cfgen_y(cfgen_n)
+  integer(c_size_t) :: cfgen_i
+
+  do cfgen_i = 1, cfgen_n
+    cfgen_y(cfgen_i) = CFGEN_SYMBOL(cfgen_x(cfgen_i))
+  end do
+end subroutine cfgen_scalar
+
+subroutine cfgen_array(cfgen_x, cfgen_y, cfgen_n) bind(c)
+  use, intrinsic :: iso_c_binding, only: c_size_t, c_float, c_double
+#ifdef CFGEN_ARRAY
+  use CFGEN_MODULE
+#endif
+  implicit none
+  integer(c_size_t), value :: cfgen_n
+  CFGEN_TYPE :: cfgen_x(cfgen_n), cfgen_y(cfgen_n)
+#ifdef CFGEN_ARRAY
+  call CFGEN_ARRAY(cfgen_x, cfgen_y)
+#else
+  interface
+    subroutine cfgen_scalar(x, y, n) bind(c)
+      import :: c_size_t, c_float, c_double
+      integer(c_size_t), value :: n
+      CFGEN_TYPE :: x(n), y(n)
+    end subroutine cfgen_scalar
+  end interface
+  call cfgen_scalar(cfgen_x, cfgen_y, cfgen_n)
+#endif
+end subroutine cfgen_array

@@ -1,0 +1,36 @@
+"""Emitted C, compiled and loaded into this process."""
+
+import ctypes
+import tempfile
+from collections.abc import Callable, Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from cfgen.check.toolchain import TUNED, run_compiler
+
+
+def load(
+    source: str, name: str, number_type: str, flags: Sequence[str] | None
+) -> Callable[[Any], Any]:
+    """A Python function over NAME_array, for a number or an array."""
+    with tempfile.TemporaryDirectory(prefix="cfgen-") as folder:
+        code, library = Path(folder, f"{name}.c"), Path(folder, f"{name}.so")
+        code.write_text(source, encoding="utf-8")
+        run_compiler(
+            "c",
+            [*(TUNED if flags is None else flags), "-shared", "-fPIC", code, "-o", library, "-lm"],
+            name,
+        )
+        entry = ctypes.CDLL(str(library))[f"{name}_array"]
+    entry.argtypes, entry.restype = [ctypes.c_void_p, ctypes.c_void_p, ctypes.c_size_t], None
+
+    def compiled(x: Any) -> Any:
+        x = np.require(x, dtype=number_type, requirements=["C", "A"])
+        y = np.empty(x.shape, x.dtype)
+        entry(x.ctypes.data, y.ctypes.data, x.size)
+        return y if y.ndim else y[()]
+
+    compiled.__name__ = compiled.__qualname__ = name
+    return compiled

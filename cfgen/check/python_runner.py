@@ -1,0 +1,44 @@
+"""Does for a Python file what runner.c does for compiled code. It runs as a script of its own.
+
+python python_runner.py FILE SYMBOL DTYPE values|stream IN OUT
+"""
+
+import os
+import runpy
+import sys
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+
+def main(path: str, symbol: str, dtype: str, mode: str, source: str, target: str) -> None:
+    stream = os.dup(1)
+    os.dup2(2, 1)  # whatever the file prints stays out of the stream
+    sys.path[0] = str(Path(path).parent)
+    function = runpy.run_path(path).get(symbol)
+    if function is None:
+        sys.exit(f"it defines no {symbol}")
+
+    def one_by_one(x: Any) -> Any:
+        return np.array([function(value) for value in x.tolist()], dtype=dtype)
+
+    def at_once(x: Any) -> Any:
+        try:
+            return np.broadcast_to(np.asarray(function(x.copy()), dtype=dtype), x.shape)
+        except (TypeError, ValueError):  # a function of floats only
+            return one_by_one(x)
+
+    with os.fdopen(stream, "wb") as out, np.errstate(all="ignore"):
+        if mode == "values":
+            x = np.fromfile(source, dtype=dtype)
+            Path(target).write_bytes(one_by_one(x).tobytes() + at_once(x).tobytes())
+        else:
+            for first, count in np.fromfile(source, dtype=np.int64).reshape(-1, 2).tolist():
+                out.write(
+                    at_once(np.arange(first, first + count, dtype=np.uint32).view(dtype)).tobytes()
+                )
+
+
+if __name__ == "__main__":
+    main(*sys.argv[1:])

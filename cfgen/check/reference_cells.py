@@ -1,0 +1,145 @@
+"""A reference for every float32 of an interval: Taylor polynomials that runner.c evaluates
+in double.
+"""
+
+from collections.abc import Iterator
+from fractions import Fraction
+
+import numpy as np
+from flint import arb, arb_poly
+
+from cfgen.balls import float_below, precision
+from cfgen.errors import NotMetError
+from cfgen.problem.problem import Problem
+from cfgen.problem.ranges import Range, enclose
+from cfgen.problem.target import Target
+from cfgen.problem.taylor import taylor_near
+from cfgen.program.formats import FLOAT32
+
+TERMS = 10
+INDEX_BITS = 22
+CELL = np.dtype(
+    [
+        *((name, np.int64) for name in ("first", "count", "measure")),
+        *((name, np.float64) for name in ("centre", "least", "most")),
+        *((name, np.float64, TERMS) for name in ("f", "weight")),
+    ]
+)
+"""`struct cell` of runner.c."""
+
+_ACCURACY = 2.0**-38  # relative: 1e-4 ulp
+_HORNER_ERROR = 2.0**-49  # of the sum of the terms' sizes
+_FLOOR = 2.0**FLOAT32.min_exponent  # ulps get no smaller below this
+_CEILING = 2.0**128
+_MAX_CELLS = 400_000
+_MEASURES = ("absolute", "relative", "weighted")
+
+
+def reference_cells(problem: Problem, valid: tuple[float, float]) -> np.ndarray:
+    """Cells of one sign and one binade, bisected until a polynomial is accurate on each."""
+    first, last = FLOAT32.ordinals(valid).tolist()
+    removable = problem.singularities.removable if problem.interval.is_finite else ()
+    size = 1 << INDEX_BITS
+    pending = []
+    for sign, low, high in (
+        (1, max(first, 0), last),
+        (-1, max(-last, 0), -first if first < 0 else -1),
+    ):
+        starts = [low, *range((low // size + 1) * size, high + 1, size)] if low <= high else []
+        pending += [(sign, start, min(start | size - 1, high)) for start in starts]
+    cells = []
+    with precision(192):
+        while pending:
+            sign, low, high = pending.pop()
+            row = _row(problem, removable, sign, low, high)
+            if row is not None:
+                cells.append(row)
+            elif len(cells) + len(pending) < _MAX_CELLS:
+                pending += [(sign, low, (low + high) // 2), (sign, (low + high) // 2 + 1, high)]
+            else:
+                raise NotMetError(
+                    f"an exhaustive reference for {problem.text} "
+                    f"needs more than {_MAX_CELLS} polynomials"
+                )
+    return np.array(cells, dtype=CELL)
+
+
+def _row(
+    problem: Problem, removable: tuple[Fraction, ...], sign: int, low: int, high: int
+) -> tuple[object, ...] | None:
+    ends = sorted(FLOAT32.from_ordinals([sign * low, sign * high]).tolist())
+    for centre in _centres(problem.f, removable, ends):
+        f = _polynomial(problem, problem.f, removable, ends, centre)
+        weight = f
+        if f is not None and problem.measure == "weighted" and problem.weight:
+            weight = _polynomial(problem, problem.weight, removable, ends, centre)
+        if f is not None and weight is not None:
+            pattern = low | (1 << 31 if sign < 0 else 0)
+            return (
+                pattern,
+                high - low + 1,
+                _MEASURES.index(problem.measure),
+                centre,
+                *f[1:],
+                f[0],
+                weight[0],
+            )
+    return None
+
+
+def _centres(f: Target, removable: tuple[Fraction, ...], ends: list[float]) -> Iterator[float]:
+    """The middle; then, if f has a zero, the number nearest to it, about which nothing cancels."""
+    x = (ends[0] + ends[1]) / 2
+    yield x
+    if f.tree is not None and f.value(arb(ends[0])) * f.value(arb(ends[1])) <= 0:
+        for _ in range(6):
+            value, slope = taylor_near(f.tree, arb(x), 2, removable)
+            x = float(x - value / slope)
+            if not ends[0] <= x <= ends[1]:
+                return
+        yield float(np.float32(x))
+
+
+def _polynomial(
+    problem: Problem, f: Target, removable: tuple[Fraction, ...], ends: list[float], centre: float
+) -> tuple[list[float], float, float] | None:
+    """The coefficients, and the least and greatest |f|; None unless they are accurate enough."""
+    assert f.tree is not None
+    low, high = map(arb, ends)
+    if low == high:
+        return _constant(problem.at(f, low))
+    bounds = enclose(f.tree, Range(low, high))
+    least, most = _sizes(bounds)
+    if bounds.low > _CEILING or bounds.high < -_CEILING:
+        return _constant(arb(_CEILING if bounds.low > 0 else -_CEILING))
+    if bounds.is_bounded and bounds.ball().rad() < _ACCURACY * max(least, _FLOOR):
+        return _constant(bounds.ball())[0], least, most
+    t = (low - centre).union(high - centre)
+    terms = taylor_near(f.tree, arb(centre), TERMS, removable)
+    remainder = abs(taylor_near(f.tree, low.union(high), TERMS + 1, removable)[-1])
+    reach = t.abs_upper()
+    sizes = arb_poly([abs(term) * _HORNER_ERROR + term.rad() for term in terms] + [remainder])
+    values, slopes = arb_poly(terms)(t), arb_poly(terms).derivative()(t)
+    is_accurate = sizes(reach) < _ACCURACY * max(values.abs_lower(), arb(_FLOOR))
+    if not is_accurate and 2 * abs(terms[0]) <= 1.1 * abs(terms[1]) * float(
+        FLOAT32.ulp(Fraction(centre))
+    ):
+        # About a simple zero, both f and the polynomial's error grow with the distance from it.
+        is_accurate = sizes.right_shift(1)(reach) < _ACCURACY * slopes.abs_lower() / 4
+    if not is_accurate:
+        return None
+    spread = values + arb(0, (remainder * reach**TERMS).abs_upper())
+    above, below = _sizes(Range(spread.lower(), spread.upper()))
+    return list(map(float, terms)), max(least, above), min(most, below)
+
+
+def _constant(value: arb) -> tuple[list[float], float, float]:
+    return [float(value)] + [0.0] * (TERMS - 1), *_sizes(Range(value.mid(), value.mid()))
+
+
+def _sizes(bounds: Range) -> tuple[float, float]:
+    """Both are rounded down, so that a value just under a power of two keeps its smaller ulp."""
+    least = max(float_below(bounds.low), float_below(-bounds.high), 0)
+    return least, float_below(
+        max(abs(bounds.low), abs(bounds.high)).mid()
+    ) if bounds.is_bounded else np.inf

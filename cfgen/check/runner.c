@@ -1,0 +1,141 @@
+// Runs the function behind cfgen_scalar and cfgen_array. Data passes through files, so the code
+// under test may print what it likes.
+//
+//   runner values IN OUT   the scalar results for the inputs, then the array results
+//   runner sweep IN OUT    for each cell of float32 inputs, where the two errors are largest
+//
+// With CFGEN_PIPED, a sweep reads the results from standard input instead.
+
+#include <math.h>
+#include <stdint.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+typedef CFGEN_TYPE number;
+
+#ifdef CFGEN_PIPED
+static void cfgen_array(const number *x, number *y, size_t n)
+{
+    (void)x;
+    if (fread(y, sizeof *y, n, stdin) != n)
+        exit(3);
+}
+#define cfgen_scalar cfgen_array
+#else
+void cfgen_scalar(const number *x, number *y, size_t n);
+void cfgen_array(const number *x, number *y, size_t n);
+#endif
+
+static void values(const number *x, size_t n, FILE *out)
+{
+    number *y = malloc(n * sizeof *y);
+    cfgen_scalar(x, y, n);
+    fwrite(y, sizeof *y, n, out);
+    memset(y, 0xff, n * sizeof *y); // NaNs, in case the array form skips an element
+    cfgen_array(x, y, n);
+    fwrite(y, sizeof *y, n, out);
+    free(y);
+}
+
+enum { TERMS = 10, BLOCK = 2048, INDEX_BITS = 22 };
+enum measure { ABSOLUTE, RELATIVE, WEIGHTED };
+
+// At most 2^INDEX_BITS inputs with consecutive bit patterns, and Taylor polynomials for them.
+struct cell {
+    int64_t first, count, measure;
+    double centre, least, most, f[TERMS], weight[TERMS];
+};
+
+static inline double horner(const double *c, double t)
+{
+    double sum = c[TERMS - 1];
+    for (int k = TERMS - 2; k >= 0; k--)
+        sum = sum * t + c[k];
+    return sum;
+}
+
+static inline double clamp(double value, double low, double high)
+{
+    value = value < low ? low : value;
+    return value > high ? high : value;
+}
+
+static inline int64_t bits_of(double value)
+{
+    int64_t bits;
+    memcpy(&bits, &value, sizeof bits);
+    return bits;
+}
+
+// Errors are compared as integers, which puts NaN above all, with the input's index in the last bits.
+static inline void compare(const struct cell *cell, enum measure measure, const float *x, const float *y,
+                           int64_t start, int64_t n, int64_t worst[2])
+{
+    const struct cell c = *cell;
+    const int64_t keep = INT64_MAX >> INDEX_BITS << INDEX_BITS;
+    int64_t worst_error = worst[0], worst_ulps = worst[1];
+    for (int64_t i = 0; i < n; i++) {
+        const double t = x[i] - c.centre, f = clamp(horner(c.f, t), -0x1p128, 0x1p128);
+        const double miss = clamp(y[i], -0x1p128, 0x1p128) - f;
+        const double size = clamp(clamp(fabs(f), c.least, c.most), 0x1p-126, 0x1.fffffep127);
+        const int64_t inverse_bits = ((int64_t)(2046 + 23) << 52) - (bits_of(size) >> 52 << 52);
+        double inverse_ulp;
+        memcpy(&inverse_ulp, &inverse_bits, sizeof inverse_ulp);
+        const double divisor = measure == RELATIVE ? size : clamp(fabs(horner(c.weight, t)), 0x1p-126, INFINITY);
+        const int64_t error = (bits_of(measure == ABSOLUTE ? miss : miss / divisor) & keep) | (start + i);
+        const int64_t ulps = (bits_of(miss * inverse_ulp) & keep) | (start + i);
+        worst_error = error > worst_error ? error : worst_error;
+        worst_ulps = ulps > worst_ulps ? ulps : worst_ulps;
+    }
+    worst[0] = worst_error, worst[1] = worst_ulps;
+}
+
+static void sweep(const struct cell *cells, size_t count, FILE *out)
+{
+    static float x[BLOCK], y[2][BLOCK];
+    for (const struct cell *cell = cells; cell < cells + count; cell++) {
+        int64_t worst[2] = {0, 0};
+        for (int64_t start = 0; start < cell->count; start += BLOCK) {
+            const int64_t n = cell->count - start < BLOCK ? cell->count - start : BLOCK;
+            const uint32_t first = (uint32_t)(cell->first + start);
+            for (uint32_t i = 0; i < (uint32_t)n; i++)
+                memcpy(&x[i], &(uint32_t){first + i}, sizeof(float));
+            cfgen_array((const number *)x, (number *)y[0], n);
+#ifdef CFGEN_PIPED
+            const int forms = 1;
+#else
+            cfgen_scalar((const number *)x, (number *)y[1], n);
+            const int forms = memcmp(y[0], y[1], n * sizeof(float)) ? 2 : 1;
+#endif
+            for (int form = 0; form < forms; form++) {
+                if (cell->measure == ABSOLUTE)
+                    compare(cell, ABSOLUTE, x, y[form], start, n, worst);
+                else if (cell->measure == RELATIVE)
+                    compare(cell, RELATIVE, x, y[form], start, n, worst);
+                else
+                    compare(cell, WEIGHTED, x, y[form], start, n, worst);
+            }
+        }
+        fwrite(worst, sizeof worst, 1, out);
+        fflush(out); // the file's length shows the progress
+    }
+}
+
+int main(int argc, char **argv)
+{
+    FILE *in = argc == 4 ? fopen(argv[2], "rb") : NULL, *out = in ? fopen(argv[3], "wb") : NULL;
+    if (!out || fseek(in, 0, SEEK_END))
+        return 2;
+    const size_t size = (size_t)ftell(in);
+    void *data = malloc(size + 1);
+    rewind(in);
+    if (!data || fread(data, 1, size, in) != size)
+        return 2;
+    if (!strcmp(argv[1], "values"))
+        values(data, size / sizeof(number), out);
+    else
+        sweep(data, size / sizeof(struct cell), out);
+    free(data);
+    return fclose(in) || fclose(out) ? 2 : 0;
+}

@@ -1,0 +1,106 @@
+"""Code run against its claim."""
+
+import tempfile
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+
+import numpy as np
+
+from cfgen.check.executable import CrashError, Executable
+from cfgen.check.exhaustive import worst_inputs
+from cfgen.check.inputs import closer_inputs, first_inputs
+from cfgen.check.subject import Subject
+from cfgen.errors import InputError
+from cfgen.problem.disk import DiskProblem
+from cfgen.program.accuracy import Reference, Sample
+from cfgen.program.disk_accuracy import DiskReference, disk_inputs
+from cfgen.program.formats import FLOAT32
+from cfgen.program.interpreter import Array
+
+_DISK_SAMPLES = 8_000
+_ZOOMS = 2
+_REFERENCE_NOISE = 1e-12  # of a claim: errors are compared as doubles
+
+
+@dataclass
+class Findings:
+    """The worst results so far, each with the form that gave it."""
+
+    subject: Subject
+    worst: tuple[Sample, str] | None = None
+    worst_ulp: tuple[Sample, str] | None = None
+    samples: int = 0
+    exhaustive: bool = False
+    crash: str = ""
+    wrong: list[str] = field(default_factory=list)
+
+    def add(self, samples: Sequence[Sample], form: str) -> None:
+        by_error, by_ulp = max(samples, key=lambda s: s.error), max(samples, key=lambda s: s.ulp)
+        if self.worst is None or by_error.error > self.worst[0].error:
+            self.worst = by_error, form
+        if self.worst_ulp is None or by_ulp.ulp > self.worst_ulp[0].ulp:
+            self.worst_ulp = by_ulp, form
+
+    @property
+    def breaks_error(self) -> bool:
+        return self.worst is not None and _exceeds(self.worst[0].error, self.subject.error)
+
+    @property
+    def breaks_ulp(self) -> bool:
+        return self.worst_ulp is not None and _exceeds(self.worst_ulp[0].ulp, self.subject.ulp)
+
+
+def _exceeds(found: float, claim: float | None) -> bool:
+    return claim is not None and not found <= claim * (1 + _REFERENCE_NOISE)
+
+
+def verify_subject(subject: Subject, flags: Sequence[str] | None, exhaustive: bool) -> Findings:
+    if subject.error is None and subject.ulp is None:
+        raise InputError(
+            f"there is no claim to check {subject.path} against; give --ulp, --tol or --bits"
+        )
+    if exhaustive and (subject.number_type != FLOAT32.name or not subject.problem.is_formula):
+        raise InputError(
+            "--exhaustive needs a float32 function given as an expression, "
+            f"and {subject.path} is {subject.number_type}"
+        )
+    findings = Findings(subject)
+    with tempfile.TemporaryDirectory(prefix="cfgen-") as folder:
+        try:
+            _run(findings, Executable(subject, flags, Path(folder)), exhaustive)
+        except CrashError as error:
+            findings.crash = str(error)
+    return findings
+
+
+def _run(findings: Findings, executable: Executable, exhaustive: bool) -> None:
+    subject = findings.subject
+    problem, dtype = subject.problem, subject.dtype
+
+    def compare(reference: Reference | DiskReference) -> list[Sample]:
+        """Both forms are compared, unless they agree to the bit."""
+        results = executable.values(reference.inputs)
+        if results["array"].tobytes() != results["scalar"].tobytes():
+            findings.add(reference.samples(results["array"]), "array")
+        samples = reference.samples(results["scalar"])
+        findings.add(samples, "scalar")
+        findings.samples += len(samples)
+        return samples
+
+    if isinstance(problem, DiskProblem):
+        compare(DiskReference(problem, disk_inputs(problem, dtype, _DISK_SAMPLES)))
+        return
+    assert subject.valid is not None
+    inputs: Array = first_inputs(problem, dtype, subject.valid)
+    seen = compare(Reference(problem, dtype, inputs))
+    for _ in range(_ZOOMS):
+        inputs = np.setdiff1d(
+            closer_inputs(problem, dtype, seen), [sample.x for sample in seen]
+        ).astype(dtype.name)
+        if inputs.size:
+            seen = sorted(seen + compare(Reference(problem, dtype, inputs)), key=lambda s: s.x.real)
+    if exhaustive:
+        inputs, count = worst_inputs(executable, problem, subject.valid)
+        compare(Reference(problem, dtype, inputs))
+        findings.samples, findings.exhaustive = count, True

@@ -1,0 +1,41 @@
+"""The proof as the solver's guard: a peak that sampling missed is found, and fed back."""
+
+from dataclasses import replace
+from fractions import Fraction
+
+from cfgen.approx.fit import Fit
+from cfgen.approx.solve import Method, solve
+from cfgen.balls import float_above
+from cfgen.problem.problem import Problem
+from cfgen.problem.shape import Shape
+from cfgen.proof.supnorm import TOLERANCE, UnprovedError, sup_norm
+
+_MAX_ROUNDS = 12
+
+
+def solve_guarded(problem: Problem, shape: Shape, method: Method) -> Fit:
+    """As `solve`, with the error confirmed to 1e-4 by a rigorous sup norm wherever one exists."""
+    hints: list[Fraction] = []
+    for _ in range(_MAX_ROUNDS):
+        fit = solve(problem, shape, method, hints)
+        finite = fit.mapped[1] if fit.mapped else fit
+        if not finite.problem.is_formula:
+            return fit
+        try:
+            norm = sup_norm(
+                finite.problem,
+                finite.numerator,
+                finite.denominator,
+                [*finite.landmarks, *hints],
+                fit.bits,
+            )
+        except UnprovedError as error:
+            return replace(fit, notes=(*fit.notes, f"the error is measured, not proved: {error}"))
+        if not norm.reached > fit.error * (1 + TOLERANCE / 4):
+            return fit
+        hints.append(norm.witness)
+    place = finite.problem.name_point(norm.witness)
+    failure = (
+        f"the function has features too narrow for the solver, as near {place}; split the interval"
+    )
+    return replace(fit, error=float_above(norm.reached), converged=False, failure=failure)

@@ -1,0 +1,290 @@
+"""A proved bound on |f - P/Q|/|w| over an interval, strip by strip.
+
+The error is the quotient of f*Q - P and w*Q. Taylor models enclose both on cells, which are
+bisected until the models are sharp. Bernstein coefficients then bound the quotient on strips,
+which are halved until the highest bound meets the highest value that is certainly reached.
+"""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+from flint import arb, arb_poly, fmpq_poly
+
+from cfgen.balls import (
+    ball,
+    float_above,
+    float_below,
+    fraction,
+    largest,
+    log2_size,
+    power_of_two,
+    precision,
+)
+from cfgen.polynomials import as_balls
+from cfgen.problem.evaluate import Floats
+from cfgen.problem.interval import inside
+from cfgen.problem.problem import Problem
+from cfgen.problem.ranges import Range, enclose
+from cfgen.proof import bernstein
+from cfgen.proof.bernstein import Enclosure
+from cfgen.proof.models import Cell, model
+
+TOLERANCE = 1e-4
+"""The bound exceeds the true sup norm by at most this share."""
+
+MAX_CELLS = 6_000
+"""The work limit."""
+
+_MAX_DEPTH = 500  # bisections of one cell
+_LEAST_STRIPS = 128  # so that the bound follows the curve, and not only its peaks
+_EXTRA_ORDER = 10  # of the Taylor models, beyond the terms that the approximant cancels
+_EXACT_LEVEL = 2.0**-110  # of f's size: how small an error is shown to be, if it may be 0
+_UP = 1 + 2.0**-48  # covers the few roundings in a quotient of two sums
+
+
+class UnprovedError(Exception):
+    """No bound was reached; the message says why."""
+
+
+class Strips(NamedTuple):
+    """Bounds on pieces of the interval that cover it. Edges are rounded outwards."""
+
+    low: Floats
+    high: Floats
+    error: Floats
+    weight_low: Floats
+    """Of |w|, with its zeros divided out."""
+    weight_high: Floats
+    f_low: Floats
+    """Of |f|, with the same zeros divided out."""
+
+    @staticmethod
+    def joined(parts: Sequence["Strips"]) -> "Strips":
+        return Strips(*map(np.concatenate, zip(*parts, strict=True)))
+
+
+@dataclass(frozen=True)
+class SupNorm:
+    strips: Strips
+    reached: arb
+    """An error that certainly occurs, at `witness`."""
+    witness: Fraction
+
+    @property
+    def bound(self) -> float:
+        return float(self.strips.error.max())
+
+
+class _Leaf(NamedTuple):
+    cell: Cell
+    top: Enclosure
+    bottom: Enclosure
+    """Positive, and about 1 in size; the quotient is the error in units of the level."""
+    weight: tuple[float, float]
+    f_low: float
+
+
+def sup_norm(
+    problem: Problem,
+    numerator: fmpq_poly,
+    denominator: fmpq_poly,
+    landmarks: Sequence[Fraction],
+    bits: int,
+    span: tuple[Fraction, Fraction] | None = None,
+    tolerance: float = TOLERANCE,
+) -> SupNorm:
+    """Over `span`, by default the interval. Also proves that the denominator has no zero there.
+
+    The error at the `landmarks` sets the scale of what is negligible, and affects only the work.
+    """
+    if not problem.is_formula:
+        raise UnprovedError("a Python function cannot be enclosed")
+    quotient, rest = divmod(numerator, problem.factor)
+    if not rest.is_zero():
+        raise UnprovedError("the numerator does not vanish where the weight does")
+    low, high = span or problem.interval.outer
+    degree = max(quotient.degree(), denominator.degree())
+    # Powers of x cancel on an interval that is far from 0.
+    with precision(bits + degree * (problem.interval.narrowness + 1)):
+        prover = _Prover(problem, as_balls(quotient), as_balls(denominator), tolerance, bits)
+        prover.sample(landmarks)
+        rough = (point for point in problem.singularities.rough if low < point < high)
+        cuts = [inside(low, -1), *(inside(point, 1) for point in rough), inside(high, 1)]
+        return prover.refine(prover.leaves(cuts))
+
+
+class _Prover:
+    def __init__(
+        self, problem: Problem, p: arb_poly, q: arb_poly, tolerance: float, bits: int
+    ) -> None:
+        self.problem, self.p, self.q, self.tolerance, self.bits = problem, p, q, tolerance, bits
+        self.f, self.weight = problem.quotients
+        self.removable = [*problem.singularities.removable, *(zero.point for zero in problem.zeros)]
+        self.order = min(p.degree() + q.degree(), 50) + _EXTRA_ORDER
+        self.unit = arb(1)
+        self.level = 1.0
+        """The scale of the error so far, in units."""
+        self.reached, self.witness = 0.0, Fraction(0)
+
+    def sample(self, landmarks: Sequence[Fraction]) -> None:
+        errors, sizes = [], []
+        for point in landmarks:
+            x = min(max(ball(point).mid(), self.problem.ends[0]), self.problem.ends[1])
+            with precision(self.bits):
+                value = self.problem.at(self.f, x)
+                weight = arb(1) if self.weight is None else self.problem.at(self.weight, x)
+            error = (value - self.p(x) / self.q(x)) / weight
+            errors.append(error if error > 0 or error < 0 else arb(0))
+            sizes.append(value / weight)
+        level = largest(errors)
+        if level.is_zero():
+            level, self.order = largest(sizes) * _EXACT_LEVEL, self.order + 20
+        if level > 0:
+            self.unit = power_of_two(log2_size(level))
+            self.level = float(level / self.unit)
+
+    def leaves(self, cuts: Sequence[arb]) -> list[_Leaf]:
+        """Cells on which the enclosures are sharp enough, or already low enough."""
+        pending = [(Cell.between(a, b), 0) for a, b in pairwise(cuts)]
+        found: list[_Leaf] = []
+        for _ in range(MAX_CELLS):
+            if not pending:
+                return found
+            cell, depth = pending.pop()
+            leaf = self._enclose(cell)
+            if leaf is not None and self._is_settled(leaf):
+                found.append(leaf)
+            elif depth < _MAX_DEPTH:
+                pending += [(half, depth + 1) for half in cell.halves()]
+            else:
+                place = self.problem.name_point(fraction(cell.middle))
+                raise UnprovedError(f"ball arithmetic cannot enclose the error near {place}")
+        raise UnprovedError(f"the proof passed its work limit of {MAX_CELLS} cells")
+
+    def _enclose(self, cell: Cell) -> _Leaf | None:
+        assert self.f.tree is not None
+        shared = log2_size(cell.middle) - log2_size(cell.radius)
+        with precision(self.bits + max(shared, 0)):
+            f = weight = model(self.f.tree, cell, self.order, self.removable)
+            if self.weight is None:
+                weight = arb_poly([1])
+            elif self.weight is not self.f and self.weight.tree is not None:
+                weight = model(self.weight.tree, cell, self.order, self.removable)
+        if f is None or weight is None:
+            return None
+        p, q = self.p(cell.line), self.q(cell.line)
+        divisor = weight * q
+        scale = divisor[0].mid()
+        if scale.is_zero():
+            return None
+        top, bottom = (
+            bernstein.enclosure(f * q - p, scale * self.unit),
+            bernstein.enclosure(divisor, scale),
+        )
+        if top is None or bottom is None or not bottom.coefficients.min() > 2 * bottom.slack:
+            return None
+        f_sizes = _magnitudes(f)
+        # A monotone f gets its exact range this way, which matters if it ends at a power of two.
+        low, high = enclose(self.f.tree, Range(cell.low, cell.high))
+        f_low = max(f_sizes[0], float_below(low), float_below(-high))
+        return _Leaf(cell, top, bottom, f_sizes if weight is f else _magnitudes(weight), f_low)
+
+    def _is_settled(self, leaf: _Leaf) -> bool:
+        top, bottom = leaf.top, leaf.bottom
+        upper, lower = _bounds(
+            top.coefficients[None], top.slack, bottom.coefficients[None], bottom.slack
+        )
+        self._note(leaf.cell, np.array([[-1.0, 1.0]]), lower)
+        blur = (top.slack + self.level * bottom.slack) / (bottom.coefficients.min() - bottom.slack)
+        is_sharp = blur <= self.level * self.tolerance / 4
+        is_even = self.weight in (None, self.f) or leaf.weight[1] <= 1.1 * leaf.weight[0]
+        return bool((is_sharp or upper[0] <= self.level) and is_even)
+
+    def _note(self, cell: Cell, places: Floats, values: Floats) -> None:
+        """Keep the highest of these errors, which are certainly reached at these values of s."""
+        index = np.unravel_index(values.argmax(), values.shape)
+        if values[index] > self.reached:
+            self.reached = float(values[index])
+            self.witness = fraction(cell.middle) + fraction(cell.radius) * Fraction(places[index])
+            self.level = max(self.level, self.reached)
+
+    def refine(self, leaves: Sequence[_Leaf]) -> SupNorm:
+        """Halve strips of all cells at once, until none stands out."""
+        owner, start = np.arange(len(leaves)), np.full(len(leaves), -1.0)
+        top = np.array([leaf.top.coefficients for leaf in leaves])
+        bottom = np.array([leaf.bottom.coefficients for leaf in leaves])
+        slacks = np.array([[leaf.top.slack, leaf.bottom.slack] for leaf in leaves])
+        done = []
+        for depth in range(bernstein.MAX_HALVINGS + 1):
+            places = np.column_stack([start, start + 2.0 ** (1 - depth)])
+            upper, lower = _bounds(top, slacks[owner, :1], bottom, slacks[owner, 1:])
+            best = int(lower.max(axis=1).argmax())
+            self._note(leaves[owner[best]].cell, places[best], lower[best])
+            splits = (upper > self.level * (1 + self.tolerance)) | (
+                len(leaves) << depth < _LEAST_STRIPS
+            )
+            splits &= depth < bernstein.MAX_HALVINGS and splits.sum() < 20 * MAX_CELLS
+            done.append((owner[~splits], places[~splits], upper[~splits]))
+            if not splits.any():
+                break
+            top, bottom = bernstein.halved(top[splits]), bernstein.halved(bottom[splits])
+            owner = np.tile(owner[splits], 2)
+            start = np.concatenate([start[splits], start[splits] + 2.0**-depth])
+        owner, places, upper = map(np.concatenate, zip(*done, strict=True))
+        strips = _strips(leaves, owner, places, upper, self.unit)
+        return SupNorm(strips, self.unit * self.reached, self.witness)
+
+
+def _bounds(
+    top: Floats, top_slack: Floats | float, bottom: Floats, bottom_slack: Floats | float
+) -> tuple[Floats, Floats]:
+    """For each row, a bound on |top/bottom|, and what it certainly reaches at either end."""
+    upper = ((np.abs(top) + top_slack) / (bottom - bottom_slack)).max(axis=1) * _UP
+    ends = slice(None, None, bernstein.DEGREE)
+    return upper, (np.abs(top[:, ends]) - top_slack) / (bottom[:, ends] + bottom_slack) / _UP
+
+
+def _magnitudes(poly: arb_poly) -> tuple[float, float]:
+    """The least and the greatest modulus of a model."""
+    scale = poly[0].mid()
+    found = None if scale.is_zero() else bernstein.enclosure(poly, scale)
+    if found is None:
+        return 0.0, float_above(abs(poly(arb(0, 1))))
+    least, most = found.coefficients.min(), np.abs(found.coefficients).max()
+    low, high = (
+        abs(scale) * (arb(float(end)) + side * found.slack)
+        for end, side in ((least, -1), (most, 1))
+    )
+    return max(float_below(low), 0.0), float_above(high)
+
+
+def _strips(
+    leaves: Sequence[_Leaf], owner: np.ndarray, places: Floats, upper: Floats, unit: arb
+) -> Strips:
+    facts = np.array(
+        [
+            (
+                float(cell.middle),
+                float(cell.radius),
+                float_below(cell.low),
+                float_above(cell.high),
+                *weight,
+                f_low,
+            )
+            for cell, _, _, weight, f_low in leaves
+        ]
+    )[owner].T
+    middle, radius, first, last = facts[:4]
+    with np.errstate(over="ignore"):
+        blur = np.abs(middle) * 2.0**-50 + radius * 2.0**-50 + 4 * math.ulp(0.0)
+        low, high = middle + radius * places[:, 0] - blur, middle + radius * places[:, 1] + blur
+        error = np.ldexp(upper, max(min(log2_size(unit) - 1, 5000), -5000))
+    error = np.where(upper > 0, np.nextafter(error, np.inf), 0.0)
+    return Strips(
+        np.maximum(low, first), np.minimum(high, last), error, facts[4], facts[5], facts[6]
+    )

@@ -1,0 +1,116 @@
+from fractions import Fraction
+
+import numpy as np
+import pytest
+
+import cfgen
+from benchmarks.soundness_sweep import random_kernel
+from cfgen.program.builder import Builder
+from cfgen.program.formats import FORMATS
+from cfgen.proof.intervals import Intervals
+from cfgen.proof.rounding import rounding_error
+from tests import compilers, oracle
+
+EXACT = {
+    "add": lambda a, b: a + b,
+    "sub": lambda a, b: a - b,
+    "mul": lambda a, b: a * b,
+    "div": lambda a, b: a / b,
+    "fma": lambda a, b, c: a * b + c,
+    "neg": lambda a: -a,
+}
+
+
+def simulate(program, x, rng):
+    """The exact and the computed result, with each use of a product fused or not by chance."""
+    exact, rounded, unrounded = [Fraction(x)], [Fraction(x)], [Fraction(x)]
+    for op in program.ops[1:]:
+        if op.code == "const":
+            value = ideal = Fraction(op.value)
+        else:
+            args = [rounded[a] for a in op.args]
+            side = int(rng.integers(2))
+            if (
+                op.code in ("add", "sub")
+                and program.ops[op.args[side]].code == "mul"
+                and rng.random() < 0.5
+            ):
+                args[side] = unrounded[op.args[side]]
+            value, ideal = EXACT[op.code](*args), EXACT[op.code](*(exact[a] for a in op.args))
+        exact.append(ideal)
+        unrounded.append(value)
+        rounded.append(program.format.round(value))
+    return exact[-1], rounded[-1]
+
+
+def random_program(rng, dtype):
+    builder = Builder(dtype.name, fused=True)
+    values = [builder.x]
+    for _ in range(3):
+        constant = rng.choice(
+            [rng.standard_normal(), 2.0 ** rng.integers(-3, 3), 0.0], p=[0.6, 0.3, 0.1]
+        )
+        values.append(builder.x.like(dtype.round(Fraction(constant))))
+    for _ in range(rng.integers(2, 9)):
+        code = rng.choice(list(EXACT), p=[0.25, 0.2, 0.3, 0.05, 0.15, 0.05])
+        others = [
+            values[k] for k in rng.integers(len(values), size=EXACT[code].__code__.co_argcount - 1)
+        ]
+        values.append(values[rng.choice([0, -1, -1])].apply(str(code), *others))
+    return builder.finish(values[-1])
+
+
+@pytest.mark.parametrize("dtype", FORMATS.values(), ids=FORMATS)
+def test_bound_holds_for_random_programs_however_they_are_fused(dtype):
+    rng, closest = np.random.default_rng(4), 0
+    for _ in range(250):
+        program = random_program(rng, dtype)
+        scales = 2.0 ** rng.choice(
+            [0, 0, -2, 3, -20, dtype.min_exponent // 2, dtype.min_exponent - 3], 6
+        )
+        centres = rng.standard_normal(6) * scales
+        ends = np.sort([centres, centres * (1 + rng.choice([0, 1e-6, 0.1], 6))], axis=0)
+        ends = ends.astype(dtype.name).astype(float)
+        value, scale, before, last = rounding_error(program, {0: Intervals(*ends)})
+        for k in np.flatnonzero(np.isfinite(before)):
+            bound = (Fraction(before[k]) + Fraction(last[k])) * Fraction(2) ** int(scale[k])
+            for x in rng.uniform(*ends[:, k], 4).astype(dtype.name).tolist():
+                exact, computed = simulate(program, x, rng)
+                assert abs(computed - exact) <= bound
+                assert value.low[k] <= min(exact, computed) <= max(exact, computed) <= value.high[k]
+                closest = max(closest, abs(computed - exact) / bound if bound else 0)
+    assert closest > 0.95
+
+
+def test_overflow_has_no_bound():
+    with pytest.raises(cfgen.NotMetError, match="overflow"):
+        cfgen.build("exp", (80, 90), m=12, error="relative", dtype="float32")
+
+
+@pytest.mark.parametrize("seed", range(2000, 2016))
+def test_compiled_kernels_keep_their_bounds(seed, tmp_path):
+    options = random_kernel(seed) | {"error": "absolute"}
+    kernel = cfgen.build(**options)
+    report = kernel.report
+    x = (
+        np.random.default_rng(seed)
+        .uniform(*map(float, options["interval"]), 150)
+        .astype(options["dtype"])
+    )
+    flags = [f"-O{seed % 4}", "-march=native", f"-ffp-contract={'fast' if seed % 3 else 'off'}"]
+    _, y = compilers.outputs(kernel, "c", x, tmp_path, flags)
+    error, ulps = oracle.worst_errors(options["function"], x, y, options["dtype"])
+    assert report["total_error"]["proved"]
+    assert error <= report["total_error"]["value"] + 1e-50
+    assert report["ulp_error"]["value"] is None or ulps <= report["ulp_error"]["value"] + 1e-30
+
+
+@pytest.mark.parametrize(
+    ("function", "interval", "m"), [("exp", (0.5, 1), 6), ("log", (2, 3), 6), ("cos", (1, 1.5), 5)]
+)
+def test_ulp_bound_is_within_twice_the_true_maximum(function, interval, m):
+    kernel = cfgen.build(function, interval, m=m, dtype="float32", error="relative")
+    x = np.arange(*np.float32(interval).view(np.int32), dtype=np.int32).view(np.float32)
+    exact = getattr(np, function)(x.astype(float))
+    worst = (np.abs(kernel(x) - exact) / np.ldexp(1.0, np.frexp(exact)[1] - 24)).max()
+    assert worst <= kernel.report["ulp_error"]["value"] <= 2 * worst
