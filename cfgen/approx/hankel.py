@@ -146,7 +146,7 @@ def _subspace_iteration(
         block, image = (block * rotation).mid(), (image * rotation).mid()
         k = wanted - 1
         residual = largest(image[i, k] - values[k] * block[i, k] for i in range(block.nrows()))
-        if residual <= abs(values[k]) * accuracy + abs(values[0]) * negligible(24):
+        if residual <= abs(values[k]) * accuracy + abs(values[0]) * negligible():
             break
     return Spectrum(values, block)
 

@@ -63,6 +63,7 @@ class Executable:
             "-include",
             subject.path.absolute(),
         ]
+        included += ["-Werror=implicit-function-declaration"] if kind == "c" else []
         try:
             run_compiler(
                 kind,

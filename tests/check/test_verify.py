@@ -102,7 +102,7 @@ def test_exhaustive_run_finds_the_true_maximum(cli, suffix):
     compilers.tool("gcc")
     kernel = cfgen.build("log", (0.9, 1.2), m=6, error="relative", dtype="float32")
     Path(f"k{suffix}").write_text(kernel.source("c" if suffix == ".c" else "python"))
-    x = np.arange(*np.float32([0.9, 1.2]).view(np.int32) + [0, 1], dtype=np.int32).view(np.float32)
+    x = np.arange(*np.float32([0.9, 1.2]).view(np.int32) + np.arange(2), dtype=np.int32).view(np.float32)
     exact = np.log(x.astype(float))
     ulps = np.abs(kernel(x) - exact) / np.ldexp(1.0, np.frexp(exact)[1] - 24)
     result = cfgen.verify(f"k{suffix}", exhaustive=True, cflags="-O2 -ffp-contract=off")
