@@ -25,7 +25,8 @@ def random_kernel(seed: int) -> dict[str, Any]:
     return problem | {
         "n": min(problem["n"], 5),
         "dtype": rng.choice(["float32", "float64"]),
-        "scheme": rng.choice(["auto", "horner", "clenshaw"]),
+        "scheme": rng.choice(["auto", "horner", "clenshaw", "estrin"]),
+        "fma": rng.random() < 0.4,
     }
 
 

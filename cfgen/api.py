@@ -8,6 +8,7 @@ from cfgen.approx.fit import Fit
 from cfgen.design.guard import solve_guarded
 from cfgen.errors import NotMetError
 from cfgen.options import BuildOptions, FitOptions, TableOptions, VerifyOptions, checked
+from cfgen.problem.shape import Shape
 from cfgen.request import Request
 from cfgen.results.approximant import Approximant
 from cfgen.results.on_interval import IntervalApproximant
@@ -36,7 +37,7 @@ def fit(function: object, interval: object = None, **options: Unpack[FitOptions]
         from cfgen.results.on_disk import DiskApproximant
 
         return DiskApproximant(_solved_on_disk(request, request.disk))
-    return IntervalApproximant(_solved(request))
+    return IntervalApproximant(_solved(request, request.shape()))
 
 
 def table(function: object, interval: object = None, **options: Unpack[TableOptions]) -> "Table":
@@ -49,7 +50,7 @@ def table(function: object, interval: object = None, **options: Unpack[TableOpti
     from cfgen.results.table import Table
 
     request = Request(function, interval, checked(options, TableOptions))
-    shape = request.shape
+    shape = request.type
     if request.disk:
         return Table(request.disk, disk_table(request.disk, shape.m, shape.n), [])
     return Table(request.problem, *interval_table(request.problem, shape, request.method.terms))
@@ -65,19 +66,21 @@ def build(function: object, interval: object = None, **options: Unpack[BuildOpti
     """
     from cfgen.design.plain import design_plain
     from cfgen.emit.names import require_name
+    from cfgen.program.evaluation import Style
     from cfgen.program.formats import FORMATS
     from cfgen.results.kernel import Kernel
 
     request = Request(function, interval, checked(options, BuildOptions))
     require_name(request.name, request.options.get("lang"))
     dtype = FORMATS[request.options.get("dtype", "float64")]
+    style = Style(dtype, request.options.get("scheme", "auto"), "fma" in request.options)
     if request.disk:
         from cfgen.design.disk import design_disk
 
-        return Kernel(design_disk(_solved_on_disk(request, request.disk), dtype, False), request)
-    return Kernel(
-        design_plain(_solved(request), dtype, request.options.get("scheme", "auto")), request
-    )
+        return Kernel(
+            design_disk(_solved_on_disk(request, request.disk), dtype, style.fused), request
+        )
+    return Kernel(design_plain(_solved(request, request.shape(dtype.round)), style), request)
 
 
 def verify(file: "str | PathLike[str]", **options: Unpack[VerifyOptions]) -> "Verification":
@@ -98,8 +101,8 @@ def verify(file: "str | PathLike[str]", **options: Unpack[VerifyOptions]) -> "Ve
     return Verification(verify_subject(subject, flags, bool(given.get("exhaustive"))))
 
 
-def _solved(request: Request) -> Fit:
-    found = solve_guarded(request.problem, request.shape, request.method)
+def _solved(request: Request, shape: Shape) -> Fit:
+    found = solve_guarded(request.problem, shape, request.method)
     if found.failure:
         raise NotMetError(found.failure, IntervalApproximant(found))
     return found
@@ -108,4 +111,4 @@ def _solved(request: Request) -> Fit:
 def _solved_on_disk(request: Request, problem: "DiskProblem") -> "DiskFit":
     from cfgen.approx.disk import solve_disk
 
-    return solve_disk(problem, request.shape.m, request.shape.n, request.method.name == "cf")
+    return solve_disk(problem, request.type.m, request.type.n, request.method.name == "cf")

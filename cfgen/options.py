@@ -10,6 +10,7 @@ from typing import Any, TypedDict
 
 from cfgen.errors import InputError
 from cfgen.problem.interval import constant, constant_value
+from cfgen.problem.shape_options import read_fixed, read_points, read_powers
 
 MAX_TERMS = 100_000
 
@@ -31,6 +32,12 @@ class FitOptions(TableOptions, total=False):
     method: str | None
     step: float | None
     system: int | None
+    parity: str | None
+    powers: object
+    den_powers: object
+    fix: object
+    den_fix: object
+    exact_at: object
 
 
 class BuildOptions(FitOptions, total=False):
@@ -39,6 +46,7 @@ class BuildOptions(FitOptions, total=False):
     lang: str | None
     dtype: str | None
     scheme: str | None
+    fma: bool | None
     name: str | None
 
 
@@ -63,7 +71,8 @@ _CHOICES = {
     "method": ("best", "cf", "franke"),
     "lang": ("c", "python", "fortran"),
     "dtype": ("float64", "float32"),
-    "scheme": ("auto", "horner", "clenshaw"),
+    "scheme": ("auto", "horner", "clenshaw", "estrin"),
+    "parity": ("odd", "even"),
 }
 _SYNONYMS = {
     "abs": "absolute",
@@ -78,12 +87,24 @@ _SYNONYMS = {
 }
 _COUNTS = {"terms": (1, MAX_TERMS), "system": (1, 2)}
 _POSITIVE = ("step", "tol", "bits", "ulp")
+_SWITCHES = ("fma", "exhaustive")
 _NEEDS_METHOD = {"terms": "cf", "step": "franke", "system": "franke"}
 
 
 def flag(key: str) -> str:
     """The command-line spelling of a keyword."""
     return f"-{key}" if len(key) == 1 else "--" + key.replace("_", "-")
+
+
+def words(key: str, value: Any) -> list[str]:
+    """A checked option as it is typed."""
+    if key in ("fix", "den_fix"):
+        return [word for power, number in value for word in (flag(key), f"{power}={number}")]
+    if key == "exact_at":
+        return [word for point in value for word in (flag(key), str(point))]
+    if isinstance(value, tuple):
+        return [flag(key), ",".join(map(str, value))]
+    return [flag(key)] if value is True else [flag(key), str(value).removesuffix(".0")]
 
 
 def near_match(word: str, known: Collection[str]) -> str:
@@ -99,6 +120,7 @@ def checked(options: Mapping[str, Any], kind: type) -> dict[str, Any]:
         if key not in known:
             raise InputError(f"unknown option {key!r}; {near_match(key, known)}")
     given = {key: normal(key, options[key]) for key in known if options.get(key) is not None}
+    given = {key: value for key, value in given.items() if value is not False and value != ()}
     for key, method in _NEEDS_METHOD.items():
         if (
             key in given
@@ -136,6 +158,14 @@ def normal(key: str, value: Any) -> Any:
                 f"to the limit of {most}, not {value!r}"
             )
         return int(value)
+    if key in _SWITCHES and not isinstance(value, bool):
+        raise InputError(f"{key} is true or false, not {value!r}")
+    if key in ("powers", "den_powers"):
+        return read_powers(value, flag(key))
+    if key in ("fix", "den_fix"):
+        return read_fixed(value, flag(key))
+    if key == "exact_at":
+        return read_points(value)
     if key in _POSITIVE:
         number = constant_value(constant(value, flag(key)))
         if not 1e-320 < number < 1e300:

@@ -7,11 +7,12 @@ from typing import TYPE_CHECKING, Any
 
 from cfgen.approx.solve import Method
 from cfgen.errors import InputError
-from cfgen.options import flag
+from cfgen.options import flag, words
 from cfgen.problem.interval import parse_interval
 from cfgen.problem.parser import bare_name
 from cfgen.problem.problem import Problem, pose
 from cfgen.problem.shape import Shape
+from cfgen.problem.shape_options import Rounding, shape_of
 
 if TYPE_CHECKING:
     from cfgen.problem.disk import DiskProblem
@@ -51,10 +52,18 @@ class Request:
         return pose(self.function, interval, self.options.get("error"), self.options.get("weight"))
 
     @property
-    def shape(self) -> Shape:
-        if "m" not in self.options:
-            raise InputError("a degree is needed, as in -m 4 -n 2")
+    def type(self) -> Shape:
+        """All functions of type (m, n)."""
+        self._require_degree()
         return Shape.of_type(self.options["m"], self.options.get("n", 0))
+
+    def shape(self, rounding: Rounding | None = None) -> Shape:
+        self._require_degree()
+        return shape_of(self.problem, self.options, rounding)
+
+    def _require_degree(self) -> None:
+        if "m" not in self.options and "powers" not in self.options:
+            raise InputError("a degree is needed, as in -m 4 -n 2")
 
     @property
     def method(self) -> Method:
@@ -73,8 +82,8 @@ class Request:
         problem = self.disk or self.problem
         if not problem.is_formula:
             return None
-        words = ["cfgen", "build", problem.text]
-        words += (
+        line = ["cfgen", "build", problem.text]
+        line += (
             ["--disk", *self.disk.texts]
             if self.disk
             else ["--interval", *self.problem.interval.texts]
@@ -85,6 +94,6 @@ class Request:
         if "weight" in options:
             options["weight"] = problem.describe()["weight"]
         for key, value in options.items():
-            words += [flag(key), str(value)]
-        words += ["--name", self.name]
-        return [*words, "-o", f"{self.name}.h"] if header_only else [*words, "--lang", lang]
+            line += words(key, value)
+        line += ["--name", self.name]
+        return [*line, "-o", f"{self.name}.h"] if header_only else [*line, "--lang", lang]

@@ -2,9 +2,9 @@
 // Method: rational function of type (7, 6), Horner scheme.
 //
 // Largest relative error:
-// - of this code as it runs: 5.33e-07 (proved)
-// - of its coefficients in exact arithmetic: 1.577e-07 (proved)
-// Largest error in ulps: 8.877 (proved)
+// - of this code as it runs: 5.378e-07 (proved)
+// - of its coefficients in exact arithmetic: 1.189e-07 (proved)
+// Largest error in ulps: 8.958 (proved)
 //
 // The figures hold for every x from -2.0 to 2.0, whether or not the compiler
 // fuses a*b + c. They assume IEEE 754 arithmetic with subnormals, rounding to
@@ -16,9 +16,9 @@
 // cfgen-claim
 // {"format":1,"name":"erf_central","function":"erf(x)","interval":["-2","2"],
 // "error":"relative","weight":null,"dtype":"float32","valid":["-2.0","2.0"],
-// "total_error":{"value":5.32915e-07,"proved":true},
-// "ulp_error":{"value":8.87648,"proved":true}}
-// cfgen-end 8cd7df24
+// "total_error":{"value":5.37777e-07,"proved":true},
+// "ulp_error":{"value":8.95751,"proved":true}}
+// cfgen-end 37914f23
 
 #include <float.h>
 #include <stddef.h>
@@ -30,14 +30,14 @@
 
 static inline float erf_central_core(float x)
 {
-    const float p1 = 0x1.20dd78p+0f; // 1.1283793
-    const float p3 = 0x1.28c4bp-3f; // 0.1449064
-    const float p5 = 0x1.3f10b6p-5f; // 0.038948398
-    const float p7 = 0x1.0017a6p-11f; // 0.00048845744
+    const float p1 = 0x1.20dd76p+0f; // 1.1283792
+    const float p3 = 0x1.287c56p-3f; // 0.1447684
+    const float p5 = 0x1.3e99dcp-5f; // 0.038891725
+    const float p7 = 0x1.fc625ap-12f; // 0.00048483294
     const float q0 = 1.0f;
-    const float q2 = 0x1.d8d6ep-2f; // 0.46175718
-    const float q4 = 0x1.6a256p-4f; // 0.08841455
-    const float q6 = 0x1.f11378p-8f; // 0.0075847786
+    const float q2 = 0x1.d8b6a6p-2f; // 0.46163425
+    const float q4 = 0x1.69c7ap-4f; // 0.08832514
+    const float q6 = 0x1.ef90b8p-8f; // 0.0075617265
 
     const float x2 = x * x;
     float p = p5 + x2 * p7;

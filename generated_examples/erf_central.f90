@@ -2,9 +2,9 @@
 ! Method: rational function of type (7, 6), Horner scheme.
 !
 ! Largest relative error:
-! - of this code as it runs: 5.33e-07 (proved)
-! - of its coefficients in exact arithmetic: 1.577e-07 (proved)
-! Largest error in ulps: 8.877 (proved)
+! - of this code as it runs: 5.378e-07 (proved)
+! - of its coefficients in exact arithmetic: 1.189e-07 (proved)
+! Largest error in ulps: 8.958 (proved)
 !
 ! The figures hold for every x from -2.0 to 2.0, whether or not the compiler
 ! fuses a*b + c. They assume IEEE 754 arithmetic with subnormals, rounding to
@@ -16,9 +16,9 @@
 ! cfgen-claim
 ! {"format":1,"name":"erf_central","function":"erf(x)","interval":["-2","2"],
 ! "error":"relative","weight":null,"dtype":"float32","valid":["-2.0","2.0"],
-! "total_error":{"value":5.32915e-07,"proved":true},
-! "ulp_error":{"value":8.87648,"proved":true}}
-! cfgen-end 8cd7df24
+! "total_error":{"value":5.37777e-07,"proved":true},
+! "ulp_error":{"value":8.95751,"proved":true}}
+! cfgen-end 37914f23
 
 module erf_central_mod
   use, intrinsic :: iso_fortran_env, only: real32
@@ -26,14 +26,14 @@ module erf_central_mod
   private
   public :: erf_central, erf_central_array
 
-  real(real32), parameter :: p1 = 1.1283793_real32
-  real(real32), parameter :: p3 = 0.1449064_real32
-  real(real32), parameter :: p5 = 0.038948398_real32
-  real(real32), parameter :: p7 = 0.00048845744_real32
+  real(real32), parameter :: p1 = 1.1283792_real32
+  real(real32), parameter :: p3 = 0.1447684_real32
+  real(real32), parameter :: p5 = 0.038891725_real32
+  real(real32), parameter :: p7 = 0.00048483294_real32
   real(real32), parameter :: q0 = 1.0_real32
-  real(real32), parameter :: q2 = 0.46175718_real32
-  real(real32), parameter :: q4 = 0.08841455_real32
-  real(real32), parameter :: q6 = 0.0075847786_real32
+  real(real32), parameter :: q2 = 0.46163425_real32
+  real(real32), parameter :: q4 = 0.08832514_real32
+  real(real32), parameter :: q6 = 0.0075617265_real32
 
 contains
 

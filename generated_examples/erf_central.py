@@ -2,9 +2,9 @@
 # Method: rational function of type (7, 6), Horner scheme.
 #
 # Largest relative error:
-# - of this code as it runs: 5.33e-07 (proved)
-# - of its coefficients in exact arithmetic: 1.577e-07 (proved)
-# Largest error in ulps: 8.877 (proved)
+# - of this code as it runs: 5.378e-07 (proved)
+# - of its coefficients in exact arithmetic: 1.189e-07 (proved)
+# Largest error in ulps: 8.958 (proved)
 #
 # The figures hold for every x from -2.0 to 2.0, whether or not the compiler
 # fuses a*b + c. They assume IEEE 754 arithmetic with subnormals, rounding to
@@ -16,21 +16,21 @@
 # cfgen-claim
 # {"format":1,"name":"erf_central","function":"erf(x)","interval":["-2","2"],
 # "error":"relative","weight":null,"dtype":"float32","valid":["-2.0","2.0"],
-# "total_error":{"value":5.32915e-07,"proved":true},
-# "ulp_error":{"value":8.87648,"proved":true}}
-# cfgen-end 8cd7df24
+# "total_error":{"value":5.37777e-07,"proved":true},
+# "ulp_error":{"value":8.95751,"proved":true}}
+# cfgen-end 37914f23
 
 import numpy as np
 
 _BLOCK = 32768  # elements at a time, so that the work arrays stay in the cache
-_P1 = np.float32(1.1283793449401855)
-_P3 = np.float32(0.1449064016342163)
-_P5 = np.float32(0.03894839808344841)
-_P7 = np.float32(0.0004884574445895851)
+_P1 = np.float32(1.128379225730896)
+_P3 = np.float32(0.14476840198040009)
+_P5 = np.float32(0.03889172524213791)
+_P7 = np.float32(0.0004848329408559948)
 _Q0 = np.float32(1.0)
-_Q2 = np.float32(0.46175718307495117)
-_Q4 = np.float32(0.08841454982757568)
-_Q6 = np.float32(0.007584778591990471)
+_Q2 = np.float32(0.46163424849510193)
+_Q4 = np.float32(0.0883251428604126)
+_Q6 = np.float32(0.0075617264956235886)
 
 
 def _block(x, y, x2, p, q):

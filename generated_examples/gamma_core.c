@@ -1,10 +1,11 @@
 // gamma_core(x) approximates gamma(x) on [1, 2] in float64.
-// Method: rational function of type (7, 7), Horner scheme.
+// Method: rational function of type (7, 7) with its leading term added last,
+// Horner scheme.
 //
 // Largest relative error:
-// - of this code as it runs: 4.45e-16 (proved)
-// - of its coefficients in exact arithmetic: 3.67e-17 (proved)
-// Largest error in ulps: 4.008 (proved)
+// - of this code as it runs: 1.993e-16 (proved)
+// - of its coefficients in exact arithmetic: 1.513e-18 (proved)
+// Largest error in ulps: 1.314 (proved)
 //
 // The figures hold for every x from 1.0 to 2.0, whether or not the compiler
 // fuses a*b + c. They assume IEEE 754 arithmetic with subnormals, rounding to
@@ -16,9 +17,9 @@
 // cfgen-claim
 // {"format":1,"name":"gamma_core","function":"gamma(x)","interval":["1","2"],
 // "error":"relative","weight":null,"dtype":"float64","valid":["1.0","2.0"],
-// "total_error":{"value":4.44911e-16,"proved":true},
-// "ulp_error":{"value":4.0071,"proved":true}}
-// cfgen-end 206b2533
+// "total_error":{"value":1.99233e-16,"proved":true},
+// "ulp_error":{"value":1.31345,"proved":true}}
+// cfgen-end fc6513c9
 
 #include <float.h>
 #include <stddef.h>
@@ -31,22 +32,22 @@
 static inline double gamma_core_core(double x)
 {
     const double centre = 1.0;
-    const double p0 = 1.0;
-    const double p1 = 0x1.335312975ea84p-1; // 0.6002431688096554
-    const double p2 = 0x1.0fc70ca18931ap-2; // 0.2654077504724214
-    const double p3 = 0x1.2c818f547cf04p-4; // 0.0733657454327919
-    const double p4 = 0x1.1420631934a2bp-6; // 0.016853424812163603
-    const double p5 = 0x1.6117c3ff8703dp-9; // 0.0026938845401343323
-    const double p6 = 0x1.6c9626106644fp-12; // 0.000347696798621626
-    const double p7 = 0x1.d52c84ec195dap-16; // 2.7964943840072056e-05
+    const double p1 = -0x1.2788cfc6fb61dp-1; // -0.5772156649015333
+    const double p2 = 0x1.3cfe98ba4aea5p-2; // 0.3095649589256289
+    const double p3 = 0x1.212c549e24eb8p-2; // 0.2823956700824328
+    const double p4 = -0x1.3c9a9e9186a76p-7; // -0.009661986757284451
+    const double p5 = -0x1.0d881471daebbp-7; // -0.00822545049933098
+    const double p6 = 0x1.b4930ca2bc66cp-9; // 0.003330798428003592
+    const double p7 = -0x1.8af25d1bf32edp-13; // -0.00018832527791658814
     const double q0 = 1.0;
-    const double q1 = 0x1.2d6df12f2d052p+0; // 1.177458833711189
-    const double q2 = -0x1.6873dd73de3b9p-5; // -0.0440005612608227
-    const double q3 = -0x1.ac4a19b8d402ep-3; // -0.20912571044255074
-    const double q4 = 0x1.b167d20d67c79p-6; // 0.02645297539640665
-    const double q5 = 0x1.65dc8b921b175p-7; // 0.010921066427010054
-    const double q6 = -0x1.86faaca3b41e3p-9; // -0.00298293454566355
-    const double q7 = 0x1.c4ea250d3ec75p-13; // 0.0002159665240596163
+    const double q1 = 0x1.2d5c281d0dcf8p+0; // 1.1771874495441903
+    const double q2 = -0x1.6ae70fdc18198p-5; // -0.04429963204961779
+    const double q3 = -0x1.ac3e5ee920eeap-3; // -0.20910333775474693
+    const double q4 = 0x1.b2202e5bb9fcap-6; // 0.026496930381568785
+    const double q5 = 0x1.65a0e5c8f6e56p-7; // 0.0109139558789401
+    const double q6 = -0x1.8716183acbff3p-9; // -0.0029837517335167207
+    const double q7 = 0x1.c5490408cac49p-13; // 0.00021614323511562537
+    const double lead = 1.0;
 
     const double t = x - centre;
     double p = p6 + t * p7;
@@ -55,7 +56,6 @@ static inline double gamma_core_core(double x)
     p = p3 + t * p;
     p = p2 + t * p;
     p = p1 + t * p;
-    p = p0 + t * p;
     double q = q6 + t * q7;
     q = q5 + t * q;
     q = q4 + t * q;
@@ -63,7 +63,8 @@ static inline double gamma_core_core(double x)
     q = q2 + t * q;
     q = q1 + t * q;
     q = q0 + t * q;
-    return p / q;
+    const double ratio = p / q;
+    return lead + t * ratio;
 }
 
 #ifdef __cplusplus

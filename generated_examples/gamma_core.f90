@@ -1,10 +1,11 @@
 ! gamma_core(x) approximates gamma(x) on [1, 2] in float64.
-! Method: rational function of type (7, 7), Horner scheme.
+! Method: rational function of type (7, 7) with its leading term added last,
+! Horner scheme.
 !
 ! Largest relative error:
-! - of this code as it runs: 4.45e-16 (proved)
-! - of its coefficients in exact arithmetic: 3.67e-17 (proved)
-! Largest error in ulps: 4.008 (proved)
+! - of this code as it runs: 1.993e-16 (proved)
+! - of its coefficients in exact arithmetic: 1.513e-18 (proved)
+! Largest error in ulps: 1.314 (proved)
 !
 ! The figures hold for every x from 1.0 to 2.0, whether or not the compiler
 ! fuses a*b + c. They assume IEEE 754 arithmetic with subnormals, rounding to
@@ -16,9 +17,9 @@
 ! cfgen-claim
 ! {"format":1,"name":"gamma_core","function":"gamma(x)","interval":["1","2"],
 ! "error":"relative","weight":null,"dtype":"float64","valid":["1.0","2.0"],
-! "total_error":{"value":4.44911e-16,"proved":true},
-! "ulp_error":{"value":4.0071,"proved":true}}
-! cfgen-end 206b2533
+! "total_error":{"value":1.99233e-16,"proved":true},
+! "ulp_error":{"value":1.31345,"proved":true}}
+! cfgen-end fc6513c9
 
 module gamma_core_mod
   use, intrinsic :: iso_fortran_env, only: real64
@@ -27,29 +28,29 @@ module gamma_core_mod
   public :: gamma_core, gamma_core_array
 
   real(real64), parameter :: centre = 1.0_real64
-  real(real64), parameter :: p0 = 1.0_real64
-  real(real64), parameter :: p1 = 0.6002431688096554_real64
-  real(real64), parameter :: p2 = 0.2654077504724214_real64
-  real(real64), parameter :: p3 = 0.0733657454327919_real64
-  real(real64), parameter :: p4 = 0.016853424812163603_real64
-  real(real64), parameter :: p5 = 0.0026938845401343323_real64
-  real(real64), parameter :: p6 = 0.000347696798621626_real64
-  real(real64), parameter :: p7 = 2.7964943840072056e-05_real64
+  real(real64), parameter :: p1 = -0.5772156649015333_real64
+  real(real64), parameter :: p2 = 0.3095649589256289_real64
+  real(real64), parameter :: p3 = 0.2823956700824328_real64
+  real(real64), parameter :: p4 = -0.009661986757284451_real64
+  real(real64), parameter :: p5 = -0.00822545049933098_real64
+  real(real64), parameter :: p6 = 0.003330798428003592_real64
+  real(real64), parameter :: p7 = -0.00018832527791658814_real64
   real(real64), parameter :: q0 = 1.0_real64
-  real(real64), parameter :: q1 = 1.177458833711189_real64
-  real(real64), parameter :: q2 = -0.0440005612608227_real64
-  real(real64), parameter :: q3 = -0.20912571044255074_real64
-  real(real64), parameter :: q4 = 0.02645297539640665_real64
-  real(real64), parameter :: q5 = 0.010921066427010054_real64
-  real(real64), parameter :: q6 = -0.00298293454566355_real64
-  real(real64), parameter :: q7 = 0.0002159665240596163_real64
+  real(real64), parameter :: q1 = 1.1771874495441903_real64
+  real(real64), parameter :: q2 = -0.04429963204961779_real64
+  real(real64), parameter :: q3 = -0.20910333775474693_real64
+  real(real64), parameter :: q4 = 0.026496930381568785_real64
+  real(real64), parameter :: q5 = 0.0109139558789401_real64
+  real(real64), parameter :: q6 = -0.0029837517335167207_real64
+  real(real64), parameter :: q7 = 0.00021614323511562537_real64
+  real(real64), parameter :: lead = 1.0_real64
 
 contains
 
   elemental function gamma_core_core(x) result(y)
     real(real64), value :: x
     real(real64) :: y
-    real(real64) :: t, p, q
+    real(real64) :: t, p, q, ratio
 
     t = x - centre
     p = p6 + t * p7
@@ -58,7 +59,6 @@ contains
     p = p3 + t * p
     p = p2 + t * p
     p = p1 + t * p
-    p = p0 + t * p
     q = q6 + t * q7
     q = q5 + t * q
     q = q4 + t * q
@@ -66,7 +66,8 @@ contains
     q = q2 + t * q
     q = q1 + t * q
     q = q0 + t * q
-    y = p / q
+    ratio = p / q
+    y = lead + t * ratio
   end function gamma_core_core
 
   elemental function gamma_core(x) result(y)

@@ -1,10 +1,11 @@
 # gamma_core(x) approximates gamma(x) on [1, 2] in float64.
-# Method: rational function of type (7, 7), Horner scheme.
+# Method: rational function of type (7, 7) with its leading term added last,
+# Horner scheme.
 #
 # Largest relative error:
-# - of this code as it runs: 4.45e-16 (proved)
-# - of its coefficients in exact arithmetic: 3.67e-17 (proved)
-# Largest error in ulps: 4.008 (proved)
+# - of this code as it runs: 1.993e-16 (proved)
+# - of its coefficients in exact arithmetic: 1.513e-18 (proved)
+# Largest error in ulps: 1.314 (proved)
 #
 # The figures hold for every x from 1.0 to 2.0, whether or not the compiler
 # fuses a*b + c. They assume IEEE 754 arithmetic with subnormals, rounding to
@@ -16,30 +17,30 @@
 # cfgen-claim
 # {"format":1,"name":"gamma_core","function":"gamma(x)","interval":["1","2"],
 # "error":"relative","weight":null,"dtype":"float64","valid":["1.0","2.0"],
-# "total_error":{"value":4.44911e-16,"proved":true},
-# "ulp_error":{"value":4.0071,"proved":true}}
-# cfgen-end 206b2533
+# "total_error":{"value":1.99233e-16,"proved":true},
+# "ulp_error":{"value":1.31345,"proved":true}}
+# cfgen-end fc6513c9
 
 import numpy as np
 
 _BLOCK = 16384  # elements at a time, so that the work arrays stay in the cache
 _CENTRE = 1.0
-_P0 = 1.0
-_P1 = 0.6002431688096554
-_P2 = 0.2654077504724214
-_P3 = 0.0733657454327919
-_P4 = 0.016853424812163603
-_P5 = 0.0026938845401343323
-_P6 = 0.000347696798621626
-_P7 = 2.7964943840072056e-05
+_P1 = -0.5772156649015333
+_P2 = 0.3095649589256289
+_P3 = 0.2823956700824328
+_P4 = -0.009661986757284451
+_P5 = -0.00822545049933098
+_P6 = 0.003330798428003592
+_P7 = -0.00018832527791658814
 _Q0 = 1.0
-_Q1 = 1.177458833711189
-_Q2 = -0.0440005612608227
-_Q3 = -0.20912571044255074
-_Q4 = 0.02645297539640665
-_Q5 = 0.010921066427010054
-_Q6 = -0.00298293454566355
-_Q7 = 0.0002159665240596163
+_Q1 = 1.1771874495441903
+_Q2 = -0.04429963204961779
+_Q3 = -0.20910333775474693
+_Q4 = 0.026496930381568785
+_Q5 = 0.0109139558789401
+_Q6 = -0.0029837517335167207
+_Q7 = 0.00021614323511562537
+_LEAD = 1.0
 
 
 def _scalar(x):
@@ -50,7 +51,6 @@ def _scalar(x):
     p = _P3 + t * p
     p = _P2 + t * p
     p = _P1 + t * p
-    p = _P0 + t * p
     q = _Q6 + t * _Q7
     q = _Q5 + t * q
     q = _Q4 + t * q
@@ -58,10 +58,11 @@ def _scalar(x):
     q = _Q2 + t * q
     q = _Q1 + t * q
     q = _Q0 + t * q
-    return p / q
+    ratio = p / q
+    return _LEAD + t * ratio
 
 
-def _block(x, y, t, p, q):
+def _block(x, y, t, p, q, ratio, work):
     np.subtract(x, _CENTRE, out=t)
     np.multiply(t, _P7, out=p)
     p += _P6
@@ -75,8 +76,6 @@ def _block(x, y, t, p, q):
     p += _P2
     p *= t
     p += _P1
-    p *= t
-    p += _P0
     np.multiply(t, _Q7, out=q)
     q += _Q6
     q *= t
@@ -91,7 +90,9 @@ def _block(x, y, t, p, q):
     q += _Q1
     q *= t
     q += _Q0
-    np.divide(p, q, out=y)
+    np.divide(p, q, out=ratio)
+    np.multiply(t, ratio, out=work)
+    np.add(_LEAD, work, out=y)
 
 
 def gamma_core(x):
@@ -101,7 +102,7 @@ def gamma_core(x):
     x = np.asarray(x, dtype=np.float64)
     y = np.empty(x.shape, dtype=np.float64)
     source, target = x.reshape(-1), y.reshape(-1)
-    types = [np.float64, np.float64, np.float64]
+    types = [np.float64, np.float64, np.float64, np.float64, np.float64]
     work = [np.empty(min(x.size, _BLOCK), dtype) for dtype in types]
     with np.errstate(all="ignore"):
         for start in range(0, x.size, _BLOCK):

@@ -2,9 +2,9 @@
 // Method: polynomial of degree 7, Horner scheme.
 //
 // Largest relative error:
-// - of this code as it runs: 1.202e-07 (proved)
-// - of its coefficients in exact arithmetic: 6.029e-09 (proved)
-// Largest error in ulps: 2.017 (proved)
+// - of this code as it runs: 7.264e-08 (proved)
+// - of its coefficients in exact arithmetic: 3.968e-09 (proved)
+// Largest error in ulps: 0.7802 (proved)
 //
 // The figures hold for every x from -0.7853982 to 0.7853982, whether or not
 // the compiler fuses a*b + c. They assume IEEE 754 arithmetic with subnormals,
@@ -18,9 +18,9 @@
 // {"format":1,"name":"sin_quarter","function":"sin(x)","interval":["-pi/4",
 // "pi/4"],"error":"relative","weight":null,"dtype":"float32",
 // "valid":["-0.7853981852531433","0.7853981852531433"],
-// "total_error":{"value":1.20165e-07,"proved":true},
-// "ulp_error":{"value":2.01603,"proved":true}}
-// cfgen-end 212b97fe
+// "total_error":{"value":7.26303e-08,"proved":true},
+// "ulp_error":{"value":0.780113,"proved":true}}
+// cfgen-end b3f31fc5
 
 #include <float.h>
 #include <stddef.h>
@@ -32,16 +32,16 @@
 
 static inline float sin_quarter_core(float x)
 {
-    const float p1 = 1.0f;
-    const float p3 = -0x1.55554p-3f; // -0.16666651
-    const float p5 = 0x1.110606p-7f; // 0.008332017
-    const float p7 = -0x1.98fb9cp-13f; // -0.00019501822
+    const float p3 = -0x1.555546p-3f; // -0.16666655
+    const float p5 = 0x1.110778p-7f; // 0.008332189
+    const float p7 = -0x1.995402p-13f; // -0.00019518287
 
     const float x2 = x * x;
     float p = p5 + x2 * p7;
     p = p3 + x2 * p;
-    p = p1 + x2 * p;
-    return x * p;
+    // Adding 0 makes the correction -0 at both zeros, which keeps the sign of zero.
+    const float x3 = 0.0f + x * x2;
+    return x + x3 * p;
 }
 
 #ifdef __cplusplus

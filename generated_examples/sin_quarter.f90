@@ -2,9 +2,9 @@
 ! Method: polynomial of degree 7, Horner scheme.
 !
 ! Largest relative error:
-! - of this code as it runs: 1.202e-07 (proved)
-! - of its coefficients in exact arithmetic: 6.029e-09 (proved)
-! Largest error in ulps: 2.017 (proved)
+! - of this code as it runs: 7.264e-08 (proved)
+! - of its coefficients in exact arithmetic: 3.968e-09 (proved)
+! Largest error in ulps: 0.7802 (proved)
 !
 ! The figures hold for every x from -0.7853982 to 0.7853982, whether or not
 ! the compiler fuses a*b + c. They assume IEEE 754 arithmetic with subnormals,
@@ -18,9 +18,9 @@
 ! {"format":1,"name":"sin_quarter","function":"sin(x)","interval":["-pi/4",
 ! "pi/4"],"error":"relative","weight":null,"dtype":"float32",
 ! "valid":["-0.7853981852531433","0.7853981852531433"],
-! "total_error":{"value":1.20165e-07,"proved":true},
-! "ulp_error":{"value":2.01603,"proved":true}}
-! cfgen-end 212b97fe
+! "total_error":{"value":7.26303e-08,"proved":true},
+! "ulp_error":{"value":0.780113,"proved":true}}
+! cfgen-end b3f31fc5
 
 module sin_quarter_mod
   use, intrinsic :: iso_fortran_env, only: real32
@@ -28,23 +28,23 @@ module sin_quarter_mod
   private
   public :: sin_quarter, sin_quarter_array
 
-  real(real32), parameter :: p1 = 1.0_real32
-  real(real32), parameter :: p3 = -0.16666651_real32
-  real(real32), parameter :: p5 = 0.008332017_real32
-  real(real32), parameter :: p7 = -0.00019501822_real32
+  real(real32), parameter :: p3 = -0.16666655_real32
+  real(real32), parameter :: p5 = 0.008332189_real32
+  real(real32), parameter :: p7 = -0.00019518287_real32
 
 contains
 
   elemental function sin_quarter_core(x) result(y)
     real(real32), value :: x
     real(real32) :: y
-    real(real32) :: x2, p
+    real(real32) :: x2, p, x3
 
     x2 = x * x
     p = p5 + x2 * p7
     p = p3 + x2 * p
-    p = p1 + x2 * p
-    y = x * p
+    ! Adding 0 makes the correction -0 at both zeros, which keeps the sign of zero.
+    x3 = 0.0_real32 + x * x2
+    y = x + x3 * p
   end function sin_quarter_core
 
   elemental function sin_quarter(x) result(y)

@@ -2,9 +2,9 @@
 # Method: polynomial of degree 7, Horner scheme.
 #
 # Largest relative error:
-# - of this code as it runs: 1.202e-07 (proved)
-# - of its coefficients in exact arithmetic: 6.029e-09 (proved)
-# Largest error in ulps: 2.017 (proved)
+# - of this code as it runs: 7.264e-08 (proved)
+# - of its coefficients in exact arithmetic: 3.968e-09 (proved)
+# Largest error in ulps: 0.7802 (proved)
 #
 # The figures hold for every x from -0.7853982 to 0.7853982, whether or not
 # the compiler fuses a*b + c. They assume IEEE 754 arithmetic with subnormals,
@@ -18,28 +18,29 @@
 # {"format":1,"name":"sin_quarter","function":"sin(x)","interval":["-pi/4",
 # "pi/4"],"error":"relative","weight":null,"dtype":"float32",
 # "valid":["-0.7853981852531433","0.7853981852531433"],
-# "total_error":{"value":1.20165e-07,"proved":true},
-# "ulp_error":{"value":2.01603,"proved":true}}
-# cfgen-end 212b97fe
+# "total_error":{"value":7.26303e-08,"proved":true},
+# "ulp_error":{"value":0.780113,"proved":true}}
+# cfgen-end b3f31fc5
 
 import numpy as np
 
 _BLOCK = 32768  # elements at a time, so that the work arrays stay in the cache
-_P1 = np.float32(1.0)
-_P3 = np.float32(-0.16666650772094727)
-_P5 = np.float32(0.008332016877830029)
-_P7 = np.float32(-0.00019501821952871978)
+_P3 = np.float32(-0.16666655242443085)
+_P5 = np.float32(0.008332189172506332)
+_P7 = np.float32(-0.00019518287444952875)
 
 
-def _block(x, y, x2, p):
+def _block(x, y, x2, p, x3, work):
     np.multiply(x, x, out=x2)
     np.multiply(x2, _P7, out=p)
     p += _P5
     p *= x2
     p += _P3
-    p *= x2
-    p += _P1
-    np.multiply(x, p, out=y)
+    # Adding 0 makes the correction -0 at both zeros, which keeps the sign of zero.
+    np.multiply(x, x2, out=x3)
+    x3 += np.float32(0.0)
+    np.multiply(x3, p, out=work)
+    np.add(x, work, out=y)
 
 
 def sin_quarter(x):
@@ -47,7 +48,7 @@ def sin_quarter(x):
     x = np.asarray(x, dtype=np.float32)
     y = np.empty(x.shape, dtype=np.float32)
     source, target = x.reshape(-1), y.reshape(-1)
-    types = [np.float32, np.float32]
+    types = [np.float32, np.float32, np.float32, np.float32]
     work = [np.empty(min(x.size, _BLOCK), dtype) for dtype in types]
     with np.errstate(all="ignore"):
         for start in range(0, x.size, _BLOCK):

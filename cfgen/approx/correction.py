@@ -1,24 +1,18 @@
-"""Differential correction: slow, but it converges from any start and needs no alternation.
-
-On a grid, a member (p, q) has an error below D wherever |f q - p|/(|w| D) < q. That is linear
-in the coefficients, so a linear program finds the member with the widest margin. The program
-runs in double precision, on a basis that is made orthonormal in Arb.
-"""
+"""Differential correction: slow, but it converges from any start and needs no alternation."""
 
 from collections.abc import Iterator, Sequence
 from functools import partial
 
-import numpy as np
-from flint import arb, arb_mat
+from flint import arb
 
 from cfgen.approx.candidate import Candidate, survey
 from cfgen.approx.curve import Curve
 from cfgen.approx.extrema import subdivide
-from cfgen.approx.linear import column, orthonormaliser, to_floats
+from cfgen.approx.margin import widest_margin
 from cfgen.approx.ratio import Ratio
 from cfgen.approx.refine import precisely
 from cfgen.approx.space import Space
-from cfgen.balls import ONE, ZERO, largest
+from cfgen.balls import ONE, largest
 
 _MAX_CORRECTIONS = 40
 _NO_MARGIN = 1e-8  # the linear program's own tolerance is a hundred times finer
@@ -34,7 +28,7 @@ def corrections(
     slack = 1 if start else 100
     for _ in range(_MAX_CORRECTIONS):
         level = slack * largest(curve.error(ratio, x) for x in points)
-        step = correct(curve, space, ratio, points, level)
+        step = widest_margin(curve, space, ratio, points, level)
         if step is None:
             return
         following = precisely(partial(survey, curve, space, step[0], points, 1e-9))
@@ -48,49 +42,3 @@ def corrections(
             if step[1] < _NO_MARGIN and following.error <= level * (1 + _NO_MARGIN):
                 return
             ratio, slack = following.ratio, 1
-
-
-def correct(
-    curve: Curve, space: Space, near: Ratio, grid: Sequence[arb], level: arb
-) -> tuple[Ratio, float] | None:
-    """The member with the widest margin below the error `level`, and that margin.
-
-    The margin is a share of the denominator of `near`. A negative one shows that no member has
-    an error below `level` on the grid.
-    """
-    from scipy.optimize import linprog
-
-    residuals, denominators = [], []
-    for x in grid:
-        value, weight = curve.sample(x)
-        inverse = ONE / near.denominator(x)
-        scale = inverse / (weight * level)
-        residuals.append(space.row(x, -scale, scale * value))
-        denominators.append(space.row(x, ZERO, inverse))
-    basis = space.basis()
-    stacked = arb_mat(residuals + denominators) * basis
-    transform = orthonormaliser(stacked) * len(grid) ** 0.5
-    residual, q = np.split(to_floats(stacked * transform), 2)
-    if not np.isfinite(residual).all() or not np.isfinite(q).all():
-        return None
-
-    # Unknowns: the coordinates and the margin. The mean of q/q_near is held at 1.
-    ones = np.ones((len(grid), 1))
-    result = linprog(
-        np.append(np.zeros(q.shape[1]), -1.0),
-        A_ub=np.block([[residual - q, ones], [-residual - q, ones]]),
-        b_ub=np.zeros(2 * len(grid)),
-        A_eq=[np.append(q.mean(axis=0), 0.0)],
-        b_eq=[1.0],
-        bounds=(None, None),
-        method="highs-ds",
-        options={
-            "primal_feasibility_tolerance": 1e-10,
-            "dual_feasibility_tolerance": 1e-10,
-            "maxiter": 50 * q.shape[1] + 1000,
-        },
-    )
-    if not result.success:
-        return None
-    coefficients = basis * (transform * column([arb(entry) for entry in result.x[:-1].tolist()]))
-    return space.ratio(coefficients.entries()), float(result.x[-1])

@@ -10,6 +10,7 @@ from flint import arb, arb_mat
 from cfgen.approx.curve import Curve
 from cfgen.approx.extrema import Extremum, alternating, find_extrema, reference, subdivide
 from cfgen.approx.linear import column, solve
+from cfgen.approx.margin import widest_margin
 from cfgen.approx.ratio import Ratio
 from cfgen.approx.space import Space
 from cfgen.balls import ONE, ZERO, largest
@@ -19,6 +20,8 @@ LEVELLED = 1e-6
 
 _PEAK_TOLERANCE = 1e-10
 _NEAR_LEVEL = 0.9  # an extremum counts as an alternation from this share of the lower bound on
+_NEIGHBOUR = 1e-4  # of the distance between peaks
+_CLEAR_MARGIN = 1e-8  # a hundred times the linear program's tolerance
 _STEEPEST = 0.7  # neighbouring samples that differ by more of the largest error get one between
 _MAX_SAMPLES = 40_000
 _MAX_HALVINGS = 400  # of the distance to a singular point
@@ -57,6 +60,14 @@ def check(curve: Curve, space: Space, ratio: Ratio, hints: Sequence[arb] = ()) -
     is_complete = len(witnesses) == needed and not ratio.has_pole(curve.low, curve.high)
     if is_complete and (space.is_plain or _blocks_every_direction(curve, space, ratio, witnesses)):
         lower_bound = min(each.size for each in witnesses)
+    if not space.is_plain and not ratio.has_pole(curve.low, curve.high):
+        # Every member has the same error at a pin.
+        pins = (pin for pin in space.pin_balls if curve.low <= pin <= curve.high)
+        pinned = largest(curve.error(ratio, pin) for pin in pins)
+        lower_bound = max(ZERO if lower_bound is None else lower_bound, pinned)
+        if lower_bound < error * _NEAR_LEVEL:
+            lower_bound = max(lower_bound, _by_linear_program(curve, space, ratio, extrema, grid))
+        lower_bound = lower_bound if lower_bound > 0 else None
     level = (ZERO if lower_bound is None else lower_bound) * _NEAR_LEVEL
     high = [each for each in extrema if each.size >= level]
     return Evidence(error, lower_bound, alternating(high, space.pin_balls), extrema, noise)
@@ -88,6 +99,25 @@ def _blocks_every_direction(
     matrix = arb_mat(rows + closing).transpose()
     weights = solve(matrix, column([0] * (matrix.nrows() - 1) + [1]))
     return weights is not None and all(weight >= 0 for weight in weights.entries()[: len(rows)])
+
+
+def _by_linear_program(
+    curve: Curve, space: Space, ratio: Ratio, extrema: Sequence[Extremum], grid: Sequence[arb]
+) -> arb:
+    """A level below which no member stays, for shapes whose best error need not alternate.
+
+    Such a best curve is held in place by the slopes at its peaks too, so each gets neighbours.
+    """
+    error = largest(each.error for each in extrema)
+    step = (curve.high - curve.low) * _NEIGHBOUR / len(extrema)
+    near = [(each.x + side * step).mid() for each in extrema for side in (-1, 0, 1)]
+    points = [x for x in (*near, *grid[:: len(grid) // 100 + 1]) if curve.low <= x <= curve.high]
+    for shortfall in (LEVELLED * 0.9, 1e-4, 1e-2):
+        level = (error * (1 - shortfall)).mid()
+        found = widest_margin(curve, space, ratio, points, level)
+        if found is not None and found[1] < -_CLEAR_MARGIN:
+            return level
+    return ZERO
 
 
 def _samples(

@@ -43,6 +43,12 @@ class Fit:
         return self.denominator.degree()
 
     @property
+    def has_parity(self) -> bool:
+        """Whether the approximant is odd or even in x."""
+        polys = self.numerator.coeffs(), self.denominator.coeffs()
+        return all(not any(terms[::2]) or not any(terms[1::2]) for terms in polys)
+
+    @property
     def landmarks(self) -> list[Fraction]:
         """Points that show the whole of a finite interval at the scales on which the error
         varies.

@@ -1,7 +1,6 @@
 """What is learnt about a problem before any method runs: its precision, symmetry and exactness."""
 
 from dataclasses import dataclass
-from fractions import Fraction
 
 from flint import arb, ctx
 
@@ -10,15 +9,15 @@ from cfgen.approx.curve import Curve, below_double, raise_precision
 from cfgen.approx.pade import Pade, chebyshev_pade, least_degree
 from cfgen.approx.ratio import Frame, Ratio, negligible
 from cfgen.approx.space import Space, space_of
-from cfgen.balls import ball, largest, log2_size, precision
+from cfgen.balls import largest, log2_size
 from cfgen.problem.problem import Problem
 from cfgen.problem.shape import Shape
+from cfgen.problem.symmetry import PROBES
 
 _GUARD_BITS = 80  # beyond the error: 40 to see it cleanly, and 40 for the solves
 _BITS_PER_DEGREE = 2  # powers of t lose about this much against Chebyshev polynomials
 _EXACT_BITS = 1024  # a fit to rounding level at this precision is taken as exact
 _ABRUPT = 1e6
-_PROBES = (0.1372, 0.3914, 0.5527, 0.7431, 0.9173)  # values of t at no special place
 
 
 @dataclass(frozen=True)
@@ -88,7 +87,7 @@ def _noise(curve: Curve) -> arb:
 
 def _reproduces(curve: Curve, ratio: Ratio) -> bool:
     """Whether the fit also holds away from the points at which it was made."""
-    places = [*curve.fences, *(ratio.frame.x(sign * t) for t in _PROBES for sign in (-1, 1))]
+    places = [*curve.fences, *(ratio.frame.x(sign * t) for t in PROBES for sign in (-1, 1))]
     size = largest(curve.sample(x)[0] for x in places)
     misfit = largest(curve.sample(x)[0] - ratio(x) for x in places)
     return misfit <= size * _noise(curve) and not ratio.has_pole(curve.low, curve.high)
@@ -103,7 +102,7 @@ def _weight_range(curve: Curve, frame: Frame) -> int:
 
 
 def _parity(curve: Curve, frame: Frame) -> bool | None:
-    pairs = [(curve.sample(frame.x(t)), curve.sample(frame.x(-t))) for t in _PROBES]
+    pairs = [(curve.sample(frame.x(t)), curve.sample(frame.x(-t))) for t in PROBES]
     noise = _noise(curve)
 
     def agree(a: arb, b: arb) -> bool:
@@ -112,18 +111,5 @@ def _parity(curve: Curve, frame: Frame) -> bool | None:
     if all(agree(abs(right[1]), abs(left[1])) for right, left in pairs):
         for odd in (False, True):
             if all(agree(right[0], -left[0] if odd else left[0]) for right, left in pairs):
-                return odd
-    return None
-
-
-def parity_about_zero(problem: Problem) -> bool | None:
-    """Whether f is odd (True), even (False) or neither, as far as its values near 0 tell."""
-    reach = max(map(abs, problem.interval.inner))
-    with precision(128 + problem.interval.narrowness):
-        places = [ball(reach * Fraction(t)).mid() for t in _PROBES]
-        pairs = [(problem.f.value(x), problem.f.value(-x)) for x in places]
-        noise = arb(1e-13) if problem.in_double else negligible()
-        for odd in (False, True):
-            if all(abs(a + b if odd else a - b) <= abs(a) * noise for a, b in pairs):
                 return odd
     return None

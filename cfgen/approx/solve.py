@@ -21,6 +21,8 @@ from cfgen.polynomials import as_balls, exact_poly, fractions, value_at
 from cfgen.problem.half_line import mapped
 from cfgen.problem.problem import Problem
 from cfgen.problem.shape import Shape
+from cfgen.problem.shape_options import symmetrised
+from cfgen.problem.symmetry import sampled_parity
 
 _SETTLED_LEVEL = 0.99  # Franke's stopping rule can also fire on a curve that does not alternate
 
@@ -37,6 +39,10 @@ def solve(problem: Problem, shape: Shape, method: Method, hints: Sequence[Fracti
     """`hints` are places where the error curve may hide a narrow peak."""
     if not problem.interval.is_finite:
         return _on_half_line(problem, shape, method, hints)
+    if method.name == "cf" and not shape.is_plain:
+        raise InputError("--method cf takes a type (m, n) and no other shape; use --method best")
+    if not shape.is_plain and (folded := _folded(problem, shape, method, hints)):
+        return folded
     with precision(initial_bits(problem, shape)):
         setting = prepare(problem, shape)
         exact = _exact_fit(problem, shape, setting) if setting.exact else None
@@ -47,6 +53,39 @@ def solve(problem: Problem, shape: Shape, method: Method, hints: Sequence[Fracti
             best(setting, places) if method.name == "best" else _published(setting, method, places)
         )
         return _finished(problem, shape, method.name, outcome)
+
+
+def _folded(
+    problem: Problem, shape: Shape, method: Method, hints: Sequence[Fraction]
+) -> Fit | None:
+    """Where f and the shape share a parity, the side x >= 0 says it all.
+
+    There powers of x obey Descartes' rule, so the error of the best approximant alternates.
+    """
+    low, high = problem.interval.inner
+    reach = max(-low, high)
+    parity = sampled_parity(problem.f, reach) if low < 0 < high else None
+    if parity is None or (problem.weight and sampled_parity(problem.weight, reach) is None):
+        return None
+    own = shape if shape.parity == parity else symmetrised(shape, parity) if low == -high else None
+    if own is None:
+        return None
+    exact = {abs(x): -y if x < 0 and parity else y for x, y in own.exact}
+    half = solve(
+        problem.on(Fraction(0), reach),
+        replace(own, exact=tuple(exact.items())),
+        method,
+        list(map(abs, hints)),
+    )
+    flips = parity and problem.measure != "relative"
+    mirrored = [(-x, -error if flips else error) for x, error in reversed(half.extrema) if x]
+    extrema = tuple(pair for pair in (*mirrored, *half.extrema) if low <= pair[0] <= high)
+    return replace(
+        half,
+        problem=problem,
+        shape=replace(own, is_explicit=shape.is_tied_to_zero),
+        extrema=extrema,
+    )
 
 
 def _on_half_line(problem: Problem, shape: Shape, method: Method, hints: Sequence[Fraction]) -> Fit:

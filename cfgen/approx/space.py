@@ -33,6 +33,8 @@ class Space:
     conditions: tuple[Row, ...] = ()
     pins: tuple[Fraction, ...] = ()
     """Points where no member can differ from another, repeated by their order of contact."""
+    is_shaped: bool = False
+    """Whether the frame is one about 0, for a shape that speaks of powers of x."""
 
     @property
     def m(self) -> int:
@@ -50,7 +52,7 @@ class Space:
     @property
     def is_plain(self) -> bool:
         """Whether it is all of type (m, n)."""
-        return self.freedom == self.m + self.n + 1
+        return self.freedom == self.m + self.n + 1 and not self.is_shaped
 
     @cached_property
     def pin_balls(self) -> list[arb]:
@@ -132,7 +134,7 @@ def space_of(problem: Problem, shape: Shape) -> Space:
         powers = tuple(range(shape.m - taken + 1))
     else:
         powers = tuple(power - taken for power in shape.powers if power >= taken)
-    space = Space(Frame(Fraction(0), scale), powers, shape.den_powers)
+    space = Space(Frame(Fraction(0), scale), powers, shape.den_powers, is_shaped=True)
     free, den_free = (
         [power for power in powers if power not in dict(fixed)]
         for powers, fixed in (

@@ -2,6 +2,7 @@
 in double.
 """
 
+import math
 from collections.abc import Iterator
 from fractions import Fraction
 
@@ -21,7 +22,7 @@ INDEX_BITS = 22
 CELL = np.dtype(
     [
         *((name, np.int64) for name in ("first", "count", "measure")),
-        *((name, np.float64) for name in ("centre", "least", "most")),
+        *((name, np.float64) for name in ("centre", "scale", "least", "most")),
         *((name, np.float64, TERMS) for name in ("f", "weight")),
     ]
 )
@@ -80,6 +81,7 @@ def _row(
                 high - low + 1,
                 _MEASURES.index(problem.measure),
                 centre,
+                _scale(ends),
                 *f[1:],
                 f[0],
                 weight[0],
@@ -130,10 +132,19 @@ def _polynomial(
         return None
     spread = values + arb(0, (remainder * reach**TERMS).abs_upper())
     above, below = _sizes(Range(spread.lower(), spread.upper()))
-    return list(map(float, terms)), max(least, above), min(most, below)
+    scaled = [float(term / arb(_scale(ends)) ** k) for k, term in enumerate(terms)]
+    if not np.isfinite(scaled).all():
+        return None
+    return scaled, max(least, above), min(most, below)
+
+
+def _scale(ends: list[float]) -> float:
+    """A power of two that keeps the variable near 1 in size, and so the coefficients in range."""
+    return math.ldexp(1.0, -math.frexp(ends[1] - ends[0])[1])
 
 
 def _constant(value: arb) -> tuple[list[float], float, float]:
+    value = max(min(value.mid(), arb(_CEILING)), arb(-_CEILING))
     return [float(value)] + [0.0] * (TERMS - 1), *_sizes(Range(value.mid(), value.mid()))
 
 

@@ -6,6 +6,7 @@
 //
 // With CFGEN_PIPED, a sweep reads the results from standard input instead.
 
+#include <fenv.h>
 #include <math.h>
 #include <stdint.h>
 #include <stdio.h>
@@ -44,7 +45,7 @@ enum measure { ABSOLUTE, RELATIVE, WEIGHTED };
 // At most 2^INDEX_BITS inputs with consecutive bit patterns, and Taylor polynomials for them.
 struct cell {
     int64_t first, count, measure;
-    double centre, least, most, f[TERMS], weight[TERMS];
+    double centre, scale, least, most, f[TERMS], weight[TERMS];
 };
 
 static inline double horner(const double *c, double t)
@@ -76,7 +77,7 @@ static inline void compare(const struct cell *cell, enum measure measure, const 
     const int64_t keep = INT64_MAX >> INDEX_BITS << INDEX_BITS;
     int64_t worst_error = worst[0], worst_ulps = worst[1];
     for (int64_t i = 0; i < n; i++) {
-        const double t = x[i] - c.centre, f = clamp(horner(c.f, t), -0x1p128, 0x1p128);
+        const double t = (x[i] - c.centre) * c.scale, f = clamp(horner(c.f, t), -0x1p128, 0x1p128);
         const double miss = clamp(y[i], -0x1p128, 0x1p128) - f;
         const double size = clamp(clamp(fabs(f), c.least, c.most), 0x1p-126, 0x1.fffffep127);
         const int64_t inverse_bits = ((int64_t)(2046 + 23) << 52) - (bits_of(size) >> 52 << 52);
@@ -108,6 +109,9 @@ static void sweep(const struct cell *cells, size_t count, FILE *out)
             cfgen_scalar((const number *)x, (number *)y[1], n);
             const int forms = memcmp(y[0], y[1], n * sizeof(float)) ? 2 : 1;
 #endif
+            fenv_t theirs; // the user's flags may flush subnormals, which would hide their errors
+            fegetenv(&theirs);
+            fesetenv(FE_DFL_ENV);
             for (int form = 0; form < forms; form++) {
                 if (cell->measure == ABSOLUTE)
                     compare(cell, ABSOLUTE, x, y[form], start, n, worst);
@@ -116,6 +120,7 @@ static void sweep(const struct cell *cells, size_t count, FILE *out)
                 else
                     compare(cell, WEIGHTED, x, y[form], start, n, worst);
             }
+            fesetenv(&theirs);
         }
         fwrite(worst, sizeof worst, 1, out);
         fflush(out); // the file's length shows the progress

@@ -4,6 +4,7 @@ import re
 from collections.abc import Sequence
 
 _PAIRS = ("--interval", "--disk")
+_TAKE_ANY_WORD = ("--cflags", "--name", "--symbol")
 _SHORT_OPTION = re.compile(r"-[mn](?:=?-?[\d.]+|=.*)?|-o.*|-h")
 
 
@@ -16,7 +17,7 @@ def repaired(words: Sequence[str]) -> list[str]:
         key, equals, attached = word.partition("=")
         if word == "--":
             return [*result, word, *pending]
-        if word == "--cflags" and pending:
+        if word in _TAKE_ANY_WORD and pending:
             result.append(f"{word}={pending.pop(0)}")
         elif key in _PAIRS:
             pending[:0] = [attached] if equals else []

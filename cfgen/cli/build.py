@@ -25,7 +25,9 @@ _OUTPUT: flags.Group = (
 )
 
 
-@flags.takes(flags.problem, flags.measure, flags.method, flags.series, flags.kernel, _OUTPUT)
+@flags.takes(
+    flags.problem, flags.measure, flags.shape, flags.method, flags.series, flags.kernel, _OUTPUT
+)
 def command(**options: Any) -> None:
     """Compute an approximant, and emit code that evaluates it.
 

@@ -9,7 +9,7 @@ from cfgen.errors import NotMetError
 from cfgen.results.approximant import Approximant
 
 
-@flags.takes(flags.problem, flags.measure, flags.method, flags.series, flags.product)
+@flags.takes(flags.problem, flags.measure, flags.shape, flags.method, flags.series, flags.product)
 def command(**options: Any) -> None:
     """Compute an approximant, and print it with the evidence for its error.
 

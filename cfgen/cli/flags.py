@@ -41,6 +41,19 @@ measure: Group = (
         "weight": Flag("W", "Minimise (f - r)/W: the error is divided by W, not multiplied."),
     },
 )
+shape: Group = (
+    "Shape",
+    {
+        "parity": Flag("odd|even", "Only odd, or only even, powers of x."),
+        "powers": Flag("1,3,5", "The powers of x in the numerator."),
+        "den_powers": Flag("0,2", "The powers of x in the denominator."),
+        "fix": Flag("K=VALUE", "Fix the numerator's coefficient of x^K. Repeatable.", list[str]),
+        "den_fix": Flag(
+            "K=VALUE", "Fix the denominator's coefficient of x^K. Repeatable.", list[str]
+        ),
+        "exact_at": Flag("X", "Return the correctly rounded f(X) there. Repeatable.", list[str]),
+    },
+)
 method: Group = (
     "Method",
     {
@@ -56,8 +69,9 @@ kernel: Group = (
         "lang": Flag("c|python|fortran", "By default from the extension of -o, else c."),
         "dtype": Flag("float64|float32", "Type of argument and result, float64 by default."),
         "scheme": Flag(
-            "auto|horner|clenshaw", "auto (default): the fastest that loses no accuracy."
+            "auto|horner|clenshaw|estrin", "auto (default): the fastest that loses no accuracy."
         ),
+        "fma": Flag("", "The code may call fused multiply-add.", bool),
         "name": Flag("NAME", "Name of the emitted function."),
     },
 )

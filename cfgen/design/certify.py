@@ -149,7 +149,7 @@ def _divided_by_common_zero(fit: Fit, numerator: fmpq_poly) -> Problem | None:
     if problem.weight is not None or problem.f.tree is None or numerator.is_zero():
         return None
     for point in (Fraction(0), *(x for x, _ in fit.shape.exact)):
-        if low <= point <= high:
+        if low <= point <= high and float(point) == point:
             with precision(fit.bits):
                 order = vanishing_order(problem.f.tree, point) or 0
             terms = Variable("monomial", point).coefficients(numerator)

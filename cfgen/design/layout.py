@@ -8,15 +8,16 @@ from typing import NamedTuple
 from flint import arb, arb_poly
 
 from cfgen.approx.fit import Fit
-from cfgen.balls import ball, largest, precision
+from cfgen.balls import ball, fraction, largest, precision
 from cfgen.polynomials import as_balls
 from cfgen.program.form import Form, Variable, root_factor
 from cfgen.program.formats import Format, floor_log2
 
-_HARMLESS = 0.002  # rounding below this share of the approximation error decides nothing
+HARMLESS = 0.002  # rounding below this share of the approximation error decides nothing
 _WORTH_A_SHIFT = 1.5  # the subtraction must cut the rounding error by this factor
 _WORTH_CLENSHAW = 6.0  # it has half as many operations again as Horner's rule
 _CLENSHAW_GROWTH = 2.0  # its roundings, against those of the coefficients alone; empirical
+_TRIED_CENTRES = 32  # on each side
 _EXPONENT_MARGIN = 8  # keeps coefficients clear of overflow, and their products of underflow
 
 
@@ -33,9 +34,9 @@ def choose_layout(fit: Fit, dtype: Format, scheme: str) -> tuple[Layout, Layout 
         return chebyshev_layout(fit, dtype), None
     layouts = monomial_layouts(fit, dtype)
     chosen = next(layouts)
-    for layout in layouts if chosen.noise > _HARMLESS * fit.error else ():
+    for layout in layouts if chosen.noise > HARMLESS * fit.error else ():
         chosen = layout if layout.noise * _WORTH_A_SHIFT < chosen.noise else chosen
-    if chosen.noise <= _HARMLESS * fit.error or fit.shape.is_tied_to_zero:
+    if chosen.noise <= HARMLESS * fit.error or fit.shape.is_tied_to_zero:
         return chosen, None
     chebyshev = chebyshev_layout(fit, dtype)
     if chebyshev.noise * _WORTH_CLENSHAW >= chosen.noise:
@@ -48,17 +49,18 @@ def monomial_layouts(fit: Fit, dtype: Format) -> Iterator[Layout]:
     problem = fit.problem
     low, high = problem.interval.inner
     zeros = [zero.point for zero in problem.zeros]
-    if fit.shape.is_tied_to_zero or (low == -high and has_parity(fit)):
+    if fit.shape.is_tied_to_zero or (low == -high and fit.has_parity):
         centres = [Fraction(0)]
     else:
         likely = [
             Fraction(0),
-            middle(low, high, dtype),
+            tuned_centre(fit, middle(low, high, dtype), dtype),
             *problem.singularities.rough[:4],
             low,
             high,
         ]
-        centres = zeros or [dtype.round(point) for point in likely]
+        exact = [x for x, _ in fit.shape.exact]
+        centres = zeros or exact or [dtype.round(point) for point in likely]
     for centre in dict.fromkeys(centres):
         roots = tuple(
             zero.point for zero in problem.zeros for _ in range(zero.order) if zero.point != centre
@@ -77,22 +79,44 @@ def chebyshev_layout(fit: Fit, dtype: Format) -> Layout:
     centre = dtype.round((low + high) / 2)
     variable = Variable("chebyshev", centre, dtype.round(1 / max(high - centre, centre - low)))
     roots = tuple(zero.point for zero in fit.problem.zeros for _ in range(zero.order))
+    if (
+        not roots
+        and low == -high
+        and fit.has_parity
+        and fit.numerator[0] == 0
+        and not fit.numerator.is_zero()
+    ):
+        roots = (Fraction(0),)  # x times an even sum keeps the sign of zero
     form = _form(fit, variable, roots)
     return Layout(form, _CLENSHAW_GROWTH * rounding_noise(fit, form, dtype))
-
-
-def has_parity(fit: Fit) -> bool:
-    """Whether the approximant is odd or even in x."""
-    return all(
-        not any(poly.coeffs()[::2]) or not any(poly.coeffs()[1::2])
-        for poly in (fit.numerator, fit.denominator)
-    )
 
 
 def middle(low: Fraction, high: Fraction, dtype: Format) -> Fraction:
     """A short number near the middle: x minus it is exact more often."""
     step = Fraction(2) ** (floor_log2(high - low) - 4)
     return dtype.round(round((low + high) / 2 / step) * step)
+
+
+def tuned_centre(fit: Fit, centre: Fraction, dtype: Format) -> Fraction:
+    """A number near `centre` at which r is almost a machine number, as in Gal's accurate tables.
+
+    No other term can make up for the rounding of the constant one.
+    """
+    low, high = fit.problem.interval.inner
+    step = max(dtype.ulp(centre), Fraction(2) ** (floor_log2(high - low) - 14))
+    with precision(fit.bits + (fit.m + fit.n) * fit.problem.interval.narrowness):
+        p, q = as_balls(fit.numerator), as_balls(fit.denominator)
+
+        def miss(point: Fraction) -> Fraction:
+            value = fraction(p(ball(point)) / q(ball(point)))
+            return abs(value - dtype.round(value))
+
+        if miss(centre) <= HARMLESS * fit.error * float(abs(fit.problem.weight_at(centre))):
+            return centre
+        return min(
+            (dtype.round(centre + k * step) for k in range(-_TRIED_CENTRES, _TRIED_CENTRES)),
+            key=miss,
+        )
 
 
 def _form(fit: Fit, variable: Variable, roots: tuple[Fraction, ...]) -> Form:
@@ -114,7 +138,7 @@ def _is_in_range(form: Form, dtype: Format) -> bool:
 
 def rounding_noise(fit: Fit, form: Form, dtype: Format) -> float:
     """The largest change of the error if every term were off by one rounding."""
-    values = (*form.numerator, *form.denominator)
+    values = (*form.numerator, *form.denominator, form.variable.scale)
     if max(map(abs, values)) > dtype.largest:
         return math.inf
     problem, variable = fit.problem, form.variable

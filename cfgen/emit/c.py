@@ -7,7 +7,7 @@ from cfgen.emit.listing import ATOM, OTHER, SUM, Listing, Text, shortest_decimal
 from cfgen.program.formats import FORMATS, hex_float
 from cfgen.program.ops import Op, Program
 
-_BINARY = {"and": "&", "or": "|", "xor": "^", "shr": ">>", "less": "<"}
+_BINARY = {"and": "&", "or": "|", "xor": "^", "shr": ">>", "less": "<", "equal": "=="}
 _CASTS = {
     "float32": "to_float",
     "float64": "to_double",

@@ -4,14 +4,13 @@ import math
 import textwrap
 from types import MappingProxyType
 
-import numpy as np
-
 from cfgen.emit.listing import OTHER, SUM, Listing, Statement, Text, shortest_decimal
 from cfgen.program.formats import FORMATS
 from cfgen.program.ops import Op, Program
 
 _WIDTH = 96  # of an expression's line: with its name and indent it stays within Fortran's 132
 _KINDS = {"float32": "real32", "float64": "real64", "int32": "int32", "int64": "int64"}
+_COMPARISONS = {"less": "<", "equal": "=="}
 _FUNCTIONS = {
     "and": "iand",
     "or": "ior",
@@ -47,13 +46,15 @@ class FortranListing(Listing):
         dtype = FORMATS[kind]
         if math.isfinite(value) and (value == 0 or abs(value) >= 2.0**dtype.min_exponent):
             return f"{shortest_decimal(value, kind)}_{_KINDS[kind]}"
-        pattern = int(np.array(value, dtype=kind).view(dtype.integer))
+        pattern = dtype.bits(value)
         return f"transfer({pattern}_{dtype.integer}, 0.0_{_KINDS[kind]})"
 
     def call(self, op: Op, args: list[Text]) -> Text:
         texts = [argument.text for argument in args]
-        if op.code == "less":
-            return Text(f"{args[0].within(SUM)} < {args[1].within(SUM)}", OTHER)
+        if op.code in _COMPARISONS:
+            return Text(
+                f"{args[0].within(SUM)} {_COMPARISONS[op.code]} {args[1].within(SUM)}", OTHER
+            )
         if op.code == "select":
             return Text(f"merge({texts[1]}, {texts[2]}, {texts[0]})")
         if op.code == "convert":

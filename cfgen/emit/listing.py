@@ -52,7 +52,8 @@ class Statement(NamedTuple):
 
 def shortest_decimal(value: float, kind: str) -> str:
     """The fewest digits that read back as exactly this number of the type."""
-    return str(np.dtype(kind).type(value))
+    # Not str(), which follows NumPy's print options.
+    return repr(float(np.format_float_scientific(np.dtype(kind).type(value), unique=True)))
 
 
 def variable_names(program: Program, reserved: Collection[str]) -> dict[int, str]:

@@ -30,6 +30,8 @@ class Function(NamedTuple):
     guards: Callable[[Expr], tuple[Expr, ...]] = lambda u: ()
     """Expressions that vanish wherever the function is singular, the ends of `domain` aside."""
     has_order: bool = False
+    parity: int | None = None
+    """0 if it is even, 1 if it is odd."""
     span: tuple[float, float] = (-math.inf, math.inf)
     """Bounds on its values, for arguments too large to evaluate it at."""
 
@@ -111,6 +113,8 @@ def _digamma(u: Any) -> Any:
 
 
 def _erfcx(u: Any) -> Any:
+    if u.real > 8:  # the product would be 0 times infinity in the end
+        return (u * u).hypgeom_u(0.5, 0.5) / arb.const_sqrt_pi()
     return (u * u).exp() * u.erfc()
 
 
@@ -139,9 +143,17 @@ _UNIT = (-1.0, 1.0)
 _UP_TO_ONE = (-math.inf, 1.0)
 
 FUNCTIONS: dict[str, Function] = {
-    "abs": Function("absolute value", np.abs, abs, lambda u: _signed(u, u), guards=_at_zero),
+    "abs": Function(
+        "absolute value", np.abs, abs, lambda u: _signed(u, u), guards=_at_zero, parity=0
+    ),
     "sign": Function(
-        "-1, 0 or 1", np.sign, _method("sgn"), lambda u: _signed(u, 0 * u + 1), 1, guards=_at_zero
+        "-1, 0 or 1",
+        np.sign,
+        _method("sgn"),
+        lambda u: _signed(u, 0 * u + 1),
+        1,
+        guards=_at_zero,
+        parity=1,
     ),
     "sqrt": _native("square root", np.sqrt, "sqrt", trend=1, domain=_POSITIVE),
     "rsqrt": _native("1/sqrt(x)", lambda u: 1 / np.sqrt(u), "rsqrt", trend=-1, domain=_POSITIVE),
@@ -152,6 +164,7 @@ FUNCTIONS: dict[str, Function] = {
         lambda u: series.starting_at(_cbrt(u[0]), _signed(u, (_signed(u, u).log() / 3).exp())),
         trend=1,
         guards=_at_zero,
+        parity=1,
     ),
     "exp": _native("e^x", np.exp, "exp", trend=1),
     "exp2": Function("2^x", np.exp2, lambda u: 2**u, lambda u: _power_series(2, u), 1),
@@ -182,22 +195,31 @@ FUNCTIONS: dict[str, Function] = {
         trend=1,
         domain=(-1.0, math.inf),
     ),
-    "sin": _native("sine", np.sin, "sin"),
-    "cos": _native("cosine", np.cos, "cos"),
-    "tan": _native("tangent", np.tan, "tan", guards=lambda u: (apply("cos", u),)),
-    "sinpi": _native("sin(pi*x)", lambda u: np.sin(np.pi * u), "sin_pi"),
-    "cospi": _native("cos(pi*x)", lambda u: np.cos(np.pi * u), "cos_pi"),
+    "sin": _native("sine", np.sin, "sin", parity=1),
+    "cos": _native("cosine", np.cos, "cos", parity=0),
+    "tan": _native("tangent", np.tan, "tan", guards=lambda u: (apply("cos", u),), parity=1),
+    "sinpi": _native("sin(pi*x)", lambda u: np.sin(np.pi * u), "sin_pi", parity=1),
+    "cospi": _native("cos(pi*x)", lambda u: np.cos(np.pi * u), "cos_pi", parity=0),
     "sinc": Function(
-        "sin(x)/x, without pi", lambda u: np.sinc(u / np.pi), _method("sinc"), series.sinc
+        "sin(x)/x, without pi", lambda u: np.sinc(u / np.pi), _method("sinc"), series.sinc, parity=0
     ),
-    "asin": _native("inverse sine", np.arcsin, "asin", trend=1, domain=_UNIT),
+    "asin": _native("inverse sine", np.arcsin, "asin", trend=1, domain=_UNIT, parity=1),
     "acos": _native("inverse cosine", np.arccos, "acos", trend=-1, domain=_UNIT),
-    "atan": _native("inverse tangent", np.arctan, "atan", trend=1),
+    "atan": _native("inverse tangent", np.arctan, "atan", trend=1, parity=1),
     "sinh": _from_slope(
-        "hyperbolic sine", np.sinh, _method("sinh"), lambda u: (u.exp() + (-u).exp()) / 2, trend=1
+        "hyperbolic sine",
+        np.sinh,
+        _method("sinh"),
+        lambda u: (u.exp() + (-u).exp()) / 2,
+        trend=1,
+        parity=1,
     ),
     "cosh": _from_slope(
-        "hyperbolic cosine", np.cosh, _method("cosh"), lambda u: (u.exp() - (-u).exp()) / 2
+        "hyperbolic cosine",
+        np.cosh,
+        _method("cosh"),
+        lambda u: (u.exp() - (-u).exp()) / 2,
+        parity=0,
     ),
     "tanh": Function(
         "hyperbolic tangent",
@@ -205,6 +227,7 @@ FUNCTIONS: dict[str, Function] = {
         _method("tanh"),
         lambda u: series.starting_at(u[0].tanh(), 2 * series.sigmoid(2 * u)),
         trend=1,
+        parity=1,
     ),
     "asinh": _from_slope(
         "inverse hyperbolic sine",
@@ -212,6 +235,7 @@ FUNCTIONS: dict[str, Function] = {
         _method("asinh"),
         lambda u: (u * u + 1).rsqrt(),
         trend=1,
+        parity=1,
     ),
     "acosh": _from_slope(
         "inverse hyperbolic cosine",
@@ -228,19 +252,26 @@ FUNCTIONS: dict[str, Function] = {
         lambda u: series.reciprocal((1 - u) * (1 + u)),
         trend=1,
         domain=_UNIT,
+        parity=1,
     ),
-    "erf": _native("error function", _special("erf"), "erf", trend=1, span=_UNIT),
+    "erf": _native("error function", _special("erf"), "erf", trend=1, span=_UNIT, parity=1),
     "erfc": _native("1 - erf(x)", _special("erfc"), "erfc", trend=-1, span=(0.0, 2.0)),
     "erfcx": Function(
         "exp(x^2)*erfc(x)",
         _special("erfcx"),
         _erfcx,
-        lambda u: series.erfcx(_erfcx(u[0]), u),
+        series.erfcx,
         -1,
         span=_POSITIVE,
     ),
     "erfinv": Function(
-        "inverse error function", _special("erfinv"), _method("erfinv"), series.erfinv, 1, _UNIT
+        "inverse error function",
+        _special("erfinv"),
+        _method("erfinv"),
+        series.erfinv,
+        1,
+        _UNIT,
+        parity=1,
     ),
     "gamma": _native("gamma function", _special("gamma"), "gamma", guards=_gamma_poles),
     "lgamma": Function(
@@ -273,7 +304,7 @@ FUNCTIONS: dict[str, Function] = {
     "airybi": _native("Airy function Bi", lambda u: _special("airy")(u)[2], "airy_bi"),
     "ei": _native("exponential integral Ei", _special("expi"), "ei", guards=_at_zero),
     "si": _from_slope(
-        "sine integral", lambda u: _special("sici")(u)[0], _method("si"), series.sinc
+        "sine integral", lambda u: _special("sici")(u)[0], _method("si"), series.sinc, parity=1
     ),
     "ci": _native("cosine integral", lambda u: _special("sici")(u)[1], "ci", domain=_POSITIVE),
     "ellipk": Function(

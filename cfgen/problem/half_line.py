@@ -3,20 +3,24 @@
 import math
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import reduce
 
 from flint import arb, fmpq_poly
 
 from cfgen.balls import NAN, ball, largest, power_of_two, precision
 from cfgen.errors import InputError
 from cfgen.polynomials import exact_poly, fractions, unscaled
-from cfgen.problem.expression import X, apply, number
+from cfgen.problem.evaluate import ARITHMETIC, integer_exponent
+from cfgen.problem.exact import exact_value
+from cfgen.problem.expression import Expr, X, apply, number
 from cfgen.problem.interval import Interval, constant_value
 from cfgen.problem.problem import Problem
 from cfgen.problem.singularities import short
 from cfgen.problem.target import Formula, Target
 
+_MAX_DEGREE = 40
 _SCALES = range(-60, 61)  # powers of two at which f is compared with its limit
-_ARRIVED = 0.01  # f is this close to its limit, as a share of its swing, beyond the map's scale
+_ARRIVED = 0.1  # f is this close to its limit, as a share of its swing, beyond the map's scale
 
 
 @dataclass(frozen=True)
@@ -65,10 +69,9 @@ def mapped(problem: Problem) -> tuple[Mobius, Problem]:
     finite = constant_value(end)
     length = _length_scale(problem.f, finite, direction)
     mobius = Mobius(round(8 * finite / length - 8 * direction) * length / 8, direction * length)
-    in_u = apply("+", number(mobius.pole), apply("/", number(mobius.scale), X))
 
     def carried(target: Target) -> Target:
-        result = Formula(target.tree.substitute(in_u)) if target.tree else _Mapped(target, mobius)
+        result = Formula(_in_u(target.tree, mobius)) if target.tree else _Mapped(target, mobius)
         result.text = target.text
         return result
 
@@ -76,6 +79,48 @@ def mapped(problem: Problem) -> tuple[Mobius, Problem]:
     weight = problem.weight and (f if problem.weight is problem.f else carried(problem.weight))
     last = apply("/", number(mobius.scale), apply("-", end, number(mobius.pole)))
     return mobius, Problem(f, Interval(number(0), last), weight, mobius.name_point)
+
+
+def _in_u(node: Expr, mobius: Mobius) -> Expr:
+    """Each rational part becomes one quotient in u, so that x/(1 + x) is not inf/inf at u = 0."""
+    if node.is_constant:
+        return node
+    quotient = _quotient(node, mobius)
+    if quotient is None:
+        return node._replace(args=tuple(_in_u(argument, mobius) for argument in node.args))
+    top, bottom = (
+        reduce(
+            lambda total, term: apply("+", apply("*", total, X), term),
+            map(number, fractions(poly, 1)[::-1]),
+        )
+        for poly in quotient
+    )
+    return apply("/", top, bottom)
+
+
+def _quotient(node: Expr, mobius: Mobius) -> tuple[fmpq_poly, fmpq_poly] | None:
+    """The node as p(u)/q(u) in lowest terms, if it is a rational function of low degree."""
+    if node.is_constant:
+        value = exact_value(node)
+        return None if value is None else (exact_poly([value]), exact_poly([1]))
+    if node.op == "x":
+        return exact_poly([mobius.scale, mobius.pole]), exact_poly([0, 1])
+    whole = integer_exponent(node) if node.op == "^" else None
+    if node.op not in ARITHMETIC and (whole is None or abs(whole) > _MAX_DEGREE):
+        return None
+    parts = [part for argument in node.args if (part := _quotient(argument, mobius))]
+    if len(parts) < len(node.args):
+        return None
+    (a, b), (c, d) = parts[0], parts[-1]
+    if whole is not None:
+        p, q = (a**whole, b**whole) if whole >= 0 else (b**-whole, a**-whole)
+    else:
+        sums = {"+": a * d + c * b, "-": a * d - c * b, "*": a * c, "neg": -a * d}
+        p, q = (a * d, b * c) if node.op == "/" else (sums[node.op], b * d)
+    if q.is_zero() or max(p.degree(), q.degree()) > _MAX_DEGREE:
+        return None
+    common = p.gcd(q)
+    return p // common, q // common
 
 
 def _length_scale(f: Target, end: Fraction, direction: int) -> Fraction:

@@ -112,6 +112,8 @@ def _function(function: Function, a: Range) -> Range:
 def _power(node: Expr, base: Range, exponent: Range) -> Range:
     whole = integer_exponent(node)
     if whole is None:
+        if base.high.is_zero() and exponent.low > 0:
+            return Range(ZERO, ZERO)
         logarithm = _function(FUNCTIONS["log"], base)
         if node.args[0] == node.args[1] and (entropy := _entropy(base)):
             return _function(FUNCTIONS["exp"], entropy)

@@ -7,9 +7,9 @@ encloses the Taylor coefficient at every point of that ball.
 import math
 from collections.abc import Callable, Sequence
 
-from flint import acb_series, arb, arb_series
+from flint import acb_series, arb, arb_series, ctx
 
-from cfgen.balls import NAN, ZERO, series_length
+from cfgen.balls import NAN, ZERO, log2_size, precision, series_length
 
 
 def undefined(length: int) -> arb_series:
@@ -94,12 +94,17 @@ def erfinv(u: arb_series) -> arb_series:
     return compose(terms(starting_at(value, forward.reversion())), u)
 
 
-def erfcx(value: arb, u: arb_series) -> arb_series:
-    """From y' = 2uy - 2/sqrt(pi) and y(u0) = `value`."""
-    y = [value, 2 * u[0] * value - 2 / arb.const_sqrt_pi()]
-    for k in range(1, u.prec - 1):
-        y.append(2 * (u[0] * y[k] + y[k - 1]) / (k + 1))
-    return compose(y, u)
+def erfcx(u: arb_series) -> arb_series:
+    """From y' = 2uy - 2/sqrt(pi), at both ends of u0: every derivative of erfcx is monotone."""
+    at_ends = []
+    for x in (u[0].lower(), u[0].upper()):
+        with precision(ctx.prec + 2 * (u.prec + 1) * min(max(log2_size(x), 1), 200)):  # it cancels
+            y = [(x * x).exp() * x.erfc()]
+            y.append(2 * x * y[0] - 2 / arb.const_sqrt_pi())
+            for k in range(1, u.prec - 1):
+                y.append(2 * (x * y[k] + y[k - 1]) / (k + 1))
+        at_ends.append(y)
+    return compose(list(map(arb.union, *at_ends)), u)
 
 
 def ellipk(u: arb_series) -> arb_series:

@@ -21,6 +21,8 @@ class Shape:
     den_fixed: Pairs = ()
     exact: tuple[tuple[Fraction, Fraction], ...] = ()
     """Points x, and the value that P/Q must have at each."""
+    is_explicit: bool = False
+    """Whether the user named powers of x, even if they are all of them."""
 
     @staticmethod
     def of_type(m: int, n: int) -> "Shape":
@@ -41,11 +43,17 @@ class Shape:
     def is_tied_to_zero(self) -> bool:
         """Whether the shape speaks of powers of x itself, so that x cannot be shifted."""
         is_full = len(self.powers) == self.m + 1 and len(self.den_powers) == self.n + 1
-        return not is_full or bool(self.fixed or self.den_fixed)
+        return self.is_explicit or not is_full or bool(self.fixed or self.den_fixed)
 
     @property
     def is_plain(self) -> bool:
         return not self.is_tied_to_zero and not self.exact
+
+    @property
+    def parity(self) -> int | None:
+        """0 if all members are even, 1 if all are odd."""
+        top, bottom = ({k % 2 for k in powers} for powers in (self.powers, self.den_powers))
+        return top.pop() ^ bottom.pop() if len(top) == len(bottom) == 1 else None
 
     @property
     def anchor(self) -> tuple[int, Fraction]:

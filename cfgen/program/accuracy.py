@@ -17,6 +17,7 @@ from cfgen.program.formats import Format
 from cfgen.program.interpreter import Array
 
 REFERENCE_BITS = 128
+_SIDE_BITS = (400, 1200, 2400)  # enough for 1 - x^2 at the least double
 _SEED = 1976
 
 
@@ -51,7 +52,7 @@ class Reference:
     """
 
     def __init__(self, problem: Problem, dtype: Format, inputs: Array) -> None:
-        self.inputs = inputs
+        self.problem, self.dtype, self.inputs = problem, dtype, inputs
         self.ceiling = power_of_two(dtype.max_exponent + 1)
         normal = power_of_two(dtype.min_exponent)
         self.rows = []
@@ -59,30 +60,43 @@ class Reference:
             for point in inputs.tolist():
                 x = arb(point)
                 value = problem.at(problem.f, x)
-                value = ZERO if value.contains(0) and not problem.in_double else value.mid()
-                value = max(min(value, self.ceiling), -self.ceiling)
+                value = ZERO if value.contains(0) and not problem.in_double else value
+                if not abs(value.mid()) < self.ceiling:
+                    value = self.ceiling * value.mid().sgn()
                 weight = ONE
                 if problem.weight is not None:
                     weight = value if problem.weight is problem.f else problem.at(problem.weight, x)
                     weight = max(abs(weight).mid(), normal)
-                exponent = min(log2_size(value), dtype.max_exponent + 1) - dtype.digits
-                self.rows.append(
-                    (point, value, weight, power_of_two(max(exponent, dtype.tiniest_exponent)))
-                )
+                self.rows.append((point, value, weight))
 
     def samples(self, results: Array) -> list[Sample]:
         """NaN has an infinite error, and so has an infinity, unless f is in the last binade."""
         found = []
         with precision(REFERENCE_BITS):
-            for (x, value, weight, ulp), y in zip(self.rows, results.tolist(), strict=True):
+            for (x, value, weight), y in zip(self.rows, results.tolist(), strict=True):
                 if math.isnan(y) or (math.isinf(y) and not 2 * abs(value) >= self.ceiling):
                     found.append(Sample(x, y, value, math.inf, math.inf))
-                else:
-                    miss = abs(
-                        value - (self.ceiling * math.copysign(1, y) if math.isinf(y) else arb(y))
-                    )
-                    found.append(Sample(x, y, value, float(miss / weight), float(miss / ulp)))
+                    continue
+                miss = abs(
+                    value - (self.ceiling * math.copysign(1, y) if math.isinf(y) else arb(y))
+                )
+                ulps = 0.0 if miss.contains(0) else float(miss / self._ulp(x, value))
+                found.append(Sample(x, y, value, float(miss / weight), ulps))
         return found
+
+    def _ulp(self, x: float, value: arb) -> arb:
+        """Where f is all but a power of two, more bits tell which side; failing that, the lower."""
+        size, dtype = log2_size(value), self.dtype
+        is_open = log2_size(value.abs_lower()) < log2_size(value.abs_upper())
+        for bits in _SIDE_BITS if is_open and self.problem.f.tree else ():
+            with precision(bits):
+                value = self.problem.at(self.problem.f, arb(x))
+                size = log2_size(value.abs_lower())
+                if log2_size(value.abs_upper()) == size:
+                    break
+        return power_of_two(
+            max(min(size, dtype.max_exponent + 1) - dtype.digits, dtype.tiniest_exponent)
+        )
 
 
 def float_range(problem: Problem, dtype: Format) -> tuple[float, float]:

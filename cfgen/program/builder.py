@@ -30,6 +30,13 @@ class Builder:
         op = Op("const", kind, value=float(value) if kind in FORMATS else int(value), name=name)
         return Value(self, self.ops.index(op)) if name and op in self.ops else self.add(op)
 
+    def inline(self, program: Program, x: "Value") -> "Value":
+        """The result of another program at x."""
+        places = [x.index]
+        for op in program.ops[1:]:
+            places.append(self.add(op._replace(args=tuple(places[a] for a in op.args))).index)
+        return Value(self, places[-1])
+
     def finish(self, result: "Value") -> Program:
         """The program of everything that `result` depends on."""
         needed = {0, result.index}

@@ -1,46 +1,75 @@
-"""The operations that evaluate a form."""
+"""The operations that evaluate a form, or one of several forms of the same build."""
 
+import itertools
+from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 
+from cfgen.program import schemes
 from cfgen.program.builder import Builder, Value
-from cfgen.program.form import Coefficients, Form, Variable
-from cfgen.program.formats import Format
+from cfgen.program.form import Coefficients, Form
+from cfgen.program.formats import FLOAT64, Format, is_power_of_two
 from cfgen.program.ops import Program
-from cfgen.program.schemes import Powers, Terms, clenshaw, horner
+from cfgen.program.schemes import Powers, Terms
+
+_SUMS = {"horner": schemes.horner, "estrin": schemes.estrin, "interleaved": schemes.interleaved}
 
 
 @dataclass(frozen=True)
 class Style:
-    """How a form is evaluated."""
+    """How a form is evaluated. The leading term is always added last."""
 
     dtype: Format
     scheme: str = "horner"
+    fused: bool = False
+    wide: bool = False
+    """Whether the arithmetic is in float64, whatever the dtype."""
+    split: int = 0
+    """How many leading coefficients may have a high and a low part."""
+    compensated: int = 0
+    """How many of the last steps carry their rounding error along."""
+    serial: int = 1
+    """How many of the last steps are Horner's in any scheme, since they decide the accuracy."""
+
+    @property
+    def working(self) -> Format:
+        return FLOAT64 if self.wide else self.dtype
+
+    @property
+    def family(self) -> str:
+        """The scheme as users name it."""
+        return "estrin" if self.scheme == "interleaved" else self.scheme
+
+    def __str__(self) -> str:
+        scheme = (
+            "Estrin scheme of one level"
+            if self.scheme == "interleaved"
+            else f"{self.scheme.capitalize()} scheme"
+        )
+        remarks = {
+            "fused": self.fused,
+            "in float64": self.wide,
+            "split constant": self.split and not self.compensated,
+            f"{self.compensated} compensated step{'s' * (self.compensated > 1)}": self.compensated,
+        }
+        return ", ".join([scheme, *(text for text, applies in remarks.items() if applies)])
 
 
 def program_of(form: Form, style: Style) -> Program:
-    builder = Builder(style.dtype.name)
-    return builder.finish(evaluate(form, style, builder.x))
+    builder = Builder(style.dtype.name, style.fused)
+    return builder.finish(evaluate([form], style, builder.x))
 
 
-def evaluate(form: Form, style: Style, x: Value) -> Value:
-    if form.mobius is not None:
-        scale, note = x.like(form.mobius.scale, "span"), "u stays in [0, 1] however large x is"
-        x = (scale / minus(x, form.mobius.pole, "pole")).named("u", note)
-    t = shifted(x, form.variable)
-    top, bottom = _terms(x, form.numerator, "p"), _terms(x, form.denominator, "q")
-    if not top:
-        return x.like(0)
-    if style.scheme == "clenshaw":
-        twice_t = (t + t).named("twice_t")
-        p, q = clenshaw(top, t, twice_t, "p"), clenshaw(bottom, t, twice_t, "q")
-    else:
-        powers = Powers(t)
-        p, q = (_sum(terms, powers, name) for terms, name in ((top, "p"), (bottom, "q")))
-    value = p if form.is_polynomial else p / q
-    for root in form.roots:
-        value = minus(x, root) * value
-    return value
+def evaluate(
+    forms: Sequence[Form],
+    style: Style,
+    x: Value,
+    index: Value | None = None,
+    centre: Value | None = None,
+) -> Value:
+    """forms[index] at x. `centre` is that of its variable, if that is known without a table."""
+    x = x.convert(style.working.name).named("w")
+    return _Writer(forms, style, x, index).value(centre).convert(style.dtype.name)
 
 
 def minus(x: Value, point: Fraction, name: str = "") -> Value:
@@ -49,15 +78,153 @@ def minus(x: Value, point: Fraction, name: str = "") -> Value:
     return x - x.like(point, name) if point > 0 or name else x + x.like(-point)
 
 
-def shifted(x: Value, variable: Variable) -> Value:
-    t = minus(x, variable.centre, "centre")
-    return (t * x.like(variable.scale, "scale")).named("t")
+class _Writer:
+    def __init__(self, forms: Sequence[Form], style: Style, x: Value, index: Value | None) -> None:
+        self.forms, self.style, self.x, self.index = forms, style, x, index
+
+    def number(self, values: Sequence[Fraction], name: str) -> Value:
+        """A constant, or a table's entry if the forms differ."""
+        if len(set(values)) == 1 or self.index is None:
+            return self.x.like(values[0], name)
+        return self.index.lookup(tuple(map(float, values)), self.x.type, name)
+
+    def terms(self, rows: Sequence[Coefficients], letter: str, suffix: str = "") -> Terms:
+        columns = (
+            [row[k] if k < len(row) else Fraction(0) for row in rows]
+            for k in range(max(map(len, rows)))
+        )
+        return {
+            k: self.number(column, f"{letter}{k}{suffix}")
+            for k, column in enumerate(columns)
+            if any(column)
+        }
+
+    def value(self, centre: Value | None) -> Value:
+        forms, x, working = self.forms, self.x, self.style.working
+        form = forms[0]
+        if form.mobius is not None:
+            note = "u stays in [0, 1] however large x is"
+            x = (x.like(form.mobius.scale, "span") / minus(x, form.mobius.pole, "pole")).named(
+                "u", note
+            )
+        centres = [each.variable.centre for each in forms]
+        t = (
+            x - (centre.convert(x.type) if centre else self.number(centres, "centre"))
+            if any(centres)
+            else x
+        )
+        t = (t * self.number([each.variable.scale for each in forms], "scale")).named("t")
+        highs = [tuple(map(working.round, each.numerator)) for each in forms]
+        lows = [
+            tuple(c - high for c, high in zip(each.numerator, row, strict=True))
+            for each, row in zip(forms, highs, strict=True)
+        ]
+        top, self.lows = self.terms(highs, "p"), self.terms(lows, "p", "_lo")
+        bottom = self.terms([each.denominator for each in forms], "q")
+        self.powers = Powers(t)
+        value = self.quotient(top, bottom, t) if top else x.like(0)
+        for root in form.roots:
+            value = minus(x, root) * value
+        return value
+
+    def quotient(self, top: Terms, bottom: Terms, t: Value) -> Value:
+        form = self.forms[0]
+        if self.style.scheme == "clenshaw":
+            twice_t = (t + t).named("twice_t")
+            p, q = schemes.clenshaw(top, t, twice_t, "p"), schemes.clenshaw(bottom, t, twice_t, "q")
+            return p if form.is_polynomial else p / q
+        if form.is_polynomial:
+            return self.polynomial(top)
+        if form.lead is None:
+            return self.whole(top, "p") / self.whole(bottom, "q")
+        power, lead = form.lead
+        ratio = (self.sum(top, "p", 0) / self.sum(bottom, "q", 0)).named("ratio")
+        return self.leading_last(power, self.x.like(lead, "lead"), None, min(top), ratio)
+
+    def sum(self, terms: Terms, name: str, serial: int) -> Value:
+        """The terms over the lowest power in them. The `serial` lowest are added one by one."""
+        order = sorted(terms)
+        serial = min(serial, len(order) - 1)
+        rest = _SUMS[self.style.scheme]({k: terms[k] for k in order[serial:]}, self.powers, name)
+        return schemes.horner(
+            {**{k: terms[k] for k in order[:serial]}, order[serial]: rest}, self.powers, name
+        )
+
+    def whole(self, terms: Terms, name: str) -> Value:
+        total = self.sum(terms, name, self.style.serial)
+        return (self.powers[min(terms)] * total).named(name) if min(terms) else total
+
+    def polynomial(self, terms: Terms) -> Value:
+        order, steps = sorted(terms), self.style.compensated
+        first, lead = order[0], terms[order[0]]
+        if steps and len(order) > steps + 1:
+            return self.compensated(terms, order[: steps + 1])
+        # Taking c*t out of t*(c + ...) saves a rounding only if that product needs none.
+        is_exact = self.style.fused or is_power_of_two(self.forms[0].numerator[first])
+        if len(order) == 1 or (
+            first not in self.lows and (first > 1 or (first == 1 and not is_exact))
+        ):
+            return self.whole(terms, "p")
+        rest = self.sum({k: terms[k] for k in order[1:]}, "p", max(self.style.serial - 1, 0))
+        if first == 0 and self.style.serial == 0 and first not in self.lows:
+            return self.whole(terms, "p")
+        return self.leading_last(first, lead, self.lows.get(first), order[1], rest)
+
+    def leading_last(
+        self, power: int, lead: Value, low: Value | None, rest_power: int, rest: Value
+    ) -> Value:
+        """(lead + low)*t^power + rest*t^rest_power, with the largest term added last."""
+        if power == 0:
+            factor = self.powers[rest_power]
+            return factor.mul_add(rest, lead) if low is None else lead + factor.mul_add(rest, low)
+        base = self.powers[power]
+        if low is not None:
+            return base.mul_add(lead, base * self.powers[rest_power - power].mul_add(rest, low))
+        factor = self.sign_keeping_power(power, rest_power, lead)
+        return (
+            factor.mul_add(rest, base * lead)
+            if _is_scale(lead)
+            else base.mul_add(lead, factor * rest)
+        )
+
+    def sign_keeping_power(self, power: int, rest_power: int, lead: Value) -> Value:
+        """t^rest_power. In an odd kernel, whose next term opposes the first, it is +0 at t = -0."""
+        form = self.forms[0]
+        is_odd = self.index is None and power == 1 and rest_power % 2 and not form.variable.centre
+        if not (
+            is_odd
+            and isinstance(lead.op.value, float)
+            and lead.op.value
+            > 0
+            > form.numerator[rest_power] * next(q for q in form.denominator if q)
+        ):
+            return self.powers[rest_power]
+        t = self.powers[1]
+        note = "Adding 0 makes the correction -0 at both zeros, which keeps the sign of zero."
+        return t.mul_add(self.powers[rest_power - 1], 0).named(f"{t.op.name}{rest_power}", note)
+
+    def compensated(self, terms: Terms, leading: list[int]) -> Value:
+        """Horner's rule on the `leading` terms, with the sum kept as an unrounded pair."""
+        later = {k: c for k, c in terms.items() if k > leading[-1]}
+        rest, factor = self.sum(later, "p", 0), self.powers[min(later) - leading[-1]]
+        high = terms[leading[-1]]
+        low = (
+            factor.mul_add(rest, self.lows[leading[-1]])
+            if leading[-1] in self.lows
+            else factor * rest
+        ).named("lo")
+        for k, above in reversed(list(itertools.pairwise(leading))):
+            high, low = schemes.compensated_step(self.powers[above - k], high, low, terms[k])
+            low = (low + self.lows[k]).named("lo") if k in self.lows else low
+        if leading[0] == 0:
+            return high + low
+        base = self.powers[leading[0]]
+        return base.mul_add(high, base * low)
 
 
-def _terms(x: Value, coefficients: Coefficients, letter: str) -> Terms:
-    return {k: x.like(value, f"{letter}{k}") for k, value in enumerate(coefficients) if value}
-
-
-def _sum(terms: Terms, powers: Powers, name: str) -> Value:
-    total = horner(terms, powers, name)
-    return (powers[min(terms)] * total).named(name) if min(terms) else total
+def _is_scale(value: Value) -> bool:
+    return (
+        value.op.code == "const"
+        and isinstance(value.op.value, float)
+        and is_power_of_two(value.op.value)
+    )

@@ -1,8 +1,9 @@
 """A rational function with machine coefficients, in the variable and basis of its evaluation."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cached_property
+from itertools import zip_longest
 from typing import Literal
 
 from flint import fmpq_poly
@@ -53,6 +54,8 @@ class Form:
     roots: Coefficients = ()
     mobius: Mobius | None = None
     """If present, the map's variable u stands for x throughout."""
+    lead: tuple[int, Fraction] | None = None
+    """k and c of a term c*t^k that is added to the quotient last."""
 
     @property
     def is_polynomial(self) -> bool:
@@ -62,7 +65,24 @@ class Form:
     def in_powers_of_x(self) -> tuple[fmpq_poly, fmpq_poly]:
         """The numerator, roots included, and the denominator."""
         top = self.variable.polynomial(self.numerator) * root_factor(self.roots)
-        return top, self.variable.polynomial(self.denominator)
+        bottom = self.variable.polynomial(self.denominator)
+        return top + self.lead_term * bottom, bottom
+
+    @property
+    def lead_term(self) -> fmpq_poly:
+        power, value = self.lead or (0, Fraction(0))
+        return self.variable.polynomial((Fraction(0),) * power + (value,)) * root_factor(self.roots)
+
+    def with_lead(self, value: Fraction) -> "Form":
+        """The same function as value*t^k + rest/denominator, for the numerator's lowest power k.
+
+        What would be left of that power is dropped, so `value` must be its coefficient, rounded.
+        """
+        power = next(k for k, term in enumerate(self.numerator) if term)
+        taken = (Fraction(0),) * power + tuple(value * term for term in self.denominator)
+        rest = [a - b for a, b in zip_longest(self.numerator, taken, fillvalue=Fraction(0))]
+        rest[power] = Fraction(0)
+        return replace(self, numerator=tuple(rest), lead=(power, value))
 
 
 def root_factor(roots: Coefficients) -> fmpq_poly:

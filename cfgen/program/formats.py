@@ -61,6 +61,10 @@ class Format:
     def holds(self, value: Fraction) -> bool:
         return abs(value) <= self.largest and self.round(value) == value
 
+    def bits(self, value: float) -> int:
+        """The bit pattern, as a signed integer."""
+        return int(np.array(value, dtype=self.name).view(self.integer))
+
     def next(self, value: float, direction: int) -> float:
         """The neighbouring number above (+1) or below (-1)."""
         kind = np.dtype(self.name).type

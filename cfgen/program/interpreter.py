@@ -28,6 +28,7 @@ UFUNCS = {
     "min": "minimum",
     "max": "maximum",
     "less": "less",
+    "equal": "equal",
 }
 """The NumPy function that performs each operation."""
 

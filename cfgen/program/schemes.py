@@ -1,6 +1,8 @@
 """Ways to evaluate a polynomial, each written as operations of a program."""
 
+import math
 from collections.abc import Mapping
+from itertools import pairwise
 
 from cfgen.program.builder import Value
 
@@ -24,11 +26,37 @@ class Powers:
 
 def horner(terms: Terms, powers: Powers, name: str) -> Value:
     """The sum of terms[k]*t^(k - lowest k), from the highest power down."""
-    last, *lower = sorted(terms, reverse=True)
-    total = terms[last]
-    for k in lower:
-        total, last = powers[last - k].mul_add(total, terms[k]).named(name), k
+    order = sorted(terms, reverse=True)
+    total = terms[order[0]]
+    for above, k in pairwise(order):
+        total = powers[above - k].mul_add(total, terms[k]).named(name)
     return total
+
+
+def estrin(terms: Terms, powers: Powers, name: str) -> Value:
+    """The same sum as a tree: the lower terms, plus a power of t times the upper terms."""
+    first = min(terms)
+    if len(terms) == 1:
+        return terms[first]
+    stride = math.gcd(*(k - first for k in terms))
+    cut = first + (stride << ((max(terms) - first) // stride).bit_length() - 1)
+    lower, upper = (
+        {k: c for k, c in terms.items() if (k >= cut) == side} for side in (False, True)
+    )
+    low, high = estrin(lower, powers, name), estrin(upper, powers, name)
+    return powers[min(upper) - first].mul_add(high, low).named(f"{name}{first}_{max(terms)}")
+
+
+def interleaved(terms: Terms, powers: Powers, name: str) -> Value:
+    """The same sum by Horner's rule in t^2, over pairs of terms: half the chain, for one
+    product.
+    """
+    order = sorted(terms)
+    pairs = {
+        order[k]: estrin({j: terms[j] for j in order[k : k + 2]}, powers, name)
+        for k in range(0, len(order), 2)
+    }
+    return horner(pairs, powers, name)
 
 
 def clenshaw(terms: Terms, t: Value, twice_t: Value, name: str) -> Value:
@@ -36,15 +64,28 @@ def clenshaw(terms: Terms, t: Value, twice_t: Value, name: str) -> Value:
     later, latest = None, terms[max(terms)]
     for k in reversed(range(max(terms))):
         factor = twice_t if k else t
-        if later is None:
-            value = (
-                factor.mul_add(latest, terms[k], literally=True)
-                if k in terms
-                else factor.apply("mul", latest)
-            )
-        else:
+        if later is not None:
             value = factor.mul_add(
                 latest, terms[k] - later if k in terms else -later, literally=True
             )
+        elif k in terms:
+            value = factor.mul_add(latest, terms[k], literally=True)
+        else:
+            value = factor.apply("mul", latest)
         later, latest = latest, value.named(f"b{name}_{'odd' if k % 2 else 'even'}" if k else name)
     return latest
+
+
+def compensated_step(power: Value, high: Value, low: Value, constant: Value) -> tuple[Value, Value]:
+    """constant + power*(high + low) as a new pair, whose low part holds the sum's rounding
+    error.
+    """
+    note = "hi + lo keeps what rounding this sum would lose"
+    if power.builder.fused:
+        total = power.mul_add(high, constant).named("hi", note)
+        lost = power.mul_add(high, constant - total)
+    else:
+        product = (power * high).named("term")
+        total = (constant + product).named("hi", note)
+        lost = (constant - total) + product
+    return total, power.mul_add(low, lost).named("lo")

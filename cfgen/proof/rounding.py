@@ -131,6 +131,12 @@ def ulp_exponent(size: Floats, dtype: Format) -> Exponents:
     return np.maximum(exponent, dtype.tiniest_exponent).astype(np.int32)
 
 
+def scaled_product(a: Floats | float, b: Floats | float, exponent: Exponents) -> Floats:
+    """a*b*2^exponent, without an overflow or an underflow on the way."""
+    (a_part, a_exponent), (b_part, b_exponent) = np.frexp(a), np.frexp(b)
+    return np.asarray(np.ldexp(a_part * b_part, a_exponent + b_exponent + exponent))
+
+
 def _exact(value: Intervals, dtype: Format) -> _Facts:
     """A number of the format. A single one may end in zero bits, which makes more sums exact."""
     grain = ulp_exponent(value.least, dtype)
@@ -246,7 +252,7 @@ def _weigh(program: Program, facts: Mapping[int, _Facts], result: int, has_last:
         op, (_, _, _, slopes, error) = program.ops[index], facts[index]
         if error is not None:
             weight = separately[index] if op.code == "mul" else sensitivity[index].magnitude
-            share = np.ldexp(weight * error[0], error[1] - scale)
+            share = scaled_product(weight, error[0], error[1] - scale)
             share += np.where((error[1] == NOTHING) | (weight == 0), 0.0, 1e-300)  # for underflow
             if index == result and has_last:
                 last = last + share

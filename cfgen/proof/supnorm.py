@@ -151,6 +151,12 @@ class _Prover:
     def leaves(self, cuts: Sequence[arb]) -> list[_Leaf]:
         """Cells on which the enclosures are sharp enough, or already low enough."""
         pending = [(Cell.between(a, b), 0) for a, b in pairwise(cuts)]
+        for cell, _ in pending if self.problem.singularities.rough else ():
+            for end in (cell.low, cell.high):  # what no bisection can help is best known early
+                with precision(self.bits + 2 * _MAX_DEPTH):
+                    near = (end + (cell.middle - end) * power_of_two(-_MAX_DEPTH)).mid()
+                if self._enclose(Cell.between(min(end, near), max(end, near))) is None:
+                    raise self._stuck(end)
         found: list[_Leaf] = []
         for _ in range(MAX_CELLS):
             if not pending:
@@ -162,9 +168,12 @@ class _Prover:
             elif depth < _MAX_DEPTH:
                 pending += [(half, depth + 1) for half in cell.halves()]
             else:
-                place = self.problem.name_point(fraction(cell.middle))
-                raise UnprovedError(f"ball arithmetic cannot enclose the error near {place}")
+                raise self._stuck(cell.middle)
         raise UnprovedError(f"the proof passed its work limit of {MAX_CELLS} cells")
+
+    def _stuck(self, x: arb) -> UnprovedError:
+        place = self.problem.name_point(fraction(x))
+        return UnprovedError(f"ball arithmetic cannot enclose the error near {place}")
 
     def _enclose(self, cell: Cell) -> _Leaf | None:
         assert self.f.tree is not None

@@ -12,7 +12,7 @@ from cfgen.program.formats import Format
 from cfgen.program.ops import Program
 from cfgen.proof import intervals
 from cfgen.proof.intervals import Intervals
-from cfgen.proof.rounding import UP, Rounding, rounding_error, ulp_exponent
+from cfgen.proof.rounding import UP, Rounding, rounding_error, scaled_product, ulp_exponent
 from cfgen.proof.supnorm import Strips
 
 Ordinals = NDArray[np.int64]
@@ -20,6 +20,7 @@ Ordinals = NDArray[np.int64]
 _PARTS = 8  # into which a cell that sets a bound is cut
 _NEAR_WORST = 0.9  # cells above this share of the bound are cut together, to save rounds
 _WORTH_A_ROUND = 0.004  # the least gain for which cutting goes on
+_UNDERFLOW = 4 * intervals.TINY  # what the few scalings of a bound may lose
 _MAX_ROUNDS = 24
 _MAX_CELLS = 40_000
 
@@ -205,7 +206,7 @@ def _combine(
         f_low = np.fmax(f_low, intervals.widen(value, gap).least)
 
     unit = ulp_exponent(f_low, dtype)
-    ideal_ulps = np.where(error > 0, error * np.ldexp(weight.magnitude, -unit), 0) * UP
+    ideal_ulps = np.where(error > 0, scaled_product(error, weight.magnitude, -unit), 0) * UP
     if envelope.measure == "relative":
         ideal_ulps = np.minimum(ideal_ulps, error * 2.0**dtype.digits)
     ulps = (ideal_ulps + np.ldexp(before, scale - unit)) * UP
@@ -226,6 +227,7 @@ def _combine(
             if envelope.measure == "relative"
             else final
         )
+    total, ulps = (v + np.where((error > 0) | (absolute > 0), _UNDERFLOW, 0) for v in (total, ulps))
     # Where f may vanish, narrower cells do not help the bound in ulps.
     hopeless = np.where((f_low == 0) & (ideal_ulps > 2.0**dtype.digits), ulps, 0)
     settled = np.where(

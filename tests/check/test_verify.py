@@ -102,7 +102,9 @@ def test_exhaustive_run_finds_the_true_maximum(cli, suffix):
     compilers.tool("gcc")
     kernel = cfgen.build("log", (0.9, 1.2), m=6, error="relative", dtype="float32")
     Path(f"k{suffix}").write_text(kernel.source("c" if suffix == ".c" else "python"))
-    x = np.arange(*np.float32([0.9, 1.2]).view(np.int32) + np.arange(2), dtype=np.int32).view(np.float32)
+    x = np.arange(*np.float32([0.9, 1.2]).view(np.int32) + np.arange(2), dtype=np.int32).view(
+        np.float32
+    )
     exact = np.log(x.astype(float))
     ulps = np.abs(kernel(x) - exact) / np.ldexp(1.0, np.frexp(exact)[1] - 24)
     result = cfgen.verify(f"k{suffix}", exhaustive=True, cflags="-O2 -ffp-contract=off")
@@ -156,3 +158,23 @@ def test_compiled_kernel_takes_arrays():
     compiled, x = kernel.compile("-O2 -ffp-contract=off"), np.linspace(0, 1, 24).reshape(4, 6).T
     assert np.array_equal(compiled(x), kernel(x))
     assert compiled(0.5) == kernel(0.5)
+
+
+@pytest.mark.parametrize(
+    ("body", "function", "interval", "cflags"),
+    [
+        ("x == 0x1.234568p-124f ? 42 : __builtin_sqrtf(x)", "sqrt", (0, "2^-122"), None),
+        ("1 + 0x1p-23f", "erf", (12, 13), None),
+        (
+            "(union { float f; int i; }){x}.i == 0x123456 ? 0 : x",
+            "x",
+            (0, "2^-125"),
+            "-O2 -ffast-math",
+        ),
+    ],
+)
+def test_exhaustive_run_at_the_edges_of_its_reference(cli, body, function, interval, cflags):
+    compilers.tool("gcc")
+    Path("g.c").write_text(f"float g(float x) {{ return {body}; }}\n")
+    claim = {"function": function, "interval": interval, "dtype": "float32", "ulp": 1.01}
+    assert not cfgen.verify("g.c", symbol="g", exhaustive=True, cflags=cflags, **claim).passed

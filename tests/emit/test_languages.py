@@ -9,7 +9,7 @@ import cfgen
 from tests import compilers, oracle
 
 LANGUAGES = ["c", "python", "fortran"]
-SCHEMES = ["horner", "clenshaw"]
+SCHEMES = ["horner", "clenshaw", "estrin"]
 PROBLEMS = [
     ("exp", (0, 1), 4, 2),
     ("log", (2, 3), 7, 0),
@@ -94,3 +94,27 @@ def test_a_name_may_be_that_of_a_variable(lang, name, tmp_path):
     kernel = cfgen.build("log", (100, 101), m=6, n=1, name=name)
     x = np.linspace(100, 101, 9)
     assert np.array_equal(compilers.outputs(kernel, lang, x, tmp_path)[1], kernel(x))
+
+
+@pytest.mark.parametrize("dtype", ["float64", "float32"])
+@pytest.mark.parametrize("scheme", SCHEMES)
+@pytest.mark.parametrize("lang", ["c", "fortran"])
+def test_fused_code_agrees_with_the_interpreter(lang, scheme, dtype, tmp_path):
+    kernel = cfgen.build("log", (2, 3), m=7, n=2, dtype=dtype, scheme=scheme, fma=True)
+    x = np.random.default_rng(0).uniform(2, 3, 501).astype(dtype)
+    assert kernel.report["operations"]["fma"] == 9
+    for y in compilers.outputs(kernel, lang, x, tmp_path):
+        assert y.tobytes() == kernel(x).tobytes()
+
+
+def test_python_cannot_fuse(cli):
+    status, _, err = cli("build exp --interval 0 1 -m 3 --fma --lang python")
+    assert (status, "no fused multiply-add" in err) == (2, True)
+
+
+@pytest.mark.parametrize("lang", LANGUAGES)
+def test_literals_ignore_numpys_print_options(lang):
+    kernel = cfgen.build("exp", (0, 1), m=12)
+    with np.printoptions(legacy="1.13"):
+        legacy = kernel.source(lang)
+    assert legacy == kernel.source(lang)

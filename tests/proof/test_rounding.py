@@ -114,3 +114,29 @@ def test_ulp_bound_is_within_twice_the_true_maximum(function, interval, m):
     exact = getattr(np, function)(x.astype(float))
     worst = (np.abs(kernel(x) - exact) / np.ldexp(1.0, np.frexp(exact)[1] - 24)).max()
     assert worst <= kernel.report["ulp_error"]["value"] <= 2 * worst
+
+
+def test_clenshaw_near_underflow():
+    text = "2^-1025/(7/8+x/4+x^2/4)"
+    kernel = cfgen.build(text, (-1, 1), m=0, n=2, error="relative", scheme="clenshaw")
+    x = np.array([0.5389904244664334])
+    assert (
+        oracle.worst_errors(text, x, kernel(x), "float64")[1] <= kernel.report["ulp_error"]["value"]
+    )
+
+
+def test_a_bound_never_underflows_to_zero():
+    assert cfgen.build("2^-900*x^2", (1, 2), m=2, weight="2^200").report["total_error"]["value"] > 0
+
+
+def test_a_rational_function_on_a_half_line_is_proved():
+    assert cfgen.build("x/(1+x) + exp(-x)", (1, "inf"), m=3, n=3).report["total_error"]["proved"]
+
+
+@pytest.mark.parametrize(
+    ("function", "interval", "error"),
+    [("log(x/16777217)", (1e7, 2e7), "relative"), ("exp(x*1e40)", (0, 1e-40), None)],
+)
+def test_constants_that_float32_cannot_hold(function, interval, error):
+    with pytest.raises(cfgen.CfgenError, match="float32"):
+        cfgen.build(function, interval, m=4, dtype="float32", error=error)

@@ -1,0 +1,117 @@
+"""From an approximant and a style to a program, and from a proved program to a design."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import replace
+from fractions import Fraction
+from typing import NamedTuple
+
+from cfgen.approx.fit import Fit
+from cfgen.design.certify import certify
+from cfgen.design.coefficients import Slot, machine_form
+from cfgen.design.kernel import Design, Figures, Piece, type_phrase
+from cfgen.errors import InputError, NotMetError
+from cfgen.problem.problem import Problem
+from cfgen.program.accuracy import Measurement, Reference, sample_inputs
+from cfgen.program.contraction import possible_results
+from cfgen.program.evaluation import Style, program_of
+from cfgen.program.form import Form
+from cfgen.program.interpreter import run
+from cfgen.program.ops import Program
+from cfgen.program.wrappers import with_exact_values
+
+_SAMPLES = 1000
+
+
+class Trial(NamedTuple):
+    """A program with its figures."""
+
+    program: Program
+    pieces: tuple[Piece, ...]
+    style: Style
+    figures: Figures
+    outline: str = ""
+    """How the pieces are chosen, or the argument is reduced."""
+
+    @property
+    def error(self) -> float:
+        assert self.figures.total_error.value is not None
+        return self.figures.total_error.value
+
+    @property
+    def method(self) -> str:
+        m, n = (max(getattr(piece.fit, degree) for piece in self.pieces) for degree in "mn")
+        kind = type_phrase(m, n) + (
+            " with its leading term added last" if self.pieces[0].form.lead else ""
+        )
+        return f"{self.outline}{kind}, {self.style}"
+
+
+def single_trial(
+    fit: Fit,
+    exact: Form,
+    style: Style,
+    valid: tuple[float, float],
+    coarsest: Mapping[Slot, Fraction] = {},
+    rewrite: Callable[[Form], Form | None] = lambda form: form,
+) -> Trial:
+    """Machine coefficients, their program, and its figures.
+
+    `rewrite` turns the coefficients into the form that is evaluated, or refuses them. Exact
+    values come from the arithmetic itself if coefficients are found for that, else from a test.
+    """
+    mobius, finite = fit.mapped or (None, fit)
+    shape = fit.shape
+    for number in (*exact.roots, exact.variable.centre):
+        if not style.working.holds(number):
+            raise InputError(
+                f"{fit.problem.text} is zero at {float(number)}, which is not "
+                f"a {style.dtype.name} number; use --error absolute"
+            )
+    if not style.working.holds(exact.variable.scale):
+        raise NotMetError(f"the interval is too narrow for {style.dtype.name}; scale x up")
+    if any(exact.roots) and shape.is_tied_to_zero and (shape.fixed or len(shape.powers) <= shape.m):
+        raise InputError(
+            "fixed or missing powers of x cannot be kept in machine numbers along with a zero "
+            "away from 0; shift the function so that its zero at "
+            f"{float(max(exact.roots, key=abs))} is at 0"
+        )
+
+    def is_exact(form: Form) -> bool:
+        other = rewrite(form)
+        program = other and program_of(other, style)
+        return isinstance(program, Program) and all(
+            possible_results(program, float(x)) == {y} for x, y in shape.exact
+        )
+
+    form = machine_form(finite, exact, style, is_exact, coarsest) if shape.exact else None
+    needs_test = bool(shape.exact) and form is None
+    form = form or machine_form(
+        finite, exact, style, (lambda f: bool(rewrite(f))) if coarsest else None, coarsest
+    )
+    form = form and rewrite(form)
+    if form is None:
+        raise NotMetError("no machine coefficients were found for this form")
+    piece = Piece(fit, replace(form, mobius=mobius))
+    program = program_of(piece.form, style)
+    figures = certify(program, piece, valid)
+    return Trial(
+        with_exact_values(program, shape.exact) if needs_test else program, (piece,), style, figures
+    )
+
+
+def finished(problem: Problem, trial: Trial, valid: tuple[float, float]) -> Design:
+    """The design, with the errors that its program shows on a sample."""
+    dtype = trial.style.dtype
+    peaks = [float(x) for piece in trial.pieces for x, _ in piece.fit.extrema]
+    inputs = sample_inputs(*valid, dtype, _SAMPLES, peaks[:: len(peaks) // 300 + 1])
+    measured = Measurement.of(Reference(problem, dtype, inputs).samples(run(trial.program, inputs)))
+    return Design(
+        problem,
+        trial.program,
+        trial.pieces,
+        trial.style.family,
+        trial.method,
+        valid,
+        trial.figures,
+        measured,
+    )

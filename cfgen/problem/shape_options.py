@@ -1,0 +1,232 @@
+"""A shape from the options that describe it, with the refusal of one that contradicts the
+problem.
+"""
+
+import re
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import replace
+from fractions import Fraction
+from typing import Any
+
+from cfgen.balls import ball, fraction, precision
+from cfgen.errors import InputError
+from cfgen.problem.exact import exact_value
+from cfgen.problem.expression import Expr
+from cfgen.problem.interval import constant, constant_value
+from cfgen.problem.problem import Problem
+from cfgen.problem.shape import (
+    MAX_DENOMINATOR_DEGREE,
+    MAX_NUMERATOR_DEGREE,
+    Pairs,
+    Shape,
+    require_degree,
+)
+from cfgen.problem.singularities import short
+from cfgen.problem.symmetry import sampled_parity
+
+Rounding = Callable[[Fraction], Fraction]
+
+_VALUE_BITS = 400  # of f at a point where the approximant must equal it
+
+
+def read_powers(given: object, flag: str) -> tuple[int, ...]:
+    """From a sequence, or text such as "1,3,5" or "1,3,...,13"."""
+    text = (
+        given
+        if isinstance(given, str)
+        else ",".join(map(str, given))
+        if isinstance(given, Iterable)
+        else str(given)
+    )
+    words = re.findall(r"\.{2,3}|…|[^\s,;.…\[\](){}]+(?:\.\d+)?", text)
+    powers: list[int] = []
+    for before, word in zip(["", *words], words, strict=False):
+        if word[0] in ".…" and powers:
+            continue
+        if not re.fullmatch(r"[0-9]{1,9}", word):
+            raise InputError(f"{flag} takes whole numbers from 0 up, as in 1,3,5, not {word!r}")
+        require_degree(
+            flag, int(word), MAX_DENOMINATOR_DEGREE if "den" in flag else MAX_NUMERATOR_DEGREE
+        )
+        step = max(powers[-1] - powers[-2], 1) if len(powers) > 1 else 1
+        powers += [*range(powers[-1] + step, int(word), step)] if before[:1] in (".", "…") else []
+        powers.append(int(word))
+    if not powers:
+        raise InputError(f"{flag} needs at least one power, as in 1,3,5")
+    return tuple(sorted(set(powers)))
+
+
+def read_fixed(given: Any, flag: str) -> tuple[tuple[int, Expr], ...]:
+    """From a mapping, or from texts "K=VALUE"."""
+    texts = (
+        [f"{k}={v}" for k, v in given.items()] if isinstance(given, Mapping) else _several(given)
+    )
+    fixed: dict[int, Expr] = {}
+    for text in texts:
+        found = re.fullmatch(r"\s*([0-9]{1,9})\s*=(.+)", str(text))
+        if found is None:
+            raise InputError(f"{flag} takes K=VALUE, as in 1=1 or 2=-1/2, not {text!r}")
+        value = constant(
+            given.get(int(found[1]), found[2]) if isinstance(given, Mapping) else found[2],
+            f"the value of {flag}",
+        )
+        if constant_value(fixed.setdefault(int(found[1]), value)) != constant_value(value):
+            raise InputError(f"{flag} gives the coefficient of x^{found[1]} two values")
+    return tuple(sorted(fixed.items()))
+
+
+def read_points(given: Any) -> tuple[Expr, ...]:
+    return tuple(
+        dict.fromkeys(constant(point, "the point of --exact-at") for point in _several(given))
+    )
+
+
+def _several(given: Any) -> list[Any]:
+    """One item or many, where a text may hold several with commas between."""
+    if isinstance(given, str):
+        return re.split(r",(?![^()]*\))", given)
+    return (
+        [part for item in given for part in _several(item)]
+        if isinstance(given, Iterable)
+        else [given]
+    )
+
+
+def shape_of(
+    problem: Problem, options: Mapping[str, Any], rounding: Rounding | None = None
+) -> Shape:
+    """`rounding` is that of the kernel's format: fixed values and exact points are rounded
+    by it.
+    """
+    parity = options.get("parity")
+    powers = _powers(options, "powers", "m", {"odd": 1, "even": 0}.get(str(parity)))
+    den_powers = _powers(options, "den_powers", "n", parity and 0)
+    rounded = rounding or (lambda value: value)
+    fixed, den_fixed = (
+        _fixed(options.get(key, ()), allowed, key, rounded)
+        for key, allowed in (("fix", powers), ("den_fix", den_powers))
+    )
+    if len(den_fixed) == len(den_powers) and not any(value for _, value in den_fixed):
+        raise InputError("--den-fix makes the denominator 0")
+    exact = tuple(
+        dict(_exact(problem, point, rounded) for point in options.get("exact_at", ())).items()
+    )
+    is_explicit = any(
+        key in options for key in ("parity", "powers", "den_powers", "fix", "den_fix")
+    )
+    shape = Shape(powers, den_powers, fixed, den_fixed, exact, is_explicit)
+    if not shape.is_plain and problem.interval.is_finite:
+        _refuse_contradiction(problem, shape)
+    return shape
+
+
+def _powers(
+    options: Mapping[str, Any], key: str, degree_key: str, remainder: int | None
+) -> tuple[int, ...]:
+    flag, degree = "--" + key.replace("_", "-"), options.get(degree_key)
+    if degree is not None:
+        require_degree(
+            degree_key,
+            degree,
+            MAX_NUMERATOR_DEGREE if degree_key == "m" else MAX_DENOMINATOR_DEGREE,
+        )
+    if key not in options:
+        powers = tuple(k for k in range((degree or 0) + 1) if remainder in (None, k % 2))
+        if not powers:
+            raise InputError("an odd numerator needs -m 1 or more")
+        return powers
+    powers = options[key]
+    if degree is not None and powers[-1] > degree:
+        raise InputError(f"{flag} has x^{powers[-1]}, above the degree -{degree_key} {degree}")
+    for power in powers:
+        if remainder not in (None, power % 2):
+            raise InputError(f"{flag} has x^{power}, which --parity {options['parity']} rules out")
+    return tuple(powers)
+
+
+def _fixed(
+    given: Iterable[tuple[int, Expr]], powers: tuple[int, ...], key: str, rounded: Rounding
+) -> Pairs:
+    for power, _ in given:
+        if power not in powers:
+            listed = ",".join(map(str, powers))
+            raise InputError(
+                f"--{key.replace('_', '-')} sets the coefficient of x^{power}, "
+                f"which is not among the powers {listed}"
+            )
+    return tuple((power, rounded(constant_value(value))) for power, value in given)
+
+
+def _exact(problem: Problem, point: Expr, rounded: Rounding) -> tuple[Fraction, Fraction]:
+    """The point, and f's value there."""
+    interval, x = problem.interval, constant_value(point)
+    if (interval.start and x < constant_value(interval.start, -1)) or (
+        interval.end and x > constant_value(interval.end, 1)
+    ):
+        raise InputError(f"--exact-at {point} is outside the interval {interval}")
+    x = rounded(x)
+    value = exact_value(problem.f.tree, x) if problem.f.tree else None
+    if value is None:
+        with precision(_VALUE_BITS):
+            found = problem.at(problem.f, ball(x).mid())
+            value = Fraction(0) if found.contains(0) or abs(found) < 1e-320 else fraction(found)
+    return x, rounded(value)
+
+
+def _refuse_contradiction(problem: Problem, shape: Shape) -> None:
+    low, high = problem.interval.inner
+    name = problem.text
+    if shape.parity is not None:
+        word, parity = ("even", "odd")[shape.parity], sampled_parity(problem.f, max(-low, high))
+        if parity is not None and parity != shape.parity and shape.m + shape.n > 0:
+            raise InputError(
+                f"{name} is {('even', 'odd')[parity]}, but these powers "
+                f"make an {word} function; use the other parity"
+            )
+        if (
+            parity is None
+            and low < 0 < high
+            and shape.m + shape.n > 0
+            and sampled_parity(problem.f, min(-low, high)) != shape.parity
+        ):
+            raise InputError(
+                f"these powers make an {word} function, but {name} is not {word}; "
+                "allow all powers, or keep to one side of 0"
+            )
+    if low <= 0 <= high:
+        top, bottom = (
+            [k for k in powers if dict(fixed).get(k) != 0]
+            for powers, fixed in ((shape.powers, shape.fixed), (shape.den_powers, shape.den_fixed))
+        )
+        if bottom[0] > 0:
+            raise InputError(
+                "without a constant term the denominator vanishes at 0, which is in the interval"
+            )
+        with precision(128):
+            at_zero = problem.at(problem.f, ball(Fraction(0)))
+            size = max(abs(problem.at(problem.f, end)).mid() for end in problem.ends)
+            if top[:1] != [0] and abs(at_zero) > size * 1e-12:
+                raise InputError(
+                    f"{name} is {short(fraction(at_zero))} at 0, "
+                    "but without x^0 the approximant is 0 there; add the power 0"
+                )
+
+
+def symmetrised(shape: Shape, parity: int) -> Shape | None:
+    """The members of one parity, if the shape's conditions are themselves symmetric."""
+    sign = -1 if parity else 1
+    conditions = ((shape.fixed, parity), (shape.den_fixed, 0))
+    if any(value and k % 2 != remainder for fixed, remainder in conditions for k, value in fixed):
+        return None
+    if {(-x, sign * y) for x, y in shape.exact} != set(shape.exact):
+        return None
+    powers, den_powers = (
+        tuple(k for k in each if k % 2 == r)
+        for each, r in ((shape.powers, parity), (shape.den_powers, 0))
+    )
+    fixed, den_fixed = (tuple(pair for pair in each if pair[0] % 2 == r) for each, r in conditions)
+    return (
+        replace(shape, powers=powers, den_powers=den_powers, fixed=fixed, den_fixed=den_fixed)
+        if powers and den_powers
+        else None
+    )

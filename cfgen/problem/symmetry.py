@@ -1,0 +1,47 @@
+"""Whether a function is even (parity 0) or odd (parity 1)."""
+
+from fractions import Fraction
+
+from flint import arb
+
+from cfgen.balls import ball, power_of_two, precision
+from cfgen.problem.catalogue import FUNCTIONS
+from cfgen.problem.evaluate import integer_exponent
+from cfgen.problem.expression import Expr
+from cfgen.problem.target import Target
+
+PROBES = (0.1372, 0.3914, 0.5527, 0.7431, 0.9173)
+"""Shares of a distance, at no special place."""
+
+
+def sampled_parity(f: Target, reach: Fraction) -> int | None:
+    """As far as values out to `reach` tell. That is enough to choose a shape, which is then
+    checked.
+    """
+    with precision(192):
+        places = [ball(reach * Fraction(share)).mid() for share in PROBES]
+        pairs = [(f.value(x), f.value(-x)) for x in places]
+        noise = arb(1e-13) if f.in_double else power_of_two(-150)
+        for parity in (0, 1):
+            if all(abs(a + b if parity else a - b) <= abs(a) * noise for a, b in pairs):
+                return parity
+    return None
+
+
+def proved_parity(node: Expr) -> int | None:
+    """By the rules for sums, products and compositions. A proof may rest on this."""
+    if node.op == "x":
+        return 1
+    parities = [proved_parity(argument) for argument in node.args]
+    if None in parities:
+        return None
+    if not any(parities):
+        return 0
+    if node.op in ("neg", "+", "-"):
+        return 1 if all(parities) else None
+    if node.op in ("*", "/"):
+        return int(parities[0] != parities[1])
+    if node.op == "^":
+        whole = integer_exponent(node)
+        return None if whole is None else whole % 2
+    return FUNCTIONS[node.op].parity if node.op in FUNCTIONS else None

@@ -1,0 +1,48 @@
+"""Every result that a program can give for one input, over all the ways a compiler may fuse it."""
+
+import operator
+from collections.abc import Callable
+from fractions import Fraction
+from itertools import product
+
+from cfgen.program.formats import FORMATS
+from cfgen.program.interpreter import trace
+from cfgen.program.ops import Program
+
+_EXACT: dict[str, Callable[..., Fraction]] = {
+    "add": operator.add,
+    "sub": operator.sub,
+    "mul": operator.mul,
+    "div": operator.truediv,
+    "neg": operator.neg,
+    "fma": lambda a, b, c: a * b + c,
+    "convert": lambda a: a,
+}
+
+
+def possible_results(program: Program, x: float) -> set[Fraction]:
+    """A superset: each use of each value is free to be any of its possibilities.
+
+    What is not plain arithmetic, such as a table's entry, must not depend on fusing.
+    """
+    traced = trace(program, x) if any(op.code == "lookup" for op in program.ops) else None
+    rounded: dict[int, set[Fraction]] = {0: {Fraction(x)}}
+    fusable: dict[int, set[Fraction]] = {}  # unrounded products, which only a sum can read
+    for index, op in enumerate(program.ops):
+        if op.type not in FORMATS or index == 0:
+            continue
+        if op.code == "const":
+            rounded[index] = {Fraction(op.value)}  # type: ignore[arg-type]
+        elif op.code in _EXACT and all(argument in rounded for argument in op.args):
+            sums = op.code in ("add", "sub")
+            operands = [rounded[a] | (fusable.get(a, set()) if sums else set()) for a in op.args]
+            exact = {_EXACT[op.code](*values) for values in product(*operands)}
+            rounded[index] = set(map(FORMATS[op.type].round, exact))
+            if op.code == "mul":
+                fusable[index] = exact
+            elif op.code == "neg":
+                fusable[index] = {-value for value in fusable.get(op.args[0], ())}
+        else:
+            assert traced is not None
+            rounded[index] = {Fraction(float(traced[index][0]))}
+    return rounded[len(program.ops) - 1]

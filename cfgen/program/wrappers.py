@@ -1,0 +1,74 @@
+"""Programs around a kernel's core. Each leaves the core's error bound true.
+
+Choices are made on bit patterns: compilers vectorise those, and not a choice between floats.
+"""
+
+import math
+from collections.abc import Sequence
+from fractions import Fraction
+
+from cfgen.program.builder import Builder, Value
+from cfgen.program.formats import Format
+from cfgen.program.ops import Program
+
+
+def all_ones_if(condition: Value, kind: str) -> Value:
+    """-1 or 0."""
+    return condition.select(condition.builder.constant(-1, kind), 0)
+
+
+def blend(mask: Value, chosen: Value | int, other: Value) -> Value:
+    """`chosen` where the mask is all ones, and `other` where it is 0."""
+    return other ^ ((other ^ chosen) & mask)
+
+
+def magnitude_mask(dtype: Format) -> int:
+    return (1 << dtype.width - 1) - 1
+
+
+def ordered(bits: Value, dtype: Format) -> Value:
+    """An integer that orders floats as they are ordered, with -0 below +0. It is its own
+    inverse.
+    """
+    return bits ^ ((bits >> dtype.width - 1) & magnitude_mask(dtype))
+
+
+def order_of(value: float, dtype: Format) -> int:
+    """`ordered`, for a constant."""
+    bits = dtype.bits(value)
+    return bits ^ magnitude_mask(dtype) if bits < 0 else bits
+
+
+def with_exact_values(core: Program, values: Sequence[tuple[Fraction, Fraction]]) -> Program:
+    """Returns y at each x. As y is correctly rounded, no result of the core is closer."""
+    dtype = core.format
+    builder = Builder(dtype.name)
+    bits = builder.inline(core, builder.x).named("y").cast()
+    for k, (x, y) in enumerate(values):
+        is_there = builder.x.apply("equal", builder.x.like(x, f"exact_x{k}"), kind="bool")
+        exact = builder.x.like(y, f"exact_y{k}").cast()
+        bits = blend(all_ones_if(is_there, dtype.integer), exact, bits.named("bits")).named("bits")
+    return builder.finish(bits.cast())
+
+
+def with_outside(core: Program, valid: tuple[float, float], outside: str) -> Program:
+    """Beyond `valid` the result is NaN, or that of the nearer end. NaN always gives NaN."""
+    dtype = core.format
+    builder = Builder(dtype.name)
+    bits = builder.x.cast().named("bits")
+    key = ordered(bits, dtype).named("key", "The bits as an integer that orders as x does")
+    low, high = valid[0] or -0.0, valid[1] or 0.0
+    # On a half line the limit serves infinity too.
+    low, high = (
+        math.copysign(math.inf, end) if abs(end) >= 2.0**dtype.max_exponent else end
+        for end in (low, high)
+    )
+    first, last = key.like(order_of(low, dtype), "first"), key.like(order_of(high, dtype), "last")
+    inside = key.apply("max", first).named("inside").apply("min", last).named("inside")
+    if outside == "nan":
+        y, is_good = builder.inline(core, builder.x), key.apply("equal", inside, kind="bool")
+    else:
+        y = builder.inline(core, ordered(inside, dtype).cast().named("clamped"))
+        is_good = (bits & magnitude_mask(dtype)).less(dtype.bits(math.inf) + 1)
+    poison = is_good.select(bits.like(0), dtype.bits(math.nan)).named("nan_bits")
+    return builder.finish((y.named("y").cast() | poison).cast())
