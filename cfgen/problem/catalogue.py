@@ -3,7 +3,7 @@
 import importlib
 import math
 from collections.abc import Callable
-from functools import partial
+from functools import partial, reduce
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -72,6 +72,11 @@ def _from_slope(
 
 def _bessel(kind: str, below: int, above: int) -> Function:
     def value(u: Any, order: arb) -> Any:
+        # Arb is slow for I and K on a wide ball, but they are monotone on each side of 0.
+        is_monotone = kind == "k" or (kind == "i" and (order >= 0 or order.is_integer()))
+        if is_monotone and isinstance(u, arb) and u.is_finite() and u.rel_accuracy_bits() < 30:
+            points = [u.lower(), u.upper(), *([arb(0)] if u.contains(0) else [])]
+            return reduce(arb.union, (getattr(x, f"bessel_{kind}")(order) for x in points))
         return getattr(u, f"bessel_{kind}")(order)
 
     return Function(
