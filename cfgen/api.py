@@ -7,7 +7,14 @@ from typing import TYPE_CHECKING, Unpack
 from cfgen.approx.fit import Fit
 from cfgen.design.guard import solve_guarded
 from cfgen.errors import NotMetError
-from cfgen.options import BuildOptions, FitOptions, TableOptions, VerifyOptions, checked
+from cfgen.options import (
+    DEFAULT_PIECES,
+    BuildOptions,
+    FitOptions,
+    TableOptions,
+    VerifyOptions,
+    checked,
+)
 from cfgen.problem.shape import Shape
 from cfgen.request import Request
 from cfgen.results.approximant import Approximant
@@ -15,7 +22,10 @@ from cfgen.results.on_interval import IntervalApproximant
 
 if TYPE_CHECKING:
     from cfgen.approx.disk import DiskFit
+    from cfgen.design.candidates import Task
+    from cfgen.design.kernel import Design
     from cfgen.problem.disk import DiskProblem
+    from cfgen.program.evaluation import Style
     from cfgen.results.kernel import Kernel
     from cfgen.results.table import Table
     from cfgen.results.verification import Verification
@@ -64,23 +74,10 @@ def build(function: object, interval: object = None, **options: Unpack[BuildOpti
 
     The keywords are the flags of `cfgen build`.
     """
-    from cfgen.design.plain import design_plain
-    from cfgen.emit.names import require_name
-    from cfgen.program.evaluation import Style
-    from cfgen.program.formats import FORMATS
     from cfgen.results.kernel import Kernel
 
     request = Request(function, interval, checked(options, BuildOptions))
-    require_name(request.name, request.options.get("lang"))
-    dtype = FORMATS[request.options.get("dtype", "float64")]
-    style = Style(dtype, request.options.get("scheme", "auto"), "fma" in request.options)
-    if request.disk:
-        from cfgen.design.disk import design_disk
-
-        return Kernel(
-            design_disk(_solved_on_disk(request, request.disk), dtype, style.fused), request
-        )
-    return Kernel(design_plain(_solved(request, request.shape(dtype.round)), style), request)
+    return Kernel(_designed(request), request)
 
 
 def verify(file: "str | PathLike[str]", **options: Unpack[VerifyOptions]) -> "Verification":
@@ -112,3 +109,50 @@ def _solved_on_disk(request: Request, problem: "DiskProblem") -> "DiskFit":
     from cfgen.approx.disk import solve_disk
 
     return solve_disk(problem, request.type.m, request.type.n, request.method.name == "cf")
+
+
+def _designed(request: Request) -> "Design":
+    from cfgen.design.plain import design_plain
+    from cfgen.design.single import with_outside_handled
+    from cfgen.emit.render import require_emittable
+    from cfgen.program.evaluation import Style
+    from cfgen.program.formats import FORMATS
+
+    options = request.options
+    dtype = FORMATS[options.get("dtype", "float64")]
+    style = Style(dtype, options.get("scheme", "auto"), "fma" in options)
+    require_emittable(request.name, options.get("lang"), style.fused)
+    if request.disk:
+        from cfgen.design.disk import design_disk
+
+        return design_disk(_solved_on_disk(request, request.disk), dtype, style.fused)
+    if request.budget:
+        from cfgen.design.search import design_for_budget
+
+        design = design_for_budget(budget_task(request, style))
+    else:
+        design = design_plain(_solved(request, request.shape(dtype.round)), style)
+    return with_outside_handled(design, options.get("outside", "unchecked"))
+
+
+def budget_task(request: Request, style: "Style") -> "Task":
+    """What the budget search needs. Raises at once for a shape or a budget that cannot be met."""
+    from cfgen.design.budget import Budget, room_for_approximation
+    from cfgen.design.candidates import Task
+    from cfgen.program.accuracy import float_range
+
+    assert request.budget is not None
+    problem, budget, given = request.problem, Budget(*request.budget), request.shape_options
+    request.require_posed(style.dtype.round)
+    valid = float_range(problem, style.dtype)
+    return Task(
+        problem,
+        budget,
+        style,
+        valid,
+        room_for_approximation(problem, budget, style.dtype, valid),
+        request.options.get("optimize", "throughput"),
+        request.options.get("max_pieces", DEFAULT_PIECES),
+        request.method,
+        given,
+    )

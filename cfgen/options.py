@@ -13,6 +13,8 @@ from cfgen.problem.interval import constant, constant_value
 from cfgen.problem.shape_options import read_fixed, read_points, read_powers
 
 MAX_TERMS = 100_000
+MAX_PIECES = 4096
+DEFAULT_PIECES = 512
 
 
 class TableOptions(TypedDict, total=False):
@@ -47,6 +49,12 @@ class BuildOptions(FitOptions, total=False):
     dtype: str | None
     scheme: str | None
     fma: bool | None
+    tol: float | None
+    bits: float | None
+    ulp: float | None
+    optimize: str | None
+    max_pieces: int | None
+    outside: str | None
     name: str | None
 
 
@@ -72,6 +80,8 @@ _CHOICES = {
     "lang": ("c", "python", "fortran"),
     "dtype": ("float64", "float32"),
     "scheme": ("auto", "horner", "clenshaw", "estrin"),
+    "optimize": ("throughput", "latency"),
+    "outside": ("unchecked", "clamp", "nan"),
     "parity": ("odd", "even"),
 }
 _SYNONYMS = {
@@ -85,7 +95,7 @@ _SYNONYMS = {
     "f64": "float64",
     "f32": "float32",
 }
-_COUNTS = {"terms": (1, MAX_TERMS), "system": (1, 2)}
+_COUNTS = {"terms": (1, MAX_TERMS), "system": (1, 2), "max_pieces": (1, MAX_PIECES)}
 _POSITIVE = ("step", "tol", "bits", "ulp")
 _SWITCHES = ("fma", "exhaustive")
 _NEEDS_METHOD = {"terms": "cf", "step": "franke", "system": "franke"}

@@ -8,17 +8,19 @@ from typing import TYPE_CHECKING, Any
 from cfgen.approx.solve import Method
 from cfgen.errors import InputError
 from cfgen.options import flag, words
+from cfgen.problem.half_line import mapped
 from cfgen.problem.interval import parse_interval
 from cfgen.problem.parser import bare_name
 from cfgen.problem.problem import Problem, pose
-from cfgen.problem.shape import Shape
+from cfgen.problem.shape import MAX_DENOMINATOR_DEGREE, MAX_NUMERATOR_DEGREE, Shape
 from cfgen.problem.shape_options import Rounding, shape_of
 
 if TYPE_CHECKING:
     from cfgen.problem.disk import DiskProblem
 
+_SHAPE = ("m", "n", "parity", "powers", "den_powers", "fix", "den_fix", "exact_at")
 _ON_DISK = ("disk", "m", "n", "lang", "dtype", "name", "fma")
-_ON_DISK_VALUES = ("absolute", "best", "cf", "auto", "horner")
+_ON_DISK_VALUES = ("absolute", "best", "cf", "auto", "horner", "unchecked")
 
 
 @dataclass(frozen=True)
@@ -49,7 +51,30 @@ class Request:
         if self.interval is None:
             raise InputError("an interval is needed, as in: cfgen fit exp --interval 0 1 -m 4")
         interval = parse_interval(self.interval)
-        return pose(self.function, interval, self.options.get("error"), self.options.get("weight"))
+        weight = self.options.get("weight")
+        is_relative = weight is None and ("ulp" in self.options or "bits" in self.options)
+        return pose(
+            self.function,
+            interval,
+            self.options.get("error", "relative" if is_relative else None),
+            weight,
+        )
+
+    @property
+    def budget(self) -> tuple[float | None, float | None] | None:
+        """The limits on the error and on the ulps, if there is either."""
+        options = self.options
+        limits = (
+            2.0 ** -options["bits"] if "bits" in options else options.get("tol"),
+            options.get("ulp"),
+        )
+        if limits[0] == 0:
+            raise InputError(f"--bits {options['bits']:g} is beyond the range of every dtype")
+        return limits if any(limits) else None
+
+    @property
+    def shape_options(self) -> dict[str, Any]:
+        return {key: value for key, value in self.options.items() if key in _SHAPE}
 
     @property
     def type(self) -> Shape:
@@ -61,9 +86,23 @@ class Request:
         self._require_degree()
         return shape_of(self.problem, self.options, rounding)
 
+    def require_posed(self, rounding: Rounding) -> None:
+        """Raise InputError for a function or a shape that no choice of degrees can save."""
+        problem, given = self.problem, self.shape_options
+        if problem.interval.start or problem.interval.end:
+            finite = problem if problem.interval.is_finite else mapped(problem)[1]
+            _ = finite.zeros
+        largest = {"m": MAX_NUMERATOR_DEGREE} | (
+            {"n": MAX_DENOMINATOR_DEGREE} if "den_fix" in given else {}
+        )
+        shape_of(problem, largest | given, rounding)
+
     def _require_degree(self) -> None:
         if "m" not in self.options and "powers" not in self.options:
-            raise InputError("a degree is needed, as in -m 4 -n 2")
+            raise InputError(
+                "a degree or a budget is needed, as in: cfgen fit exp --interval 0 1 -m 4 -n 2, "
+                "or: cfgen build exp --interval 0 1 --tol 1e-9"
+            )
 
     @property
     def method(self) -> Method:

@@ -47,14 +47,15 @@ class Outcome:
         return self.evidence is not None and self.evidence.converged
 
 
-def best(setting: Setting, hints: Sequence[arb] = ()) -> Outcome:
+def best(setting: Setting, hints: Sequence[arb], is_quick: bool) -> Outcome:
     """`hints` are places where the error curve may hide a narrow peak."""
-    return _Solver(setting, hints).run()
+    return _Solver(setting, hints, is_quick).run()
 
 
 class _Solver:
-    def __init__(self, setting: Setting, hints: Sequence[arb]) -> None:
+    def __init__(self, setting: Setting, hints: Sequence[arb], is_quick: bool) -> None:
         self.setting, self.hints = setting, list(hints)
+        self.is_quick = is_quick
         self.outcome = Outcome()
         self.curve, self.space = setting.curve, setting.space
         self.is_mirrored = setting.odd is not None and self.space.is_plain
@@ -91,6 +92,8 @@ class _Solver:
             yield self._through(space, self._cf_nodes(space))
         # 3. Chebyshev zeros.
         yield self._through(space, starts.chebyshev_nodes(curve, space))
+        if self.is_quick:
+            return
         # 4. Differential correction, which never leaves the functions without a pole.
         yield from self._corrected(space, _least(found), curve.rough)
         # 5. The type below: it is best here too if there is a defect, and else nearly so.

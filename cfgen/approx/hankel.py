@@ -79,7 +79,7 @@ def _real_spectrum(parts: list[list[arb]], wanted: int, accuracy: float) -> Spec
     values, vectors = np.linalg.eigh(_dense(rows)) if is_small else _lanczos(rows, count)
     order = np.argsort(-np.abs(values), kind="stable")[:count]
     values, vectors = values[order], vectors[:, order]
-    if _DOUBLE_ERROR * abs(values[0]) <= accuracy * abs(values[wanted - 1]):
+    if accuracy >= 1 or _DOUBLE_ERROR * abs(values[0]) <= accuracy * abs(values[wanted - 1]):
         return Spectrum([unit * value for value in values.tolist()], vectors)
     return _subspace_iteration(parts, arb_mat(vectors.tolist()), wanted, accuracy)
 

@@ -6,9 +6,11 @@ from functools import cached_property
 
 from flint import arb, arb_poly, ctx, fmpq_poly
 
-from cfgen.balls import ball, fraction, precision
+from cfgen.balls import ZERO, ball, fraction, power_of_two, precision
 from cfgen.polynomials import may_vanish, midpoints, unscaled
 from cfgen.problem.roots import POINT_BITS
+
+_VANISHING = power_of_two(-100_000)  # as a fraction, a smaller number could fill the memory
 
 
 @dataclass(frozen=True)
@@ -56,7 +58,10 @@ class Ratio:
     @staticmethod
     def of(frame: Frame, p: list[arb], q: list[arb]) -> "Ratio":
         """From the midpoints of ascending coefficients."""
-        return Ratio(frame, arb_poly([c.mid() for c in p]), arb_poly([c.mid() for c in q]))
+        top, bottom = (
+            arb_poly([ZERO if abs(c) < _VANISHING else c.mid() for c in part]) for part in (p, q)
+        )
+        return Ratio(frame, top, bottom)
 
     def __call__(self, x: arb) -> arb:
         t = self.frame.t(x)

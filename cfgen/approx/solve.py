@@ -33,6 +33,8 @@ class Method:
     terms: int | None = None
     step: float = 0.15
     system: int = 1
+    is_quick: bool = False
+    """Whether to give up rather than try the slow fallbacks."""
 
 
 def solve(problem: Problem, shape: Shape, method: Method, hints: Sequence[Fraction] = ()) -> Fit:
@@ -45,12 +47,14 @@ def solve(problem: Problem, shape: Shape, method: Method, hints: Sequence[Fracti
         return folded
     with precision(initial_bits(problem, shape)):
         setting = prepare(problem, shape)
-        exact = _exact_fit(problem, shape, setting) if setting.exact else None
+        exact = _exact_fit(problem, shape, setting, method) if setting.exact else None
         if exact is not None:
             return exact
         places = [ball(hint).mid() for hint in hints]
         outcome = (
-            best(setting, places) if method.name == "best" else _published(setting, method, places)
+            best(setting, places, method.is_quick)
+            if method.name == "best"
+            else _published(setting, method, places)
         )
         return _finished(problem, shape, method.name, outcome)
 
@@ -211,7 +215,7 @@ def _normalised(
     return top, bottom
 
 
-def _exact_fit(problem: Problem, shape: Shape, setting: Setting) -> Fit | None:
+def _exact_fit(problem: Problem, shape: Shape, setting: Setting, method: Method) -> Fit | None:
     """f itself, if it is rational and of this shape. Its error is that of its printed digits."""
     assert setting.exact is not None
     noise = fraction(arb(1e-14) if problem.in_double else negligible(ctx.prec // 2))
@@ -220,7 +224,7 @@ def _exact_fit(problem: Problem, shape: Shape, setting: Setting) -> Fit | None:
     digits = 15 if problem.in_double else EXACT_DIGITS
     p, q = _normalised(problem, shape, p, q)
     p, q = round_poly(p // problem.factor, digits), round_poly(q, digits)
-    error, size = _sampled_error(setting, p, q)
+    error, size = _sampled_error(setting, p, q, 32 if method.is_quick else 1)
     p *= problem.factor
     misses_value = any(
         abs(value_at(p, x) - y * value_at(q, x)) > abs(y) * noise for x, y in shape.exact
@@ -253,12 +257,12 @@ def _without_noise(poly: fmpq_poly, reach: Fraction, noise: Fraction) -> fmpq_po
     )
 
 
-def _sampled_error(setting: Setting, p: fmpq_poly, q: fmpq_poly) -> tuple[arb, arb]:
+def _sampled_error(setting: Setting, p: fmpq_poly, q: fmpq_poly, stride: int) -> tuple[arb, arb]:
     """The largest error on a grid, and the largest |f/w|. What rounding cannot tell from 0 is 0."""
     curve, top, bottom = setting.curve, as_balls(p), as_balls(q)
     inner = (
         curve.low + (curve.high - curve.low) * math.sin(k * math.pi / 512) ** 2
-        for k in range(1, 256)
+        for k in range(1, 256, stride)
     )
     errors, sizes = [], []
     for x in (*curve.fences, *(x.mid() for x in inner)):

@@ -17,6 +17,7 @@ _OUTPUT: flags.Group = (
     {
         "output": flags.Flag("FILE", "Write the code here. FILE.h gets a header-only form.", Path),
         "report": flags.Flag("FILE.json", "Write the kernel's report here.", Path),
+        "explain": flags.Flag("", "Show the search's candidates, and why the winner won.", bool),
         "verify": flags.Flag(
             "", "Compile and run the code first; write it only if it passes.", bool
         ),
@@ -26,16 +27,26 @@ _OUTPUT: flags.Group = (
 
 
 @flags.takes(
-    flags.problem, flags.measure, flags.shape, flags.method, flags.series, flags.kernel, _OUTPUT
+    flags.problem,
+    flags.measure,
+    flags.budget,
+    flags.search,
+    flags.shape,
+    flags.method,
+    flags.series,
+    flags.kernel,
+    _OUTPUT,
 )
 def command(**options: Any) -> None:
     """Compute an approximant, and emit code that evaluates it.
 
     \b
     cfgen build exp --interval 0 1 -m 4 -n 2 --lang c
-    cfgen build erf --interval 0 2 -m 9 --dtype float32 -o erf_approx.f90
+    cfgen build erf --interval 0 4 --tol 1e-12 -o erf_approx.f90
+    cfgen build gamma --interval 1 2 --ulp 1 --fma --explain
     """
     output, report = options.pop("output"), options.pop("report")
+    explains = options.pop("explain")
     verifies, cflags = options.pop("verify"), options.pop("cflags")
     options["lang"] = normal("lang", options["lang"] or (output and language_of(output)) or "c")
     with progress_bar():
@@ -44,6 +55,8 @@ def command(**options: Any) -> None:
         header_only=output is not None and output.suffix.lower() in HEADER_SUFFIXES
     )
     summary = display.kernel_summary(kernel._design, kernel.name)
+    if explains:
+        summary = f"{display.explanation(kernel._design, options['optimize'])}\n{summary}"
     if verifies:
         summary += "\n" + _verified(
             source, kernel.name + LANGUAGES[options["lang"]].suffixes[0], cflags

@@ -3,6 +3,7 @@
 import math
 import sys
 from collections.abc import Iterable, Sequence
+from itertools import groupby
 from typing import TYPE_CHECKING
 
 from cfgen.approx.fit import Fit
@@ -87,9 +88,14 @@ def kernel_summary(design: "Design", name: str) -> str:
     from cfgen.emit.header import spell_figure
 
     problem, measured, figures = design.problem, design.measured, design.figures
-    fit = design.pieces[0].fit
+    fit = max((piece.fit for piece in design.pieces), key=lambda each: each.error)
     in_ulps = f", {measured.worst_ulp.ulp:.4g} ulp" if math.isfinite(measured.worst_ulp.ulp) else ""
     rows = [
+        *(
+            [("pieces", f"{len(design.pieces)}, of which the worst has")]
+            if design.pieces[1:]
+            else []
+        ),
         *_evidence(fit),
         ("code", f"{design.program.ops[0].type} {design.method}"),
         ("code's error", spell_figure(figures.total_error)),
@@ -104,3 +110,30 @@ def kernel_summary(design: "Design", name: str) -> str:
         [f"note: not proved: {figures.total_error.reason}"] if figures.total_error.reason else []
     )
     return "\n".join([f"{name}: {problem.text} on {problem.domain}", table(rows), *remarks])
+
+
+def explanation(design: "Design", objective: str | None) -> str:
+    """The candidates in the order tried, with runs that lost for one reason folded into a line."""
+    if not design.considered:
+        return "Nothing was searched: the degrees were given, and there is no budget."
+    unit = "cycles for a call" if objective == "latency" else "cycles for 8 elements"
+    lines = [
+        f"Candidates from the cheapest up. Cost is in modelled {unit}; ~ marks an estimate.",
+        f"  {'cost':>6}  {'error':>10}  {'ulp':>10}  candidate",
+    ]
+    for _, run in groupby(
+        design.considered, lambda each: (each.description.partition(",")[0], each.verdict)
+    ):
+        first, *rest = run
+        errors = (
+            "-" if value is None else f"{'' if first.is_bound else '~'}{value:.3g}"
+            for value in (first.error, first.ulp)
+        )
+        more = f" (and {len(rest)} like it)" if rest else ""
+        lines.append(
+            "  {:6.1f}  {:>10}  {:>10}  ".format(first.cost, *errors)
+            + f"{first.description}{more}: {first.verdict or 'chosen'}"
+        )
+    return "\n".join(
+        [*lines, "The last is the cheapest candidate whose bound is within the budget."]
+    )

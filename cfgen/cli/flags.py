@@ -10,7 +10,7 @@ from typing import Annotated, Any, NamedTuple, TypeVar
 
 from typer import Argument, Option
 
-from cfgen.options import flag
+from cfgen.options import DEFAULT_PIECES, flag
 
 _Command = TypeVar("_Command", bound=Callable[..., None])
 
@@ -72,7 +72,23 @@ kernel: Group = (
             "auto|horner|clenshaw|estrin", "auto (default): the fastest that loses no accuracy."
         ),
         "fma": Flag("", "The code may call fused multiply-add.", bool),
+        "outside": Flag("unchecked|clamp|nan", "What an argument outside the interval gets."),
         "name": Flag("NAME", "Name of the emitted function."),
+    },
+)
+budget: Group = (
+    "Budget, on the proved error of the code as it runs",
+    {
+        "tol": Flag("E", "The largest error; absolute unless --error or --weight says otherwise."),
+        "bits": Flag("B", "A relative error of at most 2^-B."),
+        "ulp": Flag("U", "The largest error, in ulps."),
+    },
+)
+search: Group = (
+    budget[0],
+    {
+        "optimize": Flag("throughput|latency", "Make the array form fast (default), or one call."),
+        "max_pieces": Flag("K", f"{DEFAULT_PIECES} by default; 1 forbids splitting the interval."),
     },
 )
 product: Group = (

@@ -23,7 +23,7 @@ from cfgen.program.form import Variable
 from cfgen.program.interpreter import run
 from cfgen.program.ops import Program
 from cfgen.proof import intervals
-from cfgen.proof.supnorm import Strips, UnprovedError, sup_norm
+from cfgen.proof.supnorm import TOLERANCE, Strips, UnprovedError, sup_norm
 from cfgen.proof.total import Envelope, total_error
 
 _STATED_DIGITS = 6
@@ -49,10 +49,14 @@ class Ideal(NamedTuple):
     """Why it is not proved."""
 
 
-def ideal_error(piece: Piece, served: tuple[float, float], problem: Problem | None = None) -> Ideal:
-    """In the piece's own measure, or loosely in that of `problem`."""
+def ideal_error(
+    piece: Piece,
+    served: tuple[float, float],
+    problem: Problem | None = None,
+    tolerance: float = TOLERANCE,
+) -> Ideal:
+    """In the piece's own measure, or in that of `problem`."""
     mobius, fit = piece.fit.mapped or (None, piece.fit)
-    options = {"tolerance": _LOOSE} if problem else {}
     problem = problem or fit.problem
     p, q = piece.form.in_powers_of_x
     low, high = problem.interval.outer
@@ -65,7 +69,7 @@ def ideal_error(piece: Piece, served: tuple[float, float], problem: Problem | No
     reason = ""
     try:
         parts = [
-            sup_norm(problem, p, q, fit.landmarks, fit.bits, span, **options).strips
+            sup_norm(problem, p, q, fit.landmarks, fit.bits, span, tolerance).strips
             for span in spans
         ]
     except UnprovedError as error:
@@ -111,7 +115,10 @@ def certify(program: Program, piece: Piece, valid: tuple[float, float]) -> Figur
         if mobius or ideal.reason
         else _divided_by_common_zero(fit, piece.form.in_powers_of_x[0])
     )
-    if through_zero is not None and not (near := ideal_error(piece, valid, through_zero)).reason:
+    if (
+        through_zero is not None
+        and not (near := ideal_error(piece, valid, through_zero, _LOOSE)).reason
+    ):
         envelope = envelope_of(through_zero, near.strips)
         ulps = min(ulps, total_error(program, envelope, valid, focus, enough=(math.inf, 0)).ulp)
     return figures_of(ideal.bound, totals.error, ulps, ideal.reason, program)

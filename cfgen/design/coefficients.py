@@ -49,6 +49,11 @@ def machine_form(
         return search.run(accept)
 
 
+def rounded_form(fit: Fit, exact: Form, style: Style) -> Form:
+    """Each coefficient rounded on its own."""
+    return _Search(fit, exact, style, {}).plain()
+
+
 class _Search:
     def __init__(
         self, fit: Fit, exact: Form, style: Style, coarsest: Mapping[Slot, Fraction]
@@ -77,13 +82,16 @@ class _Search:
         )
         return replace(self.exact, numerator=top, denominator=bottom)
 
-    def run(self, accept: Callable[[Form], bool] | None) -> Form | None:
+    def plain(self) -> Form:
         values = self.rounded(self.values)
         if any(abs(value) > self.style.working.largest for value in values.values()):
             raise NotMetError(
                 f"the coefficients overflow {self.style.working.name}; scale the function down"
             )
-        plain = self.form(values)
+        return self.form(values)
+
+    def run(self, accept: Callable[[Form], bool] | None) -> Form | None:
+        plain = self.plain()
         best = plain if accept is None or accept(plain) else None
         if not 0 < len(self.free) <= _MAX_UNKNOWNS:
             return best

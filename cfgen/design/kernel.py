@@ -46,6 +46,19 @@ class DiskPiece(NamedTuple):
     denominator: list[tuple[Fraction, Fraction]]
 
 
+class Considered(NamedTuple):
+    """A candidate of the budget search."""
+
+    description: str
+    cost: float
+    error: float | None
+    ulp: float | None
+    is_bound: bool
+    """Whether the errors come from a full analysis, and not from a quick estimate."""
+    verdict: str
+    """Why it lost; empty for the winner."""
+
+
 @dataclass(frozen=True)
 class Design:
     problem: "Problem | DiskProblem"
@@ -59,6 +72,8 @@ class Design:
     figures: Figures
     measured: Measurement
     warnings: tuple[str, ...] = ()
+    considered: tuple[Considered, ...] = ()
+    outside: str = "unchecked"
 
 
 def type_phrase(m: int, n: int) -> str:

@@ -62,16 +62,30 @@ def monomial_layouts(fit: Fit, dtype: Format) -> Iterator[Layout]:
         exact = [x for x, _ in fit.shape.exact]
         centres = zeros or exact or [dtype.round(point) for point in likely]
     for centre in dict.fromkeys(centres):
-        roots = tuple(
-            zero.point for zero in problem.zeros for _ in range(zero.order) if zero.point != centre
-        )
-        form = _form(fit, Variable("monomial", centre), roots)
-        if not _is_in_range(form, dtype):
-            reach = max(high - centre, centre - low)
-            form = _form(
-                fit, Variable("monomial", centre, Fraction(2) ** -floor_log2(reach)), roots
-            )
+        form = _about(fit, centre, dtype)
         yield Layout(form, rounding_noise(fit, form, dtype))
+
+
+def centred_form(fit: Fit, dtype: Format) -> Form:
+    """About a zero of the weight if there is one, and else near the middle."""
+    low, high = fit.problem.interval.inner
+    zeros = fit.problem.zeros
+    return _about(
+        fit, zeros[0].point if zeros else tuned_centre(fit, middle(low, high, dtype), dtype), dtype
+    )
+
+
+def _about(fit: Fit, centre: Fraction, dtype: Format) -> Form:
+    """In powers of x - centre, scaled by a power of two if the coefficients need that."""
+    low, high = fit.problem.interval.inner
+    roots = tuple(
+        point for point, order in fit.problem.zeros for _ in range(order) if point != centre
+    )
+    form = _form(fit, Variable("monomial", centre), roots)
+    scale = Fraction(2) ** -floor_log2(max(high - centre, centre - low))
+    if _is_in_range(form, dtype) or 1 / 4 < scale < 4:
+        return form
+    return _form(fit, Variable("monomial", centre, scale), roots)
 
 
 def chebyshev_layout(fit: Fit, dtype: Format) -> Layout:

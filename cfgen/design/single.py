@@ -17,7 +17,7 @@ from cfgen.program.evaluation import Style, program_of
 from cfgen.program.form import Form
 from cfgen.program.interpreter import run
 from cfgen.program.ops import Program
-from cfgen.program.wrappers import with_exact_values
+from cfgen.program.wrappers import with_exact_values, with_outside
 
 _SAMPLES = 1000
 
@@ -40,9 +40,11 @@ class Trial(NamedTuple):
     @property
     def method(self) -> str:
         m, n = (max(getattr(piece.fit, degree) for piece in self.pieces) for degree in "mn")
-        kind = type_phrase(m, n) + (
-            " with its leading term added last" if self.pieces[0].form.lead else ""
+        form = self.pieces[0].form
+        lead = (
+            " in a shifted x^2" if form.variable.is_squared else " with its leading term added last"
         )
+        kind = type_phrase(m, n) + (lead if form.lead else "")
         return f"{self.outline}{kind}, {self.style}"
 
 
@@ -114,4 +116,13 @@ def finished(problem: Problem, trial: Trial, valid: tuple[float, float]) -> Desi
         valid,
         trial.figures,
         measured,
+    )
+
+
+def with_outside_handled(design: Design, outside: str) -> Design:
+    """The same design, with "clamp" or "nan" for arguments beyond its range."""
+    if outside == "unchecked" or design.valid is None:
+        return design
+    return replace(
+        design, program=with_outside(design.program, design.valid, outside), outside=outside
     )

@@ -11,6 +11,11 @@ from cfgen.emit.listing import shortest_decimal
 
 _WIDTH = 76
 _DIGITS = 4
+_OUTSIDE = {
+    "unchecked": "For any other x the result is unchecked.",
+    "clamp": "Any other x gets the result of the nearer end, and NaN gets NaN.",
+    "nan": "Any other x gets NaN.",
+}
 
 
 def rounded_up(value: float, digits: int = _DIGITS) -> str:
@@ -68,7 +73,7 @@ def _scope(design: Design) -> str:
         if total.proved
         else f"The figures apply {where}. They are not proved: {total.reason}.",
         "They assume IEEE 754 arithmetic with subnormals, rounding to nearest, and no fast-math.",
-        "For any other x the result is unchecked.",
+        _OUTSIDE[design.outside],
     ]
     return " ".join(sentences)
 

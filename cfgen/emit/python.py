@@ -5,7 +5,6 @@ from collections.abc import Iterator
 from types import MappingProxyType
 
 from cfgen.emit.listing import Listing, Text, shortest_decimal
-from cfgen.errors import InputError
 from cfgen.program.formats import FORMATS
 from cfgen.program.interpreter import UFUNCS
 from cfgen.program.ops import Op, Program
@@ -31,11 +30,6 @@ class PythonListing(Listing):
     types = MappingProxyType({kind: f"np.{kind}" for kind in _TYPES})
 
     def __init__(self, program: Program, name: str) -> None:
-        if program.uses_fma:
-            raise InputError(
-                "NumPy has no fused multiply-add, so Python cannot "
-                "be emitted with --fma; drop one of the two"
-            )
         super().__init__(program, [name, "y", "np"])
         for index, op in enumerate(program.ops):
             if op.code == "const" and op.name:

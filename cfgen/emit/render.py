@@ -37,14 +37,20 @@ def language_of(path: PurePath) -> str | None:
     )
 
 
-def require_language(lang: object) -> None:
-    if lang not in LANGUAGES:
+def require_emittable(name: str, lang: str | None, uses_fma: bool) -> None:
+    """Raise InputError if the language, where it is known, cannot spell such a kernel."""
+    if lang is not None and lang not in LANGUAGES:
         raise InputError(f"the language is c, python or fortran, not {lang!r}")
+    require_name(name, lang)
+    if lang == "python" and uses_fma:
+        raise InputError(
+            "NumPy has no fused multiply-add, so Python cannot "
+            "be emitted with --fma; drop one of the two"
+        )
 
 
 def render(program: Program, lang: str, name: str, header: Sequence[str], header_only: bool) -> str:
-    require_language(lang)
-    require_name(name, lang)
+    require_emittable(name, lang, program.uses_fma)
     language = LANGUAGES[lang]
     listing: Listing = getattr(import_module(f"cfgen.emit.{lang}"), language.listing)(program, name)
     context = {"name": name, "header": header, "header_only": header_only, **listing.context()}

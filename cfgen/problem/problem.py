@@ -138,6 +138,17 @@ class Problem:
         """The same problem on another interval."""
         return replace(self, interval=Interval.between(low, high))
 
+    def part(self, low: Fraction, high: Fraction) -> "Problem":
+        """The same on part of the interval, with what is already known of that part."""
+        problem = self.on(low, high)
+        rough = tuple(point for point in self.singularities.rough if low <= point <= high)
+        zeros = tuple(zero for zero in self.zeros if low <= zero.point <= high)
+        # A 0/0 just outside still spoils plain ball arithmetic, so all of those are kept.
+        vars(problem).update(
+            singularities=Singularities(rough, self.singularities.removable), zeros=zeros
+        )
+        return problem
+
     def describe(self) -> dict[str, object]:
         """The problem as it stands in reports."""
         return {

@@ -1,5 +1,6 @@
 """Writing programs with Python's own operators."""
 
+import math
 from dataclasses import dataclass
 from fractions import Fraction
 
@@ -15,6 +16,7 @@ class Builder:
     def __init__(self, kind: str, fused: bool = False) -> None:
         self.fused = fused
         self.ops: list[Op] = []
+        self.named: dict[Op, Value] = {}
         self.x = self.add(Op("input", kind, name="x"))
 
     def add(self, op: Op) -> "Value":
@@ -23,12 +25,12 @@ class Builder:
 
     def constant(self, value: Fraction | float | int, kind: str, name: str = "") -> "Value":
         """A constant that the type must hold exactly."""
-        if kind in FORMATS:
-            assert (
-                value != value or abs(value) == float("inf") or FORMATS[kind].holds(Fraction(value))
-            )
+        is_special = isinstance(value, float) and not math.isfinite(value)
+        assert kind not in FORMATS or is_special or FORMATS[kind].holds(Fraction(value))
         op = Op("const", kind, value=float(value) if kind in FORMATS else int(value), name=name)
-        return Value(self, self.ops.index(op)) if name and op in self.ops else self.add(op)
+        if name and op not in self.named:
+            self.named[op] = self.add(op)
+        return self.named[op] if name else self.add(op)
 
     def inline(self, program: Program, x: "Value") -> "Value":
         """The result of another program at x."""

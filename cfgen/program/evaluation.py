@@ -1,6 +1,7 @@
 """The operations that evaluate a form, or one of several forms of the same build."""
 
 import itertools
+import operator
 from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
@@ -17,7 +18,7 @@ _SUMS = {"horner": schemes.horner, "estrin": schemes.estrin, "interleaved": sche
 
 @dataclass(frozen=True)
 class Style:
-    """How a form is evaluated. The leading term is always added last."""
+    """How a form is evaluated."""
 
     dtype: Format
     scheme: str = "horner"
@@ -28,6 +29,8 @@ class Style:
     """How many leading coefficients may have a high and a low part."""
     compensated: int = 0
     """How many of the last steps carry their rounding error along."""
+    tail_apart: bool = False
+    """Whether the terms beyond those steps go to the low part, which saves a step's cost."""
     serial: int = 1
     """How many of the last steps are Horner's in any scheme, since they decide the accuracy."""
 
@@ -48,8 +51,11 @@ class Style:
         )
         remarks = {
             "fused": self.fused,
+            f"last {self.serial} steps serial": self.serial > 1,
+            "leading term in the tree": not self.serial and self.scheme == "estrin",
+            "tail apart": self.tail_apart,
             "in float64": self.wide,
-            "split constant": self.split and not self.compensated,
+            "split constants": self.split,
             f"{self.compensated} compensated step{'s' * (self.compensated > 1)}": self.compensated,
         }
         return ", ".join([scheme, *(text for text, applies in remarks.items() if applies)])
@@ -60,16 +66,10 @@ def program_of(form: Form, style: Style) -> Program:
     return builder.finish(evaluate([form], style, builder.x))
 
 
-def evaluate(
-    forms: Sequence[Form],
-    style: Style,
-    x: Value,
-    index: Value | None = None,
-    centre: Value | None = None,
-) -> Value:
-    """forms[index] at x. `centre` is that of its variable, if that is known without a table."""
+def evaluate(forms: Sequence[Form], style: Style, x: Value, index: Value | None = None) -> Value:
+    """forms[index] at x."""
     x = x.convert(style.working.name).named("w")
-    return _Writer(forms, style, x, index).value(centre).convert(style.dtype.name)
+    return _Writer(forms, style, x, index).value().convert(style.dtype.name)
 
 
 def minus(x: Value, point: Fraction, name: str = "") -> Value:
@@ -84,7 +84,7 @@ class _Writer:
 
     def number(self, values: Sequence[Fraction], name: str) -> Value:
         """A constant, or a table's entry if the forms differ."""
-        if len(set(values)) == 1 or self.index is None:
+        if self.index is None or all(value == values[0] for value in values):
             return self.x.like(values[0], name)
         return self.index.lookup(tuple(map(float, values)), self.x.type, name)
 
@@ -99,7 +99,7 @@ class _Writer:
             if any(column)
         }
 
-    def value(self, centre: Value | None) -> Value:
+    def value(self) -> Value:
         forms, x, working = self.forms, self.x, self.style.working
         form = forms[0]
         if form.mobius is not None:
@@ -107,18 +107,18 @@ class _Writer:
             x = (x.like(form.mobius.scale, "span") / minus(x, form.mobius.pole, "pole")).named(
                 "u", note
             )
+        if form.variable.is_squared:
+            return self.in_shifted_square(form, x)
         centres = [each.variable.centre for each in forms]
-        t = (
-            x - (centre.convert(x.type) if centre else self.number(centres, "centre"))
-            if any(centres)
-            else x
-        )
+        t = x - self.number(centres, "centre") if any(centres) else x
         t = (t * self.number([each.variable.scale for each in forms], "scale")).named("t")
-        highs = [tuple(map(working.round, each.numerator)) for each in forms]
-        lows = [
-            tuple(c - high for c, high in zip(each.numerator, row, strict=True))
-            for each, row in zip(forms, highs, strict=True)
-        ]
+        highs, lows = [each.numerator for each in forms], [each.numerator[:0] for each in forms]
+        if self.style.split:
+            highs = [tuple(map(working.round, row)) for row in highs]
+            lows = [
+                tuple(map(operator.sub, each.numerator, row))
+                for each, row in zip(forms, highs, strict=True)
+            ]
         top, self.lows = self.terms(highs, "p"), self.terms(lows, "p", "_lo")
         bottom = self.terms([each.denominator for each in forms], "q")
         self.powers = Powers(t)
@@ -126,6 +126,21 @@ class _Writer:
         for root in form.roots:
             value = minus(x, root) * value
         return value
+
+    def in_shifted_square(self, form: Form, x: Value) -> Value:
+        assert form.lead is not None
+        square = Powers(x)
+        offset = x.like(-form.variable.centre, "offset")
+        self.powers = Powers(
+            (x.mul_add(x, offset) if self.style.fused else square[2] + offset).named("t")
+        )
+        rest = self.whole(self.terms([form.numerator], "p"), "p")
+        if not form.is_polynomial:
+            rest = (rest / self.whole(self.terms([form.denominator], "q"), "q")).named("ratio")
+        self.powers = square
+        return self.leading_last(
+            form.lead[0], x.like(form.lead[1], "lead"), None, len(form.roots), rest
+        )
 
     def quotient(self, top: Terms, bottom: Terms, t: Value) -> Value:
         form = self.forms[0]
@@ -160,7 +175,7 @@ class _Writer:
         if steps and len(order) > steps + 1:
             return self.compensated(terms, order[: steps + 1])
         # Taking c*t out of t*(c + ...) saves a rounding only if that product needs none.
-        is_exact = self.style.fused or is_power_of_two(self.forms[0].numerator[first])
+        is_exact = self.style.fused or _is_scale(lead)
         if len(order) == 1 or (
             first not in self.lows and (first > 1 or (first == 1 and not is_exact))
         ):
@@ -180,24 +195,22 @@ class _Writer:
         base = self.powers[power]
         if low is not None:
             return base.mul_add(lead, base * self.powers[rest_power - power].mul_add(rest, low))
-        factor = self.sign_keeping_power(power, rest_power, lead)
+        factor = self.sign_keeping_power(power, rest_power)
         return (
             factor.mul_add(rest, base * lead)
             if _is_scale(lead)
             else base.mul_add(lead, factor * rest)
         )
 
-    def sign_keeping_power(self, power: int, rest_power: int, lead: Value) -> Value:
+    def sign_keeping_power(self, power: int, rest_power: int) -> Value:
         """t^rest_power. In an odd kernel, whose next term opposes the first, it is +0 at t = -0."""
         form = self.forms[0]
-        is_odd = self.index is None and power == 1 and rest_power % 2 and not form.variable.centre
-        if not (
-            is_odd
-            and isinstance(lead.op.value, float)
-            and lead.op.value
-            > 0
-            > form.numerator[rest_power] * next(q for q in form.denominator if q)
-        ):
+        is_about_zero = form.variable.is_squared or not form.variable.centre
+        if not (self.index is None and is_about_zero and power == 1 and rest_power % 2):
+            return self.powers[rest_power]
+        top, bottom = form.in_powers_of_x
+        slope = top[1] / bottom[0]
+        if not slope > 0 > (top[rest_power] - slope * bottom[rest_power - 1]) / bottom[0]:
             return self.powers[rest_power]
         t = self.powers[1]
         note = "Adding 0 makes the correction -0 at both zeros, which keeps the sign of zero."
@@ -205,17 +218,21 @@ class _Writer:
 
     def compensated(self, terms: Terms, leading: list[int]) -> Value:
         """Horner's rule on the `leading` terms, with the sum kept as an unrounded pair."""
-        later = {k: c for k, c in terms.items() if k > leading[-1]}
-        rest, factor = self.sum(later, "p", 0), self.powers[min(later) - leading[-1]]
-        high = terms[leading[-1]]
-        low = (
-            factor.mul_add(rest, self.lows[leading[-1]])
-            if leading[-1] in self.lows
-            else factor * rest
-        ).named("lo")
+        last, low = leading[-1], self.lows.get(leading[-1])
+        if self.style.tail_apart:
+            later = {k: c for k, c in terms.items() if k > last}
+            high, rest, factor = (
+                terms[last],
+                self.sum(later, "p", 0),
+                self.powers[min(later) - last],
+            )
+            low = (factor * rest if low is None else factor.mul_add(rest, low)).named("lo")
+        else:
+            high = self.sum({k: c for k, c in terms.items() if k >= last}, "p", 1)
         for k, above in reversed(list(itertools.pairwise(leading))):
             high, low = schemes.compensated_step(self.powers[above - k], high, low, terms[k])
             low = (low + self.lows[k]).named("lo") if k in self.lows else low
+        assert low is not None
         if leading[0] == 0:
             return high + low
         base = self.powers[leading[0]]

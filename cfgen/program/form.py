@@ -29,10 +29,14 @@ class Variable:
     basis: Literal["monomial", "chebyshev"] = "monomial"
     centre: Fraction = Fraction(0)
     scale: Fraction = Fraction(1)
+    is_squared: bool = False
+    """Whether x^2 stands in the place of x."""
 
     def coefficients(self, poly: fmpq_poly) -> Coefficients:
         """Those of a polynomial in x."""
-        in_t = rescaled(poly, self.centre, 1 / self.scale)
+        in_t = rescaled(
+            fmpq_poly(poly.coeffs()[::2]) if self.is_squared else poly, self.centre, 1 / self.scale
+        )
         return tuple(fractions(in_t, 1) if self.basis == "monomial" else to_chebyshev(in_t))
 
     def polynomial(self, coefficients: Coefficients) -> fmpq_poly:
@@ -41,7 +45,8 @@ class Variable:
             in_t = exact_poly(coefficients)
         else:
             in_t = from_chebyshev(fmpq_poly, [rational(value) for value in coefficients])
-        return unscaled(in_t, self.centre, 1 / self.scale)
+        poly = unscaled(in_t, self.centre, 1 / self.scale)
+        return poly(fmpq_poly([0, 0, 1])) if self.is_squared else poly
 
 
 @dataclass(frozen=True)
@@ -55,7 +60,7 @@ class Form:
     mobius: Mobius | None = None
     """If present, the map's variable u stands for x throughout."""
     lead: tuple[int, Fraction] | None = None
-    """k and c of a term c*t^k that is added to the quotient last."""
+    """k and c of a term c*t^k that is added to the quotient last; c*x^k if t is squared."""
 
     @property
     def is_polynomial(self) -> bool:
@@ -71,7 +76,10 @@ class Form:
     @property
     def lead_term(self) -> fmpq_poly:
         power, value = self.lead or (0, Fraction(0))
-        return self.variable.polynomial((Fraction(0),) * power + (value,)) * root_factor(self.roots)
+        term = (Fraction(0),) * power + (value,)
+        if self.variable.is_squared:
+            return exact_poly(term)
+        return self.variable.polynomial(term) * root_factor(self.roots)
 
     def with_lead(self, value: Fraction) -> "Form":
         """The same function as value*t^k + rest/denominator, for the numerator's lowest power k.
@@ -83,6 +91,19 @@ class Form:
         rest = [a - b for a, b in zip_longest(self.numerator, taken, fillvalue=Fraction(0))]
         rest[power] = Fraction(0)
         return replace(self, numerator=tuple(rest), lead=(power, value))
+
+    def in_shifted_square(self, centre: Fraction) -> "Form":
+        """An odd or even form about 0, with its lead, as c*x^k + x^(k+2) R(t) for t = x^2 - centre.
+
+        Its terms then fall as quickly as those of any centred form.
+        """
+        assert self.lead is not None
+        roots = (Fraction(0),) * (self.lead[0] + 2)
+        variable = Variable("monomial", centre, is_squared=True)
+        top = variable.coefficients(exact_poly(self.numerator[len(roots) :]))
+        bottom = variable.coefficients(exact_poly(self.denominator))
+        top, bottom = (tuple(term / bottom[0] for term in part) for part in (top, bottom))
+        return Form(variable, top, bottom, roots, lead=self.lead)
 
 
 def root_factor(roots: Coefficients) -> fmpq_poly:

@@ -3,6 +3,7 @@
 import math
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -20,7 +21,7 @@ class Format:
     integer: str
     """The integer type of the same width."""
 
-    @property
+    @cached_property
     def width(self) -> int:
         return 8 * np.dtype(self.name).itemsize
 
@@ -39,7 +40,7 @@ class Format:
         """Of the smallest subnormal number."""
         return self.min_exponent - self.digits + 1
 
-    @property
+    @cached_property
     def largest(self) -> float:
         return float(np.finfo(self.name).max)
 
@@ -51,15 +52,22 @@ class Format:
     def ulp(self, value: Fraction) -> Fraction:
         """The spacing of the format at `value`."""
         exponent = floor_log2(value) - self.digits + 1 if value else self.tiniest_exponent
-        return Fraction(2) ** max(exponent, self.tiniest_exponent)
+        exponent = max(exponent, self.tiniest_exponent)
+        return Fraction(1 << max(exponent, 0), 1 << max(-exponent, 0))
 
     def round(self, value: Fraction) -> Fraction:
         """To nearest, ties to even, as if the exponent had no upper limit."""
-        spacing = self.ulp(value)
-        return round(value / spacing) * spacing
+        top, bottom = value.as_integer_ratio()
+        exponent = max(floor_log2(value) - self.digits + 1, self.tiniest_exponent) if top else 0
+        top, bottom = top << max(-exponent, 0), bottom << max(exponent, 0)
+        whole, rest = divmod(top, bottom)
+        if not rest:
+            return value
+        whole += 2 * rest > bottom or (2 * rest == bottom and whole % 2)
+        return Fraction(whole << exponent) if exponent >= 0 else Fraction(whole, 1 << -exponent)
 
     def holds(self, value: Fraction) -> bool:
-        return abs(value) <= self.largest and self.round(value) == value
+        return self.round(value) is value and floor_log2(value) <= self.max_exponent
 
     def bits(self, value: float) -> int:
         """The bit pattern, as a signed integer."""

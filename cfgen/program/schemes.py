@@ -76,7 +76,9 @@ def clenshaw(terms: Terms, t: Value, twice_t: Value, name: str) -> Value:
     return latest
 
 
-def compensated_step(power: Value, high: Value, low: Value, constant: Value) -> tuple[Value, Value]:
+def compensated_step(
+    power: Value, high: Value, low: Value | None, constant: Value
+) -> tuple[Value, Value]:
     """constant + power*(high + low) as a new pair, whose low part holds the sum's rounding
     error.
     """
@@ -88,4 +90,4 @@ def compensated_step(power: Value, high: Value, low: Value, constant: Value) -> 
         product = (power * high).named("term")
         total = (constant + product).named("hi", note)
         lost = (constant - total) + product
-    return total, power.mul_add(low, lost).named("lo")
+    return total, (lost if low is None else power.mul_add(low, lost)).named("lo")

@@ -72,3 +72,14 @@ def with_outside(core: Program, valid: tuple[float, float], outside: str) -> Pro
         is_good = (bits & magnitude_mask(dtype)).less(dtype.bits(math.inf) + 1)
     poison = is_good.select(bits.like(0), dtype.bits(math.nan)).named("nan_bits")
     return builder.finish((y.named("y").cast() | poison).cast())
+
+
+def with_symmetry(core: Program, parity: int) -> Program:
+    """The core at |x|; for an odd function, with the sign of x passed on."""
+    dtype = core.format
+    builder = Builder(dtype.name)
+    y = builder.inline(core, builder.x.apply("abs").named("a"))
+    if not parity:
+        return builder.finish(y)
+    sign = builder.x.cast() & ~magnitude_mask(dtype)
+    return builder.finish((y.named("y").cast() ^ sign).cast().noted("The function is odd"))

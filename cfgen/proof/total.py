@@ -69,18 +69,23 @@ def total_error(
 
     def bounds(cells: Cells) -> Floats:
         x = Intervals(*(dtype.from_ordinals(end).astype(np.float64) for end in cells[:2]))
-        rounding = rounding_error(program, inputs(x, cells.strip))
-        with np.errstate(all="ignore"):
-            found = _combine(
-                rounding, x, Strips(*(c[cells.strip] for c in envelope.strips)), envelope, dtype
-            )
-        return np.where(np.isnan(found), np.inf, found)
+        strips = Strips(*(column[cells.strip] for column in envelope.strips))
+        return cell_bounds(program, envelope._replace(strips=strips), x, inputs(x, cells.strip))
 
     return Totals(
         *sharpened(
             cover(envelope.strips.low, envelope.strips.high, valid, focus, dtype), bounds, enough
         )[:3]
     )
+
+
+def cell_bounds(
+    program: Program, envelope: Envelope, x: Intervals, given: Mapping[int, Intervals]
+) -> Floats:
+    """The rows of `_combine`, for one cell in each strip."""
+    with np.errstate(all="ignore"):
+        found = _combine(rounding_error(program, given), x, envelope, program.format)
+    return np.where(np.isnan(found), np.inf, found)
 
 
 def sharpened(
@@ -176,13 +181,12 @@ def last_rounding_in_ulps(before: Floats, last: Floats) -> Floats:
     return np.minimum(last, np.where(before < 1, 0.5, before))
 
 
-def _combine(
-    rounding: Rounding, x: Intervals, strips: Strips, envelope: Envelope, dtype: Format
-) -> Floats:
+def _combine(rounding: Rounding, x: Intervals, envelope: Envelope, dtype: Format) -> Floats:
     """Rows: the error, in ulps, the rounding alone, and the approximation's share of the
     first two.
     """
     value, scale, before, last = rounding
+    strips = envelope.strips
     factor = intervals.point(np.ones_like(x.low))
     for root in envelope.roots:
         factor = intervals.multiply(factor, intervals.add(x, intervals.point(-root)))

@@ -8,6 +8,7 @@ from cfgen.design.kernel import Design, DiskPiece, Figure, Piece
 from cfgen.emit.header import header_lines
 from cfgen.emit.render import render
 from cfgen.errors import InputError
+from cfgen.program.form import Variable
 from cfgen.program.formats import hex_float
 from cfgen.program.interpreter import run
 from cfgen.request import Request
@@ -56,6 +57,7 @@ class Kernel:
             "name": self.name,
             "dtype": design.program.format.name,
             "scheme": design.scheme,
+            "method": design.method,
             "operations": design.program.counts(),
             "pieces": [
                 _piece(piece) if isinstance(piece, Piece) else _disk_piece(piece)
@@ -68,6 +70,16 @@ class Kernel:
                 "worst_input": json_number(measured.worst.x),
                 "samples": measured.samples,
             },
+            "outside": design.outside,
+            "candidates": [
+                each._asdict()
+                | {
+                    "error": each.error and finite(each.error),
+                    "ulp": each.ulp and finite(each.ulp),
+                    "cost": round(each.cost, 2),
+                }
+                for each in design.considered
+            ],
             "warnings": list(design.warnings),
         }
 
@@ -83,9 +95,12 @@ def _figure(figure: Figure) -> dict[str, object]:
 
 
 def _piece(piece: Piece) -> dict[str, object]:
-    form, variable = piece.form, piece.form.variable
+    form, variable = (
+        piece.form,
+        Variable() if piece.form.variable.is_squared else piece.form.variable,
+    )
     mobius = form.mobius
-    numerator = variable.coefficients(form.in_powers_of_x[0])
+    numerator, denominator = map(variable.coefficients, form.in_powers_of_x)
     return {
         "interval": list(piece.fit.problem.interval.texts),
         "approximant": IntervalApproximant(piece.fit).report,
@@ -94,7 +109,7 @@ def _piece(piece: Piece) -> dict[str, object]:
         "center": float(variable.centre),
         "scale": float(variable.scale),
         "numerator": list(map(hex_float, numerator)),
-        "denominator": list(map(hex_float, form.denominator)),
+        "denominator": list(map(hex_float, denominator)),
     }
 
 
