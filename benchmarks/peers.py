@@ -51,7 +51,8 @@ def peer_loops(peer: str, function: str, dtype: str) -> list[Native]:
     for bits in vector_widths():
         lanes = bits // (32 if single else 64)
         if peer == "sleef":
-            symbol = f"Sleef_{name}{'f' if single else 'd'}{lanes}_u10{'avx512f' if bits == 512 else 'avx2'}"
+            units = "avx512f" if bits == 512 else "avx2"
+            symbol = f"Sleef_{name}{'f' if single else 'd'}{lanes}_u10{units}"
         else:
             symbol = f"_ZGV{'e' if bits == 512 else 'd'}N{lanes}v_{name}{'f' * single}"
         library, file = ("sleef", "libsleef.so") if peer == "sleef" else ("mvec", "libmvec.so.1")

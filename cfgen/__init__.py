@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING
 from cfgen.errors import CfgenError, InputError, NotMetError, ToolError
 
 if TYPE_CHECKING:
-    from cfgen.api import build, fit, table, verify
+    from cfgen.api import bench, build, fit, table, verify
     from cfgen.results.approximant import Approximant
     from cfgen.results.kernel import Kernel
     from cfgen.results.table import Table
@@ -24,6 +24,7 @@ __version__ = "0.1.0"
 _HOMES = {
     "fit": "api",
     "build": "api",
+    "bench": "api",
     "table": "api",
     "verify": "api",
     "Verification": "results.verification",
@@ -42,6 +43,7 @@ __all__ = [
     "ToolError",
     "Verification",
     "__version__",
+    "bench",
     "build",
     "fit",
     "table",

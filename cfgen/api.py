@@ -2,7 +2,7 @@
 
 from os import PathLike
 from pathlib import Path
-from typing import TYPE_CHECKING, Unpack
+from typing import TYPE_CHECKING, Any, Unpack
 
 from cfgen.approx.fit import Fit
 from cfgen.design.guard import solve_guarded
@@ -17,7 +17,7 @@ from cfgen.options import (
 )
 from cfgen.problem.shape import Shape
 from cfgen.request import Request
-from cfgen.results.approximant import Approximant
+from cfgen.results.approximant import REPORT_FORMAT, Approximant
 from cfgen.results.on_interval import IntervalApproximant
 
 if TYPE_CHECKING:
@@ -93,9 +93,37 @@ def verify(file: "str | PathLike[str]", **options: Unpack[VerifyOptions]) -> "Ve
     from cfgen.results.verification import Verification
 
     given = checked(options, VerifyOptions)
-    flags = split_flags(given["cflags"], "--cflags") if "cflags" in given else None
+    flags = split_flags(given.get("cflags"), "--cflags")
     subject = read_subject(Path(file), given)
     return Verification(verify_subject(subject, flags, bool(given.get("exhaustive"))))
+
+
+def bench(file: "str | PathLike[str]", *, cflags: str | None = None) -> dict[str, Any]:
+    """Time the code in `file` beside the system's own function. This executes the file's code.
+
+    Returns what `cfgen bench --json` prints. `system` and `speedup` are None if there is no peer.
+    """
+    from cfgen.check.bench import bench_subject
+    from cfgen.check.subject import read_subject
+    from cfgen.check.toolchain import split_flags
+
+    subject = read_subject(Path(file), {})
+    own, system = bench_subject(subject, split_flags(cflags, "--cflags"))
+    kernel, peer = (
+        each and {"name": each.name, "throughput_ns": each.throughput, "latency_ns": each.latency}
+        for each in (own, system)
+    )
+    speedup = system and {
+        "throughput": system.throughput / own.throughput,
+        "latency": system.latency / own.latency,
+    }
+    return {
+        "format": REPORT_FORMAT,
+        "file": str(file),
+        "kernel": kernel,
+        "system": peer,
+        "speedup": speedup,
+    }
 
 
 def _solved(request: Request, shape: Shape) -> Fit:

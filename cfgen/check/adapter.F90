@@ -1,4 +1,4 @@
-! Gives any Fortran function the two entry points that runner.c calls. The CFGEN_ macros say what
+! Gives any Fortran function the entry points that runner.c calls. The CFGEN_ macros say what
 ! to call, and CFGEN_MODULE where it is, unless it is external.
 
 subroutine cfgen_scalar(cfgen_x, cfgen_y, cfgen_n) bind(c)
@@ -40,3 +40,23 @@ subroutine cfgen_array(cfgen_x, cfgen_y, cfgen_n) bind(c)
   call cfgen_scalar(cfgen_x, cfgen_y, cfgen_n)
 #endif
 end subroutine cfgen_array
+
+! Each argument waits for the result before it.
+subroutine cfgen_chain(cfgen_x, cfgen_y, cfgen_n, cfgen_zero) bind(c)
+  use, intrinsic :: iso_c_binding, only: c_size_t, c_float, c_double
+#ifdef CFGEN_MODULE
+  use CFGEN_MODULE
+  implicit none
+#else
+  implicit none
+  CFGEN_TYPE, external :: CFGEN_SYMBOL
+#endif
+  integer(c_size_t), value :: cfgen_n
+  CFGEN_TYPE :: cfgen_x(cfgen_n), cfgen_y(cfgen_n), cfgen_zero
+  integer(c_size_t) :: cfgen_i
+
+  cfgen_y(1) = cfgen_zero
+  do cfgen_i = 1, cfgen_n
+    cfgen_y(1) = CFGEN_SYMBOL(cfgen_x(cfgen_i) + cfgen_zero * cfgen_y(1))
+  end do
+end subroutine cfgen_chain

@@ -1,4 +1,4 @@
-// Gives any C function the two entry points that runner.c calls. The file under test is included
+// Gives any C function the entry points that runner.c calls. The file under test is included
 // ahead of this one, and the CFGEN_ macros say what to call.
 
 #include <stddef.h>
@@ -8,6 +8,7 @@ extern "C" {
 #endif
 void cfgen_scalar(const CFGEN_TYPE *x, CFGEN_TYPE *y, size_t n);
 void cfgen_array(const CFGEN_TYPE *x, CFGEN_TYPE *y, size_t n);
+void cfgen_chain(const CFGEN_TYPE *x, CFGEN_TYPE *y, size_t n, const CFGEN_TYPE *zero);
 #ifdef __cplusplus
 }
 #endif
@@ -38,4 +39,15 @@ void cfgen_array(const CFGEN_TYPE *x, CFGEN_TYPE *y, size_t n)
     for (i = 0; i < n; i++)
         y[i] = CFGEN_SYMBOL(x[i]);
 #endif
+}
+
+// Each argument waits for the result before it.
+void cfgen_chain(const CFGEN_TYPE *x, CFGEN_TYPE *y, size_t n, const CFGEN_TYPE *zero)
+{
+    const CFGEN_TYPE nothing = *zero;
+    CFGEN_TYPE result = nothing;
+    size_t i;
+    for (i = 0; i < n; i++)
+        result = CFGEN_SYMBOL(x[i] + nothing * result);
+    y[0] = result;
 }

@@ -1,11 +1,12 @@
 """Does for a Python file what runner.c does for compiled code. It runs as a script of its own.
 
-python python_runner.py FILE SYMBOL DTYPE values|stream IN OUT
+python python_runner.py FILE SYMBOL DTYPE values|times|stream IN OUT
 """
 
 import os
 import runpy
 import sys
+import timeit
 from pathlib import Path
 from typing import Any
 
@@ -33,6 +34,14 @@ def main(path: str, symbol: str, dtype: str, mode: str, source: str, target: str
         if mode == "values":
             x = np.fromfile(source, dtype=dtype)
             Path(target).write_bytes(one_by_one(x).tobytes() + at_once(x).tobytes())
+        elif mode == "times":
+            x = np.fromfile(source, dtype=dtype)
+            few = x[:1000]
+            array, scalar = (
+                min(timeit.repeat(run, number=1)) * 1e9
+                for run in (lambda: function(x), lambda: one_by_one(few))
+            )
+            np.array([array / x.size, scalar / few.size]).tofile(target)
         else:
             for first, count in np.fromfile(source, dtype=np.int64).reshape(-1, 2).tolist():
                 out.write(

@@ -2,16 +2,19 @@
 // under test may print what it likes.
 //
 //   runner values IN OUT   the scalar results for the inputs, then the array results
+//   runner times IN OUT    nanoseconds for an element of the array form, and for a dependent call
 //   runner sweep IN OUT    for each cell of float32 inputs, where the two errors are largest
 //
 // With CFGEN_PIPED, a sweep reads the results from standard input instead.
 
+#define _POSIX_C_SOURCE 200809L
 #include <fenv.h>
 #include <math.h>
 #include <stdint.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <time.h>
 
 typedef CFGEN_TYPE number;
 
@@ -23,9 +26,11 @@ static void cfgen_array(const number *x, number *y, size_t n)
         exit(3);
 }
 #define cfgen_scalar cfgen_array
+#define cfgen_chain(x, y, n, zero) cfgen_array(x, y, n)
 #else
 void cfgen_scalar(const number *x, number *y, size_t n);
 void cfgen_array(const number *x, number *y, size_t n);
+void cfgen_chain(const number *x, number *y, size_t n, const number *zero);
 #endif
 
 static void values(const number *x, size_t n, FILE *out)
@@ -127,6 +132,36 @@ static void sweep(const struct cell *cells, size_t count, FILE *out)
     }
 }
 
+static double now(void)
+{
+    struct timespec time;
+    clock_gettime(CLOCK_MONOTONIC, &time);
+    return time.tv_sec * 1e9 + time.tv_nsec;
+}
+
+// The least of many rounds, on arrays that stay in the cache.
+static void times(const number *inputs, size_t n, FILE *out)
+{
+    enum { ROUNDS = 60, PASSES = 20, LINE = 64 };
+    void *store = NULL;
+    if (posix_memalign(&store, LINE, 2 * n * sizeof(number) + 17 * LINE))
+        exit(2);
+    number *x = memcpy(store, inputs, n * sizeof(number)), *y = x + n + 17 * LINE / sizeof(number);
+    const number zero = 0;
+    double best[2] = {INFINITY, INFINITY};
+    for (int round = 0; round < ROUNDS; round++) {
+        const double start = now();
+        for (int pass = 0; pass < PASSES; pass++)
+            cfgen_array(x, y, n);
+        const double middle = now();
+        cfgen_chain(x, y, n, &zero);
+        best[0] = fmin(best[0], (middle - start) / PASSES / n);
+        best[1] = fmin(best[1], (now() - middle) / n);
+    }
+    fwrite(best, sizeof best, 1, out);
+    free(store);
+}
+
 int main(int argc, char **argv)
 {
     FILE *in = argc == 4 ? fopen(argv[2], "rb") : NULL, *out = in ? fopen(argv[3], "wb") : NULL;
@@ -139,6 +174,8 @@ int main(int argc, char **argv)
         return 2;
     if (!strcmp(argv[1], "values"))
         values(data, size / sizeof(number), out);
+    else if (!strcmp(argv[1], "times"))
+        times(data, size / sizeof(number), out);
     else
         sweep(data, size / sizeof(struct cell), out);
     free(data);

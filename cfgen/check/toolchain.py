@@ -21,10 +21,10 @@ TUNED = ("-O3", _NATIVE)
 """The default flags. The second is dropped for a compiler that does not know it."""
 
 
-def split_flags(text: str, role: str) -> list[str]:
+def split_flags(text: str | None, role: str) -> list[str] | None:
     """Words as a shell would split them; nothing is expanded."""
     try:
-        return shlex.split(text)
+        return None if text is None else shlex.split(text)
     except ValueError as error:
         raise InputError(f"cannot read {role}: {str(error).lower()}") from None
 
@@ -32,7 +32,7 @@ def split_flags(text: str, role: str) -> list[str]:
 def compiler(kind: str) -> list[str]:
     """The command in CC, CXX or FC, or else the first usual one that exists."""
     title, variable, usual = _COMPILERS[kind]
-    chosen = split_flags(os.environ.get(variable, ""), variable)
+    chosen = split_flags(os.environ.get(variable), variable)
     for command in [chosen] if chosen else [[name] for name in usual]:
         found = shutil.which(command[0])
         if found:

@@ -12,7 +12,7 @@ from cfgen import __version__
 from cfgen.cli.arguments import repaired
 from cfgen.errors import CfgenError
 
-COMMANDS = ("fit", "build", "verify", "table", "functions")
+COMMANDS = ("fit", "build", "verify", "table", "bench", "functions")
 """Each is the function `command` of the module of that name."""
 
 

@@ -16,12 +16,12 @@ _CAST_LATENCY = 3  # a scalar moves between register files
 _SCALAR_ISSUE = 0.5  # cycles that an operation occupies a unit
 
 # Cycles for one vector, in units of a fused multiply-add.
-_SLOTS = {"mul": 1.0, "fma": 1.0, "convert": 1.0}
+_SLOTS = {"mul": 1.0, "fma": 1.0, "convert": 1.3, "div": 1.7}
 _OTHER_SLOTS = 0.5  # sums and integer operations have units of their own
-_LOOP_SLOTS = 1.0
+_LOOP_SLOTS = 1.8
 _DIVISION_SLOTS = {"float32": 6.0, "float64": 9.0}
-_LOOKUP_SLOTS = {"float32": 60.0, "float64": 30.0}
-_OVERLAP = 4.0  # how many iterations' chains the processor runs side by side
+_LOOKUP_SLOTS = {"float32": 27.0, "float64": 15.0}
+_OVERLAP = 3.5  # how many iterations' chains the processor runs side by side
 _CACHE_BYTES = 16_384  # tables of this size crowd the user's data out of the first-level cache
 
 

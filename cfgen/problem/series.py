@@ -55,12 +55,15 @@ def sigmoid(u: arb_series) -> arb_series:
 
 def sinc(u: arb_series) -> arb_series:
     """sin(u)/u. Around 0, coefficient k is coefficient k+1 of sin somewhere between 0 and u0."""
-    is_point = u[0].rel_accuracy_bits() > 40 and not u[0].is_zero()
-    if is_point or abs(u[0]) > 2:
-        return u.sin() * reciprocal(u)
+    quotient = u.sin() * reciprocal(u)
+    if abs(u[0]) > 2 or (u[0].rel_accuracy_bits() > 40 and not u[0].is_zero()):
+        return quotient
     sine, cosine = u[0].union(ZERO).sin_cos()
     cycle = (cosine, -sine, -cosine, sine)
-    return compose([cycle[k % 4] / math.factorial(k + 1) for k in range(u.prec)], u)
+    through = compose([cycle[k % 4] / math.factorial(k + 1) for k in range(u.prec)], u)
+    if not (u[0] > 0 or u[0] < 0):
+        return through
+    return arb_series(list(map(arb.intersection, terms(quotient), terms(through))), prec=u.prec)
 
 
 def _at_argument(

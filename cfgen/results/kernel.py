@@ -38,7 +38,7 @@ class Kernel:
         from cfgen.check.library import load
         from cfgen.check.toolchain import split_flags
 
-        flags = None if cflags is None else split_flags(cflags, "cflags")
+        flags = split_flags(cflags, "cflags")
         return load(self.source("c"), self.name, self._design.program.ops[0].type, flags)
 
     def __call__(self, x: Any) -> Any:
