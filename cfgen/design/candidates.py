@@ -95,6 +95,14 @@ class Task:
                 if base.scheme in ("auto", style.family) and not is_repeat:
                     yield style
 
+    def too_coarse(self, error: float) -> Outcome | None:
+        """The verdict on an approximation error that leaves no hope, whatever the rounding."""
+        # The room for a budget in ulps is that of the worst place, where the curve may be low.
+        if error <= self.room * (2 if self.budget.ulp else 1):
+            return None
+        ulp = self.budget.ulp and 0.5 + (self.budget.ulp - 0.5) * error / self.room
+        return Outcome(error, ulp, verdict="the approximation alone is over the budget")
+
     def judged(self, trial: Trial) -> Outcome:
         figures = trial.figures
         verdict = "" if self.budget.share_of(figures) <= 1 else "its bound is over the budget"

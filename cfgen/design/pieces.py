@@ -221,8 +221,8 @@ class _Cutter:
 
     def _refusal(self, span: Span, m: int, style: Style, is_screened: bool) -> Outcome | None:
         fit = self.fit(span, m)
-        if fit.error > self.task.room * (2 if self.task.budget.ulp else 1):
-            return Outcome(verdict=f"a piece's approximation error is {fit.error:.3g}")
+        if refusal := self.task.too_coarse(fit.error):
+            return refusal
         form = self.form(span, m, style.wide)
         if form.roots:
             return Outcome(verdict="a piece holds two zeros", is_final=True)

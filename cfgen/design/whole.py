@@ -23,7 +23,7 @@ from cfgen.program.evaluation import Style, program_of
 from cfgen.program.form import Form
 
 _MAX_DEGREE = 120
-_MAX_POLES = 12  # in x, or in x^2
+_MAX_POLES = 14  # in x, or in x^2
 _OFFSETS = range(-2, 9)  # of m - n: further from the diagonal, the other shapes do as well
 _DIAGONAL = (1, 2, 3, 4, 5, 6, 7, 8, 10, 12, 14, 16, 20, 24)  # where eigenvalues cannot price
 _PRICE_DOUBT = 2.0  # an estimate may be this much too high
@@ -129,8 +129,8 @@ class _Approximants:
         task, fit = self.task, self.fit(m, n)
         if fit is None:
             return Outcome(verdict="the solver found none")
-        if fit.error > task.room * (_PRICE_DOUBT if task.budget.ulp else 1):
-            return Outcome(verdict=f"its approximation error is {fit.error:.3g}")
+        if refusal := task.too_coarse(fit.error):
+            return refusal
         exact = self.forms(m, n, style.wide, kind)
         if exact is not None and leads:
             lead = next((term for term in exact.numerator if term), Fraction(0))
@@ -251,7 +251,7 @@ def _priced_types(
         degrees = [d for d in degrees if (d - prices.taken - n) // prices.stride in _OFFSETS]
     limit = room * _PRICE_DOUBT
     if not degrees or prices.error(degrees[-1], n) > limit:
-        return []
+        return [(m, 0)] if m is not None and not n else []  # to tell how far off it is
     first = next(k for k, d in enumerate(degrees) if prices.error(d, n) <= limit)
     last = degrees[first] + (_TRIES * prices.stride + degrees[first] // 6 if m is None else 1)
     return [(d, n) for d in range(degrees[first], last, prices.stride)]

@@ -68,7 +68,7 @@ class CListing(Listing):
     def context(self) -> dict[str, object]:
         ops = self.program.ops
         casts = {op.type: ops[op.args[0]].type for op in ops if op.code == "cast"}
-        has_special = any(isinstance(op.value, float) and not math.isfinite(op.value) for op in ops)
+        has_special = not all(math.isfinite(value) for op in ops for value in op.floats)
         needed = {
             "float.h": True,
             "math.h": has_special or any(op.code in ("fma", "abs") for op in ops),

@@ -77,9 +77,7 @@ class FortranListing(Listing):
             if statement.is_first:
                 variables.setdefault(statement.type, []).append(statement.name)
         kinds = {op.type for op in ops} & set(_KINDS)
-        spelled = " ".join(
-            self.literal(op.value, op.type) for op in ops if isinstance(op.value, float)
-        )
+        spelled = " ".join(self.literal(value, op.type) for op in ops for value in op.floats)
         kinds |= {kind for kind in ("int32", "int64") if kind in spelled}
         return super().context() | {
             "kinds": sorted(_KINDS[kind] for kind in kinds),

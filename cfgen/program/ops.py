@@ -38,6 +38,11 @@ class Op(NamedTuple):
     table: str = ""
     """The name of a lookup's table."""
 
+    @property
+    def floats(self) -> tuple[float, ...]:
+        """The floating-point constants that it holds."""
+        return self.value if isinstance(self.value, tuple) else (self.value,) * isinstance(self.value, float)
+
 
 @dataclass(frozen=True)
 class Program:
