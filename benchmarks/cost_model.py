@@ -13,7 +13,6 @@ import cfgen
 from benchmarks.common import print_table, verdict
 from benchmarks.native import nanoseconds, random_arguments
 from benchmarks.throughput import BUDGETS, DTYPES, INTERVALS, array_form
-from cfgen.api import budget_task
 from cfgen.design.search import outcomes
 from cfgen.design.single import finished
 from cfgen.options import BuildOptions, checked
@@ -27,7 +26,7 @@ _REACH = 1.6  # candidates priced above this multiple of the winner are not buil
 def passing(request: Request) -> list[cfgen.Kernel]:
     """The first of each family that meets the budget, the search's own choice first."""
     options = request.options
-    task = budget_task(request, Style(FORMATS[options["dtype"]], "auto", "fma" in options))
+    task = request.task(Style(FORMATS[options["dtype"]], "auto", "fma" in options))
     kernels, limit = [], float("inf")
     for candidate, outcome in outcomes(replace(task, max_pieces=64)):
         if candidate.cost > limit:

@@ -8,7 +8,6 @@ from cfgen.approx.fit import Fit
 from cfgen.design.guard import solve_guarded
 from cfgen.errors import NotMetError
 from cfgen.options import (
-    DEFAULT_PIECES,
     BuildOptions,
     FitOptions,
     TableOptions,
@@ -22,10 +21,8 @@ from cfgen.results.on_interval import IntervalApproximant
 
 if TYPE_CHECKING:
     from cfgen.approx.disk import DiskFit
-    from cfgen.design.candidates import Task
     from cfgen.design.kernel import Design
     from cfgen.problem.disk import DiskProblem
-    from cfgen.program.evaluation import Style
     from cfgen.results.kernel import Kernel
     from cfgen.results.table import Table
     from cfgen.results.verification import Verification
@@ -157,30 +154,7 @@ def _designed(request: Request) -> "Design":
     if request.budget:
         from cfgen.design.search import design_for_budget
 
-        design = design_for_budget(budget_task(request, style))
+        design = design_for_budget(request.task(style))
     else:
         design = design_plain(_solved(request, request.shape(dtype.round)), style)
     return with_outside_handled(design, options.get("outside", "unchecked"))
-
-
-def budget_task(request: Request, style: "Style") -> "Task":
-    """What the budget search needs. Raises at once for a shape or a budget that cannot be met."""
-    from cfgen.design.budget import Budget, room_for_approximation
-    from cfgen.design.candidates import Task
-    from cfgen.program.accuracy import float_range
-
-    assert request.budget is not None
-    problem, budget, given = request.problem, Budget(*request.budget), request.shape_options
-    request.require_posed(style.dtype.round)
-    valid = float_range(problem, style.dtype)
-    return Task(
-        problem,
-        budget,
-        style,
-        valid,
-        room_for_approximation(problem, budget, style.dtype, valid),
-        request.options.get("optimize", "throughput"),
-        request.options.get("max_pieces", DEFAULT_PIECES),
-        request.method,
-        given,
-    )

@@ -7,16 +7,17 @@ from typing import TYPE_CHECKING, Any
 
 from cfgen.approx.solve import Method
 from cfgen.errors import InputError
-from cfgen.options import flag, words
-from cfgen.problem.half_line import mapped
+from cfgen.options import DEFAULT_PIECES, flag, words
 from cfgen.problem.interval import parse_interval
 from cfgen.problem.parser import bare_name
 from cfgen.problem.problem import Problem, pose
-from cfgen.problem.shape import MAX_DENOMINATOR_DEGREE, MAX_NUMERATOR_DEGREE, Shape
+from cfgen.problem.shape import Shape
 from cfgen.problem.shape_options import Rounding, shape_of
 
 if TYPE_CHECKING:
+    from cfgen.design.candidates import Task
     from cfgen.problem.disk import DiskProblem
+    from cfgen.program.evaluation import Style
 
 _SHAPE = ("m", "n", "parity", "powers", "den_powers", "fix", "den_fix", "exact_at")
 _ON_DISK = ("disk", "m", "n", "lang", "dtype", "name", "fma")
@@ -86,16 +87,18 @@ class Request:
         self._require_degree()
         return shape_of(self.problem, self.options, rounding)
 
-    def require_posed(self, rounding: Rounding) -> None:
-        """Raise InputError for a function or a shape that no choice of degrees can save."""
-        problem, given = self.problem, self.shape_options
-        if problem.interval.start or problem.interval.end:
-            finite = problem if problem.interval.is_finite else mapped(problem)[1]
-            _ = finite.zeros
-        largest = {"m": MAX_NUMERATOR_DEGREE} | (
-            {"n": MAX_DENOMINATOR_DEGREE} if "den_fix" in given else {}
+    def task(self, style: "Style") -> "Task":
+        """What the budget search needs. Raises at once for a request that no search can save."""
+        from cfgen.design.task import budget_task
+
+        assert self.budget is not None
+        objective, pieces = (
+            self.options.get("optimize", "throughput"),
+            self.options.get("max_pieces", DEFAULT_PIECES),
         )
-        shape_of(problem, largest | given, rounding)
+        return budget_task(
+            self.problem, self.budget, style, objective, pieces, self.method, self.shape_options
+        )
 
     def _require_degree(self) -> None:
         if "m" not in self.options and "powers" not in self.options:

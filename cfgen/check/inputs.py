@@ -35,11 +35,7 @@ def first_inputs(problem: Problem, dtype: Format, valid: tuple[float, float]) ->
     ]
     parts = 1 << min(max(_BINADE_POINTS // max(len(powers), 1), 1).bit_length() - 1, 6)
     binades = np.outer(powers, 1 + np.arange(parts) / parts).ravel()
-    special = (
-        [float(point) for points in problem.singularities for point in points]
-        if problem.interval.is_finite
-        else []
-    )
+    special = [float(point) for points in problem.known_singularities for point in points]
     marks = np.concatenate([grid, binades, special])
     return sample_inputs(
         low, high, dtype, _RANDOM, marks[(marks >= low) & (marks <= high)].tolist()

@@ -39,7 +39,7 @@ _MEASURES = ("absolute", "relative", "weighted")
 def reference_cells(problem: Problem, valid: tuple[float, float]) -> np.ndarray:
     """Cells of one sign and one binade, bisected until a polynomial is accurate on each."""
     first, last = FLOAT32.ordinals(valid).tolist()
-    removable = problem.singularities.removable if problem.interval.is_finite else ()
+    removable = problem.known_singularities.removable
     size = 1 << INDEX_BITS
     pending = []
     for sign, low, high in (

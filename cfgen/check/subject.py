@@ -6,6 +6,8 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+from flint import arb
+
 from cfgen.emit.claim import has_claim, read_claim
 from cfgen.emit.render import language_of
 from cfgen.errors import InputError
@@ -31,6 +33,7 @@ class Subject:
     error: float | None
     """The claim in the problem's measure."""
     ulp: float | None
+    specials: tuple[tuple[float, float], ...] = ()
 
     @property
     def number_type(self) -> str:
@@ -106,8 +109,16 @@ def _subject(
     problem = pose(
         function, parse_interval(options.get("interval", record.get("interval"))), measure, weight
     )
+    specials = tuple((float(x), float(y)) for x, y in record.get("special", ()))
     if "interval" in options or dtype.name != record["dtype"]:
-        valid = float_range(problem, dtype)
+        valid = float_range(problem, dtype, dtype.largest)
+        if (
+            valid[0] == 0
+            and problem.f.tree
+            and problem.f.tree.op.startswith("log")
+            and not problem.f.value(arb(0)).is_finite()
+        ):
+            valid = dtype.next(0.0, 1), valid[1]  # a logarithm is checked above 0
     else:
         valid = float(record["valid"][0]), float(record["valid"][1])
-    return Subject(path, text, lang, symbol, dtype, problem, valid, error, ulp)
+    return Subject(path, text, lang, symbol, dtype, problem, valid, error, ulp, specials)

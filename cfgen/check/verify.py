@@ -92,6 +92,17 @@ def _run(findings: Findings, executable: Executable, exhaustive: bool) -> None:
         compare(DiskReference(problem, disk_inputs(problem, dtype, _DISK_SAMPLES)))
         return
     assert subject.valid is not None
+    if subject.specials:
+        arguments, expected = (
+            np.array(column, dtype=dtype.name) for column in zip(*subject.specials, strict=True)
+        )
+        for form, results in executable.values(arguments).items():
+            for x, y, right in zip(
+                arguments.tolist(), results.tolist(), expected.tolist(), strict=True
+            ):
+                findings.wrong += [f"the {form} form gives {y} at {x}, not {right}"] * (
+                    repr(y) != repr(right)
+                )
     inputs: Array = first_inputs(problem, dtype, subject.valid)
     seen = compare(Reference(problem, dtype, inputs))
     for _ in range(_ZOOMS):

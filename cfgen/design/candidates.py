@@ -61,6 +61,10 @@ class Task:
     method: Method
     shape_options: Mapping[str, Any] = field(default_factory=dict)
     """What the user gave of m, n and the shape."""
+    reductions: "Callable[[Task], Iterator[Family]] | None" = None
+    """The families of a range reduction, if one applies."""
+    is_direct: bool = True
+    """Whether the function can also be approximated as it stands."""
 
     def cost(self, program: Program, pieces: int = 1) -> float:
         return cost(program, self.objective, pieces)
@@ -104,9 +108,18 @@ class Task:
         return Outcome(error, ulp, verdict="the approximation alone is over the budget")
 
     def judged(self, trial: Trial) -> Outcome:
-        figures = trial.figures
-        verdict = "" if self.budget.share_of(figures) <= 1 else "its bound is over the budget"
-        return Outcome(figures.total_error.value, figures.ulp_error.value, trial, verdict)
+        error, ulp = trial.figures.total_error.value, trial.figures.ulp_error.value
+        if self.budget.share(error, ulp) <= 1:
+            return Outcome(error, ulp, trial)
+        # A higher degree can remove the approximation error, and no more.
+        ideal = max(piece.fit.error for piece in trial.pieces)
+        in_ulps = (
+            2 * (self.budget.ulp or 0) * ideal / self.room
+            if self.problem.measure != "relative"
+            else ideal / trial.style.dtype.roundoff
+        )
+        is_final = self.budget.share(error and error - ideal, ulp and ulp - in_ulps) > 1
+        return Outcome(error, ulp, trial, "its bound is over the budget", is_final)
 
 
 def stand_in(

@@ -15,6 +15,10 @@ if TYPE_CHECKING:
     from cfgen.problem.disk import DiskProblem
 
 
+Specials = tuple[tuple[float, float], ...]
+"""Arguments with prescribed results, such as NaN, the infinities and the zeros."""
+
+
 class Figure(NamedTuple):
     """An error, and how it is known."""
 
@@ -74,6 +78,7 @@ class Design:
     warnings: tuple[str, ...] = ()
     considered: tuple[Considered, ...] = ()
     outside: str = "unchecked"
+    specials: Specials = ()
 
 
 def type_phrase(m: int, n: int) -> str:

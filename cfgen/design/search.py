@@ -1,15 +1,16 @@
 """The budget search: candidates are tried from the cheapest up, until one provably passes."""
 
 import heapq
+import math
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
-from itertools import count
+from itertools import count, islice
 
 from cfgen import progress
 from cfgen.design.candidates import Candidate, Deferred, Family, Outcome, Task
 from cfgen.design.kernel import Considered, Design
 from cfgen.design.pieces import piece_families
-from cfgen.design.single import finished
+from cfgen.design.single import Trial, finished
 from cfgen.design.whole import whole_families
 from cfgen.errors import NotMetError
 
@@ -17,7 +18,7 @@ _MAX_CANDIDATES = 3_000
 _MAX_PROOFS = 1_500  # in pieces, of which a whole approximant counts as ten
 
 
-def outcomes(task: Task) -> Iterator[tuple[Candidate, Outcome]]:
+def outcomes(task: Task, ceiling: float = math.inf) -> Iterator[tuple[Candidate, Outcome]]:
     """Every candidate in order of cost, with what came of it. A family ends when one passes."""
     queue: list[tuple[float, int, Candidate | Deferred, Family]] = []
     serial = count()
@@ -28,8 +29,9 @@ def outcomes(task: Task) -> Iterator[tuple[Candidate, Outcome]]:
                 heapq.heappush(queue, (round(member.cost, 6), next(serial), member, family))
                 break
 
-    enqueue([*whole_families(task), *piece_families(task)])
-    while queue:
+    enqueue([*whole_families(task), *piece_families(task)] if task.is_direct else [])
+    enqueue(task.reductions(task) if task.reductions else [])
+    while queue and queue[0][0] < ceiling:
         _, _, member, family = heapq.heappop(queue)
         if isinstance(member, Deferred):
             enqueue([*member.families(), family])
@@ -41,6 +43,12 @@ def outcomes(task: Task) -> Iterator[tuple[Candidate, Outcome]]:
         yield member, outcome
         if outcome.verdict and not outcome.is_final:
             enqueue([family])
+
+
+def cheapest(task: Task, ceiling: float) -> Trial | None:
+    """The first that passes, if it costs less than `ceiling`."""
+    found = islice(outcomes(task, ceiling), _MAX_CANDIDATES)
+    return next((outcome.trial for _, outcome in found if not outcome.verdict), None)
 
 
 def design_for_budget(task: Task) -> Design:

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from cfgen.approx.fit import Fit
 from cfgen.design.certify import certify
 from cfgen.design.coefficients import Slot, machine_form
-from cfgen.design.kernel import Design, Figures, Piece, type_phrase
+from cfgen.design.kernel import Design, Figures, Piece, Specials, type_phrase
 from cfgen.errors import InputError, NotMetError
 from cfgen.problem.problem import Problem
 from cfgen.program.accuracy import Measurement, Reference, sample_inputs
@@ -31,6 +31,7 @@ class Trial(NamedTuple):
     figures: Figures
     outline: str = ""
     """How the pieces are chosen, or the argument is reduced."""
+    specials: Specials = ()
 
     @property
     def error(self) -> float:
@@ -39,7 +40,10 @@ class Trial(NamedTuple):
 
     @property
     def method(self) -> str:
-        m, n = (max(getattr(piece.fit, degree) for piece in self.pieces) for degree in "mn")
+        own = (
+            self.pieces[:1] if self.specials else self.pieces
+        )  # a reduction's other cores are in its outline
+        m, n = (max(getattr(piece.fit, degree) for piece in own) for degree in "mn")
         form = self.pieces[0].form
         lead = (
             " in a shifted x^2" if form.variable.is_squared else " with its leading term added last"
@@ -116,6 +120,7 @@ def finished(problem: Problem, trial: Trial, valid: tuple[float, float]) -> Desi
         valid,
         trial.figures,
         measured,
+        specials=trial.specials,
     )
 
 

@@ -27,6 +27,7 @@ _MAX_POLES = 14  # in x, or in x^2
 _OFFSETS = range(-2, 9)  # of m - n: further from the diagonal, the other shapes do as well
 _DIAGONAL = (1, 2, 3, 4, 5, 6, 7, 8, 10, 12, 14, 16, 20, 24)  # where eigenvalues cannot price
 _PRICE_DOUBT = 2.0  # an estimate may be this much too high
+_AMPLE = 0.03  # of the room: where the least m does this well, more poles only add cost
 _TRIES = 4  # degrees of one family; by the last, the approximation error is negligible
 
 
@@ -227,7 +228,10 @@ def _families(approximants: _Approximants, prices: Prices | None) -> Iterator[Fa
             if n is not None
             else range(0, prices.stride * _MAX_POLES * prices.is_resolved + 1, prices.stride)
         ):
-            yield deferred(_priced_types(prices, m, poles, task.room, is_given=n is not None))
+            types = _priced_types(prices, m, poles, task.room, is_given=n is not None)
+            yield deferred(types)
+            if poles and types and prices.error(*types[0]) < task.room * _AMPLE:
+                break
     if prices is None or not prices.is_resolved:
         steps = [d for d in (m, n) if d is not None] or [
             d * (prices.stride if prices else 1) for d in _DIAGONAL

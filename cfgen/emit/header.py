@@ -68,14 +68,22 @@ def _scope(design: Design) -> str:
         where = "for every x from {} to {}".format(
             *(shortest_decimal(end, dtype.name) for end in design.valid)
         )
+    specials = _specials(design)
     sentences = [
         f"The figures hold {where}, whether or not the compiler fuses a*b + c."
         if total.proved
         else f"The figures apply {where}. They are not proved: {total.reason}.",
         "They assume IEEE 754 arithmetic with subnormals, rounding to nearest, and no fast-math.",
+        *([f"Special values: {', '.join(f'{x}->{y}' for x, y in specials)}."] if specials else []),
         _OUTSIDE[design.outside],
     ]
     return " ".join(sentences)
+
+
+def _specials(design: Design) -> list[list[str]]:
+    """They are promised only where the arguments outside the range are left alone."""
+    pairs = design.specials if design.outside == "unchecked" else ()
+    return [[repr(value) for value in pair] for pair in pairs]
 
 
 def _wrap(text: str) -> list[str]:
@@ -90,6 +98,7 @@ def _record(design: Design, name: str) -> dict[str, object]:
         **({} if problem.is_formula else {"function": None, "weight": None}),
         "dtype": design.program.format.name,
         "valid": design.valid and list(map(repr, design.valid)),
+        **({"special": _specials(design)} if _specials(design) else {}),
         "total_error": {"value": figures.total_error.value, "proved": figures.total_error.proved},
         "ulp_error": {"value": figures.ulp_error.value, "proved": figures.ulp_error.proved},
     }

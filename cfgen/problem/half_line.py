@@ -63,7 +63,9 @@ def mapped(problem: Problem) -> tuple[Mobius, Problem]:
     end = problem.interval.start or problem.interval.end
     if end is None:
         raise InputError(
-            "a rational function serves one infinite end only; split the interval at a finite point"
+            "a rational function serves one infinite end only; "
+            "split the interval at a finite point. With a budget, "
+            "`cfgen build` serves the whole line for exp, exp2, exp10, tanh, erf and sigmoid"
         )
     direction = 1 if problem.interval.start else -1
     finite = constant_value(end)

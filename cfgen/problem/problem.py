@@ -70,6 +70,16 @@ class Problem:
         return Singularities(tuple(sorted(rough)), tuple(sorted(removable - rough)))
 
     @cached_property
+    def known_singularities(self) -> Singularities:
+        """The same, or none if the interval is infinite or has a pole, as a whole
+        function's may.
+        """
+        try:
+            return self.singularities if self.interval.is_finite else Singularities()
+        except InputError:
+            return Singularities()
+
+    @cached_property
     def zeros(self) -> tuple[Zero, ...]:
         """The zeros of the weight. Raises InputError if one makes the error unbounded."""
         known = self.singularities

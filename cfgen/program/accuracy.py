@@ -18,6 +18,8 @@ from cfgen.program.interpreter import Array
 
 REFERENCE_BITS = 128
 _SIDE_BITS = (400, 1200, 2400)  # enough for 1 - x^2 at the least double
+_VAST = 1e4
+_REACHES = [math.inf, 800.0, 110.0, 20.0, 4.0, 1.0, 1.0]
 _SEED = 1976
 
 
@@ -99,15 +101,16 @@ class Reference:
         )
 
 
-def float_range(problem: Problem, dtype: Format) -> tuple[float, float]:
+def float_range(problem: Problem, dtype: Format, far: float | None = None) -> tuple[float, float]:
     """The first and last argument that a kernel serves.
 
     Users pass the number nearest to an endpoint, so that is included even if it lies just
-    outside the interval, provided that f is analytic out to there.
+    outside the interval, provided that f is analytic out to there. An infinite end stands for
+    `far`: by default the last power of two, which leaves room to shift x.
     """
     ends = problem.interval.start, problem.interval.end
     low, high = (
-        -inwards * 2.0**dtype.max_exponent
+        -inwards * (far or 2.0**dtype.max_exponent)
         if end is None
         else _served(problem, dtype, constant_value(end, inwards), inwards)
         for end, inwards in zip(ends, (1, -1), strict=True)
@@ -148,7 +151,11 @@ def sample_inputs(
         first, last = dtype.ordinals([low, high]).tolist()
         marks = dtype.ordinals([low, high, 0.0, *landmarks])
         uniform, spread = np.split(spread_shares(count), [3 * count // 4])
-        by_value = dtype.ordinals(low * (1 - uniform) + high * uniform)
+        # On a vast interval, most of what happens is near its point that is closest to 0.
+        origin, reaches = min(max(low, 0), high), _REACHES if high - low > _VAST else [math.inf]
+        reach_of = np.resize(reaches, len(uniform))
+        left, right = np.maximum(origin - reach_of, low), np.minimum(origin + reach_of, high)
+        by_value = dtype.ordinals(left * (1 - uniform) + right * uniform)
     by_exponent = [
         first + (last - first) * int(share * 2**53) // 2**53 for share in spread.tolist()
     ]

@@ -32,11 +32,17 @@ class Builder:
             self.named[op] = self.add(op)
         return self.named[op] if name else self.add(op)
 
-    def inline(self, program: Program, x: "Value") -> "Value":
-        """The result of another program at x."""
+    def inline(self, program: Program, x: "Value", prefix: str = "") -> "Value":
+        """The result of another program at x, with `prefix` before its names."""
         places = [x.index]
         for op in program.ops[1:]:
-            places.append(self.add(op._replace(args=tuple(places[a] for a in op.args))).index)
+            places.append(
+                self.add(
+                    op._replace(
+                        args=tuple(places[a] for a in op.args), name=op.name and prefix + op.name
+                    )
+                ).index
+            )
         return Value(self, places[-1])
 
     def finish(self, result: "Value") -> Program:
@@ -79,6 +85,11 @@ class Value:
         """Give the value a variable in emitted code, unless it has one."""
         if not self.op.name and self.op.code != "const":
             self.builder.ops[self.index] = self.op._replace(name=name, note=note)
+        return self
+
+    def renamed(self, name: str) -> "Value":
+        """Give the value this name in any case."""
+        self.builder.ops[self.index] = self.op._replace(name=name)
         return self
 
     def noted(self, note: str) -> "Value":

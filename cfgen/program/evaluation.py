@@ -8,7 +8,7 @@ from fractions import Fraction
 
 from cfgen.program import schemes
 from cfgen.program.builder import Builder, Value
-from cfgen.program.form import Coefficients, Form
+from cfgen.program.form import Coefficients, Form, Variable
 from cfgen.program.formats import FLOAT64, Format, is_power_of_two
 from cfgen.program.ops import Program
 from cfgen.program.schemes import Powers, Terms
@@ -31,6 +31,8 @@ class Style:
     """How many of the last steps carry their rounding error along."""
     tail_apart: bool = False
     """Whether the terms beyond those steps go to the low part, which saves a step's cost."""
+    exact_square: bool = False
+    """Whether compensated steps in t^2 also carry that product's rounding error."""
     serial: int = 1
     """How many of the last steps are Horner's in any scheme, since they decide the accuracy."""
 
@@ -54,6 +56,7 @@ class Style:
             f"last {self.serial} steps serial": self.serial > 1,
             "leading term in the tree": not self.serial and self.scheme == "estrin",
             "tail apart": self.tail_apart,
+            "exact square": self.exact_square,
             "in float64": self.wide,
             "split constants": self.split,
             f"{self.compensated} compensated step{'s' * (self.compensated > 1)}": self.compensated,
@@ -66,10 +69,30 @@ def program_of(form: Form, style: Style) -> Program:
     return builder.finish(evaluate([form], style, builder.x))
 
 
-def evaluate(forms: Sequence[Form], style: Style, x: Value, index: Value | None = None) -> Value:
-    """forms[index] at x."""
+def evaluate(
+    forms: Sequence[Form],
+    style: Style,
+    x: Value,
+    index: Value | None = None,
+    *,
+    keeps_sign: bool = True,
+) -> Value:
+    """forms[index] at x. An odd form keeps the sign of zero, unless that is waived."""
     x = x.convert(style.working.name).named("w")
-    return _Writer(forms, style, x, index).value().convert(style.dtype.name)
+    return _Writer(forms, style, x, index, keeps_sign).value().convert(style.dtype.name)
+
+
+def evaluate_pair(
+    form: Form, style: Style, t: Value, constant: Value | None = None
+) -> tuple[Value, Value]:
+    """A polynomial about 0, over its lowest power of t, as the two parts of an unrounded sum.
+
+    A `constant` takes the place of a missing constant term.
+    """
+    assert form.is_polynomial and form.variable == Variable() and not form.roots
+    writer = _Writer([form], style, t, None, False)
+    writer.powers = Powers(t)
+    return writer.pair({**writer.numerators(), **({0: constant} if constant else {})})
 
 
 def minus(x: Value, point: Fraction, name: str = "") -> Value:
@@ -79,8 +102,11 @@ def minus(x: Value, point: Fraction, name: str = "") -> Value:
 
 
 class _Writer:
-    def __init__(self, forms: Sequence[Form], style: Style, x: Value, index: Value | None) -> None:
+    def __init__(
+        self, forms: Sequence[Form], style: Style, x: Value, index: Value | None, keeps_sign: bool
+    ) -> None:
         self.forms, self.style, self.x, self.index = forms, style, x, index
+        self.keeps_sign = keeps_sign and index is None
 
     def number(self, values: Sequence[Fraction], name: str) -> Value:
         """A constant, or a table's entry if the forms differ."""
@@ -99,8 +125,21 @@ class _Writer:
             if any(column)
         }
 
+    def numerators(self) -> Terms:
+        """The coefficients, or their high parts; the low parts go to `lows`."""
+        forms, working = self.forms, self.style.working
+        highs, lows = [each.numerator for each in forms], [each.numerator[:0] for each in forms]
+        if self.style.split:
+            highs = [tuple(map(working.round, row)) for row in highs]
+            lows = [
+                tuple(map(operator.sub, each.numerator, row))
+                for each, row in zip(forms, highs, strict=True)
+            ]
+        self.lows = self.terms(lows, "p", "_lo")
+        return self.terms(highs, "p")
+
     def value(self) -> Value:
-        forms, x, working = self.forms, self.x, self.style.working
+        forms, x = self.forms, self.x
         form = forms[0]
         if form.mobius is not None:
             note = "u stays in [0, 1] however large x is"
@@ -112,14 +151,7 @@ class _Writer:
         centres = [each.variable.centre for each in forms]
         t = x - self.number(centres, "centre") if any(centres) else x
         t = (t * self.number([each.variable.scale for each in forms], "scale")).named("t")
-        highs, lows = [each.numerator for each in forms], [each.numerator[:0] for each in forms]
-        if self.style.split:
-            highs = [tuple(map(working.round, row)) for row in highs]
-            lows = [
-                tuple(map(operator.sub, each.numerator, row))
-                for each, row in zip(forms, highs, strict=True)
-            ]
-        top, self.lows = self.terms(highs, "p"), self.terms(lows, "p", "_lo")
+        top = self.numerators()
         bottom = self.terms([each.denominator for each in forms], "q")
         self.powers = Powers(t)
         value = self.quotient(top, bottom, t) if top else x.like(0)
@@ -173,7 +205,10 @@ class _Writer:
         order, steps = sorted(terms), self.style.compensated
         first, lead = order[0], terms[order[0]]
         if steps and len(order) > steps + 1:
-            return self.compensated(terms, order[: steps + 1])
+            high, low = self.pair(terms)
+            return (
+                self.powers[first].mul_add(high, self.powers[first] * low) if first else high + low
+            )
         # Taking c*t out of t*(c + ...) saves a rounding only if that product needs none.
         is_exact = self.style.fused or _is_scale(lead)
         if len(order) == 1 or (
@@ -206,7 +241,7 @@ class _Writer:
         """t^rest_power. In an odd kernel, whose next term opposes the first, it is +0 at t = -0."""
         form = self.forms[0]
         is_about_zero = form.variable.is_squared or not form.variable.centre
-        if not (self.index is None and is_about_zero and power == 1 and rest_power % 2):
+        if not (self.keeps_sign and is_about_zero and power == 1 and rest_power % 2):
             return self.powers[rest_power]
         top, bottom = form.in_powers_of_x
         slope = top[1] / bottom[0]
@@ -216,8 +251,9 @@ class _Writer:
         note = "Adding 0 makes the correction -0 at both zeros, which keeps the sign of zero."
         return t.mul_add(self.powers[rest_power - 1], 0).named(f"{t.op.name}{rest_power}", note)
 
-    def compensated(self, terms: Terms, leading: list[int]) -> Value:
-        """Horner's rule on the `leading` terms, with the sum kept as an unrounded pair."""
+    def pair(self, terms: Terms) -> tuple[Value, Value]:
+        """Horner's rule on the leading terms, with the sum kept as an unrounded pair."""
+        leading = sorted(terms)[: self.style.compensated + 1]
         last, low = leading[-1], self.lows.get(leading[-1])
         if self.style.tail_apart:
             later = {k: c for k, c in terms.items() if k > last}
@@ -230,13 +266,13 @@ class _Writer:
         else:
             high = self.sum({k: c for k, c in terms.items() if k >= last}, "p", 1)
         for k, above in reversed(list(itertools.pairwise(leading))):
+            before = high
             high, low = schemes.compensated_step(self.powers[above - k], high, low, terms[k])
+            if self.style.exact_square and above - k == 2:
+                low = self.powers.square_error.mul_add(before, low).named("lo")
             low = (low + self.lows[k]).named("lo") if k in self.lows else low
         assert low is not None
-        if leading[0] == 0:
-            return high + low
-        base = self.powers[leading[0]]
-        return base.mul_add(high, base * low)
+        return high, low
 
 
 def _is_scale(value: Value) -> bool:

@@ -41,7 +41,11 @@ class Op(NamedTuple):
     @property
     def floats(self) -> tuple[float, ...]:
         """The floating-point constants that it holds."""
-        return self.value if isinstance(self.value, tuple) else (self.value,) * isinstance(self.value, float)
+        return (
+            self.value
+            if isinstance(self.value, tuple)
+            else (self.value,) * isinstance(self.value, float)
+        )
 
 
 @dataclass(frozen=True)

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Mapping
+from functools import cached_property
 from itertools import pairwise
 
 from cfgen.program.builder import Value
@@ -22,6 +23,11 @@ class Powers:
             product = self[half] * self[exponent - half]
             self.known[exponent] = product.named(f"{self.known[1].op.name}{exponent}")
         return self.known[exponent]
+
+    @cached_property
+    def square_error(self) -> Value:
+        """What rounding the square lost. This needs a fused multiply-add."""
+        return self[1].mul_add(self[1], -self[2]).named(f"{self[2].op.name}_lo")
 
 
 def horner(terms: Terms, powers: Powers, name: str) -> Value:

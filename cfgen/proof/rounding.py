@@ -9,13 +9,14 @@ A compiler that fuses a*b + c skips one rounding. The bound allows each rounding
 """
 
 from collections.abc import Mapping
+from functools import reduce
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from cfgen.problem.evaluate import Floats
-from cfgen.program.formats import FORMATS, Format, is_power_of_two
+from cfgen.program.formats import FORMATS, Format
 from cfgen.program.ops import Op, Program
 from cfgen.proof import cancellation, clenshaw, intervals
 from cfgen.proof.intervals import TINY, Intervals
@@ -49,22 +50,26 @@ class _Facts(NamedTuple):
 
     value: Intervals
     top: Exponents
-    """The value is at most 2^top in size. This does not underflow, as the interval does."""
+    """The computed value is at most 2^top in size. This does not underflow, as the interval
+    does.
+    """
     grain: Exponents
     """The computed value is a multiple of 2^grain."""
     slopes: tuple[tuple[int, Intervals], ...] = ()
+    divisor: Intervals | None = None
+    """All slopes are still to be divided by this, which could underflow if it were done first."""
     error: tuple[Floats | float, Exponents] | None = None
     """Its own rounding error is at most a*2^b."""
+    absorbs: NDArray[np.bool_] | bool = False
+    """Where a sum is computed as just its constant term, since the other is too small to count."""
 
 
-def rounding_error(
-    program: Program, given: Mapping[int, Intervals], result: int | None = None
-) -> Rounding:
+def rounding_error(program: Program, given: Mapping[int, Intervals], result: int = -1) -> Rounding:
     """Of operation `result`, by default the last, where the `given` operations have these values.
 
     Those are taken as exact inputs: the argument, and any value that is constant on each cell.
     """
-    result = len(program.ops) - 1 if result is None else result
+    result %= len(program.ops)
     facts: dict[int, _Facts] = {}
     with np.errstate(all="ignore"):
         sums = dict.fromkeys(given) | _needed(program, given, result)
@@ -155,7 +160,12 @@ def _clenshaw(recurrence: clenshaw.Recurrence, t: Intervals) -> _Facts:
     # Its last operation is a sum, so it is rounded; no finer grain than the format's is claimed.
     grain = np.array(recurrence.dtype.tiniest_exponent, dtype=np.int32)
     return _Facts(
-        value, exponent_above(value.magnitude), grain, slopes, (error, np.array(0, dtype=np.int32))
+        value,
+        exponent_above(value.magnitude),
+        grain,
+        slopes,
+        None,
+        (error, np.array(0, dtype=np.int32)),
     )
 
 
@@ -170,9 +180,20 @@ def _operation(program: Program, index: int, facts: Mapping[int, _Facts]) -> _Fa
         return unrounded
     value, grain = unrounded.value, unrounded.grain
     top = np.minimum(unrounded.top, exponent_above(value.magnitude))
+    if op.code == "sub" and _constant_addend(program, program.ops[op.args[1]]) == op.args[0]:
+        top = np.where(facts[op.args[1]].absorbs, NOTHING, top).astype(
+            np.int32
+        )  # c - (c + nothing)
     is_exact = (top <= grain + dtype.digits) & (grain >= dtype.tiniest_exponent)
-    if _only_scales(program, op):
-        is_exact |= (grain >= dtype.tiniest_exponent) | (value.least >= 2.0**dtype.min_exponent)
+    if op.code in (
+        "add",
+        "sub",
+    ):  # adding 0 at most rounds a fused product, as its own bound allows
+        is_exact |= np.minimum(*(facts[argument].top for argument in op.args)) == NOTHING
+    if op.code == "mul":  # by a power of two, only underflow is inexact
+        a, b = (facts[argument] for argument in op.args)
+        is_scaling = (a.top == a.grain) | (b.top == b.grain)
+        is_exact |= is_scaling & (value.least >= 2.0**dtype.min_exponent)
     # Half an ulp; and never more than the value itself, since 0 is a candidate too.
     exponent = np.minimum(np.maximum(top - dtype.digits, dtype.tiniest_exponent) - 1, top)
     exponent = np.where(is_exact | (top < NOTHING // 2), NOTHING, exponent).astype(np.int32)
@@ -182,7 +203,15 @@ def _operation(program: Program, index: int, facts: Mapping[int, _Facts]) -> _Fa
     value = Intervals(*(np.where(value.magnitude <= dtype.largest, end, np.nan) for end in value))
     if op.code != "mul":  # a product may reach a fused sum unrounded
         grain = np.maximum(grain, ulp_exponent(value.least, dtype))
-    return _Facts(value, top, grain, unrounded.slopes, (1.0, exponent))
+    return _Facts(
+        value,
+        top,
+        grain,
+        unrounded.slopes,
+        unrounded.divisor,
+        (1.0, exponent),
+        _absorbs(program, op, facts),
+    )
 
 
 def _unrounded(op: Op, args: list[_Facts]) -> _Facts:
@@ -198,10 +227,14 @@ def _unrounded(op: Op, args: list[_Facts]) -> _Facts:
         return _sum(a._replace(slopes=((op.args[0], _ONE),)), b, op.args[1], op.code == "sub")
     if op.code == "div":
         value = intervals.divide(a.value, b.value)
-        slopes = intervals.divide(_ONE, b.value), intervals.negate(intervals.divide(value, b.value))
+        slopes = _ONE, intervals.negate(value)
         top = a.top - np.frexp(b.value.least)[1] + 1
         return _Facts(
-            value, top, np.array(NOTHING, dtype=np.int32), tuple(zip(op.args, slopes, strict=True))
+            value,
+            top,
+            np.array(NOTHING, dtype=np.int32),
+            tuple(zip(op.args, slopes, strict=True)),
+            b.value,
         )
     if op.code not in ("mul", "fma"):
         raise ValueError(f"no rounding rule for {op.code}")
@@ -209,6 +242,7 @@ def _unrounded(op: Op, args: list[_Facts]) -> _Facts:
     top, grain = (
         np.clip(exponents, NOTHING, -NOTHING) for exponents in (a.top + b.top, a.grain + b.grain)
     )
+    top = np.where(np.minimum(a.top, b.top) == NOTHING, NOTHING, top).astype(np.int32)
     product = _Facts(value, top, grain, ((op.args[0], b.value), (op.args[1], a.value)))
     return product if op.code == "mul" else _sum(product, args[2], op.args[2], False)
 
@@ -229,12 +263,31 @@ def _never_rounds(program: Program, op: Op) -> bool:
     return op.code == "neg" or (op.code in ("add", "sub") and has_zero)
 
 
-def _only_scales(program: Program, op: Op) -> bool:
-    """Multiplication by a power of two, which is exact unless it underflows."""
-    constants = (program.ops[argument] for argument in op.args)
-    return op.code == "mul" and any(
-        each.code == "const" and isinstance(each.value, float) and is_power_of_two(each.value)
-        for each in constants
+def _constant_addend(program: Program, op: Op) -> int | None:
+    """The constant c of fma(a, b, c) or of c + a."""
+    addend = {"add": 0, "fma": 2}.get(op.code)
+    return (
+        op.args[addend]
+        if addend is not None and program.ops[op.args[addend]].code == "const"
+        else None
+    )
+
+
+def _absorbs(program: Program, op: Op, facts: Mapping[int, _Facts]) -> NDArray[np.bool_] | bool:
+    constant = _constant_addend(program, op)
+    if constant is None:
+        return False
+    others = op.args[1:] if op.code == "add" else op.args[:2]
+    spacing = ulp_exponent(facts[constant].value.least, FORMATS[op.type])
+    return np.asarray(sum(facts[other].top for other in others) < spacing - 2)
+
+
+def _meets_a_sum(program: Program, index: int) -> bool:
+    """Whether a plain sum reads the value, or its negative: only there can a product be fused."""
+    readers = [(k, program.ops[k].code) for k in program.readers[index]]
+    return any(
+        code in ("add", "sub") or (code == "neg" and _meets_a_sum(program, k))
+        for k, code in readers
     )
 
 
@@ -243,16 +296,26 @@ def _weigh(program: Program, facts: Mapping[int, _Facts], result: int, has_last:
     shape = max((fact.value.low.shape for fact in facts.values()), key=len)
     value = Intervals(*(np.broadcast_to(end, shape) for end in facts[result].value))
     scale = np.clip(exponent_above(value.magnitude), -1100, 0)
-    sensitivity = {result: _ONE}
+    # A tiny quotient has a sensitivity to its huge divisor that is below every double, unless
+    # all sensitivities are scaled up.
+    divisors = [exponent_above(fact.divisor.magnitude) for fact in facts.values() if fact.divisor]
+    boost = np.clip(
+        reduce(np.maximum, divisors, np.array(0, dtype=np.int32)), 0, np.minimum(-scale, 1000)
+    )
+    sensitivity = {result: intervals.point(np.ldexp(1.0, boost))}
     # A product may be fused into one reader and rounded for another, so that its error cannot
     # be trusted to cancel between them: for it, the sizes of the readers' shares are added.
-    separately: dict[int, Floats] = {result: np.array(1.0)}
+    separately: dict[int, Floats] = {result: sensitivity[result].high}
     total, last = np.zeros(value.low.shape), np.zeros(value.low.shape)
     for index in (k for k in sorted(facts, reverse=True) if k in sensitivity):
-        op, (_, _, _, slopes, error) = program.ops[index], facts[index]
+        op, (_, _, _, slopes, divisor, error, _) = program.ops[index], facts[index]
         if error is not None:
-            weight = separately[index] if op.code == "mul" else sensitivity[index].magnitude
-            share = scaled_product(weight, error[0], error[1] - scale)
+            weight = (
+                separately[index]
+                if op.code == "mul" and _meets_a_sum(program, index)
+                else sensitivity[index].magnitude
+            )
+            share = scaled_product(weight, error[0], error[1] - scale - boost)
             share += np.where((error[1] == NOTHING) | (weight == 0), 0.0, 1e-300)  # for underflow
             if index == result and has_last:
                 last = last + share
@@ -264,6 +327,7 @@ def _weigh(program: Program, facts: Mapping[int, _Facts], result: int, has_last:
                 if slope is _ONE
                 else intervals.multiply(sensitivity[index], slope)
             )
+            passed = intervals.divide(passed, divisor) if divisor else passed
             size = separately[index] if error is None else passed.magnitude
             sensitivity[argument] = (
                 intervals.add(sensitivity[argument], passed) if argument in sensitivity else passed

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from cfgen.problem.evaluate import Floats
 from cfgen.problem.problem import Measure
-from cfgen.program.formats import Format
+from cfgen.program.formats import FORMATS, Format
 from cfgen.program.ops import Program
 from cfgen.proof import intervals
 from cfgen.proof.intervals import Intervals
@@ -19,6 +19,7 @@ Ordinals = NDArray[np.int64]
 
 _PARTS = 8  # into which a cell that sets a bound is cut
 _NEAR_WORST = 0.9  # cells above this share of the bound are cut together, to save rounds
+_WILD = 1e4  # a bound this far above the usual is cut in any case
 _WORTH_A_ROUND = 0.004  # the least gain for which cutting goes on
 _UNDERFLOW = 4 * intervals.TINY  # what the few scalings of a bound may lose
 _MAX_ROUNDS = 24
@@ -60,36 +61,59 @@ def total_error(
     focus: Sequence[float] = (),
     inputs: Inputs = lambda x, strip: {0: x},
     enough: tuple[float, float] = (0.0, 0.0),
+    between: tuple[int, int] = (0, -1),
 ) -> Totals:
     """Bounds over all arguments from valid[0] to valid[1]. Cells shrink towards each `focus`.
 
     Cells are cut for as long as that lowers a bound, unless it is below its part of `enough`.
+    For part of a program, `between` gives the operations that are its argument and its result.
     """
-    dtype = program.format
+    dtype = FORMATS[program.ops[between[0]].type]
 
     def bounds(cells: Cells) -> Floats:
         x = Intervals(*(dtype.from_ordinals(end).astype(np.float64) for end in cells[:2]))
         strips = Strips(*(column[cells.strip] for column in envelope.strips))
-        return cell_bounds(program, envelope._replace(strips=strips), x, inputs(x, cells.strip))
+        return cell_bounds(
+            program, envelope._replace(strips=strips), x, inputs(x, cells.strip), between[1]
+        )
 
     return Totals(
-        *sharpened(
-            cover(envelope.strips.low, envelope.strips.high, valid, focus, dtype), bounds, enough
+        *_sharpened(
+            cover(envelope.strips.low, envelope.strips.high, valid, focus, dtype),
+            bounds,
+            enough,
+            dtype,
         )[:3]
     )
 
 
 def cell_bounds(
-    program: Program, envelope: Envelope, x: Intervals, given: Mapping[int, Intervals]
+    program: Program,
+    envelope: Envelope,
+    x: Intervals,
+    given: Mapping[int, Intervals],
+    result: int = -1,
 ) -> Floats:
     """The rows of `_combine`, for one cell in each strip."""
     with np.errstate(all="ignore"):
-        found = _combine(rounding_error(program, given), x, envelope, program.format)
+        found = _combine(
+            rounding_error(program, given, result), x, envelope, FORMATS[program.ops[result].type]
+        )
     return np.where(np.isnan(found), np.inf, found)
 
 
-def sharpened(
-    cells: Cells, bounds: Callable[[Cells], Floats], enough: tuple[float, float]
+def coarsened(strips: Strips, count: int) -> Strips:
+    """About `count` strips, each covering several neighbours with the worst of their bounds."""
+    order = np.argsort(strips.low, kind="stable")
+    starts = np.arange(0, len(order), -(-len(order) // count))
+    picks = (np.minimum, np.maximum, np.maximum, np.minimum, np.maximum, np.minimum)
+    return Strips(
+        *(pick.reduceat(column[order], starts) for pick, column in zip(picks, strips, strict=True))
+    )
+
+
+def _sharpened(
+    cells: Cells, bounds: Callable[[Cells], Floats], enough: tuple[float, float], dtype: Format
 ) -> list[float]:
     """The maximum of each row of `bounds`, after cutting the cells that set the first two.
 
@@ -102,11 +126,15 @@ def sharpened(
         is_open = (worst > floor * (1 + _WORTH_A_ROUND)) & (
             stalled < np.where(np.isinf(worst), 8, 1)
         )
-        high = found[:2] >= np.maximum(worst * _NEAR_WORST, floor)[:, None]
+        usual = np.sort(found[:2], axis=1)[:, found.shape[1] // 50]
+        threshold = np.fmin(worst * _NEAR_WORST, np.where(usual > 0, usual * _WILD, np.inf))
+        high = found[:2] >= np.maximum(threshold, floor)[:, None]
         cut = (high & is_open[:, None]).any(axis=0) & (cells.last > cells.first)
-        if not cut.any() or cut.sum() * _PARTS > _MAX_CELLS:
+        if cut.sum() * _PARTS > _MAX_CELLS:
+            cut &= (found[:2] >= worst[:, None] * _NEAR_WORST).any(axis=0)
+        if not 0 < cut.sum() * _PARTS <= _MAX_CELLS:
             break
-        parts = _cut(Cells(*(column[cut] for column in cells)))
+        parts = _cut(Cells(*(column[cut] for column in cells)), dtype)
         cells = Cells(
             *(np.concatenate([old[~cut], new]) for old, new in zip(cells, parts, strict=True))
         )
@@ -160,14 +188,19 @@ def _require_cover(first: Ordinals, last: Ordinals, start: int, end: int) -> Non
         raise AssertionError("the strips leave out an argument")
 
 
-def _cut(cells: Cells) -> Cells:
-    step = (cells.last - cells.first) // _PARTS + 1
-    offsets = step[:, None] * np.arange(_PARTS)
-    is_real = offsets <= (cells.last - cells.first)[:, None]
-    owner = np.nonzero(is_real)[0]
-    first = cells.first[owner] + offsets[is_real]
+def _cut(cells: Cells, dtype: Format) -> Cells:
+    """Alternately at equal steps of the value and of the count, which differ across binades."""
+    shares = np.arange(1, _PARTS) / _PARTS
+    low, high = (dtype.from_ordinals(end).astype(np.float64)[:, None] for end in cells[:2])
+    first, last = cells.first[:, None], cells.last[:, None]
+    by_count = first + ((last - first) * shares).astype(np.int64) + 1
+    by_value = dtype.ordinals(low * (1 - shares) + high * shares)
+    is_wide = last - first > 1 << dtype.digits
+    inner = np.where(is_wide & (np.arange(_PARTS - 1) % 2 == 0), by_value, by_count)
+    edges = np.sort(np.clip(np.column_stack([first, inner, last + 1]), first, last + 1), axis=1)
+    is_real = edges[:, 1:] > edges[:, :-1]
     return Cells(
-        first, first + np.minimum(step[owner] - 1, cells.last[owner] - first), cells.strip[owner]
+        edges[:, :-1][is_real], edges[:, 1:][is_real] - 1, cells.strip[np.nonzero(is_real)[0]]
     )
 
 

@@ -45,13 +45,20 @@ def test_one_ulp_against_mpmath(function, dtype, tmp_path):
 
 @pytest.mark.parametrize(
     ("options", "phrase"),
-    [({"dtype": "float32", "ulp": 0.51}, "in float64"), ({"ulp": 0.62, "fma": True, "max_pieces": 1}, "compensated")],
+    [
+        ({"dtype": "float32", "ulp": 0.51}, "in float64"),
+        ({"ulp": 0.62, "fma": True, "max_pieces": 1}, "compensated"),
+    ],
 )
 def test_accurate_evaluation_is_used_when_the_budget_needs_it(options, phrase):
     kernel = cfgen.build("exp", (0, 1), **options)
     x = inputs((0, 1), kernel.report["dtype"], 1500)
     assert phrase in kernel.report["method"]
-    assert oracle.worst_errors("exp(x)", x, kernel(x), x.dtype.name)[1] <= kernel.report["ulp_error"]["value"] <= options["ulp"]
+    assert (
+        oracle.worst_errors("exp(x)", x, kernel(x), x.dtype.name)[1]
+        <= kernel.report["ulp_error"]["value"]
+        <= options["ulp"]
+    )
 
 
 @pytest.mark.parametrize("dtype", ["float64", "float32"])
@@ -63,26 +70,52 @@ def test_pieces_in_every_language_are_right_and_safe(phrase, dtype, tmp_path):
     kernel = cfgen.build(function, interval, dtype=dtype, **{"n": 0} | options)
     report = kernel.report
     assert phrase in report["method"]
-    ends = [[oracle.from_hex(end) if "x" in end else oracle.constant(end) for end in piece["interval"]] for piece in report["pieces"]]
+    ends = [
+        [oracle.from_hex(end) if "x" in end else oracle.constant(end) for end in piece["interval"]]
+        for piece in report["pieces"]
+    ]
     assert [a for a, _ in ends[1:]] == [b for _, b in ends[:-1]]
     joins = np.array([float(b) for _, b in ends[:-1]], dtype=dtype)
-    x = np.r_[inputs(interval, dtype), joins, np.nextafter(joins, joins - 1), np.nextafter(joins, joins + 1)]
+    x = np.r_[
+        inputs(interval, dtype),
+        joins,
+        np.nextafter(joins, joins - 1),
+        np.nextafter(joins, joins + 1),
+    ]
     error, ulps = oracle.worst_errors(function, x, kernel(x), dtype)
     assert report["total_error"]["proved"]
-    assert ulps <= report["ulp_error"]["value"] if "tol" not in options else error <= report["total_error"]["value"]
+    assert (
+        ulps <= report["ulp_error"]["value"]
+        if "tol" not in options
+        else error <= report["total_error"]["value"]
+    )
     everything = np.r_[x, np.array(WILD, dtype=dtype)]
-    for lang, flags in (("c", ["-fsanitize=undefined", "-fsanitize-undefined-trap-on-error"]), ("fortran", ["-fcheck=bounds"]), ("python", [])):
-        for y in compilers.outputs(kernel, lang, everything, tmp_path, ["-O1", "-ffp-contract=off", *flags]):
+    for lang, flags in (
+        ("c", ["-fsanitize=undefined", "-fsanitize-undefined-trap-on-error"]),
+        ("fortran", ["-fcheck=bounds"]),
+        ("python", []),
+    ):
+        for y in compilers.outputs(
+            kernel, lang, everything, tmp_path, ["-O1", "-ffp-contract=off", *flags]
+        ):
             assert np.array_equal(y, kernel(everything), equal_nan=True)
 
 
 @pytest.mark.parametrize("lang", ["c", "python", "fortran"])
-@pytest.mark.parametrize(("interval", "dtype"), [((0, 1), "float64"), ((-2, -0.5), "float32"), ((-1, 0), "float32")])
+@pytest.mark.parametrize(
+    ("interval", "dtype"), [((0, 1), "float64"), ((-2, -0.5), "float32"), ((-1, 0), "float32")]
+)
 def test_outside(interval, dtype, lang, tmp_path):
     x = np.r_[inputs(interval, dtype, 9), np.array([*WILD, 1.0000001, -2.000001], dtype=dtype)]
-    plain, clamp, nan = (cfgen.build("exp", interval, m=4, dtype=dtype, outside=mode) for mode in ("unchecked", "clamp", "nan"))
+    plain, clamp, nan = (
+        cfgen.build("exp", interval, m=4, dtype=dtype, outside=mode)
+        for mode in ("unchecked", "clamp", "nan")
+    )
     is_inside = (x >= interval[0]) & (x <= interval[1])
-    for kernel, expected in ((clamp, plain(np.clip(x, *interval))), (nan, np.where(is_inside, plain(x), np.nan))):
+    for kernel, expected in (
+        (clamp, plain(np.clip(x, *interval))),
+        (nan, np.where(is_inside, plain(x), np.nan)),
+    ):
         for y in compilers.outputs(kernel, lang, x, tmp_path):
             assert np.array_equal(y, expected, equal_nan=True)
 
@@ -90,7 +123,9 @@ def test_outside(interval, dtype, lang, tmp_path):
 def test_given_degrees_and_limits_stay_fixed():
     fixed = cfgen.build("exp", (0, 1), m=3, n=3, tol=1e-8).report["pieces"]
     assert [(p["approximant"]["m"], p["approximant"]["n"]) for p in fixed] == [(3, 3)]
-    assert cfgen.build("exp", (0, 1), n=0, tol=1e-8).report["pieces"][0]["denominator"] == ["0x1p+0"]
+    assert cfgen.build("exp", (0, 1), n=0, tol=1e-8).report["pieces"][0]["denominator"] == [
+        "0x1p+0"
+    ]
     with pytest.raises(cfgen.NotMetError, match="closest"):
         cfgen.build("exp", (0, 1), m=3, n=0, tol=1e-8, max_pieces=1)
     exact = cfgen.build("2^x", (0, 1), ulp=4, dtype="float32", exact_at=[0, 1])
@@ -98,7 +133,10 @@ def test_given_degrees_and_limits_stay_fixed():
 
 
 def test_latency_prefers_a_tree():
-    reports = [cfgen.build("exp", (0, 1), tol=1e-13, optimize=goal, max_pieces=1).report for goal in ("throughput", "latency")]
+    reports = [
+        cfgen.build("exp", (0, 1), tol=1e-13, optimize=goal, max_pieces=1).report
+        for goal in ("throughput", "latency")
+    ]
     assert [report["scheme"] for report in reports] == ["horner", "estrin"]
 
 

@@ -1,0 +1,177 @@
+"""log_b(x) = e log_b(2) + log_b(1 + t), where x = 2^e (1 + t) and |t| <= 1/3."""
+
+import math
+from collections.abc import Iterator
+from fractions import Fraction
+from functools import partial
+
+import numpy as np
+from flint import arb
+
+from cfgen.balls import float_above, precision
+from cfgen.design.candidates import Family, Task
+from cfgen.design.reductions.bits import shifter, shortened, unless
+from cfgen.design.reductions.recipe import Bound, Build, Core, Recipe, last_named, relative_envelope
+from cfgen.problem.expression import number
+from cfgen.problem.interval import constant, constant_value
+from cfgen.problem.target import Target
+from cfgen.program.builder import Builder, Value
+from cfgen.program.evaluation import Style, evaluate, evaluate_pair
+from cfgen.program.form import Form
+from cfgen.program.formats import FORMATS, Format
+from cfgen.program.ops import Program
+from cfgen.program.wrappers import all_ones_if, blend, magnitude_mask
+from cfgen.proof.intervals import Intervals, point
+from cfgen.proof.rounding import UP
+from cfgen.proof.supnorm import Strips
+from cfgen.proof.total import Ordinals, coarsened, total_error
+
+_CARES: tuple[dict[str, int], ...] = (
+    {},
+    {"compensated": 1, "tail_apart": True, "split": 1},
+    {"compensated": 2, "split": 1},
+    {"compensated": 3, "split": 2},
+)
+_START = Fraction(171, 256)  # of 1 + t: about 2/3, where e*log(2) and t cannot cancel by half
+_SPAN = _START - 1, 2 * _START - 1
+_NEAR = 3  # exponents up to this size get the core's own strips
+_CONSTANT_ERROR = Fraction(1, 1 << 600)
+
+
+class Logarithm(Recipe):
+    specials = (
+        *((x, math.nan) for x in (math.nan, -math.inf, -1.0, -1e-45)),
+        (math.inf, math.inf),
+        (0.0, -math.inf),
+        (-0.0, -math.inf),
+        (1.0, 0.0),
+    )
+
+    def valid(self, dtype: Format) -> tuple[float, float] | None:
+        found = super().valid(dtype)
+        return (
+            (max(found[0], 2.0**dtype.tiniest_exponent), found[1])
+            if found and found[0] >= 0
+            else None
+        )
+
+    def families(self, task: Task) -> Iterator[Family]:
+        options = {"fix": ((1, number(1)),)} if self.name == "log" else {}
+        core = Core(self, task, f"{self.name}(1+x)", _SPAN, options)
+        step = constant_value(constant(f"{self.name}(2)", "the step"))
+        builds = [
+            Build(
+                "exponent split and a ",
+                style,
+                partial(_assemble, task.style.dtype, parts),
+                partial(_prove, task, core.problem.f, step, parts),
+            )
+            for style in core.styles(_CARES)
+            for parts in [_parts(step, style)]
+        ]
+        yield core.families(builds, poles=range(9 if task.style.dtype.digits > 24 else 4))
+
+
+def _parts(step: Fraction, style: Style) -> tuple[Fraction, Fraction]:
+    """log_b(2); for a compensated core, as a part whose product with e is exact, and the rest."""
+    if not style.compensated:
+        return style.working.round(step), Fraction(0)
+    high = shortened(step, style.working.digits - style.dtype.tiniest_exponent.bit_length())
+    return high, style.working.round(step - high)
+
+
+def _split(x: Value, dtype: Format) -> tuple[Value, Value]:
+    """e and t of |x|, both exact."""
+    places = dtype.digits - 1
+    size = (x.cast() & magnitude_mask(dtype)).named("size")
+    is_tiny = all_ones_if(size.less(1 << places), dtype.integer).named(
+        "is_tiny", "A subnormal is scaled up first"
+    )
+    scaled = (
+        (size.cast() * x.like(1 << dtype.digits, "boost")).cast() - (dtype.digits << places)
+    ).named("boosted")
+    offset = (blend(is_tiny, scaled, size) - dtype.bits(float(_START))).named(
+        "offset", f"x = 2^e (1 + t), with 1 + t from {float(_START):.3f} to twice that"
+    )
+    t = ((offset & (1 << places) - 1) + dtype.bits(float(_START))).cast() - 1
+    big = float(shifter(dtype))
+    return ((offset >> places) + dtype.bits(big)).cast() - x.like(big, "shifter"), t
+
+
+def _assemble(dtype: Format, parts: tuple[Fraction, Fraction], form: Form, style: Style) -> Program:
+    builder = Builder(dtype.name, style.fused)
+    x = builder.x
+    e, t = (
+        value.convert(style.dtype.name).renamed(name)
+        for value, name in zip(_split(x, dtype), "et", strict=True)
+    )
+    high = e.like(parts[0], "" if parts[0] == 1 else "step_hi" if parts[1] else "step")
+    if style.compensated:
+        total, low = evaluate_pair(form, style, t, constant=(e * high).named("whole"))
+        y = total + (e.mul_add(e.like(parts[1], "step_lo"), low) if parts[1] else low)
+    else:
+        y = e.mul_add(high, evaluate([form], style, t).named("p"))
+    y = y.renamed("sum").convert(dtype.name)
+    y = unless(x.apply("equal", 0, kind="bool"), -math.inf, y)
+    # Infinity stays, and NaN too. A negative number gets NaN.
+    beyond = (x.cast() & magnitude_mask(dtype)).named("size")
+    y = unless(beyond.like(dtype.bits(dtype.largest)).less(beyond), x, y)
+    poison = x.less(0).select(beyond.like(dtype.bits(math.nan)), 0).named("nan_bits")
+    return builder.finish((y.named("y").cast() | poison).cast())
+
+
+def _prove(
+    task: Task,
+    core: Target,
+    step: Fraction,
+    parts: tuple[Fraction, Fraction],
+    program: Program,
+    strips: Strips,
+) -> Bound:
+    """Every e has its own cells of t."""
+    dtype = program.format
+    e, t, result = (last_named(program, name) for name in ("e", "t", "sum"))
+    is_wide = FORMATS[program.ops[t].type] != dtype
+    span = float(_SPAN[0]), float(_SPAN[1])
+    drift, unit = float(abs(step - sum(parts)) + _CONSTANT_ERROR), float(step) / UP
+    everything = range(dtype.tiniest_exponent, dtype.max_exponent + 2)
+    least = dtype.roundoff  # of |t|, unless x is 1, where every operation gives 0
+    groups = (
+        ([0], strips, (span[0], -least)),
+        ([0], strips, (least, span[1])),
+        ([k for k in everything if 0 < abs(k) <= _NEAR], strips, span),
+        ([k for k in everything if abs(k) > _NEAR], coarsened(strips, 8), span),
+    )
+    bound = Bound(0, 0)
+    for exponents, own, valid in groups:
+        each = np.repeat(np.array(exponents, dtype=float), len(own.low))
+        low, high, error = (np.tile(column, len(exponents)) for column in own[:3])
+        if exponents != [0]:  # from the core's relative error to that of the sum
+            with precision(64):  # the core is monotone
+                sizes = [
+                    max(float_above(abs(core.value(arb(end)))) for end in ends)
+                    for ends in zip(own.low.tolist(), own.high.tolist(), strict=True)
+                ]
+            size = np.tile(sizes, len(exponents))
+            error = (error * size + np.abs(each) * drift) / (np.abs(each) * unit - size * UP)
+
+        def inputs(x: Intervals, strip: Ordinals, each: np.ndarray = each) -> dict[int, Intervals]:
+            return {t: x, e: point(each[strip])}
+
+        enough = bound.relative, math.inf if is_wide else bound.ulp
+        totals = total_error(
+            program,
+            relative_envelope(low, high, error),
+            valid,
+            [0.0] * (exponents == [0]),
+            inputs,
+            enough,
+            (t, result),
+        )
+        bound = Bound.worst([bound, Bound(totals.error, totals.ulp)])
+        if not is_wide and task.budget.share(*bound) > 1:
+            break  # lost already, and so never stated
+    return bound
+
+
+RECIPE = Logarithm
