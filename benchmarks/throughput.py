@@ -37,10 +37,10 @@ def array_form(kernel: cfgen.Kernel, compiler: str = "gcc") -> Native:
 
 
 def race(
-    function: str, dtype: str, ends: Sequence[float], kernels: dict[str, cfgen.Kernel]
+    function: str, dtype: str, ends: Sequence[float], ours: dict[str, Native]
 ) -> dict[str, Timing]:
     x = random_arguments(ends[0], ends[1], dtype)
-    runners = [(name, array_form(kernel)) for name, kernel in kernels.items()]
+    runners = list(ours.items())
     runners += [(peer, loop) for peer in PEERS for loop in peer_loops(peer, function, dtype)]
     times = nanoseconds([code for _, code in runners], x)
     found: dict[str, Timing] = {}
@@ -72,7 +72,7 @@ def main() -> None:
     for function, interval in INTERVALS.items():
         for dtype in DTYPES:
             kernels = {
-                name: cfgen.build(function, interval, dtype=dtype, **budget)
+                name: array_form(cfgen.build(function, interval, dtype=dtype, **budget))
                 for name, budget in BUDGETS.items()
             }
             results[function, dtype] = race(

@@ -197,9 +197,7 @@ def _operation(program: Program, index: int, facts: Mapping[int, _Facts]) -> _Fa
     # Half an ulp; and never more than the value itself, since 0 is a candidate too.
     exponent = np.minimum(np.maximum(top - dtype.digits, dtype.tiniest_exponent) - 1, top)
     exponent = np.where(is_exact | (top < NOTHING // 2), NOTHING, exponent).astype(np.int32)
-    value = intervals.widen(
-        value, np.where(exponent == NOTHING, 0.0, np.maximum(np.ldexp(1.0, exponent), TINY))
-    )
+    value = _after_rounding(value, exponent, dtype)
     value = Intervals(*(np.where(value.magnitude <= dtype.largest, end, np.nan) for end in value))
     if op.code != "mul":  # a product may reach a fused sum unrounded
         grain = np.maximum(grain, ulp_exponent(value.least, dtype))
@@ -211,6 +209,19 @@ def _operation(program: Program, index: int, facts: Mapping[int, _Facts]) -> _Fa
         unrounded.divisor,
         (1.0, exponent),
         _absorbs(program, op, facts),
+    )
+
+
+def _after_rounding(value: Intervals, exponent: Exponents, dtype: Format) -> Intervals:
+    """Widened by the error. Rounding is monotone, so it does not carry a value below a
+    power of two.
+    """
+    wide = intervals.widen(
+        value, np.where(exponent == NOTHING, 0.0, np.maximum(np.ldexp(1.0, exponent), TINY))
+    )
+    floor = np.ldexp(0.5, np.frexp(value.low)[1])
+    return wide._replace(
+        low=np.where(value.low >= 2.0**dtype.min_exponent, np.maximum(wide.low, floor), wide.low)
     )
 
 
@@ -248,7 +259,12 @@ def _unrounded(op: Op, args: list[_Facts]) -> _Facts:
 
 
 def _sum(a: _Facts, b: _Facts, b_index: int, subtracts: bool) -> _Facts:
-    value = intervals.add(a.value, intervals.negate(b.value) if subtracts else b.value)
+    other = intervals.negate(b.value) if subtracts else b.value
+    value = intervals.add(a.value, other)
+    # Rounding outwards must not take c + (something positive) below c, which may be a power of two.
+    value = value._replace(
+        low=np.where(other.low >= 0, np.maximum(value.low, a.value.low), value.low)
+    )
     top = np.maximum(a.top, b.top) + (np.minimum(a.top, b.top) > NOTHING)
     slopes = (*a.slopes, (b_index, _MINUS_ONE if subtracts else _ONE))
     return _Facts(value, top, np.minimum(a.grain, b.grain), slopes)

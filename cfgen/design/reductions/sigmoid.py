@@ -39,10 +39,8 @@ class Sigmoid(Recipe):
         core = Core(self, task, "exp", Split("exp", dtype, dtype, 1).span, FIRST_IS_ONE)
         # A plain quotient never exceeds 1. A corrected one does not if it is within 2 ulp.
         is_corrected = task.style.fused and task.room < dtype.roundoff
-        cares = [
-            {},
-            *([{"compensated": 1, "tail_apart": True}, {"compensated": 2}] if is_corrected else []),
-        ]
+        # Its low part must be 0 in exact arithmetic: one Newton step is exact to first order only.
+        cares = [{}, *({"compensated": steps} for steps in (2, 3) if is_corrected)]
         yield core.families(
             [
                 Build(
