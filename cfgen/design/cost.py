@@ -17,7 +17,7 @@ _SCALAR_ISSUE = 0.5  # cycles that an operation occupies a unit
 
 # Cycles for one vector, in units of a fused multiply-add.
 _SLOTS = {"mul": 1.0, "fma": 1.0, "convert": 1.3, "div": 1.7}
-_OTHER_SLOTS = 0.5  # sums and integer operations have units of their own
+_OTHER_SLOTS = 0.6  # sums and integer operations have units of their own
 _LOOP_SLOTS = 1.8
 _DIVISION_SLOTS = {"float32": 6.0, "float64": 9.0}
 _LOOKUP_SLOTS = {"float32": 27.0, "float64": 15.0}

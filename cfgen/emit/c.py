@@ -52,6 +52,9 @@ class CListing(Listing):
         if op.code in ("min", "max"):
             a, b = tight
             return Text(f"{a} {'<' if op.code == 'min' else '>'} {b} ? {a} : {b}", OTHER)
+        if op.code == "umin":
+            a, b = (f"(u{kind}){text}" for text in tight)
+            return Text(f"({kind})({a} < {b} ? {a} : {b})")
         if op.code == "select":
             return Text(f"{args[0].text} ? {args[1].within(SUM)} : {args[2].within(SUM)}", OTHER)
         if op.code == "shl":  # shifting a negative number left is undefined

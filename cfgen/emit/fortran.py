@@ -55,6 +55,8 @@ class FortranListing(Listing):
             return Text(
                 f"{args[0].within(SUM)} {_COMPARISONS[op.code]} {args[1].within(SUM)}", OTHER
             )
+        if op.code == "umin":
+            return Text(f"merge({texts[0]}, {texts[1]}, blt({texts[0]}, {texts[1]}))")
         if op.code == "select":
             return Text(f"merge({texts[1]}, {texts[2]}, {texts[0]})")
         if op.code == "convert":

@@ -125,7 +125,15 @@ class _Block:
         if op.code == "complex":
             return [f"{target}.real, {target}.imag = {', '.join(args)}"]
         if op.code == "cast":
-            return [f"{target}[...] = {args[0]}.view(np.{op.type})"]
+            kind = self.program.ops[op.args[0]]
+            source = f"np.{kind.type}({args[0]})" if kind.code == "const" else args[0]
+            return [f"{target}[...] = {source}.view(np.{op.type})"]
+        if op.code == "umin":
+            unsigned = f".view(np.u{op.type})"
+            return [
+                f"np.minimum({args[0]}{unsigned}, np.{op.type}({args[1]}){unsigned}, "
+                f"out={target}{unsigned})"
+            ]
         if op.code == "lookup":
             return [f'np.take(_{op.table.upper()}, {args[0]}, out={target}, mode="clip")']
         if op.code == "select":

@@ -61,6 +61,7 @@ def _perform(op: Op, args: list[Array]) -> Array:
         "real": lambda: args[0].real,
         "imag": lambda: args[0].imag,
         "complex": lambda: np.stack(args, axis=-1).view(op.type)[..., 0],
+        "umin": lambda: np.minimum(*(a.astype(f"u{op.type}") for a in args)).astype(op.type),
         "select": lambda: np.where(args[0], args[1], args[2]),
         "lookup": lambda: np.array(op.value, dtype=op.type)[args[0]],
     }

@@ -22,6 +22,7 @@ class Op(NamedTuple):
     | cast | the same bits in another type |
     | abs | the magnitude of a float |
     | and, or, xor, shl, shr, min, max | on integers; shr keeps the sign |
+    | umin | the smaller of an integer and a constant, with both read as unsigned |
     | less, equal, select | a < b; a == b; b if a else c |
     | real, imag, complex | the parts of a complex number, and the number from its parts |
     | lookup | entry a of the table `value` |

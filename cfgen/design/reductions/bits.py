@@ -1,11 +1,10 @@
 """Steps on bit patterns that the recipes share. None branches, and no integer overflows."""
 
-import math
 from fractions import Fraction
 
 from cfgen.program.builder import Value
 from cfgen.program.formats import FORMATS, Format, floor_log2
-from cfgen.program.wrappers import all_ones_if, blend, magnitude_mask
+from cfgen.program.wrappers import all_ones_if, blend
 
 
 def shifter(dtype: Format) -> Fraction:
@@ -19,14 +18,14 @@ def shortened(value: Fraction, bits: int) -> Fraction:
     return round(value / unit) * unit
 
 
-def limited(x: Value, limit: float) -> Value:
-    """x with its magnitude capped at `limit`, as a bit pattern. NaN is capped too."""
+def limited(x: Value, low: float, high: float) -> Value:
+    """x kept within low < 0 < high. NaN becomes one of the two.
+
+    As signed integers, the bits of positive floats are the larger; as unsigned ones, the smaller.
+    """
     dtype = FORMATS[x.type]
-    bits = x.cast().named("bits")
-    size = (
-        (bits & magnitude_mask(dtype)).named("size").apply("min", dtype.bits(limit)).named("size")
-    )
-    return size | (bits & ~magnitude_mask(dtype))
+    bits = x.cast().named("bits").apply("min", dtype.bits(high)).named("bits")
+    return bits.apply("umin", dtype.bits(low)).named("bits").cast()
 
 
 def unless(condition: Value, special: Value | float, y: Value) -> Value:
@@ -38,8 +37,7 @@ def unless(condition: Value, special: Value | float, y: Value) -> Value:
 
 
 def passing_nan(x: Value, y: Value) -> Value:
-    dtype = FORMATS[x.type]
-    poison = x.apply("equal", x, kind="bool").select(
-        x.builder.constant(0, dtype.integer), dtype.bits(math.nan)
-    )
-    return (y.named("y").cast() | poison.named("nan_bits", "NaN gives NaN")).cast()
+    is_number = all_ones_if(x.apply("equal", x, kind="bool"), FORMATS[x.type].integer)
+    return blend(
+        is_number.named("mask", "NaN gives NaN"), y.named("y").cast(), x.cast().named("x_bits")
+    ).cast()

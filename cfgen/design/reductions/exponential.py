@@ -42,6 +42,9 @@ FIRST_IS_ONE = {"fix": ((0, number(1)),)}
 """So that b^0 is exactly 1."""
 
 _STEPS = {"exp": "log(2)", "exp2": "1", "exp10": "log10(2)"}
+_LAST_FACTOR = (
+    60  # more than the significand's bits, so that the power times the rest of 2^k is normal
+)
 _CORE_MARGIN = Fraction(129, 128)  # k is not quite the nearest integer
 _CONSTANT_ERROR = Fraction(1, 1 << 600)  # of `step`, as a fraction
 
@@ -65,9 +68,9 @@ class Split:
         """The largest |k|. There 2^-k rounds to 0, and 2^k overflows."""
         return 3 - self.dtype.tiniest_exponent
 
-    @property
-    def limit(self) -> float:
-        return float(self.dtype.round(self.most * self.step))
+    def argument(self, count: Fraction | int) -> float:
+        """The x at which b^x is about 2^count."""
+        return float(self.dtype.round(count * self.step))
 
     @property
     def span(self) -> tuple[Fraction, Fraction]:
@@ -83,9 +86,9 @@ class Split:
         high = shortened(self.step, self.working.digits - self.most.bit_length())
         return high, self.working.round(self.step - high)
 
-    def reduce(self, x: Value) -> tuple[Value, Value, Value, Value]:
-        """The sum whose last bits are k; k; x - k*high; and r."""
-        big = x.like(shifter(self.working), "shifter")
+    def reduce(self, x: Value, bias: int = 0) -> tuple[Value, Value, Value, Value]:
+        """The sum whose last bits are k + bias; k; x - k*high; and r."""
+        big = x.like(shifter(self.working) + bias, "shifter")
         inverse = x.like(
             self.working.round(1 / self.step), "" if self.step == 1 else "inverse_step"
         )
@@ -159,22 +162,23 @@ def splits(name: str, task: Task, style: Style) -> Iterator[Split]:
 
 def _assemble(split: Split, form: Form, style: Style) -> Program:
     builder = Builder(split.dtype.name, style.fused)
+    dtype, working = split.dtype, split.working
+    ends = split.argument(-split.most), split.argument(dtype.max_exponent + Fraction(11, 8))
     x = (
-        limited(builder.x, split.limit)
-        .cast()
-        .convert(split.working.name)
+        limited(builder.x, *ends)
+        .convert(working.name)
         .named("w", "Beyond this the result is 0 or infinite")
     )
-    z, _, _, r = split.reduce(x)
+    z, _, _, r = split.reduce(x, 0 if working != dtype else dtype.max_exponent)
     power = evaluate([form], style, r).renamed("power")
-    places = split.working.digits - 1
-    exponent = (z.cast() << places).named("e", "k, where the exponent stands")
-    if split.working != split.dtype:
-        y = (power.cast() + exponent).cast().convert(split.dtype.name)
+    exponent = (z.cast() << working.digits - 1).named("e", "k, where the exponent stands")
+    if working != dtype:
+        y = (power.cast() + exponent).cast().convert(dtype.name)
     else:
-        note = "2^k in two halves, so that the result overflows and underflows as it should"
-        half = ((exponent >> 1) & -(1 << places)).named("half", note)
-        y = (power.cast() + (exponent - half)).cast() * (half + split.working.bits(1.0)).cast()
+        up, down = (dtype.bits(2.0**shift) for shift in (_LAST_FACTOR, -_LAST_FACTOR))
+        note = "The last factor of 2^k is a product, which overflows and underflows as it should"
+        last = (((builder.x.cast() >> dtype.width - 1) & (up ^ down)) ^ up).named("last", note)
+        y = (power.cast() + (exponent - last)).cast() * last.cast()
     return builder.finish(passing_nan(builder.x, y))
 
 

@@ -20,7 +20,7 @@ from cfgen.program.evaluation import Style, evaluate, evaluate_pair
 from cfgen.program.form import Form
 from cfgen.program.formats import FORMATS, Format
 from cfgen.program.ops import Program
-from cfgen.program.wrappers import all_ones_if, blend, magnitude_mask
+from cfgen.program.wrappers import magnitude_mask
 from cfgen.proof.intervals import Intervals, point
 from cfgen.proof.rounding import UP
 from cfgen.proof.supnorm import Strips
@@ -69,7 +69,7 @@ class Logarithm(Recipe):
             for style in core.styles(_CARES)
             for parts in [_parts(step, style)]
         ]
-        yield core.families(builds, poles=range(9 if task.style.dtype.digits > 24 else 4))
+        yield core.families(builds, poles=range(9 if task.style.dtype.digits > 24 else 5))
 
 
 def _parts(step: Fraction, style: Style) -> tuple[Fraction, Fraction]:
@@ -84,17 +84,17 @@ def _split(x: Value, dtype: Format) -> tuple[Value, Value]:
     """e and t of |x|, both exact."""
     places = dtype.digits - 1
     size = (x.cast() & magnitude_mask(dtype)).named("size")
-    is_tiny = all_ones_if(size.less(1 << places), dtype.integer).named(
-        "is_tiny", "A subnormal is scaled up first"
-    )
-    scaled = (
-        (size.cast() * x.like(1 << dtype.digits, "boost")).cast() - (dtype.digits << places)
-    ).named("boosted")
-    offset = (blend(is_tiny, scaled, size) - dtype.bits(float(_START))).named(
+    is_tiny = ((size - (1 << places)) >> dtype.width - 1).named("is_tiny")
+    one, large = dtype.bits(1.0), dtype.bits(2.0**dtype.digits)
+    boost = ((is_tiny & (one ^ large)) ^ one).named("boost", "A subnormal is scaled up first")
+    offset = ((size.cast() * boost.cast()).cast() - boost) + (one - dtype.bits(float(_START)))
+    offset = offset.named(
         "offset", f"x = 2^e (1 + t), with 1 + t from {float(_START):.3f} to twice that"
     )
     t = ((offset & (1 << places) - 1) + dtype.bits(float(_START))).cast() - 1
-    big = float(shifter(dtype))
+    if dtype.width == 32:
+        return (offset >> places).convert(dtype.name), t
+    big = float(shifter(dtype))  # few processors convert vectors of 64-bit integers
     return ((offset >> places) + dtype.bits(big)).cast() - x.like(big, "shifter"), t
 
 
@@ -112,12 +112,15 @@ def _assemble(dtype: Format, parts: tuple[Fraction, Fraction], form: Form, style
     else:
         y = e.mul_add(high, evaluate([form], style, t).named("p"))
     y = y.renamed("sum").convert(dtype.name)
-    y = unless(x.apply("equal", 0, kind="bool"), -math.inf, y)
-    # Infinity stays, and NaN too. A negative number gets NaN.
-    beyond = (x.cast() & magnitude_mask(dtype)).named("size")
-    y = unless(beyond.like(dtype.bits(dtype.largest)).less(beyond), x, y)
-    poison = x.less(0).select(beyond.like(dtype.bits(math.nan)), 0).named("nan_bits")
-    return builder.finish((y.named("y").cast() | poison).cast())
+    bits = x.cast().named("bits")
+    is_regular = bits.apply("umin", dtype.bits(dtype.largest)).apply("equal", bits, kind="bool")
+    other = (bits | (bits >> dtype.width - 1)).named(
+        "other", "Infinity stays; a negative number becomes NaN"
+    )
+    y = blend(
+        all_ones_if(is_regular, dtype.integer).named("mask"), y.named("y").cast(), other
+    ).cast()
+    return builder.finish(unless(x.apply("equal", 0, kind="bool"), -math.inf, y))
 
 
 def _prove(

@@ -150,6 +150,8 @@ class Core:
     def _piece(self, m: int, n: int, working: Format, split: int) -> tuple[Piece, float, Strips]:
         fit = self.fit(m, n)
         exact = next(monomial_layouts(fit, working)).form
+        if n:  # the quotient then only corrects the leading term
+            exact = exact.with_lead(working.round(next(term for term in exact.numerator if term)))
         form = machine_form(fit, exact, Style(working, split=split))
         assert form is not None
         low, high = map(float, self.problem.interval.inner)
@@ -206,6 +208,7 @@ class Core:
         form = replace(
             form, numerator=tuple(fixed.get(k, term) for k, term in enumerate(form.numerator))
         )
+        form = form.with_lead(fixed.get(first, Fraction(5))) if n else form
         return self.task.cost(build.assemble(form, style))
 
     def _family(self, build: Build, degrees: Sequence[int], n: int) -> Family:

@@ -59,8 +59,7 @@ def _assemble(split: Split, form: Form, style: Style) -> Program:
     dtype, working = split.dtype, split.working
     builder = Builder(dtype.name, style.fused)
     headroom = _headroom(dtype)
-    top = dtype.bits(float(dtype.round(headroom * split.step)))
-    x = limited(builder.x, split.limit).named("bits").apply("min", top).cast()
+    x = limited(builder.x, split.argument(-split.most), split.argument(headroom))
     z, k, first, r = split.reduce(
         (-x).convert(working.name).named("w", "Beyond these limits the result is 0 or 1")
     )

@@ -88,14 +88,12 @@ class Trigonometric(Recipe):
                 if task.style.fused
             ),
         ]
-        # Only a result that may be 2 ulp off can exceed 1.
-        is_capped = not (task.budget.ulp and task.budget.ulp < 2)
         yield core.families(
             [
                 Build(
                     f"reduction by pi in {split.terms} terms to a ",
                     style,
-                    partial(_assemble, split, is_capped),
+                    partial(_assemble, split),
                     partial(_prove, split),
                 )
                 for style in core.styles(cares)
@@ -141,7 +139,7 @@ def _slope() -> tuple[Form, float]:
     return form, ideal_error(Piece(fit, form), (0.0, float(REACH))).bound
 
 
-def _assemble(split: PiSplit, is_capped: bool, form: Form, style: Style) -> Program:
+def _assemble(split: PiSplit, form: Form, style: Style) -> Program:
     dtype, working = split.dtype, split.working
     builder = Builder(dtype.name, style.fused)
     x = builder.x
@@ -167,8 +165,6 @@ def _assemble(split: PiSplit, is_capped: bool, form: Form, style: Style) -> Prog
         .named("y", "Each pi flips the sign")
     )
     sign = ~magnitude_mask(dtype)
-    if is_capped:
-        y = unless(y.like(1).less(y.apply("abs")), ((y.cast() & sign) | dtype.bits(1.0)).cast(), y)
     if split.is_cosine:
         return builder.finish(unless(x.apply("equal", 0, kind="bool"), 1.0, y))
     return builder.finish((y.named("y").cast() ^ (x.cast() & sign)).cast())
