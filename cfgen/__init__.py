@@ -10,21 +10,22 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 from cfgen.errors import CfgenError, InputError, NotMetError, ToolError
+from cfgen.version import __version__
 
 if TYPE_CHECKING:
     from cfgen.api import bench, build, fit, table, verify
+    from cfgen.batch import make
     from cfgen.results.approximant import Approximant
     from cfgen.results.kernel import Kernel
     from cfgen.results.table import Table
     from cfgen.results.verification import Verification
-
-__version__ = "0.1.0"
 
 # Loaded on first use, so that a command pays only for the layers that it runs.
 _HOMES = {
     "fit": "api",
     "build": "api",
     "bench": "api",
+    "make": "batch",
     "table": "api",
     "verify": "api",
     "Verification": "results.verification",
@@ -46,6 +47,7 @@ __all__ = [
     "bench",
     "build",
     "fit",
+    "make",
     "table",
     "verify",
 ]

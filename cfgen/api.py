@@ -71,9 +71,12 @@ def build(function: object, interval: object = None, **options: Unpack[BuildOpti
 
     The keywords are the flags of `cfgen build`.
     """
+    return kernel_for(Request(function, interval, checked(options, BuildOptions)))
+
+
+def kernel_for(request: Request) -> "Kernel":
     from cfgen.results.kernel import Kernel
 
-    request = Request(function, interval, checked(options, BuildOptions))
     return Kernel(_designed(request), request)
 
 

@@ -1,11 +1,16 @@
 """Writing files so that a failure never leaves part of one."""
 
 import contextlib
+import json
 import os
 import stat
 from pathlib import Path
 
 from cfgen.errors import InputError
+
+
+def as_json(report: object) -> str:
+    return json.dumps(report, indent=2, allow_nan=False) + "\n"
 
 
 def write_file(path: Path, content: str | bytes) -> None:

@@ -6,6 +6,8 @@ import difflib
 import numbers
 import re
 from collections.abc import Collection, Mapping
+from os import PathLike
+from pathlib import Path
 from typing import Any, TypedDict
 
 from cfgen.errors import InputError
@@ -56,6 +58,7 @@ class BuildOptions(FitOptions, total=False):
     max_pieces: int | None
     outside: str | None
     name: str | None
+    templates: str | PathLike[str] | None
 
 
 class VerifyOptions(TypedDict, total=False):
@@ -112,6 +115,8 @@ def words(key: str, value: Any) -> list[str]:
         return [word for power, number in value for word in (flag(key), f"{power}={number}")]
     if key == "exact_at":
         return [word for point in value for word in (flag(key), str(point))]
+    if isinstance(value, Path):  # its last part only: a header holds no path of the machine
+        return [flag(key), re.sub(r"[^\w.-]", "_", value.resolve().name, flags=re.ASCII)]
     if isinstance(value, tuple):
         return [flag(key), ",".join(map(str, value))]
     return [flag(key)] if value is True else [flag(key), str(value).removesuffix(".0")]
@@ -174,6 +179,8 @@ def normal(key: str, value: Any) -> Any:
         return read_powers(value, flag(key))
     if key in ("fix", "den_fix"):
         return read_fixed(value, flag(key))
+    if key == "templates":
+        return Path(str(value))
     if key == "exact_at":
         return read_points(value)
     if key in _POSITIVE:

@@ -13,6 +13,7 @@ from cfgen.problem.parser import bare_name
 from cfgen.problem.problem import Problem, pose
 from cfgen.problem.shape import Shape
 from cfgen.problem.shape_options import Rounding, shape_of
+from cfgen.version import __version__
 
 if TYPE_CHECKING:
     from cfgen.design.candidates import Task
@@ -20,7 +21,7 @@ if TYPE_CHECKING:
     from cfgen.program.evaluation import Style
 
 _SHAPE = ("m", "n", "parity", "powers", "den_powers", "fix", "den_fix", "exact_at")
-_ON_DISK = ("disk", "m", "n", "lang", "dtype", "name", "fma")
+_ON_DISK = ("disk", "m", "n", "lang", "dtype", "name", "fma", "templates")
 _ON_DISK_VALUES = ("absolute", "best", "cf", "auto", "horner", "unchecked")
 
 
@@ -139,3 +140,17 @@ class Request:
             line += words(key, value)
         line += ["--name", self.name]
         return [*line, "-o", f"{self.name}.h"] if header_only else [*line, "--lang", lang]
+
+    def recipe(self, lang: str, header_only: bool) -> str:
+        """A digest of all that the file is made from."""
+        from cfgen.emit.render import user_templates
+        from cfgen.emit.seal import digest
+
+        own = user_templates(self.options["templates"]) if "templates" in self.options else ()
+        return digest(
+            [
+                __version__,
+                *(self.command(lang, header_only) or ()),
+                *(text for pair in own for text in pair),
+            ]
+        )

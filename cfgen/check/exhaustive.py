@@ -1,6 +1,5 @@
 """Every float32 of an interval, in compiled code on all cores."""
 
-import os
 import subprocess
 import time
 from contextlib import ExitStack
@@ -12,15 +11,12 @@ import numpy as np
 from cfgen import progress
 from cfgen.check.executable import CrashError, Executable
 from cfgen.check.reference_cells import INDEX_BITS, reference_cells
+from cfgen.machine import cores
 from cfgen.problem.problem import Problem
 from cfgen.program.interpreter import Array
 
 _RECHECKED = 400  # the worst cells' worst inputs, of each error, go back to the exact reference
 _RECORD = 16  # bytes that the runner writes for a cell
-
-
-def cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 def worst_inputs(

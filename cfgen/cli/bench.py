@@ -7,7 +7,8 @@ from typer import Argument
 
 from cfgen import api
 from cfgen.cli import flags
-from cfgen.cli.output import as_json, deliver
+from cfgen.cli.output import deliver
+from cfgen.files import as_json
 
 
 @flags.takes(("Run", {"cflags": flags.CFLAGS}), flags.product)

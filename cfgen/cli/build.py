@@ -3,24 +3,24 @@
 from pathlib import Path
 from typing import Any
 
-from cfgen import api
-from cfgen.cli import display, flags
-from cfgen.cli.output import as_json, deliver
+from cfgen.cli import flags
+from cfgen.cli.flags import Flag
+from cfgen.cli.output import deliver, say
 from cfgen.cli.progress_bar import progress_bar
-from cfgen.emit.render import HEADER_SUFFIXES, LANGUAGES, language_of
-from cfgen.errors import NotMetError
-from cfgen.files import write_file
-from cfgen.options import normal
+from cfgen.errors import InputError
+from cfgen.manifest import Entry
+from cfgen.products import STANDARD_OUTPUT, Products
+from cfgen.results import summaries
 
 _OUTPUT: flags.Group = (
     "Output",
     {
-        "output": flags.Flag("FILE", "Write the code here. FILE.h gets a header-only form.", Path),
-        "report": flags.Flag("FILE.json", "Write the kernel's report here.", Path),
-        "explain": flags.Flag("", "Show the search's candidates, and why the winner won.", bool),
-        "verify": flags.Flag(
-            "", "Compile and run the code first; write it only if it passes.", bool
-        ),
+        "output": Flag("FILE", "Write the code here. FILE.h gets a header-only form.", Path),
+        "report": Flag("FILE.json", "Write the kernel's report here.", Path),
+        **flags.plot[1],
+        "force": Flag("", "Overwrite files that cfgen did not write.", bool),
+        "explain": Flag("", "Show the search's candidates, and why the winner won.", bool),
+        "verify": Flag("", "Compile and run the code first; write it only if it passes.", bool),
         "cflags": flags.CFLAGS,
     },
 )
@@ -31,49 +31,44 @@ _OUTPUT: flags.Group = (
     flags.measure,
     flags.budget,
     flags.search,
+    flags.kernel,
     flags.shape,
     flags.method,
     flags.series,
-    flags.kernel,
     _OUTPUT,
 )
 def command(**options: Any) -> None:
-    """Compute an approximant, and emit code that evaluates it.
+    """Emit code that evaluates a function, with a proved bound on its error.
 
     \b
     cfgen build exp --interval 0 1 -m 4 -n 2 --lang c
     cfgen build erf --interval 0 4 --tol 1e-12 -o erf_approx.f90
     cfgen build gamma --interval 1 2 --ulp 1 --fma --explain
+    cfgen build exp --interval -inf inf --dtype float32 --ulp 4 -o my_exp.h
     """
-    output, report = options.pop("output"), options.pop("report")
-    explains = options.pop("explain")
-    verifies, cflags = options.pop("verify"), options.pop("cflags")
-    options["lang"] = normal("lang", options["lang"] or (output and language_of(output)) or "c")
-    with progress_bar():
-        kernel = api.build(**options)
-    source = kernel.source(
-        header_only=output is not None and output.suffix.lower() in HEADER_SUFFIXES
-    )
-    summary = display.kernel_summary(kernel._design, kernel.name)
-    if explains:
-        summary = f"{display.explanation(kernel._design, options['optimize'])}\n{summary}"
-    if verifies:
-        summary += "\n" + _verified(
-            source, kernel.name + LANGUAGES[options["lang"]].suffixes[0], cflags
+    own = {key: options.pop(key) for key in ("function", "interval", *_OUTPUT[1])}
+    paths = [own["output"] or STANDARD_OUTPUT, own["report"], own["plot"]]
+    if len({path.resolve() for path in paths if path}) < sum(map(bool, paths)):
+        raise InputError("the code, the report and the plot each need a file of their own")
+    products = Products(
+        Entry(
+            own["function"],
+            own["interval"],
+            options,
+            (paths[0],),
+            paths[1],
+            paths[2],
+            bool(own["verify"]),
+            own["cflags"],
         )
-    if report is not None:
-        deliver(as_json(kernel.report), report)
-    deliver(source, output)
-    display.say(summary)
-
-
-def _verified(source: str, name: str, cflags: str | None) -> str:
-    import tempfile
-
-    with tempfile.TemporaryDirectory(prefix="cfgen-") as folder:
-        write_file(Path(folder, name), source)
-        result = api.verify(Path(folder, name), cflags=cflags)
-    text = str(result).replace(str(Path(folder, name)), name)
-    if not result.passed:
-        raise NotMetError(f"the code failed its check, so nothing was written\n{text}")
-    return text
+    )
+    if not own["force"]:
+        products.require_replaceable()
+    with progress_bar():
+        kernel = products.build()
+        files, checks = products.contents(kernel)
+    for path, content in files.items():
+        deliver(content, path)
+    if own["explain"]:
+        say(summaries.explanation(kernel._design, products.request.options.get("optimize")))
+    say("\n".join([str(kernel), *checks]))

@@ -1,15 +1,21 @@
 """`cfgen fit`."""
 
+import sys
 from typing import Any
 
 from cfgen import api
-from cfgen.cli import display, flags
-from cfgen.cli.output import as_json, deliver
+from cfgen.approx.fit import Fit
+from cfgen.cli import flags
+from cfgen.cli.output import deliver, say_notes
 from cfgen.errors import NotMetError
+from cfgen.files import as_json
 from cfgen.results.approximant import Approximant
+from cfgen.results.figures import require_plottable, text_curve
 
 
-@flags.takes(flags.problem, flags.measure, flags.shape, flags.method, flags.series, flags.product)
+@flags.takes(
+    flags.problem, flags.measure, flags.shape, flags.method, flags.series, flags.product, flags.plot
+)
 def command(**options: Any) -> None:
     """Compute an approximant, and print it with the evidence for its error.
 
@@ -18,10 +24,22 @@ def command(**options: Any) -> None:
     cfgen fit 'sin(x)/x' --interval 0 pi/2 -m 8 --error relative --json
     """
     json, output = options.pop("json"), options.pop("output")
+    if plot := options.pop("plot"):
+        require_plottable(plot)
 
     def show(result: Approximant) -> None:
-        deliver(as_json(result.report) if json else display.approximant_text(result) + "\n", output)
-        display.notes(result.notes)
+        deliver(as_json(result.report) if json else f"{result}\n", output)
+        if (
+            sys.stdout.isatty()
+            and not json
+            and not output
+            and isinstance(result._fit, Fit)
+            and result.alternations
+        ):
+            deliver(f"error curve\n{text_curve(result._fit)}\n")
+        say_notes(result.notes)
+        if plot:
+            result.plot(plot)
 
     try:
         show(api.fit(**options))

@@ -73,6 +73,7 @@ kernel: Group = (
         ),
         "fma": Flag("", "The code may call fused multiply-add.", bool),
         "outside": Flag("unchecked|clamp|nan", "What an argument outside the interval gets."),
+        "templates": Flag("DIR", "Your templates, tried before the built-in ones.", Path),
         "name": Flag("NAME", "Name of the emitted function."),
     },
 )
@@ -91,6 +92,7 @@ search: Group = (
         "max_pieces": Flag("K", f"{DEFAULT_PIECES} by default; 1 forbids splitting the interval."),
     },
 )
+plot: Group = "Output", {"plot": Flag("FILE", "Draw the error, as .png, .svg or .pdf.", Path)}
 product: Group = (
     "Output",
     {

@@ -1,8 +1,8 @@
 """`cfgen functions`."""
 
-from cfgen.cli.display import table
 from cfgen.cli.output import deliver
 from cfgen.problem.catalogue import ALIASES, CONSTANTS, FUNCTIONS, OPERATIONS
+from cfgen.results.summaries import table
 
 
 def command() -> None:

@@ -1,5 +1,6 @@
 """The `cfgen` command: dispatch, and the exit status."""
 
+import io
 import os
 import sys
 from collections.abc import Sequence
@@ -12,7 +13,7 @@ from cfgen import __version__
 from cfgen.cli.arguments import repaired
 from cfgen.errors import CfgenError
 
-COMMANDS = ("fit", "build", "verify", "table", "bench", "functions")
+COMMANDS = ("fit", "build", "verify", "make", "table", "bench", "functions")
 """Each is the function `command` of the module of that name."""
 
 
@@ -30,10 +31,11 @@ def _root(
         ),
     ] = False,
 ) -> None:
-    """Best rational approximants, as C, Python or Fortran with a known error.
+    """Best rational approximants, as C, Python or Fortran with a proved error.
 
     \b
     cfgen build exp --interval 0 1 -m 4 -n 2 --lang c
+    cfgen build erf --interval 0 4 --tol 1e-12 -o erf_approx.c --verify
     cfgen fit 'sin(x)/x' --interval 0 pi/2 -m 8
     """
 
@@ -57,6 +59,11 @@ def run(words: Sequence[str]) -> int:
     except CfgenError as error:
         print(f"cfgen: {error}", file=sys.stderr)
         return error.status
+    except OSError as error:
+        print(
+            f"cfgen: {error.filename or 'cannot go on'}: {error.strerror or error}", file=sys.stderr
+        )
+        return 2
     return 0
 
 
@@ -64,6 +71,8 @@ def main() -> None:
     # Small matrices gain nothing from threads, and their number must not change the output.
     for variable in ("OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"):
         os.environ[variable] = "1"
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(encoding="utf-8", errors="backslashreplace", newline="\n")
     try:
         sys.exit(run(sys.argv[1:]))
     except KeyboardInterrupt:

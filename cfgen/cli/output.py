@@ -1,22 +1,29 @@
 """Where a command's product goes."""
 
-import json
 import sys
+from collections.abc import Iterable
 from pathlib import Path
 
 from cfgen.errors import InputError
 from cfgen.files import write_file
 
 
-def as_json(report: object) -> str:
-    return json.dumps(report, indent=2, allow_nan=False) + "\n"
+def say(text: str) -> None:
+    """To standard error, which carries all but the product."""
+    print(text, file=sys.stderr)
 
 
-def deliver(text: str, path: Path | None = None) -> None:
+def say_notes(texts: Iterable[str]) -> None:
+    for text in texts:
+        say(f"note: {text}")
+
+
+def deliver(text: str | bytes, path: Path | None = None) -> None:
     """To the file, or to standard output if there is none."""
     if path is not None and str(path) != "-":
         write_file(path, text)
         return
+    assert isinstance(text, str)
     try:
         sys.stdout.write(text)
         sys.stdout.flush()

@@ -3,11 +3,13 @@
 from typing import Any
 
 from cfgen import api
-from cfgen.cli import display, flags
-from cfgen.cli.output import as_json, deliver
+from cfgen.cli import flags
+from cfgen.cli.output import deliver, say, say_notes
+from cfgen.files import as_json
+from cfgen.results.figures import require_plottable
 
 
-@flags.takes(flags.problem, flags.series, flags.product)
+@flags.takes(flags.problem, flags.series, flags.product, flags.plot)
 def command(**options: Any) -> None:
     """Estimate the best error of every type up to (m, n), and show which types tie.
 
@@ -16,11 +18,15 @@ def command(**options: Any) -> None:
     cfgen table 'tanh(10*x)' --interval -1 1 -m 7 -n 5 --json
     """
     json, output = options.pop("json"), options.pop("output")
+    if plot := options.pop("plot"):
+        require_plottable(plot)
     table = api.table(**options)
     deliver(as_json(table.report) if json else f"{table}\n", output)
     meaning = "lower bounds on" if options["disk"] else "estimates of"
-    display.say(
+    say(
         f"CF eigenvalues: {meaning} the least absolute error. "
         "Types in one box share an approximant."
     )
-    display.notes(table.notes)
+    say_notes(table.notes)
+    if plot:
+        table.plot(plot)

@@ -7,12 +7,12 @@ from typer import Argument, Exit
 
 from cfgen import api
 from cfgen.cli import flags
-from cfgen.cli.display import say
 from cfgen.cli.flags import Flag
 from cfgen.cli.junit import junit
-from cfgen.cli.output import as_json, deliver
+from cfgen.cli.output import deliver, say
 from cfgen.cli.progress_bar import progress_bar
 from cfgen.errors import CfgenError
+from cfgen.files import as_json
 from cfgen.results.approximant import REPORT_FORMAT
 
 _RUN: flags.Group = (

@@ -8,6 +8,7 @@ from decimal import ROUND_CEILING, Context, Decimal
 from cfgen.design.kernel import Design, Figure
 from cfgen.emit.claim import claim_lines
 from cfgen.emit.listing import shortest_decimal
+from cfgen.emit.seal import PLACEHOLDER
 
 _WIDTH = 76
 _DIGITS = 4
@@ -57,7 +58,7 @@ def header_lines(design: Design, name: str, command: Sequence[str] | None) -> li
             "Made by cfgen, and free of any licence condition. To remake this file:",
             f"  {shlex.join(command)}",
         ]
-    return [*lines, "", *claim_lines(_record(design, name))]
+    return [*lines, "", *claim_lines(_record(design, name)), PLACEHOLDER]
 
 
 def _scope(design: Design) -> str:

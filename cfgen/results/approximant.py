@@ -9,6 +9,8 @@ import numpy as np
 from flint import acb, arb
 
 from cfgen.balls import precision
+from cfgen.results.display import Displayable
+from cfgen.results.summaries import approximant_text
 
 if TYPE_CHECKING:
     from cfgen.approx.disk import DiskFit
@@ -17,7 +19,7 @@ if TYPE_CHECKING:
 REPORT_FORMAT = 1
 
 
-class Approximant(ABC):
+class Approximant(Displayable, ABC):
     """A rational function r, with the evidence for its error. Call it to evaluate it.
 
     Its attributes are the keys of `report`, which `cfgen fit --json` prints.
@@ -105,6 +107,9 @@ class Approximant(ABC):
             "residues": [[finite(z.real), finite(z.imag)] for z in self.residues],
             "notes": self.notes,
         }
+
+    def __str__(self) -> str:
+        return approximant_text(self)
 
     def __repr__(self) -> str:
         problem = self._fit.problem

@@ -1,5 +1,6 @@
 """The kernel that `build` returns."""
 
+import json
 from collections.abc import Callable
 from functools import cached_property
 from typing import Any
@@ -7,16 +8,19 @@ from typing import Any
 from cfgen.design.kernel import Design, DiskPiece, Figure, Piece
 from cfgen.emit.header import header_lines
 from cfgen.emit.render import render
+from cfgen.emit.seal import digest, sealed
 from cfgen.errors import InputError
 from cfgen.program.form import Variable
 from cfgen.program.formats import hex_float
 from cfgen.program.interpreter import run
 from cfgen.request import Request
 from cfgen.results.approximant import REPORT_FORMAT, finite, json_number
+from cfgen.results.display import Displayable
 from cfgen.results.on_interval import IntervalApproximant
+from cfgen.results.summaries import kernel_summary
 
 
-class Kernel:
+class Kernel(Displayable):
     """Code for an approximant, with what is known of its error. Call it to see what the
     code returns.
     """
@@ -31,7 +35,15 @@ class Kernel:
         if header_only and lang != "c":
             raise InputError(f"only C has a header-only form, not {lang}")
         header = header_lines(self._design, self.name, self._request.command(lang, header_only))
-        return render(self._design.program, lang, self.name, header, header_only)
+        text = render(
+            self._design.program,
+            lang,
+            self.name,
+            header,
+            header_only,
+            self._request.options.get("templates"),
+        )
+        return sealed(text, self._request.recipe(lang, header_only))
 
     def compile(self, cflags: str | None = None) -> Callable[[Any], Any]:
         """The C form, compiled by CC for this machine, as a function of NumPy arrays."""
@@ -51,7 +63,7 @@ class Kernel:
         """Everything, as plain data for JSON."""
         design = self._design
         measured = design.measured
-        return {
+        report = {
             "format": REPORT_FORMAT,
             "problem": design.problem.describe(),
             "name": self.name,
@@ -82,6 +94,10 @@ class Kernel:
             ],
             "warnings": list(design.warnings),
         }
+        return report | {"digest": digest([json.dumps(report)])}
+
+    def __str__(self) -> str:
+        return kernel_summary(self._design, self.name)
 
     def __repr__(self) -> str:
         problem = self._design.problem

@@ -6,9 +6,10 @@ from cfgen.approx.table import Entries, blocks
 from cfgen.problem.disk import DiskProblem
 from cfgen.problem.problem import Problem
 from cfgen.results.approximant import REPORT_FORMAT
+from cfgen.results.display import Displayable
 
 
-class Table:
+class Table(Displayable):
     """CF eigenvalues, which estimate the best errors; on a disk they are lower bounds.
 
     `errors[m][n]` is 0 where the function is exactly of that type, and None where it is too small

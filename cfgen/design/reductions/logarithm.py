@@ -20,7 +20,7 @@ from cfgen.program.evaluation import Style, evaluate, evaluate_pair
 from cfgen.program.form import Form
 from cfgen.program.formats import FORMATS, Format
 from cfgen.program.ops import Program
-from cfgen.program.wrappers import magnitude_mask
+from cfgen.program.wrappers import all_ones_if, blend, magnitude_mask
 from cfgen.proof.intervals import Intervals, point
 from cfgen.proof.rounding import UP
 from cfgen.proof.supnorm import Strips

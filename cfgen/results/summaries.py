@@ -1,24 +1,18 @@
 """Results as text for people."""
 
 import math
-import sys
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from itertools import groupby
 from typing import TYPE_CHECKING
 
 from cfgen.approx.fit import Fit
-from cfgen.results.approximant import Approximant
 
 if TYPE_CHECKING:
     from cfgen.approx.disk import DiskFit
     from cfgen.design.kernel import Design
+    from cfgen.results.approximant import Approximant
 
 Rows = list[tuple[str, str]]
-
-
-def say(text: str) -> None:
-    """To standard error, which carries all but the product."""
-    print(text, file=sys.stderr)
 
 
 def table(rows: Sequence[tuple[str, str]]) -> str:
@@ -46,7 +40,7 @@ def _evidence(fit: "Fit | DiskFit") -> Rows:
     return rows
 
 
-def approximant_text(result: Approximant) -> str:
+def approximant_text(result: "Approximant") -> str:
     fit = result._fit
     rows = _evidence(fit)
     if result.lower_bound:
@@ -77,11 +71,6 @@ def _signed(number: str | Sequence[str]) -> str:
     re, im = (number, "0") if isinstance(number, str) else number
     imaginary = "" if im == "0" else f" - {im[1:]}i" if im[0] == "-" else f" + {im}i"
     return (re if re[0] == "-" else f" {re}") + imaginary
-
-
-def notes(texts: Iterable[str]) -> None:
-    for text in texts:
-        say(f"note: {text}")
 
 
 def kernel_summary(design: "Design", name: str) -> str:

@@ -1,0 +1,75 @@
+"""The data behind each picture, and what can be known of plot files without Matplotlib."""
+
+import importlib.util
+from fractions import Fraction
+from itertools import pairwise
+from pathlib import Path
+
+from cfgen.approx.fit import Fit
+from cfgen.balls import ball, precision
+from cfgen.errors import InputError, ToolError
+from cfgen.polynomials import as_balls
+
+PLOT_FORMATS = {".png": "png", ".svg": "svg", ".pdf": "pdf"}
+CREATOR = "made by cfgen"
+"""In each plot's metadata."""
+
+_POINTS = 600
+
+
+def require_plottable(path: Path) -> None:
+    if path.suffix.lower() not in PLOT_FORMATS:
+        raise InputError(f"a plot is a .png, .svg or .pdf file, not {path.name!r}")
+    if importlib.util.find_spec("matplotlib") is None:
+        raise ToolError(
+            "plots need Matplotlib: run pip install matplotlib, "
+            "or install cfgen with its extra [plot]"
+        )
+
+
+def is_own_picture(data: bytes) -> bool:
+    return CREATOR.encode() in data
+
+
+def error_samples(fit: Fit) -> list[tuple[float, float]]:
+    """x and the error there, from left to right, dense wherever the extrema are."""
+    mobius, fit = fit.mapped or (None, fit)
+    problem, marks = fit.problem, fit.landmarks
+    parts = max(_POINTS // len(marks), 8)
+    points = [
+        *(a + (b - a) * Fraction(k, parts) for a, b in pairwise(marks) for k in range(parts)),
+        marks[-1],
+    ]
+    f, weight = problem.quotients
+    samples = []
+    with precision(fit.bits + (fit.m + fit.n) * (problem.interval.narrowness + 1)):
+        p, q = as_balls(fit.numerator // problem.factor), as_balls(fit.denominator)
+        for point in (point for point in points if point or not mobius):
+            x = min(max(ball(point).mid(), problem.ends[0]), problem.ends[1])
+            error = (problem.at(f, x) - p(x) / q(x)) / (problem.at(weight, x) if weight else 1)
+            samples.append((float(mobius.x(point) if mobius else point), float(error)))
+    return sorted(samples)
+
+
+def text_curve(fit: Fit, width: int = 64, height: int = 9) -> str:
+    """The error curve in characters. On a half line the samples are spaced evenly instead of x."""
+    samples = error_samples(fit)
+    low, high = samples[0][0], samples[-1][0]
+    rows = [[" "] * width for _ in range(height)]
+    rows[height // 2] = ["-"] * width
+    cells = [
+        (
+            round(
+                (k / (len(samples) - 1) if fit.mapped or low == high else (x - low) / (high - low))
+                * (width - 1)
+            ),
+            round((1 - max(min(error / fit.error, 1), -1)) / 2 * (height - 1)),
+        )
+        for k, (x, error) in enumerate(samples)
+    ]
+    for column, row in cells:
+        rows[row][column] = "*"
+    labels = {0: f"{fit.error:+.2e}", height // 2: "0", height - 1: f"{-fit.error:+.2e}"}
+    start, end = (text[: width // 2 - 1] for text in fit.problem.interval.texts)
+    lines = [f"{labels.get(k, ''):>11} |{''.join(row)}".rstrip() for k, row in enumerate(rows)]
+    return "\n".join([*lines, f"{'':13}{start}{end:>{width - len(start)}}"])

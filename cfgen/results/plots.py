@@ -1,0 +1,204 @@
+"""Pictures of approximants, kernels and tables. The same result gives the same bytes."""
+
+import io
+import math
+import textwrap
+from collections.abc import Sequence
+from typing import Any
+
+import matplotlib
+import matplotlib.style
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.patches import Circle, Rectangle
+
+from cfgen.approx.fit import Fit
+from cfgen.design.kernel import Design
+from cfgen.problem.problem import Problem
+from cfgen.program.accuracy import Reference, sample_inputs
+from cfgen.program.interpreter import run
+from cfgen.results.approximant import Approximant
+from cfgen.results.figures import CREATOR, error_samples
+from cfgen.results.kernel import Kernel
+from cfgen.results.table import Table
+
+_DATA, _BOUND = "#1f5fa8", "#c2402a"
+_METADATA: dict[str, dict[str, Any]] = {
+    "png": {"Software": CREATOR},
+    "svg": {"Creator": CREATOR, "Date": None},
+    "pdf": {"Creator": CREATOR, "CreationDate": None},
+}
+_SAMPLES = 6000
+_CROWDED = 1e-3  # extrema closer than this share of the interval get a logarithmic axis
+_FEW_ULPS = 1e3  # above this, the error in its own measure is the clearer picture
+_LABELLED_CELLS = 200
+
+
+def picture(result: Approximant | Kernel | Table, kind: str) -> bytes:
+    """As "png", "svg" or "pdf"."""
+    with matplotlib.style.context("default"), matplotlib.rc_context({"svg.hashsalt": "cfgen"}):
+        figure = Figure(figsize=(8, 4.5), dpi=110, layout="constrained")
+        axes = figure.add_subplot()
+        if isinstance(result, Table):
+            _table(axes, result)
+        elif isinstance(result, Kernel) and result._design.valid:
+            _kernel(axes, result._design, result.name)
+        else:
+            fit = result._fit if isinstance(result, Approximant) else result._design.pieces[0].fit
+            if isinstance(fit, Fit):
+                _curve(axes, fit)
+            else:
+                _circle(axes, fit)
+        if axes.get_legend_handles_labels()[0]:
+            figure.legend(loc="outside lower center", ncols=3, frameon=False)
+        buffer = io.BytesIO()
+        figure.savefig(buffer, format=kind, metadata=_METADATA[kind])
+    return buffer.getvalue()
+
+
+def _title(axes: Axes, problem: Any, detail: str) -> None:
+    lines = (
+        textwrap.shorten(text, 95, placeholder="...")
+        for text in (f"{problem.text[:70]} on {problem.domain}", detail)
+    )
+    axes.set_title("\n".join(lines), fontsize=10)
+
+
+def _scale(axes: Axes, marks: Sequence[float], low: float, high: float) -> None:
+    """Logarithmic where the marks crowd towards 0."""
+    sizes = sorted({abs(mark) for mark in marks if 0 < abs(mark) < math.inf})
+    if len(sizes) > 3 and sizes[2] < _CROWDED * max(-low, high):
+        axes.set_xscale("log") if low > 0 else axes.set_xscale(
+            "symlog", linthresh=10.0 ** math.floor(math.log10(sizes[0]))
+        )
+    axes.set_xlim(low, high)
+    axes.set_xlabel("x")
+
+
+def _curve(axes: Axes, fit: Fit) -> None:
+    x, errors = zip(*error_samples(fit), strict=True)
+    peaks = [(float(place), error) for place, error in fit.extrema if x[0] <= float(place) <= x[-1]]
+    axes.axhline(0, color="0.8", linewidth=0.8)
+    axes.plot(x, errors, color=_DATA, linewidth=1.2, label="error")
+    if peaks:
+        axes.plot(
+            *zip(*peaks, strict=True),
+            "o",
+            color=_DATA,
+            markersize=4,
+            clip_on=False,
+            label=f"{len(fit.extrema)} alternations",
+        )
+    for sign in (1, -1):
+        axes.axhline(
+            sign * fit.error,
+            color=_BOUND,
+            linestyle="--",
+            linewidth=1,
+            label=f"±{fit.error:.5g}" * (sign > 0),
+        )
+    _scale(axes, [*(place for place, _ in peaks), *(x[::40] if fit.mapped else ())], x[0], x[-1])
+    axes.set_ylabel(f"{fit.problem.measure} error")
+    _title(axes, fit.problem, f"type ({fit.m}, {fit.n}), method {fit.method}")
+
+
+def _circle(axes: Axes, fit: Any) -> None:
+    curve = np.append(fit.curve, fit.curve[0]) * fit.error
+    axes.plot(curve.real, curve.imag, color=_DATA, linewidth=1.2, label="f - r on the circle")
+    label = f"lower bound {fit.lower_bound:.5g}"
+    axes.add_patch(
+        Circle(
+            (0, 0), fit.lower_bound, fill=False, color=_BOUND, linestyle="--", zorder=3, label=label
+        )
+    )
+    axes.set(aspect="equal", xlabel="real part", ylabel="imaginary part")
+    axes.locator_params(nbins=5)
+    shape = (
+        f", winding number {fit.winding_number}, circularity {fit.circularity:.2g}"
+        if fit.circularity is not None
+        else ""
+    )
+    _title(axes, fit.problem, f"type ({fit.m}, {fit.n}), error {fit.error:.5g}{shape}")
+
+
+def _kernel(axes: Axes, design: Design, name: str) -> None:
+    problem, dtype = design.problem, design.program.format
+    assert isinstance(problem, Problem) and design.valid is not None
+    low, high = design.valid
+    if not problem.interval.is_finite:  # where a whole function does more than saturate
+        low, high = max(low, min(high, 0) - 20), min(high, max(low, 0) + 20)
+    x = sample_inputs(low, high, dtype, _SAMPLES, np.linspace(low, high, 1000).tolist(), reach=0)
+    samples = Reference(problem, dtype, x).samples(run(design.program, x))
+    ulps = design.figures.ulp_error
+    in_ulps = ulps.value is not None and ulps.value < _FEW_ULPS
+    bound = ulps if in_ulps else design.figures.total_error
+    axes.plot(
+        x,
+        [s.ulp if in_ulps else s.error for s in samples],
+        ".",
+        color=_DATA,
+        markersize=2,
+        rasterized=True,
+        label="measured",
+    )
+    assert bound.value is not None
+    axes.axhline(
+        bound.value,
+        color=_BOUND,
+        linestyle="--",
+        label=f"{'proved' if bound.proved else 'estimated'} bound {bound.value:.4g}",
+    )
+    axes.set_ylim(0, 1.08 * bound.value or 1)
+    _scale(
+        axes,
+        [
+            float(piece.fit.problem.interval.inner[0])
+            for piece in design.pieces[1:]
+            if isinstance(piece.fit, Fit)
+        ],
+        low,
+        high,
+    )
+    axes.set_ylabel("error in ulps" if in_ulps else f"{problem.measure} error")
+    _title(axes, problem, f"{name}, {dtype.name}: {design.method}")
+
+
+def _table(axes: Axes, table: Table) -> None:
+    logs = np.array(
+        [[math.log10(error) if error else math.nan for error in row] for row in table.errors]
+    ).T
+    image = axes.imshow(logs, cmap="viridis", aspect="auto")
+    axes.figure.colorbar(image, label="log10 of the CF eigenvalue")
+    middle = sum(image.get_clim()) / 2
+    for (n, m), value in np.ndenumerate(logs) if logs.size <= _LABELLED_CELLS else ():
+        text = (
+            f"{value:.1f}" if math.isfinite(value) else "exact" if table.errors[m][n] == 0 else "?"
+        )
+        axes.text(
+            m,
+            n,
+            text,
+            ha="center",
+            va="center",
+            fontsize=8,
+            color="white" if value < middle else "black",
+        )
+    for (m, last_m), (n, last_n) in table._blocks:
+        axes.add_patch(
+            Rectangle(
+                (m - 0.5, n - 0.5),
+                last_m - m + 1,
+                last_n - n + 1,
+                fill=False,
+                color=_BOUND,
+                linewidth=1.5,
+            )
+        )
+    axes.set(xlabel="m", ylabel="n")
+    axes.locator_params(integer=True)
+    _title(
+        axes,
+        table._problem,
+        "the CF table" + "; each box is a block of one approximant" * bool(table._blocks),
+    )
