@@ -2,9 +2,9 @@
 // Method: rational function of type (7, 6), Horner scheme.
 //
 // Largest relative error:
-// - of this code as it runs: 5.378e-07 (proved)
+// - of this code as it runs: 4.892e-07 (proved)
 // - of its coefficients in exact arithmetic: 1.189e-07 (proved)
-// Largest error in ulps: 8.958 (proved)
+// Largest error in ulps: 8.148 (proved)
 //
 // The figures hold for every x from -2.0 to 2.0, whether or not the compiler
 // fuses a*b + c. They assume IEEE 754 arithmetic with subnormals, rounding to
@@ -16,9 +16,10 @@
 // cfgen-claim
 // {"format":1,"name":"erf_central","function":"erf(x)","interval":["-2","2"],
 // "error":"relative","weight":null,"dtype":"float32","valid":["-2.0","2.0"],
-// "total_error":{"value":5.37777e-07,"proved":true},
-// "ulp_error":{"value":8.95751,"proved":true}}
-// cfgen-end 37914f23
+// "total_error":{"value":4.89167e-07,"proved":true},
+// "ulp_error":{"value":8.14794,"proved":true}}
+// cfgen-end 35f72b4f
+// cfgen-seal 4c1c83f2631e3766 0afc420663c4de34
 
 #include <float.h>
 #include <stddef.h>
@@ -28,6 +29,9 @@
 #error "-ffast-math and x87 arithmetic void the stated error. Define CFGEN_ALLOW_FAST_MATH to accept that."
 #endif
 
+#ifdef __GNUC__
+__attribute__((always_inline)) // however long it is, or the array loop would stay scalar
+#endif
 static inline float erf_central_core(float x)
 {
     const float p1 = 0x1.20dd76p+0f; // 1.1283792

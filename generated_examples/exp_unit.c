@@ -19,6 +19,7 @@
 // "total_error":{"value":2.67427e-09,"proved":true},
 // "ulp_error":{"value":12043700.0,"proved":true}}
 // cfgen-end ba5618aa
+// cfgen-seal 0d539cf38002a285 5e3d1bbe3b4f97a7
 
 #include <float.h>
 #include <stddef.h>
@@ -28,6 +29,9 @@
 #error "-ffast-math and x87 arithmetic void the stated error. Define CFGEN_ALLOW_FAST_MATH to accept that."
 #endif
 
+#ifdef __GNUC__
+__attribute__((always_inline)) // however long it is, or the array loop would stay scalar
+#endif
 static inline double exp_unit_core(double x)
 {
     const double p0 = 0x1.0000000b7c2b1p+0; // 1.0000000026740674

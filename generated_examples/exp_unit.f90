@@ -19,6 +19,7 @@
 ! "total_error":{"value":2.67427e-09,"proved":true},
 ! "ulp_error":{"value":12043700.0,"proved":true}}
 ! cfgen-end ba5618aa
+! cfgen-seal 45b4c8a7153dfa7e 9150ca2b280729a8
 
 module exp_unit_mod
   use, intrinsic :: iso_fortran_env, only: real64

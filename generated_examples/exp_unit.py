@@ -19,6 +19,7 @@
 # "total_error":{"value":2.67427e-09,"proved":true},
 # "ulp_error":{"value":12043700.0,"proved":true}}
 # cfgen-end ba5618aa
+# cfgen-seal 6572b746bc96fa41 229d6ff87b96e557
 
 import numpy as np
 

@@ -20,6 +20,7 @@
 // "total_error":{"value":1.99233e-16,"proved":true},
 // "ulp_error":{"value":1.31345,"proved":true}}
 // cfgen-end fc6513c9
+// cfgen-seal 4b5f3ad87b3eb767 78f2e2381be90c0c
 
 #include <float.h>
 #include <stddef.h>
@@ -29,6 +30,9 @@
 #error "-ffast-math and x87 arithmetic void the stated error. Define CFGEN_ALLOW_FAST_MATH to accept that."
 #endif
 
+#ifdef __GNUC__
+__attribute__((always_inline)) // however long it is, or the array loop would stay scalar
+#endif
 static inline double gamma_core_core(double x)
 {
     const double centre = 1.0;

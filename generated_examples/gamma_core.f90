@@ -20,6 +20,7 @@
 ! "total_error":{"value":1.99233e-16,"proved":true},
 ! "ulp_error":{"value":1.31345,"proved":true}}
 ! cfgen-end fc6513c9
+! cfgen-seal 051c7cb7b349afb0 44cd53c12e197e04
 
 module gamma_core_mod
   use, intrinsic :: iso_fortran_env, only: real64

@@ -20,6 +20,7 @@
 # "total_error":{"value":1.99233e-16,"proved":true},
 # "ulp_error":{"value":1.31345,"proved":true}}
 # cfgen-end fc6513c9
+# cfgen-seal b340c15700d56f1d b2dfa9abe480d63b
 
 import numpy as np
 

@@ -17,9 +17,10 @@
 // cfgen-claim
 // {"format":1,"name":"j0_small","function":"besselj(0,x)","interval":["-8",
 // "8"],"error":"absolute","weight":null,"dtype":"float64","valid":["-8.0",
-// "8.0"],"total_error":{"value":3.20997e-11,"proved":true},
+// "8.0"],"total_error":{"value":3.20978e-11,"proved":true},
 // "ulp_error":{"value":null,"proved":false}}
-// cfgen-end 35ae1fc5
+// cfgen-end 831cc961
+// cfgen-seal dfe1cc7215d761e0 beac64db3b4834d6
 
 #include <float.h>
 #include <stddef.h>
@@ -29,6 +30,9 @@
 #error "-ffast-math and x87 arithmetic void the stated error. Define CFGEN_ALLOW_FAST_MATH to accept that."
 #endif
 
+#ifdef __GNUC__
+__attribute__((always_inline)) // however long it is, or the array loop would stay scalar
+#endif
 static inline double j0_small_core(double x)
 {
     const double p0 = 0x1.0000000023483p+0; // 1.0000000000320888

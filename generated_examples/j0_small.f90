@@ -17,9 +17,10 @@
 ! cfgen-claim
 ! {"format":1,"name":"j0_small","function":"besselj(0,x)","interval":["-8",
 ! "8"],"error":"absolute","weight":null,"dtype":"float64","valid":["-8.0",
-! "8.0"],"total_error":{"value":3.20997e-11,"proved":true},
+! "8.0"],"total_error":{"value":3.20978e-11,"proved":true},
 ! "ulp_error":{"value":null,"proved":false}}
-! cfgen-end 35ae1fc5
+! cfgen-end 831cc961
+! cfgen-seal c42c1fc37af12b55 5f3599af7ef24f2e
 
 module j0_small_mod
   use, intrinsic :: iso_fortran_env, only: real64

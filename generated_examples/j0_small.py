@@ -17,9 +17,10 @@
 # cfgen-claim
 # {"format":1,"name":"j0_small","function":"besselj(0,x)","interval":["-8",
 # "8"],"error":"absolute","weight":null,"dtype":"float64","valid":["-8.0",
-# "8.0"],"total_error":{"value":3.20997e-11,"proved":true},
+# "8.0"],"total_error":{"value":3.20978e-11,"proved":true},
 # "ulp_error":{"value":null,"proved":false}}
-# cfgen-end 35ae1fc5
+# cfgen-end 831cc961
+# cfgen-seal 20d701fe68de2637 d8a7a274773fffdb
 
 import numpy as np
 

@@ -53,8 +53,9 @@ class CListing(Listing):
             a, b = tight
             return Text(f"{a} {'<' if op.code == 'min' else '>'} {b} ? {a} : {b}", OTHER)
         if op.code == "umin":
+            # A function: written in place, gcc makes a branch of it and the loop stays scalar.
             a, b = (f"(u{kind}){text}" for text in tight)
-            return Text(f"({kind})({a} < {b} ? {a} : {b})")
+            return Text(f"({kind}){self.name}_min_u{kind[:-2]}({a}, {b})")
         if op.code == "select":
             return Text(f"{args[0].text} ? {args[1].within(SUM)} : {args[2].within(SUM)}", OTHER)
         if op.code == "shl":  # shifting a negative number left is undefined
@@ -82,6 +83,7 @@ class CListing(Listing):
         return super().context() | {
             "part_type": self.types[self.program.format.name] if ops[0].type not in FORMATS else "",
             "includes": [header for header, is_needed in needed.items() if is_needed],
+            "minima": sorted({f"u{op.type}" for op in ops if op.code == "umin"}),
             "casts": [
                 {
                     "name": f"{self.name}_{_CASTS[to]}",

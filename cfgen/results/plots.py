@@ -15,6 +15,7 @@ from matplotlib.patches import Circle, Rectangle
 
 from cfgen.approx.fit import Fit
 from cfgen.design.kernel import Design
+from cfgen.emit.header import rounded_up
 from cfgen.problem.problem import Problem
 from cfgen.program.accuracy import Reference, sample_inputs
 from cfgen.program.interpreter import run
@@ -147,7 +148,7 @@ def _kernel(axes: Axes, design: Design, name: str) -> None:
         bound.value,
         color=_BOUND,
         linestyle="--",
-        label=f"{'proved' if bound.proved else 'estimated'} bound {bound.value:.4g}",
+        label=f"{'proved' if bound.proved else 'measured'} bound {rounded_up(bound.value)}",
     )
     axes.set_ylim(0, 1.08 * bound.value or 1)
     _scale(

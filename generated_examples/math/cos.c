@@ -1,0 +1,123 @@
+// cos_approx(x) approximates cos(x) on [-10000, 10000] in float32.
+// Method: reduction by pi in 2 terms to a polynomial of degree 9, Horner
+// scheme, fused, in float64.
+//
+// Largest relative error:
+// - of this code as it runs: 6.63e-08 (proved)
+// - of its coefficients in exact arithmetic: 6.69e-09 (proved)
+// Largest error in ulps: 0.6123 (proved)
+//
+// The figures hold for every x from -10000.0 to 10000.0, whether or not the
+// compiler fuses a*b + c. They assume IEEE 754 arithmetic with subnormals,
+// rounding to nearest, and no fast-math. Special values: nan->nan, inf->nan,
+// -inf->nan, 0.0->1.0, -0.0->1.0. For any other x the result is unchecked.
+//
+// Made by cfgen, and free of any licence condition. To remake this file:
+//   cfgen build 'cos(x)' --interval -10000 10000 --dtype float32 --fma --ulp 1 --name cos_approx --lang c
+//
+// cfgen-claim
+// {"format":1,"name":"cos_approx","function":"cos(x)","interval":["-10000",
+// "10000"],"error":"relative","weight":null,"dtype":"float32",
+// "valid":["-10000.0","10000.0"],"special":[["nan","nan"],["inf","nan"],
+// ["-inf","nan"],["0.0","1.0"],["-0.0","1.0"]],
+// "total_error":{"value":6.6294e-08,"proved":true},
+// "ulp_error":{"value":0.612228,"proved":true}}
+// cfgen-end b98c1f04
+// cfgen-seal 0929d8f883441237 9416389663d079c2
+
+#include <float.h>
+#include <math.h>
+#include <stddef.h>
+#include <stdint.h>
+#include <string.h>
+
+#if (defined(__FAST_MATH__) || defined(__ASSOCIATIVE_MATH__) || defined(__RECIPROCAL_MATH__) || \
+     FLT_EVAL_METHOD == 1 || FLT_EVAL_METHOD == 2) && !defined(CFGEN_ALLOW_FAST_MATH)
+#error "-ffast-math and x87 arithmetic void the stated error. Define CFGEN_ALLOW_FAST_MATH to accept that."
+#endif
+
+static inline float cos_approx_to_float(int32_t value)
+{
+    float result;
+    memcpy(&result, &value, sizeof result);
+    return result;
+}
+
+static inline double cos_approx_to_double(int64_t value)
+{
+    double result;
+    memcpy(&result, &value, sizeof result);
+    return result;
+}
+
+static inline int32_t cos_approx_float_bits(float value)
+{
+    int32_t result;
+    memcpy(&result, &value, sizeof result);
+    return result;
+}
+
+static inline int64_t cos_approx_double_bits(double value)
+{
+    int64_t result;
+    memcpy(&result, &value, sizeof result);
+    return result;
+}
+
+#ifdef __GNUC__
+__attribute__((always_inline)) // however long it is, or the array loop would stay scalar
+#endif
+static inline float cos_approx_core(float x)
+{
+    const double shifter = 0x1.8p+52; // 6755399441055744.0
+    const double inverse_pi = 0x1.45f306dc9c883p-2; // 0.3183098861837907
+    const double pi0 = -0x1.921fb54442d18p+1; // -3.141592653589793
+    const double pi1 = -0x1.1a62633145c07p-53; // -1.2246467991473532e-16
+    const double p3 = -0x1.55554affda1bdp-3; // -0.16666658967302608
+    const double p5 = 0x1.110eb0e738881p-7; // 0.00833305013515351
+    const double p7 = -0x1.9f6948eb74fdep-13; // -0.00019808352895600475
+    const double p9 = 0x1.5d5a720632adap-19; // 2.6028849361194703e-06
+
+    const double a = (double)fabsf(x);
+    // |x| = k*pi + r, for a half-integer k
+    const double z = fma(a, inverse_pi, -0.5) + shifter;
+    const double k = (z - shifter) + 0.5;
+    const double rest = fma(k, pi0, a);
+    const double r = fma(k, pi1, rest);
+    const double r2 = r * r;
+    double p = fma(r2, p9, p7);
+    p = fma(r2, p, p5);
+    p = fma(r2, p, p3);
+    const double r3 = r2 * r;
+    const double sine = fma(r3, p, r);
+    // Each pi flips the sign
+    const float y = (float)cos_approx_to_double(cos_approx_double_bits(sine) ^ (int64_t)((uint64_t)(cos_approx_double_bits(z) ^ 1) << 63));
+    const int32_t mask = x == 0.0f ? -1 : 0;
+    const int32_t y_bits = cos_approx_float_bits(y);
+    return cos_approx_to_float(y_bits ^ ((y_bits ^ cos_approx_float_bits(1.0f)) & mask));
+}
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+float cos_approx(float x)
+{
+    return cos_approx_core(x);
+}
+
+// y[i] = cos_approx(x[i]) for i < n. y may be x.
+void cos_approx_array(const float *x, float *y, size_t n)
+{
+    if (y == x) { // a loop of its own, so that no overlap test keeps it from vectorising
+        for (size_t i = 0; i < n; i++)
+            y[i] = cos_approx_core(y[i]);
+    } else {
+        for (size_t i = 0; i < n; i++)
+            y[i] = cos_approx_core(x[i]);
+    }
+}
+
+#ifdef __cplusplus
+}
+#endif

@@ -1,0 +1,131 @@
+// exp10_approx(x) approximates exp10(x) on [-inf, inf] in float32.
+// Method: range reduction to a polynomial of degree 6, Horner scheme, fused,
+// tail apart, split constants, 1 compensated step.
+//
+// Largest relative error:
+// - of this code as it runs: 1.317e-07 (proved)
+// - of its coefficients in exact arithmetic: 2.104e-09 (proved)
+// Largest error in ulps: 0.9251 (proved)
+//
+// The figures hold for every x from -3.4028235e+38 to 3.4028235e+38, whether
+// or not the compiler fuses a*b + c. They assume IEEE 754 arithmetic with
+// subnormals, rounding to nearest, and no fast-math. Special values: nan->nan,
+// inf->inf, -inf->0.0, 0.0->1.0, -0.0->1.0. For any other x the result is
+// unchecked.
+//
+// Made by cfgen, and free of any licence condition. To remake this file:
+//   cfgen build 'exp10(x)' --interval -inf inf --dtype float32 --fma --ulp 1 --name exp10_approx --lang c
+//
+// cfgen-claim
+// {"format":1,"name":"exp10_approx","function":"exp10(x)","interval":["-inf",
+// "inf"],"error":"relative","weight":null,"dtype":"float32",
+// "valid":["-3.4028234663852886e+38","3.4028234663852886e+38"],
+// "special":[["nan","nan"],["inf","inf"],["-inf","0.0"],["0.0","1.0"],["-0.0",
+// "1.0"]],"total_error":{"value":1.31684e-07,"proved":true},
+// "ulp_error":{"value":0.925024,"proved":true}}
+// cfgen-end 980808bb
+// cfgen-seal 0f1920d43b769e84 6517308ce0b7ad18
+
+#include <float.h>
+#include <math.h>
+#include <stddef.h>
+#include <stdint.h>
+#include <string.h>
+
+#if (defined(__FAST_MATH__) || defined(__ASSOCIATIVE_MATH__) || defined(__RECIPROCAL_MATH__) || \
+     FLT_EVAL_METHOD == 1 || FLT_EVAL_METHOD == 2) && !defined(CFGEN_ALLOW_FAST_MATH)
+#error "-ffast-math and x87 arithmetic void the stated error. Define CFGEN_ALLOW_FAST_MATH to accept that."
+#endif
+
+static inline float exp10_approx_to_float(int32_t value)
+{
+    float result;
+    memcpy(&result, &value, sizeof result);
+    return result;
+}
+
+static inline int32_t exp10_approx_float_bits(float value)
+{
+    int32_t result;
+    memcpy(&result, &value, sizeof result);
+    return result;
+}
+
+static inline uint32_t exp10_approx_min_uint32(uint32_t a, uint32_t b)
+{
+    return a < b ? a : b;
+}
+
+#ifdef __GNUC__
+__attribute__((always_inline)) // however long it is, or the array loop would stay scalar
+#endif
+static inline float exp10_approx_core(float x)
+{
+    const float shifter = 0x1.8000fep+23f; // 12583039.0
+    const float inverse_step = 0x1.a934fp+1f; // 3.321928
+    const float step_hi = -0x1.3442p-2f; // -0.30103302
+    const float step_lo = 0x1.95ec1p-19f; // 3.0243555e-06
+    const float p1_lo = 0x1.92c158p-25f; // 4.6886882e-08
+    const float p0 = 1.0f;
+    const float p1 = 0x1.26bb1cp+1f; // 2.3025851
+    const float p2 = 0x1.53524ap+1f; // 2.6509488
+    const float p3 = 0x1.046f6p+1f; // 2.034649
+    const float p4 = 0x1.2bd9bcp+0f; // 1.1712911
+    const float p5 = 0x1.1589aep-1f; // 0.54206604
+    const float p6 = 0x1.a6a7d6p-3f; // 0.20637481
+
+    int32_t bits = exp10_approx_float_bits(x);
+    bits = bits < 0x421a9433 ? bits : 0x421a9433;
+    bits = (int32_t)exp10_approx_min_uint32((uint32_t)bits, (uint32_t)(-0x3dc8f949));
+    // Beyond this the result is 0 or infinite
+    const float w = exp10_approx_to_float(bits);
+    // x = k*log10(2) + r; the sum rounds k to an integer
+    const float z = fmaf(w, inverse_step, shifter);
+    const float k = z - shifter;
+    // Exact, as step_hi is short
+    const float r_hi = fmaf(k, step_hi, w);
+    const float r = fmaf(k, step_lo, r_hi);
+    float p = fmaf(r, p6, p5);
+    p = fmaf(r, p, p4);
+    p = fmaf(r, p, p3);
+    p = fmaf(r, p, p2);
+    float lo = fmaf(r, p, p1_lo);
+    // hi + lo keeps what rounding this sum would lose
+    const float hi = fmaf(r, p1, p0);
+    lo = fmaf(r, lo, fmaf(r, p1, p0 - hi));
+    const float power = hi + lo;
+    // k, where the exponent stands
+    const int32_t e = (int32_t)((uint32_t)exp10_approx_float_bits(z) << 23);
+    // The last factor of 2^k is a product, which overflows and underflows as it should
+    const int32_t last = ((exp10_approx_float_bits(x) >> 31) & 0x7c000000) ^ 0x5d800000;
+    const float y = exp10_approx_to_float(exp10_approx_float_bits(power) + (e - last)) * exp10_approx_to_float(last);
+    // NaN gives NaN
+    const int32_t mask = x == x ? -1 : 0;
+    const int32_t x_bits = exp10_approx_float_bits(x);
+    return exp10_approx_to_float(x_bits ^ ((x_bits ^ exp10_approx_float_bits(y)) & mask));
+}
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+float exp10_approx(float x)
+{
+    return exp10_approx_core(x);
+}
+
+// y[i] = exp10_approx(x[i]) for i < n. y may be x.
+void exp10_approx_array(const float *x, float *y, size_t n)
+{
+    if (y == x) { // a loop of its own, so that no overlap test keeps it from vectorising
+        for (size_t i = 0; i < n; i++)
+            y[i] = exp10_approx_core(y[i]);
+    } else {
+        for (size_t i = 0; i < n; i++)
+            y[i] = exp10_approx_core(x[i]);
+    }
+}
+
+#ifdef __cplusplus
+}
+#endif

@@ -1,0 +1,121 @@
+// exp2_approx(x) approximates exp2(x) on [-inf, inf] in float32.
+// Method: range reduction to a polynomial of degree 6, Horner scheme, fused.
+//
+// Largest relative error:
+// - of this code as it runs: 1.291e-07 (proved)
+// - of its coefficients in exact arithmetic: 3.176e-09 (proved)
+// Largest error in ulps: 0.9117 (proved)
+//
+// The figures hold for every x from -3.4028235e+38 to 3.4028235e+38, whether
+// or not the compiler fuses a*b + c. They assume IEEE 754 arithmetic with
+// subnormals, rounding to nearest, and no fast-math. Special values: nan->nan,
+// inf->inf, -inf->0.0, 0.0->1.0, -0.0->1.0. For any other x the result is
+// unchecked.
+//
+// Made by cfgen, and free of any licence condition. To remake this file:
+//   cfgen build 'exp2(x)' --interval -inf inf --dtype float32 --fma --ulp 1 --name exp2_approx --lang c
+//
+// cfgen-claim
+// {"format":1,"name":"exp2_approx","function":"exp2(x)","interval":["-inf",
+// "inf"],"error":"relative","weight":null,"dtype":"float32",
+// "valid":["-3.4028234663852886e+38","3.4028234663852886e+38"],
+// "special":[["nan","nan"],["inf","inf"],["-inf","0.0"],["0.0","1.0"],["-0.0",
+// "1.0"]],"total_error":{"value":1.29014e-07,"proved":true},
+// "ulp_error":{"value":0.91168,"proved":true}}
+// cfgen-end 6be11f01
+// cfgen-seal 125d50451b0ad284 8688eb82bad6f632
+
+#include <float.h>
+#include <math.h>
+#include <stddef.h>
+#include <stdint.h>
+#include <string.h>
+
+#if (defined(__FAST_MATH__) || defined(__ASSOCIATIVE_MATH__) || defined(__RECIPROCAL_MATH__) || \
+     FLT_EVAL_METHOD == 1 || FLT_EVAL_METHOD == 2) && !defined(CFGEN_ALLOW_FAST_MATH)
+#error "-ffast-math and x87 arithmetic void the stated error. Define CFGEN_ALLOW_FAST_MATH to accept that."
+#endif
+
+static inline float exp2_approx_to_float(int32_t value)
+{
+    float result;
+    memcpy(&result, &value, sizeof result);
+    return result;
+}
+
+static inline int32_t exp2_approx_float_bits(float value)
+{
+    int32_t result;
+    memcpy(&result, &value, sizeof result);
+    return result;
+}
+
+static inline uint32_t exp2_approx_min_uint32(uint32_t a, uint32_t b)
+{
+    return a < b ? a : b;
+}
+
+#ifdef __GNUC__
+__attribute__((always_inline)) // however long it is, or the array loop would stay scalar
+#endif
+static inline float exp2_approx_core(float x)
+{
+    const float shifter = 0x1.8000fep+23f; // 12583039.0
+    const float p0 = 1.0f;
+    const float p1 = 0x1.62e43p-1f; // 0.6931472
+    const float p2 = 0x1.ebfbdcp-3f; // 0.24022648
+    const float p3 = 0x1.c6af74p-5f; // 0.055503584
+    const float p4 = 0x1.3b2ddap-7f; // 0.009618503
+    const float p5 = 0x1.5f0df4p-10f; // 0.0013391667
+    const float p6 = 0x1.41780cp-13f; // 0.00015328833
+
+    int32_t bits = exp2_approx_float_bits(x);
+    bits = bits < 0x43006000 ? bits : 0x43006000;
+    bits = (int32_t)exp2_approx_min_uint32((uint32_t)bits, (uint32_t)(-0x3ce80000));
+    // Beyond this the result is 0 or infinite
+    const float w = exp2_approx_to_float(bits);
+    // x = k*1 + r; the sum rounds k to an integer
+    const float z = shifter + w;
+    const float k = z - shifter;
+    const float r = w - k;
+    float p = fmaf(r, p6, p5);
+    p = fmaf(r, p, p4);
+    p = fmaf(r, p, p3);
+    p = fmaf(r, p, p2);
+    p = fmaf(r, p, p1);
+    const float power = fmaf(r, p, p0);
+    // k, where the exponent stands
+    const int32_t e = (int32_t)((uint32_t)exp2_approx_float_bits(z) << 23);
+    // The last factor of 2^k is a product, which overflows and underflows as it should
+    const int32_t last = ((exp2_approx_float_bits(x) >> 31) & 0x7c000000) ^ 0x5d800000;
+    const float y = exp2_approx_to_float(exp2_approx_float_bits(power) + (e - last)) * exp2_approx_to_float(last);
+    // NaN gives NaN
+    const int32_t mask = x == x ? -1 : 0;
+    const int32_t x_bits = exp2_approx_float_bits(x);
+    return exp2_approx_to_float(x_bits ^ ((x_bits ^ exp2_approx_float_bits(y)) & mask));
+}
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+float exp2_approx(float x)
+{
+    return exp2_approx_core(x);
+}
+
+// y[i] = exp2_approx(x[i]) for i < n. y may be x.
+void exp2_approx_array(const float *x, float *y, size_t n)
+{
+    if (y == x) { // a loop of its own, so that no overlap test keeps it from vectorising
+        for (size_t i = 0; i < n; i++)
+            y[i] = exp2_approx_core(y[i]);
+    } else {
+        for (size_t i = 0; i < n; i++)
+            y[i] = exp2_approx_core(x[i]);
+    }
+}
+
+#ifdef __cplusplus
+}
+#endif

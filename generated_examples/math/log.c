@@ -1,0 +1,134 @@
+// log_approx(x) approximates log(x) on [0, inf] in float32.
+// Method: exponent split and a polynomial of degree 11, Horner scheme, fused,
+// tail apart, split constants, 1 compensated step.
+//
+// Largest relative error:
+// - of this code as it runs: 1.011e-07 (proved)
+// - of its coefficients in exact arithmetic: 8.609e-10 (proved)
+// Largest error in ulps: 0.9818 (proved)
+//
+// The figures hold for every x from 1e-45 to 3.4028235e+38, whether or not the
+// compiler fuses a*b + c. They assume IEEE 754 arithmetic with subnormals,
+// rounding to nearest, and no fast-math. Special values: nan->nan, -inf->nan,
+// -1.0->nan, -1e-45->nan, inf->inf, 0.0->-inf, -0.0->-inf, 1.0->0.0. For any
+// other x the result is unchecked.
+//
+// Made by cfgen, and free of any licence condition. To remake this file:
+//   cfgen build 'log(x)' --interval 0 inf --dtype float32 --fma --ulp 1 --name log_approx --lang c
+//
+// cfgen-claim
+// {"format":1,"name":"log_approx","function":"log(x)","interval":["0","inf"],
+// "error":"relative","weight":null,"dtype":"float32",
+// "valid":["1.401298464324817e-45","3.4028234663852886e+38"],
+// "special":[["nan","nan"],["-inf","nan"],["-1.0","nan"],["-1e-45","nan"],
+// ["inf","inf"],["0.0","-inf"],["-0.0","-inf"],["1.0","0.0"]],
+// "total_error":{"value":1.01035e-07,"proved":true},
+// "ulp_error":{"value":0.981769,"proved":true}}
+// cfgen-end 49a3d388
+// cfgen-seal d60e228f2e9c5769 dff4847ef76b0565
+
+#include <float.h>
+#include <math.h>
+#include <stddef.h>
+#include <stdint.h>
+#include <string.h>
+
+#if (defined(__FAST_MATH__) || defined(__ASSOCIATIVE_MATH__) || defined(__RECIPROCAL_MATH__) || \
+     FLT_EVAL_METHOD == 1 || FLT_EVAL_METHOD == 2) && !defined(CFGEN_ALLOW_FAST_MATH)
+#error "-ffast-math and x87 arithmetic void the stated error. Define CFGEN_ALLOW_FAST_MATH to accept that."
+#endif
+
+static inline float log_approx_to_float(int32_t value)
+{
+    float result;
+    memcpy(&result, &value, sizeof result);
+    return result;
+}
+
+static inline int32_t log_approx_float_bits(float value)
+{
+    int32_t result;
+    memcpy(&result, &value, sizeof result);
+    return result;
+}
+
+static inline uint32_t log_approx_min_uint32(uint32_t a, uint32_t b)
+{
+    return a < b ? a : b;
+}
+
+#ifdef __GNUC__
+__attribute__((always_inline)) // however long it is, or the array loop would stay scalar
+#endif
+static inline float log_approx_core(float x)
+{
+    const float step_hi = 0x1.62e4p-1f; // 0.69314575
+    const float p2 = -0.5f;
+    const float p3 = 0x1.555556p-2f; // 0.33333334
+    const float p4 = -0x1.ffff1p-3f; // -0.24999821
+    const float p5 = 0x1.999846p-3f; // 0.19999747
+    const float p6 = -0x1.5598ep-3f; // -0.16679549
+    const float p7 = 0x1.24db8p-3f; // 0.14299679
+    const float p8 = -0x1.f38cd6p-4f; // -0.12196048
+    const float p9 = 0x1.bae852p-4f; // 0.108131714
+    const float p10 = -0x1.070d56p-3f; // -0.1284434
+    const float p11 = 0x1.e1bbdep-4f; // 0.117610805
+    const float step_lo = 0x1.7f7d1cp-20f; // 1.4286068e-06
+
+    const int32_t size = log_approx_float_bits(x) & 0x7fffffff;
+    const int32_t is_tiny = (size - 0x800000) >> 31;
+    // A subnormal is scaled up first
+    const int32_t boost = (is_tiny & 0x74000000) ^ 0x3f800000;
+    // x = 2^e (1 + t), with 1 + t from 0.668 to twice that
+    const int32_t offset = (log_approx_float_bits(log_approx_to_float(size) * log_approx_to_float(boost)) - boost) + 0x550000;
+    const float t = log_approx_to_float((offset & 0x7fffff) + 0x3f2b0000) - 1.0f;
+    const float e = (float)(offset >> 23);
+    const float whole = e * step_hi;
+    float p = fmaf(t, p11, p10);
+    p = fmaf(t, p, p9);
+    p = fmaf(t, p, p8);
+    p = fmaf(t, p, p7);
+    p = fmaf(t, p, p6);
+    p = fmaf(t, p, p5);
+    p = fmaf(t, p, p4);
+    p = fmaf(t, p, p3);
+    p = fmaf(t, p, p2);
+    float lo = t * p;
+    // hi + lo keeps what rounding this sum would lose
+    const float hi = whole + t;
+    lo = fmaf(t, lo, (whole - hi) + t);
+    const float sum = hi + fmaf(e, step_lo, lo);
+    const int32_t bits = log_approx_float_bits(x);
+    // Infinity stays; a negative number becomes NaN
+    const int32_t other = bits | (bits >> 31);
+    int32_t mask = (int32_t)log_approx_min_uint32((uint32_t)bits, (uint32_t)0x7f7fffff) == bits ? -1 : 0;
+    const float y = log_approx_to_float(other ^ ((other ^ log_approx_float_bits(sum)) & mask));
+    mask = x == 0.0f ? -1 : 0;
+    const int32_t y_bits = log_approx_float_bits(y);
+    return log_approx_to_float(y_bits ^ ((y_bits ^ log_approx_float_bits(-INFINITY)) & mask));
+}
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+float log_approx(float x)
+{
+    return log_approx_core(x);
+}
+
+// y[i] = log_approx(x[i]) for i < n. y may be x.
+void log_approx_array(const float *x, float *y, size_t n)
+{
+    if (y == x) { // a loop of its own, so that no overlap test keeps it from vectorising
+        for (size_t i = 0; i < n; i++)
+            y[i] = log_approx_core(y[i]);
+    } else {
+        for (size_t i = 0; i < n; i++)
+            y[i] = log_approx_core(x[i]);
+    }
+}
+
+#ifdef __cplusplus
+}
+#endif

@@ -1,0 +1,137 @@
+// log10_approx(x) approximates log10(x) on [0, inf] in float32.
+// Method: exponent split and a polynomial of degree 10, Horner scheme, fused,
+// split constants, 2 compensated steps.
+//
+// Largest relative error:
+// - of this code as it runs: 8.093e-08 (proved)
+// - of its coefficients in exact arithmetic: 3.997e-09 (proved)
+// Largest error in ulps: 0.7056 (proved)
+//
+// The figures hold for every x from 1e-45 to 3.4028235e+38, whether or not the
+// compiler fuses a*b + c. They assume IEEE 754 arithmetic with subnormals,
+// rounding to nearest, and no fast-math. Special values: nan->nan, -inf->nan,
+// -1.0->nan, -1e-45->nan, inf->inf, 0.0->-inf, -0.0->-inf, 1.0->0.0. For any
+// other x the result is unchecked.
+//
+// Made by cfgen, and free of any licence condition. To remake this file:
+//   cfgen build 'log10(x)' --interval 0 inf --dtype float32 --fma --ulp 1 --name log10_approx --lang c
+//
+// cfgen-claim
+// {"format":1,"name":"log10_approx","function":"log10(x)","interval":["0",
+// "inf"],"error":"relative","weight":null,"dtype":"float32",
+// "valid":["1.401298464324817e-45","3.4028234663852886e+38"],
+// "special":[["nan","nan"],["-inf","nan"],["-1.0","nan"],["-1e-45","nan"],
+// ["inf","inf"],["0.0","-inf"],["-0.0","-inf"],["1.0","0.0"]],
+// "total_error":{"value":8.09223e-08,"proved":true},
+// "ulp_error":{"value":0.70557,"proved":true}}
+// cfgen-end 703d5b61
+// cfgen-seal 70c114753f7c4690 5a5ad49ae228fccc
+
+#include <float.h>
+#include <math.h>
+#include <stddef.h>
+#include <stdint.h>
+#include <string.h>
+
+#if (defined(__FAST_MATH__) || defined(__ASSOCIATIVE_MATH__) || defined(__RECIPROCAL_MATH__) || \
+     FLT_EVAL_METHOD == 1 || FLT_EVAL_METHOD == 2) && !defined(CFGEN_ALLOW_FAST_MATH)
+#error "-ffast-math and x87 arithmetic void the stated error. Define CFGEN_ALLOW_FAST_MATH to accept that."
+#endif
+
+static inline float log10_approx_to_float(int32_t value)
+{
+    float result;
+    memcpy(&result, &value, sizeof result);
+    return result;
+}
+
+static inline int32_t log10_approx_float_bits(float value)
+{
+    int32_t result;
+    memcpy(&result, &value, sizeof result);
+    return result;
+}
+
+static inline uint32_t log10_approx_min_uint32(uint32_t a, uint32_t b)
+{
+    return a < b ? a : b;
+}
+
+#ifdef __GNUC__
+__attribute__((always_inline)) // however long it is, or the array loop would stay scalar
+#endif
+static inline float log10_approx_core(float x)
+{
+    const float step_hi = 0x1.3442p-2f; // 0.30103302
+    const float p1_lo = -0x1.210c54p-27f; // -8.4124085e-09
+    const float p1 = 0x1.bcb7b2p-2f; // 0.4342945
+    const float p2 = -0x1.bcb7b2p-3f; // -0.21714725
+    const float p3 = 0x1.287a1p-3f; // 0.14476407
+    const float p4 = -0x1.bcb696p-4f; // -0.108572565
+    const float p5 = 0x1.63fed4p-4f; // 0.086912945
+    const float p6 = -0x1.28b848p-4f; // -0.07244137
+    const float p7 = 0x1.f161d4p-5f; // 0.060715593
+    const float p8 = -0x1.b20aeep-5f; // -0.052983727
+    const float p9 = 0x1.f54728p-5f; // 0.061191157
+    const float p10 = -0x1.c6f946p-5f; // -0.055538785
+    const float step_lo = -0x1.95ec1p-19f; // -3.0243555e-06
+
+    const int32_t size = log10_approx_float_bits(x) & 0x7fffffff;
+    const int32_t is_tiny = (size - 0x800000) >> 31;
+    // A subnormal is scaled up first
+    const int32_t boost = (is_tiny & 0x74000000) ^ 0x3f800000;
+    // x = 2^e (1 + t), with 1 + t from 0.668 to twice that
+    const int32_t offset = (log10_approx_float_bits(log10_approx_to_float(size) * log10_approx_to_float(boost)) - boost) + 0x550000;
+    const float t = log10_approx_to_float((offset & 0x7fffff) + 0x3f2b0000) - 1.0f;
+    const float e = (float)(offset >> 23);
+    const float whole = e * step_hi;
+    float p = fmaf(t, p10, p9);
+    p = fmaf(t, p, p8);
+    p = fmaf(t, p, p7);
+    p = fmaf(t, p, p6);
+    p = fmaf(t, p, p5);
+    p = fmaf(t, p, p4);
+    p = fmaf(t, p, p3);
+    p = fmaf(t, p, p2);
+    // hi + lo keeps what rounding this sum would lose
+    const float hi = fmaf(t, p, p1);
+    float lo = fmaf(t, p, p1 - hi);
+    lo = lo + p1_lo;
+    // hi + lo keeps what rounding this sum would lose
+    const float hi_1 = fmaf(t, hi, whole);
+    lo = fmaf(t, lo, fmaf(t, hi, whole - hi_1));
+    const float sum = hi_1 + fmaf(e, step_lo, lo);
+    const int32_t bits = log10_approx_float_bits(x);
+    // Infinity stays; a negative number becomes NaN
+    const int32_t other = bits | (bits >> 31);
+    int32_t mask = (int32_t)log10_approx_min_uint32((uint32_t)bits, (uint32_t)0x7f7fffff) == bits ? -1 : 0;
+    const float y = log10_approx_to_float(other ^ ((other ^ log10_approx_float_bits(sum)) & mask));
+    mask = x == 0.0f ? -1 : 0;
+    const int32_t y_bits = log10_approx_float_bits(y);
+    return log10_approx_to_float(y_bits ^ ((y_bits ^ log10_approx_float_bits(-INFINITY)) & mask));
+}
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+float log10_approx(float x)
+{
+    return log10_approx_core(x);
+}
+
+// y[i] = log10_approx(x[i]) for i < n. y may be x.
+void log10_approx_array(const float *x, float *y, size_t n)
+{
+    if (y == x) { // a loop of its own, so that no overlap test keeps it from vectorising
+        for (size_t i = 0; i < n; i++)
+            y[i] = log10_approx_core(y[i]);
+    } else {
+        for (size_t i = 0; i < n; i++)
+            y[i] = log10_approx_core(x[i]);
+    }
+}
+
+#ifdef __cplusplus
+}
+#endif

@@ -1,0 +1,142 @@
+// sigmoid_approx(x) approximates sigmoid(x) on [-inf, inf] in float32.
+// Method: range reduction to a quotient with a polynomial of degree 6, Horner
+// scheme, fused, 2 compensated steps.
+//
+// Largest relative error:
+// - of this code as it runs: 1.343e-07 (proved)
+// - of its coefficients in exact arithmetic: 3.312e-09 (proved)
+// Largest error in ulps: 0.8912 (proved)
+//
+// The figures hold for every x from -3.4028235e+38 to 3.4028235e+38, whether
+// or not the compiler fuses a*b + c. They assume IEEE 754 arithmetic with
+// subnormals, rounding to nearest, and no fast-math. Special values: nan->nan,
+// inf->1.0, -inf->0.0, 0.0->0.5, -0.0->0.5. For any other x the result is
+// unchecked.
+//
+// Made by cfgen, and free of any licence condition. To remake this file:
+//   cfgen build 'sigmoid(x)' --interval -inf inf --dtype float32 --fma --ulp 1 --name sigmoid_approx --lang c
+//
+// cfgen-claim
+// {"format":1,"name":"sigmoid_approx","function":"sigmoid(x)",
+// "interval":["-inf","inf"],"error":"relative","weight":null,
+// "dtype":"float32","valid":["-3.4028234663852886e+38",
+// "3.4028234663852886e+38"],"special":[["nan","nan"],["inf","1.0"],["-inf",
+// "0.0"],["0.0","0.5"],["-0.0","0.5"]],"total_error":{"value":1.34228e-07,
+// "proved":true},"ulp_error":{"value":0.891154,"proved":true}}
+// cfgen-end acd8b374
+// cfgen-seal 9831a4a326ff59a8 f403bae21dab197b
+
+#include <float.h>
+#include <math.h>
+#include <stddef.h>
+#include <stdint.h>
+#include <string.h>
+
+#if (defined(__FAST_MATH__) || defined(__ASSOCIATIVE_MATH__) || defined(__RECIPROCAL_MATH__) || \
+     FLT_EVAL_METHOD == 1 || FLT_EVAL_METHOD == 2) && !defined(CFGEN_ALLOW_FAST_MATH)
+#error "-ffast-math and x87 arithmetic void the stated error. Define CFGEN_ALLOW_FAST_MATH to accept that."
+#endif
+
+static inline float sigmoid_approx_to_float(int32_t value)
+{
+    float result;
+    memcpy(&result, &value, sizeof result);
+    return result;
+}
+
+static inline int32_t sigmoid_approx_float_bits(float value)
+{
+    int32_t result;
+    memcpy(&result, &value, sizeof result);
+    return result;
+}
+
+static inline uint32_t sigmoid_approx_min_uint32(uint32_t a, uint32_t b)
+{
+    return a < b ? a : b;
+}
+
+#ifdef __GNUC__
+__attribute__((always_inline)) // however long it is, or the array loop would stay scalar
+#endif
+static inline float sigmoid_approx_core(float x)
+{
+    const float shifter = 0x1.8p+23f; // 12582912.0
+    const float inverse_step = 0x1.715476p+0f; // 1.442695
+    const float step_hi = -0x1.62e4p-1f; // -0.69314575
+    const float step_lo = -0x1.7f7d1cp-20f; // -1.4286068e-06
+    const float c = 0x1p-30f; // 9.313226e-10
+    const float p0 = 1.0f;
+    const float p1 = 1.0f;
+    const float p2 = 0x1.fffffcp-2f; // 0.49999994
+    const float p3 = 0x1.55548ep-3f; // 0.16666518
+    const float p4 = 0x1.5558bcp-5f; // 0.04166829
+    const float p5 = 0x1.123ce6p-7f; // 0.008369076
+    const float p6 = 0x1.6a472p-10f; // 0.0013819803
+
+    int32_t bits = sigmoid_approx_float_bits(x);
+    bits = bits < 0x41a65af6 ? bits : 0x41a65af6;
+    bits = (int32_t)sigmoid_approx_min_uint32((uint32_t)bits, (uint32_t)(-0x3d2d4884));
+    // Beyond these limits the result is 0 or 1
+    const float w = -sigmoid_approx_to_float(bits);
+    // x = k*log(2) + r; the sum rounds k to an integer
+    const float z = fmaf(w, inverse_step, shifter);
+    const float k = z - shifter;
+    // Exact, as step_hi is short
+    const float r_hi = fmaf(k, step_hi, w);
+    const float r = fmaf(k, step_lo, r_hi);
+    // c*2^k
+    const float s = sigmoid_approx_to_float((int32_t)((uint32_t)sigmoid_approx_float_bits(z) << 23) + 0x30800000);
+    float p = fmaf(r, p6, p5);
+    p = fmaf(r, p, p4);
+    p = fmaf(r, p, p3);
+    p = fmaf(r, p, p2);
+    // hi + lo keeps what rounding this sum would lose
+    const float hi = fmaf(r, p, p1);
+    float lo = fmaf(r, p, p1 - hi);
+    // hi + lo keeps what rounding this sum would lose
+    const float hi_1 = fmaf(r, hi, p0);
+    lo = fmaf(r, lo, fmaf(r, hi, p0 - hi_1));
+    // What rounding r lost
+    const float r_lo = fmaf(k, step_lo, r_hi - r);
+    lo = fmaf(r_lo, hi_1, lo);
+    const float term = s * hi_1;
+    const float d = c + term;
+    // Knuth's sum: d + d_lo is the whole denominator
+    const float part = d - c;
+    const float d_lo = fmaf(s, lo, (c - (d - part)) + (term - part));
+    const float q = 1.0f / d;
+    const float minus_q = -q;
+    const float residual = fmaf(minus_q, d_lo, fmaf(minus_q, d, 1.0f));
+    const float quotient = fmaf(q, residual, q);
+    const float y = quotient * c;
+    // NaN gives NaN
+    const int32_t mask = x == x ? -1 : 0;
+    const int32_t x_bits = sigmoid_approx_float_bits(x);
+    return sigmoid_approx_to_float(x_bits ^ ((x_bits ^ sigmoid_approx_float_bits(y)) & mask));
+}
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+float sigmoid_approx(float x)
+{
+    return sigmoid_approx_core(x);
+}
+
+// y[i] = sigmoid_approx(x[i]) for i < n. y may be x.
+void sigmoid_approx_array(const float *x, float *y, size_t n)
+{
+    if (y == x) { // a loop of its own, so that no overlap test keeps it from vectorising
+        for (size_t i = 0; i < n; i++)
+            y[i] = sigmoid_approx_core(y[i]);
+    } else {
+        for (size_t i = 0; i < n; i++)
+            y[i] = sigmoid_approx_core(x[i]);
+    }
+}
+
+#ifdef __cplusplus
+}
+#endif

@@ -1,0 +1,117 @@
+// tanh_approx(x) approximates tanh(x) on [-inf, inf] in float32.
+// Method: symmetry, saturation and a rational function of type (9, 8), Horner
+// scheme, fused, in float64.
+//
+// Largest relative error:
+// - of this code as it runs: 7.477e-08 (proved)
+// - of its coefficients in exact arithmetic: 1.516e-08 (proved)
+// Largest error in ulps: 0.8969 (proved)
+//
+// The figures hold for every x from -3.4028235e+38 to 3.4028235e+38, whether
+// or not the compiler fuses a*b + c. They assume IEEE 754 arithmetic with
+// subnormals, rounding to nearest, and no fast-math. Special values: nan->nan,
+// inf->1.0, -inf->-1.0, 0.0->0.0, -0.0->-0.0. For any other x the result is
+// unchecked.
+//
+// Made by cfgen, and free of any licence condition. To remake this file:
+//   cfgen build 'tanh(x)' --interval -inf inf --dtype float32 --fma --ulp 1 --name tanh_approx --lang c
+//
+// cfgen-claim
+// {"format":1,"name":"tanh_approx","function":"tanh(x)","interval":["-inf",
+// "inf"],"error":"relative","weight":null,"dtype":"float32",
+// "valid":["-3.4028234663852886e+38","3.4028234663852886e+38"],
+// "special":[["nan","nan"],["inf","1.0"],["-inf","-1.0"],["0.0","0.0"],
+// ["-0.0","-0.0"]],"total_error":{"value":7.47631e-08,"proved":true},
+// "ulp_error":{"value":0.896892,"proved":true}}
+// cfgen-end 01d83d21
+// cfgen-seal 7012fcbbb43e910d f495c949227250dd
+
+#include <float.h>
+#include <math.h>
+#include <stddef.h>
+#include <stdint.h>
+#include <string.h>
+
+#if (defined(__FAST_MATH__) || defined(__ASSOCIATIVE_MATH__) || defined(__RECIPROCAL_MATH__) || \
+     FLT_EVAL_METHOD == 1 || FLT_EVAL_METHOD == 2) && !defined(CFGEN_ALLOW_FAST_MATH)
+#error "-ffast-math and x87 arithmetic void the stated error. Define CFGEN_ALLOW_FAST_MATH to accept that."
+#endif
+
+static inline float tanh_approx_to_float(int32_t value)
+{
+    float result;
+    memcpy(&result, &value, sizeof result);
+    return result;
+}
+
+static inline int32_t tanh_approx_float_bits(float value)
+{
+    int32_t result;
+    memcpy(&result, &value, sizeof result);
+    return result;
+}
+
+#ifdef __GNUC__
+__attribute__((always_inline)) // however long it is, or the array loop would stay scalar
+#endif
+static inline float tanh_approx_core(float x)
+{
+    const double p1 = 0x1.ffffff7dcd62ep-1; // 0.9999999848429917
+    const double p3 = 0x1.126ab8ce8506dp-3; // 0.1339926183724204
+    const double p5 = 0x1.cd0532baa393ap-9; // 0.0035173057961578576
+    const double p7 = 0x1.5fd07352ae557p-16; // 2.0969763975674706e-05
+    const double p9 = 0x1.dc5626412fe5ap-27; // 1.3863217353920865e-08
+    const double q0 = 1.0;
+    const double q2 = 0x1.de8aa8c577dadp-2; // 0.46732581811189783
+    const double q4 = 0x1.a951cae55b34fp-6; // 0.025959442272710572
+    const double q6 = 0x1.5c42effb9ca9cp-12; // 0.0003321280234792974
+    const double q8 = 0x1.ac9134ba89712p-21; // 7.982686363635508e-07
+    const float end = 8.71875f;
+
+    const float a = fabsf(x);
+    const double w = (double)a;
+    const double w2 = w * w;
+    double p = fma(w2, p9, p7);
+    p = fma(w2, p, p5);
+    p = fma(w2, p, p3);
+    p = fma(w2, p, p1);
+    p = w * p;
+    double q = fma(w2, q8, q6);
+    q = fma(w2, q, q4);
+    q = fma(w2, q, q2);
+    q = fma(w2, q, q0);
+    float y = (float)(p / q);
+    int32_t mask = end < a ? -1 : 0;
+    int32_t y_bits = tanh_approx_float_bits(y);
+    const float y_1 = tanh_approx_to_float(y_bits ^ ((y_bits ^ tanh_approx_float_bits(1.0f)) & mask));
+    mask = 1.0f < y ? -1 : 0;
+    y_bits = tanh_approx_float_bits(y_1);
+    y = tanh_approx_to_float(y_bits ^ ((y_bits ^ tanh_approx_float_bits(1.0f)) & mask));
+    // The function is odd
+    return tanh_approx_to_float(tanh_approx_float_bits(y) ^ (tanh_approx_float_bits(x) & INT32_MIN));
+}
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+float tanh_approx(float x)
+{
+    return tanh_approx_core(x);
+}
+
+// y[i] = tanh_approx(x[i]) for i < n. y may be x.
+void tanh_approx_array(const float *x, float *y, size_t n)
+{
+    if (y == x) { // a loop of its own, so that no overlap test keeps it from vectorising
+        for (size_t i = 0; i < n; i++)
+            y[i] = tanh_approx_core(y[i]);
+    } else {
+        for (size_t i = 0; i < n; i++)
+            y[i] = tanh_approx_core(x[i]);
+    }
+}
+
+#ifdef __cplusplus
+}
+#endif

@@ -1,0 +1,61 @@
+import json
+from pathlib import Path
+
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+import cfgen
+from cfgen.problem.parser import parse
+
+INPUTS = json.loads((Path(__file__).parents[1] / "data" / "inputs.json").read_text("utf-8"))
+TOKENS = [
+    *(
+        "x y t pi π e 0 1 2.5 1e400 1e-400 0x1p3 1b-1 .5d0 sin exp log besselj gamma pow np. f(x)="
+    ).split(),
+    *"+ - − * / ^ ** .^ ² ( ) [ ] { } , ; | ! _ ' \" \\ # : . √ ·".split(),
+    " ",
+]
+
+
+@pytest.mark.parametrize("spellings", INPUTS["typed"], ids=lambda spellings: spellings[0])
+def test_spellings_give_one_approximant(cli, spellings):
+    reports = [json.loads(cli(f"fit {each} --json").out) for each in spellings]
+    first, *others = ([float(c) for c in report["numerator"]] for report in reports)
+    for other in others:
+        assert other == pytest.approx(first, rel=1e-12, abs=1e-14)
+
+
+@pytest.mark.parametrize("case", INPUTS["refusals"], ids=lambda case: case["args"])
+def test_refusals_name_the_cause(cli, case):
+    status, out, err = cli(f"fit {case['args']}")
+    assert (status, out) == (2, "")
+    assert [word for word in case["says"] if word not in err] == []
+
+
+@settings(max_examples=1500)
+@given(st.lists(st.sampled_from(TOKENS), max_size=10).map("".join) | st.text(max_size=20))
+def test_any_text_is_refused_or_read_as_it_prints(text):
+    try:
+        expression = parse(text)
+    except cfgen.InputError as error:
+        assert str(error)
+    else:
+        assert str(parse(str(expression))) == str(expression)
+
+
+@pytest.mark.parametrize(
+    "arguments",
+    [
+        f"'{'(' * 3000}x{')' * 3000}' --interval 0 1 -m 3",
+        f"{'x+' * 20000}x --interval 0 1 -m 3",
+        "exp --interval 0 1 -m 3 -n 61",
+        "exp --interval 0 1 -m 3 --method cf --terms 100001",
+        "exp --interval 0 1 --ulp 1 --max-pieces 4097",
+    ],
+    ids=["nesting", "length", "degree", "terms", "pieces"],
+)
+def test_limits_are_named(cli, arguments):
+    status, _, err = cli(f"build {arguments}")
+    assert status == 2
+    assert any(limit in err.replace(",", "") for limit in ("60", "10000", "4096"))

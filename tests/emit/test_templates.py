@@ -1,0 +1,27 @@
+from itertools import pairwise
+from pathlib import Path
+
+import pytest
+
+import cfgen
+
+CUDA = Path(__file__).parents[2] / "docs" / "templates" / "cuda"
+
+
+def test_the_cuda_example_qualifies_every_function():
+    source = cfgen.build("exp", "-inf inf", dtype="float32", ulp=4, templates=CUDA).source("c")
+    lines = source.splitlines()
+    signatures = [line for line, following in pairwise(lines) if following == "{"]
+    assert len(signatures) == 6
+    assert all("__device__" in line for line in signatures)
+
+
+@pytest.mark.parametrize(
+    ("template", "message"),
+    [("{% if %}", "kernel.c.j2"), ("{{ nmae }}", "nmae"), ("int f;", "header")],
+)
+def test_a_faulty_template_is_named(cli, template, message):
+    Path("t").mkdir()
+    Path("t/kernel.c.j2").write_text(template)
+    status, _, err = cli("build exp --interval 0 1 -m 3 --templates t")
+    assert (status, message in err) == (2, True)
