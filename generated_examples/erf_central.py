@@ -8,7 +8,8 @@
 #
 # The figures hold for every x from -2.0 to 2.0, whether or not the compiler
 # fuses a*b + c. They assume IEEE 754 arithmetic with subnormals, rounding to
-# nearest, and no fast-math. For any other x the result is unchecked.
+# nearest, and no fast-math. A divisor below the least normal number counts as
+# that number. For any other x the result is unchecked.
 #
 # Made by cfgen, and free of any licence condition. To remake this file:
 #   cfgen build 'erf(x)' --interval -2 2 -m 7 -n 6 --error relative --dtype float32 --name erf_central --lang python
@@ -19,7 +20,7 @@
 # "total_error":{"value":4.89167e-07,"proved":true},
 # "ulp_error":{"value":8.14794,"proved":true}}
 # cfgen-end 35f72b4f
-# cfgen-seal a30c46b57ec9b1a6 96ced5b96574e05d
+# cfgen-seal a30c46b57ec9b1a6 f47d9017d1bb4418
 
 import numpy as np
 

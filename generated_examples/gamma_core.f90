@@ -9,7 +9,8 @@
 !
 ! The figures hold for every x from 1.0 to 2.0, whether or not the compiler
 ! fuses a*b + c. They assume IEEE 754 arithmetic with subnormals, rounding to
-! nearest, and no fast-math. For any other x the result is unchecked.
+! nearest, and no fast-math. A divisor below the least normal number counts as
+! that number. For any other x the result is unchecked.
 !
 ! Made by cfgen, and free of any licence condition. To remake this file:
 !   cfgen build 'gamma(x)' --interval 1 2 -m 7 -n 7 --error relative --name gamma_core --lang fortran
@@ -20,7 +21,7 @@
 ! "total_error":{"value":1.99233e-16,"proved":true},
 ! "ulp_error":{"value":1.31345,"proved":true}}
 ! cfgen-end fc6513c9
-! cfgen-seal 051c7cb7b349afb0 44cd53c12e197e04
+! cfgen-seal 051c7cb7b349afb0 a1ea26812e77ec5b
 
 module gamma_core_mod
   use, intrinsic :: iso_fortran_env, only: real64

@@ -8,8 +8,8 @@
 //
 // The figures hold for every x from -0.7853982 to 0.7853982, whether or not
 // the compiler fuses a*b + c. They assume IEEE 754 arithmetic with subnormals,
-// rounding to nearest, and no fast-math. For any other x the result is
-// unchecked.
+// rounding to nearest, and no fast-math. A divisor below the least normal
+// number counts as that number. For any other x the result is unchecked.
 //
 // Made by cfgen, and free of any licence condition. To remake this file:
 //   cfgen build 'sin(x)' --interval -pi/4 pi/4 -m 7 --error relative --dtype float32 --name sin_quarter --lang c
@@ -21,7 +21,7 @@
 // "total_error":{"value":7.25593e-08,"proved":true},
 // "ulp_error":{"value":0.776147,"proved":true}}
 // cfgen-end f1dd4c40
-// cfgen-seal ce5b2f68c18cf114 e4c199c4628b0cb7
+// cfgen-seal ce5b2f68c18cf114 aca895ddf510bb76
 
 #include <float.h>
 #include <stddef.h>

@@ -228,6 +228,12 @@ class _Cutter:
             return Outcome(verdict="a piece holds two zeros", is_final=True)
         return screened_out(self.task, fit, form, style) if is_screened else None
 
+    def _piece(self, span: Span, m: int, style: Style) -> Piece:
+        """The pieces share one program, so all split the same powers, present or not."""
+        fit, form = self.fit(span, m), self.form(span, m, style.wide)
+        own = replace(style, split=sum(map(bool, form.numerator[: style.split])))
+        return Piece(fit, rounded_form(fit, form, own))
+
     def _attempt(self, partition: Partition, m: int, style: Style) -> Outcome:
         task, spans = self.task, partition.spans
         ranges = served_ranges(partition, self.dtype, self.valid)
@@ -238,12 +244,7 @@ class _Cutter:
             if refusal is not None:
                 self.troubles.append(span)
                 return refusal
-        pieces = [
-            Piece(
-                fit := self.fit(span, m), rounded_form(fit, self.form(span, m, style.wide), style)
-            )
-            for span in spans
-        ]
+        pieces = [self._piece(span, m, style) for span in spans]
         program = piecewise_program([piece.form for piece in pieces], partition, style)
         figures = certify_pieces(program, pieces, ranges)
         if self.parity is not None:

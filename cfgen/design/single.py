@@ -1,5 +1,6 @@
 """From an approximant and a style to a program, and from a proved program to a design."""
 
+import math
 from collections.abc import Callable, Mapping
 from dataclasses import replace
 from fractions import Fraction
@@ -128,6 +129,11 @@ def with_outside_handled(design: Design, outside: str) -> Design:
     """The same design, with "clamp" or "nan" for arguments beyond its range."""
     if outside == "unchecked" or design.valid is None:
         return design
-    return replace(
-        design, program=with_outside(design.program, design.valid, outside), outside=outside
+    assert isinstance(design.problem, Problem)
+    interval, (low, high) = design.problem.interval, design.valid
+    # On a half line the limit serves infinity too.
+    served = (
+        -math.inf if interval.start is None else low,
+        math.inf if interval.end is None else high,
     )
+    return replace(design, program=with_outside(design.program, served, outside), outside=outside)

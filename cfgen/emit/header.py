@@ -1,5 +1,6 @@
 """The comment that opens each emitted file."""
 
+import math
 import shlex
 import textwrap
 from collections.abc import Sequence
@@ -75,6 +76,10 @@ def _scope(design: Design) -> str:
         if total.proved
         else f"The figures apply {where}. They are not proved: {total.reason}.",
         "They assume IEEE 754 arithmetic with subnormals, rounding to nearest, and no fast-math.",
+        *["A divisor below the least normal number counts as that number."]
+        * (design.problem.measure != "absolute"),
+        *[f"Infinity, and any true value that overflows, count as 2^{dtype.max_exponent + 1}."]
+        * any(y == math.inf for _, y in design.specials),
         *([f"Special values: {', '.join(f'{x}->{y}' for x, y in specials)}."] if specials else []),
         _OUTSIDE[design.outside],
     ]

@@ -138,6 +138,16 @@ class _Writer:
         self.lows = self.terms(lows, "p", "_lo")
         return self.terms(highs, "p")
 
+    def rejoined(self, terms: Terms, apart: Sequence[int]) -> Terms:
+        """With each low part added back, except for the powers whose low parts the caller adds.
+
+        The proofs take the program's exact value to be the form's, so none may be left out.
+        """
+        return {
+            k: term + self.lows[k] if k in self.lows and k not in apart else term
+            for k, term in terms.items()
+        }
+
     def value(self) -> Value:
         forms, x = self.forms, self.x
         form = forms[0]
@@ -176,6 +186,8 @@ class _Writer:
 
     def quotient(self, top: Terms, bottom: Terms, t: Value) -> Value:
         form = self.forms[0]
+        if self.style.scheme == "clenshaw" or not form.is_polynomial:
+            top = self.rejoined(top, ())
         if self.style.scheme == "clenshaw":
             twice_t = (t + t).named("twice_t")
             p, q = schemes.clenshaw(top, t, twice_t, "p"), schemes.clenshaw(bottom, t, twice_t, "q")
@@ -209,6 +221,7 @@ class _Writer:
             return (
                 self.powers[first].mul_add(high, self.powers[first] * low) if first else high + low
             )
+        terms = self.rejoined(terms, [first] if len(order) > 1 else [])
         # Taking c*t out of t*(c + ...) saves a rounding only if that product needs none.
         is_exact = self.style.fused or _is_scale(lead)
         if len(order) == 1 or (
@@ -254,6 +267,7 @@ class _Writer:
     def pair(self, terms: Terms) -> tuple[Value, Value]:
         """Horner's rule on the leading terms, with the sum kept as an unrounded pair."""
         leading = sorted(terms)[: self.style.compensated + 1]
+        terms = self.rejoined(terms, leading)
         last, low = leading[-1], self.lows.get(leading[-1])
         if self.style.tail_apart:
             later = {k: c for k, c in terms.items() if k > last}

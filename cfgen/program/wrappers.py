@@ -58,11 +58,6 @@ def with_outside(core: Program, valid: tuple[float, float], outside: str) -> Pro
     bits = builder.x.cast().named("bits")
     key = ordered(bits, dtype).named("key", "The bits as an integer that orders as x does")
     low, high = valid[0] or -0.0, valid[1] or 0.0
-    # On a half line the limit serves infinity too.
-    low, high = (
-        math.copysign(math.inf, end) if abs(end) >= 2.0**dtype.max_exponent else end
-        for end in (low, high)
-    )
     first, last = key.like(order_of(low, dtype), "first"), key.like(order_of(high, dtype), "last")
     inside = key.apply("max", first).named("inside").apply("min", last).named("inside")
     if outside == "nan":

@@ -9,8 +9,9 @@
 //
 // The figures hold for every x from -10000.0 to 10000.0, whether or not the
 // compiler fuses a*b + c. They assume IEEE 754 arithmetic with subnormals,
-// rounding to nearest, and no fast-math. Special values: nan->nan, inf->nan,
-// -inf->nan, 0.0->1.0, -0.0->1.0. For any other x the result is unchecked.
+// rounding to nearest, and no fast-math. A divisor below the least normal
+// number counts as that number. Special values: nan->nan, inf->nan, -inf->nan,
+// 0.0->1.0, -0.0->1.0. For any other x the result is unchecked.
 //
 // Made by cfgen, and free of any licence condition. To remake this file:
 //   cfgen build 'cos(x)' --interval -10000 10000 --dtype float32 --fma --ulp 1 --name cos_approx --lang c
@@ -23,7 +24,7 @@
 // "total_error":{"value":6.6294e-08,"proved":true},
 // "ulp_error":{"value":0.612228,"proved":true}}
 // cfgen-end b98c1f04
-// cfgen-seal 0929d8f883441237 9416389663d079c2
+// cfgen-seal 0929d8f883441237 93d42a38686dec79
 
 #include <float.h>
 #include <math.h>

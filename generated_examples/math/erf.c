@@ -9,9 +9,9 @@
 //
 // The figures hold for every x from -3.4028235e+38 to 3.4028235e+38, whether
 // or not the compiler fuses a*b + c. They assume IEEE 754 arithmetic with
-// subnormals, rounding to nearest, and no fast-math. Special values: nan->nan,
-// inf->1.0, -inf->-1.0, 0.0->0.0, -0.0->-0.0. For any other x the result is
-// unchecked.
+// subnormals, rounding to nearest, and no fast-math. A divisor below the least
+// normal number counts as that number. Special values: nan->nan, inf->1.0,
+// -inf->-1.0, 0.0->0.0, -0.0->-0.0. For any other x the result is unchecked.
 //
 // Made by cfgen, and free of any licence condition. To remake this file:
 //   cfgen build 'erf(x)' --interval -inf inf --dtype float32 --fma --ulp 1 --name erf_approx --lang c
@@ -24,7 +24,7 @@
 // ["-0.0","-0.0"]],"total_error":{"value":7.53194e-08,"proved":true},
 // "ulp_error":{"value":0.763651,"proved":true}}
 // cfgen-end 5db982c8
-// cfgen-seal 10185282dc723a01 da9a586ee1c1c12e
+// cfgen-seal 10185282dc723a01 7a9f3e83b2fed97d
 
 #include <float.h>
 #include <math.h>

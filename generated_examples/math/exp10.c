@@ -9,9 +9,10 @@
 //
 // The figures hold for every x from -3.4028235e+38 to 3.4028235e+38, whether
 // or not the compiler fuses a*b + c. They assume IEEE 754 arithmetic with
-// subnormals, rounding to nearest, and no fast-math. Special values: nan->nan,
-// inf->inf, -inf->0.0, 0.0->1.0, -0.0->1.0. For any other x the result is
-// unchecked.
+// subnormals, rounding to nearest, and no fast-math. A divisor below the least
+// normal number counts as that number. Infinity, and any true value that
+// overflows, count as 2^128. Special values: nan->nan, inf->inf, -inf->0.0,
+// 0.0->1.0, -0.0->1.0. For any other x the result is unchecked.
 //
 // Made by cfgen, and free of any licence condition. To remake this file:
 //   cfgen build 'exp10(x)' --interval -inf inf --dtype float32 --fma --ulp 1 --name exp10_approx --lang c
@@ -24,7 +25,7 @@
 // "1.0"]],"total_error":{"value":1.31684e-07,"proved":true},
 // "ulp_error":{"value":0.925024,"proved":true}}
 // cfgen-end 980808bb
-// cfgen-seal 0f1920d43b769e84 6517308ce0b7ad18
+// cfgen-seal 0f1920d43b769e84 ca3ad2b1748a5012
 
 #include <float.h>
 #include <math.h>

@@ -8,9 +8,10 @@
 //
 // The figures hold for every x from -3.4028235e+38 to 3.4028235e+38, whether
 // or not the compiler fuses a*b + c. They assume IEEE 754 arithmetic with
-// subnormals, rounding to nearest, and no fast-math. Special values: nan->nan,
-// inf->inf, -inf->0.0, 0.0->1.0, -0.0->1.0. For any other x the result is
-// unchecked.
+// subnormals, rounding to nearest, and no fast-math. A divisor below the least
+// normal number counts as that number. Infinity, and any true value that
+// overflows, count as 2^128. Special values: nan->nan, inf->inf, -inf->0.0,
+// 0.0->1.0, -0.0->1.0. For any other x the result is unchecked.
 //
 // Made by cfgen, and free of any licence condition. To remake this file:
 //   cfgen build 'exp2(x)' --interval -inf inf --dtype float32 --fma --ulp 1 --name exp2_approx --lang c
@@ -23,7 +24,7 @@
 // "1.0"]],"total_error":{"value":1.29014e-07,"proved":true},
 // "ulp_error":{"value":0.91168,"proved":true}}
 // cfgen-end 6be11f01
-// cfgen-seal 125d50451b0ad284 8688eb82bad6f632
+// cfgen-seal 125d50451b0ad284 7c7d1d714b387007
 
 #include <float.h>
 #include <math.h>

@@ -9,9 +9,11 @@
 //
 // The figures hold for every x from 1e-45 to 3.4028235e+38, whether or not the
 // compiler fuses a*b + c. They assume IEEE 754 arithmetic with subnormals,
-// rounding to nearest, and no fast-math. Special values: nan->nan, -inf->nan,
-// -1.0->nan, -1e-45->nan, inf->inf, 0.0->-inf, -0.0->-inf, 1.0->0.0. For any
-// other x the result is unchecked.
+// rounding to nearest, and no fast-math. A divisor below the least normal
+// number counts as that number. Infinity, and any true value that overflows,
+// count as 2^128. Special values: nan->nan, -inf->nan, -1.0->nan, -1e-45->nan,
+// inf->inf, 0.0->-inf, -0.0->-inf, 1.0->0.0. For any other x the result is
+// unchecked.
 //
 // Made by cfgen, and free of any licence condition. To remake this file:
 //   cfgen build 'log2(x)' --interval 0 inf --dtype float32 --fma --ulp 1 --name log2_approx --lang c
@@ -25,7 +27,7 @@
 // "total_error":{"value":8.33631e-08,"proved":true},
 // "ulp_error":{"value":0.965917,"proved":true}}
 // cfgen-end 5d180491
-// cfgen-seal 6307c68929f76477 1223a3315f39b6f0
+// cfgen-seal 6307c68929f76477 aacb98b72b75a90b
 
 #include <float.h>
 #include <math.h>

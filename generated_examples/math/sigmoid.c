@@ -9,9 +9,9 @@
 //
 // The figures hold for every x from -3.4028235e+38 to 3.4028235e+38, whether
 // or not the compiler fuses a*b + c. They assume IEEE 754 arithmetic with
-// subnormals, rounding to nearest, and no fast-math. Special values: nan->nan,
-// inf->1.0, -inf->0.0, 0.0->0.5, -0.0->0.5. For any other x the result is
-// unchecked.
+// subnormals, rounding to nearest, and no fast-math. A divisor below the least
+// normal number counts as that number. Special values: nan->nan, inf->1.0,
+// -inf->0.0, 0.0->0.5, -0.0->0.5. For any other x the result is unchecked.
 //
 // Made by cfgen, and free of any licence condition. To remake this file:
 //   cfgen build 'sigmoid(x)' --interval -inf inf --dtype float32 --fma --ulp 1 --name sigmoid_approx --lang c
@@ -24,7 +24,7 @@
 // "0.0"],["0.0","0.5"],["-0.0","0.5"]],"total_error":{"value":1.34228e-07,
 // "proved":true},"ulp_error":{"value":0.891154,"proved":true}}
 // cfgen-end acd8b374
-// cfgen-seal 9831a4a326ff59a8 f403bae21dab197b
+// cfgen-seal 9831a4a326ff59a8 75bb071341a4868f
 
 #include <float.h>
 #include <math.h>

@@ -9,8 +9,9 @@
 //
 // The figures hold for every x from -10000.0 to 10000.0, whether or not the
 // compiler fuses a*b + c. They assume IEEE 754 arithmetic with subnormals,
-// rounding to nearest, and no fast-math. Special values: nan->nan, inf->nan,
-// -inf->nan, 0.0->0.0, -0.0->-0.0. For any other x the result is unchecked.
+// rounding to nearest, and no fast-math. A divisor below the least normal
+// number counts as that number. Special values: nan->nan, inf->nan, -inf->nan,
+// 0.0->0.0, -0.0->-0.0. For any other x the result is unchecked.
 //
 // Made by cfgen, and free of any licence condition. To remake this file:
 //   cfgen build 'sin(x)' --interval -10000 10000 --dtype float32 --fma --ulp 1 --name sin_approx --lang c
@@ -23,7 +24,7 @@
 // "total_error":{"value":6.6294e-08,"proved":true},
 // "ulp_error":{"value":0.612228,"proved":true}}
 // cfgen-end 9337696a
-// cfgen-seal 61b6be5d2dd2067e 13ab7da06a546d6f
+// cfgen-seal 61b6be5d2dd2067e 1d9655dd94e763ee
 
 #include <float.h>
 #include <math.h>

@@ -9,9 +9,9 @@
 //
 // The figures hold for every x from -3.4028235e+38 to 3.4028235e+38, whether
 // or not the compiler fuses a*b + c. They assume IEEE 754 arithmetic with
-// subnormals, rounding to nearest, and no fast-math. Special values: nan->nan,
-// inf->1.0, -inf->-1.0, 0.0->0.0, -0.0->-0.0. For any other x the result is
-// unchecked.
+// subnormals, rounding to nearest, and no fast-math. A divisor below the least
+// normal number counts as that number. Special values: nan->nan, inf->1.0,
+// -inf->-1.0, 0.0->0.0, -0.0->-0.0. For any other x the result is unchecked.
 //
 // Made by cfgen, and free of any licence condition. To remake this file:
 //   cfgen build 'tanh(x)' --interval -inf inf --dtype float32 --fma --ulp 1 --name tanh_approx --lang c
@@ -24,7 +24,7 @@
 // ["-0.0","-0.0"]],"total_error":{"value":7.47631e-08,"proved":true},
 // "ulp_error":{"value":0.896892,"proved":true}}
 // cfgen-end 01d83d21
-// cfgen-seal 7012fcbbb43e910d f495c949227250dd
+// cfgen-seal 7012fcbbb43e910d c90a393f03a71099
 
 #include <float.h>
 #include <math.h>

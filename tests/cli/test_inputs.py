@@ -6,7 +6,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import cfgen
-from cfgen.problem.parser import parse
+from cfgen.problem.parser import parse_function as parse
 
 INPUTS = json.loads((Path(__file__).parents[1] / "data" / "inputs.json").read_text("utf-8"))
 TOKENS = [

@@ -1,4 +1,6 @@
 import math
+from dataclasses import replace
+from fractions import Fraction
 from pathlib import Path
 
 import numpy as np
@@ -6,6 +8,10 @@ import pytest
 
 import cfgen
 from benchmarks.search import REQUESTS
+from cfgen.design.candidates import Task
+from cfgen.program.evaluation import Style, program_of
+from cfgen.program.form import Form, Variable
+from cfgen.program.formats import FLOAT32
 from tests import compilers, oracle
 
 WILD = [math.nan, -math.nan, math.inf, -math.inf, 3e38, -3e38, 0.0, -0.0, 1e-45, -1e-45]
@@ -165,3 +171,22 @@ def test_bench_finds_the_systems_function(cli, function, peer):
     report = cfgen.bench("k.c")
     assert (report["system"] and report["system"]["name"]) == peer
     assert set(report["kernel"]) == {"name", "throughput_ns", "latency_ns"}
+
+
+def test_split_constants_in_a_piece_without_a_constant_term(monkeypatch):
+    def only_split(task, **_):
+        yield replace(task.style, scheme="horner", split=1)
+
+    monkeypatch.setattr(Task, "styles", only_split)
+    kernel = cfgen.build("log10", "0.99 1.01", ulp=2, m=2, n=0, dtype="float32", fma=True)
+    x = (1 + np.outer([1, 37], np.arange(-700, 700)).ravel() * 2.0**-23).astype("float32")
+    found = oracle.worst_errors("log10(x)", x, kernel(x), "float32")[1]
+    assert found <= kernel.report["ulp_error"]["value"]
+
+
+@pytest.mark.parametrize("care", [{"compensated": 2}, {"compensated": 1}, {}])
+@pytest.mark.parametrize("degree", [0, 1, 2, 3])
+def test_no_low_part_of_a_constant_is_left_out(care, degree):
+    form = Form(Variable(), tuple((k + 3) * (1 + Fraction(1, 2**40)) for k in range(degree + 1)))
+    program = program_of(form, Style(FLOAT32, split=degree + 1, **care))
+    assert {op.value for op in program.ops} >= {(k + 3) * 2.0**-40 for k in range(degree + 1)}

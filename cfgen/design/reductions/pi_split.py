@@ -132,14 +132,16 @@ class PiSplit:
         u, parts = Fraction(self.working.roundoff), self.parts
         # From x = 1 on, no step's value leaves x's binade, so x's own last bit never rounds. Below
         # that n is 0 for the sine; for the cosine n is 1, and values above 1 may round.
-        roundings, rest, grain = [], HALF_PI, Fraction(1)
+        roundings: list[Floats] = []
+        rest, grain = HALF_PI, Fraction(1)
         for index, part in enumerate(parts):
             rest -= part
             grain = min(grain, Fraction(part.numerator & -part.numerator, part.denominator))
             exact_below = grain * 2**self.working.digits if index < len(parts) - 1 else Fraction(0)
-            by_ulp = self._rounding(least, greatest, self.most * abs(rest), exact_below)
+            reach = greatest * (1 + 2 * sum(roundings))  # the earlier roundings move the value too
+            by_ulp = self._rounding(least, reach, self.most * abs(rest), exact_below)
             if self.is_cosine:
-                by_ulp = np.maximum(by_ulp, self._rounding(least, greatest, abs(rest), Fraction(1)))
+                by_ulp = np.maximum(by_ulp, self._rounding(least, reach, abs(rest), Fraction(1)))
             # Leaving the sum as it was is one candidate for the nearest number.
             roundings.append(np.minimum(by_ulp, self._share(abs(part), least)))
         dropped = abs(rest) + _CONSTANT_ERROR + (0 if self.fused else u * abs(parts[-1]))

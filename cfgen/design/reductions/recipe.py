@@ -47,9 +47,12 @@ class Bound(NamedTuple):
 
     def after_scaling(self, dtype: Format) -> "Bound":
         """By a power of two. That is exact, unless the result is subnormal: then it is rounded
-        again, to an ulp at least twice as large.
+        again. Where f is subnormal too, that is to an ulp at least twice as large. Where f is just
+        normal, a result half an ulp below the least normal rounds up, towards f, and the next one
+        that moves is 1.5 ulp below.
         """
-        return Bound((self.relative + dtype.roundoff) * UP, max(self.ulp, (self.ulp + 1) / 2 * UP))
+        ulp = self.ulp + 0.5 if self.ulp >= 1.5 else max(self.ulp, (self.ulp + 1) / 2)
+        return Bound((self.relative + dtype.roundoff) * UP, ulp * UP)
 
     @staticmethod
     def after_rounding(relative: float, dtype: Format) -> "Bound":
@@ -118,7 +121,7 @@ class Build:
     """Takes the core's form, and the style in the working format."""
     prove: Callable[[Program, Strips], Bound]
     """Takes the core's relative error in exact arithmetic. For a wide style, it bounds the result
-    before that is rounded to the dtype."""
+    before that is rounded to the dtype. It may stop short once the budget is lost."""
 
 
 class Core:
@@ -226,7 +229,10 @@ class Core:
         program = build.assemble(piece.form, _working(style))
         bound = build.prove(program, strips)
         bound = Bound.after_rounding(bound.relative, style.dtype) if style.wide else bound
-        return self.recipe.judged(self.task, program, (piece,), style, ideal, bound, build.outline)
+        outcome = self.recipe.judged(
+            self.task, program, (piece,), style, ideal, bound, build.outline
+        )
+        return outcome._replace(trial=None) if outcome.verdict else outcome
 
 
 def _working(style: Style) -> Style:

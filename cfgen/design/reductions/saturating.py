@@ -103,6 +103,7 @@ class Saturating(Recipe):
         self, task: Task, head: Trial, tail: Trial | None, join: Fraction, end: Fraction
     ) -> tuple[float, Outcome]:
         dtype = task.style.dtype
+        assert all(core.figures.total_error.proved for core in (head, tail) if core)
         builder = Builder(dtype.name)
         a = builder.x
         y = builder.inline(head.program, a).named("y")
