@@ -20,6 +20,7 @@ INTERVALS = {
 BUDGETS: dict[str, dict[str, Any]] = {"1 ulp": {"ulp": 1, "fma": True}, "4 ulp": {"ulp": 4}}
 DTYPES = ("float64", "float32")
 PEERS = ("glibc", "libmvec", "sleef")
+_ROUNDS = 300  # a second or so, to outlast a neighbour on a shared core
 
 
 class Timing(NamedTuple):
@@ -42,7 +43,7 @@ def race(
     x = random_arguments(ends[0], ends[1], dtype)
     runners = list(ours.items())
     runners += [(peer, loop) for peer in PEERS for loop in peer_loops(peer, function, dtype)]
-    times = nanoseconds([code for _, code in runners], x)
+    times = nanoseconds([code for _, code in runners], x, _ROUNDS)
     found: dict[str, Timing] = {}
     for time, (name, code) in sorted(zip(times, runners, strict=True), key=lambda pair: pair[0]):
         if name not in found:

@@ -1,8 +1,10 @@
 """Reading a cfgen.toml."""
 
 import codecs
+import os
 import re
 import tomllib
+import unicodedata
 from collections.abc import Mapping
 from dataclasses import dataclass
 from decimal import Decimal
@@ -22,6 +24,7 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _BUDGET = ("tol", "bits", "ulp")
+_LOOKALIKES = "\u00a0\u202f\u200b\u3000\u2018\u2019\u201c\u201d\u2212\uff1d"
 _UNREADABLE = "\ufffd"
 
 
@@ -93,6 +96,8 @@ def _parse(path: Path) -> dict[str, Any]:
     except (ValueError, RecursionError) as error:
         line = re.search(r"line (\d+)", str(error))
         shown = "\n  " + text.split("\n")[int(line[1]) - 1][:100] if line else ""
+        if odd := next((each for each in shown.partition("#")[0] if each in _LOOKALIKES), None):
+            shown += f"\nThis line has a {unicodedata.name(odd).lower()}; retype it in ASCII."
         raise InputError(f"{path} is not valid TOML: {error}{shown}") from None
 
 
@@ -141,7 +146,7 @@ def _as_path(name: object, place: str) -> Path:
         raise InputError(
             f"{place}: {name!r} is no file name; write paths in quotes, with / between folders"
         )
-    return Path(name.replace("\\", "/"))
+    return Path(os.fsdecode(name.replace("\\", "/").encode()))  # UTF-8 in every locale
 
 
 def _within(folder: Path, name: object, place: str) -> Path:

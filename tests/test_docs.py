@@ -25,7 +25,9 @@ def test_what_a_page_shows_runs(cli, name):
         elif language == "python":
             subprocess.run([sys.executable, "-c", text], check=True)
         elif language == "c":
-            assert [line for line in text.splitlines() if line not in printed and "..." not in line] == []
+            assert [
+                line for line in text.splitlines() if line not in printed and "..." not in line
+            ] == []
         for line in re.findall(r"(?m)(?:^|# )cfgen (.*)", text) if language == "sh" else ():
             status, out, err = cli(line)
             assert status == 0, err

@@ -24,7 +24,7 @@
 // "1.0"]],"total_error":{"value":1.37671e-07,"proved":true},
 // "ulp_error":{"value":0.962786,"proved":true}}
 // cfgen-end 32a5668b
-// cfgen-seal ce4831bb62d56b11 b287164237260170
+// cfgen-seal ce4831bb62d56b11 e0ad6134211f3e6d
 
 #include <float.h>
 #include <math.h>
@@ -92,13 +92,12 @@ static inline float exp_approx_core(float x)
     const float power = fmaf(r, p, p0);
     // k, where the exponent stands
     const int32_t e = (int32_t)((uint32_t)exp_approx_float_bits(z) << 23);
-    // The last factor of 2^k is a product, which overflows and underflows as it should
-    const int32_t last = ((exp_approx_float_bits(x) >> 31) & 0x7c000000) ^ 0x5d800000;
-    const float y = exp_approx_to_float(exp_approx_float_bits(power) + (e - last)) * exp_approx_to_float(last);
-    // NaN gives NaN
-    const int32_t mask = x == x ? -1 : 0;
     const int32_t x_bits = exp_approx_float_bits(x);
-    return exp_approx_to_float(x_bits ^ ((x_bits ^ exp_approx_float_bits(y)) & mask));
+    // The last factor of 2^k is a product, which overflows and underflows as it should
+    const int32_t last = ((x_bits >> 31) & 0x7c000000) ^ 0x5d800000;
+    // NaN gives NaN
+    const int32_t factor = x == x ? last : x_bits;
+    return exp_approx_to_float(exp_approx_float_bits(power) + (e - last)) * exp_approx_to_float(factor);
 }
 
 #ifdef __cplusplus

@@ -25,7 +25,7 @@
 // "1.0"]],"total_error":{"value":1.31684e-07,"proved":true},
 // "ulp_error":{"value":0.925024,"proved":true}}
 // cfgen-end 980808bb
-// cfgen-seal 0f1920d43b769e84 ca3ad2b1748a5012
+// cfgen-seal 0f1920d43b769e84 2d92b03abcdfacf1
 
 #include <float.h>
 #include <math.h>
@@ -97,13 +97,12 @@ static inline float exp10_approx_core(float x)
     const float power = hi + lo;
     // k, where the exponent stands
     const int32_t e = (int32_t)((uint32_t)exp10_approx_float_bits(z) << 23);
-    // The last factor of 2^k is a product, which overflows and underflows as it should
-    const int32_t last = ((exp10_approx_float_bits(x) >> 31) & 0x7c000000) ^ 0x5d800000;
-    const float y = exp10_approx_to_float(exp10_approx_float_bits(power) + (e - last)) * exp10_approx_to_float(last);
-    // NaN gives NaN
-    const int32_t mask = x == x ? -1 : 0;
     const int32_t x_bits = exp10_approx_float_bits(x);
-    return exp10_approx_to_float(x_bits ^ ((x_bits ^ exp10_approx_float_bits(y)) & mask));
+    // The last factor of 2^k is a product, which overflows and underflows as it should
+    const int32_t last = ((x_bits >> 31) & 0x7c000000) ^ 0x5d800000;
+    // NaN gives NaN
+    const int32_t factor = x == x ? last : x_bits;
+    return exp10_approx_to_float(exp10_approx_float_bits(power) + (e - last)) * exp10_approx_to_float(factor);
 }
 
 #ifdef __cplusplus

@@ -24,7 +24,7 @@
 // "1.0"]],"total_error":{"value":1.29014e-07,"proved":true},
 // "ulp_error":{"value":0.91168,"proved":true}}
 // cfgen-end 6be11f01
-// cfgen-seal 125d50451b0ad284 7c7d1d714b387007
+// cfgen-seal 125d50451b0ad284 f66d235ca2451893
 
 #include <float.h>
 #include <math.h>
@@ -87,13 +87,12 @@ static inline float exp2_approx_core(float x)
     const float power = fmaf(r, p, p0);
     // k, where the exponent stands
     const int32_t e = (int32_t)((uint32_t)exp2_approx_float_bits(z) << 23);
-    // The last factor of 2^k is a product, which overflows and underflows as it should
-    const int32_t last = ((exp2_approx_float_bits(x) >> 31) & 0x7c000000) ^ 0x5d800000;
-    const float y = exp2_approx_to_float(exp2_approx_float_bits(power) + (e - last)) * exp2_approx_to_float(last);
-    // NaN gives NaN
-    const int32_t mask = x == x ? -1 : 0;
     const int32_t x_bits = exp2_approx_float_bits(x);
-    return exp2_approx_to_float(x_bits ^ ((x_bits ^ exp2_approx_float_bits(y)) & mask));
+    // The last factor of 2^k is a product, which overflows and underflows as it should
+    const int32_t last = ((x_bits >> 31) & 0x7c000000) ^ 0x5d800000;
+    // NaN gives NaN
+    const int32_t factor = x == x ? last : x_bits;
+    return exp2_approx_to_float(exp2_approx_float_bits(power) + (e - last)) * exp2_approx_to_float(factor);
 }
 
 #ifdef __cplusplus

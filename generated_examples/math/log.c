@@ -27,7 +27,7 @@
 // "total_error":{"value":1.01035e-07,"proved":true},
 // "ulp_error":{"value":0.981769,"proved":true}}
 // cfgen-end 49a3d388
-// cfgen-seal d60e228f2e9c5769 9e8f74e97a754559
+// cfgen-seal d60e228f2e9c5769 310149a18390abfa
 
 #include <float.h>
 #include <math.h>
@@ -64,6 +64,7 @@ __attribute__((always_inline)) // however long it is, or the array loop would st
 #endif
 static inline float log_approx_core(float x)
 {
+    const float boost = 0x1p+24f; // 16777216.0
     const float step_hi = 0x1.62e4p-1f; // 0.69314575
     const float p2 = -0.5f;
     const float p3 = 0x1.555556p-2f; // 0.33333334
@@ -77,12 +78,12 @@ static inline float log_approx_core(float x)
     const float p11 = 0x1.e1bbdep-4f; // 0.117610805
     const float step_lo = 0x1.7f7d1cp-20f; // 1.4286068e-06
 
-    const int32_t size = log_approx_float_bits(x) & 0x7fffffff;
-    const int32_t is_tiny = (size - 0x800000) >> 31;
-    // A subnormal is scaled up first
-    const int32_t boost = (is_tiny & 0x74000000) ^ 0x3f800000;
+    const int32_t bits = log_approx_float_bits(x);
+    // A subnormal is scaled up; for any other x this is a constant
+    const float boosted = log_approx_to_float((int32_t)log_approx_min_uint32((uint32_t)bits, (uint32_t)0x800000)) * boost;
+    const int32_t rest = bits > 0x800000 ? bits : 0x800000;
     // x = 2^e (1 + t), with 1 + t from 0.668 to twice that
-    const int32_t offset = (log_approx_float_bits(log_approx_to_float(size) * log_approx_to_float(boost)) - boost) + 0x550000;
+    const int32_t offset = (rest - 0x4bab0000) + log_approx_float_bits(boosted);
     const float t = log_approx_to_float((offset & 0x7fffff) + 0x3f2b0000) - 1.0f;
     const float e = (float)(offset >> 23);
     const float whole = e * step_hi;
@@ -100,14 +101,12 @@ static inline float log_approx_core(float x)
     const float hi = whole + t;
     lo = fmaf(t, lo, (whole - hi) + t);
     const float sum = hi + fmaf(e, step_lo, lo);
-    const int32_t bits = log_approx_float_bits(x);
     // Infinity stays; a negative number becomes NaN
-    const int32_t other = bits | (bits >> 31);
-    int32_t mask = (int32_t)log_approx_min_uint32((uint32_t)bits, (uint32_t)0x7f7fffff) == bits ? -1 : 0;
-    const float y = log_approx_to_float(other ^ ((other ^ log_approx_float_bits(sum)) & mask));
-    mask = x == 0.0f ? -1 : 0;
-    const int32_t y_bits = log_approx_float_bits(y);
-    return log_approx_to_float(y_bits ^ ((y_bits ^ log_approx_float_bits(-INFINITY)) & mask));
+    const int32_t other = (int32_t)log_approx_min_uint32((uint32_t)bits, (uint32_t)0x7fc00000);
+    int32_t special = (int32_t)log_approx_min_uint32((uint32_t)bits, (uint32_t)0x7f7fffff) == bits ? 0 : other;
+    special = x == 0.0f ? log_approx_float_bits(-INFINITY) : special;
+    // The sum is always finite
+    return sum + log_approx_to_float(special);
 }
 
 #ifdef __cplusplus

@@ -27,7 +27,7 @@
 // "total_error":{"value":8.09223e-08,"proved":true},
 // "ulp_error":{"value":0.70557,"proved":true}}
 // cfgen-end 703d5b61
-// cfgen-seal 70c114753f7c4690 bcdf053ee21e0d39
+// cfgen-seal 70c114753f7c4690 f0b0abac5210d8f6
 
 #include <float.h>
 #include <math.h>
@@ -64,6 +64,7 @@ __attribute__((always_inline)) // however long it is, or the array loop would st
 #endif
 static inline float log10_approx_core(float x)
 {
+    const float boost = 0x1p+24f; // 16777216.0
     const float step_hi = 0x1.3442p-2f; // 0.30103302
     const float p1_lo = -0x1.210c54p-27f; // -8.4124085e-09
     const float p1 = 0x1.bcb7b2p-2f; // 0.4342945
@@ -78,12 +79,12 @@ static inline float log10_approx_core(float x)
     const float p10 = -0x1.c6f946p-5f; // -0.055538785
     const float step_lo = -0x1.95ec1p-19f; // -3.0243555e-06
 
-    const int32_t size = log10_approx_float_bits(x) & 0x7fffffff;
-    const int32_t is_tiny = (size - 0x800000) >> 31;
-    // A subnormal is scaled up first
-    const int32_t boost = (is_tiny & 0x74000000) ^ 0x3f800000;
+    const int32_t bits = log10_approx_float_bits(x);
+    // A subnormal is scaled up; for any other x this is a constant
+    const float boosted = log10_approx_to_float((int32_t)log10_approx_min_uint32((uint32_t)bits, (uint32_t)0x800000)) * boost;
+    const int32_t rest = bits > 0x800000 ? bits : 0x800000;
     // x = 2^e (1 + t), with 1 + t from 0.668 to twice that
-    const int32_t offset = (log10_approx_float_bits(log10_approx_to_float(size) * log10_approx_to_float(boost)) - boost) + 0x550000;
+    const int32_t offset = (rest - 0x4bab0000) + log10_approx_float_bits(boosted);
     const float t = log10_approx_to_float((offset & 0x7fffff) + 0x3f2b0000) - 1.0f;
     const float e = (float)(offset >> 23);
     const float whole = e * step_hi;
@@ -103,14 +104,12 @@ static inline float log10_approx_core(float x)
     const float hi_1 = fmaf(t, hi, whole);
     lo = fmaf(t, lo, fmaf(t, hi, whole - hi_1));
     const float sum = hi_1 + fmaf(e, step_lo, lo);
-    const int32_t bits = log10_approx_float_bits(x);
     // Infinity stays; a negative number becomes NaN
-    const int32_t other = bits | (bits >> 31);
-    int32_t mask = (int32_t)log10_approx_min_uint32((uint32_t)bits, (uint32_t)0x7f7fffff) == bits ? -1 : 0;
-    const float y = log10_approx_to_float(other ^ ((other ^ log10_approx_float_bits(sum)) & mask));
-    mask = x == 0.0f ? -1 : 0;
-    const int32_t y_bits = log10_approx_float_bits(y);
-    return log10_approx_to_float(y_bits ^ ((y_bits ^ log10_approx_float_bits(-INFINITY)) & mask));
+    const int32_t other = (int32_t)log10_approx_min_uint32((uint32_t)bits, (uint32_t)0x7fc00000);
+    int32_t special = (int32_t)log10_approx_min_uint32((uint32_t)bits, (uint32_t)0x7f7fffff) == bits ? 0 : other;
+    special = x == 0.0f ? log10_approx_float_bits(-INFINITY) : special;
+    // The sum is always finite
+    return sum + log10_approx_to_float(special);
 }
 
 #ifdef __cplusplus

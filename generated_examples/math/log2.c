@@ -27,7 +27,7 @@
 // "total_error":{"value":8.33631e-08,"proved":true},
 // "ulp_error":{"value":0.965917,"proved":true}}
 // cfgen-end 5d180491
-// cfgen-seal 6307c68929f76477 aacb98b72b75a90b
+// cfgen-seal 6307c68929f76477 5f1719968aaa75ef
 
 #include <float.h>
 #include <math.h>
@@ -64,6 +64,7 @@ __attribute__((always_inline)) // however long it is, or the array loop would st
 #endif
 static inline float log2_approx_core(float x)
 {
+    const float boost = 0x1p+24f; // 16777216.0
     const float p1_lo = 0x1.480e98p-26f; // 1.9095431e-08
     const float p1 = 0x1.715476p+0f; // 1.442695
     const float p2 = -0x1.715476p-1f; // -0.7213475
@@ -77,12 +78,12 @@ static inline float log2_approx_core(float x)
     const float p10 = -0x1.7940ep-3f; // -0.18420577
     const float p11 = 0x1.5a4158p-3f; // 0.16906995
 
-    const int32_t size = log2_approx_float_bits(x) & 0x7fffffff;
-    const int32_t is_tiny = (size - 0x800000) >> 31;
-    // A subnormal is scaled up first
-    const int32_t boost = (is_tiny & 0x74000000) ^ 0x3f800000;
+    const int32_t bits = log2_approx_float_bits(x);
+    // A subnormal is scaled up; for any other x this is a constant
+    const float boosted = log2_approx_to_float((int32_t)log2_approx_min_uint32((uint32_t)bits, (uint32_t)0x800000)) * boost;
+    const int32_t rest = bits > 0x800000 ? bits : 0x800000;
     // x = 2^e (1 + t), with 1 + t from 0.668 to twice that
-    const int32_t offset = (log2_approx_float_bits(log2_approx_to_float(size) * log2_approx_to_float(boost)) - boost) + 0x550000;
+    const int32_t offset = (rest - 0x4bab0000) + log2_approx_float_bits(boosted);
     const float t = log2_approx_to_float((offset & 0x7fffff) + 0x3f2b0000) - 1.0f;
     const float e = (float)(offset >> 23);
     float p = fmaf(t, p11, p10);
@@ -99,14 +100,12 @@ static inline float log2_approx_core(float x)
     const float hi = fmaf(t, p1, e);
     lo = fmaf(t, lo, fmaf(t, p1, e - hi));
     const float sum = hi + lo;
-    const int32_t bits = log2_approx_float_bits(x);
     // Infinity stays; a negative number becomes NaN
-    const int32_t other = bits | (bits >> 31);
-    int32_t mask = (int32_t)log2_approx_min_uint32((uint32_t)bits, (uint32_t)0x7f7fffff) == bits ? -1 : 0;
-    const float y = log2_approx_to_float(other ^ ((other ^ log2_approx_float_bits(sum)) & mask));
-    mask = x == 0.0f ? -1 : 0;
-    const int32_t y_bits = log2_approx_float_bits(y);
-    return log2_approx_to_float(y_bits ^ ((y_bits ^ log2_approx_float_bits(-INFINITY)) & mask));
+    const int32_t other = (int32_t)log2_approx_min_uint32((uint32_t)bits, (uint32_t)0x7fc00000);
+    int32_t special = (int32_t)log2_approx_min_uint32((uint32_t)bits, (uint32_t)0x7f7fffff) == bits ? 0 : other;
+    special = x == 0.0f ? log2_approx_float_bits(-INFINITY) : special;
+    // The sum is always finite
+    return sum + log2_approx_to_float(special);
 }
 
 #ifdef __cplusplus

@@ -57,6 +57,12 @@ def test_manifests_as_people_save_them(cli, made, encoding):
     assert cli("make --check").status == 0
 
 
+def test_accented_paths_in_an_ascii_locale(made):
+    env = os.environ | {"LC_ALL": "C", "PYTHONUTF8": "0", "PYTHONCOERCECLOCALE": "0"}
+    subprocess.run([sys.executable, "-m", "cfgen", "make", "--force"], env=env, check=True)
+    assert snapshot() == made
+
+
 @pytest.mark.parametrize(
     ("state", "change"),
     [
@@ -86,6 +92,7 @@ def test_a_failing_kernel_does_not_stop_the_others(cli):
         ("b.f90", "../b.f90", "manifest's folder"),
         ("b.f90", "a.py", "another output"),
         ("m = 3", "m = ", "line 4"),
+        ("m = 3", "m =\u00a03", "no-break space"),
         ("[defaults]", "format = 2\n[defaults]", "newer cfgen"),
     ],
 )

@@ -174,12 +174,14 @@ def _assemble(split: Split, form: Form, style: Style) -> Program:
     exponent = (z.cast() << working.digits - 1).named("e", "k, where the exponent stands")
     if working != dtype:
         y = (power.cast() + exponent).cast().convert(dtype.name)
-    else:
-        up, down = (dtype.bits(2.0**shift) for shift in (_LAST_FACTOR, -_LAST_FACTOR))
-        note = "The last factor of 2^k is a product, which overflows and underflows as it should"
-        last = (((builder.x.cast() >> dtype.width - 1) & (up ^ down)) ^ up).named("last", note)
-        y = (power.cast() + (exponent - last)).cast() * last.cast()
-    return builder.finish(passing_nan(builder.x, y))
+        return builder.finish(passing_nan(builder.x, y))
+    up, down = (dtype.bits(2.0**shift) for shift in (_LAST_FACTOR, -_LAST_FACTOR))
+    note = "The last factor of 2^k is a product, which overflows and underflows as it should"
+    bits = builder.x.cast().named("x_bits")
+    last = (((bits >> dtype.width - 1) & (up ^ down)) ^ up).named("last", note)
+    is_number = builder.x.apply("equal", builder.x, kind="bool")
+    factor = is_number.select(last, bits).named("factor", "NaN gives NaN")
+    return builder.finish((power.cast() + (exponent - last)).cast() * factor.cast())
 
 
 def _prove(split: Split, program: Program, strips: Strips) -> Bound:

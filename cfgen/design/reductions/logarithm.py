@@ -10,7 +10,7 @@ from flint import arb
 
 from cfgen.balls import float_above, precision
 from cfgen.design.candidates import Family, Task
-from cfgen.design.reductions.bits import shifter, shortened, unless
+from cfgen.design.reductions.bits import shifter, shortened
 from cfgen.design.reductions.recipe import Bound, Build, Core, Recipe, last_named, relative_envelope
 from cfgen.problem.expression import number
 from cfgen.problem.interval import constant, constant_value
@@ -20,7 +20,6 @@ from cfgen.program.evaluation import Style, evaluate, evaluate_pair
 from cfgen.program.form import Form
 from cfgen.program.formats import FORMATS, Format
 from cfgen.program.ops import Program
-from cfgen.program.wrappers import all_ones_if, blend, magnitude_mask
 from cfgen.proof.intervals import Intervals, point
 from cfgen.proof.rounding import UP
 from cfgen.proof.supnorm import Strips
@@ -80,14 +79,16 @@ def _parts(step: Fraction, style: Style) -> tuple[Fraction, Fraction]:
     return high, style.working.round(step - high)
 
 
-def _split(x: Value, dtype: Format) -> tuple[Value, Value]:
-    """e and t of |x|, both exact."""
+def _split(bits: Value, dtype: Format) -> tuple[Value, Value]:
+    """e and t, both exact, for a positive finite number; for any other bits, merely finite."""
     places = dtype.digits - 1
-    size = (x.cast() & magnitude_mask(dtype)).named("size")
-    is_tiny = ((size - (1 << places)) >> dtype.width - 1).named("is_tiny")
-    one, large = dtype.bits(1.0), dtype.bits(2.0**dtype.digits)
-    boost = ((is_tiny & (one ^ large)) ^ one).named("boost", "A subnormal is scaled up first")
-    offset = ((size.cast() * boost.cast()).cast() - boost) + (one - dtype.bits(float(_START)))
+    normal = 1 << places
+    tiny = bits.apply("umin", normal).cast()
+    boosted = (tiny * tiny.like(2.0**dtype.digits, "boost")).named(
+        "boosted", "A subnormal is scaled up; for any other x this is a constant"
+    )
+    bias = normal + (dtype.digits << places) + dtype.bits(float(_START))
+    offset = (bits.apply("max", normal).named("rest") - bias) + boosted.cast()
     offset = offset.named(
         "offset", f"x = 2^e (1 + t), with 1 + t from {float(_START):.3f} to twice that"
     )
@@ -95,15 +96,16 @@ def _split(x: Value, dtype: Format) -> tuple[Value, Value]:
     if dtype.width == 32:
         return (offset >> places).convert(dtype.name), t
     big = float(shifter(dtype))  # few processors convert vectors of 64-bit integers
-    return ((offset >> places) + dtype.bits(big)).cast() - x.like(big, "shifter"), t
+    return ((offset >> places) + dtype.bits(big)).cast() - t.like(big, "shifter"), t
 
 
 def _assemble(dtype: Format, parts: tuple[Fraction, Fraction], form: Form, style: Style) -> Program:
     builder = Builder(dtype.name, style.fused)
     x = builder.x
+    bits = x.cast().named("bits")
     e, t = (
         value.convert(style.dtype.name).renamed(name)
-        for value, name in zip(_split(x, dtype), "et", strict=True)
+        for value, name in zip(_split(bits, dtype), "et", strict=True)
     )
     high = e.like(parts[0], "" if parts[0] == 1 else "step_hi" if parts[1] else "step")
     if style.compensated:
@@ -112,15 +114,14 @@ def _assemble(dtype: Format, parts: tuple[Fraction, Fraction], form: Form, style
     else:
         y = e.mul_add(high, evaluate([form], style, t).named("p"))
     y = y.renamed("sum").convert(dtype.name)
-    bits = x.cast().named("bits")
-    is_regular = bits.apply("umin", dtype.bits(dtype.largest)).apply("equal", bits, kind="bool")
-    other = (bits | (bits >> dtype.width - 1)).named(
+    other = bits.apply("umin", dtype.bits(math.nan)).named(
         "other", "Infinity stays; a negative number becomes NaN"
     )
-    y = blend(
-        all_ones_if(is_regular, dtype.integer).named("mask"), y.named("y").cast(), other
-    ).cast()
-    return builder.finish(unless(x.apply("equal", 0, kind="bool"), -math.inf, y))
+    is_regular = bits.apply("umin", dtype.bits(dtype.largest)).apply("equal", bits, kind="bool")
+    special = is_regular.select(bits.like(0), other).named("special")
+    is_zero = x.apply("equal", 0, kind="bool")
+    special = is_zero.select(x.like(-math.inf).cast(), special).named("special")
+    return builder.finish((y + special.cast()).noted("The sum is always finite"))
 
 
 def _prove(
