@@ -54,7 +54,7 @@ def main(objective: str = "throughput") -> None:
             times = list(map(latency, kernels))
         else:
             x = random_arguments(*kernels[0]._design.valid, dtype)
-            times = nanoseconds(list(map(array_form, kernels)), x)
+            times = nanoseconds(list(map(array_form, kernels)), x, rounds=200)
         rows.append(
             [
                 function,

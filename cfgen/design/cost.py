@@ -21,7 +21,7 @@ _OTHER_SLOTS = 0.6  # sums and integer operations have units of their own
 _LOOP_SLOTS = 1.8
 _DIVISION_SLOTS = {"float32": 6.0, "float64": 9.0}
 _LOOKUP_SLOTS = {"float32": 27.0, "float64": 15.0}
-_OVERLAP = 3.5  # how many iterations' chains the processor runs side by side
+_OVERLAP = 3.45  # how many iterations' chains the processor runs side by side
 _CACHE_BYTES = 16_384  # tables of this size crowd the user's data out of the first-level cache
 
 
