@@ -6,7 +6,6 @@ from dataclasses import dataclass
 import numpy as np
 
 from cfgen.balls import precision
-from cfgen.design.kernel import Figures
 from cfgen.errors import NotMetError
 from cfgen.problem.problem import Problem
 from cfgen.program.accuracy import Measurement, Reference, sample_inputs
@@ -25,9 +24,6 @@ class Budget:
         """How much of the budget these errors take; at most 1 if they meet it."""
         pairs = ((error, self.error), (ulp, self.ulp))
         return max(math.inf if found is None else found / limit for found, limit in pairs if limit)
-
-    def share_of(self, figures: Figures) -> float:
-        return self.share(figures.total_error.value, figures.ulp_error.value)
 
     def spell(self, error: float | None, ulp: float | None) -> str:
         """The figures that the budget speaks of."""
