@@ -25,3 +25,14 @@ class NotMetError(CfgenError):
         super().__init__(message)
         self.best = best
         """The best approximant that was found, where there is one."""
+
+
+class InternalError(CfgenError):
+    """cfgen caught itself in a contradiction, and delivers nothing."""
+
+    status = 1
+
+    def __init__(self, message: str) -> None:
+        super().__init__(
+            f"internal error: {message}. Nothing was written; please report this command"
+        )

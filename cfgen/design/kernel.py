@@ -5,6 +5,7 @@ from fractions import Fraction
 from typing import TYPE_CHECKING, NamedTuple
 
 from cfgen.approx.fit import Fit
+from cfgen.errors import InternalError
 from cfgen.problem.problem import Problem
 from cfgen.program.accuracy import Measurement
 from cfgen.program.form import Form
@@ -79,6 +80,19 @@ class Design:
     considered: tuple[Considered, ...] = ()
     outside: str = "unchecked"
     specials: Specials = ()
+
+    def __post_init__(self) -> None:
+        """A design whose own samples break its figures must not exist."""
+        worst, worst_ulp = self.measured.worst, self.measured.worst_ulp
+        _require_within(worst.error, self.figures.total_error, "an error", worst.x)
+        _require_within(worst_ulp.ulp, self.figures.ulp_error, "an error in ulps", worst_ulp.x)
+
+
+def _require_within(found: float, figure: Figure, what: str, x: complex) -> None:
+    if figure.value is not None and not found <= figure.value:
+        raise InternalError(
+            f"the code shows {what} of {found:.6g} at {x!r}, above its bound of {figure.value:.6g}"
+        )
 
 
 def type_phrase(m: int, n: int) -> str:

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 from flint import acb, arb
 
-from cfgen.balls import NAN, ONE, ZERO, ball, log2_size, power_of_two, precision
+from cfgen.balls import NAN, ONE, ball, log2_size, power_of_two, precision
 from cfgen.errors import InputError
 from cfgen.problem.interval import constant_value
 from cfgen.problem.problem import Problem
@@ -18,6 +18,8 @@ from cfgen.program.interpreter import Array
 
 REFERENCE_BITS = 128
 _SIDE_BITS = (400, 1200, 2400)  # enough for 1 - x^2 at the least double
+_GOOD_BITS = 100  # a reference with fewer is computed again
+_RESOLVING_BITS = (REFERENCE_BITS, 1024, 8192)  # `Formula.value` goes up to eight times each
 _VAST = 1e4
 _REACHES = [math.inf, 800.0, 110.0, 20.0, 4.0, 1.0, 1.0]
 _SEED = 1976
@@ -61,8 +63,7 @@ class Reference:
         with precision(REFERENCE_BITS):
             for point in inputs.tolist():
                 x = arb(point)
-                value = problem.at(problem.f, x)
-                value = ZERO if value.contains(0) and not problem.in_double else value
+                value = _resolved(problem, x, dtype)
                 if not abs(value.mid()) < self.ceiling:
                     value = self.ceiling * value.mid().sgn()
                 weight = ONE
@@ -81,8 +82,8 @@ class Reference:
                     continue
                 miss = abs(
                     value - (self.ceiling * math.copysign(1, y) if math.isinf(y) else arb(y))
-                )
-                ulps = 0.0 if miss.contains(0) else float(miss / self._ulp(x, value))
+                ).abs_lower()  # the reference's own uncertainty is no error of the code
+                ulps = 0.0 if miss.is_zero() else float(miss / self._ulp(x, value))
                 found.append(Sample(x, y, value, float(miss / weight), ulps))
         return found
 
@@ -99,6 +100,17 @@ class Reference:
         return power_of_two(
             max(min(size, dtype.max_exponent + 1) - dtype.digits, dtype.tiniest_exponent)
         )
+
+
+def _resolved(problem: Problem, x: arb, dtype: Format) -> arb:
+    """f(x), with more bits while its formula cancels. What is left unknown stays in the radius."""
+    negligible = power_of_two(dtype.tiniest_exponent - _GOOD_BITS)
+    for bits in _RESOLVING_BITS:
+        with precision(bits):
+            value = problem.at(problem.f, x)
+        if problem.in_double or value.rel_accuracy_bits() > _GOOD_BITS or value.rad() < negligible:
+            break
+    return value
 
 
 def float_range(problem: Problem, dtype: Format, far: float | None = None) -> tuple[float, float]:

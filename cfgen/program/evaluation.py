@@ -164,7 +164,10 @@ class _Writer:
         top = self.numerators()
         bottom = self.terms([each.denominator for each in forms], "q")
         self.powers = Powers(t)
-        value = self.quotient(top, bottom, t) if top else x.like(0)
+        if form.lead is not None:
+            value = self.with_lead(top, bottom)
+        else:
+            value = self.quotient(top, bottom, t) if top else x.like(0)
         for root in form.roots:
             value = minus(x, root) * value
         return value
@@ -172,6 +175,10 @@ class _Writer:
     def in_shifted_square(self, form: Form, x: Value) -> Value:
         assert form.lead is not None
         square = Powers(x)
+        if not any(form.numerator):
+            self.powers = square
+            power, lead = form.lead[0], x.like(form.lead[1], "lead")
+            return square[power] * lead if power else lead
         offset = x.like(-form.variable.centre, "offset")
         self.powers = Powers(
             (x.mul_add(x, offset) if self.style.fused else square[2] + offset).named("t")
@@ -194,11 +201,19 @@ class _Writer:
             return p if form.is_polynomial else p / q
         if form.is_polynomial:
             return self.polynomial(top)
-        if form.lead is None:
-            return self.whole(top, "p") / self.whole(bottom, "q")
-        power, lead = form.lead
-        ratio = (self.sum(top, "p", 0) / self.sum(bottom, "q", 0)).named("ratio")
-        return self.leading_last(power, self.x.like(lead, "lead"), None, min(top), ratio)
+        return self.whole(top, "p") / self.whole(bottom, "q")
+
+    def with_lead(self, top: Terms, bottom: Terms) -> Value:
+        """The leading term plus the rest, which may be a quotient, a polynomial or nothing."""
+        form = self.forms[0]
+        assert form.lead is not None
+        power, lead = form.lead[0], self.x.like(form.lead[1], "lead")
+        if not top:
+            return self.powers[power] * lead if power else lead
+        rest = self.sum(self.rejoined(top, ()), "p", 0)
+        if not form.is_polynomial:
+            rest = (rest / self.sum(bottom, "q", 0)).named("ratio")
+        return self.leading_last(power, lead, None, min(top), rest)
 
     def sum(self, terms: Terms, name: str, serial: int) -> Value:
         """The terms over the lowest power in them. The `serial` lowest are added one by one."""
