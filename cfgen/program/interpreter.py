@@ -20,6 +20,7 @@ UFUNCS = {
     "div": "divide",
     "neg": "negative",
     "abs": "absolute",
+    "sqrt": "sqrt",
     "and": "bitwise_and",
     "or": "bitwise_or",
     "xor": "bitwise_xor",

@@ -16,12 +16,14 @@ class Op(NamedTuple):
     | code | value |
     | --- | --- |
     | input, const | the argument; `value` |
-    | add, sub, mul, div, neg | IEEE arithmetic; on integers, arithmetic that never overflows |
+    | add, sub, mul, neg | IEEE arithmetic; unsigned integers wrap, signed ones must not overflow |
+    | div, sqrt | IEEE arithmetic |
     | fma | a*b + c, rounded once |
-    | convert | the same number in another type |
-    | cast | the same bits in another type |
+    | convert | the same number in another type, as C converts it |
+    | cast | the same bits in another type: a float as a signed integer, or the reverse |
     | abs | the magnitude of a float |
-    | and, or, xor, shl, shr, min, max | on integers; shr keeps the sign |
+    | and, or, xor, min, max | on integers |
+    | shl, shr | on integers; shl drops the bits that leave, and shr keeps a signed type's sign |
     | umin | the smaller of an integer and a constant, with both read as unsigned |
     | less, equal, select | a < b; a == b; b if a else c |
     | real, imag, complex | the parts of a complex number, and the number from its parts |
@@ -38,6 +40,8 @@ class Op(NamedTuple):
     """A comment for the reader of emitted code."""
     table: str = ""
     """The name of a lookup's table."""
+    line: int = 0
+    """Where it stands in a source file, if it was read from one."""
 
     @property
     def floats(self) -> tuple[float, ...]:
