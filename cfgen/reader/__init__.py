@@ -1,0 +1,1 @@
+"""Reads C source into a program. It is trusted, so it refuses whatever it does not understand."""

@@ -1,0 +1,142 @@
+"""The only preprocessor lines that are read: standard headers, include guards, and cfgen's own.
+
+No condition is evaluated. Each block below is matched whole, token by token, and is dropped: none
+changes what a function computes, whichever of its branches is active.
+"""
+
+import re
+from collections.abc import Sequence
+
+from cfgen.reader.headers import HEADERS
+from cfgen.reader.refusal import RefusalError
+from cfgen.reader.tokens import DIRECTIVE, END_OF_DIRECTIVE, Token, tokenize
+
+_GUARD_OF_0_1 = r"""
+#if (defined(__FAST_MATH__) || defined(__ASSOCIATIVE_MATH__) || defined(__RECIPROCAL_MATH__) || \
+     FLT_EVAL_METHOD == 1 || FLT_EVAL_METHOD == 2) && !defined(CFGEN_ALLOW_FAST_MATH)
+#error "message"
+#endif
+"""
+_GUARD = r"""
+#ifndef CFGEN_ALLOW_FAST_MATH
+#if defined(__FAST_MATH__) || defined(__ASSOCIATIVE_MATH__) || defined(__RECIPROCAL_MATH__) || \
+    defined(__NO_SIGNED_ZEROS__) || defined(_M_FP_FAST) || \
+    (defined(__FINITE_MATH_ONLY__) && __FINITE_MATH_ONLY__)
+#error "message"
+#endif
+#if FLT_EVAL_METHOD != 0 && FLT_EVAL_METHOD != 16 && FLT_EVAL_METHOD != 32
+#error "message"
+#endif
+#ifdef __clang__
+#pragma clang diagnostic push
+#pragma clang diagnostic ignored "-Wunknown-pragmas"
+#pragma clang diagnostic ignored "-Wignored-pragmas"
+#pragma float_control(except, on, push)
+#pragma float_control(pop)
+#pragma clang diagnostic pop
+#endif
+#if defined(__OPTIMIZE__) && (defined(__clang__) || (defined(__GNUC__) && __GNUC__ < 12))
+__attribute__((used)) static void NAME_probe(double x)
+{
+    if (__builtin_constant_p(__builtin_isnan(x + x)) || __builtin_constant_p(__builtin_isinf(x + x))
+        || __builtin_constant_p(1 / (x + 0) > 1 / x) || __builtin_constant_p(x / 3 > x * (1.0 / 3)))
+        __asm__(".error \"Fast math voids the stated error. "
+                "Define CFGEN_ALLOW_FAST_MATH to accept that.\"");
+}
+#endif
+"""
+_DOUBLE_CONSTANTS = "typedef char NAME_needs_double_constants[sizeof 1.0 == 8 ? 1 : -1];\n"
+
+_BEFORE_THE_CODE = (
+    _GUARD_OF_0_1,
+    _GUARD + "#endif",
+    _GUARD + _DOUBLE_CONSTANTS + "#endif",
+    "#pragma once",
+)
+_BETWEEN_DECLARATIONS = (
+    '#ifdef __cplusplus\nextern "C" {\n#endif',
+    "#ifdef __cplusplus\n}\n#endif",
+    "#ifdef __GNUC__\n__attribute__((always_inline))\n#endif",
+    "#ifdef __GNUC__\n__attribute__((noinline))\n#endif",
+    # With its `static`, since `inline` alone would let another definition be called instead.
+    "#ifdef __GNUC__\n__attribute__((noinline, unused))\n#else\ninline\n#endif\nstatic",
+)
+_INCLUDE_GUARD = re.compile(r"[A-Z][A-Z0-9_]*_H_?")
+
+
+def preprocess(tokens: Sequence[Token]) -> tuple[list[Token], list[str]]:
+    """The code without its directives, and the headers that it includes."""
+    tokens = _without_include_guard(tokens)
+    between = [_texts(tokenize(block)) for block in _BETWEEN_DECLARATIONS]
+    before_the_code = [_texts(tokenize(block)) for block in _BEFORE_THE_CODE]
+    includes = {header: _texts(tokenize(f"#include <{header}>")) for header in HEADERS}
+    code: list[Token] = []
+    headers: list[str] = []
+    position = depth = 0
+    while position < len(tokens):
+        token = tokens[position]
+        if token.text != DIRECTIVE:
+            code.append(token)
+            depth += (token.text == "{") - (token.text == "}")
+            position += 1
+            continue
+        blocks = []
+        if not code:
+            blocks = [*between, *before_the_code, *includes.values()]
+        elif depth == 0 and code[-1].text in (";", "}"):
+            blocks = between
+        block = _block_at(tokens, position, blocks)
+        headers += [header for header, include in includes.items() if include is block]
+        position += len(block)
+    return code, headers
+
+
+def _texts(tokens: Sequence[Token]) -> list[str]:
+    return [token.text for token in tokens]
+
+
+def _without_include_guard(tokens: Sequence[Token]) -> Sequence[Token]:
+    """The guard defines a macro, so its name must occur nowhere else."""
+    texts = _texts(tokens)
+    name = texts[2] if len(texts) > 2 else ""
+    if not _INCLUDE_GUARD.fullmatch(name) or texts.count(name) != 2:
+        return tokens
+    opening = _texts(tokenize(f"#ifndef {name}\n#define {name}"))
+    closing = _texts(tokenize("#endif"))
+    if texts[: len(opening)] == opening and texts[-len(closing) :] == closing:
+        return tokens[len(opening) : -len(closing)]
+    return tokens
+
+
+def _block_at(tokens: Sequence[Token], position: int, blocks: Sequence[list[str]]) -> list[str]:
+    """The block that starts there. Failing that, the line is blamed where the closest departs."""
+    longest = 0
+    for block in blocks:
+        matched = 0
+        for expected, token in zip(block, tokens[position : position + len(block)], strict=False):
+            if not _fits(expected, token.text):
+                break
+            matched += 1
+        if matched == len(block):
+            return block
+        longest = max(longest, matched)
+    word = tokens[position + 1].text.replace(END_OF_DIRECTIVE, "")
+    line = tokens[min(position + longest, len(tokens) - 1)].line
+    if word == "include":
+        listed = ", ".join(f"<{header}>" for header in HEADERS)
+        raise RefusalError(f"only {listed} may be included, and only before the code", line)
+    if word == "define":
+        raise RefusalError("a macro is not read; use a static const or a static function", line)
+    if line > tokens[position].line:
+        start = tokens[position].line
+        raise RefusalError(f"the #{word} of line {start} is read only as cfgen writes it", line)
+    raise RefusalError(f"this #{word} is not read", line)
+
+
+def _fits(expected: str, text: str) -> bool:
+    """In a block, "message" stands for any string, and NAME for the name of the function."""
+    if expected == '"message"':
+        return text.startswith('"') and "??" not in text
+    if expected.startswith("NAME_"):
+        return text.isidentifier() and text.endswith(expected.removeprefix("NAME"))
+    return text == expected
