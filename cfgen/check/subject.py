@@ -1,5 +1,6 @@
 """A source file with what it is claimed to compute: from its header, from options, or both."""
 
+import math
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -8,13 +9,13 @@ from typing import Any
 
 from flint import arb
 
-from cfgen.emit.claim import has_claim, read_claim
+from cfgen.emit.claim import has_claim, read_claim, stated_outside
 from cfgen.emit.render import language_of
 from cfgen.errors import InputError
 from cfgen.problem.disk import DiskProblem, pose_disk
 from cfgen.problem.interval import parse_interval
 from cfgen.problem.problem import Problem, pose
-from cfgen.program.accuracy import float_range
+from cfgen.program.accuracy import float_range, served_range
 from cfgen.program.formats import FORMATS, Format
 
 _EXAMPLE = "--symbol my_exp --function exp --interval 0 1 --dtype float32 --ulp 1"
@@ -34,6 +35,12 @@ class Subject:
     """The claim in the problem's measure."""
     ulp: float | None
     specials: tuple[tuple[float, float], ...] = ()
+    outside: str = "unchecked"
+    """What an argument beyond `served` gets: "unchecked", "clamp" or "nan"."""
+    served: tuple[float, float] = (-math.inf, math.inf)
+    """The arguments that the guard passes on: `valid`, with an infinite end of the interval as
+    infinity. A guard keeps the range of the header, whatever interval the options ask for.
+    """
 
     @property
     def number_type(self) -> str:
@@ -120,5 +127,18 @@ def _subject(
         ):
             valid = dtype.next(0.0, 1), valid[1]  # a logarithm is checked above 0
     else:
-        valid = float(record["valid"][0]), float(record["valid"][1])
-    return Subject(path, text, lang, symbol, dtype, problem, valid, error, ulp, specials)
+        valid = _recorded_range(record)
+    outside, served = "unchecked", served_range(problem.interval, valid)
+    if record and dtype.name == record["dtype"]:
+        outside = stated_outside(text, record)
+    if outside in ("clamp", "nan"):
+        served = served_range(parse_interval(record["interval"]), _recorded_range(record))
+    elif outside != "unchecked":
+        raise KeyError("outside")
+    return Subject(
+        path, text, lang, symbol, dtype, problem, valid, error, ulp, specials, outside, served
+    )
+
+
+def _recorded_range(record: Mapping[str, Any]) -> tuple[float, float]:
+    return float(record["valid"][0]), float(record["valid"][1])

@@ -73,15 +73,19 @@ class CListing(Listing):
         ops = self.program.ops
         casts = {op.type: ops[op.args[0]].type for op in ops if op.code == "cast"}
         has_special = not all(math.isfinite(value) for op in ops for value in op.floats)
+        has_calls = any(op.code in ("fma", "abs") for op in ops)
         needed = {
             "float.h": True,
-            "math.h": has_special or any(op.code in ("fma", "abs") for op in ops),
+            "math.h": has_special or has_calls,
             "stddef.h": True,
             "stdint.h": any(op.type.startswith("int") for op in ops),
             "string.h": bool(casts),
         }
+        dtype = self.program.format.name
         return super().context() | {
-            "part_type": self.types[self.program.format.name] if ops[0].type not in FORMATS else "",
+            "copysign": "copysignf" if dtype == "float32" else "copysign",
+            "has_double_constants": any(op.floats and op.type == "float64" for op in ops),
+            "part_type": self.types[dtype] if ops[0].type not in FORMATS else "",
             "includes": [header for header, is_needed in needed.items() if is_needed],
             "minima": sorted({f"u{op.type}" for op in ops if op.code == "umin"}),
             "casts": [

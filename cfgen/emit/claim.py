@@ -7,6 +7,7 @@ so it survives a formatter's reflow and a change of line ends.
 import json
 import re
 import zlib
+from collections.abc import Mapping
 from typing import Any
 
 from cfgen.errors import InputError
@@ -15,6 +16,10 @@ FORMAT = 1
 _BEGIN, _END = "cfgen-claim", "cfgen-end"
 _WIDTH = 76
 _LEADER = re.compile(r"^\s*(?://+|#+|!+)", re.MULTILINE)
+_OUTSIDE_SENTENCES = {
+    "clamp": "Any other x gets the result of the nearer end",
+    "nan": "Any other x gets NaN",
+}
 
 
 def claim_lines(record: dict[str, Any]) -> list[str]:
@@ -58,6 +63,20 @@ def read_claim(source: str, path: str) -> dict[str, Any]:
             f"the header of {path} is damaged: its claim does not match its checksum; {remedy}"
         )
     return record
+
+
+def stated_outside(source: str, record: Mapping[str, Any]) -> str:
+    """What the file promises beyond its range: "unchecked", "clamp" or "nan".
+
+    Release 0.1.0 says it only in the header's sentences and command.
+    """
+    if "outside" in record:
+        return str(record["outside"])
+    comment = _compact(_LEADER.sub("", source)).partition(_BEGIN)[0]
+    for outside, sentence in _OUTSIDE_SENTENCES.items():
+        if _compact(sentence) in comment or f"--outside{outside}" in comment:
+            return outside
+    return "unchecked"
 
 
 def _compact(text: str) -> str:

@@ -105,6 +105,7 @@ def _record(design: Design, name: str) -> dict[str, object]:
         "dtype": design.program.format.name,
         "valid": design.valid and list(map(repr, design.valid)),
         **({"special": _specials(design)} if _specials(design) else {}),
+        **({} if design.outside == "unchecked" else {"outside": design.outside}),
         "total_error": {"value": figures.total_error.value, "proved": figures.total_error.proved},
         "ulp_error": {"value": figures.ulp_error.value, "proved": figures.ulp_error.proved},
     }

@@ -188,4 +188,6 @@ class Listing(ABC):
             "result": self.result(),
             "reads_x": bool(self.program.readers[0]) or len(self.program.ops) == 1,
             "uses_fma": self.program.uses_fma,
+            "ends_in_sum": self.program.ops[-1].code in ("add", "sub", "fma"),
+            "zero": self.literal(0.0, self.program.format.name),
         }

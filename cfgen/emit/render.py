@@ -10,6 +10,7 @@ import jinja2
 
 from cfgen.emit.listing import Listing
 from cfgen.emit.names import require_name
+from cfgen.emit.seal import digest
 from cfgen.errors import InputError
 from cfgen.program.ops import Program
 
@@ -62,6 +63,8 @@ def render(
     language = LANGUAGES[lang]
     listing: Listing = getattr(import_module(f"cfgen.emit.{lang}"), language.listing)(program, name)
     context = {"name": name, "header": header, "header_only": header_only, **listing.context()}
+    # Two headers share a guard only if they say the same, so that a reused name fails to compile.
+    context["include_guard"] = f"CFGEN_{name.upper()}_{digest([repr(context)]).upper()}_H"
     if templates is None:
         return _environment(()).get_template(language.template).render(context)
     own = user_templates(templates)

@@ -10,7 +10,7 @@ from flint import acb, arb
 
 from cfgen.balls import NAN, ONE, ball, log2_size, power_of_two, precision
 from cfgen.errors import InputError
-from cfgen.problem.interval import constant_value
+from cfgen.problem.interval import Interval, constant_value
 from cfgen.problem.problem import Problem
 from cfgen.problem.taylor import taylor
 from cfgen.program.formats import Format
@@ -129,6 +129,13 @@ def float_range(problem: Problem, dtype: Format, far: float | None = None) -> tu
     )
     if not low < high:
         raise InputError(f"{problem.interval} holds fewer than two {dtype.name} numbers")
+    return low, high
+
+
+def served_range(interval: Interval, valid: tuple[float, float]) -> tuple[float, float]:
+    """The arguments that an `--outside` guard passes on: `valid`, and all up to an infinite end."""
+    low = -math.inf if interval.start is None else valid[0]
+    high = math.inf if interval.end is None else valid[1]
     return low, high
 
 
