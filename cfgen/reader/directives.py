@@ -45,12 +45,15 @@ __attribute__((used)) static void NAME_probe(double x)
 }
 #endif
 """
+_BRACED_GUARD = re.sub(r"__asm__.*;", r"{ \g<0> }", _GUARD, flags=re.DOTALL)  # a formatter's work
 _DOUBLE_CONSTANTS = "typedef char NAME_needs_double_constants[sizeof 1.0 == 8 ? 1 : -1];\n"
 
 _BEFORE_THE_CODE = (
     _GUARD_OF_0_1,
     _GUARD + "#endif",
     _GUARD + _DOUBLE_CONSTANTS + "#endif",
+    _BRACED_GUARD + "#endif",
+    _BRACED_GUARD + _DOUBLE_CONSTANTS + "#endif",
     "#pragma once",
 )
 _BETWEEN_DECLARATIONS = (
@@ -78,6 +81,8 @@ def preprocess(tokens: Sequence[Token]) -> tuple[list[Token], list[str]]:
         if token.text != DIRECTIVE:
             code.append(token)
             depth += (token.text == "{") - (token.text == "}")
+            if depth < 0:
+                raise RefusalError("this } closes nothing", token.line)
             position += 1
             continue
         blocks = []

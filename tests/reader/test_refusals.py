@@ -140,7 +140,7 @@ def test_in_a_function(statement, cause):
         ("inline " + KERNEL, 1, "static"),
         (KERNEL + KERNEL, 2, "twice"),
         (KERNEL + "void g(void) { asm(0); }", 2, "asm"),
-        (KERNEL + "\n}", 3, "parse"),
+        (KERNEL + "\n}", 3, "closes nothing"),
         (KERNEL + "void g(void) {\nint", 3, "parse"),
     ],
 )
