@@ -1,5 +1,5 @@
 // Gives any C function the entry points that runner.c calls. The file under test is included
-// ahead of this one, and the CFGEN_ macros say what to call.
+// ahead of this one, and the CFGEN_ macros say what to call. No local name may hide it.
 
 #include <stddef.h>
 
@@ -8,7 +8,7 @@ extern "C" {
 #endif
 void cfgen_scalar(const CFGEN_TYPE *x, CFGEN_TYPE *y, size_t n);
 void cfgen_array(const CFGEN_TYPE *x, CFGEN_TYPE *y, size_t n);
-void cfgen_chain(const CFGEN_TYPE *x, CFGEN_TYPE *y, size_t n, const CFGEN_TYPE *zero);
+void cfgen_chain(const CFGEN_TYPE *x, CFGEN_TYPE *y, size_t n, const CFGEN_TYPE *cfgen_zero);
 #ifdef __cplusplus
 }
 #endif
@@ -23,11 +23,11 @@ static CFGEN_TYPE cfgen_call(CFGEN_TYPE x)
 
 void cfgen_scalar(const CFGEN_TYPE *x, CFGEN_TYPE *y, size_t n)
 {
-    CFGEN_TYPE (*volatile opaque)(CFGEN_TYPE) = cfgen_call; // a real call, never vectorised
-    CFGEN_TYPE (*call)(CFGEN_TYPE) = opaque;
+    CFGEN_TYPE (*volatile cfgen_opaque)(CFGEN_TYPE) = cfgen_call; // a real call, never vectorised
+    CFGEN_TYPE (*cfgen_known)(CFGEN_TYPE) = cfgen_opaque;
     size_t i;
     for (i = 0; i < n; i++)
-        y[i] = call(x[i]);
+        y[i] = cfgen_known(x[i]);
 }
 
 void cfgen_array(const CFGEN_TYPE *x, CFGEN_TYPE *y, size_t n)
@@ -42,12 +42,12 @@ void cfgen_array(const CFGEN_TYPE *x, CFGEN_TYPE *y, size_t n)
 }
 
 // Each argument waits for the result before it.
-void cfgen_chain(const CFGEN_TYPE *x, CFGEN_TYPE *y, size_t n, const CFGEN_TYPE *zero)
+void cfgen_chain(const CFGEN_TYPE *x, CFGEN_TYPE *y, size_t n, const CFGEN_TYPE *cfgen_zero)
 {
-    const CFGEN_TYPE nothing = *zero;
-    CFGEN_TYPE result = nothing;
+    const CFGEN_TYPE cfgen_nothing = *cfgen_zero;
+    CFGEN_TYPE cfgen_result = cfgen_nothing;
     size_t i;
     for (i = 0; i < n; i++)
-        result = CFGEN_SYMBOL(x[i] + nothing * result);
-    y[0] = result;
+        cfgen_result = CFGEN_SYMBOL(x[i] + cfgen_nothing * cfgen_result);
+    y[0] = cfgen_result;
 }

@@ -46,6 +46,7 @@ class Executable:
         self.subject, self.folder = subject, folder
         self.flags = list(TUNED if flags is None else flags)
         self.runner = folder / "runner"
+        self.runs_in_place = subject.lang == "c" and subject.has_array_form  # Fortran forbids it
         if subject.lang == "c":
             self._build_c()
         elif subject.lang == "fortran":
@@ -113,8 +114,12 @@ class Executable:
         run_compiler(kind, [*files, *self.flags, "-o", self.runner, "-lm"], str(self.subject.path))
 
     def compile_runner(self, more: Sequence[str | Path]) -> None:
-        define = f"-DCFGEN_TYPE={C_TYPES[self.subject.number_type]}"
-        run_compiler("c", [*_RUNNER_FLAGS, define, HERE / "runner.c", *more], "cfgen's test driver")
+        flags = [
+            *_RUNNER_FLAGS,
+            f"-DCFGEN_TYPE={C_TYPES[self.subject.number_type]}",
+            f"-DCFGEN_IN_PLACE={int(self.runs_in_place)}",
+        ]
+        run_compiler("c", [*flags, HERE / "runner.c", *more], "cfgen's test driver")
 
     def command(self, mode: str, source: Path, target: Path) -> list[str]:
         subject = self.subject
@@ -133,6 +138,7 @@ class Executable:
     def run(self, mode: str, x: Array) -> bytes:
         source, target = self.folder / "inputs", self.folder / "outputs"
         source.write_bytes(x.tobytes())
+        target.write_bytes(b"")  # for code that ends the process before anything is written
         try:
             done = subprocess.run(
                 self.command(mode, source, target),
@@ -143,15 +149,23 @@ class Executable:
             )
         except subprocess.TimeoutExpired:
             raise CrashError(f"the code was still running after {_TIME_LIMIT} s") from None
+        except OSError as error:
+            raise ToolError(
+                f"cannot run the program that was built from {self.subject.path}: "
+                f"{error.strerror}; check the compiler, its flags and TMPDIR"
+            ) from None
         self.require_success(done.returncode, done.stderr)
         return target.read_bytes()
 
     def values(self, x: Array) -> dict[str, Array]:
         """The results of each form."""
         results = np.frombuffer(self.run("values", x), dtype=x.dtype)
-        if results.size != 2 * x.size:
+        forms = ["scalar", "array"]
+        if self.runs_in_place:
+            forms.append("in-place array")
+        if results.size != len(forms) * x.size:
             raise CrashError("the code ended the process before all results were written")
-        return {"scalar": results[: x.size], "array": results[x.size :]}
+        return dict(zip(forms, np.split(results, len(forms)), strict=True))
 
     def require_success(self, status: int, complaint: bytes) -> None:
         if status:

@@ -15,6 +15,7 @@ from cfgen.problem.problem import Problem
 from cfgen.problem.ranges import Range, enclose
 from cfgen.problem.target import Target
 from cfgen.problem.taylor import taylor_near
+from cfgen.program.accuracy import resolved
 from cfgen.program.formats import FLOAT32
 
 TERMS = 10
@@ -109,7 +110,7 @@ def _polynomial(
     assert f.tree is not None
     low, high = map(arb, ends)
     if low == high:
-        return _constant(problem.at(f, low))
+        return _constant(resolved(problem, f, low, FLOAT32))
     bounds = enclose(f.tree, Range(low, high))
     least, most = _sizes(bounds)
     if bounds.low > _CEILING or bounds.high < -_CEILING:

@@ -5,6 +5,7 @@
 //   runner times IN OUT    nanoseconds for an element of the array form, and for a dependent call
 //   runner sweep IN OUT    for each cell of float32 inputs, where the two errors are largest
 //
+// If CFGEN_IN_PLACE is 1, the array form is also run with y = x, and those results come third.
 // With CFGEN_PIPED, a sweep reads the results from standard input instead.
 
 #define _POSIX_C_SOURCE 200809L
@@ -41,6 +42,11 @@ static void values(const number *x, size_t n, FILE *out)
     memset(y, 0xff, n * sizeof *y); // NaNs, in case the array form skips an element
     cfgen_array(x, y, n);
     fwrite(y, sizeof *y, n, out);
+    if (CFGEN_IN_PLACE) {
+        memcpy(y, x, n * sizeof *y);
+        cfgen_array(y, y, n);
+        fwrite(y, sizeof *y, n, out);
+    }
     free(y);
 }
 
@@ -99,7 +105,7 @@ static inline void compare(const struct cell *cell, enum measure measure, const 
 
 static void sweep(const struct cell *cells, size_t count, FILE *out)
 {
-    static float x[BLOCK], y[2][BLOCK];
+    static float x[BLOCK], y[3][BLOCK];
     for (const struct cell *cell = cells; cell < cells + count; cell++) {
         int64_t worst[2] = {0, 0};
         for (int64_t start = 0; start < cell->count; start += BLOCK) {
@@ -108,12 +114,16 @@ static void sweep(const struct cell *cells, size_t count, FILE *out)
             for (uint32_t i = 0; i < (uint32_t)n; i++)
                 memcpy(&x[i], &(uint32_t){first + i}, sizeof(float));
             cfgen_array((const number *)x, (number *)y[0], n);
-#ifdef CFGEN_PIPED
-            const int forms = 1;
-#else
-            cfgen_scalar((const number *)x, (number *)y[1], n);
-            const int forms = memcmp(y[0], y[1], n * sizeof(float)) ? 2 : 1;
+            int forms = 1; // those that agree with the first to the bit are left out
+#ifndef CFGEN_PIPED
+            cfgen_scalar((const number *)x, (number *)y[forms], n);
+            forms += memcmp(y[0], y[forms], n * sizeof(float)) != 0;
 #endif
+            if (CFGEN_IN_PLACE) {
+                memcpy(y[forms], x, n * sizeof(float));
+                cfgen_array((const number *)y[forms], (number *)y[forms], n);
+                forms += memcmp(y[0], y[forms], n * sizeof(float)) != 0;
+            }
             fenv_t theirs; // the user's flags may flush subnormals, which would hide their errors
             fegetenv(&theirs);
             fesetenv(FE_DFL_ENV);

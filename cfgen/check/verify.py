@@ -10,8 +10,9 @@ import numpy as np
 from cfgen.check.executable import CrashError, Executable
 from cfgen.check.exhaustive import worst_inputs
 from cfgen.check.inputs import closer_inputs, first_inputs
+from cfgen.check.promises import broken_promises
 from cfgen.check.subject import Subject
-from cfgen.errors import InputError
+from cfgen.errors import InputError, ToolError
 from cfgen.problem.disk import DiskProblem
 from cfgen.program.accuracy import Reference, Sample
 from cfgen.program.disk_accuracy import DiskReference, disk_inputs
@@ -66,11 +67,13 @@ def verify_subject(subject: Subject, flags: Sequence[str] | None, exhaustive: bo
             f"and {subject.path} is {subject.number_type}"
         )
     findings = Findings(subject)
-    with tempfile.TemporaryDirectory(prefix="cfgen-") as folder:
-        try:
+    try:
+        with tempfile.TemporaryDirectory(prefix="cfgen-") as folder:
             _run(findings, Executable(subject, flags, Path(folder)), exhaustive)
-        except CrashError as error:
-            findings.crash = str(error)
+    except CrashError as error:
+        findings.crash = str(error)
+    except OSError as error:
+        raise ToolError(f"cannot check {subject.path}: {error}") from None
     return findings
 
 
@@ -79,10 +82,11 @@ def _run(findings: Findings, executable: Executable, exhaustive: bool) -> None:
     problem, dtype = subject.problem, subject.dtype
 
     def compare(reference: Reference | DiskReference) -> list[Sample]:
-        """Both forms are compared, unless they agree to the bit."""
+        """Every form is compared, unless it agrees with the scalar form to the bit."""
         results = executable.values(reference.inputs)
-        if results["array"].tobytes() != results["scalar"].tobytes():
-            findings.add(reference.samples(results["array"]), "array")
+        for form, values in results.items():
+            if values.tobytes() != results["scalar"].tobytes():
+                findings.add(reference.samples(values), form)
         samples = reference.samples(results["scalar"])
         findings.add(samples, "scalar")
         findings.samples += len(samples)
@@ -92,17 +96,7 @@ def _run(findings: Findings, executable: Executable, exhaustive: bool) -> None:
         compare(DiskReference(problem, disk_inputs(problem, dtype, _DISK_SAMPLES)))
         return
     assert subject.valid is not None
-    if subject.specials:
-        arguments, expected = (
-            np.array(column, dtype=dtype.name) for column in zip(*subject.specials, strict=True)
-        )
-        for form, results in executable.values(arguments).items():
-            for x, y, right in zip(
-                arguments.tolist(), results.tolist(), expected.tolist(), strict=True
-            ):
-                findings.wrong += [f"the {form} form gives {y} at {x}, not {right}"] * (
-                    repr(y) != repr(right)
-                )
+    findings.wrong = broken_promises(executable)
     inputs: Array = first_inputs(problem, dtype, subject.valid)
     seen = compare(Reference(problem, dtype, inputs))
     for _ in range(_ZOOMS):

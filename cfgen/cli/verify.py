@@ -52,20 +52,35 @@ def command(
     json, junit_path = options.pop("json"), options.pop("junit")
     reports: list[dict[str, Any]] = []
     status = 0
-    for path in files:
-        try:
-            with progress_bar():
-                result = api.verify(path, **options)
-        except CfgenError as error:
-            say(f"cfgen: {error}")
-            reports.append({"file": str(path), "passed": False, "message": str(error)})
-            status = max(status, error.status)
-            continue
-        reports.append(result.report)
-        status = max(status, int(not result.passed))
-        (say if json else lambda text: deliver(text + "\n"))(str(result))
-    if junit_path is not None:
-        deliver(junit(reports), junit_path)
+    try:
+        for path in files:
+            report, file_status = _checked(path, options)
+            reports.append(report)
+            status = max(status, file_status)
+            if "measured" not in report:
+                say(f"cfgen: {report['message']}")
+            elif json:
+                say(report["message"])
+            else:
+                deliver(report["message"] + "\n")
+    finally:  # however the run ends, CI must find no file missing and none left from before
+        if junit_path is not None:
+            rest = [_unchecked(path, "the run ended early") for path in files[len(reports) :]]
+            deliver(junit([*reports, *rest], "cfgen verify"), junit_path)
     if json:
         deliver(as_json({"format": REPORT_FORMAT, "passed": status == 0, "files": reports}))
     raise Exit(status)
+
+
+def _checked(path: Path, options: dict[str, Any]) -> tuple[dict[str, Any], int]:
+    """The report on one file, and the exit status that it calls for."""
+    try:
+        with progress_bar():
+            result = api.verify(path, **options)
+    except CfgenError as error:
+        return _unchecked(path, str(error)), error.status
+    return result.report, int(not result.passed)
+
+
+def _unchecked(path: Path, message: str) -> dict[str, Any]:
+    return {"file": str(path), "passed": False, "message": message}

@@ -14,6 +14,7 @@ _CASTS = {
     "int32": "float_bits",
     "int64": "double_bits",
 }
+_HELPERS = (*_CASTS.values(), "min_uint32", "min_uint64", "complex", "real", "imag", "join")
 
 
 class CListing(Listing):
@@ -28,7 +29,7 @@ class CListing(Listing):
     )
 
     def __init__(self, program: Program, name: str) -> None:
-        super().__init__(program, [name])
+        super().__init__(program, [name, *(f"{name}_{helper}" for helper in _HELPERS)])
         self.name = name
         self.types = MappingProxyType(self.types | {program.format.complex: f"{name}_complex"})
 
@@ -67,7 +68,7 @@ class CListing(Listing):
             return Text(f"{self.name}_{helper}({', '.join(argument.text for argument in args)})")
         if op.code == "cast":
             return Text(f"{self.name}_{_CASTS[op.type]}({args[0].text})")
-        return Text(f"{op.table}[{args[0].text}]")
+        return Text(f"{self.table_names[op.table]}[{args[0].text}]")
 
     def context(self) -> dict[str, object]:
         ops = self.program.ops

@@ -10,6 +10,11 @@ from cfgen.program.ops import Op, Program
 
 _WIDTH = 96  # of an expression's line: with its name and indent it stays within Fortran's 132
 _KINDS = {"float32": "real32", "float64": "real64", "int32": "int32", "int64": "int64"}
+_VAST = 1e30  # adding 1 to it changes nothing, in any precision that hardware has
+_ROUNDING = ("add", "sub", "mul", "div")
+_USED = """y abs aimag cmplx iand ibset ieor int ior kind max merge min real shifta shiftl sign
+size transfer""".split()  # no variable or constant may hide these
+_SUFFIXES = ("mod", "core", "rounded", "array")
 _COMPARISONS = {"less": "<", "equal": "=="}
 _FUNCTIONS = {
     "and": "iand",
@@ -35,7 +40,7 @@ class FortranListing(Listing):
     )
 
     def __init__(self, program: Program, name: str) -> None:
-        super().__init__(program, [name, "y"])
+        super().__init__(program, [name, *_USED, *(f"{name}_{each}" for each in _SUFFIXES)])
 
     def literal(self, value: float | int, kind: str) -> str:
         if kind not in FORMATS:
@@ -49,6 +54,15 @@ class FortranListing(Listing):
         pattern = dtype.bits(value)
         return f"transfer({pattern}_{dtype.integer}, 0.0_{_KINDS[kind]})"
 
+    def expression(self, index: int) -> Text:
+        """Each rounding stands in parentheses: a statement's end does not keep Fortran from
+        rearranging arithmetic.
+        """
+        op, text = self.program.ops[index], super().expression(index)
+        if op.code in _ROUNDING and op.type in FORMATS:
+            return Text(f"({text.text})")
+        return text
+
     def call(self, op: Op, args: list[Text]) -> Text:
         texts = [argument.text for argument in args]
         if op.code in _COMPARISONS:
@@ -56,7 +70,10 @@ class FortranListing(Listing):
                 f"{args[0].within(SUM)} {_COMPARISONS[op.code]} {args[1].within(SUM)}", OTHER
             )
         if op.code == "umin":
-            return Text(f"merge({texts[0]}, {texts[1]}, blt({texts[0]}, {texts[1]}))")
+            # Flipping the top bit turns the unsigned order into the signed one. Of `merge`,
+            # gfortran would make a branch, and the loop would stay scalar.
+            top = self.literal(-(1 << int(op.type[3:]) - 1), op.type)
+            return Text(f"ieor(min(ieor({texts[0]}, {top}), ieor({texts[1]}, {top})), {top})")
         if op.code == "select":
             return Text(f"merge({texts[1]}, {texts[2]}, {texts[0]})")
         if op.code == "convert":
@@ -66,22 +83,26 @@ class FortranListing(Listing):
         if op.code == "complex":
             return Text(f"cmplx({', '.join(texts)}, {_KINDS[self.program.format.name]})")
         if op.code == "lookup":
-            return Text(f"{op.table}({texts[0]})")
+            return Text(f"{self.table_names[op.table]}({texts[0]})")
         if op.code in ("shl", "shr"):
             texts[1] = texts[1].partition("_")[0]
         function = f"c_fma{op.type[5:]}" if op.code == "fma" else _FUNCTIONS.get(op.code, op.code)
         return Text(f"{function}({', '.join(texts)})")
 
     def context(self) -> dict[str, object]:
-        ops = self.program.ops
+        ops, dtype = self.program.ops, self.program.format.name
         variables: dict[str, list[str]] = {}
         for statement in self.statements():
             if statement.is_first:
                 variables.setdefault(statement.type, []).append(statement.name)
-        kinds = {op.type for op in ops} & set(_KINDS)
+        kinds = {"int64", dtype, *(op.type for op in ops)} & set(_KINDS)
         spelled = " ".join(self.literal(value, op.type) for op in ops for value in op.floats)
         kinds |= {kind for kind in ("int32", "int64") if kind in spelled}
         return super().context() | {
+            "is_complex": ops[0].type not in FORMATS,
+            "part_type": self.types[dtype],
+            "one": self.literal(1.0, dtype),
+            "vast": self.literal(_VAST, dtype),
             "kinds": sorted(_KINDS[kind] for kind in kinds),
             "variables": [
                 {"type": kind, "names": _wrapped(", ".join(names))}

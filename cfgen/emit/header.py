@@ -10,14 +10,12 @@ from cfgen.design.kernel import Design, Figure
 from cfgen.emit.claim import claim_lines
 from cfgen.emit.listing import shortest_decimal
 from cfgen.emit.seal import PLACEHOLDER
+from cfgen.problem.problem import Problem
+from cfgen.program.accuracy import served_range
+from cfgen.program.interpreter import run
 
 _WIDTH = 76
 _DIGITS = 4
-_OUTSIDE = {
-    "unchecked": "For any other x the result is unchecked.",
-    "clamp": "Any other x gets the result of the nearer end, and NaN gets NaN.",
-    "nan": "Any other x gets NaN.",
-}
 
 
 def rounded_up(value: float, digits: int = _DIGITS) -> str:
@@ -81,14 +79,53 @@ def _scope(design: Design) -> str:
         *[f"Infinity, and any true value that overflows, count as 2^{dtype.max_exponent + 1}."]
         * any(y == math.inf for _, y in design.specials),
         *([f"Special values: {', '.join(f'{x}->{y}' for x, y in specials)}."] if specials else []),
-        _OUTSIDE[design.outside],
+        *_beyond(design),
     ]
     return " ".join(sentences)
 
 
+def _beyond(design: Design) -> list[str]:
+    """What the arguments get that the figures do not cover."""
+    if design.outside == "unchecked":
+        return ["For any other x the result is unchecked."]
+    assert design.valid is not None
+    served = _served(design)
+    sentences = [
+        _open_end(design, last, end)
+        for last, end in zip(design.valid, served, strict=True)
+        if math.isinf(end) and end not in dict(design.specials)
+    ]
+    if served == (-math.inf, math.inf):
+        return [*sentences, "NaN gets NaN."]
+    if design.outside == "nan":
+        return [*sentences, "Any other x gets NaN."]
+    return [*sentences, "Any other x gets the result of the nearer end, and NaN gets NaN."]
+
+
+def _open_end(design: Design, last: float, infinity: float) -> str:
+    """The guard passes on all from the last argument that the figures cover to the infinite end."""
+    dtype = design.program.format
+    result = float(run(design.program, infinity)[0])
+    about = f"about {result:.6g}" if math.isfinite(result) else repr(result)
+    if abs(last) == dtype.largest:
+        return f"The guard passes on {infinity}, which gets {about}."
+    return (
+        f"The guard passes on any x from {shortest_decimal(last, dtype.name)} to {infinity}, "
+        f"with an unchecked result; {infinity} gets {about}."
+    )
+
+
+def _served(design: Design) -> tuple[float, float]:
+    assert isinstance(design.problem, Problem) and design.valid is not None
+    return served_range(design.problem.interval, design.valid)
+
+
 def _specials(design: Design) -> list[list[str]]:
-    """They are promised only where the arguments outside the range are left alone."""
-    pairs = design.specials if design.outside == "unchecked" else ()
+    """Behind a guard, they are promised only for the arguments that it passes on."""
+    pairs = design.specials
+    if design.outside != "unchecked":
+        low, high = _served(design)
+        pairs = tuple((x, y) for x, y in pairs if low <= x <= high)
     return [[repr(value) for value in pair] for pair in pairs]
 
 

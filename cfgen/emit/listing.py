@@ -2,6 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Collection, Iterator
+from itertools import count
 from types import MappingProxyType
 from typing import ClassVar, NamedTuple
 
@@ -56,6 +57,24 @@ def shortest_decimal(value: float, kind: str) -> str:
     return repr(float(np.format_float_scientific(np.dtype(kind).type(value), unique=True)))
 
 
+def table_names(program: Program, reserved: Collection[str]) -> dict[str, str]:
+    """What the code calls each table: its own name, with a number if that is taken."""
+    taken = {name.lower() for name in reserved}
+    names: dict[str, str] = {}
+    for op in program.ops:
+        if op.code == "lookup" and op.table not in names:
+            options = _numbered(op.table)
+            names[op.table] = next(name for name in options if name.lower() not in taken)
+            taken.add(names[op.table].lower())
+    return names
+
+
+def _numbered(stem: str) -> Iterator[str]:
+    yield stem
+    for k in count(1):
+        yield f"{stem}_{k}"
+
+
 def variable_names(program: Program, reserved: Collection[str]) -> dict[int, str]:
     """A name for each value that needs one. A name is reused only once its old value is dead."""
     taken = {name.lower() for name in reserved}
@@ -80,8 +99,7 @@ def variable_names(program: Program, reserved: Collection[str]) -> dict[int, str
 
     for index, op in enumerate(program.ops):
         if op.name or (len(program.readers[index]) > 1 and op.code != "const"):
-            stem = op.name or "term"
-            options = (stem, *(f"{stem}_{k}" for k in range(1, len(program.ops) + 2)))
+            options = _numbered(op.name or "term")
             names[index] = (
                 "x" if index == 0 else next(name for name in options if is_free(name, index))
             )
@@ -97,7 +115,8 @@ class Listing(ABC):
 
     def __init__(self, program: Program, reserved: Collection[str]) -> None:
         self.program = program
-        self.names = variable_names(program, reserved)
+        self.table_names = table_names(program, reserved)
+        self.names = variable_names(program, [*reserved, *self.table_names.values()])
 
     @abstractmethod
     def literal(self, value: float | int, kind: str) -> str:
@@ -131,7 +150,8 @@ class Listing(ABC):
                 entries = [self.literal(entry, op.type) for entry in op.value]
                 starts = range(0, len(entries), self.table_columns)
                 rows = [", ".join(entries[start : start + self.table_columns]) for start in starts]
-                found[op.table] = Table(op.table, self.types[op.type], len(entries), rows)
+                name = self.table_names[op.table]
+                found[name] = Table(name, self.types[op.type], len(entries), rows)
         return list(found.values())
 
     def statements(self) -> list[Statement]:

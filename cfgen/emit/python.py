@@ -30,7 +30,7 @@ class PythonListing(Listing):
     types = MappingProxyType({kind: f"np.{kind}" for kind in _TYPES})
 
     def __init__(self, program: Program, name: str) -> None:
-        super().__init__(program, [name, "y", "np"])
+        super().__init__(program, [name, "y", "np", "block"])
         for index, op in enumerate(program.ops):
             if op.code == "const" and op.name:
                 self.names[index] = "_" + self.names[index].upper()
@@ -135,7 +135,8 @@ class _Block:
                 f"out={target}{unsigned})"
             ]
         if op.code == "lookup":
-            return [f'np.take(_{op.table.upper()}, {args[0]}, out={target}, mode="clip")']
+            table = "_" + self.listing.table_names[op.table].upper()
+            return [f'np.take({table}, {args[0]}, out={target}, mode="clip")']
         if op.code == "select":
             default = [] if args[2] == target else [f"{target}[...] = {args[2]}"]
             return [*default, f"np.copyto({target}, {args[1]}, where={args[0]})"]

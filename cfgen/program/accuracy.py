@@ -12,13 +12,16 @@ from cfgen.balls import NAN, ONE, ball, log2_size, power_of_two, precision
 from cfgen.errors import InputError
 from cfgen.problem.interval import Interval, constant_value
 from cfgen.problem.problem import Problem
+from cfgen.problem.target import Target
 from cfgen.problem.taylor import taylor
 from cfgen.program.formats import Format
 from cfgen.program.interpreter import Array
 
 REFERENCE_BITS = 128
 _SIDE_BITS = (400, 1200, 2400)  # enough for 1 - x^2 at the least double
-_GOOD_BITS = 100  # a reference with fewer is computed again
+_GOOD_BITS = 47  # beyond the dtype's: a reference with fewer is computed again
+_FAIR_BITS = 10  # and in the end it must tell a thousandth of an ulp
+_SETTLED = 2.0**-8  # if the first bits outlast cancellation, doubling adds a hundred good ones
 _RESOLVING_BITS = (REFERENCE_BITS, 1024, 8192)  # `Formula.value` goes up to eight times each
 _VAST = 1e4
 _REACHES = [math.inf, 800.0, 110.0, 20.0, 4.0, 1.0, 1.0]
@@ -63,12 +66,14 @@ class Reference:
         with precision(REFERENCE_BITS):
             for point in inputs.tolist():
                 x = arb(point)
-                value = _resolved(problem, x, dtype)
+                value = resolved(problem, problem.f, x, dtype)
                 if not abs(value.mid()) < self.ceiling:
                     value = self.ceiling * value.mid().sgn()
                 weight = ONE
                 if problem.weight is not None:
-                    weight = value if problem.weight is problem.f else problem.at(problem.weight, x)
+                    weight = value
+                    if problem.weight is not problem.f:
+                        weight = resolved(problem, problem.weight, x, dtype)
                     weight = max(abs(weight).mid(), normal)
                 self.rows.append((point, value, weight))
 
@@ -90,11 +95,12 @@ class Reference:
     def _ulp(self, x: float, value: arb) -> arb:
         """Where f is all but a power of two, more bits tell which side; failing that, the lower."""
         size, dtype = log2_size(value), self.dtype
-        is_open = log2_size(value.abs_lower()) < log2_size(value.abs_upper())
+        least = log2_size(value.abs_lower())
+        is_open = least < log2_size(value.abs_upper())
         for bits in _SIDE_BITS if is_open and self.problem.f.tree else ():
             with precision(bits):
                 value = self.problem.at(self.problem.f, arb(x))
-                size = log2_size(value.abs_lower())
+                size = max(log2_size(value.abs_lower()), least)
                 if log2_size(value.abs_upper()) == size:
                     break
         return power_of_two(
@@ -102,15 +108,62 @@ class Reference:
         )
 
 
-def _resolved(problem: Problem, x: arb, dtype: Format) -> arb:
-    """f(x), with more bits while its formula cancels. What is left unknown stays in the radius."""
-    negligible = power_of_two(dtype.tiniest_exponent - _GOOD_BITS)
+def resolved(problem: Problem, target: Target, x: arb, dtype: Format) -> arb:
+    """f or the weight at x, with more bits while its formula cancels.
+
+    What is left unknown stays in the radius. Raises InputError if that could hide an error.
+    """
+    if target.in_double:
+        return problem.at(target, x)
     for bits in _RESOLVING_BITS:
-        with precision(bits):
-            value = problem.at(problem.f, x)
-        if problem.in_double or value.rel_accuracy_bits() > _GOOD_BITS or value.rad() < negligible:
-            break
+        value = _enclosure(target, x, bits)
+        if _is_resolved(value, dtype):
+            return value
+    if not value.is_finite():  # x is a point such as 0/0, and not merely close to one
+        for bits in _RESOLVING_BITS[:-1]:
+            value = _limit(problem, target, x, bits)
+            if _is_resolved(value, dtype):
+                break
+    if not _is_resolved(value, dtype, _FAIR_BITS):
+        raise InputError(
+            f"{target.text} cannot be evaluated accurately at {float(x)!r}, "
+            "since too much cancels; rewrite the expression"
+        )
     return value
+
+
+def _is_resolved(value: arb, dtype: Format, spare_bits: int = _GOOD_BITS) -> bool:
+    """Whether the ball is narrower than an ulp by `spare_bits`, or is sure to overflow."""
+    return (
+        value.rel_accuracy_bits() > dtype.digits + spare_bits
+        or value.rad() < power_of_two(dtype.tiniest_exponent - spare_bits)
+        or value.abs_lower() > power_of_two(dtype.max_exponent + 1)
+    ) and value.is_finite()
+
+
+def _enclosure(target: Target, x: arb, bits: int) -> arb:
+    """A Python function gives no radius, so it is evaluated again with twice the bits."""
+    with precision(bits):
+        value = target.value(x)
+    if target.tree is not None:
+        return value
+    with precision(2 * bits):
+        finer = target.value(x)
+        if finer.is_zero() and not x.is_zero() and bits == REFERENCE_BITS:
+            return NAN  # all its bits may have cancelled
+        change = (finer - value).abs_upper()
+        if change < abs(finer) * _SETTLED:
+            return finer
+        return finer + arb(0, change)
+
+
+def _limit(problem: Problem, target: Target, x: arb, bits: int) -> arb:
+    """The value very close to x. How far it is from a less close one counts as its radius."""
+    with precision(bits):
+        close = problem.at(target, x)
+    with precision(2 * bits):
+        closer = problem.at(target, x)
+        return closer + arb(0, (closer - close).abs_upper())
 
 
 def float_range(problem: Problem, dtype: Format, far: float | None = None) -> tuple[float, float]:

@@ -100,7 +100,7 @@ void array_form(const float *a, const float *b, const float *c, float *y)
 _PROTOTYPES = "#include <stddef.h>\nfloat k(float);\nvoid k_array(const float *, float *, size_t);"
 
 
-def assert_callers_are_kept_apart(path):
+def assert_callers_are_kept_apart(path, ulps=0):
     """k(a*b) - k(x) is 0 where x is the rounded product, unless a product crosses the call."""
     library = ctypes.CDLL(str(path))
     a = np.random.default_rng(0).uniform(0.5, 2, 512).astype(np.float32)
@@ -110,7 +110,7 @@ def assert_callers_are_kept_apart(path):
     assert c == pytest.approx(np.log(x.astype(float)), rel=1e-5, abs=0)
     for entry in (library.scalar_form, library.array_form):
         entry(*(ctypes.c_void_p(each.ctypes.data) for each in (a, b, c, y)))
-        assert not y.any()
+        assert (abs(y) <= ulps * np.spacing(abs(c))).all()
 
 
 @pytest.mark.parametrize("level", ["-O2", "-O3"])
@@ -126,6 +126,56 @@ def test_c_callers_are_not_fused_with_the_kernel(cc, form, level, tmp_path):
     shared = ["-shared", "-fPIC", "-fno-semantic-interposition", "-o", "use.so"]
     compilers.call(compilers.tool(cc), level, *FUSING, *shared, "use.c", *more, cwd=tmp_path)
     assert_callers_are_kept_apart(tmp_path / "use.so")
+
+
+_FORTRAN_CALLERS = """
+subroutine plain(x, y) bind(c)
+  use k_mod
+  real :: x(512), y(512)
+  call k_array(x, y)
+end subroutine
+subroutine scalar_form(a, b, c, y) bind(c)
+  use k_mod
+  real :: a(512), b(512), c(512), y(512)
+  y = k(a * b) - c
+end subroutine
+subroutine array_form(a, b, c, y) bind(c)
+  use k_mod
+  real :: a(8, 64), b(8, 64), c(8, 64), y(8, 64), x(8), results(8)
+  do i = 1, 64
+    x = a(:, i) * b(:, i)
+    call k_array(x, results)
+    y(:, i) = results - c(:, i)
+  end do
+end subroutine
+"""
+
+
+@pytest.mark.parametrize("level", ["-O2", "-O3"])
+def test_fortran_callers_are_not_fused_with_the_kernel(level, tmp_path):
+    (tmp_path / "use.f90").write_text(log_near_one().source("fortran") + _FORTRAN_CALLERS)
+    inlining = ["-fno-semantic-interposition", "--param=max-inline-insns-auto=500"]
+    flags = [level, *FUSING, *inlining, "-shared", "-fPIC"]
+    compilers.call(compilers.tool("gfortran"), *flags, "use.f90", "-o", "use.so", cwd=tmp_path)
+    # The scalar and the vector code fuse the kernel's own sums differently, by an ulp or two.
+    assert_callers_are_kept_apart(tmp_path / "use.so", ulps=4)
+
+
+@pytest.mark.parametrize("level", ["-O2", "-O3 -march=native"])
+def test_fortran_does_not_rely_on_statement_boundaries(level, tmp_path):
+    loose = "-fassociative-math -fno-signed-zeros -fno-trapping-math -fprotect-parens"
+    flags = f"{level} {loose} -ffp-contract=off".split()
+    x = np.linspace(-700, 700, 1001)
+    for y in compilers.outputs(whole_exp(), "fortran", x, tmp_path, flags):
+        assert y.tobytes() == whole_exp()(x).tobytes()
+        assert y == pytest.approx(np.exp(x), rel=1e-15, abs=0)
+
+
+def test_the_fortran_array_form_vectorises(tmp_path):
+    (tmp_path / "k.f90").write_text(whole_exp().source("fortran"))
+    target = ["-march=haswell"] if platform.machine() == "x86_64" else []
+    command = [compilers.tool("gfortran"), "-O3", *target, "-fopt-info-vec", "-c", "k.f90"]
+    assert "loop vectorized" in compilers.call(*command, cwd=tmp_path)
 
 
 @pytest.mark.parametrize("cc", ["gcc", "clang"])
