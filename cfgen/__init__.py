@@ -13,10 +13,11 @@ from cfgen.errors import CfgenError, InputError, NotMetError, ToolError
 from cfgen.version import __version__
 
 if TYPE_CHECKING:
-    from cfgen.api import bench, build, fit, table, verify
+    from cfgen.api import bench, build, fit, prove, table, verify
     from cfgen.batch import make
     from cfgen.results.approximant import Approximant
     from cfgen.results.kernel import Kernel
+    from cfgen.results.proof import Proof
     from cfgen.results.table import Table
     from cfgen.results.verification import Verification
 
@@ -26,9 +27,11 @@ _HOMES = {
     "build": "api",
     "bench": "api",
     "make": "batch",
+    "prove": "api",
     "table": "api",
     "verify": "api",
     "Verification": "results.verification",
+    "Proof": "results.proof",
     "Table": "results.table",
     "Approximant": "results.approximant",
     "Kernel": "results.kernel",
@@ -40,6 +43,7 @@ __all__ = [
     "InputError",
     "Kernel",
     "NotMetError",
+    "Proof",
     "Table",
     "ToolError",
     "Verification",
@@ -48,6 +52,7 @@ __all__ = [
     "build",
     "fit",
     "make",
+    "prove",
     "table",
     "verify",
 ]

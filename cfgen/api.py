@@ -10,6 +10,7 @@ from cfgen.errors import NotMetError
 from cfgen.options import (
     BuildOptions,
     FitOptions,
+    ProveOptions,
     TableOptions,
     VerifyOptions,
     checked,
@@ -24,6 +25,7 @@ if TYPE_CHECKING:
     from cfgen.design.kernel import Design
     from cfgen.problem.disk import DiskProblem
     from cfgen.results.kernel import Kernel
+    from cfgen.results.proof import Proof
     from cfgen.results.table import Table
     from cfgen.results.verification import Verification
 
@@ -96,6 +98,20 @@ def verify(file: "str | PathLike[str]", **options: Unpack[VerifyOptions]) -> "Ve
     flags = split_flags(given.get("cflags"), "--cflags")
     subject = read_subject(Path(file), given)
     return Verification(verify_subject(subject, flags, bool(given.get("exhaustive"))))
+
+
+def prove(file: "str | PathLike[str]", **options: Unpack[ProveOptions]) -> "Proof":
+    """Read the C source in `file`, and prove the claim in its header. Nothing is executed.
+
+    The keywords are the flags of `cfgen prove`; they replace the header's claim, or state one for
+    code that cfgen did not write. Raises InputError, with the line, for code that cannot be read.
+    A claim that is not proved is no exception: look at the result's `passed`.
+    """
+    from cfgen.check.prove import prove_subject
+    from cfgen.check.subject import read_subject
+    from cfgen.results.proof import Proof
+
+    return Proof(prove_subject(read_subject(Path(file), checked(options, ProveOptions))))
 
 
 def bench(file: "str | PathLike[str]", *, cflags: str | None = None) -> dict[str, Any]:

@@ -61,11 +61,9 @@ class BuildOptions(FitOptions, total=False):
     templates: str | PathLike[str] | None
 
 
-class VerifyOptions(TypedDict, total=False):
-    """What `verify` takes beside the file."""
+class ProveOptions(TypedDict, total=False):
+    """What `prove` takes beside the file."""
 
-    exhaustive: bool | None
-    cflags: str | None
     symbol: str | None
     function: object
     interval: object
@@ -75,6 +73,13 @@ class VerifyOptions(TypedDict, total=False):
     tol: float | None
     bits: float | None
     ulp: float | None
+
+
+class VerifyOptions(ProveOptions, total=False):
+    """What `verify` takes beside the file."""
+
+    exhaustive: bool | None
+    cflags: str | None
 
 
 _CHOICES = {

@@ -40,7 +40,7 @@ def test_links_lead_somewhere(page):
     assert [link for link in links if not (page.parent / link).exists()] == []
 
 
-@pytest.mark.parametrize("command", ["fit", "build", "verify", "make", "table", "bench"])
+@pytest.mark.parametrize("command", ["fit", "build", "verify", "prove", "make", "table", "bench"])
 def test_the_reference_has_every_flag(cli, command):
     flags = set(re.findall(r"--[a-z][a-z-]+", cli(f"{command} --help").out)) - {"--help"}
     assert flags

@@ -13,7 +13,7 @@ from cfgen import __version__
 from cfgen.cli.arguments import repaired
 from cfgen.errors import CfgenError
 
-COMMANDS = ("fit", "build", "verify", "make", "table", "bench", "functions")
+COMMANDS = ("fit", "build", "verify", "prove", "make", "table", "bench", "functions")
 """Each is the function `command` of the module of that name."""
 
 

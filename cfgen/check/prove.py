@@ -1,0 +1,68 @@
+"""A C file's claim, given to the checker with the program that the file holds."""
+
+import math
+from dataclasses import dataclass
+from fractions import Fraction
+
+from cfgen.check.counterexample import worst_found
+from cfgen.check.subject import Subject
+from cfgen.errors import InputError
+from cfgen.problem.problem import Problem
+from cfgen.program.accuracy import Measurement
+from cfgen.proof.checker import Claim, Verdict, check
+from cfgen.reader.read import read_program
+
+
+@dataclass(frozen=True)
+class Attempt:
+    """What came of trying to prove a file."""
+
+    subject: Subject
+    verdict: Verdict
+    passed: bool
+    measured: Measurement | None = None
+    """The worst inputs that a search found. It is made only if a bound exceeds its claim."""
+
+
+def is_within(figure: float, claim: float | None) -> bool:
+    return claim is None or (figure <= claim and math.isfinite(figure))
+
+
+def prove_subject(subject: Subject) -> Attempt:
+    path, problem = subject.path, subject.problem
+    if subject.lang != "c":
+        raise InputError(f"prove reads only C, and {path} is {subject.lang.title()}; use verify")
+    if not isinstance(problem, Problem) or subject.valid is None:
+        raise InputError(f"{path} is a kernel on a disk, which prove does not read; use verify")
+    if not problem.is_formula:
+        raise InputError("a proof needs the function and the weight as expressions, not as code")
+    if subject.error is None and subject.ulp is None:
+        raise InputError(f"there is no claim to prove of {path}; give --ulp, --tol or --bits")
+    program = read_program(subject.text, subject.symbol, path)
+    if program.format != subject.dtype:
+        raise InputError(
+            f"{path}, line {program.ops[0].line}: {subject.symbol} takes {program.format.name}, "
+            f"and the claim is for {subject.dtype.name}; give --dtype {program.format.name}"
+        )
+    claim = Claim(
+        problem,
+        subject.valid,
+        error=subject.error,
+        ulp=subject.ulp,
+        specials=subject.specials,
+        outside=subject.outside,
+        served=subject.served,
+    )
+    verdict = check(program, claim)
+    if is_within(verdict.error.value, claim.error) and is_within(verdict.ulp.value, claim.ulp):
+        return Attempt(subject, verdict, passed=not verdict.broken)
+    if problem.interval.is_finite and math.isinf(verdict.error.value):
+        _require_continuous(problem, subject.valid)
+    peaks = [verdict.error.peak, verdict.ulp.peak]
+    measured = worst_found(program, problem, subject.valid, peaks)
+    return Attempt(subject, verdict, passed=False, measured=measured)
+
+
+def _require_continuous(problem: Problem, valid: tuple[float, float]) -> None:
+    """Raise InputError if f has a pole or is not real there: then the claim is at fault."""
+    _ = problem.on(Fraction(valid[0]), Fraction(valid[1])).singularities

@@ -1,0 +1,121 @@
+"""The outcome that `prove` returns."""
+
+import math
+from typing import Any
+
+from cfgen.check.prove import Attempt, is_within
+from cfgen.emit.header import rounded_up
+from cfgen.program.accuracy import Sample
+from cfgen.proof.checker import Bound
+from cfgen.results.approximant import finite
+
+_DIGITS = 6  # as in a header's claim, so that a bound within a claim is not printed above it
+_REFERENCE_NOISE = 1e-12  # of a claim: a measured error is a double, and may be rounded up
+
+
+class Proof:
+    """Whether a file's claim was proved. `str` tells the bounds; its truth value is `passed`."""
+
+    def __init__(self, attempt: Attempt) -> None:
+        self._attempt = attempt
+        self.passed = attempt.passed
+
+    def __bool__(self) -> bool:
+        return self.passed
+
+    @property
+    def report(self) -> dict[str, Any]:
+        """Everything, as plain data for JSON. A figure that is not known or not finite is None."""
+        subject, verdict = self._attempt.subject, self._attempt.verdict
+        measured = self._attempt.measured
+        counterexample = self._counterexample()
+        return {
+            "file": str(subject.path),
+            "name": subject.symbol,
+            "problem": subject.problem.describe(),
+            "dtype": subject.dtype.name,
+            "passed": self.passed,
+            "claim": {"error": subject.error, "ulp": subject.ulp},
+            "bound": {"error": finite(verdict.error.value), "ulp": finite(verdict.ulp.value)},
+            "peak": {"error": finite(verdict.error.peak), "ulp": finite(verdict.ulp.peak)},
+            "measured": measured
+            and {
+                "error": finite(measured.worst.error),
+                "ulp": finite(measured.worst_ulp.ulp),
+                "worst_input": measured.worst.x,
+                "samples": measured.samples,
+            },
+            "counterexample": counterexample
+            and {
+                "input": counterexample.x,
+                "obtained": repr(counterexample.obtained),
+                "expected": _expected(counterexample),
+            },
+            "message": str(self),
+        }
+
+    def _counterexample(self) -> Sample | None:
+        subject, measured = self._attempt.subject, self._attempt.measured
+        if measured and _breaks(measured.worst_ulp.ulp, subject.ulp):
+            return measured.worst_ulp
+        if measured and _breaks(measured.worst.error, subject.error):
+            return measured.worst
+        return None
+
+    def __str__(self) -> str:
+        subject, verdict = self._attempt.subject, self._attempt.verdict
+        lines = []
+        if subject.error is not None:
+            lines.append(_stated(f"{subject.problem.measure} error", verdict.error, subject.error))
+        if subject.ulp is not None:
+            lines.append(_stated("error in ulps", verdict.ulp, subject.ulp))
+        if not self.passed:
+            lines += [text for text in (verdict.reason, *verdict.broken) if text]
+            lines += self._search()
+        title = (
+            f"{'PASS' if self.passed else 'FAIL'} {subject.path}: {subject.symbol} against "
+            f"{subject.problem.text} on {subject.problem.domain}"
+        )
+        return "\n  ".join([title, *lines])
+
+    __repr__ = __str__
+
+    def _search(self) -> list[str]:
+        measured, sample = self._attempt.measured, self._counterexample()
+        measure = self._attempt.subject.problem.measure
+        if sample is not None:
+            return [
+                f"this input breaks the claim: {_spelled(sample.x.real)}",
+                f"  obtained {sample.obtained!r}",
+                f"  expected {_expected(sample)}",
+                f"  {measure} error {sample.error:.6g}, {sample.ulp:.6g} ulp",
+            ]
+        if measured is not None:
+            return [
+                f"none of {measured.samples} inputs breaks the claim, so it may yet be true",
+                f"  the worst reach {measure} error {measured.worst.error:.6g}, "
+                f"{measured.worst_ulp.ulp:.6g} ulp",
+            ]
+        return []
+
+
+def _breaks(found: float, claim: float | None) -> bool:
+    return not is_within(found * (1 - _REFERENCE_NOISE), claim)
+
+
+def _stated(title: str, bound: Bound, claim: float) -> str:
+    peak = f" near {_spelled(bound.peak)}" if math.isfinite(bound.peak) else ""
+    if not math.isfinite(bound.value):
+        return f"{title}: NO BOUND{peak}; the claim is {claim:.6g}"
+    text = f"{title} at most {rounded_up(bound.value, _DIGITS)} (proved)"
+    if is_within(bound.value, claim):
+        return f"{text}, within the claim of {claim:.6g}"
+    return f"{text}, ABOVE the claim of {claim:.6g}" + (f"; it peaks{peak}" if peak else "")
+
+
+def _spelled(x: float) -> str:
+    return f"{float(x)!r} ({float(x).hex()})"
+
+
+def _expected(sample: Sample) -> str:
+    return str(sample.expected.real.mid().str(21, radius=False))
