@@ -39,6 +39,7 @@ def prepare(problem: Problem, shape: Shape) -> Setting:
     """Raise the current precision until the Chebyshev-Padé residual, a guess at the error,
     shows.
     """
+    space = space_of(problem, shape)
     curve = Curve(problem)
     m, n = max(shape.m - problem.factor.degree(), 0), shape.n
     overhead = _GUARD_BITS + _BITS_PER_DEGREE * (m + n) + problem.interval.narrowness
@@ -72,7 +73,7 @@ def prepare(problem: Problem, shape: Shape) -> Setting:
         )
         if lower.residual < noise * _ABRUPT:
             raise below_double(float(noise))
-    return Setting(curve, space_of(problem, shape), expansion, _parity(curve, frame), exact)
+    return Setting(curve, space, expansion, _parity(curve, frame), exact)
 
 
 def _same_type(first: Pade, second: Pade) -> bool:

@@ -1,7 +1,7 @@
 """From a problem and a shape to a checked approximant, by the method asked for."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import partial
@@ -23,6 +23,11 @@ from cfgen.problem.problem import Problem
 from cfgen.problem.shape import Shape
 from cfgen.problem.shape_options import symmetrised
 from cfgen.problem.symmetry import sampled_parity
+
+HALF_LINE_TAKES_NO_SHAPE = (
+    "a half-infinite interval needs m = n with all powers, and takes no parity, fixed "
+    "coefficient or exact value; drop those, or use a finite interval"
+)
 
 _SETTLED_LEVEL = 0.99  # Franke's stopping rule can also fire on a curve that does not alternate
 
@@ -95,7 +100,9 @@ def _folded(
 def _on_half_line(problem: Problem, shape: Shape, method: Method, hints: Sequence[Fraction]) -> Fit:
     """Solve in the variable of a Möbius map. `hints` are values of that variable."""
     mobius, finite = mapped(problem)
-    if shape.m != shape.n or not shape.is_plain:
+    if not shape.is_plain:
+        raise InputError(HALF_LINE_TAKES_NO_SHAPE)
+    if shape.m != shape.n:
         raise InputError(
             f"a half-infinite interval needs m = n with all powers, as in -m {shape.m} -n {shape.m}"
         )
@@ -200,19 +207,15 @@ def _normalised(
     if q[power] == 0:
         power = next(k for k, term in enumerate(q.coeffs()) if term != 0)
     p, q = (poly * (rational(value) / q[power]) for poly in (p, q))
-    if not shape.is_tied_to_zero:
-        return p, q
-    top, bottom = (
-        exact_poly(
-            dict(fixed).get(k, term) if k in powers else 0
-            for k, term in enumerate(fractions(poly, max(powers) + 1))
-        )
-        for poly, powers, fixed in (
-            (p, shape.powers, shape.fixed),
-            (q, shape.den_powers, shape.den_fixed),
-        )
+    return _with_values(p, shape.m, shape.prescribed), _with_values(
+        q, shape.n, shape.den_prescribed
     )
-    return top, bottom
+
+
+def _with_values(poly: fmpq_poly, degree: int, values: Mapping[int, Fraction]) -> fmpq_poly:
+    """The polynomial with these coefficients, by their power, in place of its own."""
+    terms = fractions(poly, degree + 1)
+    return exact_poly(values.get(power, term) for power, term in enumerate(terms))
 
 
 def _exact_fit(problem: Problem, shape: Shape, setting: Setting, method: Method) -> Fit | None:
@@ -226,6 +229,9 @@ def _exact_fit(problem: Problem, shape: Shape, setting: Setting, method: Method)
     p, q = round_poly(p // problem.factor, digits), round_poly(q, digits)
     error, size = _sampled_error(setting, p, q, 32 if method.is_quick else 1)
     p *= problem.factor
+    if not any(zero.point for zero in problem.zeros):
+        p = _with_values(p, shape.m, shape.prescribed)
+    q = _with_values(q, shape.n, shape.den_prescribed)
     misses_value = any(
         abs(value_at(p, x) - y * value_at(q, x)) > abs(y) * noise for x, y in shape.exact
     )

@@ -166,8 +166,7 @@ def _coefficient_rows(space: Space, problem: Problem, shape: Shape) -> list[Row]
         return tuple(weights.get(power, Fraction(0)) / scale**power for power in space.den_powers)
 
     rows = []
-    absent = {power: Fraction(0) for power in range(shape.m + 1) if power not in shape.powers}
-    for power, value in (absent | dict(shape.fixed)).items():
+    for power, value in shape.prescribed.items():
         top = tuple(
             factor[power - k] / scale**k if 0 <= power - k < len(factor) else Fraction(0)
             for k in space.powers

@@ -9,6 +9,7 @@ from flint import arb, arb_poly
 
 from cfgen.approx.fit import Fit
 from cfgen.balls import ball, fraction, largest, precision
+from cfgen.errors import InputError
 from cfgen.polynomials import as_balls
 from cfgen.program.form import Form, Variable, root_factor
 from cfgen.program.formats import Format, floor_log2
@@ -89,7 +90,16 @@ def _about(fit: Fit, centre: Fraction, dtype: Format) -> Form:
 
 
 def chebyshev_layout(fit: Fit, dtype: Format) -> Layout:
+    """In Chebyshev polynomials of the interval; of a symmetric one if a parity must be kept."""
+    if not fit.shape.suits_chebyshev:
+        raise InputError(
+            "--scheme clenshaw rounds the coefficients of Chebyshev polynomials, so it cannot "
+            "keep a fixed or missing power of x; use --scheme horner, or --exact-at for a value"
+        )
     low, high = fit.problem.interval.inner
+    if fit.shape.prescribed or fit.shape.den_prescribed:
+        high = max(-low, high)
+        low = -high
     centre = dtype.round((low + high) / 2)
     variable = Variable("chebyshev", centre, dtype.round(1 / max(high - centre, centre - low)))
     roots = tuple(zero.point for zero in fit.problem.zeros for _ in range(zero.order))
@@ -137,7 +147,7 @@ def _form(fit: Fit, variable: Variable, roots: tuple[Fraction, ...]) -> Form:
     top = variable.coefficients(fit.numerator // root_factor(roots))
     bottom = variable.coefficients(fit.denominator)
     unit = Fraction(1)
-    if not fit.shape.is_tied_to_zero or len(bottom) == 1:
+    if not fit.shape.is_tied_to_zero or (len(bottom) == 1 and not fit.shape.den_fixed):
         unit = next(value for value in bottom if value)
     return Form(variable, tuple(v / unit for v in top), tuple(v / unit for v in bottom), roots)
 

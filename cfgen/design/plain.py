@@ -1,18 +1,14 @@
 """The kernel of one given approximant, without a budget."""
 
 from dataclasses import replace
-from fractions import Fraction
 
 from cfgen.approx.fit import Fit
-from cfgen.design.coefficients import Slot
 from cfgen.design.kernel import Design
 from cfgen.design.layout import HARMLESS, Layout, choose_layout
-from cfgen.design.single import Trial, finished, single_trial
+from cfgen.design.single import Trial, exact_lead_trial, finished, single_trial
 from cfgen.errors import NotMetError
 from cfgen.program.accuracy import float_range
 from cfgen.program.evaluation import Style
-from cfgen.program.form import Form
-from cfgen.program.formats import is_power_of_two
 
 _SAME_COEFFICIENT_ERROR = 1.003  # a shape that the user spelled out keeps its best coefficients
 
@@ -46,10 +42,7 @@ def design_plain(fit: Fit, style: Style) -> Design:
 def _with_leading_term_last(
     fit: Fit, layout: Layout, plain: Trial, valid: tuple[float, float]
 ) -> Trial | None:
-    """c*t^k + R/Q in place of P/Q, if that is more accurate.
-
-    For a power of two c, P and Q can be chosen so that R = P - c*t^k*Q is exact too.
-    """
+    """c*t^k + R/Q in place of P/Q, if that is more accurate."""
     exact, style = layout.form, plain.style
     if (
         exact.is_polynomial
@@ -58,34 +51,11 @@ def _with_leading_term_last(
         or not exact.denominator[0]
     ):
         return None
-    power, lead = next(
-        ((k, c) for k, c in enumerate(plain.pieces[0].form.numerator) if c), (0, Fraction(0))
-    )
-    if power > 1 or not is_power_of_two(lead) or plain.pieces[0].form.denominator[0] != 1:
+    rounded = plain.pieces[0].form
+    if rounded.lowest_power > 1 or rounded.denominator[0] != 1:
         return None
-    coarsest: dict[Slot, Fraction] = {}
-    for k, term in enumerate(exact.with_lead(lead).numerator):
-        if term:
-            coarsest |= {
-                (0, k): style.working.ulp(term),
-                (1, k - power): style.working.ulp(term) / abs(lead),
-            }
-
-    def split(form: Form) -> Form | None:
-        other = form.with_lead(lead)
-        return (
-            other
-            if form.numerator[power] == lead
-            and any(other.numerator)
-            and all(map(style.working.holds, other.numerator))
-            else None
-        )
-
-    try:
-        trial = single_trial(fit, exact, style, valid, coarsest, split)
-    except NotMetError:
-        return None
-    if trial.error >= plain.error:
+    trial = exact_lead_trial(fit, exact, rounded.numerator[rounded.lowest_power], style, valid)
+    if trial is None or trial.error >= plain.error:
         return None
     ideal, before = (each.figures.coefficient_error.value or 0 for each in (trial, plain))
     return None if fit.shape.is_explicit and ideal > before * _SAME_COEFFICIENT_ERROR else trial

@@ -11,11 +11,13 @@ from cfgen.design.certify import certify
 from cfgen.design.coefficients import Slot, machine_form
 from cfgen.design.kernel import Design, Figures, Piece, Specials, type_phrase
 from cfgen.errors import InputError, NotMetError
+from cfgen.polynomials import fractions
 from cfgen.problem.problem import Problem
 from cfgen.program.accuracy import Measurement, Reference, sample_inputs
 from cfgen.program.contraction import possible_results
 from cfgen.program.evaluation import Style, program_of
 from cfgen.program.form import Form
+from cfgen.program.formats import is_power_of_two
 from cfgen.program.interpreter import run
 from cfgen.program.ops import Program
 from cfgen.program.wrappers import with_exact_values, with_outside
@@ -76,18 +78,20 @@ def single_trial(
             )
     if not style.working.holds(exact.variable.scale):
         raise NotMetError(f"the interval is too narrow for {style.dtype.name}; scale x up")
-    if any(exact.roots) and shape.is_tied_to_zero and (shape.fixed or len(shape.powers) <= shape.m):
+    if any(exact.roots) and shape.prescribed:
         raise InputError(
             "fixed or missing powers of x cannot be kept in machine numbers along with a zero "
             "away from 0; shift the function so that its zero at "
             f"{float(max(exact.roots, key=abs))} is at 0"
         )
 
+    exact_values = [(x, style.dtype.round(y)) for x, y in shape.exact]
+
     def is_exact(form: Form) -> bool:
         other = rewrite(form)
         program = other and program_of(other, style)
         return isinstance(program, Program) and all(
-            possible_results(program, float(x)) == {y} for x, y in shape.exact
+            possible_results(program, float(x)) == {y} for x, y in exact_values
         )
 
     form = machine_form(finite, exact, style, is_exact, coarsest) if shape.exact else None
@@ -98,12 +102,50 @@ def single_trial(
     form = form and rewrite(form)
     if form is None:
         raise NotMetError("no machine coefficients were found for this form")
+    if not shape.is_kept_by(*map(fractions, form.in_powers_of_x)):
+        raise NotMetError(
+            f"this form cannot keep the fixed or missing powers of x in {style.working.name}"
+        )
     piece = Piece(fit, replace(form, mobius=mobius))
     program = program_of(piece.form, style)
     figures = certify(program, piece, valid)
     return Trial(
-        with_exact_values(program, shape.exact) if needs_test else program, (piece,), style, figures
+        with_exact_values(program, exact_values) if needs_test else program,
+        (piece,),
+        style,
+        figures,
     )
+
+
+def exact_lead_trial(
+    fit: Fit, exact: Form, lead: Fraction, style: Style, valid: tuple[float, float]
+) -> Trial | None:
+    """P/Q evaluated as lead*t^k + R/Q, where R = P - lead*t^k*Q holds without rounding.
+
+    So P keeps its degree and its shape. This needs a lead that is a power of two, and P and Q on
+    a grid as coarse as that of R. Returns None if there are no such coefficients.
+    """
+    if not is_power_of_two(lead):
+        return None
+    power = exact.lowest_power
+    coarsest: dict[Slot, Fraction] = {}
+    for k, term in enumerate(exact.with_lead(lead).numerator):
+        if term:
+            coarsest[0, k] = style.working.ulp(term)
+            coarsest[1, k - power] = style.working.ulp(term) / abs(lead)
+
+    def with_lead(form: Form) -> Form | None:
+        if form.numerator[power] != lead or form.denominator[0] != 1 or any(form.numerator[:power]):
+            return None
+        other = form.with_lead(lead)
+        if any(other.numerator) and all(map(style.working.holds, other.numerator)):
+            return other
+        return None
+
+    try:
+        return single_trial(fit, exact, style, valid, coarsest, with_lead)
+    except NotMetError:
+        return None
 
 
 def finished(problem: Problem, trial: Trial, valid: tuple[float, float]) -> Design:

@@ -9,14 +9,14 @@ from itertools import product
 from typing import Any
 
 from cfgen.approx.fit import Fit
-from cfgen.approx.solve import solve
+from cfgen.approx.solve import HALF_LINE_TAKES_NO_SHAPE, solve
 from cfgen.design.candidates import Candidate, Deferred, Family, Outcome, Task, stand_in
 from cfgen.design.kernel import type_phrase
 from cfgen.design.layout import chebyshev_layout, middle, monomial_layouts
 from cfgen.design.pricing import Prices
 from cfgen.design.screen import screened_out
-from cfgen.design.single import single_trial
-from cfgen.errors import CfgenError
+from cfgen.design.single import exact_lead_trial, single_trial
+from cfgen.errors import CfgenError, InputError, NotMetError
 from cfgen.problem.shape_options import shape_of
 from cfgen.problem.symmetry import sampled_parity
 from cfgen.program.evaluation import Style, program_of
@@ -29,6 +29,7 @@ _DIAGONAL = (1, 2, 3, 4, 5, 6, 7, 8, 10, 12, 14, 16, 20, 24)  # where eigenvalue
 _PRICE_DOUBT = 2.0  # an estimate may be this much too high
 _AMPLE = 0.03  # of the room: where the least m does this well, more poles only add cost
 _TRIES = 4  # degrees of one family; by the last, the approximation error is negligible
+_DOES_NOT_APPLY = Outcome(verdict="this form does not apply", is_final=True)
 
 
 class _Approximants:
@@ -133,38 +134,59 @@ class _Approximants:
         if refusal := task.too_coarse(fit.error):
             return refusal
         exact = self.forms(m, n, style.wide, kind)
-        if exact is not None and leads:
-            lead = next((term for term in exact.numerator if term), Fraction(0))
-            can_lead = exact.denominator[0] == 1 and fit.m + fit.n > 1 and not fit.shape.exact
-            exact = (
-                exact.with_lead(style.working.round(lead))
-                if lead and can_lead and not fit.shape.fixed[1:]
-                else None
-            )
-        if exact is not None and kind == "squared":
-            low, high = (end * end for end in fit.problem.interval.inner)
-            near = Fraction(0) if task.valid[0] < 0 < task.valid[1] else min(low, high)
-            is_plain = not exact.roots and exact.variable.scale == 1 and fit.has_parity
-            exact = (
-                exact.in_shifted_square(middle(near, max(low, high), style.working))
-                if is_plain
-                else None
-            )
         if exact is None:
-            return Outcome(verdict="this form does not apply", is_final=True)
-        return screened_out(task, fit, exact, style) or task.judged(
-            single_trial(fit, exact, style, task.valid)
-        )
+            return _DOES_NOT_APPLY
+        form = self._with_lead(fit, exact, style, kind) if leads else exact
+        if form is None:
+            return _DOES_NOT_APPLY
+        if refusal := screened_out(task, fit, form, style):
+            return refusal
+        if form.lead is None or kind == "squared" or not self._lead_meets_shape(fit, exact):
+            return task.judged(single_trial(fit, form, style, task.valid))
+        trial = exact_lead_trial(fit, exact, form.lead[1], style, task.valid)
+        return _DOES_NOT_APPLY if trial is None else task.judged(trial)
+
+    def _with_lead(self, fit: Fit, exact: Form, style: Style, kind: str) -> Form | None:
+        """The form with its leading term taken out, or None if it has no such form."""
+        lead = style.working.round(exact.numerator[exact.lowest_power])
+        if not lead or exact.denominator[0] != 1 or fit.m + fit.n < 2 or fit.shape.exact:
+            return None
+        form = exact.with_lead(lead)
+        if kind != "squared":
+            return form
+        if exact.roots or exact.variable.scale != 1 or not fit.has_parity:
+            return None
+        if self._lead_meets_shape(fit, exact):
+            return None
+        low, high = fit.problem.interval.inner
+        near = min(low * low, high * high)
+        if self.task.valid[0] < 0 < self.task.valid[1]:
+            near = Fraction(0)
+        return form.in_shifted_square(middle(near, max(low * low, high * high), style.working))
+
+    def _lead_meets_shape(self, fit: Fit, exact: Form) -> bool:
+        """Whether c*t^k*Q has a term in a power that the user prescribed or ruled out.
+
+        Rounding Q and R = P - c*t^k*Q apart would then change that coefficient of P.
+        """
+        powers = [exact.lowest_power + k for k, term in enumerate(exact.denominator) if k and term]
+        is_capped = "m" in self.options or "powers" in self.options
+        if is_capped and max(powers, default=0) + len(exact.roots) > fit.shape.m:
+            return True
+        return any(power in fit.shape.prescribed for power in powers)
 
 
 def whole_families(task: Task) -> Iterator[Family]:
-    problem = task.problem
+    problem, given = task.problem, task.shape_options
     if not problem.interval.is_finite:
+        if set(given) - {"m", "n"}:
+            raise InputError(HALF_LINE_TAKES_NO_SHAPE)
         if problem.interval.start or problem.interval.end:
             yield from _families(_Approximants(task, None, False), None)
         return
+    if _has_too_many_zeros(task):
+        return
     low, high = problem.interval.inner
-    given = task.shape_options
     parity = {"even": 0, "odd": 1}.get(given.get("parity", ""))
     if parity is None and not any(zero.point for zero in problem.zeros) and "powers" not in given:
         parity = sampled_parity(problem.f, max(-low, high))
@@ -172,6 +194,24 @@ def whole_families(task: Task) -> Iterator[Family]:
     for each in [parity] if is_forced else dict.fromkeys([None, parity]):
         approximants = _Approximants(task, each, is_spelled=low != -high)
         yield from _families(approximants, Prices(problem, task.room, each))
+
+
+def _has_too_many_zeros(task: Task) -> bool:
+    """Whether no numerator within reach can share all the zeros of the weight.
+
+    Raises NotMetError if pieces, which hold one zero each, cannot serve either.
+    """
+    given, zeros = task.shape_options, task.problem.zeros
+    degree = given["powers"][-1] if "powers" in given else given.get("m", _MAX_DEGREE)
+    if sum(zero.order for zero in zeros) <= max(degree, _MAX_DEGREE):
+        return False
+    if len(zeros) > task.max_pieces:
+        raise NotMetError(
+            f"the kernel must be exactly 0 at {len(zeros)} points to keep this error finite: too "
+            f"many for one approximant, or for --max-pieces {task.max_pieces}; allow more pieces, "
+            "shorten the interval, or bound the absolute error with --tol"
+        )
+    return True
 
 
 def _families(approximants: _Approximants, prices: Prices | None) -> Iterator[Family]:
@@ -183,7 +223,10 @@ def _families(approximants: _Approximants, prices: Prices | None) -> Iterator[Fa
     )
 
     def builds(types: Sequence[tuple[int, int]], has_poles: bool) -> Iterator[Family]:
-        kinds = ["unshifted"] if approximants.parity is not None else ["unshifted", "shifted"]
+        kinds = ["unshifted"]
+        # A form is centred where its value must be exact, unless its shape ties it to 0.
+        if approximants.parity is None or "exact_at" in given:
+            kinds.append("shifted")
         for style, kind, leads in product(
             task.styles(is_polynomial=not has_poles), kinds, {False, has_poles}
         ):
@@ -191,12 +234,9 @@ def _families(approximants: _Approximants, prices: Prices | None) -> Iterator[Fa
         if approximants.parity is not None and not set(given) - {"m", "n"}:
             for style in task.styles(is_polynomial=False):
                 yield approximants.family(iter(types), style, "squared", True)
-        for is_wide in dict.fromkeys([False, task.style.dtype.digits < 53]):
-            if task.style.scheme in ("auto", "clenshaw") and not set(given) - {
-                "m",
-                "n",
-                "exact_at",
-            }:
+        names_powers = bool(set(given) - {"m", "n", "exact_at"})
+        if task.style.scheme == "clenshaw" or (task.style.scheme == "auto" and not names_powers):
+            for is_wide in dict.fromkeys([False, task.style.dtype.digits < 53]):
                 yield approximants.family(
                     iter(types),
                     replace(task.style, scheme="clenshaw", wide=is_wide),

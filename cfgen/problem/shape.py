@@ -1,5 +1,6 @@
 """Which rational functions are allowed: degrees, powers, fixed coefficients and exact values."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 
@@ -42,8 +43,31 @@ class Shape:
     @property
     def is_tied_to_zero(self) -> bool:
         """Whether the shape speaks of powers of x itself, so that x cannot be shifted."""
-        is_full = len(self.powers) == self.m + 1 and len(self.den_powers) == self.n + 1
-        return self.is_explicit or not is_full or bool(self.fixed or self.den_fixed)
+        return self.is_explicit or bool(self.prescribed or self.den_prescribed)
+
+    @property
+    def prescribed(self) -> dict[int, Fraction]:
+        """The coefficients of P up to x^m that are not free, by power: fixed or missing."""
+        return _prescribed(self.powers, self.fixed)
+
+    @property
+    def den_prescribed(self) -> dict[int, Fraction]:
+        """The same for Q."""
+        return _prescribed(self.den_powers, self.den_fixed)
+
+    def is_kept_by(self, numerator: Sequence[Fraction], denominator: Sequence[Fraction]) -> bool:
+        """Whether these coefficients of 1, x, x^2, ... have each prescribed value exactly."""
+        of_bottom = self.den_prescribed
+        if any(self.prescribed.values()):  # such a value means nothing without the common scale
+            of_bottom |= dict([self.anchor])
+        return _has_values(numerator, self.prescribed) and _has_values(denominator, of_bottom)
+
+    @property
+    def suits_chebyshev(self) -> bool:
+        """Whether it prescribes no more than parities, as Chebyshev polynomials about 0 have."""
+        if self.fixed or self.den_fixed:
+            return False
+        return _is_full_or_of_one_parity(self.powers) and _is_full_or_of_one_parity(self.den_powers)
 
     @property
     def is_plain(self) -> bool:
@@ -61,6 +85,21 @@ class Shape:
         nonzero = [pair for pair in self.den_fixed if pair[1]]
         free = [power for power in self.den_powers if power not in dict(self.den_fixed)]
         return nonzero[0] if nonzero else (free[0], Fraction(1))
+
+
+def _prescribed(powers: tuple[int, ...], fixed: Pairs) -> dict[int, Fraction]:
+    missing = set(range(max(powers, default=0))) - set(powers)
+    return dict.fromkeys(sorted(missing), Fraction(0)) | dict(fixed)
+
+
+def _has_values(coefficients: Sequence[Fraction], values: dict[int, Fraction]) -> bool:
+    present = dict(enumerate(coefficients))
+    return all(present.get(power, 0) == value for power, value in values.items())
+
+
+def _is_full_or_of_one_parity(powers: tuple[int, ...]) -> bool:
+    degree = max(powers)
+    return powers in (tuple(range(degree + 1)), tuple(range(degree % 2, degree + 1, 2)))
 
 
 def require_degree(flag: str, degree: object, limit: int) -> None:

@@ -8,7 +8,7 @@ from dataclasses import replace
 from fractions import Fraction
 from typing import Any
 
-from cfgen.balls import ball, fraction, precision
+from cfgen.balls import NAN, ball, fraction, power_of_two, precision
 from cfgen.errors import InputError
 from cfgen.problem.exact import exact_value
 from cfgen.problem.expression import Expr
@@ -21,12 +21,14 @@ from cfgen.problem.shape import (
     Shape,
     require_degree,
 )
-from cfgen.problem.singularities import short
+from cfgen.problem.singularities import MAX_EXPONENT, short
 from cfgen.problem.symmetry import sampled_parity
 
 Rounding = Callable[[Fraction], Fraction]
 
-_VALUE_BITS = 400  # of f at a point where the approximant must equal it
+_VALUE_BITS = (400, 800, 1600, 3200)  # of f at a point where the approximant must equal it
+_SETTLED = 1e-3  # a value that changes by less than this share with the precision is not 0
+_ZERO_EXPONENT = -1100  # a ball about 0 of this radius rounds to 0 in every dtype
 
 
 def read_powers(given: object, flag: str) -> tuple[int, ...]:
@@ -109,7 +111,7 @@ def shape_of(
     if len(den_fixed) == len(den_powers) and not any(value for _, value in den_fixed):
         raise InputError("--den-fix makes the denominator 0")
     exact = tuple(
-        dict(_exact(problem, point, rounded) for point in options.get("exact_at", ())).items()
+        dict(_exact(problem, point, rounding) for point in options.get("exact_at", ())).items()
     )
     is_explicit = any(
         key in options for key in ("parity", "powers", "den_powers", "fix", "den_fix")
@@ -157,20 +159,55 @@ def _fixed(
     return tuple((power, rounded(constant_value(value))) for power, value in given)
 
 
-def _exact(problem: Problem, point: Expr, rounded: Rounding) -> tuple[Fraction, Fraction]:
-    """The point, and f's value there."""
+def _exact(problem: Problem, point: Expr, rounding: Rounding | None) -> tuple[Fraction, Fraction]:
+    """The point, and f's value there.
+
+    A value that underflows is left unrounded, since the few digits of a subnormal number would
+    pull the whole approximant away from f. The kernel returns it rounded.
+    """
     interval, x = problem.interval, constant_value(point)
     if (interval.start and x < constant_value(interval.start, -1)) or (
         interval.end and x > constant_value(interval.end, 1)
     ):
         raise InputError(f"--exact-at {point} is outside the interval {interval}")
-    x = rounded(x)
+    x = rounding(x) if rounding else x
     value = exact_value(problem.f.tree, x) if problem.f.tree else None
     if value is None:
-        with precision(_VALUE_BITS):
+        value = _close_value(problem, x, rounding)
+    if rounding is None or _underflows(value, rounding):
+        return x, value
+    return x, rounding(value)
+
+
+def _underflows(value: Fraction, rounding: Rounding) -> bool:
+    """Whether rounding keeps fewer digits of `value` than it would of a normal number."""
+    scale = 1 << MAX_EXPONENT
+    return rounding(value) * scale != rounding(value * scale)
+
+
+def _close_value(problem: Problem, x: Fraction, rounding: Rounding | None) -> Fraction:
+    """A number so close to f(x) that it rounds alike. The precision rises until it does (Ziv).
+
+    A limit is read closer to its point as the precision rises, so one that never settles is 0.
+    """
+    value, earlier = Fraction(0), NAN
+    for bits in _VALUE_BITS:
+        with precision(bits):
             found = problem.at(problem.f, ball(x).mid())
-            value = Fraction(0) if found.contains(0) or abs(found) < 1e-320 else fraction(found)
-    return x, rounded(value)
+            if found.contains(0) and found.rad() < power_of_two(_ZERO_EXPONENT):
+                return Fraction(0)
+            if abs(found) < power_of_two(-MAX_EXPONENT):
+                return Fraction(0)
+            if abs(found) > power_of_two(MAX_EXPONENT):
+                raise InputError(f"{problem.text} is above 2^{MAX_EXPONENT} at {short(x)}")
+            if abs(found - earlier) < abs(found) * _SETTLED:
+                value, radius = fraction(found), fraction(found.rad())
+                if rounding is None:
+                    return fraction(earlier)
+                if rounding(value - radius) == rounding(value + radius):
+                    break
+            earlier = found
+    return value
 
 
 def _refuse_contradiction(problem: Problem, shape: Shape) -> None:

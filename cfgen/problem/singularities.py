@@ -24,7 +24,7 @@ Namer = Callable[[Fraction], str]
 _APPROACH_BITS = (100, 200, 400)  # a limit is read from f at these distances from the point
 _SETTLED = 0.01  # the last two of those values differ by less than this share of f's size
 _JUMP = 1e-30  # a smaller step, relative to f's size, is rounding
-_MAX_EXPONENT = 20_000  # of f's size, in bits
+MAX_EXPONENT = 20_000  # of f's size, in bits
 
 
 class Singularities(NamedTuple):
@@ -153,8 +153,8 @@ def _size(f: Target, low: Fraction, high: Fraction, name: Namer) -> arb:
         if not values[-1].is_finite():
             raise InputError(f"{f.text} is not a finite real number at {name(point)}")
     size = largest(values)
-    if size != 0 and abs(log2_size(size)) > _MAX_EXPONENT:
-        raise InputError(f"the size of {f.text} is outside the limits of 2^±{_MAX_EXPONENT}")
+    if size != 0 and abs(log2_size(size)) > MAX_EXPONENT:
+        raise InputError(f"the size of {f.text} is outside the limits of 2^±{MAX_EXPONENT}")
     return size
 
 

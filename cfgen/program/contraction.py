@@ -23,6 +23,7 @@ _EXACT: dict[str, Callable[..., Fraction]] = {
 def possible_results(program: Program, x: float) -> set[Fraction]:
     """A superset: each use of each value is free to be any of its possibilities.
 
+    It is empty if the program may divide by zero.
     What is not plain arithmetic, such as a table's entry, must not depend on fusing.
     """
     traced = trace(program, x) if any(op.code == "lookup" for op in program.ops) else None
@@ -36,6 +37,8 @@ def possible_results(program: Program, x: float) -> set[Fraction]:
         elif op.code in _EXACT and all(argument in rounded for argument in op.args):
             sums = op.code in ("add", "sub")
             operands = [rounded[a] | (fusable.get(a, set()) if sums else set()) for a in op.args]
+            if op.code == "div" and 0 in operands[1]:
+                return set()
             exact = {_EXACT[op.code](*values) for values in product(*operands)}
             rounded[index] = set(map(FORMATS[op.type].round, exact))
             if op.code == "mul":

@@ -66,6 +66,11 @@ class Form:
     def is_polynomial(self) -> bool:
         return self.denominator == (Fraction(1),)
 
+    @property
+    def lowest_power(self) -> int:
+        """The index of the numerator's first coefficient that is not 0, or 0 if there is none."""
+        return next((k for k, term in enumerate(self.numerator) if term), 0)
+
     @cached_property
     def in_powers_of_x(self) -> tuple[fmpq_poly, fmpq_poly]:
         """The numerator, roots included, and the denominator."""
@@ -86,7 +91,7 @@ class Form:
 
         What would be left of that power is dropped, so `value` must be its coefficient, rounded.
         """
-        power = next(k for k, term in enumerate(self.numerator) if term)
+        power = self.lowest_power
         taken = (Fraction(0),) * power + tuple(value * term for term in self.denominator)
         rest = [a - b for a, b in zip_longest(self.numerator, taken, fillvalue=Fraction(0))]
         rest[power] = Fraction(0)

@@ -1,3 +1,5 @@
+import random
+
 import mpmath as mp
 import numpy as np
 import pytest
@@ -130,6 +132,104 @@ def test_exact_values_are_correctly_rounded(m, n, dtype):
     assert oracle.worst_errors("log(x)", points, kernel(points), dtype)[1] <= 0.5
 
 
+def rounded(value, dtype):
+    spacing = oracle.ulp(value, dtype)
+    return mp.nint(value / spacing) * spacing
+
+
+def in_powers_of_x(piece, key):
+    """The reported coefficients of the numerator or the denominator, converted exactly."""
+    basis = np.polynomial.Chebyshev if piece["basis"] == "chebyshev" else np.polynomial.Polynomial
+    in_t = basis(np.array([oracle.from_hex(text) for text in piece[key]], dtype=object))
+    t = np.polynomial.Polynomial(np.array([-mp.mpf(piece["center"]), 1]) * piece["scale"])
+    return dict(enumerate(in_t(t).coef))
+
+
+def assert_keeps_shape(kernel, options):
+    (piece,) = kernel.report["pieces"]
+    parities = {"odd": (1, 0), "even": (0, 0), None: (None, None)}[options.get("parity")]
+    parts = [("numerator", "m", "powers", "fix"), ("denominator", "n", "den_powers", "den_fix")]
+    for (key, degree, powers, fixed), parity in zip(parts, parities, strict=True):
+        terms = in_powers_of_x(piece, key)
+        present = {power for power, term in terms.items() if term}
+        assert present <= set(options.get(powers, range(options.get(degree, 200) + 1)))
+        assert parity is None or all(power % 2 == parity for power in present)
+        for power, text in options.get(fixed, {}).items():
+            assert terms.get(power, 0) == rounded(oracle.constant(text), kernel.report["dtype"])
+
+
+@pytest.mark.parametrize(
+    ("function", "interval", "options"),
+    [
+        ("sin", (-1, 1), {"parity": "odd", "fix": {3: "-1/8"}, "n": 2, "tol": 1e-7}),
+        ("3*sin(x)", (-1, 1), {"parity": "odd", "fix": {3: "-1/3"}, "n": 2, "tol": 4e-7}),
+        ("sin", (-1, 1), {"powers": [1, 3, 7], "n": 4, "parity": "odd", "tol": 1e-7}),
+        ("3*tanh(x)", (-0.5, 0.5), {"m": 3, "n": 4, "tol": 2e-7}),
+        ("tanh", (-0.5, 0.5), {"m": 5, "n": 4, "fix": {3: "1/9"}, "error": "relative"}),
+        ("sin", (0, 1), {"m": 7, "parity": "odd", "scheme": "clenshaw"}),
+        ("cos", (-0.5, 1), {"parity": "even", "tol": 1e-5, "scheme": "clenshaw"}),
+        ("exp", (0, 1), {"m": 4, "fix": {1: "3"}, "den_fix": {0: "3"}}),
+        (lambda x: x - x**3 / 3, (0, 1), {"m": 3, "fix": {3: "-1/3"}, "dtype": "float64"}),
+    ],
+)
+def test_a_kernel_keeps_its_shape(function, interval, options):
+    options = {"dtype": "float32", **options}
+    assert_keeps_shape(cfgen.build(function, interval, **options), options)
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_a_kernel_keeps_a_random_shape(seed):
+    draw = random.Random(seed)
+    function, parity = draw.choice([("sin", 1), ("3*atan(x)", 1), ("cos", 0), ("cosh(x)/3", 0)])
+    options = {
+        "parity": "odd" if parity else "even",
+        "m": 8 + parity,
+        "n": draw.choice([0, 2, 4]),
+        "dtype": draw.choice(["float32", "float64"]),
+        "scheme": draw.choice(["auto", "horner", "estrin"]),
+        "fma": draw.random() < 0.5,
+        **draw.choice([{}, {"ulp": 1e14}, {"tol": 1e-4}]),
+    }
+    options["fix"] = {parity + draw.choice([4, 6]): draw.choice(["0", "1/70"])}
+    interval = draw.choice([(-0.25, 0.25), (0, 0.25), (0.125, 0.25)])
+    assert_keeps_shape(cfgen.build(function, interval, **options), options)
+
+
+@pytest.mark.parametrize(
+    ("function", "interval", "point", "dtype", "options"),
+    [
+        ("exp(x)", (-741, -739), -740, "float64", {"m": 6}),
+        ("exp(x)", (-741, -739), -740, "float64", {"ulp": 8}),
+        ("exp(x)", (-746, -744), -745, "float64", {"m": 4}),
+        ("exp(x)", (-100, -98), -98.5, "float32", {"m": 5, "n": 2}),
+        ("exp(x)", (-104, -102), -102.5, "float32", {"ulp": 4}),
+        ("exp(x)", (87, 88), 87.5, "float32", {"bits": 16}),
+        ("exp(x)", (700, 701), 700.25, "float64", {"m": 5}),
+        ("sin(x)", (0, 1), 1e-322, "float64", {"m": 5}),
+        ("exp(x)-1-x", (0, 1), 1e-160, "float64", {"m": 5}),
+        ("1+2^-53+exp(-1000*x)", (0.9, 1), 1, "float64", {"m": 1}),
+        ("cos(x)", (-1, 1), 0.375, "float32", {"tol": 1e-4, "scheme": "horner"}),
+    ],
+)
+def test_exact_values_of_any_size(function, interval, point, dtype, options, tmp_path):
+    kernel = cfgen.build(function, interval, exact_at=point, dtype=dtype, **options)
+    with mp.workprec(3000):
+        expected = rounded(oracle.function(function)(point), dtype)
+    assert expected != 0
+    for y in compilers.outputs(kernel, "c", np.array([point], dtype=dtype), tmp_path):
+        assert float(y[0]) == expected
+
+
+def test_an_exact_value_that_is_a_slow_limit():
+    assert cfgen.build("x^(1/8)*log(x)", (0, 1), m=2, exact_at=0)(0.0) == 0
+
+
+def test_coefficients_that_divide_by_zero_at_an_exact_point_are_passed_over():
+    options = {"m": 7, "n": 4, "fix": {1: 1, 2: 1}, "dtype": "float32", "scheme": "estrin"}
+    kernel = cfgen.build("log1p", (-0.25, 0.5), exact_at=0.5, **options)
+    assert kernel(0.5) == np.float32(np.log(1.5))
+
+
 @pytest.mark.parametrize(
     ("flags", "cause"),
     [
@@ -146,6 +246,12 @@ def test_exact_values_are_correctly_rounded(m, n, dtype):
         ("exp --interval 0 1 -m 1 --exact-at 0,0.5,1", "meets all the conditions"),
         ("sin --interval 0 1 -m 3 --fix 0=1 --error relative", "meets all the conditions"),
         ("exp --interval 0 1 -m 2 --fix one", "K=VALUE"),
+        ("exp --interval 0 1 -m 8 --fix 0=1 --fix 1=1 --scheme clenshaw", "cannot keep"),
+        ("exp --interval 0 1 --powers 0,1,3 --scheme clenshaw", "cannot keep"),
+        ("exp --interval 0 1 -m 2 -n 2 --den-fix 1=-1/2 --scheme clenshaw", "cannot keep"),
+        ("exp --interval 0 1 --fix 0=1 --tol 1e-6 --scheme clenshaw", "cannot keep"),
+        ("1/(1+x) --interval 0 inf -m 1 -n 1 --exact-at 1", "half-infinite"),
+        ("1/(1+x) --interval 0 inf --tol 1e-6 --fix 0=1", "half-infinite"),
     ],
 )
 def test_contradictions_are_refused(cli, flags, cause):

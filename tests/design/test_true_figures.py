@@ -1,15 +1,18 @@
 """A build meets its budget or is refused. It never states a figure that its code breaks."""
 
 import json
+import random
 from pathlib import Path
 
 import numpy as np
 import pytest
 
+import cfgen
 from cfgen.design import single
 from tests import oracle
 
-CASES = oracle.cases("tight_budgets")[:5]
+CASES = oracle.cases("tight_budgets")
+RATIONAL_TARGETS = ["x^3", "3*x^2", "x", "1", "0", "-x", "x^2-1", "1/3", "1/(1+x)", "x/(1+x^2)"]
 
 
 @pytest.mark.parametrize("case", CASES, ids=lambda case: case["function"])
@@ -29,6 +32,42 @@ def test_a_tight_budget_is_met_or_refused(cli, case):
     error, ulps = oracle.worst_errors(text, x, module[report["name"]](x), case["dtype"])
     flag, limit = case["flags"].split()[-2:]
     assert (ulps if flag == "--ulp" else error) <= float(limit)
+
+
+@pytest.mark.parametrize("seed", range(30))
+def test_a_rational_target_is_met_or_refused(seed):
+    draw = random.Random(seed)
+    function = RATIONAL_TARGETS[seed % len(RATIONAL_TARGETS)]
+    interval = draw.choice([(1, 2), (0, 1), (-0.5, 0.5)])
+    dtype = draw.choice(["float32", "float64"])
+    tol = float(np.finfo(dtype).eps) * draw.choice([0.45, 1, 4])
+    options = {
+        "scheme": draw.choice(["auto", "horner", "estrin", "clenshaw"]),
+        "fma": draw.random() < 0.5,
+        **draw.choice([{"ulp": 0.9}, {"ulp": 2}, {"tol": tol}, {"tol": tol, "weight": "1"}]),
+        **draw.choice([{"m": 3}, {"m": 2, "n": 1}, {"m": 3, "n": 2}, {"n": 2}]),
+    }
+    try:
+        kernel = cfgen.build(function, interval, dtype=dtype, max_pieces=1, **options)
+    except (cfgen.InputError, cfgen.NotMetError):
+        return  # an internal error is neither
+    x = np.linspace(*interval, 41).astype(dtype)
+    error, ulps = oracle.worst_errors(function, x, kernel(x), dtype)
+    assert ulps <= options["ulp"] if "ulp" in options else error <= tol
+
+
+@pytest.mark.parametrize(
+    ("flags", "status", "cause"),
+    [
+        ("--interval -300 300 --ulp 2", 1, "exactly 0 at 601 points"),
+        ("--interval 0 150 --bits 10 --max-pieces 1", 1, "exactly 0 at 151 points"),
+        ("--interval -200 200 -m 10 --error relative", 2, "must share 401 zero"),
+    ],
+)
+def test_too_many_zeros_are_named(cli, flags, status, cause):
+    ran = cli(f"build 'sin(pi*x)' {flags}")
+    assert ran.status == status
+    assert cause in ran.err
 
 
 def test_a_measured_error_above_the_bound_stops_the_build(cli, monkeypatch):
