@@ -141,7 +141,6 @@ def _solved_on_disk(request: Request, problem: "DiskProblem") -> "DiskFit":
 
 def _designed(request: Request) -> "Design":
     from cfgen.design.plain import design_plain
-    from cfgen.design.single import with_outside_handled
     from cfgen.emit.render import require_emittable
     from cfgen.program.evaluation import Style
     from cfgen.program.formats import FORMATS
@@ -154,10 +153,9 @@ def _designed(request: Request) -> "Design":
         from cfgen.design.disk import design_disk
 
         return design_disk(_solved_on_disk(request, request.disk), dtype, style.fused)
+    outside = options.get("outside", "unchecked")
     if request.budget:
         from cfgen.design.search import design_for_budget
 
-        design = design_for_budget(request.task(style))
-    else:
-        design = design_plain(_solved(request, request.shape(dtype.round)), style)
-    return with_outside_handled(design, options.get("outside", "unchecked"))
+        return design_for_budget(request.task(style), outside)
+    return design_plain(_solved(request, request.shape(dtype.round)), style, outside)

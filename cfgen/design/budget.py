@@ -6,10 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from cfgen.balls import precision
-from cfgen.errors import NotMetError
 from cfgen.problem.problem import Problem
-from cfgen.program.accuracy import Measurement, Reference, sample_inputs
+from cfgen.program.accuracy import Measurement, Reference, Sample, sample_inputs
 from cfgen.program.formats import Format
+from cfgen.proof.figures import decimal_above
 
 _SAMPLES = 200
 
@@ -25,6 +25,15 @@ class Budget:
         pairs = ((error, self.error), (ulp, self.ulp))
         return max(math.inf if found is None else found / limit for found, limit in pairs if limit)
 
+    def raised_to(self, error: float | None, ulp: float | None) -> "Budget | None":
+        """The least budget of a few digits that holds both this one and these errors."""
+        limits: list[float | None] = []
+        for found, limit in ((error, self.error), (ulp, self.ulp)):
+            if limit and (found is None or not found < 1e300):
+                return None
+            limits.append(limit and float(f"{decimal_above(max(found or 0, limit), 3):.3g}"))
+        return Budget(*limits)
+
     def spell(self, error: float | None, ulp: float | None) -> str:
         """The figures that the budget speaks of."""
         parts = [(error, "", self.error), (ulp, " ulp", self.ulp)]
@@ -38,29 +47,27 @@ class Budget:
         return self.spell(self.error, self.ulp)
 
 
-def room_for_approximation(
-    problem: Problem, budget: Budget, dtype: Format, valid: tuple[float, float]
-) -> float:
-    """About the largest approximation error that can pass, in the problem's measure.
-
-    Raises NotMetError if even correctly rounded results would break the budget.
-    """
+def _correctly_rounded(problem: Problem, dtype: Format, valid: tuple[float, float]) -> list[Sample]:
     reference = Reference(problem, dtype, sample_inputs(*valid, dtype, _SAMPLES, ()))
     with np.errstate(over="ignore"), precision(128):
         rounded = np.array([float(value) for _, value, _ in reference.rows]).astype(dtype.name)
-    samples = reference.samples(rounded)
-    best = Measurement.of(samples)
+    return reference.samples(rounded)
+
+
+def least_errors(
+    problem: Problem, dtype: Format, valid: tuple[float, float]
+) -> tuple[float, float]:
+    """The error and the ulps of correctly rounded results, which no code can beat."""
+    best = Measurement.of(_correctly_rounded(problem, dtype, valid))
     # Among all the arguments, some value lies next to a midpoint, unless f is exact.
-    floor = best.worst.error, 0.5 if best.worst_ulp.ulp > 0.4 else best.worst_ulp.ulp
-    if budget.share(*floor) >= 1:
-        ulps = [sample.error / sample.ulp for sample in samples if sample.ulp]
-        reachable = budget.spell(0.6 * max(ulps, default=0), 0.6)
-        wider = ", or --dtype float64" if dtype.digits < 53 and budget.error else ""
-        raise NotMetError(
-            f"no {dtype.name} code can meet a budget of {budget}: "
-            "correctly rounded results already "
-            f"err by {budget.spell(*floor)}. About {reachable} is reachable, with --fma{wider}"
-        )
+    return best.worst.error, 0.5 if best.worst_ulp.ulp > 0.4 else best.worst_ulp.ulp
+
+
+def room_for_approximation(
+    problem: Problem, budget: Budget, dtype: Format, valid: tuple[float, float]
+) -> float:
+    """About the largest approximation error that can pass, in the problem's measure."""
+    samples = _correctly_rounded(problem, dtype, valid)
     room = budget.error or math.inf
     if budget.ulp:
         per_ulp = min(

@@ -1,25 +1,28 @@
 """What the budget search and the families of candidates know of each other."""
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
+from functools import cached_property
 from typing import Any, NamedTuple
 
 from cfgen.approx.solve import Method
-from cfgen.design.budget import Budget
+from cfgen.design.budget import Budget, room_for_approximation
 from cfgen.design.cost import cost
+from cfgen.design.kernel import Piece
 from cfgen.design.single import Trial
 from cfgen.problem.problem import Problem
 from cfgen.program.evaluation import Style
 from cfgen.program.form import Form, Variable
 from cfgen.program.ops import Program
+from cfgen.proof.checker import Claim
 
 
 class Outcome(NamedTuple):
     """What came of trying a candidate."""
 
     error: float | None = None
-    """Proved if there is a trial; otherwise an estimate that ruled the candidate out."""
+    """The bound if the candidate passed; otherwise an estimate that ruled it out."""
     ulp: float | None = None
     trial: Trial | None = None
     verdict: str = ""
@@ -54,8 +57,6 @@ class Task:
     style: Style
     """The dtype, whether to fuse, and the scheme, which may be "auto"."""
     valid: tuple[float, float]
-    room: float
-    """About the largest approximation error that can pass."""
     objective: str
     max_pieces: int
     method: Method
@@ -65,6 +66,19 @@ class Task:
     """The families of a range reduction, if one applies."""
     is_direct: bool = True
     """Whether the function can also be approximated as it stands."""
+    own_room: float | None = None
+    """In place of the room that the budget leaves."""
+
+    @cached_property
+    def room(self) -> float:
+        """About the largest approximation error that can pass."""
+        if self.own_room is not None:
+            return self.own_room
+        return room_for_approximation(self.problem, self.budget, self.style.dtype, self.valid)
+
+    @property
+    def claim(self) -> Claim:
+        return Claim(self.problem, self.valid, self.budget.error, self.budget.ulp, overflows=False)
 
     def cost(self, program: Program, pieces: int = 1) -> float:
         return cost(program, self.objective, pieces)
@@ -111,15 +125,18 @@ class Task:
         error, ulp = trial.figures.total_error.value, trial.figures.ulp_error.value
         if self.budget.share(error, ulp) <= 1:
             return Outcome(error, ulp, trial)
-        # A higher degree can remove the approximation error, and no more.
-        ideal = max(piece.fit.error for piece in trial.pieces)
-        in_ulps = (
-            2 * (self.budget.ulp or 0) * ideal / self.room
-            if self.problem.measure != "relative"
-            else ideal / trial.style.dtype.roundoff
-        )
+        if self.budget.share(*trial.certificate.reached) > 1:  # the proof stopped short
+            error, ulp = trial.certificate.reached
+        return self.lost(error, ulp, trial.pieces)._replace(trial=trial)
+
+    def lost(self, error: float | None, ulp: float | None, pieces: Sequence[Piece]) -> Outcome:
+        """A higher degree can remove the approximation error, and no more."""
+        ideal = max(piece.fit.error for piece in pieces)
+        in_ulps = ideal / self.style.dtype.roundoff
+        if self.problem.measure != "relative":
+            in_ulps = 2 * (self.budget.ulp or 0) * ideal / self.room
         is_final = self.budget.share(error and error - ideal, ulp and ulp - in_ulps) > 1
-        return Outcome(error, ulp, trial, "its bound is over the budget", is_final)
+        return Outcome(error, ulp, verdict="its bound is over the budget", is_final=is_final)
 
 
 def stand_in(

@@ -8,7 +8,8 @@ from cfgen.approx.solve import Method, solve
 from cfgen.balls import float_above
 from cfgen.problem.problem import Problem
 from cfgen.problem.shape import Shape
-from cfgen.proof.supnorm import TOLERANCE, UnprovedError, sup_norm
+from cfgen.proof.errors import UnprovedError
+from cfgen.proof.supnorm import TOLERANCE, sup_norm
 
 _MAX_ROUNDS = 12
 

@@ -10,6 +10,7 @@ from cfgen.problem.problem import Problem
 from cfgen.program.accuracy import Measurement
 from cfgen.program.form import Form
 from cfgen.program.ops import Program
+from cfgen.proof.figures import Figure
 
 if TYPE_CHECKING:
     from cfgen.approx.disk import DiskFit
@@ -18,16 +19,6 @@ if TYPE_CHECKING:
 
 Specials = tuple[tuple[float, float], ...]
 """Arguments with prescribed results, such as NaN, the infinities and the zeros."""
-
-
-class Figure(NamedTuple):
-    """An error, and how it is known."""
-
-    value: float | None
-    """None if it is unknown or unbounded."""
-    proved: bool = False
-    reason: str = ""
-    """Why it is not proved."""
 
 
 class Figures(NamedTuple):

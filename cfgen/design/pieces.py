@@ -12,11 +12,12 @@ from cfgen.approx.fit import Fit
 from cfgen.approx.solve import solve
 from cfgen.design import partitions
 from cfgen.design.candidates import Candidate, Deferred, Family, Outcome, Task, stand_in
+from cfgen.design.certify import certify
 from cfgen.design.coefficients import rounded_form
 from cfgen.design.kernel import Piece
 from cfgen.design.layout import centred_form, middle
 from cfgen.design.partitions import Partition
-from cfgen.design.piecewise import certify_pieces, piecewise_program, reflected, served_ranges
+from cfgen.design.piecewise import piecewise_program, reflected
 from cfgen.design.pricing import Prices
 from cfgen.design.screen import screened_out
 from cfgen.design.single import Trial
@@ -59,7 +60,7 @@ class _Cutter:
         self.task, self.dtype, self.max_pieces = task, task.style.dtype, task.max_pieces
         problem = task.problem
         self.low, self.high = problem.interval.inner
-        self.valid, self.parity = task.valid, None
+        self.parity = None
         if (
             self.low < 0 < self.high
             and -self.low <= self.high
@@ -69,7 +70,6 @@ class _Cutter:
             self.parity = proved_parity(problem.f.tree)
         if self.parity is not None:  # the pieces serve |x|
             self.low, self.max_pieces = Fraction(0), task.max_pieces // 2
-            self.valid = 0.0, max(-task.valid[0], task.valid[1])
         self.troubles: list[Span] = []
         """Pieces that were the worst of their partition."""
         self.degree = cache(self._degree)
@@ -236,7 +236,6 @@ class _Cutter:
 
     def _attempt(self, partition: Partition, m: int, style: Style) -> Outcome:
         task, spans = self.task, partition.spans
-        ranges = served_ranges(partition, self.dtype, self.valid)
         telling = self._telling(spans)
         for done, span in enumerate(dict.fromkeys([*telling, *spans])):
             progress.report(f"fitting {len(spans)} pieces of degree {m}", done, len(spans))
@@ -246,12 +245,12 @@ class _Cutter:
                 return refusal
         pieces = [self._piece(span, m, style) for span in spans]
         program = piecewise_program([piece.form for piece in pieces], partition, style)
-        figures = certify_pieces(program, pieces, ranges)
+        shown = pieces
         if self.parity is not None:
             program = with_symmetry(program, self.parity)
-            mirrors = (
-                reflected(piece, self.parity, task.problem.interval.inner[0])
-                for piece in pieces[::-1]
-            )
-            pieces = [*filter(None, mirrors), *pieces]
-        return task.judged(Trial(program, tuple(pieces), style, figures, self._outline(partition)))
+            low = task.problem.interval.inner[0]
+            mirrors = (reflected(piece, self.parity, low) for piece in pieces[::-1])
+            shown = [*filter(None, mirrors), *pieces]
+        certificate = certify(program, pieces, task.claim)
+        outline = self._outline(partition)
+        return task.judged(Trial(program, tuple(shown), style, certificate, outline))

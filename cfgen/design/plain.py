@@ -3,17 +3,19 @@
 from dataclasses import replace
 
 from cfgen.approx.fit import Fit
+from cfgen.design.finish import finished
 from cfgen.design.kernel import Design
 from cfgen.design.layout import HARMLESS, Layout, choose_layout
-from cfgen.design.single import Trial, exact_lead_trial, finished, single_trial
+from cfgen.design.single import Trial, exact_lead_trial, single_trial
 from cfgen.errors import NotMetError
 from cfgen.program.accuracy import float_range
 from cfgen.program.evaluation import Style
+from cfgen.proof.checker import Claim
 
 _SAME_COEFFICIENT_ERROR = 1.003  # a shape that the user spelled out keeps its best coefficients
 
 
-def design_plain(fit: Fit, style: Style) -> Design:
+def design_plain(fit: Fit, style: Style, outside: str) -> Design:
     """`style` gives the dtype, whether to fuse, and a scheme that may be "auto"."""
     layout, better = choose_layout(fit.mapped[1] if fit.mapped else fit, style.dtype, style.scheme)
     is_chebyshev = layout.form.variable.basis == "chebyshev"
@@ -21,15 +23,15 @@ def design_plain(fit: Fit, style: Style) -> Design:
         style,
         scheme="clenshaw" if is_chebyshev else "horner" if style.scheme == "auto" else style.scheme,
     )
-    valid = float_range(fit.problem, style.dtype)
+    claim = Claim(fit.problem, float_range(fit.problem, style.dtype), overflows=False)
     try:
-        trial = single_trial(fit, layout.form, style, valid)
+        trial = single_trial(fit, layout.form, style, claim)
     except NotMetError as error:
         if better is None:
             raise
         raise NotMetError(f"{error}; --scheme clenshaw keeps more accuracy here") from None
-    trial = _with_leading_term_last(fit, layout, trial, valid) or trial
-    design = finished(fit.problem, trial, valid)
+    trial = _with_leading_term_last(fit, layout, trial, claim) or trial
+    design = finished(trial, claim, outside)
     if better is None:
         return design
     warning = (
@@ -39,9 +41,7 @@ def design_plain(fit: Fit, style: Style) -> Design:
     return replace(design, warnings=(warning,))
 
 
-def _with_leading_term_last(
-    fit: Fit, layout: Layout, plain: Trial, valid: tuple[float, float]
-) -> Trial | None:
+def _with_leading_term_last(fit: Fit, layout: Layout, plain: Trial, claim: Claim) -> Trial | None:
     """c*t^k + R/Q in place of P/Q, if that is more accurate."""
     exact, style = layout.form, plain.style
     if (
@@ -54,7 +54,7 @@ def _with_leading_term_last(
     rounded = plain.pieces[0].form
     if rounded.lowest_power > 1 or rounded.denominator[0] != 1:
         return None
-    trial = exact_lead_trial(fit, exact, rounded.numerator[rounded.lowest_power], style, valid)
+    trial = exact_lead_trial(fit, exact, rounded.numerator[rounded.lowest_power], style, claim)
     if trial is None or trial.error >= plain.error:
         return None
     ideal, before = (each.figures.coefficient_error.value or 0 for each in (trial, plain))

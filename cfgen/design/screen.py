@@ -4,13 +4,20 @@ import numpy as np
 
 from cfgen.approx.fit import Fit
 from cfgen.design.candidates import Outcome, Task
-from cfgen.design.certify import envelope_of
 from cfgen.design.coefficients import rounded_form
+from cfgen.problem.evaluate import Floats
+from cfgen.problem.problem import Measure
 from cfgen.program.evaluation import Style, program_of
 from cfgen.program.form import Form
-from cfgen.proof.intervals import point
-from cfgen.proof.supnorm import Strips
-from cfgen.proof.total import cell_bounds
+from cfgen.program.formats import FORMATS
+from cfgen.program.interpreter import trace
+from cfgen.program.ops import Program
+from cfgen.proof import intervals
+from cfgen.proof.branch import Branch, Node
+from cfgen.proof.intervals import Sizes
+from cfgen.proof.rounding import Analysis, Given
+from cfgen.proof.runs import Runs
+from cfgen.proof.total import Truth, total_bounds
 
 _EVEN_POINTS = 96
 _BENEFIT_OF_DOUBT = 1.01  # machine coefficients may still trade error between the extrema
@@ -25,9 +32,8 @@ def screened_out(task: Task, fit: Fit, exact: Form, style: Style) -> Outcome | N
     places = [*np.linspace(low, high, _EVEN_POINTS), *(float(x) for x, _ in fit.extrema)]
     x = np.array(places).astype(style.dtype.name).astype(float)
     errors = np.array([0.0] * _EVEN_POINTS + [abs(error) for _, error in fit.extrema])
-    weight = np.full_like(x, np.inf if fit.problem.measure == "relative" else 1.0)
-    strips = Strips(x, x, errors, 0 * x, weight, 0 * x)
-    error, ulp = cell_bounds(program, envelope_of(fit.problem, strips), point(x), {0: point(x)})[:2]
+    with np.errstate(all="ignore"):
+        error, ulp = _estimated_bounds(program, x, errors, fit.problem.measure)
     for part, verdict in (
         (slice(_EVEN_POINTS), "rounding alone is over the budget"),
         (slice(None), "with rounding it is over the budget"),
@@ -36,3 +42,24 @@ def screened_out(task: Task, fit: Fit, exact: Form, style: Style) -> Outcome | N
         if task.budget.share(*worst) > _BENEFIT_OF_DOUBT:
             return Outcome(*worst, verdict=verdict, is_final=part.stop is not None)
     return None
+
+
+def _estimated_bounds(program: Program, x: Floats, errors: Floats, measure: Measure) -> Floats:
+    """The checker's two rows at x, if f differs from the program's exact value by `errors`."""
+    nodes = tuple(
+        Node(
+            op.code, FORMATS[op.type], op.args, np.array(op.floats) if op.code == "const" else None
+        )
+        for op in program.ops
+    )
+    branch = Branch(Runs.between(0, 0, program.format), nodes, len(nodes) - 1)
+    analysis = Analysis(branch, branch.result)
+    values = trace(program, x)
+    ideal = {k: intervals.point(values[k]) for k in analysis.recurrences}
+    rounding = analysis.bound(Given(np.zeros(len(x), dtype=int), {0: intervals.point(x)}, ideal))
+    f = intervals.point(values[-1])
+    error, unknown = Sizes.of(errors), Sizes.of(np.full(len(x), np.nan))
+    if measure == "relative":
+        error = error.times(f.magnitude)
+    truth = Truth(error, f, f.magnitude, f.magnitude, unknown, unknown, Sizes.of(0 * x))
+    return total_bounds(truth, rounding, measure, program.format, overflows=False)

@@ -3,19 +3,26 @@
 import heapq
 import math
 from collections.abc import Iterable, Iterator
+from contextlib import suppress
 from dataclasses import replace
 from itertools import count, islice
+from typing import NamedTuple
 
 from cfgen import progress
+from cfgen.design.budget import Budget, least_errors
 from cfgen.design.candidates import Candidate, Deferred, Family, Outcome, Task
+from cfgen.design.finish import finished
 from cfgen.design.kernel import Considered, Design
 from cfgen.design.pieces import piece_families
-from cfgen.design.single import Trial, finished
+from cfgen.design.single import Trial
 from cfgen.design.whole import whole_families
 from cfgen.errors import NotMetError
 
 _MAX_CANDIDATES = 3_000
 _MAX_PROOFS = 1_500  # in pieces, of which a whole approximant counts as ten
+_EASY = 2.0  # times the error of correct rounding: a budget that most functions can meet
+_DOUBT = 1.02  # by which the estimate of a failed candidate is usually too low
+_OFFER_MARGINS = (1.0, 1.05, 1.25, 2.0)  # above the last estimate, for each try at an offer
 
 
 def outcomes(task: Task, ceiling: float = math.inf) -> Iterator[tuple[Candidate, Outcome]]:
@@ -51,7 +58,14 @@ def cheapest(task: Task, ceiling: float) -> Trial | None:
     return next((outcome.trial for _, outcome in found if not outcome.verdict), None)
 
 
-def design_for_budget(task: Task) -> Design:
+class _Search(NamedTuple):
+    winner: Trial | None
+    considered: list[Considered]
+    closest: Outcome | None
+    """Of the candidates that failed."""
+
+
+def _search(task: Task) -> _Search:
     considered: list[Considered] = []
     closest: Outcome | None = None
     proofs = 0
@@ -63,14 +77,12 @@ def design_for_budget(task: Task) -> Design:
                 candidate.cost,
                 outcome.error,
                 outcome.ulp,
-                outcome.trial is not None,
+                not outcome.verdict,
                 outcome.verdict,
             )
         )
-        if outcome.trial is not None and not outcome.verdict:
-            return replace(
-                finished(task.problem, outcome.trial, task.valid), considered=tuple(considered)
-            )
+        if not outcome.verdict:
+            return _Search(outcome.trial, considered, closest)
         if not outcome.is_final or outcome.error is not None:
             closest = min(
                 closest or outcome,
@@ -80,24 +92,59 @@ def design_for_budget(task: Task) -> Design:
         proofs += max(len(outcome.trial.pieces), 10) if outcome.trial else 0
         if len(considered) >= _MAX_CANDIDATES or proofs >= _MAX_PROOFS:
             break
-    raise NotMetError(_shortfall(task, closest))
+    return _Search(None, considered, closest)
 
 
-def _shortfall(task: Task, closest: Outcome | None) -> str:
-    given = task.shape_options
-    remedies = ["leave the degrees and the shape to the search"] if given else []
-    remedies += ["allow more pieces"] * (task.max_pieces < 64) + ["add --fma"] * (
-        not task.style.fused
-    )
-    advice = (
-        f"; loosen it, or {', or '.join(remedies)}"
-        if remedies
-        else "; loosen it, or split the interval"
-    )
-    reached = ""
-    if closest is not None and closest.error is not None:
-        reached = (
-            ": the closest reaches "
-            f"{'' if closest.trial else 'about '}{task.budget.spell(closest.error, closest.ulp)}"
+def design_for_budget(task: Task, outside: str) -> Design:
+    """`outside` is what the arguments beyond the range get."""
+    budget, dtype = task.budget, task.style.dtype
+    error, ulp = least_errors(task.problem, dtype, task.valid)
+    if budget.share(error, ulp) >= 1:
+        offer = _offer(task, outside, _EASY * error, _EASY * ulp)
+        raise NotMetError(
+            f"no {dtype.name} code can meet a budget of {budget}: correctly rounded results "
+            f"already err by {budget.spell(error, ulp)}"
+            + (f". A budget of {offer} is reachable" if offer else "")
+            + ("; --dtype float64 goes further" if dtype.digits < 53 and budget.error else "")
         )
-    return f"no kernel was found that provably meets a budget of {task.budget}{reached}{advice}"
+    winner, considered, closest = _search(task)
+    if winner is None:
+        offer = None
+        if closest is not None:
+            error, ulp = (_DOUBT * (each or math.inf) for each in (closest.error, closest.ulp))
+            offer = _offer(task, outside, error, ulp)
+        raise NotMetError(_shortfall(task, offer))
+    return replace(finished(winner, task.claim, outside), considered=tuple(considered))
+
+
+def _offer(task: Task, outside: str, error: float | None, ulp: float | None) -> Budget | None:
+    """A looser budget near these estimates, with which the same request was seen to build."""
+    for margin in _OFFER_MARGINS:
+        budget = task.budget.raised_to(error and error * margin, ulp and ulp * margin)
+        if budget is None:
+            return None
+        looser = replace(task, budget=budget)
+        winner, _, closest = _search(looser)
+        if winner is not None:
+            with suppress(NotMetError):
+                finished(winner, looser.claim, outside)
+                return budget
+        error, ulp = budget.error, budget.ulp
+        if winner is None and closest is not None and closest.error is not None:
+            error, ulp = max(closest.error, error or 0), max(closest.ulp or math.inf, ulp or 0)
+    return None
+
+
+def _shortfall(task: Task, offer: Budget | None) -> str:
+    remedies = []
+    if task.shape_options:
+        remedies.append("leave the degrees and the shape to the search")
+    if task.max_pieces < 64:
+        remedies.append("allow more pieces")
+    if not task.style.fused:
+        remedies.append("add --fma")
+    reached = f": the closest reaches {offer}" if offer else ""
+    return (
+        f"no kernel was found that provably meets a budget of {task.budget}{reached}; "
+        f"loosen it, or {', or '.join(remedies or ['split the interval'])}"
+    )

@@ -1,28 +1,23 @@
 """From an approximant and a style to a program, and from a proved program to a design."""
 
-import math
 from collections.abc import Callable, Mapping
 from dataclasses import replace
 from fractions import Fraction
 from typing import NamedTuple
 
 from cfgen.approx.fit import Fit
-from cfgen.design.certify import certify
+from cfgen.design.certify import Certificate, certify
 from cfgen.design.coefficients import Slot, machine_form
-from cfgen.design.kernel import Design, Figures, Piece, Specials, type_phrase
+from cfgen.design.kernel import Figures, Piece, Specials, type_phrase
 from cfgen.errors import InputError, NotMetError
 from cfgen.polynomials import fractions
-from cfgen.problem.problem import Problem
-from cfgen.program.accuracy import Measurement, Reference, sample_inputs
 from cfgen.program.contraction import possible_results
 from cfgen.program.evaluation import Style, program_of
 from cfgen.program.form import Form
 from cfgen.program.formats import is_power_of_two
-from cfgen.program.interpreter import run
 from cfgen.program.ops import Program
-from cfgen.program.wrappers import with_exact_values, with_outside
-
-_SAMPLES = 1000
+from cfgen.program.wrappers import with_exact_values
+from cfgen.proof.checker import Claim
 
 
 class Trial(NamedTuple):
@@ -31,10 +26,14 @@ class Trial(NamedTuple):
     program: Program
     pieces: tuple[Piece, ...]
     style: Style
-    figures: Figures
+    certificate: Certificate
     outline: str = ""
     """How the pieces are chosen, or the argument is reduced."""
     specials: Specials = ()
+
+    @property
+    def figures(self) -> Figures:
+        return self.certificate.figures
 
     @property
     def error(self) -> float:
@@ -59,7 +58,7 @@ def single_trial(
     fit: Fit,
     exact: Form,
     style: Style,
-    valid: tuple[float, float],
+    claim: Claim,
     coarsest: Mapping[Slot, Fraction] = {},
     rewrite: Callable[[Form], Form | None] = lambda form: form,
 ) -> Trial:
@@ -108,17 +107,13 @@ def single_trial(
         )
     piece = Piece(fit, replace(form, mobius=mobius))
     program = program_of(piece.form, style)
-    figures = certify(program, piece, valid)
-    return Trial(
-        with_exact_values(program, exact_values) if needs_test else program,
-        (piece,),
-        style,
-        figures,
-    )
+    if needs_test:
+        program = with_exact_values(program, exact_values)
+    return Trial(program, (piece,), style, certify(program, [piece], claim))
 
 
 def exact_lead_trial(
-    fit: Fit, exact: Form, lead: Fraction, style: Style, valid: tuple[float, float]
+    fit: Fit, exact: Form, lead: Fraction, style: Style, claim: Claim
 ) -> Trial | None:
     """P/Q evaluated as lead*t^k + R/Q, where R = P - lead*t^k*Q holds without rounding.
 
@@ -143,39 +138,6 @@ def exact_lead_trial(
         return None
 
     try:
-        return single_trial(fit, exact, style, valid, coarsest, with_lead)
+        return single_trial(fit, exact, style, claim, coarsest, with_lead)
     except NotMetError:
         return None
-
-
-def finished(problem: Problem, trial: Trial, valid: tuple[float, float]) -> Design:
-    """The design, with the errors that its program shows on a sample."""
-    dtype = trial.style.dtype
-    peaks = [float(x) for piece in trial.pieces for x, _ in piece.fit.extrema]
-    inputs = sample_inputs(*valid, dtype, _SAMPLES, peaks[:: len(peaks) // 300 + 1])
-    measured = Measurement.of(Reference(problem, dtype, inputs).samples(run(trial.program, inputs)))
-    return Design(
-        problem,
-        trial.program,
-        trial.pieces,
-        trial.style.family,
-        trial.method,
-        valid,
-        trial.figures,
-        measured,
-        specials=trial.specials,
-    )
-
-
-def with_outside_handled(design: Design, outside: str) -> Design:
-    """The same design, with "clamp" or "nan" for arguments beyond its range."""
-    if outside == "unchecked" or design.valid is None:
-        return design
-    assert isinstance(design.problem, Problem)
-    interval, (low, high) = design.problem.interval, design.valid
-    # On a half line the limit serves infinity too.
-    served = (
-        -math.inf if interval.start is None else low,
-        math.inf if interval.end is None else high,
-    )
-    return replace(design, program=with_outside(design.program, served, outside), outside=outside)

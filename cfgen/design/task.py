@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from cfgen.approx.solve import Method
-from cfgen.design.budget import Budget, room_for_approximation
+from cfgen.design.budget import Budget
 from cfgen.design.candidates import Task
 from cfgen.design.reductions import recipe_for
 from cfgen.errors import InputError
@@ -39,13 +39,11 @@ def budget_task(
         is_direct = False
     reductions = recipe.families if recipe and valid else None
     valid = float_range(problem, dtype) if is_direct or not valid else valid
-    room = room_for_approximation(problem, budget, dtype, valid)
     return Task(
         problem,
         budget,
         style,
         valid,
-        room,
         objective,
         max_pieces,
         method,

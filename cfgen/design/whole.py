@@ -142,8 +142,8 @@ class _Approximants:
         if refusal := screened_out(task, fit, form, style):
             return refusal
         if form.lead is None or kind == "squared" or not self._lead_meets_shape(fit, exact):
-            return task.judged(single_trial(fit, form, style, task.valid))
-        trial = exact_lead_trial(fit, exact, form.lead[1], style, task.valid)
+            return task.judged(single_trial(fit, form, style, task.claim))
+        trial = exact_lead_trial(fit, exact, form.lead[1], style, task.claim)
         return _DOES_NOT_APPLY if trial is None else task.judged(trial)
 
     def _with_lead(self, fit: Fit, exact: Form, style: Style, kind: str) -> Form | None:

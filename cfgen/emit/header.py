@@ -6,10 +6,11 @@ import textwrap
 from collections.abc import Sequence
 from decimal import ROUND_CEILING, Context, Decimal
 
-from cfgen.design.kernel import Design, Figure
+from cfgen.design.kernel import Design
 from cfgen.emit.claim import claim_lines
 from cfgen.emit.listing import shortest_decimal
 from cfgen.emit.seal import PLACEHOLDER
+from cfgen.proof.figures import Figure
 
 _WIDTH = 76
 _DIGITS = 4

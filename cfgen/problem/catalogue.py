@@ -34,6 +34,8 @@ class Function(NamedTuple):
     """0 if it is even, 1 if it is odd."""
     span: tuple[float, float] = (-math.inf, math.inf)
     """Bounds on its values, for arguments too large to evaluate it at."""
+    is_periodic: bool = False
+    """Whether f(x + 2*pi) = f(x)."""
 
 
 def _special(name: str) -> Callable[..., Any]:
@@ -200,9 +202,11 @@ FUNCTIONS: dict[str, Function] = {
         trend=1,
         domain=(-1.0, math.inf),
     ),
-    "sin": _native("sine", np.sin, "sin", parity=1),
-    "cos": _native("cosine", np.cos, "cos", parity=0),
-    "tan": _native("tangent", np.tan, "tan", guards=lambda u: (apply("cos", u),), parity=1),
+    "sin": _native("sine", np.sin, "sin", parity=1, is_periodic=True),
+    "cos": _native("cosine", np.cos, "cos", parity=0, is_periodic=True),
+    "tan": _native(
+        "tangent", np.tan, "tan", guards=lambda u: (apply("cos", u),), parity=1, is_periodic=True
+    ),
     "sinpi": _native("sin(pi*x)", lambda u: np.sin(np.pi * u), "sin_pi", parity=1),
     "cospi": _native("cos(pi*x)", lambda u: np.cos(np.pi * u), "cos_pi", parity=0),
     "sinc": Function(
@@ -232,6 +236,7 @@ FUNCTIONS: dict[str, Function] = {
         _method("tanh"),
         lambda u: series.starting_at(u[0].tanh(), 2 * series.sigmoid(2 * u)),
         trend=1,
+        span=_UNIT,
         parity=1,
     ),
     "asinh": _from_slope(

@@ -3,7 +3,7 @@
 import math
 from dataclasses import dataclass
 from fractions import Fraction
-from functools import reduce
+from functools import lru_cache, reduce
 
 from flint import arb, fmpq_poly
 
@@ -81,6 +81,12 @@ def mapped(problem: Problem) -> tuple[Mobius, Problem]:
     weight = problem.weight and (f if problem.weight is problem.f else carried(problem.weight))
     last = apply("/", number(mobius.scale), apply("-", end, number(mobius.pole)))
     return mobius, Problem(f, Interval(number(0), last), weight, mobius.name_point)
+
+
+@lru_cache(maxsize=64)
+def in_reciprocal(tree: Expr) -> Expr:
+    """The same function of u = 1/x."""
+    return _in_u(tree, Mobius(Fraction(0), Fraction(1)))
 
 
 def _in_u(node: Expr, mobius: Mobius) -> Expr:

@@ -137,13 +137,6 @@ class Problem:
         with precision(64 + self.interval.narrowness):
             return self.at(self.weight, min(max(ball(point).mid(), self.ends[0]), self.ends[1]))
 
-    def weighted_by_zero(self, zero: Zero) -> "Problem":
-        """The error divided by (x - point)^order, for a zero that f is known to have."""
-        weight = Formula(apply("^", shifted(zero.point), number(zero.order)))
-        problem = replace(self, weight=weight)
-        vars(problem).update(singularities=self.singularities, zeros=(zero,))
-        return problem
-
     def on(self, low: Fraction, high: Fraction) -> "Problem":
         """The same problem on another interval."""
         return replace(self, interval=Interval.between(low, high))

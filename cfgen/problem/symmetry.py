@@ -29,7 +29,7 @@ def sampled_parity(f: Target, reach: Fraction) -> int | None:
 
 
 def proved_parity(node: Expr) -> int | None:
-    """By the rules for sums, products and compositions. A proof may rest on this."""
+    """By the rules for sums, products and compositions."""
     if node.op == "x":
         return 1
     parities = [proved_parity(argument) for argument in node.args]

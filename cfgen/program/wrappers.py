@@ -1,4 +1,4 @@
-"""Programs around a kernel's core. Each leaves the core's error bound true.
+"""Programs around a kernel's core.
 
 Choices are made on bit patterns: compilers vectorise those, and not a choice between floats.
 """
@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from fractions import Fraction
 
 from cfgen.program.builder import Builder, Value
-from cfgen.program.formats import Format
+from cfgen.program.formats import FORMATS, Format
 from cfgen.program.ops import Program
 
 
@@ -20,6 +20,14 @@ def all_ones_if(condition: Value, kind: str) -> Value:
 def blend(mask: Value, chosen: Value | int, other: Value) -> Value:
     """`chosen` where the mask is all ones, and `other` where it is 0."""
     return other ^ ((other ^ chosen) & mask)
+
+
+def unless(condition: Value, special: Value | float, y: Value) -> Value:
+    """`special` where the condition holds, and else y."""
+    dtype = FORMATS[y.type]
+    mask = all_ones_if(condition, dtype.integer).named("mask")
+    chosen = y.like(special).cast()
+    return blend(mask, chosen, y.named("y").cast().named("y_bits")).cast()
 
 
 def magnitude_mask(dtype: Format) -> int:
@@ -49,6 +57,19 @@ def with_exact_values(core: Program, values: Sequence[tuple[Fraction, Fraction]]
         exact = builder.x.like(y, f"exact_y{k}").cast()
         bits = blend(all_ones_if(is_there, dtype.integer), exact, bits.named("bits")).named("bits")
     return builder.finish(bits.cast())
+
+
+def with_caps(core: Program, floor: float, ceiling: float) -> Program:
+    """The result is kept from `floor` to `ceiling`. An infinite limit costs nothing."""
+    if math.isinf(floor) and math.isinf(ceiling):
+        return core
+    builder = Builder(core.format.name)
+    y = builder.inline(core, builder.x).named("y")
+    if math.isfinite(floor):
+        y = unless(y.less(floor), floor, y).named("y", "The function never leaves its range")
+    if math.isfinite(ceiling):
+        y = unless(y.like(ceiling).less(y), ceiling, y)
+    return builder.finish(y)
 
 
 def with_outside(core: Program, valid: tuple[float, float], outside: str) -> Program:

@@ -1,27 +1,31 @@
-"""Clenshaw's recurrence, recognised among a program's operations and bounded as a whole.
+"""Clenshaw's recurrence, recognised among a branch's nodes and bounded as a whole.
 
 Interval arithmetic through b_k = c_k - b_(k+2) + 2t b_(k+1) grows as 2.4^degree. But a rounding
 error in step k is exactly a change of c_k, and so moves the sum by at most itself times |T_k(t)|.
 """
 
 from collections.abc import Sequence
+from fractions import Fraction
 from typing import NamedTuple
 
 import numpy as np
 from flint import arb
 
-from cfgen.balls import ZERO, float_above, power_of_two, precision
-from cfgen.program.formats import FLOAT64, FORMATS, Format
-from cfgen.program.ops import Program
+from cfgen.balls import ZERO, ball, float_above, power_of_two, precision
+from cfgen.program.formats import Format
 from cfgen.proof import intervals
-from cfgen.proof.intervals import Intervals
+from cfgen.proof.branch import Branch
+from cfgen.proof.facts import Facts
+from cfgen.proof.intervals import Intervals, Sizes
+
+_MAX_REACH = 2.0  # of |t|; the sum is not bounded on a cell that goes beyond
 
 
 class Recurrence(NamedTuple):
-    """The operations from c_m to the sum of c_k T_k(t), whose inner values nothing else reads."""
+    """The nodes from c_m to the sum of c_k T_k(t)."""
 
     t: int
-    coefficients: list[float]
+    coefficients: list[Fraction]
     dtype: Format
 
 
@@ -34,103 +38,86 @@ class _Step(NamedTuple):
     later: int | None
 
 
-def recognise(program: Program, result: int) -> Recurrence | None:
-    """The recurrence that ends at this operation, if there is one of degree 2 or more."""
-    ops, steps = program.ops, []
-    index = result
-    while ops[index].code != "const":
-        step = _step(program, index)
+def recognise(branch: Branch, result: int) -> Recurrence | None:
+    """The recurrence that ends at this node, if there is one of degree 2 or more."""
+    steps: list[_Step] = []
+    nodes, index = branch.nodes, result
+    while (last := _constant(branch, index)) is None:
+        step = _step(branch, index)
         if step is None:
+            return None
+        doubles = nodes[step.factor].code == "add" and steps
+        if steps and not (doubles and nodes[step.factor].args == (steps[0].factor,) * 2):
             return None
         steps.append(step)
         index = step.latest
-    if len(steps) < 2:
+    if len(steps) < 2 or steps[0].factor in branch.fusable:
         return None
-    t = steps[0].factor
-    doubles = all(
-        ops[step.factor].code == "add" and ops[step.factor].args == (t, t) for step in steps[1:]
-    )
-    chains = [step.later for step in steps] == [*(step.latest for step in steps[1:]), None]
-    if not (doubles and chains):
+    coefficients = [*(Fraction(step.coefficient) for step in steps), Fraction(last)]
+    laters = [step.later for step in steps]
+    if laters[-2] is None:  # c_(m-2) - c_m stands there as one constant
+        laters[-2], coefficients[-3] = index, coefficients[-3] + coefficients[-1]
+    if laters != [*(step.latest for step in steps[1:]), None]:
         return None
-    return Recurrence(
-        t,
-        [*(step.coefficient for step in steps), _value(program, index)],
-        FORMATS[ops[result].type],
-    )
+    return Recurrence(steps[0].factor, coefficients, nodes[result].dtype)
 
 
-def _value(program: Program, index: int) -> float:
-    value = program.ops[index].value
-    assert isinstance(value, float)
-    return value
+def _constant(branch: Branch, index: int) -> float | None:
+    """The node's value, if it is the same constant on every run."""
+    node = branch.nodes[index]
+    if node.code != "const" or node.values is None or (node.values != node.values[0]).any():
+        return None
+    return float(node.values[0])
 
 
-def _step(program: Program, index: int) -> _Step | None:
-    ops, op = program.ops, program.ops[index]
-    if op.code == "mul":
-        return _Step(op.args[0], op.args[1], 0.0, None)
-    if op.code == "fma":
-        factor, latest, addend = op.args
-    elif op.code == "add" and ops[op.args[1]].code == "mul":
-        (factor, latest), addend = ops[op.args[1]].args, op.args[0]
+def _step(branch: Branch, index: int) -> _Step | None:
+    nodes, node = branch.nodes, branch.nodes[index]
+    if node.code == "mul":
+        return _Step(node.args[0], node.args[1], 0.0, None)
+    if node.code == "fma":
+        factor, latest, addend = node.args
+    elif node.code == "add" and nodes[node.args[1]].code == "mul":
+        (factor, latest), addend = nodes[node.args[1]].args, node.args[0]
     else:
         return None
-    rest = ops[addend]
-    if rest.code == "const":
-        return _Step(factor, latest, _value(program, addend), None)
+    rest = nodes[addend]
+    if (coefficient := _constant(branch, addend)) is not None:
+        return _Step(factor, latest, coefficient, None)
     if rest.code == "neg":
         return _Step(factor, latest, 0.0, rest.args[0])
-    if rest.code == "sub" and ops[rest.args[0]].code == "const":
-        return _Step(factor, latest, _value(program, rest.args[0]), rest.args[1])
+    if rest.code == "sub" and (coefficient := _constant(branch, rest.args[0])) is not None:
+        return _Step(factor, latest, coefficient, rest.args[1])
     return None
 
 
-class Bounds(NamedTuple):
-    value: Intervals
-    """Holds the sum for every t of the cell, both exact and as computed."""
-    slope: float
-    error: float
-
-
-def bound(recurrence: Recurrence, t: Intervals) -> Bounds:
-    """On each cell of t. The value is that at the cell's middle, widened by the steepest slope."""
-    c = recurrence.coefficients
-    reach = float(np.max(t.magnitude, initial=1.0, where=np.isfinite(t.magnitude)))
+def facts_of(recurrence: Recurrence, t: Intervals) -> Facts:
+    """|T_k| and |T_k'| = k |U_(k-1)| are largest at the far end of t's range."""
+    c, sizes = list(map(ball, recurrence.coefficients)), t.magnitude.in_units(0)
+    is_served = sizes <= _MAX_REACH
+    reach = arb(float(np.max(sizes, initial=1.0, where=is_served)))
     with precision(3 * len(c) + 64):
-        error, own_error = (
-            _rounding(c, arb(reach), dtype) for dtype in (recurrence.dtype, FLOAT64)
-        )
-        # |T_k'| = k |U_(k-1)| is largest at the far end.
-        slope = float_above(
-            sum(
-                (k * abs(arb(c[k])) * arb(reach).chebyshev_u(k - 1) for k in range(1, len(c))), ZERO
-            )
-        )
-    middle = np.clip(t.low / 2 + t.high / 2, -reach, reach)
-    later, latest = 0 * middle, c[-1] + 0 * middle
-    for k in reversed(range(len(c) - 1)):
-        later, latest = latest, (c[k] - later) + (2 * middle if k else middle) * latest
-    offset = intervals.add(t, intervals.point(-middle))
-    value = intervals.add(
-        intervals.point(latest),
-        intervals.multiply(offset, Intervals(np.array(-slope), np.array(slope))),
-    )
-    return Bounds(
-        intervals.widen(intervals.widen(value, np.array(error)), np.array(own_error)), slope, error
-    )
+        error = _rounding(c, reach, recurrence.dtype)
+        size, slope = arb(error), ZERO
+        for k, term in enumerate(c):
+            size += abs(term) * reach.chebyshev_t(k)
+            slope += k * abs(term) * reach.chebyshev_u(k - 1) if k else 0
+        value = intervals.around_zero(Sizes.of(np.where(is_served, float_above(size), np.nan)))
+        steepest = intervals.around_zero(Sizes.of(np.array([float_above(slope)])))
+    # Its last step may be a product that a later sum fuses, so no quantum is claimed.
+    quantum = np.array([intervals.NOTHING], dtype=np.int32)
+    return Facts(value, quantum, ((recurrence.t, steepest),), Sizes.of(np.array([error])))
 
 
-def _rounding(c: Sequence[float], reach: arb, dtype: Format) -> float:
+def _rounding(c: Sequence[arb], reach: arb, dtype: Format) -> float:
     """The sum of e_k T_k(reach), where e_k bounds the three roundings of step k, for |t| <= reach.
 
     The computed b_k is the sum of (c_j + its error) U_(j-k)(t), so it is at most the same
     recurrence run on |c_j| + e_j at t = reach >= 1. Infinite if a step may overflow.
     """
     underflow = 2 * power_of_two(dtype.tiniest_exponent)
-    later, latest, total = ZERO, abs(arb(c[-1])), ZERO
+    later, latest, total = ZERO, abs(c[-1]), ZERO
     for k in reversed(range(len(c) - 1)):
-        size, product = abs(arb(c[k])), (2 if k else 1) * reach * latest
+        size, product = abs(c[k]), (2 if k else 1) * reach * latest
         operands = size + later + product
         if not 2 * operands < dtype.largest:
             return np.inf

@@ -8,12 +8,19 @@ from flint import arb, arb_poly, ctx
 
 from cfgen.balls import precision
 from cfgen.problem.expression import Expr
+from cfgen.problem.half_line import in_reciprocal
 from cfgen.problem.ranges import Range, enclose
-from cfgen.problem.taylor import taylor, taylor_near
+from cfgen.problem.taylor import taylor, taylor_at, taylor_near
+
+_SHARP = 2.0**-20  # a series with a smaller remainder, relatively, is not compared with the range
+_FAR = 2.5  # the ratio of a cell's ends from which 1/x is tried
 
 
 class Cell(NamedTuple):
-    """The points middle + radius*s for s in [-1, 1]. All four balls are exact."""
+    """The points from `low` to `high`, as middle + radius*s for some s in [-1, 1].
+
+    `low`, `high` and `radius` are exact balls.
+    """
 
     low: arb
     high: arb
@@ -40,30 +47,46 @@ class Cell(NamedTuple):
 
 
 def model(tree: Expr, cell: Cell, order: int, removable: Sequence[Fraction]) -> arb_poly | None:
-    """For each s, some polynomial within these balls equals the expression at middle + radius*s.
+    """At each point of the cell, some polynomial in s within these balls equals the expression.
 
     Where the expression is analytic, this is Taylor's polynomial at the middle, with Lagrange's
-    remainder in its constant term. Elsewhere it is a constant, from the range. None if neither
-    is finite. Points at which the expression is not real are not spoken of.
+    remainder as the coefficient of s^order. Elsewhere it is a constant, from the range. None if
+    neither is finite. Points at which the expression is not real are not spoken of.
     """
-    over = taylor_near(tree, arb(cell.middle, cell.radius), order + 1, removable)
-    if over[-1].is_finite():
-        terms = taylor(tree, cell.middle, order)
-        if not terms[-1].is_finite():
-            terms = taylor_near(tree, cell.middle, order, removable)
-        remainder = (over[-1] * cell.radius**order).abs_upper()
-        if terms[-1].is_finite() and remainder <= abs(terms[0]) + abs(terms[1]) * cell.radius:
-            return _scaled(terms, cell.radius) + arb(0, remainder)
+    terms = _taylor_terms(tree, cell, order, removable)
+    series = None if terms is None else _scaled(terms, cell.radius)
+    remainder = arb.pos_inf() if series is None else series[order].rad()
+    if series is not None and remainder <= _SHARP * abs(series.truncate(order)(arb(0, 1))).upper():
+        return series
+    bounds = value_range(tree, cell)
+    if bounds.is_bounded and bounds.ball().rad() < remainder:
+        return arb_poly([bounds.ball()])
+    return series
+
+
+def _taylor_terms(
+    tree: Expr, cell: Cell, order: int, removable: Sequence[Fraction]
+) -> list[arb] | None:
+    over = taylor_near(tree, cell.low.union(cell.high).union(cell.middle), order + 1, removable)
+    if not over[-1].is_finite():
+        return None
+    if cell.middle.is_zero():
+        terms = taylor_at(tree, Fraction(0), order)
     else:
-        terms, remainder = [], arb.pos_inf()
-    bounds = enclose(tree, Range(cell.low, cell.high))
-    if (
-        terms
-        and terms[-1].is_finite()
-        and not (bounds.is_bounded and bounds.ball().rad() < remainder)
-    ):
-        return _scaled(terms, cell.radius) + arb(0, remainder)
-    return arb_poly([bounds.ball()]) if bounds.is_bounded else None
+        terms = taylor(tree, cell.middle, order)
+    if not terms[-1].is_finite():
+        terms = taylor_near(tree, cell.middle, order, removable)
+    return [*terms, over[-1]] if terms[-1].is_finite() else None
+
+
+def value_range(tree: Expr, cell: Cell) -> Range:
+    """Far from 0 the expression is also enclosed in 1/x, where x/(1 + x) is no inf/inf."""
+    found = enclose(tree, Range(cell.low, cell.high))
+    if cell.high > _FAR * cell.low > _FAR or cell.low < _FAR * cell.high < -_FAR:
+        inverses = Range((1 / cell.high).lower(), (1 / cell.low).upper())
+        other = enclose(in_reciprocal(tree), inverses)
+        return Range(max(found.low, other.low), min(found.high, other.high))
+    return found
 
 
 def _scaled(terms: Sequence[arb], radius: arb) -> arb_poly:

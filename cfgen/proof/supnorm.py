@@ -1,11 +1,10 @@
-"""A proved bound on |f - P/Q|/|w| over an interval, strip by strip.
+"""A proved bound on |f - P/Q|/|w| over a real interval.
 
 The error is the quotient of f*Q - P and w*Q. Taylor models enclose both on cells, which are
 bisected until the models are sharp. Bernstein coefficients then bound the quotient on strips,
 which are halved until the highest bound meets the highest value that is certainly reached.
 """
 
-import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
@@ -18,7 +17,6 @@ from flint import arb, arb_poly, fmpq_poly
 from cfgen.balls import (
     ball,
     float_above,
-    float_below,
     fraction,
     largest,
     log2_size,
@@ -29,9 +27,9 @@ from cfgen.polynomials import as_balls
 from cfgen.problem.evaluate import Floats
 from cfgen.problem.interval import inside
 from cfgen.problem.problem import Problem
-from cfgen.problem.ranges import Range, enclose
 from cfgen.proof import bernstein
 from cfgen.proof.bernstein import Enclosure
+from cfgen.proof.errors import UnprovedError
 from cfgen.proof.models import Cell, model
 
 TOLERANCE = 1e-4
@@ -41,43 +39,17 @@ MAX_CELLS = 6_000
 """The work limit."""
 
 _MAX_DEPTH = 500  # bisections of one cell
-_LEAST_STRIPS = 128  # so that the bound follows the curve, and not only its peaks
 _EXTRA_ORDER = 10  # of the Taylor models, beyond the terms that the approximant cancels
 _EXACT_LEVEL = 2.0**-110  # of f's size: how small an error is shown to be, if it may be 0
 _UP = 1 + 2.0**-48  # covers the few roundings in a quotient of two sums
 
 
-class UnprovedError(Exception):
-    """No bound was reached; the message says why."""
-
-
-class Strips(NamedTuple):
-    """Bounds on pieces of the interval that cover it. Edges are rounded outwards."""
-
-    low: Floats
-    high: Floats
-    error: Floats
-    weight_low: Floats
-    """Of |w|, with its zeros divided out."""
-    weight_high: Floats
-    f_low: Floats
-    """Of |f|, with the same zeros divided out."""
-
-    @staticmethod
-    def joined(parts: Sequence["Strips"]) -> "Strips":
-        return Strips(*map(np.concatenate, zip(*parts, strict=True)))
-
-
 @dataclass(frozen=True)
 class SupNorm:
-    strips: Strips
+    bound: float
     reached: arb
     """An error that certainly occurs, at `witness`."""
     witness: Fraction
-
-    @property
-    def bound(self) -> float:
-        return float(self.strips.error.max())
 
 
 class _Leaf(NamedTuple):
@@ -85,8 +57,6 @@ class _Leaf(NamedTuple):
     top: Enclosure
     bottom: Enclosure
     """Positive, and about 1 in size; the quotient is the error in units of the level."""
-    weight: tuple[float, float]
-    f_low: float
 
 
 def sup_norm(
@@ -95,10 +65,9 @@ def sup_norm(
     denominator: fmpq_poly,
     landmarks: Sequence[Fraction],
     bits: int,
-    span: tuple[Fraction, Fraction] | None = None,
     tolerance: float = TOLERANCE,
 ) -> SupNorm:
-    """Over `span`, by default the interval. Also proves that the denominator has no zero there.
+    """Over the real interval. Also proves that the denominator has no zero there.
 
     The error at the `landmarks` sets the scale of what is negligible, and affects only the work.
     """
@@ -107,7 +76,7 @@ def sup_norm(
     quotient, rest = divmod(numerator, problem.factor)
     if not rest.is_zero():
         raise UnprovedError("the numerator does not vanish where the weight does")
-    low, high = span or problem.interval.outer
+    low, high = problem.interval.outer
     degree = max(quotient.degree(), denominator.degree())
     # Powers of x cancel on an interval that is far from 0.
     with precision(bits + degree * (problem.interval.narrowness + 1)):
@@ -197,11 +166,7 @@ class _Prover:
         )
         if top is None or bottom is None or not bottom.coefficients.min() > 2 * bottom.slack:
             return None
-        f_sizes = _magnitudes(f)
-        # A monotone f gets its exact range this way, which matters if it ends at a power of two.
-        low, high = enclose(self.f.tree, Range(cell.low, cell.high))
-        f_low = max(f_sizes[0], float_below(low), float_below(-high))
-        return _Leaf(cell, top, bottom, f_sizes if weight is f else _magnitudes(weight), f_low)
+        return _Leaf(cell, top, bottom)
 
     def _is_settled(self, leaf: _Leaf) -> bool:
         top, bottom = leaf.top, leaf.bottom
@@ -211,8 +176,7 @@ class _Prover:
         self._note(leaf.cell, np.array([[-1.0, 1.0]]), lower)
         blur = (top.slack + self.level * bottom.slack) / (bottom.coefficients.min() - bottom.slack)
         is_sharp = blur <= self.level * self.tolerance / 4
-        is_even = self.weight in (None, self.f) or leaf.weight[1] <= 1.1 * leaf.weight[0]
-        return bool((is_sharp or upper[0] <= self.level) and is_even)
+        return bool(is_sharp or upper[0] <= self.level)
 
     def _note(self, cell: Cell, places: Floats, values: Floats) -> None:
         """Keep the highest of these errors, which are certainly reached at these values of s."""
@@ -228,25 +192,22 @@ class _Prover:
         top = np.array([leaf.top.coefficients for leaf in leaves])
         bottom = np.array([leaf.bottom.coefficients for leaf in leaves])
         slacks = np.array([[leaf.top.slack, leaf.bottom.slack] for leaf in leaves])
-        done = []
+        highest = 0.0
         for depth in range(bernstein.MAX_HALVINGS + 1):
             places = np.column_stack([start, start + 2.0 ** (1 - depth)])
             upper, lower = _bounds(top, slacks[owner, :1], bottom, slacks[owner, 1:])
             best = int(lower.max(axis=1).argmax())
             self._note(leaves[owner[best]].cell, places[best], lower[best])
-            splits = (upper > self.level * (1 + self.tolerance)) | (
-                len(leaves) << depth < _LEAST_STRIPS
-            )
+            splits = upper > self.level * (1 + self.tolerance)
             splits &= depth < bernstein.MAX_HALVINGS and splits.sum() < 20 * MAX_CELLS
-            done.append((owner[~splits], places[~splits], upper[~splits]))
+            highest = float(upper[~splits].max(initial=highest))
             if not splits.any():
                 break
             top, bottom = bernstein.halved(top[splits]), bernstein.halved(bottom[splits])
             owner = np.tile(owner[splits], 2)
             start = np.concatenate([start[splits], start[splits] + 2.0**-depth])
-        owner, places, upper = map(np.concatenate, zip(*done, strict=True))
-        strips = _strips(leaves, owner, places, upper, self.unit)
-        return SupNorm(strips, self.unit * self.reached, self.witness)
+        bound = float_above(self.unit * highest)
+        return SupNorm(bound, self.unit * self.reached, self.witness)
 
 
 def _bounds(
@@ -256,44 +217,3 @@ def _bounds(
     upper = ((np.abs(top) + top_slack) / (bottom - bottom_slack)).max(axis=1) * _UP
     ends = slice(None, None, bernstein.DEGREE)
     return upper, (np.abs(top[:, ends]) - top_slack) / (bottom[:, ends] + bottom_slack) / _UP
-
-
-def _magnitudes(poly: arb_poly) -> tuple[float, float]:
-    """The least and the greatest modulus of a model."""
-    scale = poly[0].mid()
-    found = None if scale.is_zero() else bernstein.enclosure(poly, scale)
-    if found is None:
-        return 0.0, float_above(abs(poly(arb(0, 1))))
-    least, most = found.coefficients.min(), np.abs(found.coefficients).max()
-    low, high = (
-        abs(scale) * (arb(float(end)) + side * found.slack)
-        for end, side in ((least, -1), (most, 1))
-    )
-    return max(float_below(low), 0.0), float_above(high)
-
-
-def _strips(
-    leaves: Sequence[_Leaf], owner: np.ndarray, places: Floats, upper: Floats, unit: arb
-) -> Strips:
-    facts = np.array(
-        [
-            (
-                float(cell.middle),
-                float(cell.radius),
-                float_below(cell.low),
-                float_above(cell.high),
-                *weight,
-                f_low,
-            )
-            for cell, _, _, weight, f_low in leaves
-        ]
-    )[owner].T
-    middle, radius, first, last = facts[:4]
-    with np.errstate(over="ignore"):
-        blur = np.abs(middle) * 2.0**-50 + radius * 2.0**-50 + 4 * math.ulp(0.0)
-        low, high = middle + radius * places[:, 0] - blur, middle + radius * places[:, 1] + blur
-        error = np.ldexp(upper, max(min(log2_size(unit) - 1, 5000), -5000))
-    error = np.where(upper > 0, np.nextafter(error, np.inf), 0.0)
-    return Strips(
-        np.maximum(low, first), np.minimum(high, last), error, facts[4], facts[5], facts[6]
-    )

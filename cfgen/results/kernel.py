@@ -5,7 +5,7 @@ from collections.abc import Callable
 from functools import cached_property
 from typing import Any
 
-from cfgen.design.kernel import Design, DiskPiece, Figure, Piece
+from cfgen.design.kernel import Design, DiskPiece, Piece
 from cfgen.emit.header import header_lines
 from cfgen.emit.render import render
 from cfgen.emit.seal import digest, sealed
@@ -13,6 +13,7 @@ from cfgen.errors import InputError
 from cfgen.program.form import Variable
 from cfgen.program.formats import hex_float
 from cfgen.program.interpreter import run
+from cfgen.proof.figures import Figure
 from cfgen.request import Request
 from cfgen.results.approximant import REPORT_FORMAT, finite, json_number
 from cfgen.results.display import Displayable

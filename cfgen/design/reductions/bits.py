@@ -28,14 +28,6 @@ def limited(x: Value, low: float, high: float) -> Value:
     return bits.apply("umin", dtype.bits(low)).named("bits").cast()
 
 
-def unless(condition: Value, special: Value | float, y: Value) -> Value:
-    """`special` where the condition holds, and else y."""
-    dtype = FORMATS[y.type]
-    mask = all_ones_if(condition, dtype.integer).named("mask")
-    chosen = y.like(special).cast()
-    return blend(mask, chosen, y.named("y").cast().named("y_bits")).cast()
-
-
 def passing_nan(x: Value, y: Value) -> Value:
     is_number = all_ones_if(x.apply("equal", x, kind="bool"), FORMATS[x.type].integer)
     return blend(

@@ -8,30 +8,20 @@ from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property, partial
 
-import numpy as np
-
 from cfgen.design.candidates import Family, Task
 from cfgen.design.reductions.bits import limited, passing_nan, shifter, shortened
 from cfgen.design.reductions.recipe import (
-    Bound,
     Build,
     Core,
     Recipe,
-    combined,
-    last_named,
-    relative_envelope,
 )
 from cfgen.problem.expression import number
 from cfgen.problem.interval import constant, constant_value
 from cfgen.program.builder import Builder, Value
 from cfgen.program.evaluation import Style, evaluate
 from cfgen.program.form import Form
-from cfgen.program.formats import Format, floor_log2
+from cfgen.program.formats import Format
 from cfgen.program.ops import Program
-from cfgen.proof.intervals import Intervals
-from cfgen.proof.rounding import UP
-from cfgen.proof.supnorm import Strips
-from cfgen.proof.total import Envelope, total_error
 
 _CARES: tuple[dict[str, int], ...] = (
     {},
@@ -46,7 +36,6 @@ _LAST_FACTOR = (
     60  # more than the significand's bits, so that the power times the rest of 2^k is normal
 )
 _CORE_MARGIN = Fraction(129, 128)  # k is not quite the nearest integer
-_CONSTANT_ERROR = Fraction(1, 1 << 600)  # of `step`, as a fraction
 
 
 @dataclass(frozen=True)
@@ -103,31 +92,15 @@ class Split:
         first = first.named("r_hi", "Exact, as step_hi is short")
         return z, k, first, k.mul_add(x.like(-low, "step_lo"), first).named("r")
 
-    def envelope(self, strips: Strips) -> tuple[Envelope, tuple[float, float]]:
-        """The core's error with the reduction's, as a function of x - k*high; and that
-        value's range.
+    def trouble_spots(self) -> list[tuple[float, float]]:
+        """Around 0, and where results become subnormal, which is where the step's error is
+        largest too.
         """
-        u, step, (high, low) = Fraction(self.working.roundoff), self.step, self.parts
-        # 1/step and the product are each rounded once.
-        reach = step * (Fraction(1, 2) + 3 * u * self.most)
-        drift = self.most * (abs(step - high - low) + _CONSTANT_ERROR)
-        if low:
-            # For k != 0, x and k*high are multiples of the ulp at step/4, and so is their
-            # difference.
-            assert reach + self.most * abs(step - high) < Fraction(2) ** (
-                floor_log2(step * Fraction(49, 100)) + 1
-            )
-        elif high != 1:
-            drift += u * (self.most * high + step)
-        slack = self.most * abs(low)
-        assert reach + drift <= self.span[1]
-        error = combined(strips.error, math.expm1(float(drift / step) * math.log(2)) * UP * UP)
-        edge = self.working.next(float(self.working.round(reach + drift + slack)), 1)
-        widening = float(slack) * UP + 8 * self.working.roundoff
-        return relative_envelope(strips.low - widening, strips.high + widening, error), (
-            -edge,
-            edge,
-        )
+        least = self.dtype.min_exponent
+        return [
+            (self.argument(-2), self.argument(3)),
+            (self.argument(least - 2), self.argument(least + 2)),
+        ]
 
 
 class Exponential(Recipe):
@@ -139,11 +112,14 @@ class Exponential(Recipe):
         (-0.0, 1.0),
     )
 
+    def trouble_spots(self, dtype: Format) -> list[tuple[float, float]]:
+        return Split(self.name, dtype, dtype, 1).trouble_spots()
+
     def families(self, task: Task) -> Iterator[Family]:
         dtype = task.style.dtype
         core = Core(self, task, self.name, Split(self.name, dtype, dtype, 1).span, FIRST_IS_ONE)
         builds = [
-            Build("range reduction to a ", style, partial(_assemble, split), partial(_prove, split))
+            Build("range reduction to a ", style, partial(_assemble, split))
             for style in core.styles(_CARES)
             for split in splits(self.name, task, style)
         ]
@@ -182,21 +158,6 @@ def _assemble(split: Split, form: Form, style: Style) -> Program:
     is_number = builder.x.apply("equal", builder.x, kind="bool")
     factor = is_number.select(last, bits).named("factor", "NaN gives NaN")
     return builder.finish((power.cast() + (exponent - last)).cast() * factor.cast())
-
-
-def _prove(split: Split, program: Program, strips: Strips) -> Bound:
-    envelope, span = split.envelope(strips)
-    first, k = last_named(program, "r_hi" if split.parts[1] else "r"), last_named(program, "k")
-    counts = Intervals(np.array(-float(split.most)), np.array(float(split.most)))
-    core = total_error(
-        program,
-        envelope,
-        span,
-        inputs=lambda r, _: {first: r, k: counts},
-        between=(first, last_named(program, "power")),
-    )
-    bound = Bound(core.error, core.ulp)
-    return bound.after_scaling(split.dtype) if split.working == split.dtype else bound
 
 
 RECIPE = Exponential

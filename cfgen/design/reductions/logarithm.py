@@ -5,25 +5,16 @@ from collections.abc import Iterator
 from fractions import Fraction
 from functools import partial
 
-import numpy as np
-from flint import arb
-
-from cfgen.balls import float_above, precision
 from cfgen.design.candidates import Family, Task
 from cfgen.design.reductions.bits import shifter, shortened
-from cfgen.design.reductions.recipe import Bound, Build, Core, Recipe, last_named, relative_envelope
+from cfgen.design.reductions.recipe import Build, Core, Recipe
 from cfgen.problem.expression import number
 from cfgen.problem.interval import constant, constant_value
-from cfgen.problem.target import Target
 from cfgen.program.builder import Builder, Value
 from cfgen.program.evaluation import Style, evaluate, evaluate_pair
 from cfgen.program.form import Form
-from cfgen.program.formats import FORMATS, Format
+from cfgen.program.formats import Format
 from cfgen.program.ops import Program
-from cfgen.proof.intervals import Intervals, point
-from cfgen.proof.rounding import UP
-from cfgen.proof.supnorm import Strips
-from cfgen.proof.total import Ordinals, coarsened, total_error
 
 _CARES: tuple[dict[str, int], ...] = (
     {},
@@ -33,8 +24,6 @@ _CARES: tuple[dict[str, int], ...] = (
 )
 _START = Fraction(171, 256)  # of 1 + t: about 2/3, where e*log(2) and t cannot cancel by half
 _SPAN = _START - 1, 2 * _START - 1
-_NEAR = 3  # exponents up to this size get the core's own strips
-_CONSTANT_ERROR = Fraction(1, 1 << 600)
 
 
 class Logarithm(Recipe):
@@ -54,6 +43,10 @@ class Logarithm(Recipe):
             else None
         )
 
+    def trouble_spots(self, dtype: Format) -> list[tuple[float, float]]:
+        """The exponents -1, 0 and 1, for which the result is smallest."""
+        return [(float(_START / 2), float(_START * 4))]
+
     def families(self, task: Task) -> Iterator[Family]:
         options = {"fix": ((1, number(1)),)} if self.name == "log" else {}
         core = Core(self, task, f"{self.name}(1+x)", _SPAN, options)
@@ -63,7 +56,6 @@ class Logarithm(Recipe):
                 "exponent split and a ",
                 style,
                 partial(_assemble, task.style.dtype, parts),
-                partial(_prove, task, core.problem.f, step, parts),
             )
             for style in core.styles(_CARES)
             for parts in [_parts(step, style)]
@@ -122,60 +114,6 @@ def _assemble(dtype: Format, parts: tuple[Fraction, Fraction], form: Form, style
     is_zero = x.apply("equal", 0, kind="bool")
     special = is_zero.select(x.like(-math.inf).cast(), special).named("special")
     return builder.finish((y + special.cast()).noted("The sum is always finite"))
-
-
-def _prove(
-    task: Task,
-    core: Target,
-    step: Fraction,
-    parts: tuple[Fraction, Fraction],
-    program: Program,
-    strips: Strips,
-) -> Bound:
-    """Every e has its own cells of t."""
-    dtype = program.format
-    e, t, result = (last_named(program, name) for name in ("e", "t", "sum"))
-    is_wide = FORMATS[program.ops[t].type] != dtype
-    span = float(_SPAN[0]), float(_SPAN[1])
-    drift, unit = float(abs(step - sum(parts)) + _CONSTANT_ERROR), float(step) / UP
-    everything = range(dtype.tiniest_exponent, dtype.max_exponent + 2)
-    least = dtype.roundoff  # of |t|, unless x is 1, where every operation gives 0
-    groups = (
-        ([0], strips, (span[0], -least)),
-        ([0], strips, (least, span[1])),
-        ([k for k in everything if 0 < abs(k) <= _NEAR], strips, span),
-        ([k for k in everything if abs(k) > _NEAR], coarsened(strips, 8), span),
-    )
-    bound = Bound(0, 0)
-    for exponents, own, valid in groups:
-        each = np.repeat(np.array(exponents, dtype=float), len(own.low))
-        low, high, error = (np.tile(column, len(exponents)) for column in own[:3])
-        if exponents != [0]:  # from the core's relative error to that of the sum
-            with precision(64):  # the core is monotone
-                sizes = [
-                    max(float_above(abs(core.value(arb(end)))) for end in ends)
-                    for ends in zip(own.low.tolist(), own.high.tolist(), strict=True)
-                ]
-            size = np.tile(sizes, len(exponents))
-            error = (error * size + np.abs(each) * drift) / (np.abs(each) * unit - size * UP)
-
-        def inputs(x: Intervals, strip: Ordinals, each: np.ndarray = each) -> dict[int, Intervals]:
-            return {t: x, e: point(each[strip])}
-
-        enough = bound.relative, math.inf if is_wide else bound.ulp
-        totals = total_error(
-            program,
-            relative_envelope(low, high, error),
-            valid,
-            [0.0] * (exponents == [0]),
-            inputs,
-            enough,
-            (t, result),
-        )
-        bound = Bound.worst([bound, Bound(totals.error, totals.ulp)])
-        if not is_wide and task.budget.share(*bound) > 1:
-            break  # lost already, and so never stated
-    return bound
 
 
 RECIPE = Logarithm

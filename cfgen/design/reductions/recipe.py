@@ -1,25 +1,23 @@
 """What every range reduction provides, and the search over its core that most of them share."""
 
-import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cache, partial
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
 from cfgen.approx.fit import Fit
 from cfgen.approx.solve import Method, solve
 from cfgen.design.candidates import Candidate, Deferred, Family, Outcome, Task, stand_in
-from cfgen.design.certify import figures_of, ideal_error
+from cfgen.design.certify import certify, with_specials
 from cfgen.design.coefficients import machine_form
 from cfgen.design.kernel import Piece, Specials, type_phrase
 from cfgen.design.layout import monomial_layouts
 from cfgen.design.pricing import Prices
 from cfgen.design.single import Trial
-from cfgen.problem.evaluate import Floats
 from cfgen.problem.interval import Interval
 from cfgen.problem.problem import Problem, pose
 from cfgen.problem.shape_options import shape_of
@@ -27,45 +25,15 @@ from cfgen.program.accuracy import float_range
 from cfgen.program.evaluation import Style
 from cfgen.program.form import Form
 from cfgen.program.formats import Format
-from cfgen.program.interpreter import run
 from cfgen.program.ops import Program
-from cfgen.proof.rounding import UP
-from cfgen.proof.supnorm import Strips
-from cfgen.proof.total import Envelope, last_rounding_in_ulps
+from cfgen.proof.checker import check
 
 _MAX_DEGREE = 40
 _TRIES = 3
 
 
-class Bound(NamedTuple):
-    relative: float
-    ulp: float
-
-    @staticmethod
-    def worst(bounds: Sequence["Bound"]) -> "Bound":
-        return Bound(max(each.relative for each in bounds), max(each.ulp for each in bounds))
-
-    def after_scaling(self, dtype: Format) -> "Bound":
-        """By a power of two. That is exact, unless the result is subnormal: then it is rounded
-        again. Where f is subnormal too, that is to an ulp at least twice as large. Where f is just
-        normal, a result half an ulp below the least normal rounds up, towards f, and the next one
-        that moves is 1.5 ulp below.
-        """
-        ulp = self.ulp + 0.5 if self.ulp >= 1.5 else max(self.ulp, (self.ulp + 1) / 2)
-        return Bound((self.relative + dtype.roundoff) * UP, ulp * UP)
-
-    @staticmethod
-    def after_rounding(relative: float, dtype: Format) -> "Bound":
-        """Of a value with this relative error, once it is rounded to `dtype`."""
-        ulps = np.array(relative * 2.0**dtype.digits)
-        total = float(
-            ulps + last_rounding_in_ulps(ulps, np.array(1.0 if relative < 0.5 else math.inf))
-        )
-        return Bound((relative + dtype.roundoff * (1 + relative)) * UP, total * UP)
-
-
 class Recipe(ABC):
-    """A way to serve one function on a wide interval. Its bounds are on the relative error."""
+    """A way to serve one function on a wide interval."""
 
     is_at_most_one = False
     """Whether |f| <= 1, so that a relative bound is an absolute one too."""
@@ -91,24 +59,24 @@ class Recipe(ABC):
     @abstractmethod
     def families(self, task: Task) -> Iterator[Family]: ...
 
+    def trouble_spots(self, dtype: Format) -> Sequence[tuple[float, float]]:
+        """Short ranges where a candidate is likeliest to fail. Checking them first saves time."""
+        return ()
+
     def judged(
-        self,
-        task: Task,
-        program: Program,
-        pieces: tuple[Piece, ...],
-        style: Style,
-        ideal: float,
-        bound: Bound,
-        outline: str,
+        self, task: Task, program: Program, pieces: tuple[Piece, ...], style: Style, outline: str
     ) -> Outcome:
-        arguments, expected = (
-            np.array(column, dtype=style.dtype.name) for column in zip(*self.specials, strict=True)
-        )
-        results = run(program, arguments)
-        if list(map(repr, results.tolist())) != list(map(repr, expected.tolist())):
-            return Outcome(verdict="it misses a special value")
-        figures = figures_of(ideal, *bound, "", program)
-        return task.judged(Trial(program, pieces, style, figures, outline, self.specials))
+        claim = with_specials(task.claim, self.specials)
+        for spot in self.trouble_spots(style.dtype):
+            low, high = np.clip(spot, *task.valid).astype(style.dtype.name).tolist()
+            if low < high:
+                part = replace(claim, valid=(low, high), specials=())
+                verdict = check(program, part, gives_up=True)
+                error, ulp = verdict.error.reached, verdict.ulp.reached
+                if task.budget.share(error, ulp) > 1:
+                    return task.lost(error, ulp, pieces)
+        certificate = certify(program, pieces, claim)
+        return task.judged(Trial(program, pieces, style, certificate, outline, self.specials))
 
 
 @dataclass(frozen=True)
@@ -119,9 +87,6 @@ class Build:
     style: Style
     assemble: Callable[[Form, Style], Program]
     """Takes the core's form, and the style in the working format."""
-    prove: Callable[[Program, Strips], Bound]
-    """Takes the core's relative error in exact arithmetic. For a wide style, it bounds the result
-    before that is rounded to the dtype. It may stop short once the budget is lost."""
 
 
 class Core:
@@ -150,17 +115,14 @@ class Core:
             Method(is_quick=True),
         )
 
-    def _piece(self, m: int, n: int, working: Format, split: int) -> tuple[Piece, float, Strips]:
+    def _piece(self, m: int, n: int, working: Format, split: int) -> Piece:
         fit = self.fit(m, n)
         exact = next(monomial_layouts(fit, working)).form
         if n:  # the quotient then only corrects the leading term
             exact = exact.with_lead(working.round(next(term for term in exact.numerator if term)))
         form = machine_form(fit, exact, Style(working, split=split))
         assert form is not None
-        low, high = map(float, self.problem.interval.inner)
-        ideal = ideal_error(Piece(fit, form), (low, high))
-        assert not ideal.reason
-        return Piece(fit, form), ideal.bound, ideal.strips
+        return Piece(fit, form)
 
     def styles(self, cares: Sequence[Mapping[str, Any]]) -> Iterator[Style]:
         """With each of these cares, and for float32 also in float64."""
@@ -225,32 +187,11 @@ class Core:
         fit, style = self.fit(m, n), build.style
         if refusal := self.task.too_coarse(fit.error):
             return refusal
-        piece, ideal, strips = self.piece(m, n, style.working, style.split)
+        piece = self.piece(m, n, style.working, style.split)
         program = build.assemble(piece.form, _working(style))
-        bound = build.prove(program, strips)
-        bound = Bound.after_rounding(bound.relative, style.dtype) if style.wide else bound
-        outcome = self.recipe.judged(
-            self.task, program, (piece,), style, ideal, bound, build.outline
-        )
-        return outcome._replace(trial=None) if outcome.verdict else outcome
+        return self.recipe.judged(self.task, program, (piece,), style, build.outline)
 
 
 def _working(style: Style) -> Style:
     """The style of the core alone, which neither widens nor narrows."""
     return replace(style, dtype=style.working, wide=False)
-
-
-def relative_envelope(low: Floats, high: Floats, error: Floats) -> Envelope:
-    """Of a function known only by its relative distance from the program's exact value."""
-    return Envelope(
-        Strips(low, high, error * UP, 0 * error, np.full_like(error, np.inf), 0 * error), "relative"
-    )
-
-
-def combined(first: Floats, second: Floats | float) -> Floats:
-    """The relative error of two in a row."""
-    return (first + second + first * second) * UP
-
-
-def last_named(program: Program, name: str) -> int:
-    return max(index for index, op in enumerate(program.ops) if op.name == name)

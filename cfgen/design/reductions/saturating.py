@@ -7,28 +7,26 @@ import math
 from collections.abc import Iterator
 from dataclasses import replace
 from fractions import Fraction
-from functools import partial
+from functools import cache, partial
 
 from flint import arb
 
 from cfgen.balls import float_above, precision
 from cfgen.design.budget import Budget
-from cfgen.design.candidates import Candidate, Deferred, Family, Outcome, Task
-from cfgen.design.reductions.bits import unless
-from cfgen.design.reductions.recipe import Bound, Recipe
+from cfgen.design.candidates import Candidate, Deferred, Family, Task
+from cfgen.design.reductions.recipe import Recipe
 from cfgen.design.search import cheapest
 from cfgen.design.single import Trial
 from cfgen.problem.interval import Interval
 from cfgen.problem.problem import as_target, pose
 from cfgen.program.builder import Builder
-from cfgen.program.formats import Format
-from cfgen.program.wrappers import with_symmetry
-from cfgen.proof.rounding import UP
+from cfgen.program.wrappers import unless, with_symmetry
 
 _TAILS = {"tanh": "-2*sigmoid(-2*x)", "erf": "-erfc(x)"}
 _JOINS = (Fraction(3, 4), Fraction(1), Fraction(5, 4), Fraction(3, 2))  # f is over 1/2 from each on
 _STEP = Fraction(1, 32)
 _COARSEST = 0.01  # of an error near 1, whatever the budget allows
+_MARGIN = 0.999  # the bound of the whole is found anew, and may come out slightly higher
 _SATURATED = 0.9  # of the budget: the most that returning 1 may cost
 
 
@@ -63,7 +61,10 @@ class Saturating(Recipe):
             problem = pose(self.name, Interval.between(-join, join), "relative", None)
             return cheapest(
                 replace(
-                    inner, problem=problem, valid=(-float(join), float(join)), room=relative_room
+                    inner,
+                    problem=problem,
+                    valid=(-float(join), float(join)),
+                    own_room=relative_room,
                 ),
                 ceiling,
             )
@@ -71,7 +72,7 @@ class Saturating(Recipe):
         def tail(join: Fraction, ceiling: float) -> Trial | None:
             problem = pose(_TAILS[self.name], Interval.between(join, end), None, None)
             left = (task.budget.error or math.inf) * (1 - self._gap(join))
-            room = (min(left, allowed) - task.style.dtype.roundoff / 2) / UP**4
+            room = (min(left, allowed) - task.style.dtype.roundoff / 2) * _MARGIN
             return (
                 cheapest(
                     replace(
@@ -79,7 +80,7 @@ class Saturating(Recipe):
                         problem=problem,
                         valid=(float(join), float(end)),
                         budget=Budget(room, None),
-                        room=room,
+                        own_room=room,
                     ),
                     ceiling,
                 )
@@ -92,52 +93,29 @@ class Saturating(Recipe):
             first = head(join, best)
             second = tail(join, best - task.cost(first.program)) if first and join != end else None
             if first and (second or join == end):
-                cost, outcome = self._outcome(task, first, second, join, end)
-                best = best if outcome.verdict else min(best, cost)
-                assert outcome.trial is not None
-                yield iter(
-                    [Candidate(cost, outcome.trial.method, partial(Outcome._replace, outcome))]
-                )
+                candidate = self._candidate(task, first, second, join, end)
+                if candidate.cost < best:
+                    best = best if candidate.attempt().verdict else candidate.cost
+                    yield iter([candidate])
 
-    def _outcome(
+    def _candidate(
         self, task: Task, head: Trial, tail: Trial | None, join: Fraction, end: Fraction
-    ) -> tuple[float, Outcome]:
-        dtype = task.style.dtype
-        assert all(core.figures.total_error.proved for core in (head, tail) if core)
-        builder = Builder(dtype.name)
+    ) -> Candidate:
+        builder = Builder(task.style.dtype.name)
         a = builder.x
         y = builder.inline(head.program, a).named("y")
-        bounds = [
-            Bound(head.error, head.figures.ulp_error.value or math.inf),
-            _near_one(self._gap(end), self._gap(end), dtype),
-        ]
-        ideal, outline = head.figures.coefficient_error.value or 0.0, "symmetry, saturation and a "
+        outline = "symmetry, saturation and a "
         if tail is not None:
-            # The sum is rounded by at most half of the ulp below 1; above 1, the cap undoes it.
-            y = unless(
-                a.like(join, "join").less(a),
-                (builder.inline(tail.program, a, "tail_") + 1).named("far"),
-                y,
-            )
-            bounds.append(_near_one(tail.error + dtype.roundoff / 2, self._gap(join), dtype))
-            ideal = max(
-                ideal, (tail.figures.coefficient_error.value or 0) / (1 - self._gap(join)) * UP
-            )
+            far = (builder.inline(tail.program, a, "tail_") + 1).named("far")
+            y = unless(a.like(join, "join").less(a), far, y)
             outline = (
                 f"symmetry and saturation; from {float(join)} on, 1 plus a {tail.method}; below, a "
             )
         y = unless(y.like(1).less(y), 1.0, unless(a.like(end, "end").less(a), 1.0, y).named("y"))
         program = with_symmetry(builder.finish(y), 1)
         pieces = (*head.pieces, *(tail.pieces if tail else ()))
-        outcome = self.judged(
-            task, program, pieces, head.style, ideal, Bound.worst(bounds), outline
-        )
-        return task.cost(program), outcome
-
-
-def _near_one(error: float, gap: float, dtype: Format) -> Bound:
-    """An absolute error where f is between 1 - gap and 1."""
-    return Bound(error / (1 - gap) * UP, error / dtype.roundoff * UP)
+        attempt = cache(partial(self.judged, task, program, pieces, head.style, outline))
+        return Candidate(task.cost(program), outline + head.method, attempt)
 
 
 RECIPE = Saturating

@@ -7,22 +7,15 @@ from collections.abc import Iterator
 from fractions import Fraction
 from functools import partial
 
-import numpy as np
-
 from cfgen.design.candidates import Family, Task
 from cfgen.design.reductions.bits import limited, passing_nan
 from cfgen.design.reductions.exponential import FIRST_IS_ONE, Split, splits
-from cfgen.design.reductions.recipe import Bound, Build, Core, Recipe, last_named, relative_envelope
+from cfgen.design.reductions.recipe import Build, Core, Recipe
 from cfgen.program.builder import Builder, Value
 from cfgen.program.evaluation import Style, evaluate, evaluate_pair
 from cfgen.program.form import Form
 from cfgen.program.formats import Format
 from cfgen.program.ops import Program
-from cfgen.proof.intervals import Intervals, point
-from cfgen.proof.supnorm import Strips
-from cfgen.proof.total import Ordinals, coarsened, total_error
-
-_BATCH = 64  # values of k that are analysed together
 
 
 def _headroom(dtype: Format) -> int:
@@ -34,12 +27,14 @@ class Sigmoid(Recipe):
     specials = ((math.nan, math.nan), (math.inf, 1.0), (-math.inf, 0.0), (0.0, 0.5), (-0.0, 0.5))
     is_at_most_one = True
 
+    def trouble_spots(self, dtype: Format) -> list[tuple[float, float]]:
+        return Split("exp", dtype, dtype, 1).trouble_spots()
+
     def families(self, task: Task) -> Iterator[Family]:
         dtype = task.style.dtype
         core = Core(self, task, "exp", Split("exp", dtype, dtype, 1).span, FIRST_IS_ONE)
         # A plain quotient never exceeds 1. A corrected one does not if it is within 2 ulp.
         is_corrected = task.style.fused and task.room < dtype.roundoff
-        # Its low part must be 0 in exact arithmetic: one Newton step is exact to first order only.
         cares = [{}, *({"compensated": steps} for steps in (2, 3) if is_corrected)]
         yield core.families(
             [
@@ -47,7 +42,6 @@ class Sigmoid(Recipe):
                     "range reduction to a quotient with a ",
                     style,
                     partial(_assemble, split),
-                    partial(_prove, split, task),
                 )
                 for style in core.styles(cares)
                 for split in splits("exp", task, style)
@@ -88,47 +82,6 @@ def _corrected_inverse(c: Value, term: Value, scale: Value, low: Value) -> Value
     minus_q = (-q).named("minus_q")
     residual = minus_q.mul_add(lost, minus_q.mul_add(total, 1)).named("residual")
     return q.mul_add(residual, q)
-
-
-def _prove(split: Split, task: Task, program: Program, strips: Strips) -> Bound:
-    """Every k has its own cells. An error in e^r passes to the quotient no larger."""
-    envelope, span = split.envelope(strips)
-    few = coarsened(envelope.strips, 24)
-    first, k, scale, result = (
-        last_named(program, name)
-        for name in ("r_hi" if split.parts[1] else "r", "k", "s", "quotient")
-    )
-    headroom = _headroom(split.dtype)
-    # The likeliest to fail come first: where 1 and e^-x are alike, and where the result underflows.
-    counts = sorted(
-        range(-headroom, split.most + 1),
-        key=lambda k: min(abs(k - 2), abs(k + split.dtype.min_exponent)),
-    )
-    bound, is_wide = Bound(0, 0), split.working != split.dtype
-    for batch in (
-        counts[:8],
-        *(counts[start : start + _BATCH] for start in range(8, len(counts), _BATCH)),
-    ):
-        each = np.repeat(np.array(batch, dtype=float), len(few.low))
-        low, high, error = (np.tile(column, len(batch)) for column in few[:3])
-
-        def inputs(r: Intervals, strip: Ordinals, each: np.ndarray = each) -> dict[int, Intervals]:
-            return {first: r, k: point(each[strip]), scale: point(np.exp2(each[strip] - headroom))}
-
-        enough = bound.relative, math.inf if is_wide else bound.ulp
-        totals = total_error(
-            program,
-            relative_envelope(low, high, error / (1 - error)),
-            span,
-            inputs=inputs,
-            enough=enough,
-            between=(first, result),
-        )
-        bound = Bound.worst([bound, Bound(totals.error, totals.ulp)])
-        if not is_wide and task.budget.share(*bound) > 1:
-            break  # lost already, and so never stated
-    is_scaled = program.ops[result].code == "fma"
-    return bound.after_scaling(split.dtype) if is_scaled else bound
 
 
 RECIPE = Sigmoid

@@ -1,0 +1,111 @@
+"""From a program and its arguments to branches that cover every execution."""
+
+import math
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+
+from cfgen.program.formats import FORMATS
+from cfgen.program.ops import Program
+from cfgen.proof import floats
+from cfgen.proof.branch import Branch
+from cfgen.proof.computed import Computed, may_be_undefined
+from cfgen.proof.cutting import Choice, at_line, decided, first_failure
+from cfgen.proof.decisions import Decider, Divergent, Undecided
+from cfgen.proof.errors import UnprovedError
+from cfgen.proof.patterns import Mask, Patterns
+from cfgen.proof.runs import Counter, Runs, cut_at
+from cfgen.proof.specialise import specialised
+from cfgen.proof.strategy import Strategy, value_count
+
+_MAX_STEPS = 1_000  # of deciding and dividing, over all branches
+_MANY_PERIODS = 64  # from this many values on, a counter is not taken one value at a time
+_NEAR = 8.0  # up to here, which is beyond one period, it is in any case
+_MAX_MODULUS = 256
+
+
+def branches_of(program: Program, runs: Runs, period: float | None = None) -> list[Branch]:
+    """For a program in normal form. `period` is about that of the function, if it has one.
+
+    Raises UnprovedError if a choice cannot be decided, or an operation may be undefined.
+    """
+    found: list[Branch] = []
+    strategy, pending = Strategy(program, period), [runs]
+    for _ in range(_MAX_STEPS):
+        if not pending:
+            return found
+        runs = pending.pop()
+        computed = Computed(program, runs)
+        try:
+            branch = specialised(computed, Decider(strategy, computed).decisions())
+        except Divergent as split:
+            pending += [runs.take(split.mask), runs.take(~split.mask)]
+        except Undecided as open_choice:
+            pending += _settled(strategy, computed, open_choice.choice)
+        else:
+            require_defined(program, runs)
+            found.append(branch)
+    raise UnprovedError("the program has too many branches")
+
+
+def require_defined(program: Program, runs: Runs) -> None:
+    """Also of the operations that the result does not need."""
+    risky = [k for k, op in enumerate(program.ops) if may_be_undefined(program, op)]
+    if not risky:
+        return
+    x = first_failure(program, runs, partial(_any_fault, risky))
+    if x is not None:
+        key = floats.keys_of(np.array([x], dtype=program.format.name))
+        computed = Computed(program, Runs(key, key))
+        index = next((k for k in risky if computed.is_faulty(k).any()), risky[-1])
+        what = "an index may leave its table"
+        if program.ops[index].code != "lookup":
+            what = "an integer operation may overflow"
+        raise at_line(program, index, f"{what} at x = {x!r}")
+
+
+def _any_fault(risky: list[int], computed: Computed) -> Mask:
+    return np.asarray(np.any([computed.is_faulty(k) for k in risky], axis=0))
+
+
+def _settled(strategy: Strategy, computed: Computed, choice: Choice) -> list[Runs]:
+    """Runs that cover the same executions, and on which more is known."""
+    runs, index, period = computed.runs, choice.operation, strategy.period
+    is_counter = period and index in strategy.rounders and runs.counter is None
+    if not is_counter or value_count(computed, index) < _MANY_PERIODS + len(runs):
+        return [decided(strategy.program, runs, choice)]
+    assert period is not None
+    runs = _by_binade(runs)
+    low, high = runs.ends
+    is_far = (low >= _NEAR) | (high <= -_NEAR)
+    found = []
+    if is_far.any():
+        found.append(_by_remainder(strategy.program, runs.take(is_far), index, period))
+    if not is_far.all():
+        found.append(decided(strategy.program, runs.take(~is_far), choice))
+    return found
+
+
+def _by_binade(runs: Runs) -> Runs:
+    """Cut at each power of two from _NEAR on, and at its negative."""
+    dtype = FORMATS[floats.values_of(runs.first).dtype.name]
+    powers = np.ldexp(1.0, np.arange(int(math.log2(_NEAR)), dtype.max_exponent + 1))
+    keys = floats.keys_of(powers.astype(dtype.name)).astype(np.int64)
+    starts = np.concatenate([keys, -keys, runs.first.min(keepdims=True)])
+    starts = starts[(starts >= runs.first.min()) & (starts <= runs.last.max())]
+    return runs.parts(*cut_at(runs.first, runs.last, np.tile(starts, (len(runs), 1))))
+
+
+def _by_remainder(program: Program, runs: Runs, index: int, period: float) -> Runs:
+    """Each run once for each value of the counter's last bits, as many as count one period."""
+    values = Computed(program, runs)[index]
+    low, high = runs.ends
+    widest = int(np.argmax(high - low))
+    steps = int(values.high[widest]) - int(values.low[widest])
+    per_period = steps * period / max(float(high[widest] - low[widest]), period)
+    modulus = min(2 ** round(math.log2(max(per_period, 1))), _MAX_MODULUS)
+    remainders = np.tile(np.arange(modulus), len(runs)).astype(values.low.dtype)
+    rows = np.repeat(np.arange(len(runs)), modulus)
+    assumed = Patterns(values.low[rows], values.high[rows], remainders, remainders ^ (modulus - 1))
+    return replace(runs.take(rows).assuming(index, assumed), counter=Counter(index, modulus))

@@ -1,0 +1,62 @@
+"""The checker: bounds on the error of a program as it runs, from the program and the problem."""
+
+import math
+
+import numpy as np
+
+from cfgen.program.ops import Program
+from cfgen.proof.branch import Branch
+from cfgen.proof.branches import branches_of
+from cfgen.proof.cells import Bounder
+from cfgen.proof.claim import Bound, Claim, Verdict
+from cfgen.proof.errors import UnenclosedError, UnprovedError
+from cfgen.proof.normal import normal_form
+from cfgen.proof.period import is_periodic
+from cfgen.proof.promises import broken_promises
+from cfgen.proof.refine import Refinement
+from cfgen.proof.runs import Runs
+from cfgen.proof.target import Enclosures
+
+__all__ = ["Bound", "Claim", "Verdict", "check"]
+
+
+def check(
+    program: Program, claim: Claim, *, gives_up: bool = False, estimates: Enclosures | None = None
+) -> Verdict:
+    """Bound the error for every argument in `claim.valid`, and check the claim's promises.
+
+    With `gives_up`, the bounds are left coarse once the claim's limits are out of reach. With
+    `estimates` in place of the function's enclosures, the verdict is not a proof.
+    """
+    program, problem = normal_form(program), claim.problem
+    enclosures = estimates or Enclosures(problem)
+    targets = [target for target in (problem.f, problem.weight) if target]
+    has_period = all(target.tree and is_periodic(target.tree) for target in targets)
+    with np.errstate(all="ignore"):
+        broken = tuple(broken_promises(program, claim))
+        try:
+            arguments = Runs.between(*claim.valid, program.format)
+            branches = branches_of(program, arguments, math.tau if has_period else None)
+            _require_numbers(branches)
+            bounders = [Bounder(program, branch, claim, enclosures) for branch in branches]
+            error, ulp = Refinement(bounders, claim).run(gives_up=gives_up)
+        except UnprovedError as obstacle:
+            is_enclosed = estimates is None and not isinstance(obstacle, UnenclosedError)
+            return Verdict(reason=str(obstacle), broken=broken, is_enclosed=is_enclosed)
+    reason = ""
+    if math.isinf(error.value):
+        reason = f"the code may overflow or divide by zero near {error.peak:.6g}"
+    return Verdict(error, ulp, reason, broken, is_enclosed=estimates is None)
+
+
+def _require_numbers(branches: list[Branch]) -> None:
+    """No model holds an infinity or a NaN. A single argument needs none: it is run."""
+    for branch in branches:
+        runs = branch.runs
+        for index in branch.ancestors([branch.result]):
+            values = branch.nodes[index].values
+            if values is not None:
+                is_lost = ~np.isfinite(values) & (runs.last - 1 > runs.first)
+                if is_lost.any():
+                    x = runs.ends[0][is_lost][0]
+                    raise UnprovedError(f"the code computes with an infinity or a NaN near {x:.6g}")

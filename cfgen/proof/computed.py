@@ -1,0 +1,241 @@
+"""The values that each operation may compute on runs of arguments, however the code is fused."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from cfgen.program.formats import FORMATS
+from cfgen.program.ops import Op, Program
+from cfgen.proof import floats, patterns
+from cfgen.proof.patterns import Array, Mask, Patterns
+from cfgen.proof.runs import Runs
+
+_PASSING_ON = ("neg", "select", "abs", "cast", "convert", "and", "or", "xor")
+"""A compiler may see through these to a product behind them."""
+
+
+class _Product(NamedTuple):
+    """a*b before it is rounded, on the runs where a value may be that product."""
+
+    a: Patterns
+    b: Patterns
+    applies: Mask
+
+
+def ancestors(program: Program, index: int) -> list[int]:
+    """The operation and all that it depends on, in order."""
+    needed = {index}
+    for k in range(index, 0, -1):
+        if k in needed:
+            needed.update(program.ops[k].args)
+    return sorted(needed)
+
+
+def may_be_undefined(program: Program, op: Op) -> bool:
+    """Whether C leaves the operation undefined for some operands."""
+    if op.code == "convert":
+        return op.type not in FORMATS and program.ops[op.args[0]].type in FORMATS
+    is_signed = op.type.startswith("int") and op.code in ("add", "sub", "mul", "neg")
+    return is_signed or op.code in ("lookup", "shl", "shr")
+
+
+class Computed:
+    """`computed[i]` holds every value of operation i of a program in normal form.
+
+    A condition is 0 or 1.
+    """
+
+    def __init__(self, program: Program, runs: Runs) -> None:
+        self.program, self.runs = program, runs
+        self.values: dict[int, Patterns] = {}
+        self.copied: dict[int, Array] = {}
+        """For each operation, the earliest one whose bits it certainly has."""
+        self.faults: dict[int, Mask] = {}
+        """Where an operation may be undefined."""
+
+    def __getitem__(self, index: int) -> Patterns:
+        if index not in self.values:
+            with np.errstate(all="ignore"):
+                for k in ancestors(self.program, index):
+                    if k not in self.values:
+                        self._compute(k)
+        return self.values[index]
+
+    def is_faulty(self, index: int) -> Mask:
+        _ = self[index]
+        return self.faults[index]
+
+    def _compute(self, index: int) -> None:
+        op = self.program.ops[index]
+        self.copied[index] = np.full(len(self.runs), index)
+        self.faults[index] = np.zeros(len(self.runs), dtype=bool)
+        value = self._operation(index, op, [self.values[k] for k in op.args])
+        if index in self.runs.assumed:
+            value = patterns.within(value, self.runs.assumed[index])
+        self.values[index] = value
+
+    def _operation(self, index: int, op: Op, args: list[Patterns]) -> Patterns:
+        if op.code == "input":
+            return Patterns.between(self.runs.first, self.runs.last)
+        if op.code == "const":
+            value = np.full(len(self.runs), _entries(op)[0])
+            return Patterns.between(value, value)
+        if op.code in ("less", "equal"):
+            return self._comparison(op, *args)
+        if op.code == "select":
+            return self._select(index, op, *args)
+        if op.code == "lookup":
+            return self._lookup(index, op, args[0])
+        if op.code in ("cast", "convert"):
+            return self._conversion(index, op, args[0])
+        if op.type in FORMATS:
+            return self._float_arithmetic(op, args)
+        return self._integer_arithmetic(index, op, args)
+
+    def _comparison(self, op: Op, a: Patterns, b: Patterns) -> Patterns:
+        (a_low, a_high), (b_low, b_high) = (a.low, a.high), (b.low, b.high)
+        maybe_nan = surely_nan = np.zeros(len(self.runs), dtype=bool)
+        if self.program.ops[op.args[0]].type in FORMATS:
+            (a_low, a_high), (b_low, b_high) = floats.ends(a), floats.ends(b)
+            maybe_nan = floats.may_be_nan(a) | floats.may_be_nan(b)
+            surely_nan = floats.is_nan(a) | floats.is_nan(b)
+        is_same = self.copied[op.args[0]] == self.copied[op.args[1]]
+        if op.code == "less":
+            holds, fails = a_high < b_low, is_same | (a_low >= b_high)
+        else:
+            holds = is_same | ((a_low == b_high) & (a_high == b_low))
+            fails = (a_high < b_low) | (b_high < a_low)
+        holds, fails = holds & ~maybe_nan, fails | surely_nan
+        return Patterns.between((holds & ~fails).astype(np.int32), (~fails).astype(np.int32))
+
+    def _select(
+        self, index: int, op: Op, condition: Patterns, first: Patterns, second: Patterns
+    ) -> Patterns:
+        holds = condition.low == 1
+        source = np.where(holds, self.copied[op.args[1]], self.copied[op.args[2]])
+        self.copied[index] = np.where(condition.is_single, source, index)
+        chosen = patterns.choose(holds, first, second)
+        return patterns.choose(condition.is_single, chosen, patterns.hull(first, second))
+
+    def _lookup(self, index: int, op: Op, place: Patterns) -> Patterns:
+        entries = _entries(op)
+        is_inside = (place.low >= 0) & (place.high < len(entries))
+        self.faults[index] = ~is_inside
+        found = entries[np.where(is_inside, place.low, 0)]
+        low = np.where(place.is_single, found, entries.min())
+        high = np.where(place.is_single, found, entries.max())
+        return patterns.choose(is_inside, Patterns.between(low, high), patterns.everything(low))
+
+    def _conversion(self, index: int, op: Op, a: Patterns) -> Patterns:
+        is_from_float = self.program.ops[op.args[0]].type in FORMATS
+        if op.code == "cast":
+            self.copied[index] = self.copied[op.args[0]]
+            return floats.recast(a)
+        if op.type in FORMATS:
+            convert = floats.converted if is_from_float else floats.from_integers
+            return convert(a, op.type)
+        if is_from_float:
+            found, self.faults[index] = floats.truncated(a, op.type)
+            return found
+        if np.dtype(op.type).itemsize == a.low.itemsize:
+            self.copied[index] = self.copied[op.args[0]]
+        return patterns.converted(a, op.type)
+
+    def _integer_arithmetic(self, index: int, op: Op, args: list[Patterns]) -> Patterns:
+        if op.code in patterns.BITWISE:
+            return patterns.bitwise(op.code, *args)
+        if op.code in ("shl", "shr"):
+            found, self.faults[index] = patterns.shifted(op.code, *args)
+            return found
+        found, may_wrap = patterns.arithmetic(op.code, args)
+        self.faults[index] = may_wrap & op.type.startswith("int")
+        return found
+
+    def _float_arithmetic(self, op: Op, args: list[Patterns]) -> Patterns:
+        if op.code == "neg":
+            return floats.negated(args[0])
+        if op.code == "abs":
+            return floats.absolute(args[0])
+        if op.code not in ("add", "sub"):
+            return floats.arithmetic(op.code, args)
+        # Either operand may be a product that is fused into the sum.
+        terms = [self._as_term(k) for k in op.args]
+        found = floats.arithmetic(op.code, terms)
+        for side in (0, 1):
+            other = terms[1 - side]
+            other = floats.negated(other) if op.code == "sub" and side == 0 else other
+            for a, b, applies in self._products(op.args[side]):
+                a = floats.negated(a) if op.code == "sub" and side == 1 else a
+                fused = floats.arithmetic("fma", [a, b, other])
+                found = patterns.choose(applies, patterns.hull(found, fused), found)
+        return found
+
+    def _products(self, index: int) -> Iterator[_Product]:
+        """The products that an operation passes on through negations and selects."""
+        for k, (plus, minus) in self._behind(index).items():
+            op = self.program.ops[k]
+            if op.code == "mul":
+                a, b = self.values[op.args[0]], self.values[op.args[1]]
+                if plus.any():
+                    yield _Product(a, b, plus)
+                if minus.any():
+                    yield _Product(floats.negated(a), b, minus)
+
+    def _behind(self, index: int) -> dict[int, tuple[Mask, Mask]]:
+        """The operations whose value an operation may have: where as it is, and where negated."""
+        nowhere = np.zeros(len(self.runs), dtype=bool)
+        pending, found = {index: (~nowhere, nowhere)}, {}
+        while pending:
+            k = max(pending)
+            op, (plus, minus) = self.program.ops[k], pending.pop(k)
+            if op.code == "neg":
+                passed = [(op.args[0], minus, plus)]
+            elif op.code == "select":
+                condition = self.values[op.args[0]]
+                first, second = condition.high == 1, condition.low == 0
+                passed = [
+                    (op.args[1], plus & first, minus & first),
+                    (op.args[2], plus & second, minus & second),
+                ]
+            else:
+                found[k], passed = (plus, minus), []
+            for source, kept, negated in passed:
+                before = pending.get(source, (nowhere, nowhere))
+                pending[source] = before[0] | kept, before[1] | negated
+        return found
+
+    def _as_term(self, index: int) -> Patterns:
+        """The values of a sum's operand; with their neighbours, if it hides a product behind
+        casts or a magnitude. The unrounded product lies between those.
+        """
+        value = self.values[index]
+        for k, (plus, minus) in self._behind(index).items():
+            if self.program.ops[k].code != "mul" and self._hides_product(k):
+                value = patterns.choose(plus | minus, _widened(self.values[index]), value)
+        return value
+
+    def _hides_product(self, index: int) -> bool:
+        ops, pending, seen = self.program.ops, [index], set()
+        while pending:
+            k = pending.pop()
+            if ops[k].code == "mul" and ops[k].type == ops[index].type:
+                return True
+            if ops[k].code in _PASSING_ON and k not in seen:
+                seen.add(k)
+                pending += ops[k].args
+        return False
+
+
+def _widened(a: Patterns) -> Patterns:
+    low, high = floats.ends(a)
+    wide = Patterns.between(
+        floats.keys_of(np.nextafter(low, -np.inf)), floats.keys_of(np.nextafter(high, np.inf))
+    )
+    return patterns.choose(floats.may_be_nan(a), a, wide)
+
+
+def _entries(op: Op) -> Array:
+    """A constant or a table, as integers or keys."""
+    values = np.atleast_1d(np.array(op.value, dtype="int32" if op.type == "bool" else op.type))
+    return floats.keys_of(values) if op.type in FORMATS else values

@@ -1,0 +1,103 @@
+"""One spelling for each choice in a program, so that the rest of the checker knows few forms.
+
+Every rewrite is an identity on bit patterns, NaN payloads aside. Floating-point arithmetic is
+never merged or moved, since a compiler may fuse two equal expressions in different ways.
+"""
+
+from cfgen.program.formats import FORMATS
+from cfgen.program.ops import Op, Program
+
+_ROUNDED = ("add", "sub", "mul", "div", "fma")
+
+
+def normal_form(program: Program) -> Program:
+    """The same function with `select` for every choice, and without factors of 1."""
+    writer = _Writer()
+    places: list[int] = []
+    for op in program.ops:
+        args = tuple(places[argument] for argument in op.args)
+        places.append(writer.add(op._replace(args=args, name="", note="", table="")))
+    ops = writer.ops
+    if places[-1] != len(ops) - 1:
+        ops.append(Op("convert", ops[places[-1]].type, (places[-1],)))
+    return Program(tuple(ops))
+
+
+class _Writer:
+    def __init__(self) -> None:
+        self.ops: list[Op] = []
+        self.known: dict[str, int] = {}
+
+    def add(self, op: Op) -> int:
+        """The place of an operation with the value of `op`."""
+        rewritten = self._rewritten(op)
+        if rewritten is not None:
+            return rewritten
+        key = repr(op[:4])  # as text, in which -0.0 is not 0.0
+        if key not in self.known or (op.type in FORMATS and op.code in _ROUNDED):
+            self.known[key] = len(self.ops)
+            self.ops.append(op)
+        return self.known[key]
+
+    def _new(self, like: Op, code: str, kind: str, *args: int) -> int:
+        return self.add(Op(code, kind, args, line=like.line))
+
+    def _rewritten(self, op: Op) -> int | None:
+        if op.code in ("min", "max", "umin"):
+            return self._extremum(op)
+        if op.code == "xor":
+            return self._blend(op)
+        if op.code == "cast":
+            return self._cast(op)
+        if op.code == "convert" and self.ops[op.args[0]].type == op.type:
+            return op.args[0]
+        if op.code in ("mul", "div", "fma") and op.type in FORMATS:
+            return self._without_unit(op)
+        return None
+
+    def _extremum(self, op: Op) -> int:
+        a, b = op.args
+        if op.code == "umin":
+            unsigned = "u" + op.type
+            a = self._new(op, "convert", unsigned, a)
+            b = self._new(op, "convert", unsigned, b)
+            return self._new(op, "convert", op.type, self._new(op, "min", unsigned, a, b))
+        left, right = (a, b) if op.code == "min" else (b, a)
+        return self._new(op, "select", op.type, self._new(op, "less", "bool", left, right), a, b)
+
+    def _blend(self, op: Op) -> int | None:
+        """other ^ ((other ^ chosen) & mask) is a select, if the mask is all ones or 0."""
+        other, masked = op.args[0], self.ops[op.args[1]]
+        if masked.code != "and":
+            return None
+        difference, mask = self.ops[masked.args[0]], self.ops[masked.args[1]]
+        if difference.code != "xor" or difference.args[0] != other or mask.code != "select":
+            return None
+        if self._value(mask.args[1]) != -1 or self._value(mask.args[2]) != 0:
+            return None
+        return self._new(op, "select", op.type, mask.args[0], difference.args[1], other)
+
+    def _cast(self, op: Op) -> int | None:
+        """A cast undoes a cast, and a choice of bit patterns is a choice of floats."""
+        source = self.ops[op.args[0]]
+        if source.code == "cast":
+            return source.args[0]
+        if source.code != "select" or op.type not in FORMATS:
+            return None
+        condition, first, second = source.args
+        first = self._new(op, "cast", op.type, first)
+        second = self._new(op, "cast", op.type, second)
+        return self._new(op, "select", op.type, condition, first, second)
+
+    def _without_unit(self, op: Op) -> int | None:
+        """Compilers drop a factor of 1 or -1, and may then fuse across it."""
+        a, b = op.args[:2]
+        if op.code != "div" and self._value(a) in (1, -1):
+            a, b = b, a
+        if self._value(b) not in (1, -1):
+            return None
+        product = a if self._value(b) == 1 else self._new(op, "neg", op.type, a)
+        return self._new(op, "add", op.type, product, op.args[2]) if op.code == "fma" else product
+
+    def _value(self, index: int) -> object:
+        return self.ops[index].value if self.ops[index].code == "const" else None

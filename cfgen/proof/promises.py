@@ -1,0 +1,86 @@
+"""The promises beside the bounds: special values, and what arguments outside the range get."""
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from cfgen.program.formats import Format
+from cfgen.program.ops import Program
+from cfgen.proof import floats
+from cfgen.proof.branches import require_defined
+from cfgen.proof.claim import Claim
+from cfgen.proof.computed import Computed
+from cfgen.proof.cutting import first_failure
+from cfgen.proof.errors import UnprovedError
+from cfgen.proof.patterns import Mask
+from cfgen.proof.runs import Runs
+
+
+def broken_promises(program: Program, claim: Claim) -> Iterator[str]:
+    """A sentence for each promise that is not proved, for a program in normal form."""
+    dtype = program.format
+    for x, y in claim.specials:
+        runs = _nans(dtype) if math.isnan(x) else _single(x, dtype)
+        yield from _unless_it_gives(program, runs, y)
+    if claim.outside == "unchecked":
+        return
+    yield from _unless_it_gives(program, _nans(dtype), math.nan)
+    low, high = claim.served or claim.valid
+    inside, numbers = Runs.between(low, high, dtype), Runs.between(-math.inf, math.inf, dtype)
+    below, above = Runs(numbers.first, inside.first - 1), Runs(inside.last + 1, numbers.last)
+    for runs, end in ((below, inside.first), (above, inside.last)):
+        if runs.first[0] > runs.last[0]:
+            continue
+        if claim.outside == "nan":
+            yield from _unless_it_gives(program, runs, math.nan)
+        else:
+            yield from _unless_it_clamps(program, runs, Runs(end, end))
+
+
+def _single(x: float, dtype: Format) -> Runs:
+    key = floats.keys_of(np.array([x], dtype=dtype.name))
+    return Runs(key, key)
+
+
+def _nans(dtype: Format) -> Runs:
+    top, limits = dtype.bits(math.inf), np.iinfo(dtype.integer)
+    first = np.array([limits.min, top + 1], dtype=dtype.integer)
+    return Runs(first, ~first[::-1])
+
+
+def _unless_it_gives(program: Program, runs: Runs, y: float) -> Iterator[str]:
+    key = _single(y, program.format).first[0]
+
+    def may_differ(computed: Computed) -> Mask:
+        result = computed[len(program.ops) - 1]
+        if math.isnan(y):
+            return ~floats.is_nan(result)
+        return np.asarray((result.low != key) | (result.high != key))
+
+    x = first_failure(program, runs, may_differ)
+    if x is not None:
+        yield f"the result at {x!r} may not be {y!r}"
+    yield from _unless_defined(program, runs)
+
+
+def _unless_it_clamps(program: Program, runs: Runs, end: Runs) -> Iterator[str]:
+    """Each result must be among those that the end itself may get."""
+    allowed = Computed(program, end)[len(program.ops) - 1]
+
+    def may_differ(computed: Computed) -> Mask:
+        result = computed[len(program.ops) - 1]
+        is_among = (result.low >= allowed.low) & (result.high <= allowed.high)
+        return np.asarray(~is_among | floats.may_be_nan(result))
+
+    x = first_failure(program, runs, may_differ)
+    if x is not None:
+        yield f"the result at {x!r} may not be that at {float(end.ends[0][0])!r}"
+    yield from _unless_defined(program, runs)
+
+
+def _unless_defined(program: Program, runs: Runs) -> Iterator[str]:
+    try:
+        require_defined(program, runs)
+    except UnprovedError as error:
+        yield str(error)

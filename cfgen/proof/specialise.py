@@ -1,0 +1,217 @@
+"""The second half of finding a branch: from the decisions to floating-point arithmetic."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from cfgen.program.formats import FORMATS, Format
+from cfgen.program.ops import Op
+from cfgen.proof import floats
+from cfgen.proof.branch import Branch, Caps, Node
+from cfgen.proof.computed import Computed
+from cfgen.proof.cutting import Choice, at_line
+from cfgen.proof.decisions import (
+    Capped,
+    Computes,
+    Constant,
+    Copy,
+    Decision,
+    Divergent,
+    Offset,
+    Signed,
+    Undecided,
+)
+from cfgen.proof.patterns import Array
+
+
+class _Term(NamedTuple):
+    """A float: the value of a node, perhaps within caps."""
+
+    node: int
+    caps: Caps | None = None
+    condition: int = 0
+    """The comparison behind the last of the caps."""
+
+
+class _Bits(NamedTuple):
+    """An integer: sign * (the bits of a float) + offset, modulo 2^width."""
+
+    term: _Term
+    origin: int
+    """The operation that computes the float."""
+    sign: int
+    offset: Array
+
+
+_Value = Constant | _Term | _Bits
+
+
+def specialised(computed: Computed, decisions: dict[int, Decision]) -> Branch:
+    writer = _Writer(computed)
+    for index, decision in decisions.items():
+        writer.values[index] = writer.value(index, decision)
+    result = writer.result(max(decisions))
+    counter = computed.runs.counter
+    held = writer.values.get(counter.operation) if counter else None
+    node = held.node if isinstance(held, _Term) else None
+    return Branch(computed.runs, tuple(writer.nodes), result.node, result.caps, node)
+
+
+class _Writer:
+    def __init__(self, computed: Computed) -> None:
+        self.computed, self.program, self.ops = computed, computed.program, computed.program.ops
+        self.nodes = [Node("input", self.program.format)]
+        self.values: dict[int, _Value] = {}
+        self.constants: dict[int, _Term] = {}
+
+    def _add(self, node: Node) -> _Term:
+        self.nodes.append(node)
+        return _Term(len(self.nodes) - 1)
+
+    def _term(self, index: int) -> _Term:
+        value = self.values[index]
+        if isinstance(value, Constant):
+            if index not in self.constants:
+                numbers = floats.values_of(value.values).astype(float)
+                dtype = FORMATS[self.ops[index].type]
+                self.constants[index] = self._add(Node("const", dtype, values=numbers))
+            return self.constants[index]
+        assert isinstance(value, _Term)
+        return value
+
+    def _uncapped(self, term: _Term) -> int:
+        if term.caps is not None:
+            raise Undecided(Choice(term.condition))
+        return term.node
+
+    def result(self, index: int) -> _Term:
+        """An infinity is written as a product that overflows, which is how the bounds know it."""
+        term = self._term(index)
+        node = self.nodes[term.node]
+        if node.code != "const" or node.values is None or not np.isinf(node.values).any():
+            return term
+        if not np.isinf(node.values).all():
+            raise Divergent(np.isinf(node.values))
+        large = self._add(node._replace(values=np.sign(node.values) * node.dtype.largest))
+        four = self._add(node._replace(values=np.full(len(node.values), 4.0)))
+        product = self._add(Node("mul", node.dtype, (large.node, four.node)))
+        return term._replace(node=product.node)
+
+    def value(self, index: int, decision: Decision) -> _Value:
+        if isinstance(decision, Constant):
+            return decision
+        if index == 0:
+            return _Term(0)
+        sources = self.ops[index].args if isinstance(decision, Computes) else (decision.source,)
+        if all(isinstance(self.values[k], Constant) for k in sources) and self._folds(index):
+            return Constant(self.computed[index].low)
+        if isinstance(decision, Copy):
+            return self.values[decision.source]
+        if isinstance(decision, Offset):
+            bits = self._bits(index, decision.source)
+            offset = decision.sign * bits.offset + decision.offset.astype(bits.offset.dtype)
+            return bits._replace(sign=decision.sign * bits.sign, offset=offset)
+        if isinstance(decision, Signed):
+            return self._signed(self._term(decision.source), decision.signs)
+        if isinstance(decision, Capped):
+            return self._capped(decision)
+        return self._operation(index, self.ops[index])
+
+    def _folds(self, index: int) -> bool:
+        """Whether an operation on constants is one. A product is not, if it may be fused."""
+        if self.ops[index].code == "mul" and index < len(self.ops) - 1:
+            a, b = (self.computed[k] for k in self.ops[index].args)
+            with np.errstate(all="ignore"):
+                is_finite = np.isfinite(floats.values_of(self.computed[index].low))
+                lost = floats.arithmetic("fma", [a, b, floats.negated(self.computed[index])])
+            is_normal = np.abs(floats.ends(self.computed[index])[0]) > _safe_size(self.ops[index])
+            is_exact = is_normal & (floats.values_of(lost.low) == 0)
+            if not (is_exact & is_finite).all() and self._meets_a_sum(index):
+                return False
+        return bool(self.computed[index].is_single.all())
+
+    def _meets_a_sum(self, index: int) -> bool:
+        """Whether any sum of floats comes after an operation and depends on it."""
+        reached = {index}
+        for k in range(index + 1, len(self.ops)):
+            op = self.ops[k]
+            if reached.intersection(op.args):
+                if op.code in ("add", "sub") and op.type in FORMATS:
+                    return True
+                if not (op.code in ("mul", "div", "fma", "sqrt") and op.type in FORMATS):
+                    reached.add(k)
+        return False
+
+    def _bits(self, index: int, source: int) -> _Bits:
+        bits = self.values[source]
+        if not isinstance(bits, _Bits):
+            raise Undecided(Choice(index))
+        return bits
+
+    def _operation(self, index: int, op: Op) -> _Value:
+        if op.type not in FORMATS:
+            zero = np.zeros(len(self.computed.runs), dtype=op.type)
+            return _Bits(self._term(op.args[0]), op.args[0], 1, zero)
+        if op.code == "cast":
+            return self._from_bits(index, self._bits(op.args[0], op.args[0]), FORMATS[op.type])
+        terms = [self._term(k) for k in op.args]
+        if op.code == "neg" and terms[0].caps is not None:
+            return self._signed(terms[0], np.full(len(self.computed.runs), -1.0))
+        if op.code in ("add", "sub") and self._is_zero(terms[1]):
+            return terms[0]
+        if op.code == "add" and self._is_zero(terms[0]):
+            return terms[1]
+        if op.code == "convert" and self.ops[op.args[0]].type == op.type:
+            return terms[0]
+        return self._add(Node(op.code, FORMATS[op.type], tuple(map(self._uncapped, terms))))
+
+    def _is_zero(self, term: _Term) -> bool:
+        node = self.nodes[term.node]
+        is_constant = node.code == "const" and term.caps is None
+        return is_constant and node.values is not None and not node.values.any()
+
+    def _from_bits(self, index: int, bits: _Bits, dtype: Format) -> _Term:
+        """Adding j*2^(digits - 1) to a float's bits scales it by 2^j, and adding the highest bit
+        negates it.
+        """
+        places = dtype.digits - 1
+        if bits.sign < 0 or (bits.offset & ((1 << places) - 1)).any():
+            raise at_line(self.program, index, "this changes the significand of a float as bits")
+        fields = (bits.offset >> places).astype(np.int64)
+        half = dtype.max_exponent + 1
+        exponents = (fields + half) % (2 * half) - half
+        if (exponents == -half).any():  # this is also +half with the other sign
+            is_small = np.abs(floats.ends(self.computed[bits.origin])).max(axis=0) < 2
+            exponents = np.where((exponents == -half) & is_small, half, exponents)
+        signs = np.where((fields - exponents) % (4 * half) == 0, 1.0, -1.0)
+        if not exponents.any():
+            return self._signed(bits.term, signs)
+        source = self._uncapped(bits.term)
+        return self._add(Node("scale", dtype, (source,), signs, exponents.astype(np.int32)))
+
+    def _signed(self, term: _Term, signs: Array) -> _Term:
+        if (signs > 0).all():
+            return term
+        zeros = np.zeros(len(signs), dtype=np.int32)
+        signed = self._add(Node("scale", self.nodes[term.node].dtype, (term.node,), signs, zeros))
+        if term.caps is None:
+            return signed
+        floor, ceiling = term.caps
+        caps = Caps(np.where(signs > 0, floor, -ceiling), np.where(signs > 0, ceiling, -floor))
+        return _Term(signed.node, caps, term.condition)
+
+    def _capped(self, cap: Capped) -> _Term:
+        term = self._term(cap.source)
+        count = len(self.computed.runs)
+        floor, ceiling = term.caps or (np.full(count, -np.inf), np.full(count, np.inf))
+        if not np.isfinite(cap.limit):
+            raise Undecided(Choice(cap.condition))
+        limited = np.minimum if cap.is_ceiling else np.maximum
+        caps = Caps(limited(floor, cap.limit), limited(ceiling, cap.limit))
+        return _Term(term.node, caps, cap.condition)
+
+
+def _safe_size(op: Op) -> float:
+    """What rounding a product above this size loses is a number of the format."""
+    dtype = FORMATS[op.type]
+    return 2.0 ** (dtype.min_exponent + dtype.digits + 1)
