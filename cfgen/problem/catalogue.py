@@ -359,6 +359,8 @@ def _power_series(base: int, u: arb_series) -> arb_series:
 
 
 OPERATIONS = {
+    "j0(x)": "besselj(0, x); likewise j1, y0, y1, i0, i1, k0 and k1",
+    "np.sinc(x)": "sin(pi*x)/(pi*x), as in NumPy, SciPy and PyTorch",
     "pow(a, b)": "a^b, also written a**b",
     "min(a, b)": "the smaller",
     "max(a, b)": "the larger",

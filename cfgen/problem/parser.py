@@ -2,11 +2,14 @@
 
 import difflib
 import re
+import unicodedata
 
 from cfgen.errors import InputError
+from cfgen.problem import ambiguity
 from cfgen.problem.catalogue import ALIASES, CONSTANTS, FUNCTIONS
 from cfgen.problem.exact import exact_value
 from cfgen.problem.expression import Expr, X, apply, number
+from cfgen.problem.names import TWO_ARGUMENTS, Name, applied, is_function_symbol, read_name
 from cfgen.problem.tokens import Token, error_at, tokenize
 
 # Both limits keep every recursion over the tree inside Python's default stack.
@@ -19,29 +22,30 @@ _DEFINITION = re.compile(
     | @\(\s*(?P<c>\w+)\s*\) | (?P<d>\w+)\s*(?:->|=>|↦) | [^\W\d]\w*\s*:?= )(?!=)""",
     re.VERBOSE,
 )
-_MODULES = re.compile(
-    r"^(?:(?:np|numpy|jnp|math|cmath|mp|mpmath|sp|scipy|special|sympy|torch|std)(?:\.|::))+"
-)
-_VARIABLE = re.compile(r"[^\W\d_](?:_?\d+)?|theta|phi|alpha|omega|tau|rho|xi|eta|mu")
-_TWO_ARGUMENTS = ("pow", "min", "max")
 
 
 def parse_function(text: str) -> Expr:
-    """A function of one variable: an expression, or the bare name of a catalogue function."""
-    name = bare_name(text)
-    if name is not None:
-        return apply(name, X)
+    """A function of one variable: an expression, or the bare name of a function."""
+    if bare_name(text) is not None:
+        return _Parser(f"{text.strip()}(x)", 0, None).parse()
     definition = _DEFINITION.match(text)
-    if definition is None:
-        return _Parser(text, 0, None).parse()
-    declared = next((name for name in definition.groups() if name), None)
-    return _Parser(text, definition.end(), declared and declared.lower()).parse()
+    if definition is not None:
+        declared = next((name for name in definition.groups() if name), None)
+        return _Parser(text, definition.end(), declared).parse()
+    parser = _Parser(text, 0, None)
+    tree = parser.parse()
+    if tree == X and is_function_symbol(str(parser.variable)):
+        raise InputError(
+            f"cfgen knows no function or constant {parser.variable}; `cfgen functions` lists the "
+            "known ones, and the variable alone is written x"
+        )
+    return tree
 
 
 def parse_constant(text: str, role: str) -> Expr:
     """An expression without a variable; `role` names it in messages."""
     try:
-        tree = _Parser(text, 0, None).parse()
+        tree = _Parser(text, 0, None).parse(is_function=False)
     except InputError as error:
         raise InputError(f"{role} is not a number: {error}") from None
     if not tree.is_constant:
@@ -50,16 +54,11 @@ def parse_constant(text: str, role: str) -> Expr:
 
 
 def bare_name(text: str) -> str | None:
-    """The catalogue's name for `text`, if that is just the name of a one-argument function."""
-    name = _canonical(text.strip())
-    return name if name in FUNCTIONS and not FUNCTIONS[name].has_order else None
-
-
-def _canonical(word: str) -> str:
-    name = _MODULES.sub("", word.lower())
-    if name.endswith("f") and name not in FUNCTIONS and name[:-1] in (*FUNCTIONS, *ALIASES, "pow"):
-        name = name[:-1]  # C's float variants
-    return ALIASES.get(name, name)
+    """cfgen's name for `text`, if that is just the name of a one-argument function."""
+    name = read_name(text.strip())
+    if not name.is_function or name.has_order or name.word in TWO_ARGUMENTS:
+        return None
+    return name.word
 
 
 def _power(base: Expr, exponent: Expr) -> Expr:
@@ -71,11 +70,11 @@ class _Parser:
         self.text = text
         self.tokens = tokenize(text, start)
         self.index = 0
-        self.variable = variable
+        self.variable = variable and unicodedata.normalize("NFKC", variable)
         self.nesting = 0
         self.inside_bars = False
 
-    def parse(self) -> Expr:
+    def parse(self, *, is_function: bool = True) -> Expr:
         if self.next.kind == "end":
             raise InputError("the expression is empty; try one such as 'exp(x)'")
         tree = self.sum()
@@ -85,6 +84,9 @@ class _Parser:
             raise self.error(self.next, "unexpected ','; write decimals with a point, as in 0.5")
         if self.index < len(self.tokens) - 1:
             raise self.error(self.next, f"expected an operator before {self.next.text!r}")
+        if is_function:
+            for token in self.tokens:
+                self.refuse(token, ambiguity.of_number(token, self.variable, self.tokens))
         level = [tree]
         for _ in range(MAX_DEPTH):
             level = [argument for node in level for argument in node.args]
@@ -103,6 +105,10 @@ class _Parser:
     def error(self, token: Token, cause: str) -> InputError:
         return error_at(self.text, token.position, cause)
 
+    def refuse(self, token: Token, cause: str | None) -> None:
+        if cause is not None:
+            raise self.error(token, cause)
+
     def sum(self) -> Expr:
         tree = self.product()
         while self.next.text in ("+", "-"):
@@ -110,53 +116,54 @@ class _Parser:
         return tree
 
     def product(self) -> Expr:
-        tree = last = self.signed()
+        tree = self.signed()
         divided = False
         while True:
             if self.next.text in ("*", "/"):
                 op = self.take().text
             elif self.at_implied_factor():
-                self.refuse_ambiguous_factor(tree, last, divided)
+                self.refuse_ambiguous_factor(tree, divided)
                 op = "*"
             else:
                 return tree
-            last, divided = self.signed(), op == "/"
-            tree = apply(op, tree, last)
+            divided = op == "/"
+            tree = apply(op, tree, self.signed())
 
     def at_implied_factor(self) -> bool:
         token = self.next
         opens_bars = token.text == "|" and not self.inside_bars
         return token.kind == "name" or token.text in (*_CLOSERS, "√") or opens_bars
 
-    def refuse_ambiguous_factor(self, tree: Expr, last: Expr, divided: bool) -> None:
-        """People disagree on whether 1/2x and e^2x put x below the bar, or in the exponent."""
+    def refuse_ambiguous_factor(self, tree: Expr, divided: bool) -> None:
+        """People disagree on whether 1/2x puts x below the bar."""
         token = self.next
         factor = token.text if token.kind == "name" else "(...)"
         if divided:
             top, bottom = (f"({part})" if part.args else str(part) for part in tree.args)
             readings = f"{top}/({bottom}*{factor}) and ({top}/{bottom})*{factor}"
             raise self.error(token, f"ambiguous: {readings} are both possible; write one of them")
-        before = self.tokens[self.index - 1]
-        touching = before.position + len(before.text) == token.position
-        raised = last.op in ("^", "exp") or (last.op == "neg" and last.args[0].op in ("^", "exp"))
-        if raised and touching and before.kind == "number" and token.kind == "name":
-            readings = f"^({before.text}*{factor}) and ^{before.text}*{factor}"
-            raise self.error(token, f"ambiguous: {readings} are both possible; write one of them")
+        self.refuse(token, ambiguity.of_implied_factor(self.tokens, self.index))
 
-    def signed(self) -> Expr:
+    def signed(self, *, is_exponent: bool = False) -> Expr:
         self.nesting += 1
         if self.nesting > MAX_NESTING:
             raise self.error(self.next, f"the nesting is deeper than the limit of {MAX_NESTING}")
         if self.next.text in ("+", "-"):
-            tree = apply("neg", self.signed()) if self.take().text == "-" else self.signed()
+            is_negated = self.take().text == "-"
+            tree = self.signed(is_exponent=is_exponent)
+            if is_negated:
+                tree = apply("neg", tree)
         elif self.next.text == "√":
             self.take()
             tree = apply("sqrt", self.signed())
         else:
             tree = self.atom()
             if self.next.text == "^":
-                self.take()
-                tree = _power(tree, self.signed())
+                caret = self.take()
+                if is_exponent and ambiguity.is_matlab(self.text):
+                    cause = "ambiguous: MATLAB reads a^b^c as (a^b)^c, and others as a^(b^c)"
+                    raise self.error(caret, f"{cause}; write the brackets")
+                tree = _power(tree, self.signed(is_exponent=True))
         self.nesting -= 1
         return tree
 
@@ -169,6 +176,7 @@ class _Parser:
         if token.text == "|":
             return apply("abs", *self.enclosed(token, "|", 1))
         if token.text in _CLOSERS:
+            self.refuse(token, ambiguity.of_square_brackets(self.tokens, self.index - 1))
             return self.enclosed(token, _CLOSERS[token.text], 1)[0]
         if token.kind == "end":
             raise self.error(token, "the expression ends where a value should follow")
@@ -190,43 +198,54 @@ class _Parser:
         return items
 
     def named(self, token: Token) -> Expr:
-        name = _canonical(token.text)
-        if token.text.lower() == self.variable:
-            return X
-        if name in FUNCTIONS or name in _TWO_ARGUMENTS:
+        name = read_name(token.text)
+        if token.text != self.variable and name.is_function:
             return self.call(token, name)
-        if name in CONSTANTS:
-            return Expr(name)
-        if not _VARIABLE.fullmatch(name):
-            raise self.unknown(token, name)
+        if token.text != self.variable and name.is_constant:
+            tree = Expr(name.word)
+        else:
+            tree = self.as_variable(token, name)
+        self.refuse(token, ambiguity.of_brackets(token, self.tokens[self.index : self.index + 3]))
+        return tree
+
+    def as_variable(self, token: Token, name: Name) -> Expr:
+        """The first name that can be the variable is. Case counts: t/T is not 1."""
+        if token.text == self.variable:
+            return X
+        if not name.may_be_variable:
+            raise self.unknown(token, name.word)
         if self.variable is not None:
-            cause = f"there is more than one variable ({self.variable} and {name})"
+            cause = f"there is more than one variable ({self.variable} and {token.text})"
             raise self.error(token, f"{cause}; give all but one of them a numerical value")
-        self.variable = name
+        self.variable = token.text
         return X
 
     def unknown(self, token: Token, name: str) -> InputError:
-        known = [*FUNCTIONS, *_TWO_ARGUMENTS, *CONSTANTS, *ALIASES]
+        known = [*FUNCTIONS, *TWO_ARGUMENTS, *CONSTANTS, *ALIASES]
         near = difflib.get_close_matches(name, known, n=1, cutoff=0.7)
         hint = f"did you mean {near[0]}?" if near else "`cfgen functions` lists the known ones"
         return self.error(token, f"unknown name {token.text!r}; {hint}")
 
-    def call(self, token: Token, name: str) -> Expr:
-        has_order = name in FUNCTIONS and FUNCTIONS[name].has_order
-        example = f"{name}(0, x)" if has_order else f"{name}(x)"
-        if name in _TWO_ARGUMENTS:
-            example = f"{name}(x, 2)"
+    def call(self, token: Token, name: Name) -> Expr:
+        word = name.word
+        example = f"{word}(0, x)" if name.has_order else f"{word}(x)"
+        if word in TWO_ARGUMENTS:
+            example = f"{word}(x, 2)"
         if self.next.text not in _CLOSERS:
-            raise self.error(token, f"{name} needs its argument in brackets, as in {example}")
+            cause = f"{word} needs its argument in brackets, as in {example}"
+            if name.may_be_variable:
+                cause += f"; to make it the variable, begin with f({token.text}) ="
+            raise self.error(token, cause)
         opener = self.take()
         args = self.enclosed(opener, _CLOSERS[opener.text], MAX_DEPTH)
-        if name in ("min", "max") and len(args) >= 2:
+        self.refuse(token, ambiguity.of_call(token.text, name, opener.text, args, self.text))
+        if word in ("min", "max") and len(args) >= 2:
             tree = args[0]
             for argument in args[1:]:
-                tree = apply(name, tree, argument)
+                tree = apply(word, tree, argument)
             return tree
         if len(args) != example.count(",") + 1:
-            raise self.error(token, f"{name} is called as in {example}")
-        if has_order and (not args[0].is_constant or exact_value(args[0]) is None):
-            raise self.error(token, f"the order of {name} must be a rational number: {example}")
-        return _power(*args) if name == "pow" else apply(name, *args)
+            raise self.error(token, f"{word} is called as in {example}")
+        if name.has_order and (not args[0].is_constant or exact_value(args[0]) is None):
+            raise self.error(token, f"the order of {word} must be a rational number: {example}")
+        return _power(*args) if word == "pow" else applied(name, *args)

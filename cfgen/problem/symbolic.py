@@ -1,5 +1,7 @@
 """SymPy expressions, read by walking their tree: no text passes through SymPy's parser."""
 
+import math
+import sys
 from fractions import Fraction
 from functools import reduce
 from typing import Any
@@ -7,7 +9,7 @@ from typing import Any
 from cfgen.errors import InputError
 from cfgen.problem.catalogue import ALIASES, FUNCTIONS
 from cfgen.problem.expression import Expr, X, apply, number
-from cfgen.problem.parser import parse_function
+from cfgen.problem.parser import parse_constant, parse_function
 
 _CHAINS = {"Add": "+", "Mul": "*", "Min": "min", "Max": "max"}
 _CONSTANTS = {"Pi": "pi", "Exp1": "e", "EulerGamma": "euler"}
@@ -21,10 +23,12 @@ def is_sympy(value: object) -> bool:
 
 def from_sympy(expression: Any) -> Expr:
     """The same function as a cfgen expression, under the parser's limits."""
-    if len(expression.free_symbols) > 1:
-        names = ", ".join(sorted(map(str, expression.free_symbols)))
+    body, variables = expression, set(expression.free_symbols)
+    if type(expression).__name__ == "Lambda":
+        body, variables = expression.expr, variables | set(expression.variables)
+    if len(variables) > 1:
+        names = ", ".join(sorted(map(str, variables)))
         raise InputError(f"the expression has more than one variable ({names})")
-    body = expression.expr if type(expression).__name__ == "Lambda" else expression
     return parse_function(str(_convert(body)))
 
 
@@ -32,10 +36,12 @@ def _convert(node: Any) -> Expr:
     kind = type(node).__name__
     if node.is_Symbol:
         return X
-    if node.is_Rational or node.is_Float:
-        return number(
-            Fraction(repr(float(node)) if node.is_Float and node._prec <= 53 else str(node))
-        )
+    if not str(type(node).__module__).startswith("sympy."):
+        raise InputError(f"{node} is not SymPy's own {kind}, so cfgen cannot tell what it means")
+    if node.is_Rational:
+        return number(Fraction(str(node)))
+    if node.is_Float:
+        return _float(node)
     if kind in _CONSTANTS:
         return Expr(_CONSTANTS[kind])
     if kind == "Mul":
@@ -53,6 +59,14 @@ def _convert(node: Any) -> Expr:
             f"cfgen does not know SymPy's {node}; `cfgen functions` lists what it knows"
         )
     return apply(name, *args)
+
+
+def _float(node: Any) -> Expr:
+    """A double means its shortest decimal, as in text. SymPy's floats also reach beyond doubles."""
+    is_double = (
+        node._prec <= sys.float_info.mant_dig and sys.float_info.min <= abs(float(node)) < math.inf
+    )
+    return parse_constant(repr(float(node)) if is_double else str(node), "SymPy's float")
 
 
 def _power(base: Any, exponent: Any) -> Expr:

@@ -30,6 +30,7 @@ _RAISED = "⁰¹²³⁴⁵⁶⁷⁸⁹"
 _TOKEN = re.compile(
     rf"""(?P<space>[\s\ufeff\u200b]+)
     | 0[xX](?P<hex>[0-9a-fA-F]+\.?[0-9a-fA-F]*|\.[0-9a-fA-F]+)(?:[pP](?P<hexp>[-+]?[0-9]+)[fFlL]?)?
+    | (?P<other_base>0[bBoO][0-9]+)
     | (?P<decimal>[0-9]+(?:_[0-9]{{3}})*\.?[0-9]*|\.[0-9]+)
       (?:(?P<base>[eEdDbB])(?P<exponent>[-+\u2212]?[0-9]+))?
       (?:[fFL](?![\w(])|_(?:[dsw]p|real(?:32|64)|[48])\b)?
@@ -61,6 +62,8 @@ def tokenize(text: str, start: int = 0) -> list[Token]:
 
 def _read(text: str, match: re.Match[str]) -> list[Token]:
     word, position = match[0], match.start()
+    if match["other_base"]:
+        raise error_at(text, position, f"{word} is binary or octal; write it in decimal or hex")
     if match["hex"] or match["decimal"]:
         return [Token("number", word, position, _literal(text, match))]
     if match["vulgar"]:
@@ -69,13 +72,24 @@ def _read(text: str, match: re.Match[str]) -> list[Token]:
     if match["raised"]:
         lowered = word.translate(str.maketrans(_RAISED + "⁺⁻", "0123456789+-"))
         return [token._replace(position=position) for token in tokenize("^" + lowered)[:-1]]
+    if any(map(_is_raised_or_lowered, word)):
+        cause = f"only whole numbers can be raised or lowered, unlike in {word!r}; write ^(...)"
+        raise error_at(text, position, cause)
     if match["name"]:
+        # A book's j₀ is the spherical Bessel function, and not C's j0.
+        word = re.sub(r"^([ijky])(?=[₀-₉])", r"\1_", word)
         return [Token("name", unicodedata.normalize("NFKC", word), position)]
     symbol = _SYMBOLS.get(word) or _SYMBOLS.get(unicodedata.normalize("NFKC", word))
     if symbol is None:
         cause = f"this is not a mathematical expression: {word!r} has no meaning in one"
         raise error_at(text, position, cause)
     return [Token("symbol", symbol, position)]
+
+
+def _is_raised_or_lowered(character: str) -> bool:
+    """As in 2ˣ, whose x would otherwise be normalised into a factor. An index such as ₁ is fine."""
+    is_shifted = unicodedata.decomposition(character).startswith(("<super>", "<sub>"))
+    return is_shifted and not character.isdigit()
 
 
 def _literal(text: str, match: re.Match[str]) -> Fraction:
