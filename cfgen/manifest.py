@@ -50,9 +50,12 @@ def read_manifest(path: Path) -> list[Entry]:
     kernels, shared = document.pop("kernel", None), document.pop("defaults", {})
     if not isinstance(shared, dict):
         raise InputError(f"{path}: write the shared keys under [defaults]")
-    defaults = _keys(document, f"{path}", ("kernel", "defaults")) | _keys(
-        shared, f"{path}, [defaults]"
-    )
+    at_top = _keys(document, f"{path}", ("kernel", "defaults"))
+    under_defaults = _keys(shared, f"{path}, [defaults]")
+    defaults = at_top | under_defaults
+    for key in ("interval", "disk"):
+        if key in at_top and at_top[key] != defaults[key]:
+            raise InputError(f"{path}: {key} is given twice, at the top and under [defaults]")
     if (
         not isinstance(kernels, list)
         or not kernels

@@ -3,16 +3,20 @@
 Values pass to the API as text, so that one place checks them.
 """
 
+import functools
 import inspect
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
-from typing import Annotated, Any, NamedTuple, TypeVar
+from typing import Annotated, Any, NamedTuple, get_origin
 
 from typer import Argument, Option
 
+from cfgen.cli.output import say
+from cfgen.errors import InputError
 from cfgen.options import DEFAULT_PIECES, flag
 
-_Command = TypeVar("_Command", bound=Callable[..., None])
+_Command = Callable[..., None]
+_DOMAINS = ("interval", "disk")
 
 
 class Flag(NamedTuple):
@@ -20,6 +24,10 @@ class Flag(NamedTuple):
     """What stands for the value in the help; empty for a switch."""
     help: str
     kind: Any = str
+
+    @property
+    def is_repeatable(self) -> bool:
+        return get_origin(self.kind) is list
 
 
 Group = tuple[str, Mapping[str, Flag]]
@@ -119,20 +127,52 @@ def takes(*groups: Group) -> Callable[[_Command], _Command]:
         own = inspect.signature(command).parameters.values()
         parameters = [each.replace(kind=only) for each in own if each.kind is not each.VAR_KEYWORD]
         parameters = parameters or [inspect.Parameter("function", only, annotation=_FUNCTION)]
+        single = []
         for heading, members in groups:
-            for key, (value, text, kind) in members.items():
-                names = (flag(key), "-o") if key == "output" else (flag(key),)
-                option = Option(
-                    *names,
-                    metavar=value or None,
-                    help=text,
-                    rich_help_panel=heading,
-                    show_default=False,
-                )
-                annotation = Annotated[kind | None, option]  # type: ignore[valid-type]
-                parameters.append(inspect.Parameter(key, only, default=None, annotation=annotation))
-        command.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
-        command.__annotations__ = {each.name: each.annotation for each in parameters}
-        return command
+            for key, member in members.items():
+                parameters.append(_parameter(key, member, heading))
+                if not member.is_repeatable:
+                    single.append(key)
+
+        @functools.wraps(command)
+        def with_one_value_each(**options: Any) -> None:
+            command(**options | {key: _one_value(key, options[key]) for key in single})
+
+        with_one_value_each.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
+        with_one_value_each.__annotations__ = {each.name: each.annotation for each in parameters}
+        return with_one_value_each
 
     return extend
+
+
+def _parameter(key: str, member: Flag, heading: str) -> inspect.Parameter:
+    """Every flag is parsed as a list, so that a repeat shows however it was spelled."""
+    names = (flag(key), "-o") if key == "output" else (flag(key),)
+    option = Option(
+        *names,
+        metavar=member.value or None,
+        help=member.help,
+        rich_help_panel=heading,
+        show_default=False,
+    )
+    kind = member.kind if member.is_repeatable else list[member.kind]  # type: ignore[name-defined]
+    annotation = Annotated[kind | None, option]  # type: ignore[valid-type]
+    return inspect.Parameter(
+        key, inspect.Parameter.KEYWORD_ONLY, default=None, annotation=annotation
+    )
+
+
+def _one_value(key: str, values: Sequence[object] | None) -> object:
+    """The last value wins, as scripts that append flags expect. A second domain may mean a union
+    of the two, and so is refused.
+    """
+    if not values:
+        return None
+    if len(values) > 1 and key in _DOMAINS:
+        raise InputError(
+            f"{flag(key)} is given more than once, but a command takes one {key}; "
+            "run it once for each"
+        )
+    if len(values) > 1:
+        say(f"warning: {flag(key)} is given more than once; the last one counts")
+    return values[-1]

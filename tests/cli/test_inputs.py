@@ -59,3 +59,49 @@ def test_limits_are_named(cli, arguments):
     status, _, err = cli(f"build {arguments}")
     assert status == 2
     assert any(limit in err.replace(",", "") for limit in ("60", "10000", "4096"))
+
+
+@pytest.mark.parametrize(
+    "line",
+    [
+        "build 'sign(x)' --interval -1 -0.01 --interval 0.01 1 -m 15",
+        "fit exp --interval=0:1 -m 3 --interval [1, 2]",
+        "fit exp --disk 0 1 --disk=0,2 -m 3",
+        "table exp --interval 0..1 --interval=0 1 -m 3",
+        "verify k.c --interval 0 1 --interval 1 2",
+    ],
+)
+def test_a_second_domain_is_refused(cli, line):
+    status, out, err = cli(line)
+    assert (status, out) == (2, "")
+    assert "more than once" in err
+
+
+def test_the_last_of_another_repeated_flag_wins_with_a_warning(cli):
+    status, _, err = cli(
+        "fit exp --interval 0 1 -m2 -m 3 --json --json -o a --output=b --fix 0=1 --fix 1=1"
+    )
+    warned = [line.split()[1] for line in err.splitlines() if line.startswith("warning")]
+    assert (status, sorted(warned)) == (0, ["--json", "--output", "-m"])
+    assert [path.name for path in Path().iterdir()] == ["b"]
+    assert json.loads(Path("b").read_text())["m"] == 3
+
+
+@pytest.mark.parametrize(
+    ("shared", "own", "cause"),
+    [
+        ("", "interval = [0, 1]\nmax-pieces = 1\nmax_pieces = 2", "given twice"),
+        ("", "interval = [0, 1]\n--interval = [1, 2]", "given twice"),
+        ("interval = [0, 1]\n[defaults]\ninterval = [1, 2]", "", "given twice"),
+        ("", "interval = [0, 1, 2, 3]", "two endpoints"),
+        ("", "interval = '0:1, 2:3'", "two endpoints"),
+        ("", "interval = [[0, 1], [2, 3]]", "not a number"),
+        ("", "disk = [0, 1, 2]", "radius"),
+    ],
+)
+def test_a_manifest_drops_nothing_in_silence(cli, shared, own, cause):
+    kernel = "[[kernel]]\nfunction = 'exp'\nm = 3\noutput = 'k.c'"
+    Path("cfgen.toml").write_text(f"{shared}\n{kernel}\n{own}\n")
+    status, _, err = cli("make")
+    assert (status, Path("k.c").exists()) == (2, False)
+    assert cause in err
