@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from cfgen.errors import InternalError
 from cfgen.problem.evaluate import Floats
 from cfgen.program.formats import FLOAT64
 from cfgen.program.ops import Program
@@ -80,12 +81,24 @@ class Bounder:
             last = np.maximum(last - 1, first)
         return Parts(known + np.arange(len(patches)), first, last)
 
-    def occupied(self, cells: Parts) -> Parts:
-        """Without those in which no argument lies, since floats keep clear of a period's ends."""
-        if self.folding is None or self.patches is None:
-            return cells
+    def require_cover(self, cells: Parts) -> None:
+        """The cells must lie within their patches, and leave out nothing of any run."""
+        patches = self.patches
+        assert patches is not None
         low, high = self.ends(cells.first, cells.last)
-        return cells.take(np.maximum(-low, high) >= self.folding.gap[self.patches.run[cells.row]])
+        runs = patches.run[cells.row]
+        order = np.lexsort((cells.first, runs))
+        starts = np.append(True, runs[order][1:] != runs[order][:-1])
+        ends = np.append(starts[1:], True)
+        is_sound = (
+            ((low >= patches.low[cells.row]) & (high <= patches.high[cells.row])).all()
+            and starts.sum() == len(self.branch.runs)
+            and (low[order][starts] <= self.spans[0]).all()
+            and (high[order][ends] >= self.spans[1]).all()
+            and (starts[1:] | (cells.first[order][1:] <= cells.last[order][:-1] + 1)).all()
+        )
+        if not is_sound:
+            raise InternalError("the checker's cells leave out an argument")
 
     def bounds(self, cells: Parts) -> Bounds:
         with np.errstate(all="ignore"):
@@ -120,6 +133,9 @@ class Bounder:
         total = total_bounds(
             truth, rounding, problem.measure, dtype, overflows=self.claim.overflows
         )
+        if self.folding:  # floats keep clear of the multiples of pi/2
+            is_empty = t.magnitude.in_units(0) < self.folding.gap[patches.run[rows]]
+            total = np.where(is_empty, 0.0, total)
         return Bounds(total, self._slack(truth, error, f, weight))
 
     def _given(self, runs: Array, t: Intervals, ideal: dict[int, Intervals]) -> Given:

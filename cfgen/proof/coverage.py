@@ -1,6 +1,4 @@
-"""Where to put patches and cells. Any choice here gives true bounds, as long as the parts cover
-what they replace.
-"""
+"""Where to put patches and cells. No bound rests on this, since the cover is verified later."""
 
 import math
 from functools import cache

@@ -185,7 +185,10 @@ def _corners(p: Floats, q: Floats, r: Floats, s: Floats) -> tuple[Floats, Floats
 def multiply(a: Intervals, b: Intervals) -> Intervals:
     low, high = _corners(a.low * b.low, a.low * b.high, a.high * b.low, a.high * b.high)
     is_nonzero = np.minimum(a.exponent, b.exponent) > NOTHING
-    return Intervals.of(*_outwards(low, high, is_nonzero), a.exponent + b.exponent)
+    low, high = _outwards(low, high, is_nonzero)
+    # Two factors of at most a power of two keep their product within one: x*x <= 1 on [0, 1].
+    limit = np.where(np.maximum(a.magnitude.fraction, b.magnitude.fraction) == 0.5, 0.25, 1.0)
+    return Intervals.of(np.maximum(low, -limit), np.minimum(high, limit), a.exponent + b.exponent)
 
 
 def divide(a: Intervals, b: Intervals) -> Intervals:

@@ -47,6 +47,8 @@ class _Writer:
             return self._extremum(op)
         if op.code == "xor":
             return self._blend(op)
+        if op.code == "or":
+            return self._barrier(op)
         if op.code == "cast":
             return self._cast(op)
         if op.code == "convert" and self.ops[op.args[0]].type == op.type:
@@ -76,6 +78,23 @@ class _Writer:
         if self._value(mask.args[1]) != -1 or self._value(mask.args[2]) != 0:
             return None
         return self._new(op, "select", op.type, mask.args[0], difference.args[1], other)
+
+    def _barrier(self, op: Op) -> int | None:
+        """copysign(v + 0, v), spelled on bits, is v. A header keeps callers from fusing with it."""
+        magnitude, sign = (self.ops[index] for index in op.args)
+        if magnitude.code != "and" or sign.code != "and":
+            return None
+        bits = self.ops[magnitude.args[0]]
+        if bits.code != "cast":
+            return None
+        total = self.ops[bits.args[0]]
+        if total.code != "add" or self._value(total.args[1]) != 0:
+            return None
+        top = 1 << FORMATS[total.type].width - 1
+        if self._value(magnitude.args[1]) != top - 1 or self._value(sign.args[1]) != -top:
+            return None
+        own_bits = self._new(op, "cast", op.type, total.args[0])
+        return own_bits if own_bits == sign.args[0] else None
 
     def _cast(self, op: Op) -> int | None:
         """A cast undoes a cast, and a choice of bit patterns is a choice of floats."""

@@ -18,6 +18,7 @@ from cfgen.proof.period import Folding
 from cfgen.proof.tables import MAX_TERMS, UNKNOWN, Row, Table, row_of
 from cfgen.proof.target import Enclosures
 
+_NUMBERS = ("run", "low", "high", "centre", "radius", "f_least", "excess")
 _BITS = 192
 _BITS_PER_NODE = 1  # Clenshaw's recurrence cancels about 1.3 bits in its three nodes
 _EXTRA_TERMS = 10  # beyond those that the constants of the branch may cancel
@@ -118,6 +119,8 @@ class Patches(NamedTuple):
     """The same fields as arrays."""
 
     run: Array
+    low: Array
+    high: Array
     centre: Array
     radius: Array
     f_least: Array
@@ -128,21 +131,12 @@ class Patches(NamedTuple):
     @staticmethod
     def of(patches: Sequence[Patch]) -> "Patches":
         rows = [(patch.error, patch.f, patch.weight, *patch.nodes) for patch in patches]
-        return Patches(
-            np.array([patch.run for patch in patches]),
-            np.array([patch.centre for patch in patches]),
-            np.array([patch.radius for patch in patches]),
-            np.array([patch.f_least for patch in patches]),
-            np.array([patch.excess for patch in patches]),
-            tuple(Table.of(column) for column in zip(*rows, strict=True)),
-        )
+        columns = {name: np.array([getattr(each, name) for each in patches]) for name in _NUMBERS}
+        return Patches(**columns, tables=tuple(map(Table.of, zip(*rows, strict=True))))
 
     def extended(self, other: "Patches") -> "Patches":
-        return Patches(
-            np.concatenate([self.run, other.run]),
-            np.concatenate([self.centre, other.centre]),
-            np.concatenate([self.radius, other.radius]),
-            np.concatenate([self.f_least, other.f_least]),
-            np.concatenate([self.excess, other.excess]),
-            tuple(a.extended(b) for a, b in zip(self.tables, other.tables, strict=True)),
-        )
+        columns = {
+            name: np.concatenate([getattr(self, name), getattr(other, name)]) for name in _NUMBERS
+        }
+        tables = tuple(a.extended(b) for a, b in zip(self.tables, other.tables, strict=True))
+        return Patches(**columns, tables=tables)

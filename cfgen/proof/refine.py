@@ -91,6 +91,8 @@ class Refinement:
         for _ in range(_MAX_ROUNDS):
             if self._is_lost or not self._round(self.limits):
                 break
+        for bounder, cells in zip(self.bounders, self.cells, strict=True):
+            bounder.require_cover(cells.parts)
         return self._bound(_ERROR), self._bound(_ULP)
 
     @property
@@ -105,14 +107,13 @@ class Refinement:
         return self._evaluated(bounder, parts, coverage.probes(sample))
 
     def _evaluated(self, bounder: Bounder, parts: Parts, probes: Parts) -> _Cells:
-        parts, probes = bounder.occupied(parts), bounder.occupied(probes)
         count, both = len(parts.row), _joined([parts, probes])
         total = slack = np.zeros((2, 0))
         if len(both.row):
             total, slack = bounder.bounds(both)
         self.cells_done += count
         is_sharp = slack[:, count:] <= _SHARP_PROBE * total[:, count:]
-        estimates = total[:, count:] - slack[:, count:]
+        estimates = total[:, count:] - 2 * slack[:, count:]
         found = np.max(estimates, axis=1, where=is_sharp & ~np.isnan(estimates), initial=0.0)
         self.reached = np.maximum(self.reached, found)
         return _Cells(parts, total[:, :count], slack[:, :count], np.zeros(count, dtype=bool))
@@ -153,7 +154,8 @@ class Refinement:
         is_single = cells.parts.first == cells.parts.last
         singles, cells = self._at_points(bounder, cells.take(is_single)), cells.take(~is_single)
         excess = cells.total - thresholds[:, None]
-        tolerable = np.maximum(_COARSE * self.reached[:, None], _COARSE_SHARE * excess)
+        negligible = np.minimum(_COARSE * self.reached, (thresholds - self.reached) / 2)
+        tolerable = np.maximum(negligible[:, None], _COARSE_SHARE * excess)
         is_coarse = np.asarray(((excess > 0) & (cells.slack >= tolerable)).any(axis=0))
         parts = cells.parts.take(~is_coarse)
         if is_coarse.any():
