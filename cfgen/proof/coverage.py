@@ -213,6 +213,9 @@ def cut_further(bounder: Bounder, cells: Parts, count: int) -> Parts:
     edges = _binades(bounder.grid)
     for k in np.flatnonzero(is_wide):
         starts = edges[(edges > cells.first[k]) & (edges <= cells.last[k])]
+        if bounder.folding and bounder.patches:  # no argument lies within the gap
+            gap = bounder.folding.gap[bounder.patches.run[cells.row[k]]]
+            starts = starts[np.abs(starts) >= bounder.grid.ordinals(gap / 4)]
         found.append(_cut(cells.take(np.array([k])), starts[None]))
     return Parts(*map(np.concatenate, zip(*found, strict=True)))
 
