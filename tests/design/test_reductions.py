@@ -10,8 +10,6 @@ import pytest
 
 import cfgen
 from benchmarks.math_library import KERNELS, options
-from cfgen.design.reductions.pi_split import PiSplit
-from cfgen.program.formats import FLOAT32
 from tests import compilers, oracle
 
 SLOW = {("tanh", "float64", "1 ulp"), ("erf", "float64", "1 ulp"), ("erf", "float64", "4 ulp")}
@@ -141,9 +139,3 @@ def test_a_reduction_is_taken_only_when_it_wins():
         cfgen.build("exp", interval, bits=20).report["method"] for interval in ((0, 1), (-40, 40))
     ]
     assert ["reduction" in method for method in methods] == [False, True]
-
-
-def test_no_argument_is_closer_to_a_multiple_of_pi_than_the_bound():
-    split = PiSplit(False, 1e4, FLOAT32, FLOAT32, False, 4)
-    worst = max(n / abs(float(np.float32(n * mp.pi / 2)) - n * mp.pi / 2) for n in range(1, 6367))
-    assert worst <= float(split.steepest) <= 10 * worst

@@ -2,13 +2,15 @@
 
 import json
 import random
+import re
 from pathlib import Path
 
 import numpy as np
 import pytest
 
 import cfgen
-from cfgen.design import single
+from cfgen.design import sampled
+from cfgen.design.reductions.exponential import Split
 from tests import oracle
 
 CASES = oracle.cases("tight_budgets")
@@ -71,9 +73,47 @@ def test_too_many_zeros_are_named(cli, flags, status, cause):
 
 
 def test_a_measured_error_above_the_bound_stops_the_build(cli, monkeypatch):
-    run = single.run
-    monkeypatch.setattr(single, "run", lambda program, x: run(program, x) + 1e-6)
+    run = sampled.run
+    monkeypatch.setattr(sampled, "run", lambda program, x: run(program, x) + 1e-6)
     status, out, err = cli("build exp --interval 0 1 -m 4 -n 2 -o k.c --report k.json")
     assert (status, out, list(Path().iterdir())) == (1, "", [])
     assert "internal error" in err
     assert "above its bound" in err
+
+
+@pytest.mark.parametrize(
+    "request_",
+    [
+        "log2 --interval 0 inf --dtype float32 --max-pieces 1 --scheme horner --ulp 0.5001",
+        "exp --interval 0 1 -m 3 -n 0 --max-pieces 1 --tol 1e-8",
+        "exp --interval 0 1 --dtype float32 --ulp 0.4",
+    ],
+)
+def test_a_budget_that_is_offered_builds(cli, request_):
+    status, _, err = cli(f"build {request_}")
+    offer = re.search(r"(?:closest reaches|A budget of) ([-+.e\d]+)", err)[1]
+    assert status == 1
+    assert cli(f"build {request_.rpartition(' ')[0]} {offer}").status == 0
+
+
+@pytest.mark.parametrize(
+    ("function", "interval", "span"),
+    [("sigmoid", (-8, 8), (0, 1)), ("tanh", (-5, 5), (-1, 1)), ("erfc", (0, 4), (0, 2))],
+)
+def test_a_bounded_function_stays_in_its_range(function, interval, span):
+    kernel = cfgen.build(function, interval, tol=1e-3, dtype="float32")
+    x = np.linspace(*interval, 20_001).astype("float32")
+    y = kernel(x)
+    assert span[0] <= y.min() <= y.max() <= span[1]
+    assert np.isnan(kernel(np.nan))
+    error, _ = oracle.worst_errors(f"{function}(x)", x[::50], y[::50], "float32")
+    assert error <= kernel.report["total_error"]["value"] <= 1e-3
+
+
+def test_a_slip_in_a_reduction_is_never_proved(monkeypatch):
+    parts = Split.parts.func
+    monkeypatch.setattr(Split, "parts", property(lambda self: (parts(self)[0], -parts(self)[1])))
+    kernel = cfgen.build("exp", ("-inf", "inf"), dtype="float32", ulp=1, fma=True)
+    x = np.linspace(-87, 88, 200).astype("float32")
+    assert "float64" in kernel.report["method"]  # the one way that needs no low part
+    assert oracle.worst_errors("exp(x)", x, kernel(x), "float32")[1] <= 1

@@ -7,8 +7,10 @@ import cfgen
 from benchmarks.soundness_sweep import random_kernel
 from cfgen.program.builder import Builder
 from cfgen.program.formats import FORMATS
+from cfgen.proof.branch import Branch, Node
 from cfgen.proof.intervals import Intervals
-from cfgen.proof.rounding import rounding_error
+from cfgen.proof.rounding import Analysis, Given
+from cfgen.proof.runs import Runs
 from tests import compilers, oracle
 
 EXACT = {
@@ -60,6 +62,20 @@ def random_program(rng, dtype):
     return builder.finish(values[-1])
 
 
+def analysed(program, low, high):
+    nodes = tuple(
+        Node(op.code, program.format, op.args, np.array([op.value]) if op.code == "const" else None)
+        for op in program.ops
+    )
+    branch = Branch(Runs.between(0, 0, program.format), nodes, len(nodes) - 1)
+    given = Given(np.zeros(len(low), dtype=int), {0: Intervals.of(low, high)})
+    return Analysis(branch, branch.result).bound(given)
+
+
+def exactly(fraction, exponent):
+    return Fraction(fraction) * Fraction(2) ** int(exponent) if fraction else 0
+
+
 @pytest.mark.parametrize("dtype", FORMATS.values(), ids=FORMATS)
 def test_bound_holds_for_random_programs_however_they_are_fused(dtype):
     rng, closest = np.random.default_rng(4), 0
@@ -71,13 +87,14 @@ def test_bound_holds_for_random_programs_however_they_are_fused(dtype):
         centres = rng.standard_normal(6) * scales
         ends = np.sort([centres, centres * (1 + rng.choice([0, 1e-6, 0.1], 6))], axis=0)
         ends = ends.astype(dtype.name).astype(float)
-        value, scale, before, last = rounding_error(program, {0: Intervals(*ends)})
-        for k in np.flatnonzero(np.isfinite(before)):
-            bound = (Fraction(before[k]) + Fraction(last[k])) * Fraction(2) ** int(scale[k])
+        value, before, last = analysed(program, *ends)
+        for k in np.flatnonzero(np.isfinite(before.fraction)):
+            bound = sum(exactly(size.fraction[k], size.exponent[k]) for size in (before, last))
+            low, high = (exactly(end[k], value.exponent[k]) for end in (value.low, value.high))
             for x in rng.uniform(*ends[:, k], 4).astype(dtype.name).tolist():
                 exact, computed = simulate(program, x, rng)
                 assert abs(computed - exact) <= bound
-                assert value.low[k] <= min(exact, computed) <= max(exact, computed) <= value.high[k]
+                assert low <= min(exact, computed) <= max(exact, computed) <= high
                 closest = max(closest, abs(computed - exact) / bound if bound else 0)
     assert closest > 0.95
 
