@@ -10,6 +10,7 @@ from cfgen.errors import NotMetError
 from cfgen.options import (
     BuildOptions,
     FitOptions,
+    ProveOptions,
     TableOptions,
     VerifyOptions,
     checked,
@@ -24,6 +25,7 @@ if TYPE_CHECKING:
     from cfgen.design.kernel import Design
     from cfgen.problem.disk import DiskProblem
     from cfgen.results.kernel import Kernel
+    from cfgen.results.proof import Proof
     from cfgen.results.table import Table
     from cfgen.results.verification import Verification
 
@@ -98,6 +100,20 @@ def verify(file: "str | PathLike[str]", **options: Unpack[VerifyOptions]) -> "Ve
     return Verification(verify_subject(subject, flags, bool(given.get("exhaustive"))))
 
 
+def prove(file: "str | PathLike[str]", **options: Unpack[ProveOptions]) -> "Proof":
+    """Read the C source in `file`, and prove the claim in its header. Nothing is executed.
+
+    The keywords are the flags of `cfgen prove`; they replace the header's claim, or state one for
+    code that cfgen did not write. Raises InputError, with the line, for code that cannot be read.
+    A claim that is not proved is no exception: look at the result's `passed`.
+    """
+    from cfgen.check.prove import prove_subject
+    from cfgen.check.subject import read_subject
+    from cfgen.results.proof import Proof
+
+    return Proof(prove_subject(read_subject(Path(file), checked(options, ProveOptions))))
+
+
 def bench(file: "str | PathLike[str]", *, cflags: str | None = None) -> dict[str, Any]:
     """Time the code in `file` beside the system's own function. This executes the file's code.
 
@@ -141,7 +157,6 @@ def _solved_on_disk(request: Request, problem: "DiskProblem") -> "DiskFit":
 
 def _designed(request: Request) -> "Design":
     from cfgen.design.plain import design_plain
-    from cfgen.design.single import with_outside_handled
     from cfgen.emit.render import require_emittable
     from cfgen.program.evaluation import Style
     from cfgen.program.formats import FORMATS
@@ -154,10 +169,9 @@ def _designed(request: Request) -> "Design":
         from cfgen.design.disk import design_disk
 
         return design_disk(_solved_on_disk(request, request.disk), dtype, style.fused)
+    outside = options.get("outside", "unchecked")
     if request.budget:
         from cfgen.design.search import design_for_budget
 
-        design = design_for_budget(request.task(style))
-    else:
-        design = design_plain(_solved(request, request.shape(dtype.round)), style)
-    return with_outside_handled(design, options.get("outside", "unchecked"))
+        return design_for_budget(request.task(style), outside)
+    return design_plain(_solved(request, request.shape(dtype.round)), style, outside)
