@@ -2,9 +2,9 @@
 // Method: rational function of type (7, 6), Horner scheme.
 //
 // Largest relative error:
-// - of this code as it runs: 4.892e-07 (proved)
+// - of this code as it runs: 4.856e-07 (proved)
 // - of its coefficients in exact arithmetic: 1.189e-07 (proved)
-// Largest error in ulps: 8.148 (proved)
+// Largest error in ulps: 8.091 (proved)
 //
 // The figures hold for every x from -2.0 to 2.0, whether or not the compiler
 // fuses a*b + c. They assume IEEE 754 arithmetic with subnormals, rounding to
@@ -17,17 +17,41 @@
 // cfgen-claim
 // {"format":1,"name":"erf_central","function":"erf(x)","interval":["-2","2"],
 // "error":"relative","weight":null,"dtype":"float32","valid":["-2.0","2.0"],
-// "total_error":{"value":4.89167e-07,"proved":true},
-// "ulp_error":{"value":8.14794,"proved":true}}
-// cfgen-end 35f72b4f
-// cfgen-seal 4c1c83f2631e3766 f3efd7dcc6780eff
+// "total_error":{"value":4.85503e-07,"proved":true},
+// "ulp_error":{"value":8.09094,"proved":true}}
+// cfgen-end df61bc97
+// cfgen-seal 4eb878512280431e 66a1da530778e288
 
 #include <float.h>
 #include <stddef.h>
 
-#if (defined(__FAST_MATH__) || defined(__ASSOCIATIVE_MATH__) || defined(__RECIPROCAL_MATH__) || \
-     FLT_EVAL_METHOD == 1 || FLT_EVAL_METHOD == 2) && !defined(CFGEN_ALLOW_FAST_MATH)
-#error "-ffast-math and x87 arithmetic void the stated error. Define CFGEN_ALLOW_FAST_MATH to accept that."
+// Arithmetic that would void the stated error is refused.
+#ifndef CFGEN_ALLOW_FAST_MATH
+#if defined(__FAST_MATH__) || defined(__ASSOCIATIVE_MATH__) || defined(__RECIPROCAL_MATH__) || \
+    defined(__NO_SIGNED_ZEROS__) || defined(_M_FP_FAST) || \
+    (defined(__FINITE_MATH_ONLY__) && __FINITE_MATH_ONLY__)
+#error "-ffast-math and its parts void the stated error. Define CFGEN_ALLOW_FAST_MATH to accept that."
+#endif
+#if FLT_EVAL_METHOD != 0 && FLT_EVAL_METHOD != 16 && FLT_EVAL_METHOD != 32
+#error "Excess precision, as on x87, voids the stated error. Define CFGEN_ALLOW_FAST_MATH to accept that."
+#endif
+#ifdef __clang__ // clang and icx have no macro for most parts, but reject this pragma under them
+#pragma clang diagnostic push
+#pragma clang diagnostic ignored "-Wunknown-pragmas"
+#pragma clang diagnostic ignored "-Wignored-pragmas"
+#pragma float_control(except, on, push) // use -ffp-model=precise, or define CFGEN_ALLOW_FAST_MATH
+#pragma float_control(pop)
+#pragma clang diagnostic pop
+#endif
+#if defined(__OPTIMIZE__) && (defined(__clang__) || (defined(__GNUC__) && __GNUC__ < 12))
+// Never called. Only an optimiser that ignores NaN, infinity, -0 or rounding finds a constant here.
+__attribute__((used)) static void erf_central_probe(double x)
+{
+    if (__builtin_constant_p(__builtin_isnan(x + x)) || __builtin_constant_p(__builtin_isinf(x + x)) ||
+        __builtin_constant_p(1 / (x + 0) > 1 / x) || __builtin_constant_p(x / 3 > x * (1.0 / 3)))
+        __asm__(".error \"Fast math voids the stated error. Define CFGEN_ALLOW_FAST_MATH to accept that.\"");
+}
+#endif
 #endif
 
 #ifdef __GNUC__
@@ -59,12 +83,18 @@ static inline float erf_central_core(float x)
 extern "C" {
 #endif
 
+#ifdef __GNUC__
+__attribute__((noinline)) // or the caller's arithmetic could be fused with the kernel's
+#endif
 float erf_central(float x)
 {
     return erf_central_core(x);
 }
 
 // y[i] = erf_central(x[i]) for i < n. y may be x.
+#ifdef __GNUC__
+__attribute__((noinline))
+#endif
 void erf_central_array(const float *x, float *y, size_t n)
 {
     if (y == x) { // a loop of its own, so that no overlap test keeps it from vectorising

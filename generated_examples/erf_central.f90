@@ -2,9 +2,9 @@
 ! Method: rational function of type (7, 6), Horner scheme.
 !
 ! Largest relative error:
-! - of this code as it runs: 4.892e-07 (proved)
+! - of this code as it runs: 4.856e-07 (proved)
 ! - of its coefficients in exact arithmetic: 1.189e-07 (proved)
-! Largest error in ulps: 8.148 (proved)
+! Largest error in ulps: 8.091 (proved)
 !
 ! The figures hold for every x from -2.0 to 2.0, whether or not the compiler
 ! fuses a*b + c. They assume IEEE 754 arithmetic with subnormals, rounding to
@@ -17,13 +17,18 @@
 ! cfgen-claim
 ! {"format":1,"name":"erf_central","function":"erf(x)","interval":["-2","2"],
 ! "error":"relative","weight":null,"dtype":"float32","valid":["-2.0","2.0"],
-! "total_error":{"value":4.89167e-07,"proved":true},
-! "ulp_error":{"value":8.14794,"proved":true}}
-! cfgen-end 35f72b4f
-! cfgen-seal bd8e335963ff7bd7 3467fcb214203f58
+! "total_error":{"value":4.85503e-07,"proved":true},
+! "ulp_error":{"value":8.09094,"proved":true}}
+! cfgen-end df61bc97
+! cfgen-seal 6bcd938739cf9d0d 0d3be5d2c5e4fac6
+
+! The figures need a compiler that honours parentheses and IEEE 754. Safe flags:
+! - gfortran: -O0 to -O3 and any -march, with -fprotect-parens, which is the default.
+!   Not -Ofast, -ffast-math or their parts.
+! - ifx: -fp-model=precise -assume protect_parens -no-ftz. Its defaults are not safe.
 
 module erf_central_mod
-  use, intrinsic :: iso_fortran_env, only: real32
+  use, intrinsic :: iso_fortran_env, only: int64, real32
   implicit none
   private
   public :: erf_central, erf_central_array
@@ -44,30 +49,51 @@ contains
     real(real32) :: y
     real(real32) :: x2, p, q
 
-    x2 = x * x
-    p = p5 + x2 * p7
-    p = p3 + x2 * p
-    p = p1 + x2 * p
-    p = x * p
-    q = q4 + x2 * q6
-    q = q2 + x2 * q
-    q = q0 + x2 * q
-    y = p / q
+    x2 = (x * x)
+    p = (p5 + (x2 * p7))
+    p = (p3 + (x2 * p))
+    p = (p1 + (x2 * p))
+    p = (x * p)
+    q = (q4 + (x2 * q6))
+    q = (q2 + (x2 * q))
+    q = (q0 + (x2 * q))
+    y = (p / q)
   end function erf_central_core
+
+  ! The same number. It keeps a product from being fused with a sum on the other side of the call.
+  elemental function erf_central_rounded(x) result(y)
+    real(real32), value :: x
+    real(real32) :: y
+
+    y = sign((x + 0.0_real32), x)
+  end function erf_central_rounded
 
   elemental function erf_central(x) result(y)
     real(real32), intent(in) :: x
     real(real32) :: y
 
-    y = erf_central_core(x)
+    y = erf_central_rounded(x)
+    y = erf_central_core(y)
+    y = erf_central_rounded(y)
   end function erf_central
 
   ! The same for a whole array, in a loop that the compiler vectorises.
   pure subroutine erf_central_array(x, y)
     real(real32), contiguous, intent(in) :: x(:)
     real(real32), contiguous, intent(out) :: y(:)
+    real(real32) :: probe
+    integer(int64) :: n, step, i
 
-    y = erf_central_core(x)
+    n = size(x, kind=int64)
+    if (n == 0) return
+    ! gfortran forgets parentheses when it vectorises. So if the probe shows that it reassociates,
+    ! elements are taken one at a time. The unknown step also keeps out a caller's product.
+    probe = sign(1.0_real32, x(1)) + 1e+30_real32
+    probe = probe - 1e+30_real32
+    step = merge(1_int64, n, int(probe) /= 0)
+    do i = 1, n, step
+      y(i:i + step - 1) = erf_central_core(x(i:i + step - 1))
+    end do
   end subroutine erf_central_array
 
 end module erf_central_mod

@@ -2,9 +2,9 @@
 // Method: rational function of type (4, 2), Horner scheme.
 //
 // Largest absolute error:
-// - of this code as it runs: 2.675e-09 (proved)
+// - of this code as it runs: 2.679e-09 (proved)
 // - of its coefficients in exact arithmetic: 2.675e-09 (proved)
-// Largest error in ulps: 1.205e+07 (proved)
+// Largest error in ulps: 1.207e+07 (proved)
 //
 // The figures hold for every x from 0.0 to 1.0, whether or not the compiler
 // fuses a*b + c. They assume IEEE 754 arithmetic with subnormals, rounding to
@@ -16,17 +16,42 @@
 // cfgen-claim
 // {"format":1,"name":"exp_unit","function":"exp(x)","interval":["0","1"],
 // "error":"absolute","weight":null,"dtype":"float64","valid":["0.0","1.0"],
-// "total_error":{"value":2.67427e-09,"proved":true},
-// "ulp_error":{"value":12043700.0,"proved":true}}
-// cfgen-end ba5618aa
-// cfgen-seal 0d539cf38002a285 5e3d1bbe3b4f97a7
+// "total_error":{"value":2.67895e-09,"proved":true},
+// "ulp_error":{"value":12064900.0,"proved":true}}
+// cfgen-end 890699e1
+// cfgen-seal 9e757980237656c2 98ecb542c5b74cd5
 
 #include <float.h>
 #include <stddef.h>
 
-#if (defined(__FAST_MATH__) || defined(__ASSOCIATIVE_MATH__) || defined(__RECIPROCAL_MATH__) || \
-     FLT_EVAL_METHOD == 1 || FLT_EVAL_METHOD == 2) && !defined(CFGEN_ALLOW_FAST_MATH)
-#error "-ffast-math and x87 arithmetic void the stated error. Define CFGEN_ALLOW_FAST_MATH to accept that."
+// Arithmetic that would void the stated error is refused.
+#ifndef CFGEN_ALLOW_FAST_MATH
+#if defined(__FAST_MATH__) || defined(__ASSOCIATIVE_MATH__) || defined(__RECIPROCAL_MATH__) || \
+    defined(__NO_SIGNED_ZEROS__) || defined(_M_FP_FAST) || \
+    (defined(__FINITE_MATH_ONLY__) && __FINITE_MATH_ONLY__)
+#error "-ffast-math and its parts void the stated error. Define CFGEN_ALLOW_FAST_MATH to accept that."
+#endif
+#if FLT_EVAL_METHOD != 0 && FLT_EVAL_METHOD != 16 && FLT_EVAL_METHOD != 32
+#error "Excess precision, as on x87, voids the stated error. Define CFGEN_ALLOW_FAST_MATH to accept that."
+#endif
+#ifdef __clang__ // clang and icx have no macro for most parts, but reject this pragma under them
+#pragma clang diagnostic push
+#pragma clang diagnostic ignored "-Wunknown-pragmas"
+#pragma clang diagnostic ignored "-Wignored-pragmas"
+#pragma float_control(except, on, push) // use -ffp-model=precise, or define CFGEN_ALLOW_FAST_MATH
+#pragma float_control(pop)
+#pragma clang diagnostic pop
+#endif
+#if defined(__OPTIMIZE__) && (defined(__clang__) || (defined(__GNUC__) && __GNUC__ < 12))
+// Never called. Only an optimiser that ignores NaN, infinity, -0 or rounding finds a constant here.
+__attribute__((used)) static void exp_unit_probe(double x)
+{
+    if (__builtin_constant_p(__builtin_isnan(x + x)) || __builtin_constant_p(__builtin_isinf(x + x)) ||
+        __builtin_constant_p(1 / (x + 0) > 1 / x) || __builtin_constant_p(x / 3 > x * (1.0 / 3)))
+        __asm__(".error \"Fast math voids the stated error. Define CFGEN_ALLOW_FAST_MATH to accept that.\"");
+}
+#endif
+typedef char exp_unit_needs_double_constants[sizeof 1.0 == 8 ? 1 : -1]; // or define CFGEN_ALLOW_FAST_MATH
 #endif
 
 #ifdef __GNUC__
@@ -56,12 +81,18 @@ static inline double exp_unit_core(double x)
 extern "C" {
 #endif
 
+#ifdef __GNUC__
+__attribute__((noinline)) // or the caller's arithmetic could be fused with the kernel's
+#endif
 double exp_unit(double x)
 {
     return exp_unit_core(x);
 }
 
 // y[i] = exp_unit(x[i]) for i < n. y may be x.
+#ifdef __GNUC__
+__attribute__((noinline))
+#endif
 void exp_unit_array(const double *x, double *y, size_t n)
 {
     if (y == x) { // a loop of its own, so that no overlap test keeps it from vectorising

@@ -2,9 +2,9 @@
 ! Method: rational function of type (4, 2), Horner scheme.
 !
 ! Largest absolute error:
-! - of this code as it runs: 2.675e-09 (proved)
+! - of this code as it runs: 2.679e-09 (proved)
 ! - of its coefficients in exact arithmetic: 2.675e-09 (proved)
-! Largest error in ulps: 1.205e+07 (proved)
+! Largest error in ulps: 1.207e+07 (proved)
 !
 ! The figures hold for every x from 0.0 to 1.0, whether or not the compiler
 ! fuses a*b + c. They assume IEEE 754 arithmetic with subnormals, rounding to
@@ -16,13 +16,18 @@
 ! cfgen-claim
 ! {"format":1,"name":"exp_unit","function":"exp(x)","interval":["0","1"],
 ! "error":"absolute","weight":null,"dtype":"float64","valid":["0.0","1.0"],
-! "total_error":{"value":2.67427e-09,"proved":true},
-! "ulp_error":{"value":12043700.0,"proved":true}}
-! cfgen-end ba5618aa
-! cfgen-seal 45b4c8a7153dfa7e 9150ca2b280729a8
+! "total_error":{"value":2.67895e-09,"proved":true},
+! "ulp_error":{"value":12064900.0,"proved":true}}
+! cfgen-end 890699e1
+! cfgen-seal f4db3e1c1845b25e c741eaf63e1b8cf1
+
+! The figures need a compiler that honours parentheses and IEEE 754. Safe flags:
+! - gfortran: -O0 to -O3 and any -march, with -fprotect-parens, which is the default.
+!   Not -Ofast, -ffast-math or their parts.
+! - ifx: -fp-model=precise -assume protect_parens -no-ftz. Its defaults are not safe.
 
 module exp_unit_mod
-  use, intrinsic :: iso_fortran_env, only: real64
+  use, intrinsic :: iso_fortran_env, only: int64, real64
   implicit none
   private
   public :: exp_unit, exp_unit_array
@@ -43,28 +48,49 @@ contains
     real(real64) :: y
     real(real64) :: p, q
 
-    p = p3 + x * p4
-    p = p2 + x * p
-    p = p1 + x * p
-    p = p0 + x * p
-    q = q1 + x * q2
-    q = q0 + x * q
-    y = p / q
+    p = (p3 + (x * p4))
+    p = (p2 + (x * p))
+    p = (p1 + (x * p))
+    p = (p0 + (x * p))
+    q = (q1 + (x * q2))
+    q = (q0 + (x * q))
+    y = (p / q)
   end function exp_unit_core
+
+  ! The same number. It keeps a product from being fused with a sum on the other side of the call.
+  elemental function exp_unit_rounded(x) result(y)
+    real(real64), value :: x
+    real(real64) :: y
+
+    y = sign((x + 0.0_real64), x)
+  end function exp_unit_rounded
 
   elemental function exp_unit(x) result(y)
     real(real64), intent(in) :: x
     real(real64) :: y
 
-    y = exp_unit_core(x)
+    y = exp_unit_rounded(x)
+    y = exp_unit_core(y)
+    y = exp_unit_rounded(y)
   end function exp_unit
 
   ! The same for a whole array, in a loop that the compiler vectorises.
   pure subroutine exp_unit_array(x, y)
     real(real64), contiguous, intent(in) :: x(:)
     real(real64), contiguous, intent(out) :: y(:)
+    real(real64) :: probe
+    integer(int64) :: n, step, i
 
-    y = exp_unit_core(x)
+    n = size(x, kind=int64)
+    if (n == 0) return
+    ! gfortran forgets parentheses when it vectorises. So if the probe shows that it reassociates,
+    ! elements are taken one at a time. The unknown step also keeps out a caller's product.
+    probe = sign(1.0_real64, x(1)) + 1e+30_real64
+    probe = probe - 1e+30_real64
+    step = merge(1_int64, n, int(probe) /= 0)
+    do i = 1, n, step
+      y(i:i + step - 1) = exp_unit_core(x(i:i + step - 1))
+    end do
   end subroutine exp_unit_array
 
 end module exp_unit_mod

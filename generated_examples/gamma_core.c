@@ -3,9 +3,9 @@
 // Horner scheme.
 //
 // Largest relative error:
-// - of this code as it runs: 1.993e-16 (proved)
+// - of this code as it runs: 1.484e-16 (proved)
 // - of its coefficients in exact arithmetic: 1.513e-18 (proved)
-// Largest error in ulps: 1.314 (proved)
+// Largest error in ulps: 1.315 (proved)
 //
 // The figures hold for every x from 1.0 to 2.0, whether or not the compiler
 // fuses a*b + c. They assume IEEE 754 arithmetic with subnormals, rounding to
@@ -18,17 +18,42 @@
 // cfgen-claim
 // {"format":1,"name":"gamma_core","function":"gamma(x)","interval":["1","2"],
 // "error":"relative","weight":null,"dtype":"float64","valid":["1.0","2.0"],
-// "total_error":{"value":1.99233e-16,"proved":true},
-// "ulp_error":{"value":1.31345,"proved":true}}
-// cfgen-end fc6513c9
-// cfgen-seal 4b5f3ad87b3eb767 047acf48e1cc3c18
+// "total_error":{"value":1.48381e-16,"proved":true},
+// "ulp_error":{"value":1.31445,"proved":true}}
+// cfgen-end 550aafc4
+// cfgen-seal 33e1f8e6331926ee d9c73a0764cd6347
 
 #include <float.h>
 #include <stddef.h>
 
-#if (defined(__FAST_MATH__) || defined(__ASSOCIATIVE_MATH__) || defined(__RECIPROCAL_MATH__) || \
-     FLT_EVAL_METHOD == 1 || FLT_EVAL_METHOD == 2) && !defined(CFGEN_ALLOW_FAST_MATH)
-#error "-ffast-math and x87 arithmetic void the stated error. Define CFGEN_ALLOW_FAST_MATH to accept that."
+// Arithmetic that would void the stated error is refused.
+#ifndef CFGEN_ALLOW_FAST_MATH
+#if defined(__FAST_MATH__) || defined(__ASSOCIATIVE_MATH__) || defined(__RECIPROCAL_MATH__) || \
+    defined(__NO_SIGNED_ZEROS__) || defined(_M_FP_FAST) || \
+    (defined(__FINITE_MATH_ONLY__) && __FINITE_MATH_ONLY__)
+#error "-ffast-math and its parts void the stated error. Define CFGEN_ALLOW_FAST_MATH to accept that."
+#endif
+#if FLT_EVAL_METHOD != 0 && FLT_EVAL_METHOD != 16 && FLT_EVAL_METHOD != 32
+#error "Excess precision, as on x87, voids the stated error. Define CFGEN_ALLOW_FAST_MATH to accept that."
+#endif
+#ifdef __clang__ // clang and icx have no macro for most parts, but reject this pragma under them
+#pragma clang diagnostic push
+#pragma clang diagnostic ignored "-Wunknown-pragmas"
+#pragma clang diagnostic ignored "-Wignored-pragmas"
+#pragma float_control(except, on, push) // use -ffp-model=precise, or define CFGEN_ALLOW_FAST_MATH
+#pragma float_control(pop)
+#pragma clang diagnostic pop
+#endif
+#if defined(__OPTIMIZE__) && (defined(__clang__) || (defined(__GNUC__) && __GNUC__ < 12))
+// Never called. Only an optimiser that ignores NaN, infinity, -0 or rounding finds a constant here.
+__attribute__((used)) static void gamma_core_probe(double x)
+{
+    if (__builtin_constant_p(__builtin_isnan(x + x)) || __builtin_constant_p(__builtin_isinf(x + x)) ||
+        __builtin_constant_p(1 / (x + 0) > 1 / x) || __builtin_constant_p(x / 3 > x * (1.0 / 3)))
+        __asm__(".error \"Fast math voids the stated error. Define CFGEN_ALLOW_FAST_MATH to accept that.\"");
+}
+#endif
+typedef char gamma_core_needs_double_constants[sizeof 1.0 == 8 ? 1 : -1]; // or define CFGEN_ALLOW_FAST_MATH
 #endif
 
 #ifdef __GNUC__
@@ -76,12 +101,18 @@ static inline double gamma_core_core(double x)
 extern "C" {
 #endif
 
+#ifdef __GNUC__
+__attribute__((noinline)) // or the caller's arithmetic could be fused with the kernel's
+#endif
 double gamma_core(double x)
 {
     return gamma_core_core(x);
 }
 
 // y[i] = gamma_core(x[i]) for i < n. y may be x.
+#ifdef __GNUC__
+__attribute__((noinline))
+#endif
 void gamma_core_array(const double *x, double *y, size_t n)
 {
     if (y == x) { // a loop of its own, so that no overlap test keeps it from vectorising

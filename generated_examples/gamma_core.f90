@@ -3,9 +3,9 @@
 ! Horner scheme.
 !
 ! Largest relative error:
-! - of this code as it runs: 1.993e-16 (proved)
+! - of this code as it runs: 1.484e-16 (proved)
 ! - of its coefficients in exact arithmetic: 1.513e-18 (proved)
-! Largest error in ulps: 1.314 (proved)
+! Largest error in ulps: 1.315 (proved)
 !
 ! The figures hold for every x from 1.0 to 2.0, whether or not the compiler
 ! fuses a*b + c. They assume IEEE 754 arithmetic with subnormals, rounding to
@@ -18,13 +18,18 @@
 ! cfgen-claim
 ! {"format":1,"name":"gamma_core","function":"gamma(x)","interval":["1","2"],
 ! "error":"relative","weight":null,"dtype":"float64","valid":["1.0","2.0"],
-! "total_error":{"value":1.99233e-16,"proved":true},
-! "ulp_error":{"value":1.31345,"proved":true}}
-! cfgen-end fc6513c9
-! cfgen-seal 051c7cb7b349afb0 a1ea26812e77ec5b
+! "total_error":{"value":1.48381e-16,"proved":true},
+! "ulp_error":{"value":1.31445,"proved":true}}
+! cfgen-end 550aafc4
+! cfgen-seal 5ca2a7e3ac4f4420 6b817048c49158d3
+
+! The figures need a compiler that honours parentheses and IEEE 754. Safe flags:
+! - gfortran: -O0 to -O3 and any -march, with -fprotect-parens, which is the default.
+!   Not -Ofast, -ffast-math or their parts.
+! - ifx: -fp-model=precise -assume protect_parens -no-ftz. Its defaults are not safe.
 
 module gamma_core_mod
-  use, intrinsic :: iso_fortran_env, only: real64
+  use, intrinsic :: iso_fortran_env, only: int64, real64
   implicit none
   private
   public :: gamma_core, gamma_core_array
@@ -54,37 +59,57 @@ contains
     real(real64) :: y
     real(real64) :: t, p, q, ratio
 
-    t = x - centre
-    p = p6 + t * p7
-    p = p5 + t * p
-    p = p4 + t * p
-    p = p3 + t * p
-    p = p2 + t * p
-    p = p1 + t * p
-    q = q6 + t * q7
-    q = q5 + t * q
-    q = q4 + t * q
-    q = q3 + t * q
-    q = q2 + t * q
-    q = q1 + t * q
-    q = q0 + t * q
-    ratio = p / q
-    y = lead + t * ratio
+    t = (x - centre)
+    p = (p6 + (t * p7))
+    p = (p5 + (t * p))
+    p = (p4 + (t * p))
+    p = (p3 + (t * p))
+    p = (p2 + (t * p))
+    p = (p1 + (t * p))
+    q = (q6 + (t * q7))
+    q = (q5 + (t * q))
+    q = (q4 + (t * q))
+    q = (q3 + (t * q))
+    q = (q2 + (t * q))
+    q = (q1 + (t * q))
+    q = (q0 + (t * q))
+    ratio = (p / q)
+    y = (lead + (t * ratio))
   end function gamma_core_core
+
+  ! The same number. It keeps a product from being fused with a sum on the other side of the call.
+  elemental function gamma_core_rounded(x) result(y)
+    real(real64), value :: x
+    real(real64) :: y
+
+    y = sign((x + 0.0_real64), x)
+  end function gamma_core_rounded
 
   elemental function gamma_core(x) result(y)
     real(real64), intent(in) :: x
     real(real64) :: y
 
-    y = gamma_core_core(x)
+    y = gamma_core_rounded(x)
+    y = gamma_core_core(y)
   end function gamma_core
 
   ! The same for a whole array, in a loop that the compiler vectorises.
   pure subroutine gamma_core_array(x, y)
     real(real64), contiguous, intent(in) :: x(:)
     real(real64), contiguous, intent(out) :: y(:)
+    real(real64) :: probe
+    integer(int64) :: n, step, i
 
-    y = gamma_core_core(x)
+    n = size(x, kind=int64)
+    if (n == 0) return
+    ! gfortran forgets parentheses when it vectorises. So if the probe shows that it reassociates,
+    ! elements are taken one at a time. The unknown step also keeps out a caller's product.
+    probe = sign(1.0_real64, x(1)) + 1e+30_real64
+    probe = probe - 1e+30_real64
+    step = merge(1_int64, n, int(probe) /= 0)
+    do i = 1, n, step
+      y(i:i + step - 1) = gamma_core_core(x(i:i + step - 1))
+    end do
   end subroutine gamma_core_array
 
 end module gamma_core_mod

@@ -2,7 +2,7 @@
 // Method: rational function of type (12, 10), Horner scheme.
 //
 // Largest absolute error:
-// - of this code as it runs: 3.21e-11 (proved)
+// - of this code as it runs: 3.219e-11 (proved)
 // - of its coefficients in exact arithmetic: 3.21e-11 (proved)
 // Largest error in ulps: unknown (the function is 0, or too close to 0, where
 // the error is not)
@@ -17,17 +17,42 @@
 // cfgen-claim
 // {"format":1,"name":"j0_small","function":"besselj(0,x)","interval":["-8",
 // "8"],"error":"absolute","weight":null,"dtype":"float64","valid":["-8.0",
-// "8.0"],"total_error":{"value":3.20978e-11,"proved":true},
+// "8.0"],"total_error":{"value":3.21848e-11,"proved":true},
 // "ulp_error":{"value":null,"proved":false}}
-// cfgen-end 831cc961
-// cfgen-seal dfe1cc7215d761e0 beac64db3b4834d6
+// cfgen-end 00314666
+// cfgen-seal 7e48549fc72ef454 ca6c1af7895d12ce
 
 #include <float.h>
 #include <stddef.h>
 
-#if (defined(__FAST_MATH__) || defined(__ASSOCIATIVE_MATH__) || defined(__RECIPROCAL_MATH__) || \
-     FLT_EVAL_METHOD == 1 || FLT_EVAL_METHOD == 2) && !defined(CFGEN_ALLOW_FAST_MATH)
-#error "-ffast-math and x87 arithmetic void the stated error. Define CFGEN_ALLOW_FAST_MATH to accept that."
+// Arithmetic that would void the stated error is refused.
+#ifndef CFGEN_ALLOW_FAST_MATH
+#if defined(__FAST_MATH__) || defined(__ASSOCIATIVE_MATH__) || defined(__RECIPROCAL_MATH__) || \
+    defined(__NO_SIGNED_ZEROS__) || defined(_M_FP_FAST) || \
+    (defined(__FINITE_MATH_ONLY__) && __FINITE_MATH_ONLY__)
+#error "-ffast-math and its parts void the stated error. Define CFGEN_ALLOW_FAST_MATH to accept that."
+#endif
+#if FLT_EVAL_METHOD != 0 && FLT_EVAL_METHOD != 16 && FLT_EVAL_METHOD != 32
+#error "Excess precision, as on x87, voids the stated error. Define CFGEN_ALLOW_FAST_MATH to accept that."
+#endif
+#ifdef __clang__ // clang and icx have no macro for most parts, but reject this pragma under them
+#pragma clang diagnostic push
+#pragma clang diagnostic ignored "-Wunknown-pragmas"
+#pragma clang diagnostic ignored "-Wignored-pragmas"
+#pragma float_control(except, on, push) // use -ffp-model=precise, or define CFGEN_ALLOW_FAST_MATH
+#pragma float_control(pop)
+#pragma clang diagnostic pop
+#endif
+#if defined(__OPTIMIZE__) && (defined(__clang__) || (defined(__GNUC__) && __GNUC__ < 12))
+// Never called. Only an optimiser that ignores NaN, infinity, -0 or rounding finds a constant here.
+__attribute__((used)) static void j0_small_probe(double x)
+{
+    if (__builtin_constant_p(__builtin_isnan(x + x)) || __builtin_constant_p(__builtin_isinf(x + x)) ||
+        __builtin_constant_p(1 / (x + 0) > 1 / x) || __builtin_constant_p(x / 3 > x * (1.0 / 3)))
+        __asm__(".error \"Fast math voids the stated error. Define CFGEN_ALLOW_FAST_MATH to accept that.\"");
+}
+#endif
+typedef char j0_small_needs_double_constants[sizeof 1.0 == 8 ? 1 : -1]; // or define CFGEN_ALLOW_FAST_MATH
 #endif
 
 #ifdef __GNUC__
@@ -68,12 +93,18 @@ static inline double j0_small_core(double x)
 extern "C" {
 #endif
 
+#ifdef __GNUC__
+__attribute__((noinline)) // or the caller's arithmetic could be fused with the kernel's
+#endif
 double j0_small(double x)
 {
     return j0_small_core(x);
 }
 
 // y[i] = j0_small(x[i]) for i < n. y may be x.
+#ifdef __GNUC__
+__attribute__((noinline))
+#endif
 void j0_small_array(const double *x, double *y, size_t n)
 {
     if (y == x) { // a loop of its own, so that no overlap test keeps it from vectorising

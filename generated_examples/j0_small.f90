@@ -2,7 +2,7 @@
 ! Method: rational function of type (12, 10), Horner scheme.
 !
 ! Largest absolute error:
-! - of this code as it runs: 3.21e-11 (proved)
+! - of this code as it runs: 3.219e-11 (proved)
 ! - of its coefficients in exact arithmetic: 3.21e-11 (proved)
 ! Largest error in ulps: unknown (the function is 0, or too close to 0, where
 ! the error is not)
@@ -17,13 +17,18 @@
 ! cfgen-claim
 ! {"format":1,"name":"j0_small","function":"besselj(0,x)","interval":["-8",
 ! "8"],"error":"absolute","weight":null,"dtype":"float64","valid":["-8.0",
-! "8.0"],"total_error":{"value":3.20978e-11,"proved":true},
+! "8.0"],"total_error":{"value":3.21848e-11,"proved":true},
 ! "ulp_error":{"value":null,"proved":false}}
-! cfgen-end 831cc961
-! cfgen-seal c42c1fc37af12b55 5f3599af7ef24f2e
+! cfgen-end 00314666
+! cfgen-seal 3208a908958362fd 6daad334971d920c
+
+! The figures need a compiler that honours parentheses and IEEE 754. Safe flags:
+! - gfortran: -O0 to -O3 and any -march, with -fprotect-parens, which is the default.
+!   Not -Ofast, -ffast-math or their parts.
+! - ifx: -fp-model=precise -assume protect_parens -no-ftz. Its defaults are not safe.
 
 module j0_small_mod
-  use, intrinsic :: iso_fortran_env, only: real64
+  use, intrinsic :: iso_fortran_env, only: int64, real64
   implicit none
   private
   public :: j0_small, j0_small_array
@@ -49,34 +54,55 @@ contains
     real(real64) :: y
     real(real64) :: x2, p, q
 
-    x2 = x * x
-    p = p10 + x2 * p12
-    p = p8 + x2 * p
-    p = p6 + x2 * p
-    p = p4 + x2 * p
-    p = p2 + x2 * p
-    p = p0 + x2 * p
-    q = q8 + x2 * q10
-    q = q6 + x2 * q
-    q = q4 + x2 * q
-    q = q2 + x2 * q
-    q = q0 + x2 * q
-    y = p / q
+    x2 = (x * x)
+    p = (p10 + (x2 * p12))
+    p = (p8 + (x2 * p))
+    p = (p6 + (x2 * p))
+    p = (p4 + (x2 * p))
+    p = (p2 + (x2 * p))
+    p = (p0 + (x2 * p))
+    q = (q8 + (x2 * q10))
+    q = (q6 + (x2 * q))
+    q = (q4 + (x2 * q))
+    q = (q2 + (x2 * q))
+    q = (q0 + (x2 * q))
+    y = (p / q)
   end function j0_small_core
+
+  ! The same number. It keeps a product from being fused with a sum on the other side of the call.
+  elemental function j0_small_rounded(x) result(y)
+    real(real64), value :: x
+    real(real64) :: y
+
+    y = sign((x + 0.0_real64), x)
+  end function j0_small_rounded
 
   elemental function j0_small(x) result(y)
     real(real64), intent(in) :: x
     real(real64) :: y
 
-    y = j0_small_core(x)
+    y = j0_small_rounded(x)
+    y = j0_small_core(y)
+    y = j0_small_rounded(y)
   end function j0_small
 
   ! The same for a whole array, in a loop that the compiler vectorises.
   pure subroutine j0_small_array(x, y)
     real(real64), contiguous, intent(in) :: x(:)
     real(real64), contiguous, intent(out) :: y(:)
+    real(real64) :: probe
+    integer(int64) :: n, step, i
 
-    y = j0_small_core(x)
+    n = size(x, kind=int64)
+    if (n == 0) return
+    ! gfortran forgets parentheses when it vectorises. So if the probe shows that it reassociates,
+    ! elements are taken one at a time. The unknown step also keeps out a caller's product.
+    probe = sign(1.0_real64, x(1)) + 1e+30_real64
+    probe = probe - 1e+30_real64
+    step = merge(1_int64, n, int(probe) /= 0)
+    do i = 1, n, step
+      y(i:i + step - 1) = j0_small_core(x(i:i + step - 1))
+    end do
   end subroutine j0_small_array
 
 end module j0_small_mod

@@ -2,9 +2,9 @@
 // Method: polynomial of degree 7, Horner scheme.
 //
 // Largest relative error:
-// - of this code as it runs: 7.256e-08 (proved)
+// - of this code as it runs: 7.249e-08 (proved)
 // - of its coefficients in exact arithmetic: 3.968e-09 (proved)
-// Largest error in ulps: 0.7762 (proved)
+// Largest error in ulps: 0.7761 (proved)
 //
 // The figures hold for every x from -0.7853982 to 0.7853982, whether or not
 // the compiler fuses a*b + c. They assume IEEE 754 arithmetic with subnormals,
@@ -18,17 +18,41 @@
 // {"format":1,"name":"sin_quarter","function":"sin(x)","interval":["-pi/4",
 // "pi/4"],"error":"relative","weight":null,"dtype":"float32",
 // "valid":["-0.7853981852531433","0.7853981852531433"],
-// "total_error":{"value":7.25593e-08,"proved":true},
-// "ulp_error":{"value":0.776147,"proved":true}}
-// cfgen-end f1dd4c40
-// cfgen-seal ce5b2f68c18cf114 aca895ddf510bb76
+// "total_error":{"value":7.2484e-08,"proved":true},
+// "ulp_error":{"value":0.776092,"proved":true}}
+// cfgen-end 816a2d8a
+// cfgen-seal b96c28a2036b118f 3bc9733989ced42d
 
 #include <float.h>
 #include <stddef.h>
 
-#if (defined(__FAST_MATH__) || defined(__ASSOCIATIVE_MATH__) || defined(__RECIPROCAL_MATH__) || \
-     FLT_EVAL_METHOD == 1 || FLT_EVAL_METHOD == 2) && !defined(CFGEN_ALLOW_FAST_MATH)
-#error "-ffast-math and x87 arithmetic void the stated error. Define CFGEN_ALLOW_FAST_MATH to accept that."
+// Arithmetic that would void the stated error is refused.
+#ifndef CFGEN_ALLOW_FAST_MATH
+#if defined(__FAST_MATH__) || defined(__ASSOCIATIVE_MATH__) || defined(__RECIPROCAL_MATH__) || \
+    defined(__NO_SIGNED_ZEROS__) || defined(_M_FP_FAST) || \
+    (defined(__FINITE_MATH_ONLY__) && __FINITE_MATH_ONLY__)
+#error "-ffast-math and its parts void the stated error. Define CFGEN_ALLOW_FAST_MATH to accept that."
+#endif
+#if FLT_EVAL_METHOD != 0 && FLT_EVAL_METHOD != 16 && FLT_EVAL_METHOD != 32
+#error "Excess precision, as on x87, voids the stated error. Define CFGEN_ALLOW_FAST_MATH to accept that."
+#endif
+#ifdef __clang__ // clang and icx have no macro for most parts, but reject this pragma under them
+#pragma clang diagnostic push
+#pragma clang diagnostic ignored "-Wunknown-pragmas"
+#pragma clang diagnostic ignored "-Wignored-pragmas"
+#pragma float_control(except, on, push) // use -ffp-model=precise, or define CFGEN_ALLOW_FAST_MATH
+#pragma float_control(pop)
+#pragma clang diagnostic pop
+#endif
+#if defined(__OPTIMIZE__) && (defined(__clang__) || (defined(__GNUC__) && __GNUC__ < 12))
+// Never called. Only an optimiser that ignores NaN, infinity, -0 or rounding finds a constant here.
+__attribute__((used)) static void sin_quarter_probe(double x)
+{
+    if (__builtin_constant_p(__builtin_isnan(x + x)) || __builtin_constant_p(__builtin_isinf(x + x)) ||
+        __builtin_constant_p(1 / (x + 0) > 1 / x) || __builtin_constant_p(x / 3 > x * (1.0 / 3)))
+        __asm__(".error \"Fast math voids the stated error. Define CFGEN_ALLOW_FAST_MATH to accept that.\"");
+}
+#endif
 #endif
 
 #ifdef __GNUC__
@@ -52,12 +76,18 @@ static inline float sin_quarter_core(float x)
 extern "C" {
 #endif
 
+#ifdef __GNUC__
+__attribute__((noinline)) // or the caller's arithmetic could be fused with the kernel's
+#endif
 float sin_quarter(float x)
 {
     return sin_quarter_core(x);
 }
 
 // y[i] = sin_quarter(x[i]) for i < n. y may be x.
+#ifdef __GNUC__
+__attribute__((noinline))
+#endif
 void sin_quarter_array(const float *x, float *y, size_t n)
 {
     if (y == x) { // a loop of its own, so that no overlap test keeps it from vectorising

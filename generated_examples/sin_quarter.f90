@@ -2,9 +2,9 @@
 ! Method: polynomial of degree 7, Horner scheme.
 !
 ! Largest relative error:
-! - of this code as it runs: 7.256e-08 (proved)
+! - of this code as it runs: 7.249e-08 (proved)
 ! - of its coefficients in exact arithmetic: 3.968e-09 (proved)
-! Largest error in ulps: 0.7762 (proved)
+! Largest error in ulps: 0.7761 (proved)
 !
 ! The figures hold for every x from -0.7853982 to 0.7853982, whether or not
 ! the compiler fuses a*b + c. They assume IEEE 754 arithmetic with subnormals,
@@ -18,13 +18,18 @@
 ! {"format":1,"name":"sin_quarter","function":"sin(x)","interval":["-pi/4",
 ! "pi/4"],"error":"relative","weight":null,"dtype":"float32",
 ! "valid":["-0.7853981852531433","0.7853981852531433"],
-! "total_error":{"value":7.25593e-08,"proved":true},
-! "ulp_error":{"value":0.776147,"proved":true}}
-! cfgen-end f1dd4c40
-! cfgen-seal 2af69b1cb2dbdea3 05fc04ed868f4c82
+! "total_error":{"value":7.2484e-08,"proved":true},
+! "ulp_error":{"value":0.776092,"proved":true}}
+! cfgen-end 816a2d8a
+! cfgen-seal 98b83e74c813a471 973618b7fbb121bd
+
+! The figures need a compiler that honours parentheses and IEEE 754. Safe flags:
+! - gfortran: -O0 to -O3 and any -march, with -fprotect-parens, which is the default.
+!   Not -Ofast, -ffast-math or their parts.
+! - ifx: -fp-model=precise -assume protect_parens -no-ftz. Its defaults are not safe.
 
 module sin_quarter_mod
-  use, intrinsic :: iso_fortran_env, only: real32
+  use, intrinsic :: iso_fortran_env, only: int64, real32
   implicit none
   private
   public :: sin_quarter, sin_quarter_array
@@ -40,27 +45,47 @@ contains
     real(real32) :: y
     real(real32) :: x2, p, x3
 
-    x2 = x * x
-    p = p5 + x2 * p7
-    p = p3 + x2 * p
+    x2 = (x * x)
+    p = (p5 + (x2 * p7))
+    p = (p3 + (x2 * p))
     ! Adding 0 makes the correction -0 at both zeros, which keeps the sign of zero.
-    x3 = 0.0_real32 + x * x2
-    y = x + x3 * p
+    x3 = (0.0_real32 + (x * x2))
+    y = (x + (x3 * p))
   end function sin_quarter_core
+
+  ! The same number. It keeps a product from being fused with a sum on the other side of the call.
+  elemental function sin_quarter_rounded(x) result(y)
+    real(real32), value :: x
+    real(real32) :: y
+
+    y = sign((x + 0.0_real32), x)
+  end function sin_quarter_rounded
 
   elemental function sin_quarter(x) result(y)
     real(real32), intent(in) :: x
     real(real32) :: y
 
-    y = sin_quarter_core(x)
+    y = sin_quarter_rounded(x)
+    y = sin_quarter_core(y)
   end function sin_quarter
 
   ! The same for a whole array, in a loop that the compiler vectorises.
   pure subroutine sin_quarter_array(x, y)
     real(real32), contiguous, intent(in) :: x(:)
     real(real32), contiguous, intent(out) :: y(:)
+    real(real32) :: probe
+    integer(int64) :: n, step, i
 
-    y = sin_quarter_core(x)
+    n = size(x, kind=int64)
+    if (n == 0) return
+    ! gfortran forgets parentheses when it vectorises. So if the probe shows that it reassociates,
+    ! elements are taken one at a time. The unknown step also keeps out a caller's product.
+    probe = sign(1.0_real32, x(1)) + 1e+30_real32
+    probe = probe - 1e+30_real32
+    step = merge(1_int64, n, int(probe) /= 0)
+    do i = 1, n, step
+      y(i:i + step - 1) = sin_quarter_core(x(i:i + step - 1))
+    end do
   end subroutine sin_quarter_array
 
 end module sin_quarter_mod

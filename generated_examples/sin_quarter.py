@@ -2,9 +2,9 @@
 # Method: polynomial of degree 7, Horner scheme.
 #
 # Largest relative error:
-# - of this code as it runs: 7.256e-08 (proved)
+# - of this code as it runs: 7.249e-08 (proved)
 # - of its coefficients in exact arithmetic: 3.968e-09 (proved)
-# Largest error in ulps: 0.7762 (proved)
+# Largest error in ulps: 0.7761 (proved)
 #
 # The figures hold for every x from -0.7853982 to 0.7853982, whether or not
 # the compiler fuses a*b + c. They assume IEEE 754 arithmetic with subnormals,
@@ -18,10 +18,10 @@
 # {"format":1,"name":"sin_quarter","function":"sin(x)","interval":["-pi/4",
 # "pi/4"],"error":"relative","weight":null,"dtype":"float32",
 # "valid":["-0.7853981852531433","0.7853981852531433"],
-# "total_error":{"value":7.25593e-08,"proved":true},
-# "ulp_error":{"value":0.776147,"proved":true}}
-# cfgen-end f1dd4c40
-# cfgen-seal ff0180195297e1c6 47a3854ecdda4c4c
+# "total_error":{"value":7.2484e-08,"proved":true},
+# "ulp_error":{"value":0.776092,"proved":true}}
+# cfgen-end 816a2d8a
+# cfgen-seal 2735ae9c3892ba8c 4f9fe4b8b25f829a
 
 import numpy as np
 

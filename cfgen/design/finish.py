@@ -15,6 +15,7 @@ from cfgen.errors import NotMetError
 from cfgen.problem.catalogue import FUNCTIONS
 from cfgen.problem.expression import X
 from cfgen.problem.ranges import Range, enclose
+from cfgen.program.accuracy import served_range
 from cfgen.program.wrappers import with_caps, with_outside
 from cfgen.proof.checker import Claim
 
@@ -27,11 +28,10 @@ def finished(trial: Trial, claim: Claim, outside: str) -> Design:
     if has_budget and not trial.specials:
         program = with_caps(program, *_needed_caps(trial, claim))
     if outside != "unchecked":
-        # On a half line the limit serves infinity too.
-        low = -math.inf if problem.interval.start is None else claim.valid[0]
-        high = math.inf if problem.interval.end is None else claim.valid[1]
-        program = with_outside(program, (low, high), outside)
-        claim = replace(claim, specials=(), outside=outside, served=(low, high))
+        served = served_range(problem.interval, claim.valid)
+        program = with_outside(program, served, outside)
+        specials = tuple((x, y) for x, y in trial.specials if served[0] <= x <= served[1])
+        claim = replace(claim, specials=specials, outside=outside, served=served)
     if program is not trial.program:
         figures = certify(program, trial.pieces, claim).figures
         total, ulp = figures.total_error.value, figures.ulp_error.value

@@ -20,6 +20,7 @@ from cfgen.errors import NotMetError
 
 _MAX_CANDIDATES = 3_000
 _MAX_PROOFS = 1_500  # in pieces, of which a whole approximant counts as ten
+_OFFER_PROOFS = 400  # in all the searches for a budget to offer
 _EASY = 2.0  # times the error of correct rounding: a budget that most functions can meet
 _DOUBT = 1.02  # by which the estimate of a failed candidate is usually too low
 _OFFER_MARGINS = (1.0, 1.05, 1.25, 2.0)  # above the last estimate, for each try at an offer
@@ -63,9 +64,10 @@ class _Search(NamedTuple):
     considered: list[Considered]
     closest: Outcome | None
     """Of the candidates that failed."""
+    proofs: int
 
 
-def _search(task: Task) -> _Search:
+def _search(task: Task, max_proofs: int = _MAX_PROOFS) -> _Search:
     considered: list[Considered] = []
     closest: Outcome | None = None
     proofs = 0
@@ -82,7 +84,7 @@ def _search(task: Task) -> _Search:
             )
         )
         if not outcome.verdict:
-            return _Search(outcome.trial, considered, closest)
+            return _Search(outcome.trial, considered, closest, proofs)
         if not outcome.is_final or outcome.error is not None:
             closest = min(
                 closest or outcome,
@@ -90,9 +92,9 @@ def _search(task: Task) -> _Search:
                 key=lambda each: task.budget.share(each.error, each.ulp),
             )
         proofs += max(len(outcome.trial.pieces), 10) if outcome.trial else 0
-        if len(considered) >= _MAX_CANDIDATES or proofs >= _MAX_PROOFS:
+        if len(considered) >= _MAX_CANDIDATES or proofs >= max_proofs:
             break
-    return _Search(None, considered, closest)
+    return _Search(None, considered, closest, proofs)
 
 
 def design_for_budget(task: Task, outside: str) -> Design:
@@ -107,7 +109,7 @@ def design_for_budget(task: Task, outside: str) -> Design:
             + (f". A budget of {offer} is reachable" if offer else "")
             + ("; --dtype float64 goes further" if dtype.digits < 53 and budget.error else "")
         )
-    winner, considered, closest = _search(task)
+    winner, considered, closest, _ = _search(task)
     if winner is None:
         offer = None
         if closest is not None:
@@ -119,12 +121,14 @@ def design_for_budget(task: Task, outside: str) -> Design:
 
 def _offer(task: Task, outside: str, error: float | None, ulp: float | None) -> Budget | None:
     """A looser budget near these estimates, with which the same request was seen to build."""
+    proofs_left = _OFFER_PROOFS
     for margin in _OFFER_MARGINS:
         budget = task.budget.raised_to(error and error * margin, ulp and ulp * margin)
-        if budget is None:
+        if budget is None or proofs_left <= 0:
             return None
         looser = replace(task, budget=budget)
-        winner, _, closest = _search(looser)
+        winner, _, closest, proofs = _search(looser, proofs_left)
+        proofs_left -= proofs
         if winner is not None:
             with suppress(NotMetError):
                 finished(winner, looser.claim, outside)

@@ -41,7 +41,10 @@ def has_claim(source: str) -> bool:
 def read_claim(source: str, path: str) -> dict[str, Any]:
     """The record in a file's text."""
     remedy = "rebuild the file with the command in its header"
-    found = re.search(f"{_BEGIN}(.*?){_END}([0-9a-f]{{8}})", _compact(_LEADER.sub("", source)))
+    found = re.search(
+        f"{_BEGIN}(.*?){_END}([0-9a-f]{{8}})",
+        _compact(_LEADER.sub("", "\n".join(source.splitlines()))),
+    )
     if found is None:
         raise InputError(
             f"the header of {path} is damaged: its claim has lost its start or end; {remedy}"

@@ -45,7 +45,7 @@ def header_lines(design: Design, name: str, command: Sequence[str] | None) -> li
         "",
         *_wrap(f"Largest {measure}:"),
         f"- of this code as it runs: {spell_figure(figures.total_error)}",
-        f"- of its coefficients in exact arithmetic: {spell_figure(figures.coefficient_error)}",
+        *_coefficient_lines(design),
         *_wrap(f"Largest error in ulps: {spell_figure(figures.ulp_error)}"),
         "",
         *_wrap(_scope(design)),
@@ -59,6 +59,16 @@ def header_lines(design: Design, name: str, command: Sequence[str] | None) -> li
             f"  {shlex.join(command)}",
         ]
     return [*lines, "", *claim_lines(_record(design, name)), PLACEHOLDER]
+
+
+def _coefficient_lines(design: Design) -> list[str]:
+    figure = spell_figure(design.figures.coefficient_error)
+    if not design.specials:
+        return [f"- of its coefficients in exact arithmetic: {figure}"]
+    return [
+        f"- of its core's coefficients in exact arithmetic: {figure};",
+        "  this covers only the core's own interval, not the reduction or saturation",
+    ]
 
 
 def _scope(design: Design) -> str:

@@ -42,12 +42,11 @@ class DiskReference:
             self.values = [problem.value(acb(z)) for z in inputs.tolist()]
 
     def samples(self, results: Array) -> list[Sample]:
+        found = []
         with precision(REFERENCE_BITS):
-            return [
-                Sample(
-                    z, y, value, float(abs(value - y)) if cmath.isfinite(y) else math.inf, math.nan
-                )
-                for z, y, value in zip(
-                    self.inputs.tolist(), results.tolist(), self.values, strict=True
-                )
-            ]
+            for z, y, value in zip(
+                self.inputs.tolist(), results.tolist(), self.values, strict=True
+            ):
+                error = float((value - y).abs_lower()) if cmath.isfinite(y) else math.inf
+                found.append(Sample(z, y, value, error, math.nan))
+        return found

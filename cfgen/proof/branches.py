@@ -11,8 +11,8 @@ from cfgen.program.ops import Program
 from cfgen.proof import floats
 from cfgen.proof.branch import Branch
 from cfgen.proof.computed import Computed, may_be_undefined
-from cfgen.proof.cutting import Choice, at_line, decided, first_failure
-from cfgen.proof.decisions import Decider, Divergent, Undecided
+from cfgen.proof.cutting import Choice, at_line, decided, first_failure, separated
+from cfgen.proof.decisions import Decider, Divergent, Undecided, Unseparated
 from cfgen.proof.errors import UnprovedError
 from cfgen.proof.patterns import Mask, Patterns
 from cfgen.proof.runs import Counter, Runs, cut_at
@@ -41,7 +41,11 @@ def branches_of(program: Program, runs: Runs, period: float | None = None) -> li
             branch = specialised(computed, Decider(strategy, computed).decisions())
         except Divergent as split:
             pending += [runs.take(split.mask), runs.take(~split.mask)]
+        except Unseparated as cap:
+            pending.append(separated(program, runs, cap.condition, cap.value))
         except Undecided as open_choice:
+            if program.ops[open_choice.choice.operation].code == "lookup":
+                require_defined(program, runs)  # the likely cause, and a clearer one
             pending += _settled(strategy, computed, open_choice.choice)
         else:
             require_defined(program, runs)
@@ -107,5 +111,8 @@ def _by_remainder(program: Program, runs: Runs, index: int, period: float) -> Ru
     modulus = min(2 ** round(math.log2(max(per_period, 1))), _MAX_MODULUS)
     remainders = np.tile(np.arange(modulus), len(runs)).astype(values.low.dtype)
     rows = np.repeat(np.arange(len(runs)), modulus)
+    steps_up = (remainders - values.low[rows]) % modulus  # to the first value with the remainder
+    occurs = (values.low[rows] < 0) | (steps_up <= values.high[rows] - values.low[rows])
+    rows, remainders = rows[occurs], remainders[occurs]
     assumed = Patterns(values.low[rows], values.high[rows], remainders, remainders ^ (modulus - 1))
     return replace(runs.take(rows).assuming(index, assumed), counter=Counter(index, modulus))

@@ -12,7 +12,7 @@ from cfgen.program.ops import Program
 from cfgen.proof import intervals
 from cfgen.proof.branch import Branch
 from cfgen.proof.claim import Claim
-from cfgen.proof.intervals import Intervals, Sizes
+from cfgen.proof.intervals import TINY, UP, Intervals, Sizes
 from cfgen.proof.linear import copies_of_argument, lines
 from cfgen.proof.patches import Modeller, Patch, Patches
 from cfgen.proof.patterns import Array
@@ -125,7 +125,7 @@ class Bounder:
             f_least if weight is f else weight.value.least,
             places.quotient(error, f),
             places.quotient(error, weight),
-            Sizes.of(patches.excess[rows]),
+            self._excess(rows, f.value),
         )
         ideal = {k: each.value for k, each in zip(self.modeller.watched, nodes, strict=True)}
         rounding = self.analysis.bound(self._given(patches.run[rows], t, ideal))
@@ -137,6 +137,17 @@ class Bounder:
             is_empty = t.magnitude.in_units(0) < self.folding.gap[patches.run[rows]]
             total = np.where(is_empty, 0.0, total)
         return Bounds(total, self._slack(truth, error, f, weight))
+
+    def _excess(self, rows: Array, f: Intervals) -> Sizes:
+        """How far f may lie outside the caps: by its range on the patch, or by its model."""
+        assert self.patches is not None
+        caps, runs = self.branch.caps, self.patches.run[rows]
+        excess = self.patches.excess[rows]
+        if caps is not None and excess.any():
+            low, high = f.in_units(0)
+            beyond = np.maximum(high - caps.ceiling[runs], caps.floor[runs] - low)
+            excess = np.fmin(excess, np.maximum(beyond, 0.0) * UP + TINY)
+        return Sizes.of(excess)
 
     def _given(self, runs: Array, t: Intervals, ideal: dict[int, Intervals]) -> Given:
         folding, counter = self.folding, self.branch.counter
@@ -150,7 +161,8 @@ class Bounder:
         """Against the largest divisors on the cell: one that merely holds a zero needs cutting."""
         largest = truth._replace(f_least=f.value.magnitude, weight_least=weight.value.magnitude)
         measure, dtype = self.claim.problem.measure, self.program.format
-        slack = in_units(error.slack.plus(truth.excess), largest, measure, dtype)
+        coarse_excess = f.slack.where(truth.excess.fraction > 0, truth.excess)
+        slack = in_units(error.slack.plus(coarse_excess), largest, measure, dtype)
         for row, divisor in enumerate((weight, f)):
             is_blurred = divisor.slack.over(divisor.value.magnitude).in_units(0) > _BLURRED
             matters = divisor.value.magnitude.is_at_least(dtype.min_exponent)

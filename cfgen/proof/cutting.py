@@ -16,6 +16,7 @@ MAX_RUNS = 20_000
 
 _BATCH = 1024  # below this many runs, a NumPy call costs the same whatever their number
 _LEAST_PARTS, _MOST_PARTS = 4, 64
+_FEW_PARTS = 16  # that stay open around the crossings of a condition that is easy to decide
 _MAX_CHOICES = 4  # of a value that no cutting settles
 
 
@@ -32,18 +33,18 @@ def at_line(program: Program, index: int, text: str) -> UnprovedError:
 
 
 def _cut_while(
-    program: Program, runs: Runs, is_open: Callable[[Computed], Mask]
+    program: Program, runs: Runs, is_open: Callable[[Computed], Mask], limit: int = MAX_RUNS
 ) -> tuple[Parts, Mask]:
     """Parts that cover the runs, and which of them are still open.
 
-    A part stays open if it is a single argument, or if the work limit is reached.
+    A part stays open if it is a single argument, or if more than `limit` are open.
     """
     parts = Parts(np.arange(len(runs)), runs.first, runs.last)
     done: list[tuple[Array, ...]] = []
     while len(parts.row):
         still_open = is_open(Computed(program, runs.parts(*parts)))
         goes_on = still_open & (parts.first < parts.last)
-        goes_on &= goes_on.sum() <= MAX_RUNS
+        goes_on &= goes_on.sum() <= limit
         done.append((*parts.take(~goes_on), still_open[~goes_on]))
         parts = parts.take(goes_on)
         count = int(np.clip(_BATCH // max(len(parts.row), 1), _LEAST_PARTS, _MOST_PARTS))
@@ -87,6 +88,18 @@ def decided(program: Program, runs: Runs, choice: Choice) -> Runs:
     low = values << choice.dropped
     high = low | ((1 << choice.dropped) - 1)
     return runs.parts(*parts).assuming(choice.operation, Patterns.between(low, high))
+
+
+def separated(program: Program, runs: Runs, condition: int, value: int) -> Runs:
+    """The same executions, with runs of their own where little work shows a condition to have
+    this value. The other runs assume nothing, and record just that.
+    """
+    parts, _ = _cut_while(program, runs, lambda each: ~each[condition].is_single, _FEW_PARTS)
+    found = Computed(program, runs.parts(*parts))[condition]
+    parts, is_sure = _joined(parts, found.is_single & (found.low == value))
+    low, high = np.where(is_sure, value, 0), np.where(is_sure, value, 1)
+    values = Patterns.between(low.astype(np.int32), high.astype(np.int32))
+    return runs.parts(*parts).assuming(condition, values)
 
 
 def _joined(parts: Parts, values: Array) -> tuple[Parts, Array]:

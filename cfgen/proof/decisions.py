@@ -1,6 +1,6 @@
 """The first half of finding a branch: what each operation that the result needs comes down to.
 
-This works back from the result. It raises `Undecided` or `Divergent` at the first choice that the
+This works back from the result. It raises one of three exceptions at the first choice that the
 runs leave open or do not share.
 """
 
@@ -23,6 +23,13 @@ class Undecided(Exception):
 
     def __init__(self, choice: Choice) -> None:
         self.choice = choice
+
+
+class Unseparated(Exception):  # noqa: N818
+    """A cap applies where its condition has this value, and those arguments are not yet apart."""
+
+    def __init__(self, condition: int, value: int) -> None:
+        self.condition, self.value = condition, value
 
 
 class Divergent(Exception):
@@ -157,9 +164,18 @@ class Decider:
             if other == limit:
                 return Copy(limit)
             if other == y and (values == values[0]).all():
+                self._require_separated(op.args[0], 1 - arm)
                 # limit < y ? limit : y and y < limit ? y : limit are both the smaller.
                 return Capped(y, float(values[0]), is_ceiling=side == arm, condition=op.args[0])
         return None
+
+    def _require_separated(self, condition: int, value: int) -> None:
+        """Far beyond its limit, the error of y says nothing of the result's."""
+        if condition not in self.computed.runs.assumed:
+            raise Unseparated(condition, value)
+        is_sure = self.computed[condition].is_single
+        if is_sure.any():
+            raise Divergent(is_sure)
 
     def _integer(self, index: int, op: Op) -> Decision:
         if op.code == "cast":

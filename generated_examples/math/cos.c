@@ -3,9 +3,10 @@
 // scheme, fused, in float64.
 //
 // Largest relative error:
-// - of this code as it runs: 6.63e-08 (proved)
-// - of its coefficients in exact arithmetic: 6.69e-09 (proved)
-// Largest error in ulps: 0.6123 (proved)
+// - of this code as it runs: 6.569e-08 (proved)
+// - of its core's coefficients in exact arithmetic: 6.69e-09 (proved);
+//   this covers only the core's own interval, not the reduction or saturation
+// Largest error in ulps: 0.613 (proved)
 //
 // The figures hold for every x from -10000.0 to 10000.0, whether or not the
 // compiler fuses a*b + c. They assume IEEE 754 arithmetic with subnormals,
@@ -21,10 +22,10 @@
 // "10000"],"error":"relative","weight":null,"dtype":"float32",
 // "valid":["-10000.0","10000.0"],"special":[["nan","nan"],["inf","nan"],
 // ["-inf","nan"],["0.0","1.0"],["-0.0","1.0"]],
-// "total_error":{"value":6.6294e-08,"proved":true},
-// "ulp_error":{"value":0.612228,"proved":true}}
-// cfgen-end b98c1f04
-// cfgen-seal 0929d8f883441237 93d42a38686dec79
+// "total_error":{"value":6.56839e-08,"proved":true},
+// "ulp_error":{"value":0.612901,"proved":true}}
+// cfgen-end b5e0cc1b
+// cfgen-seal f3f35b880c94571d af2dbaa539b2d10a
 
 #include <float.h>
 #include <math.h>
@@ -32,9 +33,34 @@
 #include <stdint.h>
 #include <string.h>
 
-#if (defined(__FAST_MATH__) || defined(__ASSOCIATIVE_MATH__) || defined(__RECIPROCAL_MATH__) || \
-     FLT_EVAL_METHOD == 1 || FLT_EVAL_METHOD == 2) && !defined(CFGEN_ALLOW_FAST_MATH)
-#error "-ffast-math and x87 arithmetic void the stated error. Define CFGEN_ALLOW_FAST_MATH to accept that."
+// Arithmetic that would void the stated error is refused.
+#ifndef CFGEN_ALLOW_FAST_MATH
+#if defined(__FAST_MATH__) || defined(__ASSOCIATIVE_MATH__) || defined(__RECIPROCAL_MATH__) || \
+    defined(__NO_SIGNED_ZEROS__) || defined(_M_FP_FAST) || \
+    (defined(__FINITE_MATH_ONLY__) && __FINITE_MATH_ONLY__)
+#error "-ffast-math and its parts void the stated error. Define CFGEN_ALLOW_FAST_MATH to accept that."
+#endif
+#if FLT_EVAL_METHOD != 0 && FLT_EVAL_METHOD != 16 && FLT_EVAL_METHOD != 32
+#error "Excess precision, as on x87, voids the stated error. Define CFGEN_ALLOW_FAST_MATH to accept that."
+#endif
+#ifdef __clang__ // clang and icx have no macro for most parts, but reject this pragma under them
+#pragma clang diagnostic push
+#pragma clang diagnostic ignored "-Wunknown-pragmas"
+#pragma clang diagnostic ignored "-Wignored-pragmas"
+#pragma float_control(except, on, push) // use -ffp-model=precise, or define CFGEN_ALLOW_FAST_MATH
+#pragma float_control(pop)
+#pragma clang diagnostic pop
+#endif
+#if defined(__OPTIMIZE__) && (defined(__clang__) || (defined(__GNUC__) && __GNUC__ < 12))
+// Never called. Only an optimiser that ignores NaN, infinity, -0 or rounding finds a constant here.
+__attribute__((used)) static void cos_approx_probe(double x)
+{
+    if (__builtin_constant_p(__builtin_isnan(x + x)) || __builtin_constant_p(__builtin_isinf(x + x)) ||
+        __builtin_constant_p(1 / (x + 0) > 1 / x) || __builtin_constant_p(x / 3 > x * (1.0 / 3)))
+        __asm__(".error \"Fast math voids the stated error. Define CFGEN_ALLOW_FAST_MATH to accept that.\"");
+}
+#endif
+typedef char cos_approx_needs_double_constants[sizeof 1.0 == 8 ? 1 : -1]; // or define CFGEN_ALLOW_FAST_MATH
 #endif
 
 static inline float cos_approx_to_float(int32_t value)
@@ -102,12 +128,18 @@ static inline float cos_approx_core(float x)
 extern "C" {
 #endif
 
+#ifdef __GNUC__
+__attribute__((noinline)) // or the caller's arithmetic could be fused with the kernel's
+#endif
 float cos_approx(float x)
 {
     return cos_approx_core(x);
 }
 
 // y[i] = cos_approx(x[i]) for i < n. y may be x.
+#ifdef __GNUC__
+__attribute__((noinline))
+#endif
 void cos_approx_array(const float *x, float *y, size_t n)
 {
     if (y == x) { // a loop of its own, so that no overlap test keeps it from vectorising

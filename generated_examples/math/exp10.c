@@ -3,9 +3,10 @@
 // tail apart, split constants, 1 compensated step.
 //
 // Largest relative error:
-// - of this code as it runs: 1.317e-07 (proved)
-// - of its coefficients in exact arithmetic: 2.104e-09 (proved)
-// Largest error in ulps: 0.9251 (proved)
+// - of this code as it runs: 1.098e-07 (proved)
+// - of its core's coefficients in exact arithmetic: 2.104e-09 (proved);
+//   this covers only the core's own interval, not the reduction or saturation
+// Largest error in ulps: 0.9209 (proved)
 //
 // The figures hold for every x from -3.4028235e+38 to 3.4028235e+38, whether
 // or not the compiler fuses a*b + c. They assume IEEE 754 arithmetic with
@@ -22,10 +23,10 @@
 // "inf"],"error":"relative","weight":null,"dtype":"float32",
 // "valid":["-3.4028234663852886e+38","3.4028234663852886e+38"],
 // "special":[["nan","nan"],["inf","inf"],["-inf","0.0"],["0.0","1.0"],["-0.0",
-// "1.0"]],"total_error":{"value":1.31684e-07,"proved":true},
-// "ulp_error":{"value":0.925024,"proved":true}}
-// cfgen-end 980808bb
-// cfgen-seal 0f1920d43b769e84 2d92b03abcdfacf1
+// "1.0"]],"total_error":{"value":1.0978e-07,"proved":true},
+// "ulp_error":{"value":0.9209,"proved":true}}
+// cfgen-end d4bd639a
+// cfgen-seal f78fe29e562b4cc6 6db447e1ee2ef27d
 
 #include <float.h>
 #include <math.h>
@@ -33,9 +34,33 @@
 #include <stdint.h>
 #include <string.h>
 
-#if (defined(__FAST_MATH__) || defined(__ASSOCIATIVE_MATH__) || defined(__RECIPROCAL_MATH__) || \
-     FLT_EVAL_METHOD == 1 || FLT_EVAL_METHOD == 2) && !defined(CFGEN_ALLOW_FAST_MATH)
-#error "-ffast-math and x87 arithmetic void the stated error. Define CFGEN_ALLOW_FAST_MATH to accept that."
+// Arithmetic that would void the stated error is refused.
+#ifndef CFGEN_ALLOW_FAST_MATH
+#if defined(__FAST_MATH__) || defined(__ASSOCIATIVE_MATH__) || defined(__RECIPROCAL_MATH__) || \
+    defined(__NO_SIGNED_ZEROS__) || defined(_M_FP_FAST) || \
+    (defined(__FINITE_MATH_ONLY__) && __FINITE_MATH_ONLY__)
+#error "-ffast-math and its parts void the stated error. Define CFGEN_ALLOW_FAST_MATH to accept that."
+#endif
+#if FLT_EVAL_METHOD != 0 && FLT_EVAL_METHOD != 16 && FLT_EVAL_METHOD != 32
+#error "Excess precision, as on x87, voids the stated error. Define CFGEN_ALLOW_FAST_MATH to accept that."
+#endif
+#ifdef __clang__ // clang and icx have no macro for most parts, but reject this pragma under them
+#pragma clang diagnostic push
+#pragma clang diagnostic ignored "-Wunknown-pragmas"
+#pragma clang diagnostic ignored "-Wignored-pragmas"
+#pragma float_control(except, on, push) // use -ffp-model=precise, or define CFGEN_ALLOW_FAST_MATH
+#pragma float_control(pop)
+#pragma clang diagnostic pop
+#endif
+#if defined(__OPTIMIZE__) && (defined(__clang__) || (defined(__GNUC__) && __GNUC__ < 12))
+// Never called. Only an optimiser that ignores NaN, infinity, -0 or rounding finds a constant here.
+__attribute__((used)) static void exp10_approx_probe(double x)
+{
+    if (__builtin_constant_p(__builtin_isnan(x + x)) || __builtin_constant_p(__builtin_isinf(x + x)) ||
+        __builtin_constant_p(1 / (x + 0) > 1 / x) || __builtin_constant_p(x / 3 > x * (1.0 / 3)))
+        __asm__(".error \"Fast math voids the stated error. Define CFGEN_ALLOW_FAST_MATH to accept that.\"");
+}
+#endif
 #endif
 
 static inline float exp10_approx_to_float(int32_t value)
@@ -109,12 +134,18 @@ static inline float exp10_approx_core(float x)
 extern "C" {
 #endif
 
+#ifdef __GNUC__
+__attribute__((noinline)) // or the caller's arithmetic could be fused with the kernel's
+#endif
 float exp10_approx(float x)
 {
     return exp10_approx_core(x);
 }
 
 // y[i] = exp10_approx(x[i]) for i < n. y may be x.
+#ifdef __GNUC__
+__attribute__((noinline))
+#endif
 void exp10_approx_array(const float *x, float *y, size_t n)
 {
     if (y == x) { // a loop of its own, so that no overlap test keeps it from vectorising

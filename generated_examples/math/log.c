@@ -1,11 +1,12 @@
 // log_approx(x) approximates log(x) on [0, inf] in float32.
-// Method: exponent split and a polynomial of degree 11, Horner scheme, fused,
-// tail apart, split constants, 1 compensated step.
+// Method: exponent split and a polynomial of degree 10, Estrin scheme of one
+// level, fused, last 2 steps serial.
 //
 // Largest relative error:
-// - of this code as it runs: 1.011e-07 (proved)
-// - of its coefficients in exact arithmetic: 8.609e-10 (proved)
-// Largest error in ulps: 0.9818 (proved)
+// - of this code as it runs: 8.844e-08 (proved)
+// - of its core's coefficients in exact arithmetic: 4.581e-09 (proved);
+//   this covers only the core's own interval, not the reduction or saturation
+// Largest error in ulps: 0.9617 (proved)
 //
 // The figures hold for every x from 1e-45 to 3.4028235e+38, whether or not the
 // compiler fuses a*b + c. They assume IEEE 754 arithmetic with subnormals,
@@ -24,10 +25,10 @@
 // "valid":["1.401298464324817e-45","3.4028234663852886e+38"],
 // "special":[["nan","nan"],["-inf","nan"],["-1.0","nan"],["-1e-45","nan"],
 // ["inf","inf"],["0.0","-inf"],["-0.0","-inf"],["1.0","0.0"]],
-// "total_error":{"value":1.01035e-07,"proved":true},
-// "ulp_error":{"value":0.981769,"proved":true}}
-// cfgen-end 49a3d388
-// cfgen-seal d60e228f2e9c5769 310149a18390abfa
+// "total_error":{"value":8.84342e-08,"proved":true},
+// "ulp_error":{"value":0.961678,"proved":true}}
+// cfgen-end f3895741
+// cfgen-seal 6ece1ca16b8b2c7c f32aedd8fe616aa5
 
 #include <float.h>
 #include <math.h>
@@ -35,9 +36,33 @@
 #include <stdint.h>
 #include <string.h>
 
-#if (defined(__FAST_MATH__) || defined(__ASSOCIATIVE_MATH__) || defined(__RECIPROCAL_MATH__) || \
-     FLT_EVAL_METHOD == 1 || FLT_EVAL_METHOD == 2) && !defined(CFGEN_ALLOW_FAST_MATH)
-#error "-ffast-math and x87 arithmetic void the stated error. Define CFGEN_ALLOW_FAST_MATH to accept that."
+// Arithmetic that would void the stated error is refused.
+#ifndef CFGEN_ALLOW_FAST_MATH
+#if defined(__FAST_MATH__) || defined(__ASSOCIATIVE_MATH__) || defined(__RECIPROCAL_MATH__) || \
+    defined(__NO_SIGNED_ZEROS__) || defined(_M_FP_FAST) || \
+    (defined(__FINITE_MATH_ONLY__) && __FINITE_MATH_ONLY__)
+#error "-ffast-math and its parts void the stated error. Define CFGEN_ALLOW_FAST_MATH to accept that."
+#endif
+#if FLT_EVAL_METHOD != 0 && FLT_EVAL_METHOD != 16 && FLT_EVAL_METHOD != 32
+#error "Excess precision, as on x87, voids the stated error. Define CFGEN_ALLOW_FAST_MATH to accept that."
+#endif
+#ifdef __clang__ // clang and icx have no macro for most parts, but reject this pragma under them
+#pragma clang diagnostic push
+#pragma clang diagnostic ignored "-Wunknown-pragmas"
+#pragma clang diagnostic ignored "-Wignored-pragmas"
+#pragma float_control(except, on, push) // use -ffp-model=precise, or define CFGEN_ALLOW_FAST_MATH
+#pragma float_control(pop)
+#pragma clang diagnostic pop
+#endif
+#if defined(__OPTIMIZE__) && (defined(__clang__) || (defined(__GNUC__) && __GNUC__ < 12))
+// Never called. Only an optimiser that ignores NaN, infinity, -0 or rounding finds a constant here.
+__attribute__((used)) static void log_approx_probe(double x)
+{
+    if (__builtin_constant_p(__builtin_isnan(x + x)) || __builtin_constant_p(__builtin_isinf(x + x)) ||
+        __builtin_constant_p(1 / (x + 0) > 1 / x) || __builtin_constant_p(x / 3 > x * (1.0 / 3)))
+        __asm__(".error \"Fast math voids the stated error. Define CFGEN_ALLOW_FAST_MATH to accept that.\"");
+}
+#endif
 #endif
 
 static inline float log_approx_to_float(int32_t value)
@@ -65,18 +90,16 @@ __attribute__((always_inline)) // however long it is, or the array loop would st
 static inline float log_approx_core(float x)
 {
     const float boost = 0x1p+24f; // 16777216.0
-    const float step_hi = 0x1.62e4p-1f; // 0.69314575
+    const float step = 0x1.62e43p-1f; // 0.6931472
     const float p2 = -0.5f;
-    const float p3 = 0x1.555556p-2f; // 0.33333334
-    const float p4 = -0x1.ffff1p-3f; // -0.24999821
-    const float p5 = 0x1.999846p-3f; // 0.19999747
-    const float p6 = -0x1.5598ep-3f; // -0.16679549
-    const float p7 = 0x1.24db8p-3f; // 0.14299679
-    const float p8 = -0x1.f38cd6p-4f; // -0.12196048
-    const float p9 = 0x1.bae852p-4f; // 0.108131714
-    const float p10 = -0x1.070d56p-3f; // -0.1284434
-    const float p11 = 0x1.e1bbdep-4f; // 0.117610805
-    const float step_lo = 0x1.7f7d1cp-20f; // 1.4286068e-06
+    const float p3 = 0x1.555504p-2f; // 0.33333212
+    const float p4 = -0x1.ffff3ap-3f; // -0.24999852
+    const float p5 = 0x1.99d11cp-3f; // 0.20010588
+    const float p6 = -0x1.558f14p-3f; // -0.1667768
+    const float p7 = 0x1.1ec95ap-3f; // 0.14003249
+    const float p8 = -0x1.f4d87cp-4f; // -0.12227677
+    const float p9 = 0x1.1ea48ap-3f; // 0.13996227
+    const float p10 = -0x1.03c236p-3f; // -0.12683527
 
     const int32_t bits = log_approx_float_bits(x);
     // A subnormal is scaled up; for any other x this is a constant
@@ -86,21 +109,17 @@ static inline float log_approx_core(float x)
     const int32_t offset = (rest - 0x4bab0000) + log_approx_float_bits(boosted);
     const float t = log_approx_to_float((offset & 0x7fffff) + 0x3f2b0000) - 1.0f;
     const float e = (float)(offset >> 23);
-    const float whole = e * step_hi;
-    float p = fmaf(t, p11, p10);
-    p = fmaf(t, p, p9);
-    p = fmaf(t, p, p8);
-    p = fmaf(t, p, p7);
-    p = fmaf(t, p, p6);
-    p = fmaf(t, p, p5);
-    p = fmaf(t, p, p4);
-    p = fmaf(t, p, p3);
+    const float p3_4 = fmaf(t, p4, p3);
+    const float p5_6 = fmaf(t, p6, p5);
+    const float p7_8 = fmaf(t, p8, p7);
+    const float p9_10 = fmaf(t, p10, p9);
+    const float t2 = t * t;
+    float p = fmaf(t2, p9_10, p7_8);
+    p = fmaf(t2, p, p5_6);
+    p = fmaf(t2, p, p3_4);
     p = fmaf(t, p, p2);
-    float lo = t * p;
-    // hi + lo keeps what rounding this sum would lose
-    const float hi = whole + t;
-    lo = fmaf(t, lo, (whole - hi) + t);
-    const float sum = hi + fmaf(e, step_lo, lo);
+    p = fmaf(t2, p, t);
+    const float sum = fmaf(e, step, p);
     // Infinity stays; a negative number becomes NaN
     const int32_t other = (int32_t)log_approx_min_uint32((uint32_t)bits, (uint32_t)0x7fc00000);
     int32_t special = (int32_t)log_approx_min_uint32((uint32_t)bits, (uint32_t)0x7f7fffff) == bits ? 0 : other;
@@ -113,12 +132,18 @@ static inline float log_approx_core(float x)
 extern "C" {
 #endif
 
+#ifdef __GNUC__
+__attribute__((noinline)) // or the caller's arithmetic could be fused with the kernel's
+#endif
 float log_approx(float x)
 {
     return log_approx_core(x);
 }
 
 // y[i] = log_approx(x[i]) for i < n. y may be x.
+#ifdef __GNUC__
+__attribute__((noinline))
+#endif
 void log_approx_array(const float *x, float *y, size_t n)
 {
     if (y == x) { // a loop of its own, so that no overlap test keeps it from vectorising

@@ -1,11 +1,12 @@
 // log10_approx(x) approximates log10(x) on [0, inf] in float32.
 // Method: exponent split and a polynomial of degree 10, Horner scheme, fused,
-// split constants, 2 compensated steps.
+// tail apart, split constants, 1 compensated step.
 //
 // Largest relative error:
-// - of this code as it runs: 8.093e-08 (proved)
-// - of its coefficients in exact arithmetic: 3.997e-09 (proved)
-// Largest error in ulps: 0.7056 (proved)
+// - of this code as it runs: 1.056e-07 (proved)
+// - of its core's coefficients in exact arithmetic: 3.997e-09 (proved);
+//   this covers only the core's own interval, not the reduction or saturation
+// Largest error in ulps: 0.9332 (proved)
 //
 // The figures hold for every x from 1e-45 to 3.4028235e+38, whether or not the
 // compiler fuses a*b + c. They assume IEEE 754 arithmetic with subnormals,
@@ -24,10 +25,10 @@
 // "valid":["1.401298464324817e-45","3.4028234663852886e+38"],
 // "special":[["nan","nan"],["-inf","nan"],["-1.0","nan"],["-1e-45","nan"],
 // ["inf","inf"],["0.0","-inf"],["-0.0","-inf"],["1.0","0.0"]],
-// "total_error":{"value":8.09223e-08,"proved":true},
-// "ulp_error":{"value":0.70557,"proved":true}}
-// cfgen-end 703d5b61
-// cfgen-seal 70c114753f7c4690 f0b0abac5210d8f6
+// "total_error":{"value":1.05555e-07,"proved":true},
+// "ulp_error":{"value":0.933108,"proved":true}}
+// cfgen-end 4e4fd8f9
+// cfgen-seal a5545e640a81ad1e 1f1f5d45e1fde74f
 
 #include <float.h>
 #include <math.h>
@@ -35,9 +36,33 @@
 #include <stdint.h>
 #include <string.h>
 
-#if (defined(__FAST_MATH__) || defined(__ASSOCIATIVE_MATH__) || defined(__RECIPROCAL_MATH__) || \
-     FLT_EVAL_METHOD == 1 || FLT_EVAL_METHOD == 2) && !defined(CFGEN_ALLOW_FAST_MATH)
-#error "-ffast-math and x87 arithmetic void the stated error. Define CFGEN_ALLOW_FAST_MATH to accept that."
+// Arithmetic that would void the stated error is refused.
+#ifndef CFGEN_ALLOW_FAST_MATH
+#if defined(__FAST_MATH__) || defined(__ASSOCIATIVE_MATH__) || defined(__RECIPROCAL_MATH__) || \
+    defined(__NO_SIGNED_ZEROS__) || defined(_M_FP_FAST) || \
+    (defined(__FINITE_MATH_ONLY__) && __FINITE_MATH_ONLY__)
+#error "-ffast-math and its parts void the stated error. Define CFGEN_ALLOW_FAST_MATH to accept that."
+#endif
+#if FLT_EVAL_METHOD != 0 && FLT_EVAL_METHOD != 16 && FLT_EVAL_METHOD != 32
+#error "Excess precision, as on x87, voids the stated error. Define CFGEN_ALLOW_FAST_MATH to accept that."
+#endif
+#ifdef __clang__ // clang and icx have no macro for most parts, but reject this pragma under them
+#pragma clang diagnostic push
+#pragma clang diagnostic ignored "-Wunknown-pragmas"
+#pragma clang diagnostic ignored "-Wignored-pragmas"
+#pragma float_control(except, on, push) // use -ffp-model=precise, or define CFGEN_ALLOW_FAST_MATH
+#pragma float_control(pop)
+#pragma clang diagnostic pop
+#endif
+#if defined(__OPTIMIZE__) && (defined(__clang__) || (defined(__GNUC__) && __GNUC__ < 12))
+// Never called. Only an optimiser that ignores NaN, infinity, -0 or rounding finds a constant here.
+__attribute__((used)) static void log10_approx_probe(double x)
+{
+    if (__builtin_constant_p(__builtin_isnan(x + x)) || __builtin_constant_p(__builtin_isinf(x + x)) ||
+        __builtin_constant_p(1 / (x + 0) > 1 / x) || __builtin_constant_p(x / 3 > x * (1.0 / 3)))
+        __asm__(".error \"Fast math voids the stated error. Define CFGEN_ALLOW_FAST_MATH to accept that.\"");
+}
+#endif
 #endif
 
 static inline float log10_approx_to_float(int32_t value)
@@ -96,14 +121,11 @@ static inline float log10_approx_core(float x)
     p = fmaf(t, p, p4);
     p = fmaf(t, p, p3);
     p = fmaf(t, p, p2);
+    float lo = fmaf(t, p, p1_lo);
     // hi + lo keeps what rounding this sum would lose
-    const float hi = fmaf(t, p, p1);
-    float lo = fmaf(t, p, p1 - hi);
-    lo = lo + p1_lo;
-    // hi + lo keeps what rounding this sum would lose
-    const float hi_1 = fmaf(t, hi, whole);
-    lo = fmaf(t, lo, fmaf(t, hi, whole - hi_1));
-    const float sum = hi_1 + fmaf(e, step_lo, lo);
+    const float hi = fmaf(t, p1, whole);
+    lo = fmaf(t, lo, fmaf(t, p1, whole - hi));
+    const float sum = hi + fmaf(e, step_lo, lo);
     // Infinity stays; a negative number becomes NaN
     const int32_t other = (int32_t)log10_approx_min_uint32((uint32_t)bits, (uint32_t)0x7fc00000);
     int32_t special = (int32_t)log10_approx_min_uint32((uint32_t)bits, (uint32_t)0x7f7fffff) == bits ? 0 : other;
@@ -116,12 +138,18 @@ static inline float log10_approx_core(float x)
 extern "C" {
 #endif
 
+#ifdef __GNUC__
+__attribute__((noinline)) // or the caller's arithmetic could be fused with the kernel's
+#endif
 float log10_approx(float x)
 {
     return log10_approx_core(x);
 }
 
 // y[i] = log10_approx(x[i]) for i < n. y may be x.
+#ifdef __GNUC__
+__attribute__((noinline))
+#endif
 void log10_approx_array(const float *x, float *y, size_t n)
 {
     if (y == x) { // a loop of its own, so that no overlap test keeps it from vectorising

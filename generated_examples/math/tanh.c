@@ -4,8 +4,9 @@
 //
 // Largest relative error:
 // - of this code as it runs: 7.477e-08 (proved)
-// - of its coefficients in exact arithmetic: 1.516e-08 (proved)
-// Largest error in ulps: 0.8969 (proved)
+// - of its core's coefficients in exact arithmetic: 1.516e-08 (proved);
+//   this covers only the core's own interval, not the reduction or saturation
+// Largest error in ulps: 0.897 (proved)
 //
 // The figures hold for every x from -3.4028235e+38 to 3.4028235e+38, whether
 // or not the compiler fuses a*b + c. They assume IEEE 754 arithmetic with
@@ -21,10 +22,10 @@
 // "inf"],"error":"relative","weight":null,"dtype":"float32",
 // "valid":["-3.4028234663852886e+38","3.4028234663852886e+38"],
 // "special":[["nan","nan"],["inf","1.0"],["-inf","-1.0"],["0.0","0.0"],
-// ["-0.0","-0.0"]],"total_error":{"value":7.47631e-08,"proved":true},
-// "ulp_error":{"value":0.896892,"proved":true}}
-// cfgen-end 01d83d21
-// cfgen-seal 7012fcbbb43e910d c90a393f03a71099
+// ["-0.0","-0.0"]],"total_error":{"value":7.47617e-08,"proved":true},
+// "ulp_error":{"value":0.89697,"proved":true}}
+// cfgen-end 962677a5
+// cfgen-seal aceee0e2156d8c57 010237a278c733f3
 
 #include <float.h>
 #include <math.h>
@@ -32,9 +33,34 @@
 #include <stdint.h>
 #include <string.h>
 
-#if (defined(__FAST_MATH__) || defined(__ASSOCIATIVE_MATH__) || defined(__RECIPROCAL_MATH__) || \
-     FLT_EVAL_METHOD == 1 || FLT_EVAL_METHOD == 2) && !defined(CFGEN_ALLOW_FAST_MATH)
-#error "-ffast-math and x87 arithmetic void the stated error. Define CFGEN_ALLOW_FAST_MATH to accept that."
+// Arithmetic that would void the stated error is refused.
+#ifndef CFGEN_ALLOW_FAST_MATH
+#if defined(__FAST_MATH__) || defined(__ASSOCIATIVE_MATH__) || defined(__RECIPROCAL_MATH__) || \
+    defined(__NO_SIGNED_ZEROS__) || defined(_M_FP_FAST) || \
+    (defined(__FINITE_MATH_ONLY__) && __FINITE_MATH_ONLY__)
+#error "-ffast-math and its parts void the stated error. Define CFGEN_ALLOW_FAST_MATH to accept that."
+#endif
+#if FLT_EVAL_METHOD != 0 && FLT_EVAL_METHOD != 16 && FLT_EVAL_METHOD != 32
+#error "Excess precision, as on x87, voids the stated error. Define CFGEN_ALLOW_FAST_MATH to accept that."
+#endif
+#ifdef __clang__ // clang and icx have no macro for most parts, but reject this pragma under them
+#pragma clang diagnostic push
+#pragma clang diagnostic ignored "-Wunknown-pragmas"
+#pragma clang diagnostic ignored "-Wignored-pragmas"
+#pragma float_control(except, on, push) // use -ffp-model=precise, or define CFGEN_ALLOW_FAST_MATH
+#pragma float_control(pop)
+#pragma clang diagnostic pop
+#endif
+#if defined(__OPTIMIZE__) && (defined(__clang__) || (defined(__GNUC__) && __GNUC__ < 12))
+// Never called. Only an optimiser that ignores NaN, infinity, -0 or rounding finds a constant here.
+__attribute__((used)) static void tanh_approx_probe(double x)
+{
+    if (__builtin_constant_p(__builtin_isnan(x + x)) || __builtin_constant_p(__builtin_isinf(x + x)) ||
+        __builtin_constant_p(1 / (x + 0) > 1 / x) || __builtin_constant_p(x / 3 > x * (1.0 / 3)))
+        __asm__(".error \"Fast math voids the stated error. Define CFGEN_ALLOW_FAST_MATH to accept that.\"");
+}
+#endif
+typedef char tanh_approx_needs_double_constants[sizeof 1.0 == 8 ? 1 : -1]; // or define CFGEN_ALLOW_FAST_MATH
 #endif
 
 static inline float tanh_approx_to_float(int32_t value)
@@ -95,12 +121,18 @@ static inline float tanh_approx_core(float x)
 extern "C" {
 #endif
 
+#ifdef __GNUC__
+__attribute__((noinline)) // or the caller's arithmetic could be fused with the kernel's
+#endif
 float tanh_approx(float x)
 {
     return tanh_approx_core(x);
 }
 
 // y[i] = tanh_approx(x[i]) for i < n. y may be x.
+#ifdef __GNUC__
+__attribute__((noinline))
+#endif
 void tanh_approx_array(const float *x, float *y, size_t n)
 {
     if (y == x) { // a loop of its own, so that no overlap test keeps it from vectorising

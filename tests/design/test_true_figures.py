@@ -84,7 +84,7 @@ def test_a_measured_error_above_the_bound_stops_the_build(cli, monkeypatch):
 @pytest.mark.parametrize(
     "request_",
     [
-        "log2 --interval 0 inf --dtype float32 --max-pieces 1 --scheme horner --ulp 0.5001",
+        "log2 --interval 0 inf --max-pieces 1 --scheme horner --ulp 0.56",
         "exp --interval 0 1 -m 3 -n 0 --max-pieces 1 --tol 1e-8",
         "exp --interval 0 1 --dtype float32 --ulp 0.4",
     ],
@@ -117,3 +117,9 @@ def test_a_slip_in_a_reduction_is_never_proved(monkeypatch):
     x = np.linspace(-87, 88, 200).astype("float32")
     assert "float64" in kernel.report["method"]  # the one way that needs no low part
     assert oracle.worst_errors("exp(x)", x, kernel(x), "float32")[1] <= 1
+
+
+def test_a_header_says_what_its_coefficient_figure_covers():
+    whole = cfgen.build("exp", ("-inf", "inf"), dtype="float32", bits=12).source()
+    assert "covers only the core's own interval" in whole
+    assert "core's" not in cfgen.build("exp", (0, 1), m=3).source()

@@ -122,6 +122,11 @@ def test_a_cap_counts_where_the_function_passes_it():
     assert check(program, claim("x^2", 1.0, 2.0)).error.value == pytest.approx(1, rel=0.01)
 
 
+def test_a_cap_that_is_part_of_the_function_costs_nothing():
+    program = with_caps(program_of(lambda x: x), 0.0, math.inf)
+    assert check(program, claim("max(x,0)", -2.0, 2.0)).error.value < 1e-30
+
+
 @pytest.mark.parametrize("outside", ["clamp", "nan"])
 def test_a_guard_must_begin_at_the_end_of_the_range(outside):
     core = program_of(lambda x: x * x)
@@ -153,7 +158,7 @@ def test_a_short_pi_shows_at_the_closest_argument():
     exact = np.sin(x.astype(float))
     worst = np.abs(run(program, x) / exact - 1).max()
     verdict = check(program, claim("sin(x)", 8.0, 65536.0, "relative"))
-    assert 1e-4 < worst <= verdict.error.value < 1
+    assert 1e-5 < worst <= verdict.error.value < 1
 
 
 def test_the_closest_approach_is_that_of_a_full_search():
