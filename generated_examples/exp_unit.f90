@@ -2,9 +2,9 @@
 ! Method: rational function of type (4, 2), Horner scheme.
 !
 ! Largest absolute error:
-! - of this code as it runs: 2.679e-09 (proved)
+! - of this code as it runs: 2.675e-09 (proved)
 ! - of its coefficients in exact arithmetic: 2.675e-09 (proved)
-! Largest error in ulps: 1.207e+07 (proved)
+! Largest error in ulps: 1.205e+07 (proved)
 !
 ! The figures hold for every x from 0.0 to 1.0, whether or not the compiler
 ! fuses a*b + c. They assume IEEE 754 arithmetic with subnormals, rounding to
@@ -16,10 +16,10 @@
 ! cfgen-claim
 ! {"format":1,"name":"exp_unit","function":"exp(x)","interval":["0","1"],
 ! "error":"absolute","weight":null,"dtype":"float64","valid":["0.0","1.0"],
-! "total_error":{"value":2.67895e-09,"proved":true},
-! "ulp_error":{"value":12064900.0,"proved":true}}
-! cfgen-end 890699e1
-! cfgen-seal f4db3e1c1845b25e c741eaf63e1b8cf1
+! "total_error":{"value":2.67432e-09,"proved":true},
+! "ulp_error":{"value":12043500.0,"proved":true}}
+! cfgen-end a12d9b40
+! cfgen-seal f4db3e1c1845b25e 3cfa733dad90773d
 
 ! The figures need a compiler that honours parentheses and IEEE 754. Safe flags:
 ! - gfortran: -O0 to -O3 and any -march, with -fprotect-parens, which is the default.

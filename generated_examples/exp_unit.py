@@ -2,9 +2,9 @@
 # Method: rational function of type (4, 2), Horner scheme.
 #
 # Largest absolute error:
-# - of this code as it runs: 2.679e-09 (proved)
+# - of this code as it runs: 2.675e-09 (proved)
 # - of its coefficients in exact arithmetic: 2.675e-09 (proved)
-# Largest error in ulps: 1.207e+07 (proved)
+# Largest error in ulps: 1.205e+07 (proved)
 #
 # The figures hold for every x from 0.0 to 1.0, whether or not the compiler
 # fuses a*b + c. They assume IEEE 754 arithmetic with subnormals, rounding to
@@ -16,10 +16,10 @@
 # cfgen-claim
 # {"format":1,"name":"exp_unit","function":"exp(x)","interval":["0","1"],
 # "error":"absolute","weight":null,"dtype":"float64","valid":["0.0","1.0"],
-# "total_error":{"value":2.67895e-09,"proved":true},
-# "ulp_error":{"value":12064900.0,"proved":true}}
-# cfgen-end 890699e1
-# cfgen-seal 57adafc69bc41275 032020e6b382f903
+# "total_error":{"value":2.67432e-09,"proved":true},
+# "ulp_error":{"value":12043500.0,"proved":true}}
+# cfgen-end a12d9b40
+# cfgen-seal 57adafc69bc41275 477ba367766ff303
 
 import numpy as np
 

@@ -3,9 +3,9 @@
 // Horner scheme.
 //
 // Largest relative error:
-// - of this code as it runs: 1.484e-16 (proved)
+// - of this code as it runs: 1.481e-16 (proved)
 // - of its coefficients in exact arithmetic: 1.513e-18 (proved)
-// Largest error in ulps: 1.315 (proved)
+// Largest error in ulps: 1.312 (proved)
 //
 // The figures hold for every x from 1.0 to 2.0, whether or not the compiler
 // fuses a*b + c. They assume IEEE 754 arithmetic with subnormals, rounding to
@@ -18,10 +18,10 @@
 // cfgen-claim
 // {"format":1,"name":"gamma_core","function":"gamma(x)","interval":["1","2"],
 // "error":"relative","weight":null,"dtype":"float64","valid":["1.0","2.0"],
-// "total_error":{"value":1.48381e-16,"proved":true},
-// "ulp_error":{"value":1.31445,"proved":true}}
-// cfgen-end 550aafc4
-// cfgen-seal 33e1f8e6331926ee d9c73a0764cd6347
+// "total_error":{"value":1.48055e-16,"proved":true},
+// "ulp_error":{"value":1.31157,"proved":true}}
+// cfgen-end e58712b3
+// cfgen-seal 33e1f8e6331926ee 60a6f10527c077ba
 
 #include <float.h>
 #include <stddef.h>

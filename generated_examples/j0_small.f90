@@ -2,7 +2,7 @@
 ! Method: rational function of type (12, 10), Horner scheme.
 !
 ! Largest absolute error:
-! - of this code as it runs: 3.219e-11 (proved)
+! - of this code as it runs: 3.214e-11 (proved)
 ! - of its coefficients in exact arithmetic: 3.21e-11 (proved)
 ! Largest error in ulps: unknown (the function is 0, or too close to 0, where
 ! the error is not)
@@ -17,10 +17,10 @@
 ! cfgen-claim
 ! {"format":1,"name":"j0_small","function":"besselj(0,x)","interval":["-8",
 ! "8"],"error":"absolute","weight":null,"dtype":"float64","valid":["-8.0",
-! "8.0"],"total_error":{"value":3.21848e-11,"proved":true},
+! "8.0"],"total_error":{"value":3.21354e-11,"proved":true},
 ! "ulp_error":{"value":null,"proved":false}}
-! cfgen-end 00314666
-! cfgen-seal 3208a908958362fd 6daad334971d920c
+! cfgen-end 788be93c
+! cfgen-seal 3208a908958362fd 5d72fc6c2657a056
 
 ! The figures need a compiler that honours parentheses and IEEE 754. Safe flags:
 ! - gfortran: -O0 to -O3 and any -march, with -fprotect-parens, which is the default.

@@ -18,10 +18,10 @@
 ! {"format":1,"name":"sin_quarter","function":"sin(x)","interval":["-pi/4",
 ! "pi/4"],"error":"relative","weight":null,"dtype":"float32",
 ! "valid":["-0.7853981852531433","0.7853981852531433"],
-! "total_error":{"value":7.2484e-08,"proved":true},
+! "total_error":{"value":7.24812e-08,"proved":true},
 ! "ulp_error":{"value":0.776092,"proved":true}}
-! cfgen-end 816a2d8a
-! cfgen-seal 98b83e74c813a471 973618b7fbb121bd
+! cfgen-end b94b3a23
+! cfgen-seal 98b83e74c813a471 c0c1831e36f2b6ad
 
 ! The figures need a compiler that honours parentheses and IEEE 754. Safe flags:
 ! - gfortran: -O0 to -O3 and any -march, with -fprotect-parens, which is the default.

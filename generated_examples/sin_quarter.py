@@ -18,10 +18,10 @@
 # {"format":1,"name":"sin_quarter","function":"sin(x)","interval":["-pi/4",
 # "pi/4"],"error":"relative","weight":null,"dtype":"float32",
 # "valid":["-0.7853981852531433","0.7853981852531433"],
-# "total_error":{"value":7.2484e-08,"proved":true},
+# "total_error":{"value":7.24812e-08,"proved":true},
 # "ulp_error":{"value":0.776092,"proved":true}}
-# cfgen-end 816a2d8a
-# cfgen-seal 2735ae9c3892ba8c 4f9fe4b8b25f829a
+# cfgen-end b94b3a23
+# cfgen-seal 2735ae9c3892ba8c 87861a98ceb40569
 
 import numpy as np
 

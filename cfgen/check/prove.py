@@ -6,11 +6,15 @@ from fractions import Fraction
 
 from cfgen.check.counterexample import worst_found
 from cfgen.check.subject import Subject
+from cfgen.emit.claim import allows_overflow
 from cfgen.errors import InputError
 from cfgen.problem.problem import Problem
+from cfgen.problem.singularities import require_real
 from cfgen.program.accuracy import Measurement
 from cfgen.proof.checker import Claim, Verdict, check
 from cfgen.reader.read import read_program
+
+_SEARCHED = 100  # how far towards an infinite end f is searched for values that are not real
 
 
 @dataclass(frozen=True)
@@ -44,6 +48,7 @@ def prove_subject(subject: Subject) -> Attempt:
             f"{path}, line {program.ops[0].line}: {subject.symbol} takes {program.format.name}, "
             f"and the claim is for {subject.dtype.name}; give --dtype {program.format.name}"
         )
+    _require_real(problem, subject.valid)
     claim = Claim(
         problem,
         subject.valid,
@@ -52,6 +57,7 @@ def prove_subject(subject: Subject) -> Attempt:
         specials=subject.specials,
         outside=subject.outside,
         served=subject.served,
+        overflows=allows_overflow(subject.text),
     )
     verdict = check(program, claim)
     if is_within(verdict.error.value, claim.error) and is_within(verdict.ulp.value, claim.ulp):
@@ -61,6 +67,18 @@ def prove_subject(subject: Subject) -> Attempt:
     peaks = [verdict.error.peak, verdict.ulp.peak]
     measured = worst_found(program, problem, subject.valid, peaks)
     return Attempt(subject, verdict, passed=False, measured=measured)
+
+
+def _require_real(problem: Problem, valid: tuple[float, float]) -> None:
+    """The checker says nothing of arguments at which f is not real, so they are refused here."""
+    low, high = Fraction(valid[0]), Fraction(valid[1])
+    if problem.interval.start is None:
+        low = max(low, min(high, Fraction(0)) * 2 - _SEARCHED)
+    if problem.interval.end is None:
+        high = min(high, max(low, Fraction(0)) * 2 + _SEARCHED)
+    for target in (problem.f, problem.weight):
+        if target is not None and target.tree is not None:
+            require_real(target.tree, low, high)
 
 
 def _require_continuous(problem: Problem, valid: tuple[float, float]) -> None:

@@ -13,6 +13,7 @@ from typing import Any
 from cfgen.errors import InputError
 
 FORMAT = 1
+OVERFLOW_RULE = "Infinity, and any true value that overflows, count as"
 _BEGIN, _END = "cfgen-claim", "cfgen-end"
 _WIDTH = 76
 _LEADER = re.compile(r"^\s*(?://+|#+|!+)", re.MULTILINE)
@@ -38,12 +39,21 @@ def has_claim(source: str) -> bool:
     return _BEGIN in source or _END in source
 
 
+def allows_overflow(source: str) -> bool:
+    """Whether infinity may stand for a large value: by the header's word, or for lack of one."""
+    return not has_claim(source) or _compact(OVERFLOW_RULE) in _without_layout(source)
+
+
+def _without_layout(source: str) -> str:
+    return _compact(_LEADER.sub("", "\n".join(source.splitlines())))
+
+
 def read_claim(source: str, path: str) -> dict[str, Any]:
     """The record in a file's text."""
     remedy = "rebuild the file with the command in its header"
     found = re.search(
         f"{_BEGIN}(.*?){_END}([0-9a-f]{{8}})",
-        _compact(_LEADER.sub("", "\n".join(source.splitlines()))),
+        _without_layout(source),
     )
     if found is None:
         raise InputError(

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from decimal import ROUND_CEILING, Context, Decimal
 
 from cfgen.design.kernel import Design
-from cfgen.emit.claim import claim_lines
+from cfgen.emit.claim import OVERFLOW_RULE, claim_lines
 from cfgen.emit.listing import shortest_decimal
 from cfgen.emit.seal import PLACEHOLDER
 from cfgen.problem.problem import Problem
@@ -87,7 +87,7 @@ def _scope(design: Design) -> str:
         "They assume IEEE 754 arithmetic with subnormals, rounding to nearest, and no fast-math.",
         *["A divisor below the least normal number counts as that number."]
         * (design.problem.measure != "absolute"),
-        *[f"Infinity, and any true value that overflows, count as 2^{dtype.max_exponent + 1}."]
+        *[f"{OVERFLOW_RULE} 2^{dtype.max_exponent + 1}."]
         * any(y == math.inf for _, y in design.specials),
         *([f"Special values: {', '.join(f'{x}->{y}' for x, y in specials)}."] if specials else []),
         *_beyond(design),

@@ -76,6 +76,12 @@ def _add(a: Range, b: Range) -> Range:
 
 
 def _multiply(a: Range, b: Range) -> Range:
+    """An infinite end is only approached, so it gives 0 with an end that is 0. But a factor that is
+    0 throughout may meet a pole, as in 0/0.
+    """
+    for first, second in ((a, b), (b, a)):
+        if first.low.is_zero() and first.high.is_zero() and not second.is_bounded:
+            return _EVERYTHING
     corners = [ZERO if p.is_zero() or q.is_zero() else p * q for p in a for q in b]
     if any(corner.is_nan() for corner in corners):
         return _EVERYTHING

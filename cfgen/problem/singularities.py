@@ -66,6 +66,12 @@ def find_singularities(
     return Singularities(tuple(rough), tuple(removable))
 
 
+def require_real(tree: Expr, low: Fraction, high: Fraction) -> None:
+    """Raise InputError if the expression is not real on some part of the interval."""
+    with precision(128 + int(max(abs(low), abs(high)) / (high - low)).bit_length()):
+        _suspects(tree, low, high, short)
+
+
 def _guards(node: Expr) -> Iterator[Expr]:
     """Expressions that vanish wherever this node's own operation is singular."""
     if node.op == "/":

@@ -5,6 +5,8 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
 
+import numpy as np
+
 from cfgen.program.formats import Format
 from cfgen.proof.patterns import Array
 from cfgen.proof.runs import Runs
@@ -60,18 +62,46 @@ class Branch:
     @cached_property
     def fusable(self) -> frozenset[int]:
         """The nodes through which a sum may read a product unrounded, the products included."""
-        passing = ("neg", "scale", "convert")
         products: set[int] = set()
         for index, node in enumerate(self.nodes):
-            if node.code == "mul" or (node.code in passing and node.args[0] in products):
+            if self._is_product(node) or products.intersection(self._passed_on(node)):
                 products.add(index)
         found: set[int] = set()
         for index in sorted(products, reverse=True):
             for reader in self.readers[index]:
-                code = self.nodes[reader].code
-                if code in ("add", "sub") or (code in passing and reader in found):
+                node = self.nodes[reader]
+                if node.code in ("add", "sub") or (
+                    reader in found and index in self._passed_on(node)
+                ):
+                    found.add(index)
+                if node.code == "fma" and self._has_unit_factor(node):
                     found.add(index)
         return frozenset(found)
+
+    def _may_be(self, index: int, *numbers: float) -> bool:
+        """Whether a node is one of these constants on some run. The sign of zero counts."""
+        node = self.nodes[index]
+        if node.code != "const" or node.values is None:
+            return False
+        return bool(np.isin(node.values.view(np.int64), np.array(numbers).view(np.int64)).any())
+
+    def _has_unit_factor(self, node: Node) -> bool:
+        return any(self._may_be(k, 1.0, -1.0) for k in node.args[:2])
+
+    def _is_product(self, node: Node) -> bool:
+        """Compilers make one of a division by a power of two, and of fma(a, b, -0)."""
+        if node.code == "div":
+            return self.nodes[node.args[1]].code == "const"
+        return node.code == "mul" or (node.code == "fma" and self._may_be(node.args[2], -0.0))
+
+    def _passed_on(self, node: Node) -> tuple[int, ...]:
+        """The operands that a node may leave as they are, but for their sign and scale."""
+        if node.code in ("add", "sub"):
+            neutral = -0.0 if node.code == "add" else 0.0
+            passes = self._may_be(node.args[0], -0.0) or self._may_be(node.args[1], neutral)
+        else:
+            passes = node.code in ("neg", "scale", "convert") or self._has_unit_factor(node)
+        return node.args if passes else ()
 
     def ancestors(self, roots: Iterable[int], leaves: Iterable[int | None] = ()) -> list[int]:
         """The roots and all that they depend on, in order, without going behind the leaves."""

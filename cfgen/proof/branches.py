@@ -75,6 +75,7 @@ def _any_fault(risky: list[int], computed: Computed) -> Mask:
 
 def _settled(strategy: Strategy, computed: Computed, choice: Choice) -> list[Runs]:
     """Runs that cover the same executions, and on which more is known."""
+    choice = strategy.rounder_behind(computed, choice.operation) or choice
     runs, index, period = computed.runs, choice.operation, strategy.period
     is_counter = period and index in strategy.rounders and runs.counter is None
     if not is_counter or value_count(computed, index) < _MANY_PERIODS + len(runs):

@@ -50,13 +50,14 @@ class Bounder:
         linear = lines(branch, branch.counter)
         copies = copies_of_argument(branch, linear)
         self.analysis = Analysis(branch, branch.result, branch.counter, copies)
-        self.folding = None
+        self.folding, moving = None, {}
         if branch.counter is not None:
-            self.folding = folding(
-                branch, {k: linear[k] for k in self.analysis.needed if k in linear}
-            )
+            moving = {k: linear[k] for k in self.analysis.needed if k in linear}
+            self.folding = folding(branch, moving)
+        self.drifting = [k for k in moving if branch.nodes[k].code != "const"]
+        """With a counter, the nodes that are linear in it and in x."""
         self.grid = FLOAT64 if self.folding else program.format
-        self.modeller = Modeller(branch, claim.problem, enclosures, self.folding)
+        self.modeller = Modeller(branch, claim, enclosures, self.folding)
         self.patches: Patches | None = None
 
     @property
@@ -154,7 +155,7 @@ class Bounder:
         if folding is None or counter is None:
             return Given(runs, {0: t}, ideal)
         leaves = {0: folding.argument.take(runs), counter: folding.counter.take(runs)}
-        drift = {k: folding.drift[k].take(runs) for k in folding.drift if k in ideal}
+        drift = {k: folding.drift[k].take(runs) for k in self.drifting}
         return Given(runs, leaves, ideal, drift, folding.periods.take(runs))
 
     def _slack(self, truth: Truth, error: Enclosure, f: Enclosure, weight: Enclosure) -> Floats:

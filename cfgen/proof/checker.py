@@ -28,6 +28,8 @@ def check(
     With `gives_up`, the bounds are left coarse once the claim's limits are out of reach. With
     `estimates` in place of the function's enclosures, the verdict is not a proof.
     """
+    if program.ops[-1].type != program.ops[0].type:
+        return Verdict(reason="the result must have the type of the argument")
     program, problem = normal_form(program), claim.problem
     enclosures = estimates or Enclosures(problem)
     targets = [target for target in (problem.f, problem.weight) if target]
@@ -45,7 +47,7 @@ def check(
             return Verdict(reason=str(obstacle), broken=broken, is_enclosed=is_enclosed)
     reason = ""
     if math.isinf(error.value):
-        reason = f"the code may overflow or divide by zero near {error.peak:.6g}"
+        reason = f"the code or the function may overflow or divide by zero near {error.peak:.6g}"
     return Verdict(error, ulp, reason, broken, is_enclosed=estimates is None)
 
 

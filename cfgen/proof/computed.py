@@ -1,26 +1,13 @@
 """The values that each operation may compute on runs of arguments, however the code is fused."""
 
-from collections.abc import Iterator
-from typing import NamedTuple
-
 import numpy as np
 
 from cfgen.program.formats import FORMATS
 from cfgen.program.ops import Op, Program
 from cfgen.proof import floats, patterns
+from cfgen.proof.fusing import Fusing
 from cfgen.proof.patterns import Array, Mask, Patterns
 from cfgen.proof.runs import Runs
-
-_PASSING_ON = ("neg", "select", "abs", "cast", "convert", "and", "or", "xor")
-"""A compiler may see through these to a product behind them."""
-
-
-class _Product(NamedTuple):
-    """a*b before it is rounded, on the runs where a value may be that product."""
-
-    a: Patterns
-    b: Patterns
-    applies: Mask
 
 
 def ancestors(program: Program, index: int) -> list[int]:
@@ -53,6 +40,7 @@ class Computed:
         """For each operation, the earliest one whose bits it certainly has."""
         self.faults: dict[int, Mask] = {}
         """Where an operation may be undefined."""
+        self.fusing = Fusing(program, self.values, len(runs))
 
     def __getitem__(self, index: int) -> Patterns:
         if index not in self.values:
@@ -74,6 +62,7 @@ class Computed:
         if index in self.runs.assumed:
             value = patterns.within(value, self.runs.assumed[index])
         self.values[index] = value
+        self.fusing.note(index)
 
     def _operation(self, index: int, op: Op, args: list[Patterns]) -> Patterns:
         if op.code == "input":
@@ -160,79 +149,16 @@ class Computed:
         if op.code not in ("add", "sub"):
             return floats.arithmetic(op.code, args)
         # Either operand may be a product that is fused into the sum.
-        terms = [self._as_term(k) for k in op.args]
+        terms = [self.fusing.as_term(k) for k in op.args]
         found = floats.arithmetic(op.code, terms)
         for side in (0, 1):
             other = terms[1 - side]
             other = floats.negated(other) if op.code == "sub" and side == 0 else other
-            for a, b, applies in self._products(op.args[side]):
+            for a, b, applies in self.fusing.products(op.args[side]):
                 a = floats.negated(a) if op.code == "sub" and side == 1 else a
                 fused = floats.arithmetic("fma", [a, b, other])
                 found = patterns.choose(applies, patterns.hull(found, fused), found)
         return found
-
-    def _products(self, index: int) -> Iterator[_Product]:
-        """The products that an operation passes on through negations and selects."""
-        for k, (plus, minus) in self._behind(index).items():
-            op = self.program.ops[k]
-            if op.code == "mul":
-                a, b = self.values[op.args[0]], self.values[op.args[1]]
-                if plus.any():
-                    yield _Product(a, b, plus)
-                if minus.any():
-                    yield _Product(floats.negated(a), b, minus)
-
-    def _behind(self, index: int) -> dict[int, tuple[Mask, Mask]]:
-        """The operations whose value an operation may have: where as it is, and where negated."""
-        nowhere = np.zeros(len(self.runs), dtype=bool)
-        pending, found = {index: (~nowhere, nowhere)}, {}
-        while pending:
-            k = max(pending)
-            op, (plus, minus) = self.program.ops[k], pending.pop(k)
-            if op.code == "neg":
-                passed = [(op.args[0], minus, plus)]
-            elif op.code == "select":
-                condition = self.values[op.args[0]]
-                first, second = condition.high == 1, condition.low == 0
-                passed = [
-                    (op.args[1], plus & first, minus & first),
-                    (op.args[2], plus & second, minus & second),
-                ]
-            else:
-                found[k], passed = (plus, minus), []
-            for source, kept, negated in passed:
-                before = pending.get(source, (nowhere, nowhere))
-                pending[source] = before[0] | kept, before[1] | negated
-        return found
-
-    def _as_term(self, index: int) -> Patterns:
-        """The values of a sum's operand; with their neighbours, if it hides a product behind
-        casts or a magnitude. The unrounded product lies between those.
-        """
-        value = self.values[index]
-        for k, (plus, minus) in self._behind(index).items():
-            if self.program.ops[k].code != "mul" and self._hides_product(k):
-                value = patterns.choose(plus | minus, _widened(self.values[index]), value)
-        return value
-
-    def _hides_product(self, index: int) -> bool:
-        ops, pending, seen = self.program.ops, [index], set()
-        while pending:
-            k = pending.pop()
-            if ops[k].code == "mul" and ops[k].type == ops[index].type:
-                return True
-            if ops[k].code in _PASSING_ON and k not in seen:
-                seen.add(k)
-                pending += ops[k].args
-        return False
-
-
-def _widened(a: Patterns) -> Patterns:
-    low, high = floats.ends(a)
-    wide = Patterns.between(
-        floats.keys_of(np.nextafter(low, -np.inf)), floats.keys_of(np.nextafter(high, np.inf))
-    )
-    return patterns.choose(floats.may_be_nan(a), a, wide)
 
 
 def _entries(op: Op) -> Array:

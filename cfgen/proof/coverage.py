@@ -41,7 +41,7 @@ def watched_nodes(bounder: Bounder) -> list[int]:
     """
     branch, modeller, needed = bounder.branch, bounder.modeller, bounder.analysis.needed
     if bounder.folding:
-        return [k for k in bounder.folding.drift if branch.nodes[k].code != "const"]
+        return bounder.drifting
     lows, highs = bounder.spans
     run = int(np.argmax(highs / 2 - lows / 2))
     x = float(lows[run]) * (1 - _OFF_CENTRE) + float(highs[run]) * _OFF_CENTRE

@@ -25,7 +25,7 @@ class Undecided(Exception):
         self.choice = choice
 
 
-class Unseparated(Exception):  # noqa: N818
+class Unseparated(Exception):
     """A cap applies where its condition has this value, and those arguments are not yet apart."""
 
     def __init__(self, condition: int, value: int) -> None:

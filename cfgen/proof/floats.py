@@ -62,13 +62,23 @@ def recast(a: Patterns) -> Patterns:
 
 
 def negated(a: Patterns) -> Patterns:
-    return _with_nans(Patterns.between(~a.high, ~a.low), may_be_nan(a), is_nan(a))
+    """Like `absolute`, this changes the sign bit and no other, of a NaN too."""
+    rest = np.iinfo(a.low.dtype).max
+    return Patterns(~a.high, ~a.low, a.ones & rest, a.zeros & rest)
 
 
 def absolute(a: Patterns) -> Patterns:
+    rest = np.iinfo(a.low.dtype).max
     least = np.maximum(np.maximum(a.low, ~a.high), 0)
-    found = Patterns.between(least, np.maximum(a.high, ~a.low))
-    return _with_nans(found, may_be_nan(a), is_nan(a))
+    return Patterns(least, np.maximum(a.high, ~a.low), a.ones & rest, a.zeros & rest)
+
+
+def with_neighbours(a: Patterns, dtype: Format) -> Patterns:
+    """Out to the next numbers of a format, which may be narrower than that of the set."""
+    low, high = ends(a)
+    below = np.nextafter(low.astype(dtype.name), -np.inf).astype(low.dtype)
+    above = np.nextafter(high.astype(dtype.name), np.inf).astype(low.dtype)
+    return patterns.choose(may_be_nan(a), a, Patterns.between(keys_of(below), keys_of(above)))
 
 
 def _with_nans(numbers: Patterns, maybe: Mask, surely: Mask) -> Patterns:

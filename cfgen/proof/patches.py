@@ -8,9 +8,9 @@ import numpy as np
 from flint import arb, arb_poly
 
 from cfgen.balls import ZERO, float_above, float_below, power_of_two, precision
-from cfgen.problem.problem import Problem
 from cfgen.problem.ranges import Range
 from cfgen.proof.branch import Branch
+from cfgen.proof.claim import Claim
 from cfgen.proof.ideal import folded, ideal_models
 from cfgen.proof.models import Cell
 from cfgen.proof.patterns import Array
@@ -54,9 +54,10 @@ class Modeller:
     """Makes the patches of one branch."""
 
     def __init__(
-        self, branch: Branch, problem: Problem, enclosures: Enclosures, folding: Folding | None
+        self, branch: Branch, claim: Claim, enclosures: Enclosures, folding: Folding | None
     ) -> None:
-        self.branch, self.problem, self.enclosures = branch, problem, enclosures
+        self.branch, self.problem, self.enclosures = branch, claim.problem, enclosures
+        self.overflows = claim.overflows
         self.folding = folding
         self.needed = branch.ancestors([branch.result], [branch.counter])
         constants = sum(branch.nodes[k].code == "const" for k in self.needed)
@@ -97,7 +98,7 @@ class Modeller:
 
     def _f(self, cell: Cell, values: Range) -> arb_poly | None:
         """All values that overflow count alike, so that any one can stand for them."""
-        if values.low >= self.ceiling or values.high <= -self.ceiling:
+        if self.overflows and (values.low >= self.ceiling or values.high <= -self.ceiling):
             return arb_poly([2 * self.ceiling * (1 if values.low > 0 else -1)])
         return self.enclosures.model(self.problem.f, cell, self.terms - 1)
 

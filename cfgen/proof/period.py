@@ -71,6 +71,7 @@ def folding(branch: Branch, linear: Mapping[int, Line]) -> Folding:
     whole = 2.0 ** (branch.nodes[counter].dtype.digits - 1)
     line = lines(branch, None).get(counter)
     is_integer = (least >= whole) & (most < 2 * whole) & ~floats.may_be_nan(assumed)
+    is_integer &= (assumed.ones | assumed.zeros) == runs.counter.modulus - 1
     if line is None or not all(line.per_x) or not is_integer.all():
         raise UnprovedError(
             "the count of periods is no linear function of x, rounded to an integer"

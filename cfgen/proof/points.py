@@ -31,7 +31,8 @@ def point_bounds(
     with precision(_BITS):
         for k in np.flatnonzero(is_known).tolist():
             x = arb(float(runs.ends[0][k]))
-            f = _clipped(enclosures.value(problem.f, x), dtype)
+            f = enclosures.value(problem.f, x)
+            f = _clipped(f, dtype) if overflows else f
             miss = _miss(float(lows[k]), f, dtype).union(_miss(float(highs[k]), f, dtype))
             if not miss.is_finite():
                 continue

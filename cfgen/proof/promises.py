@@ -10,9 +10,10 @@ from cfgen.program.ops import Program
 from cfgen.proof import floats
 from cfgen.proof.branches import require_defined
 from cfgen.proof.claim import Claim
-from cfgen.proof.computed import Computed
+from cfgen.proof.computed import Computed, ancestors
 from cfgen.proof.cutting import first_failure
 from cfgen.proof.errors import UnprovedError
+from cfgen.proof.fusing import SETTLED
 from cfgen.proof.patterns import Mask
 from cfgen.proof.runs import Runs
 
@@ -65,13 +66,23 @@ def _unless_it_gives(program: Program, runs: Runs, y: float) -> Iterator[str]:
 
 
 def _unless_it_clamps(program: Program, runs: Runs, end: Runs) -> Iterator[str]:
-    """Each result must be among those that the end itself may get."""
-    allowed = Computed(program, end)[len(program.ops) - 1]
+    """An operation has the value that it has at the end if its operands do, or if both values are
+    one known number that no sum can read unrounded.
+    """
+    at_end, last = Computed(program, end), len(program.ops) - 1
 
     def may_differ(computed: Computed) -> Mask:
-        result = computed[len(program.ops) - 1]
-        is_among = (result.low >= allowed.low) & (result.high <= allowed.high)
-        return np.asarray(~is_among | floats.may_be_nan(result))
+        is_same: dict[int, Mask] = {}
+        for k in ancestors(program, last):
+            here, there, args = computed[k], at_end[k], program.ops[k].args
+            is_same[k] = here.is_single & there.is_single & (here.low == there.low)
+            if k != last:
+                is_same[k] &= (
+                    np.minimum(computed.fusing.carried[k], at_end.fusing.carried[k]) == SETTLED
+                )
+            if args:
+                is_same[k] |= np.all([is_same[argument] for argument in args], axis=0)
+        return ~is_same[last]
 
     x = first_failure(program, runs, may_differ)
     if x is not None:

@@ -20,6 +20,7 @@ from cfgen.proof.intervals import Mask
 from cfgen.proof.runs import Parts
 
 _TOLERANCES = 0.003 * 2.0 ** np.arange(11)  # above the estimate: the first that can be afforded
+_FINE_TOLERANCES, _FEW_CELLS = (1e-4, 7e-4), 3000  # for a proof that takes next to no work
 _SHARE_OF_ROUND = 0.3  # of the cells that are left
 _USUAL_CELLS, _CELLS_PER_RUN, _CELLS_PER_PERIODIC_RUN = 40_000, 40, 1000
 _MAX_CELLS = 1_000_000
@@ -124,6 +125,10 @@ class Refinement:
         estimates = np.where(is_open, estimates, np.inf)
         if estimates.all() and self._count_above(estimates * _WILD):
             return estimates * _WILD
+        for tolerance in _FINE_TOLERANCES:
+            count = self._count_above(estimates * (1 + tolerance))
+            if self.cells_done + count * _LEAST_PARTS <= _FEW_CELLS:
+                return estimates * (1 + tolerance)
         cells_left = self.usual_cells - self.cells_done
         for tolerance, coarser in pairwise(_TOLERANCES):
             thresholds = estimates * (1 + tolerance)

@@ -20,8 +20,6 @@ from cfgen.proof.facts import Facts
 from cfgen.proof.intervals import NOTHING, TINY, UP, Intervals, Mask, Sizes
 from cfgen.proof.patterns import Array
 
-_SIGN_OR_WIDTH = ("neg", "scale", "convert")
-
 
 @dataclass(frozen=True)
 class Given:
@@ -152,8 +150,7 @@ class Analysis:
                 passed = facts.along(sensitivity[index], slope)
                 _accumulate(sensitivity, argument, passed)
                 if argument in self.branch.fusable:
-                    is_passed_on = self.nodes[index].code in _SIGN_OR_WIDTH
-                    size = weight.times(slope.magnitude) if is_passed_on else passed.magnitude
+                    size = weight.times(slope.magnitude)
                     separately[argument] = size.plus(separately.get(argument, facts.NO_ERROR))
                 if argument in given.drift and index not in given.drift:
                     moved = intervals.multiply(passed, given.drift[argument])

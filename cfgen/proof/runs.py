@@ -54,7 +54,9 @@ class Runs:
         return replace(self.take(rows), first=first.astype(kind), last=last.astype(kind))
 
     def assuming(self, index: int, values: Patterns) -> "Runs":
-        return replace(self, assumed={**self.assumed, index: values})
+        """A new assumption about the counter replaces that of its remainder."""
+        counter = None if self.counter and self.counter.operation == index else self.counter
+        return replace(self, assumed={**self.assumed, index: values}, counter=counter)
 
 
 class Parts(NamedTuple):

@@ -21,6 +21,7 @@ from cfgen.proof.decisions import (
     Signed,
     Undecided,
 )
+from cfgen.proof.fusing import SETTLED
 from cfgen.proof.patterns import Array
 
 
@@ -118,28 +119,21 @@ class _Writer:
         return self._operation(index, self.ops[index])
 
     def _folds(self, index: int) -> bool:
-        """Whether an operation on constants is one. A product is not, if it may be fused."""
-        if self.ops[index].code == "mul" and index < len(self.ops) - 1:
-            a, b = (self.computed[k] for k in self.ops[index].args)
-            with np.errstate(all="ignore"):
-                is_finite = np.isfinite(floats.values_of(self.computed[index].low))
-                lost = floats.arithmetic("fma", [a, b, floats.negated(self.computed[index])])
-            is_normal = np.abs(floats.ends(self.computed[index])[0]) > _safe_size(self.ops[index])
-            is_exact = is_normal & (floats.values_of(lost.low) == 0)
-            if not (is_exact & is_finite).all() and self._meets_a_sum(index):
-                return False
-        return bool(self.computed[index].is_single.all())
+        """Whether an operation on constants is one. It is not, if a sum may read it unrounded."""
+        if not self.computed[index].is_single.all():
+            return False
+        is_settled = (self.computed.fusing.carried[index] == SETTLED).all()
+        return bool(is_settled) or not self._meets_a_sum(index)
 
     def _meets_a_sum(self, index: int) -> bool:
-        """Whether any sum of floats comes after an operation and depends on it."""
+        """Whether any sum of floats depends on an operation."""
         reached = {index}
         for k in range(index + 1, len(self.ops)):
             op = self.ops[k]
             if reached.intersection(op.args):
-                if op.code in ("add", "sub") and op.type in FORMATS:
+                if op.code in ("add", "sub", "fma") and op.type in FORMATS:
                     return True
-                if not (op.code in ("mul", "div", "fma", "sqrt") and op.type in FORMATS):
-                    reached.add(k)
+                reached.add(k)
         return False
 
     def _bits(self, index: int, source: int) -> _Bits:
@@ -152,6 +146,8 @@ class _Writer:
         if op.type not in FORMATS:
             zero = np.zeros(len(self.computed.runs), dtype=op.type)
             return _Bits(self._term(op.args[0]), op.args[0], 1, zero)
+        if op.code == "cast" and isinstance(self.values[op.args[0]], Constant):
+            raise at_line(self.program, index, "a compiler may fuse the product behind these bits")
         if op.code == "cast":
             return self._from_bits(index, self._bits(op.args[0], op.args[0]), FORMATS[op.type])
         terms = [self._term(k) for k in op.args]
@@ -209,9 +205,3 @@ class _Writer:
         limited = np.minimum if cap.is_ceiling else np.maximum
         caps = Caps(limited(floor, cap.limit), limited(ceiling, cap.limit))
         return _Term(term.node, caps, cap.condition)
-
-
-def _safe_size(op: Op) -> float:
-    """What rounding a product above this size loses is a number of the format."""
-    dtype = FORMATS[op.type]
-    return 2.0 ** (dtype.min_exponent + dtype.digits + 1)

@@ -70,11 +70,16 @@ class Strategy:
             return False
         return self.period is not None or value_count(computed, index) <= MAX_RUNS
 
+    def rounder_behind(self, computed: Computed, index: int) -> Choice | None:
+        """While a rounder varies, the ranges of all that follows it are of no use."""
+        for k in ancestors(self.program, index):
+            varies = k in self.rounders and not computed[k].is_single.all()
+            if varies and (self.period is not None or value_count(computed, k) <= MAX_RUNS):
+                return Choice(k)
+        return None
+
     def obstacle(self, computed: Computed, index: int) -> Choice:
         """What to decide first, so that an operation becomes constant."""
-        for k in ancestors(self.program, index):
-            if k in self.rounders and not computed[k].is_single.all():
-                return Choice(k)
         while True:
             op = self.ops[index]
             moving = [k for k in op.args if not computed[k].is_single.all()]

@@ -61,9 +61,14 @@ def total_bounds(
     Unless `overflows`, an infinite result is an infinite error.
     """
     ideal = in_units(truth.error, truth, measure, dtype)
+    is_in_range = ~truth.f.magnitude.is_at_least(
+        dtype.max_exponent + 1
+    )  # else f is not the divisor
     if measure != "absolute":
-        ideal[0] = np.fmin(ideal[0], truth.over_weight.in_units(0))
-    ideal[1] = np.fmin(ideal[1], truth.over_f.in_units(-dtype.digits))
+        ideal[0] = np.fmin(ideal[0], np.where(is_in_range, truth.over_weight.in_units(0), np.nan))
+    ideal[1] = np.fmin(
+        ideal[1], np.where(is_in_range, truth.over_f.in_units(-dtype.digits), np.nan)
+    )
     before = (ideal + in_units(rounding.before_last, truth, measure, dtype)) * UP
     last = in_units(_last_rounding(truth, rounding, dtype), truth, measure, dtype)
     if measure == "relative":

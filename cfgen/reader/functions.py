@@ -74,7 +74,7 @@ class Unit:
             raise RefusalError(
                 f"{head.name} is inline, so it must be static to be the one that runs"
             )
-        argument = self.arithmetic.record("input", returns)
+        argument = self.arithmetic.argument(returns)
         return self.arithmetic.program(self._inline(function, [argument]))
 
     def _signature(self, function: Function) -> Signature:

@@ -45,7 +45,7 @@ class Recorder:
         self.line = 0
         """Of the construct that is being read."""
         self.reached = TRUE
-        self._ops: list[Op] = []
+        self._ops: list[Op] = [Op("input", "")]  # its type comes with the function
         self._partial: set[int] = set()
         self._known: dict[tuple[Op, float], int] = {}
 
@@ -56,6 +56,10 @@ class Recorder:
         if code == "lookup" or (kind.is_float and code in ARITHMETIC):
             return Value(kind, self._append(op))
         return Value(kind, self._shared(op))
+
+    def argument(self, kind: Scalar) -> Value:
+        self._ops[0] = Op("input", kind.held_as, line=self.line)
+        return Value(kind, 0)
 
     def record_partial(
         self, code: str, kind: Scalar, *args: Value, table: tuple[float, ...] = ()

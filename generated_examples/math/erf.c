@@ -6,7 +6,7 @@
 // - of this code as it runs: 7.532e-08 (proved)
 // - of its core's coefficients in exact arithmetic: 1.572e-08 (proved);
 //   this covers only the core's own interval, not the reduction or saturation
-// Largest error in ulps: 0.7659 (proved)
+// Largest error in ulps: 0.7642 (proved)
 //
 // The figures hold for every x from -3.4028235e+38 to 3.4028235e+38, whether
 // or not the compiler fuses a*b + c. They assume IEEE 754 arithmetic with
@@ -23,9 +23,9 @@
 // "valid":["-3.4028234663852886e+38","3.4028234663852886e+38"],
 // "special":[["nan","nan"],["inf","1.0"],["-inf","-1.0"],["0.0","0.0"],
 // ["-0.0","-0.0"]],"total_error":{"value":7.53182e-08,"proved":true},
-// "ulp_error":{"value":0.765834,"proved":true}}
-// cfgen-end 557055d9
-// cfgen-seal 87497b8b86014e2f 25ef0e133db558b9
+// "ulp_error":{"value":0.764131,"proved":true}}
+// cfgen-end 1afa1fce
+// cfgen-seal 87497b8b86014e2f fa45af23cd370d7f
 
 #include <float.h>
 #include <math.h>

@@ -6,7 +6,7 @@
 // - of this code as it runs: 1.056e-07 (proved)
 // - of its core's coefficients in exact arithmetic: 3.997e-09 (proved);
 //   this covers only the core's own interval, not the reduction or saturation
-// Largest error in ulps: 0.9332 (proved)
+// Largest error in ulps: 0.9331 (proved)
 //
 // The figures hold for every x from 1e-45 to 3.4028235e+38, whether or not the
 // compiler fuses a*b + c. They assume IEEE 754 arithmetic with subnormals,
@@ -26,9 +26,9 @@
 // "special":[["nan","nan"],["-inf","nan"],["-1.0","nan"],["-1e-45","nan"],
 // ["inf","inf"],["0.0","-inf"],["-0.0","-inf"],["1.0","0.0"]],
 // "total_error":{"value":1.05555e-07,"proved":true},
-// "ulp_error":{"value":0.933108,"proved":true}}
-// cfgen-end 4e4fd8f9
-// cfgen-seal a5545e640a81ad1e 1f1f5d45e1fde74f
+// "ulp_error":{"value":0.933069,"proved":true}}
+// cfgen-end 10772f67
+// cfgen-seal a5545e640a81ad1e aa8e554e2481ecb6
 
 #include <float.h>
 #include <math.h>

@@ -25,10 +25,10 @@
 // "valid":["1.401298464324817e-45","3.4028234663852886e+38"],
 // "special":[["nan","nan"],["-inf","nan"],["-1.0","nan"],["-1e-45","nan"],
 // ["inf","inf"],["0.0","-inf"],["-0.0","-inf"],["1.0","0.0"]],
-// "total_error":{"value":8.31756e-08,"proved":true},
+// "total_error":{"value":8.31759e-08,"proved":true},
 // "ulp_error":{"value":0.965377,"proved":true}}
-// cfgen-end 85bcd5b5
-// cfgen-seal 562bb46db7333c62 1c6b4da8cd1dac18
+// cfgen-end 818ff292
+// cfgen-seal 562bb46db7333c62 3e1e61c56220a64b
 
 #include <float.h>
 #include <math.h>

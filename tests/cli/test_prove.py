@@ -41,10 +41,17 @@ def test_an_emitted_file_passes_without_a_compiler(cli, source, monkeypatch):
     assert report["bound"]["error"] <= float(printed[1]) <= report["claim"]["error"]
 
 
-@pytest.mark.parametrize("options", [{"m": 3, "n": 2}, {"m": 6, "dtype": "float32"}])
-def test_a_header_passes(tmp_path, options):
+@pytest.mark.parametrize(
+    ("function", "interval", "options"),
+    [
+        ("exp", (0, 1), {"m": 3, "n": 2}),
+        ("sin", (-1000, 1000), {"ulp": 4, "dtype": "float32"}),
+        ("abs(x-0.3)*exp(x)", (-1, 1), {"tol": 1e-4, "dtype": "float32", "outside": "clamp"}),
+    ],
+)
+def test_a_header_passes(tmp_path, function, interval, options):
     path = tmp_path / "k.h"
-    path.write_text(cfgen.build("exp", (0, 1), **options).source("c", header_only=True))
+    path.write_text(cfgen.build(function, interval, **options).source("c", header_only=True))
     proof = cfgen.prove(path)
     assert proof, proof
 
@@ -163,3 +170,10 @@ def test_building_does_not_load_the_reader():
         "assert 'pycparser' not in sys.modules"
     )
     subprocess.run([sys.executable, "-c", code], check=True, capture_output=True)
+
+
+@pytest.mark.parametrize("claim", ["sqrt --interval -1 0", "'x^1.5' --interval -inf 0"])
+def test_a_function_that_is_not_real_is_never_proved(cli, claim):
+    Path("k.c").write_text("float f(float x) { return 0.0f; }")
+    status, _, err = cli(f"prove k.c --symbol f --dtype float32 --ulp 1 --function {claim}")
+    assert (status, "not real" in err) == (2, True)
