@@ -23,6 +23,7 @@ _GOOD_BITS = 47  # beyond the dtype's: a reference with fewer is computed again
 _FAIR_BITS = 10  # and in the end it must tell a thousandth of an ulp
 _SETTLED = 2.0**-8  # if the first bits outlast cancellation, doubling adds a hundred good ones
 _RESOLVING_BITS = (REFERENCE_BITS, 1024, 8192)  # `Formula.value` goes up to eight times each
+_SLOW_LIMIT = 2.0**-30  # a limit such as that of x^(1/8)*log(x) never gets as close as an ulp of 0
 _VAST = 1e4
 _REACHES = [math.inf, 800.0, 110.0, 20.0, 4.0, 1.0, 1.0]
 _SEED = 1976
@@ -124,6 +125,8 @@ def resolved(problem: Problem, target: Target, x: arb, dtype: Format) -> arb:
             value = _limit(problem, target, x, bits)
             if _is_resolved(value, dtype):
                 break
+        if value.is_finite() and value.contains(0) and value.rad() < _SLOW_LIMIT:
+            return value
     if not _is_resolved(value, dtype, _FAIR_BITS):
         raise InputError(
             f"{target.text} cannot be evaluated accurately at {float(x)!r}, "

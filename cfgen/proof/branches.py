@@ -45,18 +45,19 @@ def branches_of(program: Program, runs: Runs, period: float | None = None) -> li
             pending.append(separated(program, runs, cap.condition, cap.value))
         except Undecided as open_choice:
             if program.ops[open_choice.choice.operation].code == "lookup":
-                require_defined(program, runs)  # the likely cause, and a clearer one
+                require_defined(computed)  # the likely cause, and a clearer one
             pending += _settled(strategy, computed, open_choice.choice)
         else:
-            require_defined(program, runs)
+            require_defined(computed)
             found.append(branch)
     raise UnprovedError("the program has too many branches")
 
 
-def require_defined(program: Program, runs: Runs) -> None:
+def require_defined(computed: Computed) -> None:
     """Also of the operations that the result does not need."""
+    program, runs = computed.program, computed.runs
     risky = [k for k, op in enumerate(program.ops) if may_be_undefined(program, op)]
-    if not risky:
+    if not risky or not _any_fault(risky, computed).any():
         return
     x = first_failure(program, runs, partial(_any_fault, risky))
     if x is not None:

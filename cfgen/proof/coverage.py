@@ -36,34 +36,37 @@ _Span = tuple[float, float]
 def watched_nodes(bounder: Bounder) -> list[int]:
     """The nodes whose intervals would be loose, since their terms cancel.
 
-    These are divisors, whole recurrences, reduced arguments, and the rounding errors that a
-    compensated sum carries along, which are 0 in exact arithmetic.
+    These are whole recurrences, the operands of quotients and roots, reduced arguments, and the
+    rounding errors that a compensated sum carries along, which are 0 in exact arithmetic.
     """
-    branch, modeller, needed = bounder.branch, bounder.modeller, bounder.analysis.needed
     if bounder.folding:
         return bounder.drifting
+    nodes, needed = bounder.branch.nodes, bounder.analysis.needed
+    found, moving = set(bounder.analysis.recurrences), {0}
+    for k in needed:
+        if k in found or moving.intersection(nodes[k].args):
+            moving.add(k)
+    operands = {a for k in needed if nodes[k].code in ("div", "sqrt") for a in nodes[k].args}
+    slopes = _slopes(bounder)
+    for k in moving - {0}:
+        is_sum = nodes[k].code in ("add", "sub", "fma")
+        is_plain = all(nodes[a].code in ("input", "const") for a in nodes[k].args)
+        if is_plain and nodes[k].code != "fma":
+            continue
+        if k in operands or (is_sum and k in slopes and (slopes[k] == 1 or slopes[k].contains(0))):
+            found.add(k)
+    return sorted(found)
+
+
+def _slopes(bounder: Bounder) -> dict[int, arb]:
+    """The size of each node's derivative, at an ordinary argument."""
     lows, highs = bounder.spans
     run = int(np.argmax(highs / 2 - lows / 2))
     x = float(lows[run]) * (1 - _OFF_CENTRE) + float(highs[run]) * _OFF_CENTRE
-    step = max(abs(x) * 2.0**-30, math.ulp(0.0))
-    with precision(modeller.bits):
-        models = modeller.ideal(run, x, step) or {}
-    operands = {branch.nodes[k].args[-1] for k in needed if branch.nodes[k].code in ("div", "sqrt")}
-    found, moving = set(bounder.analysis.recurrences), {0}
-    for k in needed:
-        node = branch.nodes[k]
-        is_simple = node.code in ("add", "sub") and moving.intersection(node.args) == {0}
-        is_simple &= all(branch.nodes[a].code in ("input", "const") for a in node.args)
-        if moving.intersection(node.args) or k in found:
-            moving.add(k)
-        if k in moving and k in models and node.code in ("add", "sub", "fma") and not is_simple:
-            slope = abs(models[k][1])
-            is_reduced = models[k].length() == 2 and slope == step
-            if k in operands or is_reduced or slope < abs(models[node.args[-1]][1]) * 2.0**-60:
-                found.add(k)
-            if slope.contains(0):
-                found.add(k)
-    return sorted(found)
+    step = math.ldexp(1.0, max(math.frexp(x)[1] - 30, -1074))
+    with precision(bounder.modeller.bits):
+        models = bounder.modeller.ideal(run, x, step) or {}
+        return {k: abs(model[1]) / step for k, model in models.items()}
 
 
 class Planner:

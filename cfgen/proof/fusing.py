@@ -55,12 +55,12 @@ class Fusing:
             self.hidden[index] = self.carried[index] = hidden
 
     def _is(self, index: int, size: float) -> Mask:
-        low, high = floats.ends(self.values[index])
-        return np.asarray((np.abs(low) == size) & (low == high))
+        values, key = self.values[index], FORMATS[self.ops[index].type].bits(size)
+        return np.asarray(values.is_single & ((values.low == key) | (values.low == ~key)))
 
     def _passed_on(self, op: Op) -> Array:
         is_float = op.type in FORMATS
-        if op.code in _OPAQUE:
+        if op.code in _OPAQUE or all((self.carried[k] == SETTLED).all() for k in op.args):
             return self.settled
         if op.code == "convert" and is_float != (self.ops[op.args[0]].type in FORMATS):
             return self.settled
@@ -96,6 +96,8 @@ class Fusing:
             return self.nowhere | (narrows and source.code in ("mul", "div"))
         if op.code not in ("mul", "div", "fma"):
             return self.nowhere
+        if op.code == "fma" and not self._is(op.args[2], 0.0).any():
+            return self.nowhere
         low, high = floats.ends(self.values[index])
         is_finite = np.isfinite(low) & np.isfinite(high)
         is_normal = np.maximum(low, -high) > 2.0 ** FORMATS[op.type].min_exponent
@@ -106,7 +108,22 @@ class Fusing:
         for factor in (a, b):
             grows = np.abs(floats.ends(self.values[factor])[0]) >= 1
             is_exact |= self._is_power_of_two(factor) & is_finite & (is_normal | grows)
-        return ~is_exact if op.code == "mul" else ~is_exact & self._is(op.args[2], 0.0)
+        if op.code == "fma":
+            return ~is_exact & self._is(op.args[2], 0.0)
+        return ~(is_exact | self._is_exact_constant(index, op))
+
+    def _is_exact_constant(self, index: int, op: Op) -> Mask:
+        """Of a product of two known numbers. Unless it is tiny, an fma gives what rounding lost."""
+        a, b, product = self.values[op.args[0]], self.values[op.args[1]], self.values[index]
+        dtype, size = FORMATS[op.type], np.abs(floats.ends(product)[0])
+        is_known = (
+            a.is_single & b.is_single & (size > 2.0 ** (dtype.min_exponent + dtype.digits + 1))
+        )
+        if is_known.any():
+            factors = a.take(is_known), b.take(is_known)
+            lost = floats.arithmetic("fma", [*factors, floats.negated(product.take(is_known))])
+            is_known[is_known] = lost.is_single & (lost.low == 0)
+        return is_known
 
     def _is_power_of_two(self, index: int) -> Mask:
         low, high = floats.ends(self.values[index])

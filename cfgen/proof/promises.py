@@ -1,7 +1,8 @@
 """The promises beside the bounds: special values, and what arguments outside the range get."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from functools import partial
 
 import numpy as np
 
@@ -14,16 +15,16 @@ from cfgen.proof.computed import Computed, ancestors
 from cfgen.proof.cutting import first_failure
 from cfgen.proof.errors import UnprovedError
 from cfgen.proof.fusing import SETTLED
-from cfgen.proof.patterns import Mask
+from cfgen.proof.patterns import Array, Mask
 from cfgen.proof.runs import Runs
 
 
 def broken_promises(program: Program, claim: Claim) -> Iterator[str]:
     """A sentence for each promise that is not proved, for a program in normal form."""
     dtype = program.format
-    for x, y in claim.specials:
-        runs = _nans(dtype) if math.isnan(x) else _single(x, dtype)
-        yield from _unless_it_gives(program, runs, y)
+    if claim.specials and not _plainly_kept(program, claim.specials):
+        for x, y in claim.specials:
+            yield from _unless_it_gives(program, _arguments(x, dtype), y)
     if claim.outside == "unchecked":
         return
     yield from _unless_it_gives(program, _nans(dtype), math.nan)
@@ -39,6 +40,27 @@ def broken_promises(program: Program, claim: Claim) -> Iterator[str]:
             yield from _unless_it_clamps(program, runs, Runs(end, end))
 
 
+def _plainly_kept(program: Program, specials: Sequence[tuple[float, float]]) -> bool:
+    """Whether one pass over the program shows all special values, without any cutting."""
+    arguments = [_arguments(x, program.format) for x, _ in specials]
+    wanted = np.repeat([y for _, y in specials], list(map(len, arguments)))
+    first = np.concatenate([runs.first for runs in arguments])
+    computed = Computed(program, Runs(first, np.concatenate([runs.last for runs in arguments])))
+    is_faulty = any(computed.is_faulty(k).any() for k in reversed(range(len(program.ops))))
+    return not (is_faulty or _may_differ(wanted, computed).any())
+
+
+def _may_differ(wanted: Array, computed: Computed) -> Mask:
+    result = computed[len(computed.program.ops) - 1]
+    key = floats.keys_of(wanted.astype(computed.program.format.name))
+    is_other = (result.low != key) | (result.high != key)
+    return np.where(np.isnan(wanted), ~floats.is_nan(result), is_other)
+
+
+def _arguments(x: float, dtype: Format) -> Runs:
+    return _nans(dtype) if math.isnan(x) else _single(x, dtype)
+
+
 def _single(x: float, dtype: Format) -> Runs:
     key = floats.keys_of(np.array([x], dtype=dtype.name))
     return Runs(key, key)
@@ -51,15 +73,7 @@ def _nans(dtype: Format) -> Runs:
 
 
 def _unless_it_gives(program: Program, runs: Runs, y: float) -> Iterator[str]:
-    key = _single(y, program.format).first[0]
-
-    def may_differ(computed: Computed) -> Mask:
-        result = computed[len(program.ops) - 1]
-        if math.isnan(y):
-            return ~floats.is_nan(result)
-        return np.asarray((result.low != key) | (result.high != key))
-
-    x = first_failure(program, runs, may_differ)
+    x = first_failure(program, runs, partial(_may_differ, np.array([y])))
     if x is not None:
         yield f"the result at {x!r} may not be {y!r}"
     yield from _unless_defined(program, runs)
@@ -92,6 +106,6 @@ def _unless_it_clamps(program: Program, runs: Runs, end: Runs) -> Iterator[str]:
 
 def _unless_defined(program: Program, runs: Runs) -> Iterator[str]:
     try:
-        require_defined(program, runs)
+        require_defined(Computed(program, runs))
     except UnprovedError as error:
         yield str(error)

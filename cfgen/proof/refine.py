@@ -16,6 +16,7 @@ from cfgen.proof import coverage
 from cfgen.proof.cells import Bounder
 from cfgen.proof.claim import Bound, Claim
 from cfgen.proof.coverage import Planner
+from cfgen.proof.errors import UnenclosedError
 from cfgen.proof.intervals import Mask
 from cfgen.proof.runs import Parts
 
@@ -34,6 +35,7 @@ _SHARP_PROBE = 0.05  # of its bound: a probe with more slack tells nothing
 _COARSE = 0.002  # of the estimate,
 _COARSE_SHARE = 0.3  # and of the amount by which it is too high
 _WILD = 8.0  # cells this far above the estimate come first
+_UNDERFLOW = 16 * math.ulp(0.0)  # by which bounds below the least normal double are rounded up
 _ERROR, _ULP = 0, 1
 
 
@@ -94,7 +96,10 @@ class Refinement:
                 break
         for bounder, cells in zip(self.bounders, self.cells, strict=True):
             bounder.require_cover(cells.parts)
-        return self._bound(_ERROR), self._bound(_ULP)
+        error, ulp = self._bound(_ERROR), self._bound(_ULP)
+        if math.isinf(error.value) and self.planner.patches_left < _BATCH:
+            raise UnenclosedError(f"the proof passed its work limit near {error.peak:.6g}")
+        return error, ulp
 
     @property
     def _is_lost(self) -> bool:
@@ -113,7 +118,7 @@ class Refinement:
         if len(both.row):
             total, slack = bounder.bounds(both)
         self.cells_done += count
-        is_sharp = slack[:, count:] <= _SHARP_PROBE * total[:, count:]
+        is_sharp = slack[:, count:] <= _SHARP_PROBE * total[:, count:] + _UNDERFLOW
         estimates = total[:, count:] - 2 * slack[:, count:]
         found = np.max(estimates, axis=1, where=is_sharp & ~np.isnan(estimates), initial=0.0)
         self.reached = np.maximum(self.reached, found)
@@ -162,6 +167,7 @@ class Refinement:
         negligible = np.minimum(_COARSE * self.reached, (thresholds - self.reached) / 2)
         tolerable = np.maximum(negligible[:, None], _COARSE_SHARE * excess)
         is_coarse = np.asarray(((excess > 0) & (cells.slack >= tolerable)).any(axis=0))
+        is_coarse &= is_coarse.sum() <= self.planner.patches_left
         parts = cells.parts.take(~is_coarse)
         if is_coarse.any():
             patches = self.planner.sharper(bounder, cells.parts.take(is_coarse))
@@ -190,4 +196,6 @@ class Refinement:
 
 
 def _above(cells: _Cells, thresholds: Floats) -> Mask:
-    return np.asarray((cells.total > thresholds[:, None]).any(axis=0) & ~cells.is_final)
+    return np.asarray(
+        (cells.total > thresholds[:, None] + _UNDERFLOW).any(axis=0) & ~cells.is_final
+    )
