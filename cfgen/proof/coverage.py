@@ -141,8 +141,9 @@ class Planner:
         error, slack = _size_and_slack(patch.error)
         f, f_slack = _size_and_slack(patch.f)
         f, least = max(f - f_slack, ZERO), power_of_two(self.dtype.min_exponent)
-        measure = bounder.claim.problem.measure
-        weight = max(f if measure == "relative" else _size_and_slack(patch.weight)[0], least)
+        claim = bounder.claim
+        is_relative = claim.problem.measure == "relative" or (claim.ulp and not claim.error)
+        weight = max(f if is_relative else _size_and_slack(patch.weight)[0], least)
         noise = max(f, least) * self.dtype.roundoff
         reached = self.level * weight
         if not (

@@ -62,6 +62,9 @@ class Modeller:
         self.needed = branch.ancestors([branch.result], [branch.counter])
         constants = sum(branch.nodes[k].code == "const" for k in self.needed)
         self.terms = min(constants + _EXTRA_TERMS, MAX_TERMS)
+        if any(branch.nodes[k].code in ("div", "sqrt") for k in self.needed):
+            # Then the exact value has a series without end, which gains about 2 bits a term.
+            self.terms = min(max(self.terms, branch.nodes[0].dtype.digits // 2 + 4), MAX_TERMS)
         self.bits = _BITS + _BITS_PER_NODE * len(self.needed)
         self.ceiling = power_of_two(branch.nodes[0].dtype.max_exponent + 1)
         self.watched: Sequence[int] = ()
