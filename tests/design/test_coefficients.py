@@ -38,14 +38,14 @@ def test_as_good_as_shipped_libraries_and_sollya(case):
 @pytest.mark.parametrize(
     ("m", "n", "scheme"), [(7, 0, "horner"), (3, 3, "horner"), (8, 0, "clenshaw")]
 )
-def test_never_worse_than_plain_rounding(m, n, scheme, monkeypatch):
+def test_the_lattice_search_beats_plain_rounding(m, n, scheme, monkeypatch):
     def error():
         kernel = cfgen.build("erf", (0.5, 1.5), m=m, n=n, dtype="float32", scheme=scheme)
         return kernel.report["coefficient_error"]["value"]
 
     searched = error()
     monkeypatch.setattr("cfgen.design.coefficients._MAX_UNKNOWNS", 0)
-    assert searched <= error()
+    assert searched < 0.99 * error()
 
 
 def test_minimax_agrees_with_scipy():

@@ -1,0 +1,78 @@
+// exp_approx(x) approximates exp(x) on [0, 1] in float64.
+// Method: rational function of type (4, 2), Horner scheme.
+//
+// Largest absolute error:
+// - of this code as it runs: 2.675e-09 (proved)
+// - of its coefficients in exact arithmetic: 2.675e-09 (proved)
+// Largest error in ulps: 1.205e+07 (proved)
+//
+// The figures hold for every x from 0.0 to 1.0, whether or not the compiler
+// fuses a*b + c. They assume IEEE 754 arithmetic with subnormals, rounding to
+// nearest, and no fast-math. For any other x the result is unchecked.
+//
+// Made by cfgen, and free of any licence condition. To remake this file:
+//   cfgen build 'exp(x)' --interval 0 1 -m 4 -n 2 --name exp_approx --lang c
+//
+// cfgen-claim
+// {"format":1,"name":"exp_approx","function":"exp(x)","interval":["0","1"],
+// "error":"absolute","weight":null,"dtype":"float64","valid":["0.0","1.0"],
+// "total_error":{"value":2.67427e-09,"proved":true},
+// "ulp_error":{"value":12043700.0,"proved":true}}
+// cfgen-end 10725651
+// cfgen-seal 9815a921ee057922 2d9e232a625ba540
+
+#include <float.h>
+#include <stddef.h>
+
+#if (defined(__FAST_MATH__) || defined(__ASSOCIATIVE_MATH__) || defined(__RECIPROCAL_MATH__) || \
+     FLT_EVAL_METHOD == 1 || FLT_EVAL_METHOD == 2) && !defined(CFGEN_ALLOW_FAST_MATH)
+#error "-ffast-math and x87 arithmetic void the stated error. Define CFGEN_ALLOW_FAST_MATH to accept that."
+#endif
+
+#ifdef __GNUC__
+__attribute__((always_inline)) // however long it is, or the array loop would stay scalar
+#endif
+static inline double exp_approx_core(double x)
+{
+    const double p0 = 0x1.0000000b7c2b1p+0; // 1.0000000026740674
+    const double p1 = 0x1.60aa7a21612cap-1; // 0.6888006368395392
+    const double p2 = 0x1.bc57a0f8d90d6p-3; // 0.21696401366637613
+    const double p3 = 0x1.4130ac8dbd14cp-5; // 0.03920777990234345
+    const double p4 = 0x1.01730660bacb3p-8; // 0.003928364808170648
+    const double q0 = 1.0;
+    const double q1 = -0x1.3eaafbc9a0438p-2; // -0.3111991254627955
+    const double q2 = 0x1.cd5e2f7a42bc6p-6; // 0.02815966259462834
+
+    double p = p3 + x * p4;
+    p = p2 + x * p;
+    p = p1 + x * p;
+    p = p0 + x * p;
+    double q = q1 + x * q2;
+    q = q0 + x * q;
+    return p / q;
+}
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+double exp_approx(double x)
+{
+    return exp_approx_core(x);
+}
+
+// y[i] = exp_approx(x[i]) for i < n. y may be x.
+void exp_approx_array(const double *x, double *y, size_t n)
+{
+    if (y == x) { // a loop of its own, so that no overlap test keeps it from vectorising
+        for (size_t i = 0; i < n; i++)
+            y[i] = exp_approx_core(y[i]);
+    } else {
+        for (size_t i = 0; i < n; i++)
+            y[i] = exp_approx_core(x[i]);
+    }
+}
+
+#ifdef __cplusplus
+}
+#endif
