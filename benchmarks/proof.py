@@ -13,12 +13,17 @@ import cfgen
 from benchmarks import sollya
 from benchmarks.common import CFGEN, best_time, geometric_mean, print_table, run_process, verdict
 from cfgen.program.formats import hex_float
+from cfgen.program.ops import Program
+from cfgen.proof.branches import branches_of
 from cfgen.proof.intervals import Intervals
-from cfgen.proof.rounding import rounding_error
+from cfgen.proof.normal import normal_form
+from cfgen.proof.rounding import Analysis, Given
+from cfgen.proof.runs import Runs
 from cfgen.proof.supnorm import TOLERANCE, sup_norm
 from tests import oracle
 
 _EXAMPLES = Path(__file__).parents[1] / "generated_examples"
+_PARTS = 256
 _BARE_LOOP = """
 #include <math.h>
 #include <stdint.h>
@@ -67,7 +72,7 @@ def sup_norms() -> None:
 
 
 def gappa_bound(kernel: Any) -> float:
-    """On the absolute rounding error, with the interval cut into 256 parts."""
+    """On the absolute rounding error, with the interval cut into equal parts."""
     design = kernel._design
     lines = [f"@rnd = float<ieee_{design.program.format.width},ne>;", "v0 = rnd(x); e0 = v0;"]
     for k, op in list(enumerate(design.program.ops))[1:]:
@@ -80,11 +85,20 @@ def gappa_bound(kernel: Any) -> float:
             )
             lines.append(f"{name}{k} = {text};")
     low, high = map(hex_float, design.valid)
-    lines.append(f"{{ v0 in [{low},{high}] -> |v{k} - e{k}| in ? }}\n$ v0 in 256;")
+    lines.append(f"{{ v0 in [{low},{high}] -> |v{k} - e{k}| in ? }}\n$ v0 in {_PARTS};")
     done = subprocess.run(
         ["gappa"], input="\n".join(lines), capture_output=True, text=True, check=True
     )
     return float(re.findall(r"\{([^,]+), 2\^", done.stderr)[-1])
+
+
+def rounding_bound(program: Program, valid: tuple[float, float]) -> float:
+    """The same from the checker's rounding analysis, for a program without choices."""
+    (branch,) = branches_of(normal_form(program), Runs.between(*valid, program.format))
+    edges = np.linspace(*valid, _PARTS + 1)
+    given = Given(np.zeros(_PARTS, dtype=int), {0: Intervals.of(edges[:-1], edges[1:])})
+    found = Analysis(branch, branch.result).bound(given)
+    return float(found.before_last.plus(found.last).in_units(0).max())
 
 
 def rounding_bounds() -> None:
@@ -95,9 +109,7 @@ def rounding_bounds() -> None:
         ("erf", (0.5, 2), 8, 0, "float32"),
     ):
         kernel = cfgen.build(function, interval, m=m, n=n, dtype=dtype, scheme="horner")
-        edges = np.linspace(*interval, 257)
-        found = rounding_error(kernel._design.program, {0: Intervals(edges[:-1], edges[1:])})
-        ours = float(np.ldexp(found.before_last + found.last, found.scale).max())
+        ours = rounding_bound(kernel._design.program, kernel._design.valid)
         rows.append([function, (m, n), dtype, ours, gappa_bound(kernel)])
     print_table(["function", "type", "dtype", "cfgen", "Gappa"], rows)
 

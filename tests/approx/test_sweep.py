@@ -3,7 +3,7 @@
 import pytest
 
 import cfgen
-from benchmarks.solver_sweep import attempt, false_claim
+from tests.solver_claims import attempt, false_claim
 
 
 @pytest.mark.parametrize("first", range(1000, 1040, 10))

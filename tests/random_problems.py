@@ -42,3 +42,15 @@ def random_problem(seed: int) -> dict[str, Any]:
         "n": rng.choice([0, rng.randint(0, 10), rng.randint(1, 10)]),
         "error": rng.choice(["absolute", "relative"]),
     }
+
+
+def random_kernel(seed: int) -> dict[str, Any]:
+    """Keyword arguments for `cfgen.build`, without a budget."""
+    rng = random.Random(-seed)
+    problem = random_problem(seed)
+    return problem | {
+        "n": min(problem["n"], 5),
+        "dtype": rng.choice(["float32", "float64"]),
+        "scheme": rng.choice(["auto", "horner", "clenshaw", "estrin"]),
+        "fma": rng.random() < 0.4,
+    }

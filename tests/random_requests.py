@@ -1,0 +1,258 @@
+"""Seeded random requests to `cfgen build`. Between them they use each of its flags."""
+
+import random
+from collections.abc import Callable
+from typing import Any
+
+import mpmath as mp
+
+from cfgen.program.formats import FORMATS
+from tests import oracle
+from tests.random_problems import random_kernel, random_problem
+
+Request = dict[str, Any]
+"""The function, and a value for each flag. A tuple is one flag's values; a list repeats it."""
+
+_DOMAINS = {
+    **dict.fromkeys("exp exp2 expm1 sin cos atan tanh erf sinh cosh asinh".split(), (-2, 2)),
+    **dict.fromkeys("sinc sigmoid softplus normcdf gelu erfc besselj(0,x)".split(), (-2, 2)),
+    **dict.fromkeys("log log2 log10 sqrt rsqrt cbrt gamma lambertw".split(), (0.5, 4)),
+    **dict.fromkeys("tan asin acos atanh log1p ellipk".split(), (-0.75, 0.75)),
+}
+_ODD = "sin tan atan tanh erf sinh asinh asin".split()
+_EVEN = "cos cosh sinc exp(-x^2) 1/(1+x^2)".split()
+_WEIGHTS = "1 3 1+x^2 exp(x) 1/(2+x^2) 2+sin(3*x) 1e-3*cosh(x)".split()
+_WITH_A_LIMIT = "exp(-x) atan(x) tanh(x) 1/(1+x) x/(1+x)+exp(-x) 1/(1+x^2) x*log1p(1/x)".split()
+_ROUGH = [
+    ("sqrt", (0, 1)),
+    ("asin", (-1, 1)),
+    ("acos", (0, 1)),
+    ("cbrt", (-1, 2)),
+    ("abs(x-0.3)+exp(x)", (0, 1)),
+    ("max(x,0)", (-1, 1)),
+    ("x*log(x)", (0, 1)),
+    ("rsqrt", ("1e-3", "1e3")),
+    ("log(-x)", (-1000, -2)),
+    ("sin(x)+x/8", (-20, 30)),
+    ("(exp(x)-1)/x", (-1, 1)),
+    ("erf", (-6, 6)),
+]
+_WHOLE = "exp exp2 exp10 log log2 log10 sin cos tanh erf sigmoid".split()
+
+
+def _dtype(rng: random.Random, float64_share: float = 0.35) -> str:
+    return "float64" if rng.random() < float64_share else "float32"
+
+
+def _named_function(rng: random.Random) -> Request:
+    function = rng.choice(list(_DOMAINS))
+    low, high = _DOMAINS[function]
+    width = (high - low) * rng.choice([1 / 16, 1 / 8, 1 / 4])
+    start = rng.choice([rng.uniform(low, high - width), max(low, 0), max(low, -width / 2)])
+    interval = f"{start:.4g}", f"{start + width:.4g}"
+    return {"function": function, "interval": interval, "dtype": _dtype(rng)}
+
+
+def _values(request: Request) -> list[Any]:
+    """The function at some points of a finite interval."""
+    text = request["function"]
+    f = oracle.function(f"{text}(x)" if text.isidentifier() and text != "x" else text)
+    return [mp.re(f(x)) for x in mp.linspace(*map(oracle.constant, request["interval"]), 24)]
+
+
+def _budget(rng: random.Random, request: Request, ulps: float) -> Request:
+    """One that is worth about so many ulps, in any measure that the function's zeros allow."""
+    values, dtype = _values(request), request["dtype"]
+    tol = f"{float(ulps * oracle.ulp(max(map(abs, values)), dtype)):.3g}"
+    relative = 2 * ulps * FORMATS[dtype].roundoff
+    budgets = [{"tol": tol}, {"tol": tol}, {"tol": tol, "weight": rng.choice(_WEIGHTS)}]
+    if min(values) * max(values) >= 0 or request["function"] in _ODD:
+        budgets += [{"ulp": f"{ulps:.3g}"}] * 4
+        budgets += [
+            {"bits": f"{float(-mp.log(relative, 2)):.2f}"},
+            {"tol": f"{relative:.3g}", "error": "relative"},
+            {"tol": tol, "error": "absolute", "ulp": f"{2 * ulps:.3g}"},
+        ]
+    return rng.choice(budgets)
+
+
+def _search_options(rng: random.Random) -> Request:
+    return {
+        "fma": rng.random() < 0.6,
+        "optimize": rng.choice([None, None, "throughput", "latency"]),
+        "max_pieces": rng.choice([None, 1, 1, 4, 32]),
+        "scheme": rng.choice([*[None] * 8, "auto", "horner", "estrin", "clenshaw"]),
+    }
+
+
+def _tight_ulps(rng: random.Random) -> float:
+    return rng.choice([1, rng.uniform(0.5, 1), rng.uniform(0.7, 1)])
+
+
+def plain(rng: random.Random) -> Request:
+    request = random_kernel(rng.getrandbits(32))
+    request["m"] = min(request["m"], 14)
+    if rng.random() < 0.25:
+        request |= {"error": None, "weight": rng.choice(_WEIGHTS)}
+    return request
+
+
+def other_method(rng: random.Random) -> Request:
+    method = rng.choice(
+        [
+            {"method": "best"},
+            {"method": "cf", "terms": rng.choice([None, 40])},
+            {"method": "franke", "step": rng.choice([None, 0.25]), "system": rng.choice([1, 2])},
+        ]
+    )
+    return _named_function(rng) | {"m": rng.randint(1, 5), "n": rng.randint(0, 2)} | method
+
+
+def tight(rng: random.Random) -> Request:
+    request = _named_function(rng)
+    return request | _budget(rng, request, _tight_ulps(rng)) | _search_options(rng)
+
+
+def algebraic(rng: random.Random) -> Request:
+    """A polynomial or a rational function, which some candidate matches exactly."""
+    degree = rng.randint(1, 5)
+    powers = rng.choice(
+        [range(degree + 1), range(1, degree + 1, 2), range(0, degree + 2, 2), [degree]]
+    )
+    terms = [f"{rng.choice(['1', '1', '2', '3', '0.1', '1/3', '1/6'])}*x^{k}" for k in powers]
+    function = "+".join(terms).replace("*x^0", "")
+    if rng.random() < 0.4:
+        function = f"({function})/({rng.choice(['1+x^2', '3+x', '2+x+x^2'])})"
+    interval = rng.choice([(-1, 1), (0, 1), (1, 2), (-0.5, 0.5), (0.25, 0.75)])
+    request = {"function": function, "interval": interval, "dtype": _dtype(rng, 0.5)}
+    if rng.random() < 0.25:
+        return request | {"m": degree + rng.randint(0, 2), "n": rng.randint(0, 2)}
+    ulps = rng.choice([_tight_ulps(rng), _tight_ulps(rng), 4])
+    return request | _budget(rng, request, ulps) | _search_options(rng)
+
+
+def loose(rng: random.Random) -> Request:
+    problem = random_problem(rng.getrandbits(32))
+    request = {key: problem[key] for key in ("function", "interval")} | {"dtype": "float32"}
+    request |= _budget(rng, request, 2 ** rng.uniform(2, 13)) | _search_options(rng)
+    if "ulp" not in request:
+        request["dtype"] = _dtype(rng)
+    return request
+
+
+def pieces(rng: random.Random) -> Request:
+    function, interval = rng.choice(_ROUGH)
+    return {
+        "function": function,
+        "interval": interval,
+        "dtype": _dtype(rng),
+        "tol": f"{10 ** -rng.uniform(2, 4.5):.2g}",
+        "m": rng.randint(2, 4),
+        "n": 0,
+        "fma": rng.random() < 0.5,
+    }
+
+
+def shaped(rng: random.Random) -> Request:
+    is_odd = rng.random() < 0.5
+    half = rng.choice([0.25, 0.5, 0.75])
+    m = 2 * rng.randint(2, 4) + is_odd
+    powers = ",".join(map(str, range(is_odd, m + 1, 2)))
+    lead = f"{int(is_odd)}=1"
+    shape = rng.choice(
+        [
+            {"parity": "odd" if is_odd else "even", "m": m},
+            {"powers": powers},
+            {"powers": powers, "den_powers": "0,2"},
+            {"powers": powers, "fix": [lead]},
+            {"m": m, "n": 2, "den_fix": ["2=0.25"]},
+            {"m": m, "exact_at": rng.sample([0, half / 2, half], rng.randint(1, 3))},
+        ]
+    )
+    request = {
+        "function": rng.choice(_ODD if is_odd else _EVEN),
+        "interval": (rng.choice([-half, 0]), half),
+        "dtype": _dtype(rng),
+    }
+    if "powers" in shape or rng.random() < 0.5:
+        return request | shape | {"error": rng.choice(["absolute", "relative"])}
+    ulps = rng.choice([_tight_ulps(rng), 4, 100])
+    return request | shape | {"m": None} | _budget(rng, request, ulps) | {"fma": True}
+
+
+def half_line(rng: random.Random) -> Request:
+    function, interval = rng.choice(_WITH_A_LIMIT), (rng.choice([0, 0.5, 1, 4]), "inf")
+    if rng.random() < 0.25:
+        function, interval = rng.choice(["exp", "atan", "sigmoid"]), ("-inf", rng.choice([0, -1]))
+    degree = rng.randint(1, 5)
+    size = rng.choice([{"m": degree, "n": degree}, {"tol": f"1e-{degree + 1}"}])
+    return {"function": function, "interval": interval, "dtype": _dtype(rng)} | size
+
+
+def whole(rng: random.Random) -> Request:
+    function, dtype = rng.choice(_WHOLE), _dtype(rng, 0.15)
+    if function in ("sin", "cos"):
+        reach = rng.choice([20, 1000, 60_000])
+        intervals = [(-reach, reach), (0, reach)]
+    elif function.startswith("log"):
+        intervals = [(0, "inf"), (0, "inf"), ("1e-20", "1e20")]
+    else:
+        intervals = [("-inf", "inf"), ("-inf", "inf"), ("-inf", 0), (-30, 30)]
+    budget = rng.choice([{"ulp": 1}, {"ulp": 2}, {"ulp": 4}, {"bits": rng.randint(8, 20)}])
+    if dtype == "float32" and rng.random() < 0.25:
+        budget = {"ulp": f"{rng.uniform(0.5, 1):.3g}"}
+    request = {"function": function, "interval": rng.choice(intervals), "dtype": dtype}
+    return request | budget | {"fma": rng.random() < 0.7, "optimize": rng.choice([None, "latency"])}
+
+
+def on_a_disk(rng: random.Random) -> Request:
+    return {
+        "function": rng.choice(["exp", "sin", "log(2+x)", "1/(3-x)+x"]),
+        "disk": (rng.choice([0, 0.25]), rng.choice([0.5, 1])),
+        "m": rng.randint(1, 6),
+        "n": rng.randint(0, 2),
+        "dtype": _dtype(rng),
+    }
+
+
+_SHARES: dict[Callable[[random.Random], Request], int] = {
+    plain: 22,
+    other_method: 5,
+    tight: 22,
+    algebraic: 14,
+    loose: 7,
+    pieces: 5,
+    shaped: 11,
+    half_line: 5,
+    whole: 8,
+    on_a_disk: 1,
+}
+
+
+def random_request(seed: int) -> tuple[str, Request]:
+    """The name of its family, and the request. Some are invalid, and some cannot be met."""
+    rng = random.Random(seed)
+    (family,) = rng.choices(list(_SHARES), list(_SHARES.values()))
+    with mp.workprec(100):
+        request = family(rng)
+    if family is not on_a_disk:
+        request["outside"] = rng.choice([None, None, None, "unchecked", "clamp", "nan"])
+    return family.__name__.replace("_", " "), request
+
+
+def command_words(request: Request) -> list[str]:
+    """What follows `cfgen` on the command line."""
+    words = ["build", request["function"]]
+    for key, value in request.items():
+        if key == "function" or value is None or value is False:
+            continue
+        flag = f"-{key}" if len(key) == 1 else f"--{key.replace('_', '-')}"
+        if value is True:
+            words.append(flag)
+        elif isinstance(value, list):
+            words += [word for each in value for word in (flag, str(each))]
+        elif isinstance(value, tuple):
+            words += [flag, *map(str, value)]
+        else:
+            words += [flag, str(value)]
+    return words
