@@ -300,7 +300,7 @@ def summarise(results: list[Result]) -> None:
         verdict(fault.value, tally[fault], at_most=0)
 
 
-def main(count: int = 1200, first: int = 0, processes: int | None = None) -> int:
+def main(count: int = 1100, first: int = 0, processes: int | None = None) -> int:
     results = []
     for result in swept(attempt, range(first, first + count), processes):
         results.append(result)

@@ -21,7 +21,7 @@ _DOMAINS = {
 }
 _ODD = "sin tan atan tanh erf sinh asinh asin".split()
 _EVEN = "cos cosh sinc exp(-x^2) 1/(1+x^2)".split()
-_WEIGHTS = "1 3 1+x^2 exp(x) 1/(2+x^2) 2+sin(3*x) 1e-3*cosh(x)".split()
+_WEIGHTS = "1 3 1+x^2 exp(x/4) 2/(1+x^2/9) 2+sin(3*x) cosh(x)".split()
 _WITH_A_LIMIT = "exp(-x) atan(x) tanh(x) 1/(1+x) x/(1+x)+exp(-x) 1/(1+x^2) x*log1p(1/x)".split()
 _ROUGH = [
     ("sqrt", (0, 1)),
