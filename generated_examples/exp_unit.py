@@ -16,10 +16,10 @@
 # cfgen-claim
 # {"format":1,"name":"exp_unit","function":"exp(x)","interval":["0","1"],
 # "error":"absolute","weight":null,"dtype":"float64","valid":["0.0","1.0"],
-# "total_error":{"value":2.67427e-09,"proved":true},
-# "ulp_error":{"value":12043700.0,"proved":true}}
-# cfgen-end ba5618aa
-# cfgen-seal 6572b746bc96fa41 229d6ff87b96e557
+# "total_error":{"value":2.67432e-09,"proved":true},
+# "ulp_error":{"value":12043500.0,"proved":true}}
+# cfgen-end a12d9b40
+# cfgen-seal 57adafc69bc41275 477ba367766ff303
 
 import numpy as np
 

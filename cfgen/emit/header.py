@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from decimal import ROUND_CEILING, Context, Decimal
 
 from cfgen.design.kernel import Design
-from cfgen.emit.claim import claim_lines
+from cfgen.emit.claim import OVERFLOW_RULE, claim_lines
 from cfgen.emit.listing import shortest_decimal
 from cfgen.emit.seal import PLACEHOLDER
 from cfgen.problem.problem import Problem
@@ -45,7 +45,7 @@ def header_lines(design: Design, name: str, command: Sequence[str] | None) -> li
         "",
         *_wrap(f"Largest {measure}:"),
         f"- of this code as it runs: {spell_figure(figures.total_error)}",
-        f"- of its coefficients in exact arithmetic: {spell_figure(figures.coefficient_error)}",
+        *_coefficient_lines(design),
         *_wrap(f"Largest error in ulps: {spell_figure(figures.ulp_error)}"),
         "",
         *_wrap(_scope(design)),
@@ -59,6 +59,16 @@ def header_lines(design: Design, name: str, command: Sequence[str] | None) -> li
             f"  {shlex.join(command)}",
         ]
     return [*lines, "", *claim_lines(_record(design, name)), PLACEHOLDER]
+
+
+def _coefficient_lines(design: Design) -> list[str]:
+    figure = spell_figure(design.figures.coefficient_error)
+    if not design.specials:
+        return [f"- of its coefficients in exact arithmetic: {figure}"]
+    return [
+        f"- of its core's coefficients in exact arithmetic: {figure};",
+        "  this covers only the core's own interval, not the reduction or saturation",
+    ]
 
 
 def _scope(design: Design) -> str:
@@ -77,7 +87,7 @@ def _scope(design: Design) -> str:
         "They assume IEEE 754 arithmetic with subnormals, rounding to nearest, and no fast-math.",
         *["A divisor below the least normal number counts as that number."]
         * (design.problem.measure != "absolute"),
-        *[f"Infinity, and any true value that overflows, count as 2^{dtype.max_exponent + 1}."]
+        *[f"{OVERFLOW_RULE} 2^{dtype.max_exponent + 1}."]
         * any(y == math.inf for _, y in design.specials),
         *([f"Special values: {', '.join(f'{x}->{y}' for x, y in specials)}."] if specials else []),
         *_beyond(design),

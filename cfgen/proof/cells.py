@@ -12,7 +12,7 @@ from cfgen.program.ops import Program
 from cfgen.proof import intervals
 from cfgen.proof.branch import Branch
 from cfgen.proof.claim import Claim
-from cfgen.proof.intervals import Intervals, Sizes
+from cfgen.proof.intervals import TINY, UP, Intervals, Sizes
 from cfgen.proof.linear import copies_of_argument, lines
 from cfgen.proof.patches import Modeller, Patch, Patches
 from cfgen.proof.patterns import Array
@@ -50,13 +50,14 @@ class Bounder:
         linear = lines(branch, branch.counter)
         copies = copies_of_argument(branch, linear)
         self.analysis = Analysis(branch, branch.result, branch.counter, copies)
-        self.folding = None
+        self.folding, moving = None, {}
         if branch.counter is not None:
-            self.folding = folding(
-                branch, {k: linear[k] for k in self.analysis.needed if k in linear}
-            )
+            moving = {k: linear[k] for k in self.analysis.needed if k in linear}
+            self.folding = folding(branch, moving)
+        self.drifting = [k for k in moving if branch.nodes[k].code != "const"]
+        """With a counter, the nodes that are linear in it and in x."""
         self.grid = FLOAT64 if self.folding else program.format
-        self.modeller = Modeller(branch, claim.problem, enclosures, self.folding)
+        self.modeller = Modeller(branch, claim, enclosures, self.folding)
         self.patches: Patches | None = None
 
     @property
@@ -125,7 +126,7 @@ class Bounder:
             f_least if weight is f else weight.value.least,
             places.quotient(error, f),
             places.quotient(error, weight),
-            Sizes.of(patches.excess[rows]),
+            self._excess(rows, f.value),
         )
         ideal = {k: each.value for k, each in zip(self.modeller.watched, nodes, strict=True)}
         rounding = self.analysis.bound(self._given(patches.run[rows], t, ideal))
@@ -138,19 +139,31 @@ class Bounder:
             total = np.where(is_empty, 0.0, total)
         return Bounds(total, self._slack(truth, error, f, weight))
 
+    def _excess(self, rows: Array, f: Intervals) -> Sizes:
+        """How far f may lie outside the caps: by its range on the patch, or by its model."""
+        assert self.patches is not None
+        caps, runs = self.branch.caps, self.patches.run[rows]
+        excess = self.patches.excess[rows]
+        if caps is not None and excess.any():
+            low, high = f.in_units(0)
+            beyond = np.maximum(high - caps.ceiling[runs], caps.floor[runs] - low)
+            excess = np.fmin(excess, np.maximum(beyond, 0.0) * UP + TINY)
+        return Sizes.of(excess)
+
     def _given(self, runs: Array, t: Intervals, ideal: dict[int, Intervals]) -> Given:
         folding, counter = self.folding, self.branch.counter
         if folding is None or counter is None:
             return Given(runs, {0: t}, ideal)
         leaves = {0: folding.argument.take(runs), counter: folding.counter.take(runs)}
-        drift = {k: folding.drift[k].take(runs) for k in folding.drift if k in ideal}
+        drift = {k: folding.drift[k].take(runs) for k in self.drifting}
         return Given(runs, leaves, ideal, drift, folding.periods.take(runs))
 
     def _slack(self, truth: Truth, error: Enclosure, f: Enclosure, weight: Enclosure) -> Floats:
         """Against the largest divisors on the cell: one that merely holds a zero needs cutting."""
         largest = truth._replace(f_least=f.value.magnitude, weight_least=weight.value.magnitude)
         measure, dtype = self.claim.problem.measure, self.program.format
-        slack = in_units(error.slack.plus(truth.excess), largest, measure, dtype)
+        coarse_excess = f.slack.where(truth.excess.fraction > 0, truth.excess)
+        slack = in_units(error.slack.plus(coarse_excess), largest, measure, dtype)
         for row, divisor in enumerate((weight, f)):
             is_blurred = divisor.slack.over(divisor.value.magnitude).in_units(0) > _BLURRED
             matters = divisor.value.magnitude.is_at_least(dtype.min_exponent)
