@@ -3,20 +3,25 @@
 python -m benchmarks.prove
 """
 
+import math
 import shutil
 import subprocess
 import sys
 import tempfile
 from pathlib import Path
 
+import numpy as np
+
 import cfgen
 from benchmarks.common import CFGEN, MAIN_JOB, print_table, time_processes, verdict
-from tests.specimens import HAND_WRITTEN, hand_written
+from tests.observing import results
+from tests.specimens import HAND_WRITTEN, hand_written, specimen
+from tests.true_errors import spread
 
 _EXAMPLES = Path(__file__).parents[1] / "generated_examples"
 _FORMATTER = Path(sys.executable).with_name("clang-format")
 _REPEATS = 3
-_ANY_ULPS = 1000  # a claim that the kernels keep, so that `verify` only measures
+_BATCHES, _BATCH, _PICKED = 60, 50_000, 8
 _MAX_SLACK = 1.25
 
 
@@ -47,19 +52,33 @@ def examples() -> None:
     verdict("prove / main job", max(row[-1] for row in rows), at_most=20)
 
 
-def measured_ulps(symbol: str) -> float:
-    """The most that `verify` finds, fused or not."""
+def sampled_ulps(symbol: str) -> float:
+    """The worst of millions of inputs. Long doubles pick a few, and mpmath judges those."""
+    program, claim, reference = specimen(symbol)
+    function, dtype = getattr(np, HAND_WRITTEN[symbol].function), program.format
+    worst = 0.0
+    for seed in range(_BATCHES):
+        x = spread(claim.valid, dtype, _BATCH, seed)
+        y, _ = results(program, x)
+        with np.errstate(all="ignore"):
+            exact = function(x.astype(np.longdouble))
+            ulps = np.abs((y - exact) / np.spacing(exact.astype(dtype.name)))
+        picked = np.argsort(np.where(np.isfinite(ulps), ulps, 0))[-_PICKED:]
+        worst = max(worst, reference.worst(x[picked], y[picked], (math.inf, math.inf)).ulp.error)
+    return worst
+
+
+def verified_ulps(symbol: str) -> float:
+    """The worst that `verify` finds in the compiled code, which may be fused."""
     path, problem = hand_written(symbol)
-    flags = [f"-O2 -march=native -ffp-contract={mode}" for mode in ("off", "fast")]
-    reports = [cfgen.verify(path, ulp=_ANY_ULPS, cflags=each, **problem).report for each in flags]
-    return max(report["measured"]["ulp"] for report in reports)
+    return cfgen.verify(path, ulp=1, **problem).report["measured"]["ulp"]
 
 
 def kernels_by_hand() -> None:
     rows = []
     for symbol in HAND_WRITTEN:
         path, problem = hand_written(symbol)
-        measured = measured_ulps(symbol)
+        measured = max(sampled_ulps(symbol), verified_ulps(symbol))
         proved = cfgen.prove(path, ulp=_MAX_SLACK * measured, **problem).report["bound"]["ulp"]
         rows.append([path.name, proved, measured, proved / measured])
     print_table(["kernel", "proved ulp", "measured", "ratio"], rows)

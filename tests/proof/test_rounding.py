@@ -4,7 +4,6 @@ import numpy as np
 import pytest
 
 import cfgen
-from benchmarks.soundness_sweep import random_kernel
 from cfgen.program.builder import Builder
 from cfgen.program.formats import FORMATS
 from cfgen.proof.branch import Branch, Node
@@ -12,6 +11,7 @@ from cfgen.proof.intervals import Intervals
 from cfgen.proof.rounding import Analysis, Given
 from cfgen.proof.runs import Runs
 from tests import compilers, oracle
+from tests.random_problems import random_kernel
 
 EXACT = {
     "add": lambda a, b: a + b,
