@@ -38,7 +38,6 @@ from tests.true_errors import Reference, neighbours, spread, within
 _LIMIT = 40  # seconds for a build, and again for its checks
 _SLOW = 30
 _SAMPLES = 160
-_OFFERS_TRIED = 0.5  # the share of them, since each costs a search
 _OFFER = re.compile(r"the closest reaches (.+?);|A budget of (.+?) is reachable")
 _LANGUAGES = {".c": "c", ".h": "c", ".f90": "fortran", ".py": "python"}
 _SUFFIX_SHARES = {".c": 6, ".h": 2, ".f90": 1.5, ".py": 2}
@@ -213,21 +212,21 @@ def check_file(result: Result, request: Request, setting: Setting) -> None:
                 result.faults.append((Fault.PROVE, str(proof)))
 
 
-def check_refusal(result: Result, request: Request, status: int, rng: random.Random) -> None:
+def check_refusal(result: Result, request: Request, status: int) -> None:
     result.outcome = "invalid" if status == 2 else "not met"
     if "internal error" in result.message:
         result.faults.append((Fault.INTERNAL, result.message))
     if "failed its check" in result.message:
         result.faults.append((Fault.VERIFY, result.message))
     looser = offered(request, result.message)
-    if looser is not None and rng.random() < _OFFERS_TRIED:
+    if looser is not None:
         result.tried_offer = True
         status, said = build(looser)
         if status:
             result.faults.append((Fault.OFFER, f"{result.message}\nthen: {said}"))
 
 
-def examine(result: Result, request: Request, setting: Setting, rng: random.Random) -> None:
+def examine(result: Result, request: Request, setting: Setting) -> None:
     """In an empty folder."""
     Path("templates").mkdir()
     Path("templates", "kernel.c.j2").write_text(_TEMPLATE)
@@ -238,7 +237,7 @@ def examine(result: Result, request: Request, setting: Setting, rng: random.Rand
         result.build_seconds = time.process_time() - start
     try:
         if status:
-            check_refusal(result, request, status, rng)
+            check_refusal(result, request, status)
         else:
             with time_limit(_LIMIT):
                 check_file(result, request, setting)
@@ -256,7 +255,7 @@ def attempt(seed: int) -> Result:
     result = Result(seed, family, f"{command}  # {setting.compiler} {' '.join(setting.flags)}")
     with tempfile.TemporaryDirectory() as folder, contextlib.chdir(folder):
         try:
-            examine(result, request, setting, rng)
+            examine(result, request, setting)
         except OutOfTime:
             result.outcome = "unfinished"
         except Exception:

@@ -87,7 +87,11 @@ class Reference:
             return Errors(Worst(float(miss / divisor), x), Worst(float(miss / ulp), x))
 
     def _truth(self, x: float) -> _Truth:
-        value = max(-self._ceiling, min(mp.re(self._f(x)), self._ceiling))
+        value = mp.re(self._f(x))
+        if mp.isnan(value) and x == 0:  # the limit, as for x*log(x)
+            value = mp.re(self._f(mp.ldexp(1, -_SURE_BITS)))
+        assert not mp.isnan(value), f"mpmath has no value at {x!r}"
+        value = max(-self._ceiling, min(value, self._ceiling))
         divisor = mp.mpf(1)
         if self._measure != "absolute":
             weight = self._weight(x) if self._weight else value
