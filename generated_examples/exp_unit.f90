@@ -16,10 +16,10 @@
 ! cfgen-claim
 ! {"format":1,"name":"exp_unit","function":"exp(x)","interval":["0","1"],
 ! "error":"absolute","weight":null,"dtype":"float64","valid":["0.0","1.0"],
-! "total_error":{"value":2.67432e-09,"proved":true},
-! "ulp_error":{"value":12043500.0,"proved":true}}
-! cfgen-end a12d9b40
-! cfgen-seal f4db3e1c1845b25e 3cfa733dad90773d
+! "total_error":{"value":2.67427e-09,"proved":true},
+! "ulp_error":{"value":12043400.0,"proved":true}}
+! cfgen-end c1489a49
+! cfgen-seal f4db3e1c1845b25e 4fd37d23b9e49340
 
 ! The figures need a compiler that honours parentheses and IEEE 754. Safe flags:
 ! - gfortran: -O0 to -O3 and any -march, with -fprotect-parens, which is the default.

@@ -16,10 +16,10 @@
 # cfgen-claim
 # {"format":1,"name":"exp_unit","function":"exp(x)","interval":["0","1"],
 # "error":"absolute","weight":null,"dtype":"float64","valid":["0.0","1.0"],
-# "total_error":{"value":2.67432e-09,"proved":true},
-# "ulp_error":{"value":12043500.0,"proved":true}}
-# cfgen-end a12d9b40
-# cfgen-seal 57adafc69bc41275 477ba367766ff303
+# "total_error":{"value":2.67427e-09,"proved":true},
+# "ulp_error":{"value":12043400.0,"proved":true}}
+# cfgen-end c1489a49
+# cfgen-seal 57adafc69bc41275 cc9401226a8d3065
 
 import numpy as np
 

@@ -18,10 +18,10 @@
 ! cfgen-claim
 ! {"format":1,"name":"gamma_core","function":"gamma(x)","interval":["1","2"],
 ! "error":"relative","weight":null,"dtype":"float64","valid":["1.0","2.0"],
-! "total_error":{"value":1.48055e-16,"proved":true},
+! "total_error":{"value":1.48054e-16,"proved":true},
 ! "ulp_error":{"value":1.31157,"proved":true}}
-! cfgen-end e58712b3
-! cfgen-seal 5ca2a7e3ac4f4420 15e74c9a306f54f5
+! cfgen-end 656d4055
+! cfgen-seal 5ca2a7e3ac4f4420 e5dee7ff35470c19
 
 ! The figures need a compiler that honours parentheses and IEEE 754. Safe flags:
 ! - gfortran: -O0 to -O3 and any -march, with -fprotect-parens, which is the default.

@@ -18,10 +18,10 @@
 # cfgen-claim
 # {"format":1,"name":"gamma_core","function":"gamma(x)","interval":["1","2"],
 # "error":"relative","weight":null,"dtype":"float64","valid":["1.0","2.0"],
-# "total_error":{"value":1.48055e-16,"proved":true},
+# "total_error":{"value":1.48054e-16,"proved":true},
 # "ulp_error":{"value":1.31157,"proved":true}}
-# cfgen-end e58712b3
-# cfgen-seal 6010141971b38a3a c2e73a1538b42720
+# cfgen-end 656d4055
+# cfgen-seal 6010141971b38a3a 33f0472ad3833b9b
 
 import numpy as np
 

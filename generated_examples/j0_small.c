@@ -17,10 +17,10 @@
 // cfgen-claim
 // {"format":1,"name":"j0_small","function":"besselj(0,x)","interval":["-8",
 // "8"],"error":"absolute","weight":null,"dtype":"float64","valid":["-8.0",
-// "8.0"],"total_error":{"value":3.21354e-11,"proved":true},
+// "8.0"],"total_error":{"value":3.21353e-11,"proved":true},
 // "ulp_error":{"value":null,"proved":false}}
-// cfgen-end 788be93c
-// cfgen-seal 7e48549fc72ef454 84a2e1d6ea3c62ae
+// cfgen-end 10e2fb69
+// cfgen-seal 7e48549fc72ef454 85bfea098545c21e
 
 #include <float.h>
 #include <stddef.h>

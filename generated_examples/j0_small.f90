@@ -17,10 +17,10 @@
 ! cfgen-claim
 ! {"format":1,"name":"j0_small","function":"besselj(0,x)","interval":["-8",
 ! "8"],"error":"absolute","weight":null,"dtype":"float64","valid":["-8.0",
-! "8.0"],"total_error":{"value":3.21354e-11,"proved":true},
+! "8.0"],"total_error":{"value":3.21353e-11,"proved":true},
 ! "ulp_error":{"value":null,"proved":false}}
-! cfgen-end 788be93c
-! cfgen-seal 3208a908958362fd 5d72fc6c2657a056
+! cfgen-end 10e2fb69
+! cfgen-seal 3208a908958362fd 1c66dc1e5b0dd06f
 
 ! The figures need a compiler that honours parentheses and IEEE 754. Safe flags:
 ! - gfortran: -O0 to -O3 and any -march, with -fprotect-parens, which is the default.

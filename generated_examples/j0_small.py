@@ -17,10 +17,10 @@
 # cfgen-claim
 # {"format":1,"name":"j0_small","function":"besselj(0,x)","interval":["-8",
 # "8"],"error":"absolute","weight":null,"dtype":"float64","valid":["-8.0",
-# "8.0"],"total_error":{"value":3.21354e-11,"proved":true},
+# "8.0"],"total_error":{"value":3.21353e-11,"proved":true},
 # "ulp_error":{"value":null,"proved":false}}
-# cfgen-end 788be93c
-# cfgen-seal 877fa211b50f1ecc 2b15e4e42fc06a91
+# cfgen-end 10e2fb69
+# cfgen-seal 877fa211b50f1ecc ec72278652aa7ffa
 
 import numpy as np
 

@@ -51,11 +51,24 @@ class _Writer:
             return self._barrier(op)
         if op.code == "cast":
             return self._cast(op)
-        if op.code == "convert" and self.ops[op.args[0]].type == op.type:
-            return op.args[0]
+        if op.code == "convert":
+            return self._conversion(op)
         if op.code in ("mul", "div", "fma") and op.type in FORMATS:
             return self._without_unit(op)
         return None
+
+    def _conversion(self, op: Op) -> int | None:
+        """In C, a choice between two small integers is an int before it is widened."""
+        source = self.ops[op.args[0]]
+        if source.type == op.type:
+            return op.args[0]
+        if (source.code, source.type, op.type) != ("select", "int32", "int64"):
+            return None
+        arms = [self.ops[k] for k in source.args[1:]]
+        if any(arm.code != "const" for arm in arms):
+            return None
+        widened = [self.add(arm._replace(type=op.type)) for arm in arms]
+        return self._new(op, "select", op.type, source.args[0], *widened)
 
     def _extremum(self, op: Op) -> int:
         a, b = op.args

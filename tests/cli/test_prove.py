@@ -46,7 +46,8 @@ def test_an_emitted_file_passes_without_a_compiler(cli, source, monkeypatch):
     [
         ("exp", (0, 1), {"m": 3, "n": 2}),
         ("sin", (-1000, 1000), {"ulp": 4, "dtype": "float32"}),
-        ("abs(x-0.3)*exp(x)", (-1, 1), {"tol": 1e-4, "dtype": "float32", "outside": "clamp"}),
+        ("sqrt", (1e-3, 1e3), {"bits": 8, "m": 2, "n": 0, "outside": "clamp"}),
+        ("erf", "-inf inf", {"bits": 8, "outside": "nan"}),
     ],
 )
 def test_a_header_passes(tmp_path, function, interval, options):
