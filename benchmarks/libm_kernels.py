@@ -3,27 +3,10 @@
 from functools import partial
 from typing import Any
 
-import cfgen
 from benchmarks import sollya
 from benchmarks.common import best_time, geometric_mean, print_table, verdict
 from tests import oracle
-
-
-def build(case: dict[str, Any]) -> cfgen.Kernel:
-    return cfgen.build(
-        case["function"],
-        case["interval"],
-        powers=case["num_powers"],
-        den_powers=case["den_powers"],
-        fix=case["fixed_num"],
-        den_fix=case["fixed_den"],
-        error=case["error"],
-        dtype=case["dtype"],
-    )
-
-
-def to_beat(case: dict[str, Any]) -> float:
-    return float(min(case["shipped_error"], case["sollya_error"] or 1))
+from tests.kernels import build_like, to_beat
 
 
 def fpminimax_seconds(case: dict[str, Any]) -> float | None:
@@ -46,8 +29,8 @@ def fpminimax_seconds(case: dict[str, Any]) -> float | None:
 def main() -> None:
     rows, ratios = [], []
     for case in oracle.cases("libm_kernels")["kernels"]:
-        error = build(case).report["coefficient_error"]["value"]
-        ours = best_time(partial(build, case), 3)
+        error = build_like(case).report["coefficient_error"]["value"]
+        ours = best_time(partial(build_like, case), 3)
         theirs = fpminimax_seconds(case) if case["sollya_error"] else None
         ratios += [ours / theirs] if theirs else []
         errors = [

@@ -12,7 +12,8 @@ from typing import Any
 import cfgen
 from benchmarks.common import geometric_mean, print_table, verdict
 from benchmarks.native import Native
-from benchmarks.throughput import BUDGETS, DTYPES, gains, race, show
+from benchmarks.throughput import gains, race, show
+from tests.kernels import BUDGETS, DTYPES, KERNELS, options
 
 TYPICAL = {
     **dict.fromkeys(["exp", "exp2", "exp10"], (-30, 30)),
@@ -21,29 +22,6 @@ TYPICAL = {
     **dict.fromkeys(["tanh", "erf", "sigmoid"], (-5, 5)),
 }
 """The arguments on which each is timed."""
-
-KERNELS = [
-    (function, dtype, name)
-    for function in TYPICAL
-    for dtype in DTYPES
-    for name in (*BUDGETS, *["12 bits"] * (dtype == "float32"))
-]
-
-
-def options(function: str, dtype: str, budget: str) -> dict[str, Any]:
-    """Keyword arguments for `cfgen.build`."""
-    limit = "1e4" if dtype == "float32" else "1e6"
-    interval = (
-        (f"-{limit}", limit)
-        if function in ("sin", "cos")
-        else (0 if "log" in function else "-inf", "inf")
-    )
-    return {
-        "function": function,
-        "interval": interval,
-        "dtype": dtype,
-        **BUDGETS.get(budget, {"bits": 12}),
-    }
 
 
 def source(key: tuple[str, str, str]) -> str:

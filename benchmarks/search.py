@@ -6,28 +6,7 @@ from pathlib import Path
 
 import cfgen
 from benchmarks.common import CFGEN, MAIN_JOB, print_table, run_process, time_processes, verdict
-
-SMOOTH = [
-    "exp --interval 0 1",
-    "log --interval 2 3",
-    "erf --interval 0.5 2",
-    "gamma --interval 1 2",
-    "atan --interval -1 1",
-    "sin --interval -pi/4 pi/4",
-]
-REQUESTS = [
-    *(
-        f"{problem} {budget} --dtype {dtype}"
-        for problem in SMOOTH
-        for budget in ("--ulp 1 --fma", "--ulp 4")
-        for dtype in ("float64", "float32")
-    ),
-    "besselj(0,x) --interval 0 25 --tol 1e-14",
-    "sqrt --interval 0 1 --tol 1e-10",
-    "1/sqrt(x) --interval 1e-6 1e6 --bits 40",
-    "gelu --interval -8 8 --dtype float32 --tol 2e-6",
-    "1/(1+exp(1000*x)) --interval -10 10 --tol 1e-10",
-]
+from tests.kernels import REQUESTS
 
 
 def main() -> None:

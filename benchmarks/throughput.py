@@ -1,13 +1,14 @@
 """Kernels for a budget beside glibc, libmvec and SLEEF, in one run on random arguments."""
 
 from collections.abc import Sequence
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import cfgen
 from benchmarks.common import geometric_mean, print_table, verdict
 from benchmarks.native import Native, nanoseconds, random_arguments
 from benchmarks.peers import measured_ulps, peer_loops
 from tests import oracle
+from tests.kernels import BUDGETS, DTYPES
 
 INTERVALS = {
     "exp": (0, 1),
@@ -17,8 +18,6 @@ INTERVALS = {
     "atan": (-1, 1),
     "sin": ("-pi/4", "pi/4"),
 }
-BUDGETS: dict[str, dict[str, Any]] = {"1 ulp": {"ulp": 1, "fma": True}, "4 ulp": {"ulp": 4}}
-DTYPES = ("float64", "float32")
 PEERS = ("glibc", "libmvec", "sleef")
 _ROUNDS = 300  # a second or so, to outlast a neighbour on a shared core
 

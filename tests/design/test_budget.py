@@ -7,12 +7,12 @@ import numpy as np
 import pytest
 
 import cfgen
-from benchmarks.search import REQUESTS
 from cfgen.design.candidates import Task
 from cfgen.program.evaluation import Style, program_of
 from cfgen.program.form import Form, Variable
 from cfgen.program.formats import FLOAT32
 from tests import compilers, oracle
+from tests.kernels import REQUESTS
 
 WILD = [math.nan, -math.nan, math.inf, -math.inf, 3e38, -3e38, 0.0, -0.0, 1e-45, -1e-45]
 CUT = {

@@ -5,9 +5,9 @@ import pytest
 from scipy.optimize import linprog
 
 import cfgen
-from benchmarks.libm_kernels import build, to_beat
 from cfgen.design.closest import closest, minimax
 from tests import oracle
+from tests.kernels import build_like, to_beat
 from tests.proof.test_supnorm import true_coefficient_error
 
 
@@ -15,7 +15,7 @@ from tests.proof.test_supnorm import true_coefficient_error
     "case", oracle.cases("libm_kernels")["kernels"], ids=lambda case: case["id"]
 )
 def test_as_good_as_shipped_libraries_and_sollya(case):
-    report = build(case).report
+    report = build_like(case).report
     piece, number = report["pieces"][0], np.dtype(case["dtype"]).type
     assert piece["center"] == 0
     for key, powers, fixed in (

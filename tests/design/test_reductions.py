@@ -9,8 +9,8 @@ import numpy as np
 import pytest
 
 import cfgen
-from benchmarks.math_library import KERNELS, options
 from tests import compilers, oracle
+from tests.kernels import KERNELS, options
 
 SLOW = {("tanh", "float64", "1 ulp"), ("erf", "float64", "1 ulp"), ("erf", "float64", "4 ulp")}
 SANITISED = [

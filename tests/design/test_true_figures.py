@@ -115,7 +115,7 @@ def test_a_slip_in_a_reduction_is_never_proved(monkeypatch):
     monkeypatch.setattr(Split, "parts", property(lambda self: (parts(self)[0], -parts(self)[1])))
     kernel = cfgen.build("exp", ("-inf", "inf"), dtype="float32", ulp=1, fma=True)
     x = np.linspace(-87, 88, 200).astype("float32")
-    assert "float64" in kernel.report["method"]  # the one way that needs no low part
+    assert "step_lo" not in kernel.source()  # only a way without it can be proved
     assert oracle.worst_errors("exp(x)", x, kernel(x), "float32")[1] <= 1
 
 
