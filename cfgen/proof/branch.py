@@ -90,8 +90,8 @@ class Branch:
 
     def _is_product(self, node: Node) -> bool:
         """Compilers make one of a division by a power of two, and of fma(a, b, -0)."""
-        if node.code == "div":
-            return self.nodes[node.args[1]].code == "const"
+        if node.code in ("div", "convert"):  # a constant may be an exact product in a wider type
+            return self.nodes[node.args[-1]].code == "const"
         return node.code == "mul" or (node.code == "fma" and self._may_be(node.args[2], -0.0))
 
     def _passed_on(self, node: Node) -> tuple[int, ...]:

@@ -35,7 +35,9 @@ def branches_of(program: Program, runs: Runs, period: float | None = None) -> li
     for _ in range(_MAX_STEPS):
         if not pending:
             return found
-        runs = pending.pop()
+        runs = _possible(program, pending.pop())
+        if not len(runs):
+            continue
         computed = Computed(program, runs)
         try:
             branch = specialised(computed, Decider(strategy, computed).decisions())
@@ -51,6 +53,16 @@ def branches_of(program: Program, runs: Runs, period: float | None = None) -> li
             require_defined(computed)
             found.append(branch)
     raise UnprovedError("the program has too many branches")
+
+
+def _possible(program: Program, runs: Runs) -> Runs:
+    """Without the runs on which the counter takes no value with the assumed remainder."""
+    if runs.counter is None:
+        return runs
+    index, modulus = runs.counter
+    values = Computed(program, runs)[index]
+    steps_up = (runs.assumed[index].ones - values.low) % modulus  # to the first such value
+    return runs.take((values.low < 0) | (steps_up <= values.high - values.low))
 
 
 def require_defined(computed: Computed) -> None:
@@ -113,8 +125,5 @@ def _by_remainder(program: Program, runs: Runs, index: int, period: float) -> Ru
     modulus = min(2 ** round(math.log2(max(per_period, 1))), _MAX_MODULUS)
     remainders = np.tile(np.arange(modulus), len(runs)).astype(values.low.dtype)
     rows = np.repeat(np.arange(len(runs)), modulus)
-    steps_up = (remainders - values.low[rows]) % modulus  # to the first value with the remainder
-    occurs = (values.low[rows] < 0) | (steps_up <= values.high[rows] - values.low[rows])
-    rows, remainders = rows[occurs], remainders[occurs]
     assumed = Patterns(values.low[rows], values.high[rows], remainders, remainders ^ (modulus - 1))
     return replace(runs.take(rows).assuming(index, assumed), counter=Counter(index, modulus))

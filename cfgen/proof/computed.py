@@ -105,7 +105,13 @@ class Computed:
         source = np.where(holds, self.copied[op.args[1]], self.copied[op.args[2]])
         self.copied[index] = np.where(condition.is_single, source, index)
         chosen = patterns.choose(holds, first, second)
-        return patterns.choose(condition.is_single, chosen, patterns.hull(first, second))
+        either, test = patterns.hull(first, second), self.program.ops[op.args[0]]
+        if test.code == "less" and op.type not in FORMATS:  # the smaller or the larger of two
+            if test.args == op.args[1:]:
+                either = either._replace(high=np.minimum(first.high, second.high))
+            if test.args == op.args[:0:-1]:
+                either = either._replace(low=np.maximum(first.low, second.low))
+        return patterns.choose(condition.is_single, chosen, either)
 
     def _lookup(self, index: int, op: Op, place: Patterns) -> Patterns:
         entries = _entries(op)
@@ -146,6 +152,8 @@ class Computed:
             return floats.negated(args[0])
         if op.code == "abs":
             return floats.absolute(args[0])
+        if op.code == "fma":
+            return floats.arithmetic("fma", self.fusing.fma_operands(op))
         if op.code not in ("add", "sub"):
             return floats.arithmetic(op.code, args)
         # Either operand may be a product that is fused into the sum.

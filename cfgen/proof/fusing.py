@@ -10,13 +10,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cfgen.program.formats import FORMATS
+from cfgen.program.formats import FLOAT64, FORMATS
 from cfgen.program.ops import Op, Program
 from cfgen.proof import floats, patterns
 from cfgen.proof.patterns import Array, Mask, Patterns
 
-SETTLED = 100
-"""In place of a number of digits: the value is no rounded product."""
+# In place of the number of digits to which a product was rounded:
+EXACT = 99  # the value may be a product, but nothing was lost
+_NO_PRODUCT = 100
 
 _OPAQUE = ("input", "const", "lookup", "less", "equal", "sqrt")
 
@@ -35,7 +36,7 @@ class Fusing:
     def __init__(self, program: Program, values: Mapping[int, Patterns], count: int) -> None:
         self.ops, self.values = program.ops, values
         self.nowhere = np.zeros(count, dtype=bool)
-        self.settled = np.full(count, SETTLED)
+        self.no_product = np.full(count, _NO_PRODUCT)
         self.hidden: dict[int, Array] = {}
         """For each operation: to how few digits a product was rounded that it may pass on."""
         self.carried: dict[int, Array] = {}
@@ -47,8 +48,12 @@ class Fusing:
         hidden = self._passed_on(op)
         if op.type in FORMATS:
             digits = FORMATS[op.type].digits
-            hidden = np.where(hidden < SETTLED, np.minimum(hidden, digits), SETTLED)
-            own = np.where(self._is_rounded_product(index, op), digits, SETTLED)
+            # Compilers compute a product in the type that it is narrowed to, which may round it.
+            narrows = op.code == "convert" and self.ops[op.args[0]].type == FLOAT64.name
+            is_rounded = hidden < (_NO_PRODUCT if narrows else EXACT)
+            hidden = np.where(is_rounded, np.minimum(hidden, digits), hidden)
+            own = np.where(self._is_product(op), EXACT, _NO_PRODUCT)
+            own = np.where((own == EXACT) & ~self._is_exact(index, op), digits, own)
             self.carried[index] = np.minimum(hidden, own)
             self.hidden[index] = hidden if op.code == "mul" else self.carried[index]
         else:
@@ -60,16 +65,16 @@ class Fusing:
 
     def _passed_on(self, op: Op) -> Array:
         is_float = op.type in FORMATS
-        if op.code in _OPAQUE or all((self.carried[k] == SETTLED).all() for k in op.args):
-            return self.settled
+        if op.code in _OPAQUE or all((self.carried[k] == _NO_PRODUCT).all() for k in op.args):
+            return self.no_product
         if op.code == "convert" and is_float != (self.ops[op.args[0]].type in FORMATS):
-            return self.settled
+            return self.no_product
         passed = [self.carried[k] for k in op.args]
         if op.code == "select":
             condition = self.values[op.args[0]]
             passed = [
-                np.where(condition.high == 1, passed[1], SETTLED),
-                np.where(condition.low == 0, passed[2], SETTLED),
+                np.where(condition.high == 1, passed[1], _NO_PRODUCT),
+                np.where(condition.low == 0, passed[2], _NO_PRODUCT),
             ]
         elif op.code in (
             "and",
@@ -77,40 +82,40 @@ class Fusing:
         ):  # with the last bit gone, only a sign or an exponent is left
             other = self.values[op.args[1]]
             drops = other.low & 1 == 0 if op.code == "and" else other.low > 1
-            passed[0] = np.where(other.is_single & drops, SETTLED, passed[0])
+            passed[0] = np.where(other.is_single & drops, _NO_PRODUCT, passed[0])
         elif is_float and op.code in ("add", "sub", "mul", "div", "fma"):
             unit = 0.0 if op.code in ("add", "sub") else 1.0
             passed = [
-                np.where(self._is(op.args[1], unit), passed[0], SETTLED),
-                np.where(self._is(op.args[0], unit), passed[1], SETTLED),
+                np.where(self._is(op.args[1], unit), passed[0], _NO_PRODUCT),
+                np.where(self._is(op.args[0], unit), passed[1], _NO_PRODUCT),
             ]
             if op.code == "fma":
-                passed = [np.where(self._is(op.args[2], 0.0), each, SETTLED) for each in passed]
+                passed = [np.where(self._is(op.args[2], 0.0), each, _NO_PRODUCT) for each in passed]
         return np.asarray(np.min(passed, axis=0))
 
-    def _is_rounded_product(self, index: int, op: Op) -> Mask:
+    def _is_product(self, op: Op) -> Mask:
         """Compilers make a product of a division by a power of two, and of fma(a, b, -0)."""
-        if op.code == "convert":  # a wider product may be computed in this type instead
-            source = self.ops[op.args[0]]
-            narrows = source.type in FORMATS and FORMATS[source.type].width > FORMATS[op.type].width
-            return self.nowhere | (narrows and source.code in ("mul", "div"))
-        if op.code not in ("mul", "div", "fma"):
-            return self.nowhere
-        if op.code == "fma" and not self._is(op.args[2], 0.0).any():
+        if op.code == "div":
+            return self._is_power_of_two(op.args[1])
+        if op.code == "fma":
+            return self._is(op.args[2], 0.0)
+        return self.nowhere | (op.code == "mul")
+
+    def _is_exact(self, index: int, op: Op) -> Mask:
+        """Where a product is certainly not rounded."""
+        if not self._is_product(op).any():
             return self.nowhere
         low, high = floats.ends(self.values[index])
         is_finite = np.isfinite(low) & np.isfinite(high)
         is_normal = np.maximum(low, -high) > 2.0 ** FORMATS[op.type].min_exponent
         a, b = op.args[:2]
         if op.code == "div":
-            return self._is_power_of_two(b) & ~(self._is(a, 0.0) | (is_finite & is_normal))
+            return np.asarray(self._is(a, 0.0) | (is_finite & is_normal))
         is_exact = self._is(a, 0.0) | self._is(b, 0.0)
         for factor in (a, b):
             grows = np.abs(floats.ends(self.values[factor])[0]) >= 1
             is_exact |= self._is_power_of_two(factor) & is_finite & (is_normal | grows)
-        if op.code == "fma":
-            return ~is_exact & self._is(op.args[2], 0.0)
-        return ~(is_exact | self._is_exact_constant(index, op))
+        return is_exact | self._is_exact_constant(index, op)
 
     def _is_exact_constant(self, index: int, op: Op) -> Mask:
         """Of a product of two known numbers. Unless it is tiny, an fma gives what rounding lost."""
@@ -142,9 +147,20 @@ class Fusing:
         """The values of a sum's operand; with their neighbours, where it passes on a product in any
         other way. The unrounded product lies between those.
         """
-        value, digits = self.values[index], self.settled
+        digits = self.no_product
         for k, (plus, minus) in self._behind(index).items():
             digits = np.where(plus | minus, np.minimum(digits, self.hidden[k]), digits)
+        return self._widened(index, digits)
+
+    def fma_operands(self, op: Op) -> list[Patterns]:
+        """With a factor of 1 or -1 an fma is a sum, into which a product may be fused in turn."""
+        is_sum = self._is(op.args[0], 1.0) | self._is(op.args[1], 1.0)
+        if not is_sum.any():
+            return [self.values[k] for k in op.args]
+        return [self._widened(k, np.where(is_sum, self.carried[k], EXACT)) for k in op.args]
+
+    def _widened(self, index: int, digits: Array) -> Patterns:
+        value = self.values[index]
         for dtype in FORMATS.values():
             if (digits == dtype.digits).any():
                 wide = floats.with_neighbours(self.values[index], dtype)

@@ -14,7 +14,7 @@ from cfgen.proof.claim import Claim
 from cfgen.proof.computed import Computed, ancestors
 from cfgen.proof.cutting import first_failure
 from cfgen.proof.errors import UnprovedError
-from cfgen.proof.fusing import SETTLED
+from cfgen.proof.fusing import EXACT
 from cfgen.proof.patterns import Array, Mask
 from cfgen.proof.runs import Runs
 
@@ -92,7 +92,7 @@ def _unless_it_clamps(program: Program, runs: Runs, end: Runs) -> Iterator[str]:
             is_same[k] = here.is_single & there.is_single & (here.low == there.low)
             if k != last:
                 is_same[k] &= (
-                    np.minimum(computed.fusing.carried[k], at_end.fusing.carried[k]) == SETTLED
+                    np.minimum(computed.fusing.carried[k], at_end.fusing.carried[k]) >= EXACT
                 )
             if args:
                 is_same[k] |= np.all([is_same[argument] for argument in args], axis=0)

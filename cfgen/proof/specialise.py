@@ -21,7 +21,7 @@ from cfgen.proof.decisions import (
     Signed,
     Undecided,
 )
-from cfgen.proof.fusing import SETTLED
+from cfgen.proof.fusing import EXACT
 from cfgen.proof.patterns import Array
 
 
@@ -122,7 +122,7 @@ class _Writer:
         """Whether an operation on constants is one. It is not, if a sum may read it unrounded."""
         if not self.computed[index].is_single.all():
             return False
-        is_settled = (self.computed.fusing.carried[index] == SETTLED).all()
+        is_settled = (self.computed.fusing.carried[index] >= EXACT).all()
         return bool(is_settled) or not self._meets_a_sum(index)
 
     def _meets_a_sum(self, index: int) -> bool:

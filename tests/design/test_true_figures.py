@@ -84,7 +84,7 @@ def test_a_measured_error_above_the_bound_stops_the_build(cli, monkeypatch):
 @pytest.mark.parametrize(
     "request_",
     [
-        "log2 --interval 0 inf --max-pieces 1 --scheme horner --ulp 0.56",
+        "log2 --interval 0.5 3 -n 0 --max-pieces 1 --scheme horner --ulp 0.56",
         "exp --interval 0 1 -m 3 -n 0 --max-pieces 1 --tol 1e-8",
         "exp --interval 0 1 --dtype float32 --ulp 0.4",
     ],
@@ -123,3 +123,18 @@ def test_a_header_says_what_its_coefficient_figure_covers():
     whole = cfgen.build("exp", ("-inf", "inf"), dtype="float32", bits=12).source()
     assert "covers only the core's own interval" in whole
     assert "core's" not in cfgen.build("exp", (0, 1), m=3).source()
+
+
+@pytest.mark.parametrize("outside", ["nan", "clamp"])
+@pytest.mark.parametrize(
+    ("function", "interval", "options"),
+    [
+        ("exp", (0, 2), {"tol": 1e-4, "m": 2, "n": 0}),
+        ("cos", (0, 60000), {"ulp": 1, "fma": True, "dtype": "float32"}),
+    ],
+)
+def test_guards_around_an_index_or_a_reduction_are_proved(function, interval, options, outside):
+    kernel = cfgen.build(function, interval, outside=outside, **options)
+    beyond = np.nan if outside == "nan" else kernel(interval[1])
+    assert kernel.report["total_error"]["proved"]
+    assert np.array_equal(kernel([1e9, np.nan]), [beyond, np.nan], equal_nan=True)

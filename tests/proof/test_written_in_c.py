@@ -42,6 +42,8 @@ def verdict_on(text, function, low, high, **promises):
             2.75,
             2.76,
         ),
+        ("float p = (double)x * x - 0.0; return p - 1.0f;", "2*(x-1)", 1.0, 1 + 2.0**-12),
+        ("return fmaf(0.5f + 0.5f, x * x, -1.0f);", "2*(x-1)", 1.0, 1 + 2.0**-12),
         ("return x / 4.0f + 0x1p-149f;", "2^-149", 2.0**-149, 2.0**-148),
     ],
 )
