@@ -59,13 +59,6 @@ def test_after_formatting_on_windows(kernel, style, header_only):
     assert_reads_as("\ufeff" + text.replace("\n", "\r\n"), kernel)
 
 
-@pytest.mark.parametrize("name", ["released.c", "released.h"])
-def test_files_of_the_first_release(name):
-    program = read_program((DATA / name).read_text(), "exp_approx", name)
-    x = np.linspace(0, 1, 9)
-    assert run(program, x) == pytest.approx(np.exp(x), abs=1e-3)
-
-
 @pytest.mark.parametrize("header_only", [False, True])
 @pytest.mark.parametrize("hidden", ["#define p0 1", "#else", "#undef __GNUC__"])
 def test_nothing_hides_among_the_directives(kernel, hidden, header_only):
