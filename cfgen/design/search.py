@@ -20,7 +20,7 @@ from cfgen.errors import NotMetError
 
 _MAX_CANDIDATES = 3_000
 _MAX_PROOFS = 1_500  # in pieces, of which a whole approximant counts as ten
-_OFFER_PROOFS = 400  # in all the searches for a budget to offer
+_OFFER_PIECES = 300  # to be proved in all the searches for a budget to offer
 _EASY = 2.0  # times the error of correct rounding: a budget that most functions can meet
 _DOUBT = 1.02  # by which the estimate of a failed candidate is usually too low
 _OFFER_MARGINS = (1.0, 1.05, 1.25, 2.0)  # above the last estimate, for each try at an offer
@@ -64,13 +64,14 @@ class _Search(NamedTuple):
     considered: list[Considered]
     closest: Outcome | None
     """Of the candidates that failed."""
-    proofs: int
+    pieces: int
+    """How many were proved, in all candidates together."""
 
 
-def _search(task: Task, max_proofs: int = _MAX_PROOFS) -> _Search:
+def _search(task: Task, max_pieces: int = _MAX_PROOFS) -> _Search:
     considered: list[Considered] = []
     closest: Outcome | None = None
-    proofs = 0
+    proofs = pieces = 0
     for candidate, outcome in outcomes(task):
         progress.report(f"candidates tried; now {candidate.description}", len(considered))
         considered.append(
@@ -84,17 +85,19 @@ def _search(task: Task, max_proofs: int = _MAX_PROOFS) -> _Search:
             )
         )
         if not outcome.verdict:
-            return _Search(outcome.trial, considered, closest, proofs)
+            return _Search(outcome.trial, considered, closest, pieces)
         if not outcome.is_final or outcome.error is not None:
             closest = min(
                 closest or outcome,
                 outcome,
                 key=lambda each: task.budget.share(each.error, each.ulp),
             )
-        proofs += max(len(outcome.trial.pieces), 10) if outcome.trial else 0
-        if len(considered) >= _MAX_CANDIDATES or proofs >= max_proofs:
+        if outcome.trial is not None:
+            proofs += max(len(outcome.trial.pieces), 10)
+            pieces += len(outcome.trial.pieces)
+        if len(considered) >= _MAX_CANDIDATES or proofs >= _MAX_PROOFS or pieces >= max_pieces:
             break
-    return _Search(None, considered, closest, proofs)
+    return _Search(None, considered, closest, pieces)
 
 
 def design_for_budget(task: Task, outside: str) -> Design:
@@ -121,14 +124,14 @@ def design_for_budget(task: Task, outside: str) -> Design:
 
 def _offer(task: Task, outside: str, error: float | None, ulp: float | None) -> Budget | None:
     """A looser budget near these estimates, with which the same request was seen to build."""
-    proofs_left = _OFFER_PROOFS
+    pieces_left = _OFFER_PIECES
     for margin in _OFFER_MARGINS:
         budget = task.budget.raised_to(error and error * margin, ulp and ulp * margin)
-        if budget is None or proofs_left <= 0:
+        if budget is None or pieces_left <= 0:
             return None
         looser = replace(task, budget=budget)
-        winner, _, closest, proofs = _search(looser, proofs_left)
-        proofs_left -= proofs
+        winner, _, closest, pieces = _search(looser, pieces_left)
+        pieces_left -= pieces
         if winner is not None:
             with suppress(NotMetError):
                 finished(winner, looser.claim, outside)

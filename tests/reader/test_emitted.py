@@ -12,7 +12,6 @@ from cfgen.program.interpreter import run
 from cfgen.reader.read import read_program
 from cfgen.reader.tokens import tokenize
 
-DATA = Path(__file__).parents[1] / "data"
 REQUESTS = {
     "rational": ("exp", (0, 1), {"m": 3, "n": 2, "outside": "clamp"}),
     "constant": ("exp", (0, 1), {"m": 0, "dtype": "float32", "outside": "nan"}),
