@@ -94,12 +94,18 @@ class Fusing:
         return np.asarray(np.min(passed, axis=0))
 
     def _is_product(self, op: Op) -> Mask:
-        """Compilers make a product of a division by a power of two, and of fma(a, b, -0)."""
-        if op.code == "div":
-            return self._is_power_of_two(op.args[1])
-        if op.code == "fma":
-            return self._is(op.args[2], 0.0)
-        return self.nowhere | (op.code == "mul")
+        """Compilers make a product of a division by a power of two, and of fma(a, b, -0). One with
+        a factor of 0 does not count, since it is 0 in every type.
+        """
+        if op.code == "mul":
+            is_product = ~self.nowhere
+        elif op.code == "div":
+            is_product = self._is_power_of_two(op.args[1])
+        elif op.code == "fma":
+            is_product = self._is(op.args[2], 0.0)
+        else:
+            return self.nowhere
+        return is_product & ~(self._is(op.args[0], 0.0) | self._is(op.args[1], 0.0))
 
     def _is_exact(self, index: int, op: Op) -> Mask:
         """Where a product is certainly not rounded."""
@@ -108,11 +114,10 @@ class Fusing:
         low, high = floats.ends(self.values[index])
         is_finite = np.isfinite(low) & np.isfinite(high)
         is_normal = np.maximum(low, -high) > 2.0 ** FORMATS[op.type].min_exponent
-        a, b = op.args[:2]
         if op.code == "div":
-            return np.asarray(self._is(a, 0.0) | (is_finite & is_normal))
-        is_exact = self._is(a, 0.0) | self._is(b, 0.0)
-        for factor in (a, b):
+            return np.asarray(is_finite & is_normal)
+        is_exact = self.nowhere.copy()
+        for factor in op.args[:2]:
             grows = np.abs(floats.ends(self.values[factor])[0]) >= 1
             is_exact |= self._is_power_of_two(factor) & is_finite & (is_normal | grows)
         return is_exact | self._is_exact_constant(index, op)

@@ -160,14 +160,11 @@ class Refinement:
         return True
 
     def _refined(self, bounder: Bounder, cells: _Cells, thresholds: Floats) -> list[_Cells]:
-        """A single argument is run, a cell with a coarse model gets its own, and others are cut."""
-        is_single = cells.parts.first == cells.parts.last
-        singles, cells = self._at_points(bounder, cells.take(is_single)), cells.take(~is_single)
-        excess = cells.total - thresholds[:, None]
-        negligible = np.minimum(_COARSE * self.reached, (thresholds - self.reached) / 2)
-        tolerable = np.maximum(negligible[:, None], _COARSE_SHARE * excess)
-        is_coarse = np.asarray(((excess > 0) & (cells.slack >= tolerable)).any(axis=0))
-        is_coarse &= is_coarse.sum() <= self.planner.patches_left
+        """A cell with a coarse model gets its own, a single argument is run, and others are cut."""
+        is_coarse = self._is_coarse(bounder, cells, thresholds)
+        is_run = (cells.parts.first == cells.parts.last) & ~is_coarse
+        singles = self._at_points(bounder, cells.take(is_run))
+        cells, is_coarse = cells.take(~is_run), is_coarse[~is_run]
         parts = cells.parts.take(~is_coarse)
         if is_coarse.any():
             patches = self.planner.sharper(bounder, cells.parts.take(is_coarse))
@@ -176,6 +173,18 @@ class Refinement:
         order = np.argsort(-cells.total, axis=1, kind="stable")
         probed = np.union1d(order[:, :_PROBES], order[:, :: order.shape[1] // _PROBES + 1])
         return [singles, self._evaluated(bounder, parts, coverage.probes(cells.parts.take(probed)))]
+
+    def _is_coarse(self, bounder: Bounder, cells: _Cells, thresholds: Floats) -> Mask:
+        """Where a patch of its own would help a cell, and can be afforded."""
+        assert bounder.patches is not None
+        excess = cells.total - thresholds[:, None]
+        negligible = np.minimum(_COARSE * self.reached, (thresholds - self.reached) / 2)
+        tolerable = np.maximum(negligible[:, None], _COARSE_SHARE * excess)
+        is_coarse = np.asarray(((excess > 0) & (cells.slack >= tolerable)).any(axis=0))
+        low, high = bounder.ends(cells.parts.first, cells.parts.last)
+        rows = cells.parts.row
+        is_coarse &= (low > bounder.patches.low[rows]) | (high < bounder.patches.high[rows])
+        return np.asarray(is_coarse & (is_coarse.sum() <= self.planner.patches_left))
 
     def _at_points(self, bounder: Bounder, cells: _Cells) -> _Cells:
         total = cells.total

@@ -139,3 +139,10 @@ def test_a_reduction_is_taken_only_when_it_wins():
         cfgen.build("exp", interval, bits=20).report["method"] for interval in ((0, 1), (-40, 40))
     ]
     assert ["reduction" in method for method in methods] == [False, True]
+
+
+def test_a_logarithm_without_fma_is_exact_at_one():
+    kernel = cfgen.build("log", (0, "inf"), dtype="float32", ulp=0.7)
+    x = hard_arguments("log", "float32")
+    assert kernel(1.0) == 0
+    assert oracle.worst_errors("log(x)", x, kernel(x), "float32")[1] <= 0.7
