@@ -1,5 +1,6 @@
 """The `cfgen` command: dispatch, and the exit status."""
 
+import gc
 import io
 import os
 import sys
@@ -15,6 +16,8 @@ from cfgen.errors import CfgenError
 
 COMMANDS = ("fit", "build", "verify", "prove", "make", "table", "bench", "functions")
 """Each is the function `command` of the module of that name."""
+
+_OBJECTS_PER_COLLECTION = 50_000  # at the default of 700, collecting slows the imports
 
 
 def _print_version(wanted: bool) -> None:
@@ -73,7 +76,10 @@ def main() -> None:
         os.environ[variable] = "1"
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(encoding="utf-8", errors="backslashreplace", newline="\n")
+    gc.set_threshold(_OBJECTS_PER_COLLECTION)
     try:
-        sys.exit(run(sys.argv[1:]))
+        status = run(sys.argv[1:])
     except KeyboardInterrupt:
-        sys.exit(130)
+        status = 130
+    gc.freeze()  # or Python looks through every module for garbage on its way out
+    sys.exit(status)

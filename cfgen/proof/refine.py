@@ -171,7 +171,8 @@ class Refinement:
             parts = _joined([parts, bounder.add(patches)])
         parts = coverage.cut_further(bounder, parts, _part_count(len(parts.row)))
         order = np.argsort(-cells.total, axis=1, kind="stable")
-        probed = np.union1d(order[:, :_PROBES], order[:, :: order.shape[1] // _PROBES + 1])
+        probed = np.zeros(order.shape[1], dtype=bool)
+        probed[order[:, :_PROBES]] = probed[order[:, :: order.shape[1] // _PROBES + 1]] = True
         return [singles, self._evaluated(bounder, parts, coverage.probes(cells.parts.take(probed)))]
 
     def _is_coarse(self, bounder: Bounder, cells: _Cells, thresholds: Floats) -> Mask:
