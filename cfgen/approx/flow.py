@@ -67,7 +67,7 @@ def newton_steps(current: Candidate, tops: Sequence[Extremum]) -> Iterator[list[
     except np.linalg.LinAlgError:
         return
     moves = moves.round(6)  # the last bits differ between machines
-    longest = float(np.abs(moves).max())
+    longest = float(np.abs(moves).max(initial=0.0))
     if not 0 < longest < math.inf:
         return
     for halvings in range(5):

@@ -8,7 +8,7 @@ from cfgen.program.formats import FORMATS, Format
 from cfgen.program.ops import Op
 from cfgen.proof import floats
 from cfgen.proof.branch import Branch, Caps, Node
-from cfgen.proof.computed import Computed
+from cfgen.proof.computed import Computed, ancestors
 from cfgen.proof.cutting import Choice, at_line
 from cfgen.proof.decisions import (
     Capped,
@@ -126,9 +126,9 @@ class _Writer:
         return bool(is_settled) or not self._meets_a_sum(index)
 
     def _meets_a_sum(self, index: int) -> bool:
-        """Whether any sum of floats depends on an operation."""
+        """Whether any sum of floats that the result needs depends on an operation."""
         reached = {index}
-        for k in range(index + 1, len(self.ops)):
+        for k in ancestors(self.program, len(self.ops) - 1):
             op = self.ops[k]
             if reached.intersection(op.args):
                 if op.code in ("add", "sub", "fma") and op.type in FORMATS:

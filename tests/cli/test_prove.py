@@ -47,6 +47,7 @@ def test_an_emitted_file_passes_without_a_compiler(cli, source, monkeypatch):
         ("exp", (0, 1), {"m": 3, "n": 2}),
         ("sin", (-1000, 1000), {"ulp": 4, "dtype": "float32"}),
         ("sqrt", (1e-3, 1e3), {"bits": 8, "m": 2, "n": 0, "outside": "clamp"}),
+        ("exp", "-inf inf", {"ulp": 2, "fma": True, "dtype": "float32", "outside": "clamp"}),
         ("erf", "-inf inf", {"bits": 8, "outside": "nan"}),
     ],
 )

@@ -258,3 +258,9 @@ def test_contradictions_are_refused(cli, flags, cause):
     status, _, err = cli(f"build {flags}")
     assert status == 2
     assert cause in err
+
+
+def test_exact_values_that_leave_no_node_free():
+    points = [0.375, 0.75]
+    kernel = cfgen.build("1/(1+x^2)", (0, 0.75), dtype="float32", exact_at=points, ulp=4, fma=True)
+    assert kernel(points).tolist() == [float(np.float32(1 / (1 + x * x))) for x in points]
