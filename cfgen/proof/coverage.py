@@ -27,6 +27,7 @@ _WIDE = 4.0  # the ratio of the ends from which a range is cut by exponent and n
 _OFF_CENTRE = 0.381966  # a share of a range at which nothing special happens
 _MAX_EXTRA_BITS = 4000
 _DEEP = 2.0**-16  # of a run's size: a patch this close to 0 is at a singularity
+_VAST = 2.0**128  # beyond this there are too many binades to give each its own patches
 _MAX_GUESSED_HALVINGS = 2
 _RETRY_RUNS = 16  # every so many runs start from a single patch again
 
@@ -104,6 +105,8 @@ class Planner:
             patch = bounder.modeller.patch(run, low, high, centre, bits)
             if (patch.is_known and self._is_sharp(bounder, patch)) or _is_tiny(bounder, low, high):
                 found.append(self._counted(patch))
+            elif high > _VAST:  # the near half first: it sets the level that the far one needs
+                pending += reversed(_halves(bounder, low, high))
             else:
                 pending += _halves(bounder, low, high)
         return found

@@ -157,3 +157,10 @@ def test_a_rational_function_on_a_half_line_is_proved():
 def test_constants_that_float32_cannot_hold(function, interval, error):
     with pytest.raises(cfgen.CfgenError, match="float32"):
         cfgen.build(function, interval, m=4, dtype="float32", error=error)
+
+
+def test_a_function_that_is_its_own_approximant_on_a_half_line():
+    kernel = cfgen.build("1/(1+x)", (0, "inf"), m=2, n=2)
+    x, total = np.geomspace(1e-3, 1e300, 100), kernel.report["total_error"]
+    assert total["proved"]
+    assert oracle.worst_errors("1/(1+x)", x, kernel(x), "float64")[0] <= total["value"] < 1e-14
