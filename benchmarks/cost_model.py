@@ -15,9 +15,9 @@ from benchmarks.native import nanoseconds, random_arguments
 from benchmarks.throughput import BUDGETS, DTYPES, INTERVALS, array_form
 from cfgen.design.search import outcomes
 from cfgen.design.single import finished
+from cfgen.formats import FORMATS
 from cfgen.options import BuildOptions, checked
 from cfgen.program.evaluation import Style
-from cfgen.program.formats import FORMATS
 from cfgen.request import Request
 
 _REACH = 1.6  # candidates priced above this multiple of the winner are not built

@@ -12,7 +12,7 @@ import numpy as np
 import cfgen
 from benchmarks import sollya
 from benchmarks.common import CFGEN, best_time, geometric_mean, print_table, run_process, verdict
-from cfgen.program.formats import hex_float
+from cfgen.formats.binary import hex_float
 from cfgen.program.ops import Program
 from cfgen.proof.branches import branches_of
 from cfgen.proof.intervals import Intervals

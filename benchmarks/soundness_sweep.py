@@ -29,8 +29,8 @@ import cfgen
 from benchmarks.common import print_table, verdict
 from benchmarks.sweeping import OutOfTime, swept, time_limit
 from cfgen.cli.main import run
-from cfgen.emit.claim import read_claim
-from cfgen.program.formats import FORMATS
+from cfgen.formats import FORMATS
+from cfgen.languages.claim import read_claim
 from tests import compilers, oracle
 from tests.random_requests import Request, command_words, random_request
 from tests.true_errors import Reference, neighbours, spread, within

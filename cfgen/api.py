@@ -5,7 +5,6 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, Unpack
 
 from cfgen.approx.fit import Fit
-from cfgen.design.guard import solve_guarded
 from cfgen.errors import NotMetError
 from cfgen.options import (
     BuildOptions,
@@ -19,15 +18,16 @@ from cfgen.problem.shape import Shape
 from cfgen.request import Request
 from cfgen.results.approximant import REPORT_FORMAT, Approximant
 from cfgen.results.on_interval import IntervalApproximant
+from cfgen.search.guard import solve_guarded
 
 if TYPE_CHECKING:
     from cfgen.approx.disk import DiskFit
-    from cfgen.design.kernel import Design
     from cfgen.problem.disk import DiskProblem
     from cfgen.results.kernel import Kernel
     from cfgen.results.proof import Proof
     from cfgen.results.table import Table
     from cfgen.results.verification import Verification
+    from cfgen.search.design import Design
 
 
 def fit(function: object, interval: object = None, **options: Unpack[FitOptions]) -> Approximant:
@@ -157,9 +157,9 @@ def _solved_on_disk(request: Request, problem: "DiskProblem") -> "DiskFit":
 
 def _designed(request: Request) -> "Design":
     from cfgen.design.plain import design_plain
-    from cfgen.emit.render import require_emittable
+    from cfgen.formats import FORMATS
+    from cfgen.languages.render import require_emittable
     from cfgen.program.evaluation import Style
-    from cfgen.program.formats import FORMATS
 
     options = request.options
     dtype = FORMATS[options.get("dtype", "float64")]

@@ -7,11 +7,11 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from cfgen import api
-from cfgen.emit import seal
-from cfgen.emit.claim import has_claim
-from cfgen.emit.render import HEADER_SUFFIXES, LANGUAGES, language_of, require_emittable
 from cfgen.errors import InputError, NotMetError
 from cfgen.files import as_json, write_file
+from cfgen.languages import seal
+from cfgen.languages.claim import has_claim
+from cfgen.languages.render import HEADER_SUFFIXES, LANGUAGES, language_of, require_emittable
 from cfgen.manifest import Entry
 from cfgen.options import BuildOptions, checked
 from cfgen.request import Request

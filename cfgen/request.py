@@ -6,13 +6,14 @@ from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 from cfgen.approx.solve import Method
+from cfgen.choices import Parity
 from cfgen.errors import InputError
 from cfgen.options import DEFAULT_PIECES, flag, words
 from cfgen.problem.interval import parse_interval
 from cfgen.problem.parser import bare_name
 from cfgen.problem.problem import Problem, pose
 from cfgen.problem.shape import Shape
-from cfgen.problem.shape_options import Rounding, shape_of
+from cfgen.problem.shape_options import Rounding, ShapeOptions, shape_of
 from cfgen.version import __version__
 
 if TYPE_CHECKING:
@@ -76,7 +77,8 @@ class Request:
 
     @property
     def shape_options(self) -> dict[str, Any]:
-        return {key: value for key, value in self.options.items() if key in _SHAPE}
+        given = {key: value for key, value in self.options.items() if key in _SHAPE}
+        return given | ({"parity": Parity(given["parity"])} if "parity" in given else {})
 
     @property
     def type(self) -> Shape:
@@ -86,7 +88,7 @@ class Request:
 
     def shape(self, rounding: Rounding | None = None) -> Shape:
         self._require_degree()
-        return shape_of(self.problem, self.options, rounding)
+        return shape_of(self.problem, ShapeOptions(**self.shape_options), rounding)
 
     def task(self, style: "Style") -> "Task":
         """What the budget search needs. Raises at once for a request that no search can save."""
@@ -143,8 +145,8 @@ class Request:
 
     def recipe(self, lang: str, header_only: bool) -> str:
         """A digest of all that the file is made from."""
-        from cfgen.emit.render import user_templates
-        from cfgen.emit.seal import digest
+        from cfgen.languages.render import user_templates
+        from cfgen.languages.seal import digest
 
         own = user_templates(self.options["templates"]) if "templates" in self.options else ()
         return digest(

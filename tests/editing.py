@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from cfgen.program.formats import FORMATS
+from cfgen.formats import FORMATS
 from cfgen.program.ops import Op, Program
 
 

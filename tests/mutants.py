@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cfgen.program.formats import FORMATS
+from cfgen.formats import FORMATS
 from cfgen.program.interpreter import trace
 from cfgen.program.ops import Op, Program
 from tests.editing import pruned, spliced

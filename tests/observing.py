@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from cfgen.program.formats import FORMATS, Format
+from cfgen.formats import FORMATS, Format
 from cfgen.program.interpreter import trace
 from cfgen.program.ops import Program
 from cfgen.proof.claim import Claim

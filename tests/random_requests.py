@@ -6,7 +6,7 @@ from typing import Any
 
 import mpmath as mp
 
-from cfgen.program.formats import FORMATS
+from cfgen.formats import FORMATS
 from tests import oracle
 from tests.random_problems import random_kernel, random_problem
 

@@ -8,7 +8,7 @@ import mpmath as mp
 import numpy as np
 from numpy.typing import NDArray
 
-from cfgen.program.formats import Format
+from cfgen.formats import Format
 from tests import oracle
 
 _BITS = 160

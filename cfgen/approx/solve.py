@@ -16,6 +16,7 @@ from cfgen.approx.ratio import Ratio, negligible
 from cfgen.approx.refine import precisely
 from cfgen.approx.setting import Setting, initial_bits, prepare
 from cfgen.balls import ball, float_above, float_below, fraction, largest, precision, rational
+from cfgen.choices import Measure
 from cfgen.errors import InputError, NotMetError
 from cfgen.polynomials import as_balls, exact_poly, fractions, value_at
 from cfgen.problem.half_line import mapped
@@ -86,7 +87,7 @@ def _folded(
         method,
         list(map(abs, hints)),
     )
-    flips = parity and problem.measure != "relative"
+    flips = parity and problem.measure is not Measure.RELATIVE
     mirrored = [(-x, -error if flips else error) for x, error in reversed(half.extrema) if x]
     extrema = tuple(pair for pair in (*mirrored, *half.extrema) if low <= pair[0] <= high)
     return replace(

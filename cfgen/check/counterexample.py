@@ -7,9 +7,9 @@ from contextlib import suppress
 import numpy as np
 
 from cfgen.check.inputs import closer_inputs, first_inputs
+from cfgen.formats import FORMATS, Format
 from cfgen.problem.problem import Problem
 from cfgen.program.accuracy import Measurement, Reference, Sample, sample_inputs, spread_shares
-from cfgen.program.formats import FORMATS, Format
 from cfgen.program.interpreter import Array, run
 from cfgen.program.ops import Program
 

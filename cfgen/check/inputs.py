@@ -7,9 +7,10 @@ import numpy as np
 from flint import arb
 
 from cfgen.balls import precision
+from cfgen.formats import Format
+from cfgen.formats.binary import floor_log2
 from cfgen.problem.problem import Problem
 from cfgen.program.accuracy import REFERENCE_BITS, Sample, sample_inputs, spread_shares
-from cfgen.program.formats import Format, floor_log2
 from cfgen.program.interpreter import Array
 
 _RANDOM = 12_000

@@ -6,8 +6,8 @@ from fractions import Fraction
 
 from cfgen.check.counterexample import worst_found
 from cfgen.check.subject import Subject
-from cfgen.emit.claim import allows_overflow
 from cfgen.errors import InputError
+from cfgen.languages.claim import allows_overflow
 from cfgen.problem.problem import Problem
 from cfgen.problem.singularities import require_real
 from cfgen.program.accuracy import Measurement

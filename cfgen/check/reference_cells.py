@@ -10,13 +10,14 @@ import numpy as np
 from flint import arb, arb_poly
 
 from cfgen.balls import float_below, precision
+from cfgen.choices import Measure
 from cfgen.errors import NotMetError
+from cfgen.formats import FLOAT32
 from cfgen.problem.problem import Problem
 from cfgen.problem.ranges import Range, enclose
 from cfgen.problem.target import Target
 from cfgen.problem.taylor import taylor_near
 from cfgen.program.accuracy import resolved
-from cfgen.program.formats import FLOAT32
 
 TERMS = 10
 INDEX_BITS = 22
@@ -73,7 +74,7 @@ def _row(
     for centre in _centres(problem.f, removable, ends):
         f = _polynomial(problem, problem.f, removable, ends, centre)
         weight = f
-        if f is not None and problem.measure == "weighted" and problem.weight:
+        if f is not None and problem.measure is Measure.WEIGHTED and problem.weight:
             weight = _polynomial(problem, problem.weight, removable, ends, centre)
         if f is not None and weight is not None:
             pattern = low | (1 << 31 if sign < 0 else 0)

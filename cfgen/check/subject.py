@@ -9,14 +9,14 @@ from typing import Any
 
 from flint import arb
 
-from cfgen.emit.claim import has_claim, read_claim, stated_outside
-from cfgen.emit.render import language_of
 from cfgen.errors import InputError
+from cfgen.formats import FORMATS, Format
+from cfgen.languages.claim import has_claim, read_claim, stated_outside
+from cfgen.languages.render import language_of
 from cfgen.problem.disk import DiskProblem, pose_disk
 from cfgen.problem.interval import parse_interval
 from cfgen.problem.problem import Problem, pose
 from cfgen.program.accuracy import float_range, served_range
-from cfgen.program.formats import FORMATS, Format
 
 _EXAMPLE = "--symbol my_exp --function exp --interval 0 1 --dtype float32 --ulp 1"
 

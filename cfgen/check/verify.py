@@ -13,10 +13,10 @@ from cfgen.check.inputs import closer_inputs, first_inputs
 from cfgen.check.promises import broken_promises
 from cfgen.check.subject import Subject
 from cfgen.errors import InputError, ToolError
+from cfgen.formats import FLOAT32
 from cfgen.problem.disk import DiskProblem
 from cfgen.program.accuracy import Reference, Sample
 from cfgen.program.disk_accuracy import DiskReference, disk_inputs
-from cfgen.program.formats import FLOAT32
 from cfgen.program.interpreter import Array
 
 _DISK_SAMPLES = 8_000

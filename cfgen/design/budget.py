@@ -6,9 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from cfgen.balls import precision
+from cfgen.choices import Measure
+from cfgen.formats import Format
 from cfgen.problem.problem import Problem
 from cfgen.program.accuracy import Measurement, Reference, Sample, sample_inputs
-from cfgen.program.formats import Format
 from cfgen.proof.figures import decimal_above
 
 _SAMPLES = 200
@@ -76,6 +77,6 @@ def room_for_approximation(
         room = min(
             room,
             max(budget.ulp - 0.5, budget.ulp / 1000)
-            * max(per_ulp, dtype.roundoff * (problem.measure == "relative")),
+            * max(per_ulp, dtype.roundoff * (problem.measure is Measure.RELATIVE)),
         )
     return room

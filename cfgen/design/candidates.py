@@ -7,15 +7,16 @@ from functools import cached_property
 from typing import Any, NamedTuple
 
 from cfgen.approx.solve import Method
+from cfgen.choices import Measure
 from cfgen.design.budget import Budget, room_for_approximation
 from cfgen.design.cost import cost
-from cfgen.design.kernel import Piece
 from cfgen.design.single import Trial
 from cfgen.problem.problem import Problem
 from cfgen.program.evaluation import Style
 from cfgen.program.form import Form, Variable
 from cfgen.program.ops import Program
 from cfgen.proof.checker import Claim
+from cfgen.search.design import Piece
 
 
 class Outcome(NamedTuple):
@@ -133,7 +134,7 @@ class Task:
         """A higher degree can remove the approximation error, and no more."""
         ideal = max(piece.fit.error for piece in pieces)
         in_ulps = ideal / self.style.dtype.roundoff
-        if self.problem.measure != "relative":
+        if self.problem.measure is not Measure.RELATIVE:
             in_ulps = 2 * (self.budget.ulp or 0) * ideal / self.room
         is_final = self.budget.share(error and error - ideal, ulp and ulp - in_ulps) > 1
         return Outcome(error, ulp, verdict="its bound is over the budget", is_final=is_final)

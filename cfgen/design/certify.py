@@ -5,7 +5,6 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
-from cfgen.design.kernel import Figures, Piece, Specials
 from cfgen.design.sampled import Estimates, measure, sampled_error
 from cfgen.errors import NotMetError
 from cfgen.polynomials import may_vanish
@@ -15,6 +14,7 @@ from cfgen.proof.checker import Claim, Verdict, check
 from cfgen.proof.errors import UnprovedError
 from cfgen.proof.figures import Figure
 from cfgen.proof.supnorm import TOLERANCE, sup_norm
+from cfgen.search.design import Figures, Piece, Specials
 
 _PIECE_TOLERANCE = 5e-4  # of the sup norm, where there are several pieces
 

@@ -16,6 +16,7 @@ from flint import arb, arb_mat, fmpq_poly, fmpz_mat
 from cfgen.approx.fit import Fit
 from cfgen.approx.linear import to_floats
 from cfgen.balls import ONE, ZERO, ball, largest, log2_size, power_of_two, precision
+from cfgen.choices import Measure
 from cfgen.design.closest import closest
 from cfgen.errors import NotMetError
 from cfgen.polynomials import as_balls, may_vanish
@@ -131,7 +132,11 @@ class _Search:
         low, high = self.fit.problem.interval.inner
         marks = sorted({low, high, *(Fraction(x) for x, _ in self.fit.extrema)})
         marks = marks if len(marks) > len(self.free) // 2 + 2 else self.fit.landmarks
-        if low == -high and self.fit.has_parity and self.fit.problem.measure != "weighted":
+        if (
+            low == -high
+            and self.fit.has_parity
+            and self.fit.problem.measure is not Measure.WEIGHTED
+        ):
             marks = [Fraction(0), *(x for x in marks if x > 0)]
         short = [Fraction(float(x)) if low < float(x) < high else x for x in marks]
         inner = (a + (b - a) * Fraction(k, _GRID) for a, b in pairwise(short) for k in range(_GRID))

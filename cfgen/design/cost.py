@@ -4,23 +4,23 @@ Its constants were fitted to an AMD Zen 4 core under gcc -O3 -march=native, and
 benchmarks/cost_model.py checks them.
 """
 
-from cfgen.program.formats import FORMATS
-from cfgen.program.ops import Op, Program
+from cfgen.formats import FORMATS, Type
+from cfgen.program.ops import Code, Op, Program
 
-_FREE = ("input", "const", "cast", "real", "imag", "complex")
+_FREE = (Code.INPUT, Code.CONST, Code.CAST, Code.REAL, Code.IMAG, Code.COMPLEX)
 
 # Cycles until the result is ready.
-_LATENCY = {"add": 3, "sub": 3, "mul": 3, "fma": 4, "convert": 3, "lookup": 7}
-_DIVISION_LATENCY = {"float32": 10, "float64": 13}
+_LATENCY = {Code.ADD: 3, Code.SUB: 3, Code.MUL: 3, Code.FMA: 4, Code.CONVERT: 3, Code.LOOKUP: 7}
+_DIVISION_LATENCY = {Type.FLOAT32: 10, Type.FLOAT64: 13}
 _CAST_LATENCY = 3  # a scalar moves between register files
 _SCALAR_ISSUE = 0.5  # cycles that an operation occupies a unit
 
 # Cycles for one vector, in units of a fused multiply-add.
-_SLOTS = {"mul": 1.0, "fma": 1.0, "convert": 1.3, "div": 1.7}
+_SLOTS = {Code.MUL: 1.0, Code.FMA: 1.0, Code.CONVERT: 1.3, Code.DIV: 1.7}
 _OTHER_SLOTS = 0.6  # sums and integer operations have units of their own
 _LOOP_SLOTS = 1.8
-_DIVISION_SLOTS = {"float32": 6.0, "float64": 9.0}
-_LOOKUP_SLOTS = {"float32": 27.0, "float64": 15.0}
+_DIVISION_SLOTS = {Type.FLOAT32: 6.0, Type.FLOAT64: 9.0}
+_LOOKUP_SLOTS = {Type.FLOAT32: 27.0, Type.FLOAT64: 15.0}
 _OVERLAP = 3.45  # how many iterations' chains the processor runs side by side
 _CACHE_BYTES = 16_384  # tables of this size crowd the user's data out of the first-level cache
 
@@ -39,18 +39,20 @@ def cost(program: Program, objective: str, pieces: int = 1) -> float:
     slots = _LOOP_SLOTS * _width(program.format.name) + sum(
         _slots(op) * _width(op.type) for op in working
     )
-    divider = sum(_DIVISION_SLOTS[op.type] * _width(op.type) for op in working if op.code == "div")
+    divider = sum(
+        _DIVISION_SLOTS[op.type] * _width(op.type) for op in working if op.code == Code.DIV
+    )
     chain = _chain(ops, 0) / _OVERLAP * _width(program.format.name)
     return (max(slots, divider, chain) + 0.1 * (slots + divider + chain)) * crowding
 
 
 def _width(kind: str) -> float:
     """Twice as many 32-bit numbers fit in a vector."""
-    return 0.5 if kind.endswith("32") or kind == "bool" else 1.0
+    return 0.5 if kind.endswith("32") or kind == Type.BOOL else 1.0
 
 
 def _slots(op: Op) -> float:
-    if op.code == "lookup":
+    if op.code == Code.LOOKUP:
         return _LOOKUP_SLOTS[op.type]
     return _SLOTS.get(op.code, _OTHER_SLOTS) if op.type in FORMATS else _OTHER_SLOTS
 
@@ -59,11 +61,11 @@ def _contracted(program: Program) -> list[Op]:
     """As compilers leave it: a product with one reader, a sum, is fused into that."""
     ops = list(program.ops)
     for index, op in enumerate(ops):
-        products = [a for a in op.args if ops[a].code == "mul" and len(program.readers[a]) == 1]
-        if op.code in ("add", "sub") and op.type in FORMATS and products:
+        products = [a for a in op.args if ops[a].code == Code.MUL and len(program.readers[a]) == 1]
+        if op.code in (Code.ADD, Code.SUB) and op.type in FORMATS and products:
             others = [a for a in op.args if a != products[-1]]
-            ops[index] = op._replace(code="fma", args=(*ops[products[-1]].args, *others))
-            ops[products[-1]] = Op("const", op.type)
+            ops[index] = op._replace(code=Code.FMA, args=(*ops[products[-1]].args, *others))
+            ops[products[-1]] = Op(Code.CONST, op.type)
     return ops
 
 
@@ -71,10 +73,10 @@ def _chain(ops: list[Op], cast_latency: int) -> float:
     """The longest path to the result."""
     ready: list[float] = []
     for op in ops:
-        if op.code == "div":
+        if op.code == Code.DIV:
             own = _DIVISION_LATENCY[op.type]
         elif op.code in _FREE:
-            own = cast_latency if op.code == "cast" else 0
+            own = cast_latency if op.code == Code.CAST else 0
         else:
             own = _LATENCY.get(op.code, 1) if op.type in FORMATS else 1
         ready.append(own + max((ready[a] for a in op.args), default=0))

@@ -10,14 +10,15 @@ from flint import acb, acb_poly
 from cfgen.approx.circle import error_curve
 from cfgen.approx.disk import Complex, DiskFit
 from cfgen.balls import ball, float_above, fraction, precision
-from cfgen.design.kernel import Design, DiskPiece, Figures, type_phrase
 from cfgen.errors import NotMetError
+from cfgen.formats import Format
+from cfgen.formats.binary import floor_log2
 from cfgen.program.accuracy import Measurement
 from cfgen.program.complex_horner import complex_program
 from cfgen.program.disk_accuracy import DiskReference, disk_inputs
-from cfgen.program.formats import Format, floor_log2
 from cfgen.program.interpreter import run
 from cfgen.proof.figures import Figure
+from cfgen.search.design import Design, DiskPiece, Figures, type_phrase
 
 _SAMPLES = 1000
 _ROUNDINGS_PER_DEGREE = 5  # a complex product and sum, and the rounding of t, in units of roundoff

@@ -6,9 +6,9 @@ from dataclasses import replace
 from flint import arb
 
 from cfgen.balls import float_above, float_below, precision
+from cfgen.choices import Measure
 from cfgen.design.budget import Budget
 from cfgen.design.certify import certify, with_specials
-from cfgen.design.kernel import Design
 from cfgen.design.sampled import measure
 from cfgen.design.single import Trial
 from cfgen.errors import NotMetError
@@ -18,6 +18,7 @@ from cfgen.problem.ranges import Range, enclose
 from cfgen.program.accuracy import served_range
 from cfgen.program.wrappers import with_caps, with_outside
 from cfgen.proof.checker import Claim
+from cfgen.search.design import Design
 
 
 def finished(trial: Trial, claim: Claim, outside: str) -> Design:
@@ -57,12 +58,12 @@ def _needed_caps(trial: Trial, claim: Claim) -> tuple[float, float]:
     if tree is None or tree.args != (X,) or tree.op not in FUNCTIONS:
         return -math.inf, math.inf
     floor, ceiling = FUNCTIONS[tree.op].span
-    if measure == "weighted":
+    if measure is Measure.WEIGHTED:
         return floor, ceiling
     with precision(128):
         low, high = enclose(tree, Range(*map(arb, claim.valid)))
         below = above = arb(trial.error)
-        if measure == "relative":
+        if measure is Measure.RELATIVE:
             least = arb(2.0**trial.style.dtype.min_exponent)
             below, above = below * abs(low).max(least), above * abs(high).max(least)
         return (

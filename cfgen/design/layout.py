@@ -10,9 +10,10 @@ from flint import arb, arb_poly
 from cfgen.approx.fit import Fit
 from cfgen.balls import ball, fraction, largest, precision
 from cfgen.errors import InputError
+from cfgen.formats import Format
+from cfgen.formats.binary import floor_log2
 from cfgen.polynomials import as_balls
 from cfgen.program.form import Form, Variable, root_factor
-from cfgen.program.formats import Format, floor_log2
 
 HARMLESS = 0.002  # rounding below this share of the approximation error decides nothing
 _WORTH_A_SHIFT = 1.5  # the subtraction must cut the rounding error by this factor

@@ -10,8 +10,10 @@ from fractions import Fraction
 from functools import cached_property
 from itertools import pairwise
 
+from cfgen.formats import Format
+from cfgen.formats.binary import floor_log2
 from cfgen.program.builder import Value
-from cfgen.program.formats import Format, floor_log2
+from cfgen.program.ops import Code
 from cfgen.program.wrappers import magnitude_mask
 
 
@@ -30,9 +32,11 @@ class Partition:
 def _clamped(number: Value, first: int, last: int) -> Value:
     """Clamped before the subtraction, which therefore cannot overflow."""
     inside = (
-        number.named("j").apply("max", first).named("j", "Clamped, so that any x is safe, NaN too")
+        number.named("j")
+        .apply(Code.MAX, first)
+        .named("j", "Clamped, so that any x is safe, NaN too")
     )
-    return (inside.apply("min", last) - first).named("j")
+    return (inside.apply(Code.MIN, last) - first).named("j")
 
 
 def uniform(low: Fraction, high: Fraction, step: Fraction, dtype: Format) -> Partition | None:

@@ -10,23 +10,24 @@ from itertools import pairwise
 from cfgen import progress
 from cfgen.approx.fit import Fit
 from cfgen.approx.solve import solve
+from cfgen.choices import Measure
 from cfgen.design import partitions
 from cfgen.design.candidates import Candidate, Deferred, Family, Outcome, Task, stand_in
 from cfgen.design.certify import certify
 from cfgen.design.coefficients import rounded_form
-from cfgen.design.kernel import Piece
 from cfgen.design.layout import centred_form, middle
 from cfgen.design.partitions import Partition
 from cfgen.design.piecewise import piecewise_program, reflected
 from cfgen.design.pricing import Prices
 from cfgen.design.screen import screened_out
 from cfgen.design.single import Trial
+from cfgen.formats.binary import floor_log2
 from cfgen.problem.shape import Shape
 from cfgen.problem.symmetry import proved_parity
 from cfgen.program.evaluation import Style
 from cfgen.program.form import Form
-from cfgen.program.formats import floor_log2
 from cfgen.program.wrappers import with_symmetry
+from cfgen.search.design import Piece
 
 Span = tuple[Fraction, Fraction]
 
@@ -64,7 +65,7 @@ class _Cutter:
         if (
             self.low < 0 < self.high
             and -self.low <= self.high
-            and problem.measure != "weighted"
+            and problem.measure is not Measure.WEIGHTED
             and problem.f.tree
         ):
             self.parity = proved_parity(problem.f.tree)

@@ -4,13 +4,14 @@ from collections.abc import Sequence
 from dataclasses import replace
 from fractions import Fraction
 
-from cfgen.design.kernel import Piece
+from cfgen.choices import Measure
 from cfgen.design.partitions import Partition
 from cfgen.polynomials import exact_poly
 from cfgen.program.builder import Builder
 from cfgen.program.evaluation import Style, evaluate
 from cfgen.program.form import Form
 from cfgen.program.ops import Program
+from cfgen.search.design import Piece
 
 
 def piecewise_program(forms: Sequence[Form], partition: Partition, style: Style) -> Program:
@@ -25,7 +26,7 @@ def reflected(piece: Piece, parity: int, low: Fraction) -> Piece | None:
     if -start <= low:
         return None
     sign, minus_x = -1 if parity else 1, exact_poly([0, -1])
-    flips = -1 if parity and fit.problem.measure != "relative" else 1
+    flips = -1 if parity and fit.problem.measure is not Measure.RELATIVE else 1
     mirror = replace(
         fit,
         problem=fit.problem.on(max(-end, low), -start),

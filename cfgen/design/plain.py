@@ -4,13 +4,13 @@ from dataclasses import replace
 
 from cfgen.approx.fit import Fit
 from cfgen.design.finish import finished
-from cfgen.design.kernel import Design
 from cfgen.design.layout import HARMLESS, Layout, choose_layout
 from cfgen.design.single import Trial, exact_lead_trial, single_trial
 from cfgen.errors import NotMetError
 from cfgen.program.accuracy import float_range
 from cfgen.program.evaluation import Style
 from cfgen.proof.checker import Claim
+from cfgen.search.design import Design
 
 _SAME_COEFFICIENT_ERROR = 1.003  # a shape that the user spelled out keeps its best coefficients
 

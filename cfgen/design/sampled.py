@@ -9,7 +9,6 @@ from cfgen.approx.curve import Curve
 from cfgen.approx.extrema import subdivide
 from cfgen.approx.fit import Fit
 from cfgen.balls import NAN, ball, float_above, largest, precision
-from cfgen.design.kernel import Piece
 from cfgen.errors import InputError
 from cfgen.polynomials import as_balls
 from cfgen.problem.problem import Problem
@@ -20,6 +19,7 @@ from cfgen.program.interpreter import run
 from cfgen.program.ops import Program
 from cfgen.proof.models import Cell
 from cfgen.proof.target import Enclosures
+from cfgen.search.design import Piece
 
 _SAMPLES = 1000
 _MAX_PEAKS = 300

@@ -3,15 +3,15 @@
 import numpy as np
 
 from cfgen.approx.fit import Fit
+from cfgen.choices import Measure
 from cfgen.design.candidates import Outcome, Task
 from cfgen.design.coefficients import rounded_form
+from cfgen.formats import FORMATS
 from cfgen.problem.evaluate import Floats
-from cfgen.problem.problem import Measure
 from cfgen.program.evaluation import Style, program_of
 from cfgen.program.form import Form
-from cfgen.program.formats import FORMATS
 from cfgen.program.interpreter import trace
-from cfgen.program.ops import Program
+from cfgen.program.ops import Code, Program
 from cfgen.proof import intervals
 from cfgen.proof.branch import Branch, Node
 from cfgen.proof.intervals import Sizes
@@ -25,7 +25,7 @@ _BENEFIT_OF_DOUBT = 1.01  # machine coefficients may still trade error between t
 
 def screened_out(task: Task, fit: Fit, exact: Form, style: Style) -> Outcome | None:
     """Why the candidate cannot meet the budget, if the points already show that."""
-    if fit.mapped or fit.problem.measure == "weighted":
+    if fit.mapped or fit.problem.measure is Measure.WEIGHTED:
         return None
     program = program_of(rounded_form(fit, exact, style), style)
     low, high = map(float, fit.problem.interval.inner)
@@ -48,7 +48,10 @@ def _estimated_bounds(program: Program, x: Floats, errors: Floats, measure: Meas
     """The checker's two rows at x, if f differs from the program's exact value by `errors`."""
     nodes = tuple(
         Node(
-            op.code, FORMATS[op.type], op.args, np.array(op.floats) if op.code == "const" else None
+            op.code,
+            FORMATS[op.type],
+            op.args,
+            np.array(op.floats) if op.code == Code.CONST else None,
         )
         for op in program.ops
     )
@@ -59,7 +62,7 @@ def _estimated_bounds(program: Program, x: Floats, errors: Floats, measure: Meas
     rounding = analysis.bound(Given(np.zeros(len(x), dtype=int), {0: intervals.point(x)}, ideal))
     f = intervals.point(values[-1])
     error, unknown = Sizes.of(errors), Sizes.of(np.full(len(x), np.nan))
-    if measure == "relative":
+    if measure is Measure.RELATIVE:
         error = error.times(f.magnitude)
     truth = Truth(error, f, f.magnitude, f.magnitude, unknown, unknown, Sizes.of(0 * x))
     return total_bounds(truth, rounding, measure, program.format, overflows=False)

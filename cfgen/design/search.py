@@ -12,11 +12,11 @@ from cfgen import progress
 from cfgen.design.budget import Budget, least_errors
 from cfgen.design.candidates import Candidate, Deferred, Family, Outcome, Task
 from cfgen.design.finish import finished
-from cfgen.design.kernel import Considered, Design
 from cfgen.design.pieces import piece_families
 from cfgen.design.single import Trial
 from cfgen.design.whole import whole_families
 from cfgen.errors import NotMetError
+from cfgen.search.design import Considered, Design
 
 _MAX_CANDIDATES = 3_000
 _MAX_PROOFS = 1_500  # in pieces, of which a whole approximant counts as ten

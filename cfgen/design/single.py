@@ -8,16 +8,16 @@ from typing import NamedTuple
 from cfgen.approx.fit import Fit
 from cfgen.design.certify import Certificate, certify
 from cfgen.design.coefficients import Slot, machine_form
-from cfgen.design.kernel import Figures, Piece, Specials, type_phrase
 from cfgen.errors import InputError, NotMetError
+from cfgen.formats.binary import is_power_of_two
 from cfgen.polynomials import fractions
 from cfgen.program.contraction import possible_results
 from cfgen.program.evaluation import Style, program_of
 from cfgen.program.form import Form
-from cfgen.program.formats import is_power_of_two
 from cfgen.program.ops import Program
 from cfgen.program.wrappers import with_exact_values
 from cfgen.proof.checker import Claim
+from cfgen.search.design import Figures, Piece, Specials, type_phrase
 
 
 class Trial(NamedTuple):

@@ -11,7 +11,7 @@ from cfgen.errors import InputError
 from cfgen.problem.half_line import mapped
 from cfgen.problem.problem import Problem
 from cfgen.problem.shape import MAX_DENOMINATOR_DEGREE, MAX_NUMERATOR_DEGREE
-from cfgen.problem.shape_options import shape_of
+from cfgen.problem.shape_options import ShapeOptions, shape_of
 from cfgen.program.accuracy import float_range
 from cfgen.program.evaluation import Style
 
@@ -59,4 +59,4 @@ def _require_approximable(problem: Problem, given: Mapping[str, Any], style: Sty
     largest = {"m": MAX_NUMERATOR_DEGREE} | (
         {"n": MAX_DENOMINATOR_DEGREE} if "den_fix" in given else {}
     )
-    shape_of(problem, largest | dict(given), style.dtype.round)
+    shape_of(problem, ShapeOptions(**largest | dict(given)), style.dtype.round)

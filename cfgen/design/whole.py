@@ -10,17 +10,18 @@ from typing import Any
 
 from cfgen.approx.fit import Fit
 from cfgen.approx.solve import HALF_LINE_TAKES_NO_SHAPE, solve
+from cfgen.choices import Measure, Parity
 from cfgen.design.candidates import Candidate, Deferred, Family, Outcome, Task, stand_in
-from cfgen.design.kernel import type_phrase
 from cfgen.design.layout import chebyshev_layout, middle, monomial_layouts
 from cfgen.design.pricing import Prices
 from cfgen.design.screen import screened_out
 from cfgen.design.single import exact_lead_trial, single_trial
 from cfgen.errors import CfgenError, InputError, NotMetError
-from cfgen.problem.shape_options import shape_of
+from cfgen.problem.shape_options import ShapeOptions, shape_of
 from cfgen.problem.symmetry import sampled_parity
 from cfgen.program.evaluation import Style, program_of
 from cfgen.program.form import Form
+from cfgen.search.design import type_phrase
 
 _MAX_DEGREE = 120
 _MAX_POLES = 14  # in x, or in x^2
@@ -40,7 +41,7 @@ class _Approximants:
         self.task, self.parity = task, parity
         self.options: dict[str, Any] = dict(task.shape_options)
         if parity is not None and is_spelled:
-            self.options["parity"] = ("even", "odd")[parity]
+            self.options["parity"] = (Parity.EVEN, Parity.ODD)[parity]
         self.fit = cache(self._solved)
         self.forms = cache(self._forms)
         self.hopeless: dict[tuple[int, Style, str, bool], Outcome] = {}
@@ -49,7 +50,11 @@ class _Approximants:
     def _solved(self, m: int, n: int) -> Fit | None:
         task = self.task
         try:
-            shape = shape_of(task.problem, self.options | {"m": m, "n": n}, task.style.dtype.round)
+            shape = shape_of(
+                task.problem,
+                ShapeOptions(**self.options | {"m": m, "n": n}),
+                task.style.dtype.round,
+            )
             fit = solve(
                 task.problem, shape, replace(task.method, is_quick=shape.is_plain or bool(n))
             )
@@ -190,7 +195,7 @@ def whole_families(task: Task) -> Iterator[Family]:
     parity = {"even": 0, "odd": 1}.get(given.get("parity", ""))
     if parity is None and not any(zero.point for zero in problem.zeros) and "powers" not in given:
         parity = sampled_parity(problem.f, max(-low, high))
-    is_forced = "parity" in given or (low == -high and problem.measure != "weighted")
+    is_forced = "parity" in given or (low == -high and problem.measure is not Measure.WEIGHTED)
     for each in [parity] if is_forced else dict.fromkeys([None, parity]):
         approximants = _Approximants(task, each, is_spelled=low != -high)
         yield from _families(approximants, Prices(problem, task.room, each))

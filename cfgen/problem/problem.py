@@ -4,11 +4,11 @@ from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from functools import cached_property
-from typing import Literal
 
 from flint import arb, fmpq_poly
 
 from cfgen.balls import ONE, ball, precision, rational
+from cfgen.choices import Measure
 from cfgen.errors import InputError
 from cfgen.problem.evaluate import shifted
 from cfgen.problem.expression import apply, number
@@ -19,8 +19,6 @@ from cfgen.problem.singularities import Namer, Singularities, find_singularities
 from cfgen.problem.symbolic import from_sympy, is_sympy
 from cfgen.problem.target import Formula, Target
 from cfgen.problem.weight import Zero, weight_zeros
-
-Measure = Literal["absolute", "relative", "weighted"]
 
 
 @dataclass(frozen=True)
@@ -35,13 +33,9 @@ class Problem:
 
     @property
     def measure(self) -> Measure:
-        return (
-            "absolute"
-            if self.weight is None
-            else "relative"
-            if self.weight is self.f
-            else "weighted"
-        )
+        if self.weight is None:
+            return Measure.ABSOLUTE
+        return Measure.RELATIVE if self.weight is self.f else Measure.WEIGHTED
 
     @property
     def text(self) -> str:
@@ -158,7 +152,9 @@ class Problem:
             "function": self.f.text,
             "interval": list(self.interval.texts),
             "error": self.measure,
-            "weight": self.weight.text if self.weight and self.measure == "weighted" else None,
+            "weight": self.weight.text
+            if self.weight and self.measure is Measure.WEIGHTED
+            else None,
         }
 
 

@@ -4,11 +4,12 @@ problem.
 
 import re
 from collections.abc import Callable, Iterable, Mapping
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from typing import Any
 
 from cfgen.balls import NAN, ball, fraction, power_of_two, precision
+from cfgen.choices import Parity
 from cfgen.errors import InputError
 from cfgen.problem.exact import exact_value
 from cfgen.problem.expression import Expr
@@ -29,6 +30,35 @@ Rounding = Callable[[Fraction], Fraction]
 _VALUE_BITS = (400, 800, 1600, 3200)  # of f at a point where the approximant must equal it
 _SETTLED = 1e-3  # a value that changes by less than this share with the precision is not 0
 _ZERO_EXPONENT = -1100  # a ball about 0 of this radius rounds to 0 in every dtype
+
+
+@dataclass(frozen=True)
+class ShapeOptions:
+    """What the user gave of the degrees and the shape. The fields are named as the flags are."""
+
+    m: int | None = None
+    n: int | None = None
+    parity: Parity | None = None
+    powers: tuple[int, ...] | None = None
+    den_powers: tuple[int, ...] | None = None
+    fix: tuple[tuple[int, Expr], ...] = ()
+    den_fix: tuple[tuple[int, Expr], ...] = ()
+    exact_at: tuple[Expr, ...] = ()
+
+    @property
+    def degree(self) -> int | None:
+        """The degree of the numerator, if it is given."""
+        return self.powers[-1] if self.powers else self.m
+
+    @property
+    def den_degree(self) -> int | None:
+        """The degree of the denominator, if it is given."""
+        return self.den_powers[-1] if self.den_powers else self.n
+
+    @property
+    def names_powers(self) -> bool:
+        """Whether it speaks of single powers of x, so that x cannot be shifted."""
+        return bool(self.parity or self.powers or self.den_powers or self.fix or self.den_fix)
 
 
 def read_powers(given: object, flag: str) -> tuple[int, ...]:
@@ -94,56 +124,58 @@ def _several(given: Any) -> list[Any]:
     )
 
 
-def shape_of(
-    problem: Problem, options: Mapping[str, Any], rounding: Rounding | None = None
-) -> Shape:
-    """`rounding` is that of the kernel's format: fixed values and exact points are rounded
-    by it.
-    """
-    parity = options.get("parity")
-    powers = _powers(options, "powers", "m", {"odd": 1, "even": 0}.get(str(parity)))
-    den_powers = _powers(options, "den_powers", "n", parity and 0)
+def shape_of(problem: Problem, options: ShapeOptions, rounding: Rounding | None = None) -> Shape:
+    """Fixed values and exact points are rounded by `rounding`, which is that of the kernel."""
+    parity = options.parity
+    for key, degree, limit in (
+        ("m", options.m, MAX_NUMERATOR_DEGREE),
+        ("n", options.n, MAX_DENOMINATOR_DEGREE),
+    ):
+        if degree is not None:
+            require_degree(key, degree, limit)
+    powers = _powers(options.powers, options.m, parity, parity, ("--powers", "-m"))
+    den_parity = Parity.EVEN if parity else None
+    den_powers = _powers(options.den_powers, options.n, den_parity, parity, ("--den-powers", "-n"))
     rounded = rounding or (lambda value: value)
-    fixed, den_fixed = (
-        _fixed(options.get(key, ()), allowed, key, rounded)
-        for key, allowed in (("fix", powers), ("den_fix", den_powers))
-    )
+    fixed = _fixed(options.fix, powers, "fix", rounded)
+    den_fixed = _fixed(options.den_fix, den_powers, "den_fix", rounded)
     if len(den_fixed) == len(den_powers) and not any(value for _, value in den_fixed):
         raise InputError("--den-fix makes the denominator 0")
-    exact = tuple(
-        dict(_exact(problem, point, rounding) for point in options.get("exact_at", ())).items()
-    )
-    is_explicit = any(
-        key in options for key in ("parity", "powers", "den_powers", "fix", "den_fix")
-    )
-    shape = Shape(powers, den_powers, fixed, den_fixed, exact, is_explicit)
+    exact = exact_values(problem, options.exact_at, rounding)
+    shape = Shape(powers, den_powers, fixed, den_fixed, exact, options.names_powers)
     if not shape.is_plain and problem.interval.is_finite:
         _refuse_contradiction(problem, shape)
     return shape
 
 
+def exact_values(
+    problem: Problem, points: Iterable[Expr], rounding: Rounding | None
+) -> tuple[tuple[Fraction, Fraction], ...]:
+    """Each point of --exact-at, with the value of f there."""
+    return tuple(dict(_exact(problem, point, rounding) for point in points).items())
+
+
 def _powers(
-    options: Mapping[str, Any], key: str, degree_key: str, remainder: int | None
+    listed: tuple[int, ...] | None,
+    degree: int | None,
+    parity: Parity | None,
+    given_parity: Parity | None,
+    flags: tuple[str, str],
 ) -> tuple[int, ...]:
-    flag, degree = "--" + key.replace("_", "-"), options.get(degree_key)
-    if degree is not None:
-        require_degree(
-            degree_key,
-            degree,
-            MAX_NUMERATOR_DEGREE if degree_key == "m" else MAX_DENOMINATOR_DEGREE,
-        )
-    if key not in options:
-        powers = tuple(k for k in range((degree or 0) + 1) if remainder in (None, k % 2))
+    """The powers of one polynomial. `flags` are those of the list and of the degree."""
+    allowed = (0, 1) if parity is None else (parity.remainder,)
+    if listed is None:
+        powers = tuple(k for k in range((degree or 0) + 1) if k % 2 in allowed)
         if not powers:
             raise InputError("an odd numerator needs -m 1 or more")
         return powers
-    powers = options[key]
-    if degree is not None and powers[-1] > degree:
-        raise InputError(f"{flag} has x^{powers[-1]}, above the degree -{degree_key} {degree}")
-    for power in powers:
-        if remainder not in (None, power % 2):
-            raise InputError(f"{flag} has x^{power}, which --parity {options['parity']} rules out")
-    return tuple(powers)
+    flag, degree_flag = flags
+    if degree is not None and listed[-1] > degree:
+        raise InputError(f"{flag} has x^{listed[-1]}, above the degree {degree_flag} {degree}")
+    for power in listed:
+        if power % 2 not in allowed:
+            raise InputError(f"{flag} has x^{power}, which --parity {given_parity} rules out")
+    return listed
 
 
 def _fixed(

@@ -10,11 +10,11 @@ from flint import acb, arb
 
 from cfgen.balls import NAN, ONE, ball, log2_size, power_of_two, precision
 from cfgen.errors import InputError
+from cfgen.formats import Format
 from cfgen.problem.interval import Interval, constant_value
 from cfgen.problem.problem import Problem
 from cfgen.problem.target import Target
 from cfgen.problem.taylor import taylor
-from cfgen.program.formats import Format
 from cfgen.program.interpreter import Array
 
 REFERENCE_BITS = 128

@@ -4,30 +4,35 @@ import math
 from dataclasses import dataclass
 from fractions import Fraction
 
-from cfgen.program.formats import FORMATS
-from cfgen.program.ops import Op, Program
+from cfgen.formats import FORMATS, Type
+from cfgen.program.ops import Code, Op, Program
 
-_SAME_WIDTH = {"float32": "int32", "float64": "int64", "int32": "float32", "int64": "float64"}
+_SAME_WIDTH = {
+    Type.FLOAT32: Type.INT32,
+    Type.FLOAT64: Type.INT64,
+    Type.INT32: Type.FLOAT32,
+    Type.INT64: Type.FLOAT64,
+}
 
 
 class Builder:
     """Collects operations. `fused` says whether `mul_add` may round only once."""
 
-    def __init__(self, kind: str, fused: bool = False) -> None:
+    def __init__(self, kind: Type, fused: bool = False) -> None:
         self.fused = fused
         self.ops: list[Op] = []
         self.named: dict[Op, Value] = {}
-        self.x = self.add(Op("input", kind, name="x"))
+        self.x = self.add(Op(Code.INPUT, kind, name="x"))
 
     def add(self, op: Op) -> "Value":
         self.ops.append(op)
         return Value(self, len(self.ops) - 1)
 
-    def constant(self, value: Fraction | float | int, kind: str, name: str = "") -> "Value":
+    def constant(self, value: Fraction | float | int, kind: Type, name: str = "") -> "Value":
         """A constant that the type must hold exactly."""
         is_special = isinstance(value, float) and not math.isfinite(value)
         assert kind not in FORMATS or is_special or FORMATS[kind].holds(Fraction(value))
-        op = Op("const", kind, value=float(value) if kind in FORMATS else int(value), name=name)
+        op = Op(Code.CONST, kind, value=float(value) if kind in FORMATS else int(value), name=name)
         if name and op not in self.named:
             self.named[op] = self.add(op)
         return self.named[op] if name else self.add(op)
@@ -70,20 +75,20 @@ class Value:
         return self.builder.ops[self.index]
 
     @property
-    def type(self) -> str:
+    def type(self) -> Type:
         return self.op.type
 
     def like(self, other: "Operand", name: str = "") -> "Value":
         """`other`, as a constant of this value's type if it is a plain number."""
         return other if isinstance(other, Value) else self.builder.constant(other, self.type, name)
 
-    def apply(self, code: str, *others: "Operand", kind: str = "") -> "Value":
+    def apply(self, code: Code, *others: "Operand", kind: Type | None = None) -> "Value":
         args = (self.index, *(self.like(other).index for other in others))
         return self.builder.add(Op(code, kind or self.type, args))
 
     def named(self, name: str, note: str = "") -> "Value":
         """Give the value a variable in emitted code, unless it has one."""
-        if not self.op.name and self.op.code != "const":
+        if not self.op.name and self.op.code != Code.CONST:
             self.builder.ops[self.index] = self.op._replace(name=name, note=note)
         return self
 
@@ -98,25 +103,25 @@ class Value:
         return self
 
     def is_constant(self, value: float) -> bool:
-        return self.op.code == "const" and self.op.value == value
+        return self.op.code == Code.CONST and self.op.value == value
 
     def __add__(self, other: "Operand") -> "Value":
-        return self.apply("add", other)
+        return self.apply(Code.ADD, other)
 
     def __sub__(self, other: "Operand") -> "Value":
-        return self.apply("sub", other)
+        return self.apply(Code.SUB, other)
 
     def __mul__(self, other: "Operand") -> "Value":
         other = self.like(other)
         if self.is_constant(1) or other.is_constant(1):
             return other if self.is_constant(1) else self
-        return self.apply("mul", other)
+        return self.apply(Code.MUL, other)
 
     def __truediv__(self, other: "Operand") -> "Value":
-        return self.apply("div", other)
+        return self.apply(Code.DIV, other)
 
     def __neg__(self) -> "Value":
-        return self.apply("neg")
+        return self.apply(Code.NEG)
 
     def mul_add(self, factor: "Operand", addend: "Operand", *, literally: bool = False) -> "Value":
         """self*factor + addend, fused where the builder allows. A factor 1 is dropped
@@ -126,42 +131,42 @@ class Value:
         if not literally and (self.is_constant(1) or factor.is_constant(1)):
             return addend + self * factor
         return (
-            self.apply("fma", factor, addend)
+            self.apply(Code.FMA, factor, addend)
             if self.builder.fused
-            else addend + self.apply("mul", factor)
+            else addend + self.apply(Code.MUL, factor)
         )
 
-    def convert(self, kind: str) -> "Value":
-        return self if kind == self.type else self.apply("convert", kind=kind)
+    def convert(self, kind: Type) -> "Value":
+        return self if kind == self.type else self.apply(Code.CONVERT, kind=kind)
 
     def cast(self) -> "Value":
         """A float's bits as an integer, or the reverse."""
-        return self.apply("cast", kind=_SAME_WIDTH[self.type])
+        return self.apply(Code.CAST, kind=_SAME_WIDTH[self.type])
 
     def __and__(self, other: "Operand") -> "Value":
-        return self.apply("and", other)
+        return self.apply(Code.AND, other)
 
     def __or__(self, other: "Operand") -> "Value":
-        return self.apply("or", other)
+        return self.apply(Code.OR, other)
 
     def __xor__(self, other: "Operand") -> "Value":
-        return self.apply("xor", other)
+        return self.apply(Code.XOR, other)
 
     def __lshift__(self, places: int) -> "Value":
-        return self.apply("shl", places)
+        return self.apply(Code.SHL, places)
 
     def __rshift__(self, places: int) -> "Value":
-        return self.apply("shr", places)
+        return self.apply(Code.SHR, places)
 
     def less(self, other: "Operand") -> "Value":
-        return self.apply("less", other, kind="bool")
+        return self.apply(Code.LESS, other, kind=Type.BOOL)
 
     def select(self, if_true: "Value", if_false: "Operand") -> "Value":
-        return self.apply("select", if_true, if_true.like(if_false), kind=if_true.type)
+        return self.apply(Code.SELECT, if_true, if_true.like(if_false), kind=if_true.type)
 
-    def lookup(self, entries: tuple[float, ...], kind: str, table: str) -> "Value":
+    def lookup(self, entries: tuple[float, ...], kind: Type, table: str) -> "Value":
         """The entry at this index, which must be within the table for every input."""
-        return self.builder.add(Op("lookup", kind, (self.index,), entries, table=table))
+        return self.builder.add(Op(Code.LOOKUP, kind, (self.index,), entries, table=table))
 
 
 Operand = Value | Fraction | float | int

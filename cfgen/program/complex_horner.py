@@ -3,10 +3,10 @@
 from collections.abc import Sequence
 from fractions import Fraction
 
+from cfgen.formats import Format
 from cfgen.program.builder import Builder, Value
 from cfgen.program.evaluation import minus
-from cfgen.program.formats import Format
-from cfgen.program.ops import Program
+from cfgen.program.ops import Code, Program
 
 Complex = tuple[Fraction, Fraction]
 
@@ -21,7 +21,7 @@ def complex_program(
 ) -> Program:
     """numerator(t)/denominator(t) with t = (z - centre)*scale, by Horner's rule."""
     builder = Builder(dtype.complex, fused)
-    parts = (builder.x.apply(code, kind=dtype.name) for code in ("real", "imag"))
+    parts = (builder.x.apply(code, kind=dtype.name) for code in (Code.REAL, Code.IMAG))
     t_re, t_im = (
         (minus(part, shift, f"centre_{name}") * part.like(scale, "scale")).named(f"t_{name}")
         for part, shift, name in zip(parts, centre, ("re", "im"), strict=True)
@@ -34,7 +34,7 @@ def complex_program(
             ((re * q_re + im * q_im) / norm).named("y_re"),
             ((im * q_re - re * q_im) / norm).named("y_im"),
         )
-    return builder.finish(re.apply("complex", im, kind=dtype.complex))
+    return builder.finish(re.apply(Code.COMPLEX, im, kind=dtype.complex))
 
 
 def _horner(

@@ -5,18 +5,18 @@ from collections.abc import Callable
 from fractions import Fraction
 from itertools import product
 
-from cfgen.program.formats import FORMATS
+from cfgen.formats import FORMATS
 from cfgen.program.interpreter import trace
-from cfgen.program.ops import Program
+from cfgen.program.ops import Code, Program
 
 _EXACT: dict[str, Callable[..., Fraction]] = {
-    "add": operator.add,
-    "sub": operator.sub,
-    "mul": operator.mul,
-    "div": operator.truediv,
-    "neg": operator.neg,
-    "fma": lambda a, b, c: a * b + c,
-    "convert": lambda a: a,
+    Code.ADD: operator.add,
+    Code.SUB: operator.sub,
+    Code.MUL: operator.mul,
+    Code.DIV: operator.truediv,
+    Code.NEG: operator.neg,
+    Code.FMA: lambda a, b, c: a * b + c,
+    Code.CONVERT: lambda a: a,
 }
 
 
@@ -26,24 +26,24 @@ def possible_results(program: Program, x: float) -> set[Fraction]:
     It is empty if the program may divide by zero.
     What is not plain arithmetic, such as a table's entry, must not depend on fusing.
     """
-    traced = trace(program, x) if any(op.code == "lookup" for op in program.ops) else None
+    traced = trace(program, x) if any(op.code == Code.LOOKUP for op in program.ops) else None
     rounded: dict[int, set[Fraction]] = {0: {Fraction(x)}}
     fusable: dict[int, set[Fraction]] = {}  # unrounded products, which only a sum can read
     for index, op in enumerate(program.ops):
         if op.type not in FORMATS or index == 0:
             continue
-        if op.code == "const":
+        if op.code == Code.CONST:
             rounded[index] = {Fraction(op.value)}  # type: ignore[arg-type]
         elif op.code in _EXACT and all(argument in rounded for argument in op.args):
-            sums = op.code in ("add", "sub")
+            sums = op.code in (Code.ADD, Code.SUB)
             operands = [rounded[a] | (fusable.get(a, set()) if sums else set()) for a in op.args]
-            if op.code == "div" and 0 in operands[1]:
+            if op.code == Code.DIV and 0 in operands[1]:
                 return set()
             exact = {_EXACT[op.code](*values) for values in product(*operands)}
             rounded[index] = set(map(FORMATS[op.type].round, exact))
-            if op.code == "mul":
+            if op.code == Code.MUL:
                 fusable[index] = exact
-            elif op.code == "neg":
+            elif op.code == Code.NEG:
                 fusable[index] = {-value for value in fusable.get(op.args[0], ())}
         else:
             assert traced is not None

@@ -9,9 +9,9 @@ from flint import acb
 
 from cfgen.balls import precision
 from cfgen.errors import InputError
+from cfgen.formats import Format
 from cfgen.problem.disk import DiskProblem
 from cfgen.program.accuracy import REFERENCE_BITS, Sample, spread_shares
-from cfgen.program.formats import Format
 from cfgen.program.interpreter import Array
 
 

@@ -6,11 +6,12 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 
+from cfgen.formats import FLOAT64, Format
+from cfgen.formats.binary import is_power_of_two
 from cfgen.program import schemes
 from cfgen.program.builder import Builder, Value
 from cfgen.program.form import Coefficients, Form, Variable
-from cfgen.program.formats import FLOAT64, Format, is_power_of_two
-from cfgen.program.ops import Program
+from cfgen.program.ops import Code, Program
 from cfgen.program.schemes import Powers, Terms
 
 _SUMS = {"horner": schemes.horner, "estrin": schemes.estrin, "interleaved": schemes.interleaved}
@@ -306,7 +307,7 @@ class _Writer:
 
 def _is_scale(value: Value) -> bool:
     return (
-        value.op.code == "const"
+        value.op.code == Code.CONST
         and isinstance(value.op.value, float)
         and is_power_of_two(value.op.value)
     )

@@ -8,28 +8,28 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from cfgen.program.formats import FLOAT64
-from cfgen.program.ops import Op, Program
+from cfgen.formats import FLOAT64
+from cfgen.program.ops import Code, Op, Program
 
 Array = NDArray[Any]
 
 UFUNCS = {
-    "add": "add",
-    "sub": "subtract",
-    "mul": "multiply",
-    "div": "divide",
-    "neg": "negative",
-    "abs": "absolute",
-    "sqrt": "sqrt",
-    "and": "bitwise_and",
-    "or": "bitwise_or",
-    "xor": "bitwise_xor",
-    "shl": "left_shift",
-    "shr": "right_shift",
-    "min": "minimum",
-    "max": "maximum",
-    "less": "less",
-    "equal": "equal",
+    Code.ADD: "add",
+    Code.SUB: "subtract",
+    Code.MUL: "multiply",
+    Code.DIV: "divide",
+    Code.NEG: "negative",
+    Code.ABS: "absolute",
+    Code.SQRT: "sqrt",
+    Code.AND: "bitwise_and",
+    Code.OR: "bitwise_or",
+    Code.XOR: "bitwise_xor",
+    Code.SHL: "left_shift",
+    Code.SHR: "right_shift",
+    Code.MIN: "minimum",
+    Code.MAX: "maximum",
+    Code.LESS: "less",
+    Code.EQUAL: "equal",
 }
 """The NumPy function that performs each operation."""
 
@@ -55,16 +55,16 @@ def trace(program: Program, x: Any) -> list[Array]:
 
 def _perform(op: Op, args: list[Array]) -> Array:
     special: dict[str, Callable[[], Array]] = {
-        "const": lambda: np.array(op.value, dtype=op.type),
-        "fma": lambda: fma(*args),
-        "convert": lambda: args[0].astype(op.type),
-        "cast": lambda: np.ascontiguousarray(args[0]).view(op.type),
-        "real": lambda: args[0].real,
-        "imag": lambda: args[0].imag,
-        "complex": lambda: np.stack(args, axis=-1).view(op.type)[..., 0],
-        "umin": lambda: np.minimum(*(a.astype(f"u{op.type}") for a in args)).astype(op.type),
-        "select": lambda: np.where(args[0], args[1], args[2]),
-        "lookup": lambda: np.array(op.value, dtype=op.type)[args[0]],
+        Code.CONST: lambda: np.array(op.value, dtype=op.type),
+        Code.FMA: lambda: fma(*args),
+        Code.CONVERT: lambda: args[0].astype(op.type),
+        Code.CAST: lambda: np.ascontiguousarray(args[0]).view(op.type),
+        Code.REAL: lambda: args[0].real,
+        Code.IMAG: lambda: args[0].imag,
+        Code.COMPLEX: lambda: np.stack(args, axis=-1).view(op.type)[..., 0],
+        Code.UMIN: lambda: np.minimum(*(a.astype(f"u{op.type}") for a in args)).astype(op.type),
+        Code.SELECT: lambda: np.where(args[0], args[1], args[2]),
+        Code.LOOKUP: lambda: np.array(op.value, dtype=op.type)[args[0]],
     }
     result: Array = (
         special[op.code]() if op.code in special else getattr(np, UFUNCS[op.code])(*args)

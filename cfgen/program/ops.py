@@ -2,36 +2,65 @@
 
 from collections import Counter
 from dataclasses import dataclass
+from enum import StrEnum
 from functools import cached_property
 from typing import NamedTuple
 
-from cfgen.program.formats import FORMATS, Format
+from cfgen.formats import FORMATS, Format, Type
 
-ARITHMETIC = ("add", "sub", "mul", "div", "fma")
+
+class Code(StrEnum):
+    """What an operation does to its operands a, b and c."""
+
+    INPUT = "input"  # the argument
+    CONST = "const"  # the operation's `value`
+
+    # IEEE arithmetic on floats. Unsigned integers wrap, and signed ones must not overflow.
+    ADD = "add"
+    SUB = "sub"
+    MUL = "mul"
+    NEG = "neg"
+
+    # On floats alone.
+    DIV = "div"
+    SQRT = "sqrt"
+    ABS = "abs"
+    FMA = "fma"  # a*b + c, rounded once
+
+    CONVERT = "convert"  # the same number in another type, as C converts it
+    CAST = "cast"  # the same bits in another type: a float as a signed integer, or the reverse
+
+    # On integers alone.
+    AND = "and"
+    OR = "or"
+    XOR = "xor"
+    MIN = "min"
+    MAX = "max"
+    UMIN = "umin"  # the smaller of a and a constant b, with both read as unsigned
+    SHL = "shl"  # the bits that leave are dropped
+    SHR = "shr"  # a signed type keeps its sign
+
+    LESS = "less"  # a < b
+    EQUAL = "equal"  # a == b
+    SELECT = "select"  # b if a else c
+    LOOKUP = "lookup"  # entry a of the table in the operation's `value`
+
+    # The parts of a complex number, and the number from its parts.
+    REAL = "real"
+    IMAG = "imag"
+    COMPLEX = "complex"
+
+
+ARITHMETIC = (Code.ADD, Code.SUB, Code.MUL, Code.DIV, Code.FMA)
+FREE = (Code.INPUT, Code.CONST, Code.CAST, Code.REAL, Code.IMAG, Code.COMPLEX)
+"""The operations that compute nothing."""
 
 
 class Op(NamedTuple):
-    """One value, computed from earlier ones.
+    """One value, computed from earlier ones."""
 
-    | code | value |
-    | --- | --- |
-    | input, const | the argument; `value` |
-    | add, sub, mul, neg | IEEE arithmetic; unsigned integers wrap, signed ones must not overflow |
-    | div, sqrt | IEEE arithmetic |
-    | fma | a*b + c, rounded once |
-    | convert | the same number in another type, as C converts it |
-    | cast | the same bits in another type: a float as a signed integer, or the reverse |
-    | abs | the magnitude of a float |
-    | and, or, xor, min, max | on integers |
-    | shl, shr | on integers; shl drops the bits that leave, and shr keeps a signed type's sign |
-    | umin | the smaller of an integer and a constant, with both read as unsigned |
-    | less, equal, select | a < b; a == b; b if a else c |
-    | real, imag, complex | the parts of a complex number, and the number from its parts |
-    | lookup | entry a of the table `value` |
-    """
-
-    code: str
-    type: str
+    code: Code
+    type: Type
     args: tuple[int, ...] = ()
     value: float | int | tuple[float, ...] = 0
     name: str = ""
@@ -76,13 +105,13 @@ class Program:
 
     @property
     def uses_fma(self) -> bool:
-        return any(op.code == "fma" for op in self.ops)
+        return any(op.code == Code.FMA for op in self.ops)
 
     def counts(self) -> dict[str, int]:
         """How often each operation occurs; those on integers count as one kind."""
         kinds = (
-            op.code if op.type in FORMATS and op.code != "cast" else "integer"
+            op.code if op.type in FORMATS and op.code != Code.CAST else "integer"
             for op in self.ops
-            if op.code not in ("input", "const", "cast", "real", "imag", "complex")
+            if op.code not in FREE
         )
         return dict(sorted(Counter(kinds).items()))

@@ -6,6 +6,7 @@ from functools import cached_property
 from itertools import pairwise
 
 from cfgen.program.builder import Value
+from cfgen.program.ops import Code
 
 Terms = Mapping[int, Value]
 """Coefficients by their index; those that are zero are absent."""
@@ -77,7 +78,7 @@ def clenshaw(terms: Terms, t: Value, twice_t: Value, name: str) -> Value:
         elif k in terms:
             value = factor.mul_add(latest, terms[k], literally=True)
         else:
-            value = factor.apply("mul", latest)
+            value = factor.apply(Code.MUL, latest)
         later, latest = latest, value.named(f"b{name}_{'odd' if k % 2 else 'even'}" if k else name)
     return latest
 

@@ -7,9 +7,9 @@ import math
 from collections.abc import Sequence
 from fractions import Fraction
 
+from cfgen.formats import FORMATS, Format, Type
 from cfgen.program.builder import Builder, Value
-from cfgen.program.formats import FORMATS, Format
-from cfgen.program.ops import Program
+from cfgen.program.ops import Code, Program
 
 
 def all_ones_if(condition: Value, kind: str) -> Value:
@@ -53,7 +53,7 @@ def with_exact_values(core: Program, values: Sequence[tuple[Fraction, Fraction]]
     builder = Builder(dtype.name)
     bits = builder.inline(core, builder.x).named("y").cast()
     for k, (x, y) in enumerate(values):
-        is_there = builder.x.apply("equal", builder.x.like(x, f"exact_x{k}"), kind="bool")
+        is_there = builder.x.apply(Code.EQUAL, builder.x.like(x, f"exact_x{k}"), kind=Type.BOOL)
         exact = builder.x.like(y, f"exact_y{k}").cast()
         bits = blend(all_ones_if(is_there, dtype.integer), exact, bits.named("bits")).named("bits")
     return builder.finish(bits.cast())
@@ -80,9 +80,9 @@ def with_outside(core: Program, valid: tuple[float, float], outside: str) -> Pro
     key = ordered(bits, dtype).named("key", "The bits as an integer that orders as x does")
     low, high = valid[0] or -0.0, valid[1] or 0.0
     first, last = key.like(order_of(low, dtype), "first"), key.like(order_of(high, dtype), "last")
-    inside = key.apply("max", first).named("inside").apply("min", last).named("inside")
+    inside = key.apply(Code.MAX, first).named("inside").apply(Code.MIN, last).named("inside")
     if outside == "nan":
-        y, is_good = builder.inline(core, builder.x), key.apply("equal", inside, kind="bool")
+        y, is_good = builder.inline(core, builder.x), key.apply(Code.EQUAL, inside, kind=Type.BOOL)
     else:
         y = builder.inline(core, ordered(inside, dtype).cast().named("clamped"))
         is_good = (bits & magnitude_mask(dtype)).less(dtype.bits(math.inf) + 1)
@@ -94,7 +94,7 @@ def with_symmetry(core: Program, parity: int) -> Program:
     """The core at |x|; for an odd function, with the sign of x passed on."""
     dtype = core.format
     builder = Builder(dtype.name)
-    y = builder.inline(core, builder.x.apply("abs").named("a"))
+    y = builder.inline(core, builder.x.apply(Code.ABS).named("a"))
     if not parity:
         return builder.finish(y)
     sign = builder.x.cast() & ~magnitude_mask(dtype)

@@ -7,7 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cfgen.program.formats import Format
+from cfgen.formats import Format
+from cfgen.program.ops import Code
 from cfgen.proof.patterns import Array
 from cfgen.proof.runs import Runs
 
@@ -70,18 +71,18 @@ class Branch:
         for index in sorted(products, reverse=True):
             for reader in self.readers[index]:
                 node = self.nodes[reader]
-                if node.code in ("add", "sub") or (
+                if node.code in (Code.ADD, Code.SUB) or (
                     reader in found and index in self._passed_on(node)
                 ):
                     found.add(index)
-                if node.code == "fma" and self._has_unit_factor(node):
+                if node.code == Code.FMA and self._has_unit_factor(node):
                     found.add(index)
         return frozenset(found)
 
     def _may_be(self, index: int, *numbers: float) -> bool:
         """Whether a node is one of these constants on some run. The sign of zero counts."""
         node = self.nodes[index]
-        if node.code != "const" or node.values is None:
+        if node.code != Code.CONST or node.values is None:
             return False
         return bool(np.isin(node.values.view(np.int64), np.array(numbers).view(np.int64)).any())
 
@@ -90,17 +91,20 @@ class Branch:
 
     def _is_product(self, node: Node) -> bool:
         """Compilers make one of a division by a power of two, and of fma(a, b, -0)."""
-        if node.code in ("div", "convert"):  # a constant may be an exact product in a wider type
-            return self.nodes[node.args[-1]].code == "const"
-        return node.code == "mul" or (node.code == "fma" and self._may_be(node.args[2], -0.0))
+        if node.code in (
+            Code.DIV,
+            Code.CONVERT,
+        ):  # a constant may be an exact product in a wider type
+            return self.nodes[node.args[-1]].code == Code.CONST
+        return node.code == Code.MUL or (node.code == Code.FMA and self._may_be(node.args[2], -0.0))
 
     def _passed_on(self, node: Node) -> tuple[int, ...]:
         """The operands that a node may leave as they are, but for their sign and scale."""
-        if node.code in ("add", "sub"):
-            neutral = -0.0 if node.code == "add" else 0.0
+        if node.code in (Code.ADD, Code.SUB):
+            neutral = -0.0 if node.code == Code.ADD else 0.0
             passes = self._may_be(node.args[0], -0.0) or self._may_be(node.args[1], neutral)
         else:
-            passes = node.code in ("neg", "scale", "convert") or self._has_unit_factor(node)
+            passes = node.code in (Code.NEG, "scale", Code.CONVERT) or self._has_unit_factor(node)
         return node.args if passes else ()
 
     def ancestors(self, roots: Iterable[int], leaves: Iterable[int | None] = ()) -> list[int]:

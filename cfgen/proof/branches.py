@@ -6,8 +6,8 @@ from functools import partial
 
 import numpy as np
 
-from cfgen.program.formats import FORMATS
-from cfgen.program.ops import Program
+from cfgen.formats import FORMATS
+from cfgen.program.ops import Code, Program
 from cfgen.proof import floats
 from cfgen.proof.branch import Branch
 from cfgen.proof.computed import Computed, may_be_undefined
@@ -46,7 +46,7 @@ def branches_of(program: Program, runs: Runs, period: float | None = None) -> li
         except Unseparated as cap:
             pending.append(separated(program, runs, cap.condition, cap.value))
         except Undecided as open_choice:
-            if program.ops[open_choice.choice.operation].code == "lookup":
+            if program.ops[open_choice.choice.operation].code == Code.LOOKUP:
                 require_defined(computed)  # the likely cause, and a clearer one
             pending += _settled(strategy, computed, open_choice.choice)
         else:
@@ -77,7 +77,7 @@ def require_defined(computed: Computed) -> None:
         computed = Computed(program, Runs(key, key))
         index = next((k for k in risky if computed.is_faulty(k).any()), risky[-1])
         what = "an index may leave its table"
-        if program.ops[index].code != "lookup":
+        if program.ops[index].code != Code.LOOKUP:
             what = "an integer operation may overflow"
         raise at_line(program, index, f"{what} at x = {x!r}")
 

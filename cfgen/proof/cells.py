@@ -5,10 +5,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from cfgen.choices import Measure
 from cfgen.errors import InternalError
+from cfgen.formats import FLOAT64
 from cfgen.problem.evaluate import Floats
-from cfgen.program.formats import FLOAT64
-from cfgen.program.ops import Program
+from cfgen.program.ops import Code, Program
 from cfgen.proof import intervals
 from cfgen.proof.branch import Branch
 from cfgen.proof.claim import Claim
@@ -54,7 +55,7 @@ class Bounder:
         if branch.counter is not None:
             moving = {k: linear[k] for k in self.analysis.needed if k in linear}
             self.folding = folding(branch, moving)
-        self.drifting = [k for k in moving if branch.nodes[k].code != "const"]
+        self.drifting = [k for k in moving if branch.nodes[k].code != Code.CONST]
         """With a counter, the nodes that are linear in it and in x."""
         self.grid = FLOAT64 if self.folding else program.format
         self.modeller = Modeller(branch, claim, enclosures, self.folding)
@@ -117,7 +118,7 @@ class Bounder:
         s = intervals.divide(offset, intervals.point(patches.radius[rows]))
         places = Places(s, max(table.middle.shape[1] for table in patches.tables))
         error, f, weight, *nodes = (places.enclose(table, rows) for table in patches.tables)
-        weight = f if problem.measure == "relative" else weight
+        weight = f if problem.measure is Measure.RELATIVE else weight
         f_least = f.value.least.larger(Sizes.of(patches.f_least[rows]))
         truth = Truth(
             error.value.magnitude,

@@ -12,7 +12,8 @@ import numpy as np
 from flint import arb
 
 from cfgen.balls import ZERO, ball, float_above, power_of_two, precision
-from cfgen.program.formats import Format
+from cfgen.formats import Format
+from cfgen.program.ops import Code
 from cfgen.proof import intervals
 from cfgen.proof.branch import Branch
 from cfgen.proof.facts import Facts
@@ -46,7 +47,7 @@ def recognise(branch: Branch, result: int) -> Recurrence | None:
         step = _step(branch, index)
         if step is None:
             return None
-        doubles = nodes[step.factor].code == "add" and steps
+        doubles = nodes[step.factor].code == Code.ADD and steps
         if steps and not (doubles and nodes[step.factor].args == (steps[0].factor,) * 2):
             return None
         steps.append(step)
@@ -65,27 +66,27 @@ def recognise(branch: Branch, result: int) -> Recurrence | None:
 def _constant(branch: Branch, index: int) -> float | None:
     """The node's value, if it is the same constant on every run."""
     node = branch.nodes[index]
-    if node.code != "const" or node.values is None or (node.values != node.values[0]).any():
+    if node.code != Code.CONST or node.values is None or (node.values != node.values[0]).any():
         return None
     return float(node.values[0])
 
 
 def _step(branch: Branch, index: int) -> _Step | None:
     nodes, node = branch.nodes, branch.nodes[index]
-    if node.code == "mul":
+    if node.code == Code.MUL:
         return _Step(node.args[0], node.args[1], 0.0, None)
-    if node.code == "fma":
+    if node.code == Code.FMA:
         factor, latest, addend = node.args
-    elif node.code == "add" and nodes[node.args[1]].code == "mul":
+    elif node.code == Code.ADD and nodes[node.args[1]].code == Code.MUL:
         (factor, latest), addend = nodes[node.args[1]].args, node.args[0]
     else:
         return None
     rest = nodes[addend]
     if (coefficient := _constant(branch, addend)) is not None:
         return _Step(factor, latest, coefficient, None)
-    if rest.code == "neg":
+    if rest.code == Code.NEG:
         return _Step(factor, latest, 0.0, rest.args[0])
-    if rest.code == "sub" and (coefficient := _constant(branch, rest.args[0])) is not None:
+    if rest.code == Code.SUB and (coefficient := _constant(branch, rest.args[0])) is not None:
         return _Step(factor, latest, coefficient, rest.args[1])
     return None
 

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from cfgen.program.formats import FORMATS
-from cfgen.program.ops import Op, Program
+from cfgen.formats import FORMATS, Type
+from cfgen.program.ops import Code, Op, Program
 from cfgen.proof import floats, patterns
 from cfgen.proof.fusing import Fusing
 from cfgen.proof.patterns import Array, Mask, Patterns
@@ -21,10 +21,10 @@ def ancestors(program: Program, index: int) -> list[int]:
 
 def may_be_undefined(program: Program, op: Op) -> bool:
     """Whether C leaves the operation undefined for some operands."""
-    if op.code == "convert":
+    if op.code == Code.CONVERT:
         return op.type not in FORMATS and program.ops[op.args[0]].type in FORMATS
-    is_signed = op.type.startswith("int") and op.code in ("add", "sub", "mul", "neg")
-    return is_signed or op.code in ("lookup", "shl", "shr")
+    is_signed = op.type.startswith("int") and op.code in (Code.ADD, Code.SUB, Code.MUL, Code.NEG)
+    return is_signed or op.code in (Code.LOOKUP, Code.SHL, Code.SHR)
 
 
 class Computed:
@@ -65,18 +65,18 @@ class Computed:
         self.fusing.note(index)
 
     def _operation(self, index: int, op: Op, args: list[Patterns]) -> Patterns:
-        if op.code == "input":
+        if op.code == Code.INPUT:
             return Patterns.between(self.runs.first, self.runs.last)
-        if op.code == "const":
+        if op.code == Code.CONST:
             value = np.full(len(self.runs), _entries(op)[0])
             return Patterns.between(value, value)
-        if op.code in ("less", "equal"):
+        if op.code in (Code.LESS, Code.EQUAL):
             return self._comparison(op, *args)
-        if op.code == "select":
+        if op.code == Code.SELECT:
             return self._select(index, op, *args)
-        if op.code == "lookup":
+        if op.code == Code.LOOKUP:
             return self._lookup(index, op, args[0])
-        if op.code in ("cast", "convert"):
+        if op.code in (Code.CAST, Code.CONVERT):
             return self._conversion(index, op, args[0])
         if op.type in FORMATS:
             return self._float_arithmetic(op, args)
@@ -90,7 +90,7 @@ class Computed:
             maybe_nan = floats.may_be_nan(a) | floats.may_be_nan(b)
             surely_nan = floats.is_nan(a) | floats.is_nan(b)
         is_same = self.copied[op.args[0]] == self.copied[op.args[1]]
-        if op.code == "less":
+        if op.code == Code.LESS:
             holds, fails = a_high < b_low, is_same | (a_low >= b_high)
         else:
             holds = is_same | ((a_low == b_high) & (a_high == b_low))
@@ -106,7 +106,7 @@ class Computed:
         self.copied[index] = np.where(condition.is_single, source, index)
         chosen = patterns.choose(holds, first, second)
         either, test = patterns.hull(first, second), self.program.ops[op.args[0]]
-        if test.code == "less" and op.type not in FORMATS:  # the smaller or the larger of two
+        if test.code == Code.LESS and op.type not in FORMATS:  # the smaller or the larger of two
             if test.args == op.args[1:]:
                 either = either._replace(high=np.minimum(first.high, second.high))
             if test.args == op.args[:0:-1]:
@@ -124,7 +124,7 @@ class Computed:
 
     def _conversion(self, index: int, op: Op, a: Patterns) -> Patterns:
         is_from_float = self.program.ops[op.args[0]].type in FORMATS
-        if op.code == "cast":
+        if op.code == Code.CAST:
             self.copied[index] = self.copied[op.args[0]]
             return floats.recast(a)
         if op.type in FORMATS:
@@ -140,7 +140,7 @@ class Computed:
     def _integer_arithmetic(self, index: int, op: Op, args: list[Patterns]) -> Patterns:
         if op.code in patterns.BITWISE:
             return patterns.bitwise(op.code, *args)
-        if op.code in ("shl", "shr"):
+        if op.code in (Code.SHL, Code.SHR):
             found, self.faults[index] = patterns.shifted(op.code, *args)
             return found
         found, may_wrap = patterns.arithmetic(op.code, args)
@@ -148,28 +148,30 @@ class Computed:
         return found
 
     def _float_arithmetic(self, op: Op, args: list[Patterns]) -> Patterns:
-        if op.code == "neg":
+        if op.code == Code.NEG:
             return floats.negated(args[0])
-        if op.code == "abs":
+        if op.code == Code.ABS:
             return floats.absolute(args[0])
-        if op.code == "fma":
-            return floats.arithmetic("fma", self.fusing.fma_operands(op))
-        if op.code not in ("add", "sub"):
+        if op.code == Code.FMA:
+            return floats.arithmetic(Code.FMA, self.fusing.fma_operands(op))
+        if op.code not in (Code.ADD, Code.SUB):
             return floats.arithmetic(op.code, args)
         # Either operand may be a product that is fused into the sum.
         terms = [self.fusing.as_term(k) for k in op.args]
         found = floats.arithmetic(op.code, terms)
         for side in (0, 1):
             other = terms[1 - side]
-            other = floats.negated(other) if op.code == "sub" and side == 0 else other
+            other = floats.negated(other) if op.code == Code.SUB and side == 0 else other
             for a, b, applies in self.fusing.products(op.args[side]):
-                a = floats.negated(a) if op.code == "sub" and side == 1 else a
-                fused = floats.arithmetic("fma", [a, b, other])
+                a = floats.negated(a) if op.code == Code.SUB and side == 1 else a
+                fused = floats.arithmetic(Code.FMA, [a, b, other])
                 found = patterns.choose(applies, patterns.hull(found, fused), found)
         return found
 
 
 def _entries(op: Op) -> Array:
     """A constant or a table, as integers or keys."""
-    values = np.atleast_1d(np.array(op.value, dtype="int32" if op.type == "bool" else op.type))
+    values = np.atleast_1d(
+        np.array(op.value, dtype=Type.INT32 if op.type == Type.BOOL else op.type)
+    )
     return floats.keys_of(values) if op.type in FORMATS else values

@@ -7,8 +7,10 @@ import numpy as np
 from flint import arb
 
 from cfgen.balls import ZERO, power_of_two, precision
+from cfgen.choices import Measure
+from cfgen.formats import Format
 from cfgen.problem.evaluate import Floats
-from cfgen.program.formats import Format
+from cfgen.program.ops import Code
 from cfgen.proof.cells import Bounder
 from cfgen.proof.errors import UnenclosedError, UnprovedError
 from cfgen.proof.patches import Patch
@@ -47,12 +49,12 @@ def watched_nodes(bounder: Bounder) -> list[int]:
     for k in needed:
         if k in found or moving.intersection(nodes[k].args):
             moving.add(k)
-    operands = {a for k in needed if nodes[k].code in ("div", "sqrt") for a in nodes[k].args}
+    operands = {a for k in needed if nodes[k].code in (Code.DIV, Code.SQRT) for a in nodes[k].args}
     slopes = _slopes(bounder)
     for k in moving - {0}:
-        is_sum = nodes[k].code in ("add", "sub", "fma")
-        is_plain = all(nodes[a].code in ("input", "const") for a in nodes[k].args)
-        if is_plain and nodes[k].code != "fma":
+        is_sum = nodes[k].code in (Code.ADD, Code.SUB, Code.FMA)
+        is_plain = all(nodes[a].code in (Code.INPUT, Code.CONST) for a in nodes[k].args)
+        if is_plain and nodes[k].code != Code.FMA:
             continue
         if k in operands or (is_sum and k in slopes and (slopes[k] == 1 or slopes[k].contains(0))):
             found.add(k)
@@ -145,7 +147,7 @@ class Planner:
         f, f_slack = _size_and_slack(patch.f)
         f, least = max(f - f_slack, ZERO), power_of_two(self.dtype.min_exponent)
         claim = bounder.claim
-        is_relative = claim.problem.measure == "relative" or (claim.ulp and not claim.error)
+        is_relative = claim.problem.measure is Measure.RELATIVE or (claim.ulp and not claim.error)
         weight = max(f if is_relative else _size_and_slack(patch.weight)[0], least)
         noise = max(f, least) * self.dtype.roundoff
         reached = self.level * weight

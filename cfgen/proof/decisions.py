@@ -9,8 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cfgen.program.formats import FORMATS
-from cfgen.program.ops import Op
+from cfgen.formats import FORMATS
+from cfgen.program.ops import Code, Op
 from cfgen.proof import floats
 from cfgen.proof.computed import Computed
 from cfgen.proof.cutting import Choice
@@ -119,7 +119,7 @@ class Decider:
 
     def _decide(self, index: int) -> Decision:
         op = self.ops[index]
-        if op.code in ("const", "lookup"):
+        if op.code in (Code.CONST, Code.LOOKUP):
             return self._constant(index)
         if op.type in FORMATS:
             return self._float(index, op)
@@ -128,12 +128,12 @@ class Decider:
         return self._integer(index, op)
 
     def _float(self, index: int, op: Op) -> Decision:
-        if op.code == "select":
+        if op.code == Code.SELECT:
             return self._select(op)
-        if op.code == "abs":
+        if op.code == Code.ABS:
             sign = self._leading_bits(op.args[0], FORMATS[op.type].width - 1)
             return Signed(op.args[0], np.where(sign == 0, 1.0, -1.0))
-        if op.code == "convert" and self.ops[op.args[0]].type not in FORMATS:
+        if op.code == Code.CONVERT and self.ops[op.args[0]].type not in FORMATS:
             return self._constant(index)
         if self.strategy.is_worth_holding(self.computed, index):
             if not self._is_constant(index):
@@ -149,7 +149,7 @@ class Decider:
     def _cap(self, op: Op) -> Decision | None:
         """A choice between y and a constant, by comparing the two."""
         condition = self.ops[op.args[0]]
-        if condition.code != "less" or self.ops[condition.args[0]].type != op.type:
+        if condition.code != Code.LESS or self.ops[condition.args[0]].type != op.type:
             return None
         for arm in (0, 1):
             limit, other = op.args[1 + arm], op.args[2 - arm]
@@ -157,7 +157,7 @@ class Decider:
                 continue
             side = condition.args.index(limit)
             y = condition.args[1 - side]
-            while other != y and self.ops[other].code == "select":
+            while other != y and self.ops[other].code == Code.SELECT:
                 inner = self.ops[other].args
                 other = inner[1] if self._holds(inner[0]) else inner[2]
             values = floats.values_of(self.computed[limit].low)
@@ -178,20 +178,20 @@ class Decider:
             raise Divergent(is_sure)
 
     def _integer(self, index: int, op: Op) -> Decision:
-        if op.code == "cast":
+        if op.code == Code.CAST:
             return Computes()
-        if op.code == "select":
+        if op.code == Code.SELECT:
             return Copy(op.args[1] if self._holds(op.args[0]) else op.args[2])
-        if op.code == "convert":
+        if op.code == Code.CONVERT:
             keeps_width = self.ops[op.args[0]].type.lstrip("u") == op.type.lstrip("u")
             return Copy(op.args[0]) if keeps_width else self._constant(index)
-        if op.code not in ("add", "sub", *BITWISE):
+        if op.code not in (Code.ADD, Code.SUB, *BITWISE):
             return self._constant(index)
         side = self._moving_side(index, op)
         source, constant = op.args[side], self._constant(op.args[1 - side]).values
-        if op.code == "add":
+        if op.code == Code.ADD:
             return Offset(source, 1, constant)
-        if op.code == "sub":
+        if op.code == Code.SUB:
             return Offset(source, -1, constant) if side else Offset(source, 1, -constant)
         return self._masked(index, source, BITWISE[op.code], constant)
 

@@ -5,7 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cfgen.program.formats import Format
+from cfgen.formats import Format
+from cfgen.program.ops import Code
 from cfgen.proof import intervals
 from cfgen.proof.branch import Branch, Node
 from cfgen.proof.intervals import NOTHING, Exponents, Intervals, Mask, Sizes
@@ -63,11 +64,11 @@ def of_constant(values: Array, dtype: Format) -> Facts:
 
 
 def is_sign_change(node: Node) -> bool:
-    return node.code == "neg" or (node.exponents is not None and not node.exponents.any())
+    return node.code == Code.NEG or (node.exponents is not None and not node.exponents.any())
 
 
 def _is_power_of_two(node: Node) -> bool:
-    if node.code != "const" or node.values is None:
+    if node.code != Code.CONST or node.values is None:
         return False
     return bool((np.abs(np.frexp(node.values)[0]) == 0.5).all())
 
@@ -75,11 +76,11 @@ def _is_power_of_two(node: Node) -> bool:
 def scaled_operand(nodes: Sequence[Node], index: int) -> int | None:
     """The node that this one multiplies by plus or minus a power of two, if it does."""
     node = nodes[index]
-    if node.code in ("neg", "scale"):
+    if node.code in (Code.NEG, "scale"):
         return node.args[0]
-    if node.code in ("mul", "div") and _is_power_of_two(nodes[node.args[1]]):
+    if node.code in (Code.MUL, Code.DIV) and _is_power_of_two(nodes[node.args[1]]):
         return node.args[0]
-    if node.code == "mul" and _is_power_of_two(nodes[node.args[0]]):
+    if node.code == Code.MUL and _is_power_of_two(nodes[node.args[0]]):
         return node.args[1]
     return None
 
@@ -87,28 +88,28 @@ def scaled_operand(nodes: Sequence[Node], index: int) -> int | None:
 def unrounded(node: Node, args: Sequence[Facts], runs: Array) -> Facts:
     """The node's operation in exact arithmetic, on operands that are exact or computed."""
     a = args[0]
-    if node.code == "convert":
+    if node.code == Code.CONVERT:
         return Facts(a.value, a.quantum, ((node.args[0], ONE),))
-    if node.code == "neg":
+    if node.code == Code.NEG:
         return Facts(intervals.negate(a.value), a.quantum, ((node.args[0], MINUS_ONE),))
     if node.code == "scale":
         return _scaled(node, a, runs)
-    if node.code == "sqrt":
+    if node.code == Code.SQRT:
         root = intervals.square_root(a.value)  # sqrt(a') - sqrt(a) = (a' - a)/(their sum)
         slope = intervals.divide(intervals.point(0.5), root)
         return Facts(root, _NO_QUANTUM, ((node.args[0], slope),))
     b = args[1]
-    if node.code == "div":
+    if node.code == Code.DIV:
         value = intervals.divide(a.value, b.value)  # a'/b' - a/b = (a' - a - (b' - b) a/b)/b'
         slopes = intervals.divide(ONE, b.value), intervals.negate(intervals.divide(value, b.value))
         return Facts(value, _NO_QUANTUM, tuple(zip(node.args, slopes, strict=True)))
-    if node.code in ("add", "sub"):
+    if node.code in (Code.ADD, Code.SUB):
         first = Facts(a.value, a.quantum, ((node.args[0], ONE),))
-        return _sum(first, b, node.args[1], MINUS_ONE if node.code == "sub" else ONE)
+        return _sum(first, b, node.args[1], MINUS_ONE if node.code == Code.SUB else ONE)
     quantum = np.clip(a.quantum + b.quantum, NOTHING, -NOTHING)
     operands = (node.args[0], b.value), (node.args[1], a.value)
     product = Facts(intervals.multiply(a.value, b.value), quantum, operands)
-    return product if node.code == "mul" else _sum(product, args[2], node.args[2], ONE)
+    return product if node.code == Code.MUL else _sum(product, args[2], node.args[2], ONE)
 
 
 def _sum(a: Facts, b: Facts, b_index: int, sign: Intervals) -> Facts:
@@ -148,7 +149,9 @@ def rounded(branch: Branch, index: int, fact: Facts, *, is_exact: Mask | bool) -
     """The facts of a node once its value is rounded to its format."""
     node = branch.nodes[index]
     dtype, source = node.dtype, branch.nodes[node.args[0]].dtype
-    if node.code in ("neg", "scale") or (node.code == "convert" and source.digits <= dtype.digits):
+    if node.code in (Code.NEG, "scale") or (
+        node.code == Code.CONVERT and source.digits <= dtype.digits
+    ):
         return fact
     top = exponent_above(fact.value.magnitude)
     fits = (top <= fact.quantum + dtype.digits) & (fact.quantum >= dtype.tiniest_exponent)
@@ -158,7 +161,7 @@ def rounded(branch: Branch, index: int, fact: Facts, *, is_exact: Mask | bool) -
     # Half an ulp; and never more than the distance to another number of the format, such as 0.
     exponent = np.minimum(np.maximum(top - dtype.digits, dtype.tiniest_exponent) - 1, top)
     if fact.addends is not None:
-        for addend in fact.addends[: 1 if node.code == "fma" else 2]:
+        for addend in fact.addends[: 1 if node.code == Code.FMA else 2]:
             exponent = np.minimum(exponent, exponent_above(addend.magnitude))
     error = Sizes.of(np.where(is_exact | (exponent < NOTHING // 2), 0.0, 1.0), exponent)
     value = _with_rounded_ends(fact.value, dtype)

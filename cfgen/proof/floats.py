@@ -10,18 +10,19 @@ from itertools import product
 
 import numpy as np
 
+from cfgen.formats import FORMATS, Format
 from cfgen.program import interpreter
-from cfgen.program.formats import FORMATS, Format
+from cfgen.program.ops import Code
 from cfgen.proof import patterns
 from cfgen.proof.patterns import Array, Mask, Patterns, flipped
 
 _OPERATIONS: dict[str, Callable[..., Array]] = {
-    "add": np.add,
-    "sub": np.subtract,
-    "mul": np.multiply,
-    "div": np.divide,
-    "sqrt": np.sqrt,
-    "fma": interpreter.fma,
+    Code.ADD: np.add,
+    Code.SUB: np.subtract,
+    Code.MUL: np.multiply,
+    Code.DIV: np.divide,
+    Code.SQRT: np.sqrt,
+    Code.FMA: interpreter.fma,
 }
 
 
@@ -107,10 +108,10 @@ def arithmetic(code: str, args: Sequence[Patterns]) -> Patterns:
     maybe = is_invalid | np.any([may_be_nan(a) for a in args], axis=0)
     surely = (is_invalid & are_single) | np.any([is_nan(a) for a in args], axis=0)
     # 0*inf, 0/0 and a pole can hide between the corners.
-    if code in ("mul", "fma"):
+    if code in (Code.MUL, Code.FMA):
         maybe |= _holds_zero(args[0]) & _holds_infinity(args[1])
         maybe |= _holds_zero(args[1]) & _holds_infinity(args[0])
-    if code == "div":
+    if code == Code.DIV:
         maybe |= _holds_zero(args[1]) & ~are_single
     keys = keys_of(results)
     return _with_nans(Patterns.between(keys.min(axis=0), keys.max(axis=0)), maybe, surely)

@@ -10,8 +10,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cfgen.program.formats import FLOAT64, FORMATS
-from cfgen.program.ops import Op, Program
+from cfgen.formats import FLOAT64, FORMATS
+from cfgen.program.ops import Code, Op, Program
 from cfgen.proof import floats, patterns
 from cfgen.proof.patterns import Array, Mask, Patterns
 
@@ -19,7 +19,7 @@ from cfgen.proof.patterns import Array, Mask, Patterns
 EXACT = 99  # the value may be a product, but nothing was lost
 _NO_PRODUCT = 100
 
-_OPAQUE = ("input", "const", "lookup", "less", "equal", "sqrt")
+_OPAQUE = (Code.INPUT, Code.CONST, Code.LOOKUP, Code.LESS, Code.EQUAL, Code.SQRT)
 
 
 class Product(NamedTuple):
@@ -49,13 +49,13 @@ class Fusing:
         if op.type in FORMATS:
             digits = FORMATS[op.type].digits
             # Compilers compute a product in the type that it is narrowed to, which may round it.
-            narrows = op.code == "convert" and self.ops[op.args[0]].type == FLOAT64.name
+            narrows = op.code == Code.CONVERT and self.ops[op.args[0]].type == FLOAT64.name
             is_rounded = hidden < (_NO_PRODUCT if narrows else EXACT)
             hidden = np.where(is_rounded, np.minimum(hidden, digits), hidden)
             own = np.where(self._is_product(op), EXACT, _NO_PRODUCT)
             own = np.where((own == EXACT) & ~self._is_exact(index, op), digits, own)
             self.carried[index] = np.minimum(hidden, own)
-            self.hidden[index] = hidden if op.code == "mul" else self.carried[index]
+            self.hidden[index] = hidden if op.code == Code.MUL else self.carried[index]
         else:
             self.hidden[index] = self.carried[index] = hidden
 
@@ -67,29 +67,29 @@ class Fusing:
         is_float = op.type in FORMATS
         if op.code in _OPAQUE or all((self.carried[k] == _NO_PRODUCT).all() for k in op.args):
             return self.no_product
-        if op.code == "convert" and is_float != (self.ops[op.args[0]].type in FORMATS):
+        if op.code == Code.CONVERT and is_float != (self.ops[op.args[0]].type in FORMATS):
             return self.no_product
         passed = [self.carried[k] for k in op.args]
-        if op.code == "select":
+        if op.code == Code.SELECT:
             condition = self.values[op.args[0]]
             passed = [
                 np.where(condition.high == 1, passed[1], _NO_PRODUCT),
                 np.where(condition.low == 0, passed[2], _NO_PRODUCT),
             ]
         elif op.code in (
-            "and",
-            "shr",
+            Code.AND,
+            Code.SHR,
         ):  # with the last bit gone, only a sign or an exponent is left
             other = self.values[op.args[1]]
-            drops = other.low & 1 == 0 if op.code == "and" else other.low > 1
+            drops = other.low & 1 == 0 if op.code == Code.AND else other.low > 1
             passed[0] = np.where(other.is_single & drops, _NO_PRODUCT, passed[0])
-        elif is_float and op.code in ("add", "sub", "mul", "div", "fma"):
-            unit = 0.0 if op.code in ("add", "sub") else 1.0
+        elif is_float and op.code in (Code.ADD, Code.SUB, Code.MUL, Code.DIV, Code.FMA):
+            unit = 0.0 if op.code in (Code.ADD, Code.SUB) else 1.0
             passed = [
                 np.where(self._is(op.args[1], unit), passed[0], _NO_PRODUCT),
                 np.where(self._is(op.args[0], unit), passed[1], _NO_PRODUCT),
             ]
-            if op.code == "fma":
+            if op.code == Code.FMA:
                 passed = [np.where(self._is(op.args[2], 0.0), each, _NO_PRODUCT) for each in passed]
         return np.asarray(np.min(passed, axis=0))
 
@@ -97,11 +97,11 @@ class Fusing:
         """Compilers make a product of a division by a power of two, and of fma(a, b, -0). One with
         a factor of 0 does not count, since it is 0 in every type.
         """
-        if op.code == "mul":
+        if op.code == Code.MUL:
             is_product = ~self.nowhere
-        elif op.code == "div":
+        elif op.code == Code.DIV:
             is_product = self._is_power_of_two(op.args[1])
-        elif op.code == "fma":
+        elif op.code == Code.FMA:
             is_product = self._is(op.args[2], 0.0)
         else:
             return self.nowhere
@@ -114,7 +114,7 @@ class Fusing:
         low, high = floats.ends(self.values[index])
         is_finite = np.isfinite(low) & np.isfinite(high)
         is_normal = np.maximum(low, -high) > 2.0 ** FORMATS[op.type].min_exponent
-        if op.code == "div":
+        if op.code == Code.DIV:
             return np.asarray(is_finite & is_normal)
         is_exact = self.nowhere.copy()
         for factor in op.args[:2]:
@@ -131,7 +131,7 @@ class Fusing:
         )
         if is_known.any():
             factors = a.take(is_known), b.take(is_known)
-            lost = floats.arithmetic("fma", [*factors, floats.negated(product.take(is_known))])
+            lost = floats.arithmetic(Code.FMA, [*factors, floats.negated(product.take(is_known))])
             is_known[is_known] = lost.is_single & (lost.low == 0)
         return is_known
 
@@ -143,7 +143,7 @@ class Fusing:
         """Those that an operation passes on through negations and selects alone."""
         found = []
         for k, (plus, minus) in self._behind(index).items():
-            if self.ops[k].code == "mul":
+            if self.ops[k].code == Code.MUL:
                 a, b = (self.values[argument] for argument in self.ops[k].args)
                 found += [Product(a, b, plus), Product(floats.negated(a), b, minus)]
         return [product for product in found if product.applies.any()]
@@ -178,9 +178,9 @@ class Fusing:
         while pending:
             k = max(pending)
             op, (plus, minus) = self.ops[k], pending.pop(k)
-            if op.code == "neg":
+            if op.code == Code.NEG:
                 passed = [(op.args[0], minus, plus)]
-            elif op.code == "select":
+            elif op.code == Code.SELECT:
                 condition = self.values[op.args[0]]
                 first, second = condition.high == 1, condition.low == 0
                 passed = [

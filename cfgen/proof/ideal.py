@@ -9,6 +9,7 @@ from collections.abc import Mapping, Sequence
 from flint import arb, arb_poly, arb_series
 
 from cfgen.balls import ZERO, power_of_two, series_length
+from cfgen.program.ops import Code
 from cfgen.proof.branch import Node
 
 _ANY_S = arb(0, 1)
@@ -40,7 +41,7 @@ def ideal_models(
             model = _model(node, [models[k] for k in node.args], run, terms)
             if model is None:
                 return None
-            if node.code in ("div", "sqrt") or series.intersection(node.args):
+            if node.code in (Code.DIV, Code.SQRT) or series.intersection(node.args):
                 series.add(index)
             models[index] = folded(model, terms if index in series else _MAX_TERMS)
     return models
@@ -48,21 +49,21 @@ def ideal_models(
 
 def _model(node: Node, args: list[arb_poly], run: int, terms: int) -> arb_poly | None:
     code = node.code
-    if code == "fma":
+    if code == Code.FMA:
         return args[0] * args[1] + args[2]
-    if code == "mul":
+    if code == Code.MUL:
         return args[0] * args[1]
-    if code == "add":
+    if code == Code.ADD:
         return args[0] + args[1]
-    if code == "sub":
+    if code == Code.SUB:
         return args[0] - args[1]
-    if code == "convert":
+    if code == Code.CONVERT:
         return args[0]
-    if code == "neg":
+    if code == Code.NEG:
         return -args[0]
-    if code == "sqrt":
+    if code == Code.SQRT:
         return _square_root(folded(args[0], terms), terms)
-    if code == "div":
+    if code == Code.DIV:
         inverse = _inverse(folded(args[1], terms), terms)
         return None if inverse is None else args[0] * inverse
     assert node.values is not None

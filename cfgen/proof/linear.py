@@ -6,6 +6,7 @@ import numpy as np
 from flint import fmpq
 
 from cfgen.balls import rational
+from cfgen.program.ops import Code
 from cfgen.proof.branch import Branch, Node
 from cfgen.proof.patterns import Array
 
@@ -53,23 +54,23 @@ def lines(branch: Branch, counter: int | None) -> dict[int, Line]:
 def _line(node: Node, args: list[Line]) -> Line | None:
     if node.values is not None and not np.isfinite(node.values).all():
         return None
-    if node.code == "const":
+    if node.code == Code.CONST:
         assert node.values is not None
         return Line(_ZERO, _ZERO, _exactly(node.values))
     if node.code == "scale":
         assert node.values is not None and node.exponents is not None
         powers = np.array([fmpq(2) ** k for k in node.exponents.tolist()])
         return args[0].times(_exactly(node.values) * powers)
-    if node.code in ("convert", "neg"):
-        return args[0].times(-_ONE if node.code == "neg" else _ONE)
-    if node.code in ("add", "sub"):
-        return args[0].plus(args[1].times(-_ONE if node.code == "sub" else _ONE))
-    if node.code == "div" and args[1].is_constant and all(args[1].constant):
+    if node.code in (Code.CONVERT, Code.NEG):
+        return args[0].times(-_ONE if node.code == Code.NEG else _ONE)
+    if node.code in (Code.ADD, Code.SUB):
+        return args[0].plus(args[1].times(-_ONE if node.code == Code.SUB else _ONE))
+    if node.code == Code.DIV and args[1].is_constant and all(args[1].constant):
         return args[0].times(_ONE / args[1].constant)
-    if node.code in ("mul", "fma") and (args[0].is_constant or args[1].is_constant):
+    if node.code in (Code.MUL, Code.FMA) and (args[0].is_constant or args[1].is_constant):
         factor, other = args[:2] if args[0].is_constant else args[1::-1]
         product = other.times(factor.constant)
-        return product.plus(args[2]) if node.code == "fma" else product
+        return product.plus(args[2]) if node.code == Code.FMA else product
     return None
 
 
@@ -78,7 +79,7 @@ def copies_of_argument(branch: Branch, found: dict[int, Line]) -> frozenset[int]
     return frozenset(
         index
         for index, line in found.items()
-        if branch.nodes[index].code in ("add", "sub", "fma")
+        if branch.nodes[index].code in (Code.ADD, Code.SUB, Code.FMA)
         and branch.nodes[index].dtype.digits >= branch.nodes[0].dtype.digits
         and all(abs(slope) == 1 for slope in line.per_x)
         and not (any(line.per_count) or any(line.constant))

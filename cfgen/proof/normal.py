@@ -4,10 +4,10 @@ Every rewrite is an identity on bit patterns, NaN payloads aside. Floating-point
 never merged or moved, since a compiler may fuse two equal expressions in different ways.
 """
 
-from cfgen.program.formats import FORMATS
-from cfgen.program.ops import Op, Program
+from cfgen.formats import FORMATS, Type
+from cfgen.program.ops import Code, Op, Program
 
-_ROUNDED = ("add", "sub", "mul", "div", "fma")
+_ROUNDED = (Code.ADD, Code.SUB, Code.MUL, Code.DIV, Code.FMA)
 
 
 def normal_form(program: Program) -> Program:
@@ -19,7 +19,7 @@ def normal_form(program: Program) -> Program:
         places.append(writer.add(op._replace(args=args, name="", note="", table="")))
     ops = writer.ops
     if places[-1] != len(ops) - 1:
-        ops.append(Op("convert", ops[places[-1]].type, (places[-1],)))
+        ops.append(Op(Code.CONVERT, ops[places[-1]].type, (places[-1],)))
     return Program(tuple(ops))
 
 
@@ -43,17 +43,17 @@ class _Writer:
         return self.add(Op(code, kind, args, line=like.line))
 
     def _rewritten(self, op: Op) -> int | None:
-        if op.code in ("min", "max", "umin"):
+        if op.code in (Code.MIN, Code.MAX, Code.UMIN):
             return self._extremum(op)
-        if op.code == "xor":
+        if op.code == Code.XOR:
             return self._blend(op)
-        if op.code == "or":
+        if op.code == Code.OR:
             return self._barrier(op)
-        if op.code == "cast":
+        if op.code == Code.CAST:
             return self._cast(op)
-        if op.code == "convert":
+        if op.code == Code.CONVERT:
             return self._conversion(op)
-        if op.code in ("mul", "div", "fma") and op.type in FORMATS:
+        if op.code in (Code.MUL, Code.DIV, Code.FMA) and op.type in FORMATS:
             return self._without_unit(op)
         return None
 
@@ -62,74 +62,80 @@ class _Writer:
         source = self.ops[op.args[0]]
         if source.type == op.type:
             return op.args[0]
-        if (source.code, source.type, op.type) != ("select", "int32", "int64"):
+        if (source.code, source.type, op.type) != (Code.SELECT, Type.INT32, Type.INT64):
             return None
         arms = [self.ops[k] for k in source.args[1:]]
-        if any(arm.code != "const" for arm in arms):
+        if any(arm.code != Code.CONST for arm in arms):
             return None
         widened = [self.add(arm._replace(type=op.type)) for arm in arms]
-        return self._new(op, "select", op.type, source.args[0], *widened)
+        return self._new(op, Code.SELECT, op.type, source.args[0], *widened)
 
     def _extremum(self, op: Op) -> int:
         a, b = op.args
-        if op.code == "umin":
+        if op.code == Code.UMIN:
             unsigned = "u" + op.type
-            a = self._new(op, "convert", unsigned, a)
-            b = self._new(op, "convert", unsigned, b)
-            return self._new(op, "convert", op.type, self._new(op, "min", unsigned, a, b))
-        left, right = (a, b) if op.code == "min" else (b, a)
-        return self._new(op, "select", op.type, self._new(op, "less", "bool", left, right), a, b)
+            a = self._new(op, Code.CONVERT, unsigned, a)
+            b = self._new(op, Code.CONVERT, unsigned, b)
+            return self._new(op, Code.CONVERT, op.type, self._new(op, Code.MIN, unsigned, a, b))
+        left, right = (a, b) if op.code == Code.MIN else (b, a)
+        return self._new(
+            op, Code.SELECT, op.type, self._new(op, Code.LESS, Type.BOOL, left, right), a, b
+        )
 
     def _blend(self, op: Op) -> int | None:
         """other ^ ((other ^ chosen) & mask) is a select, if the mask is all ones or 0."""
         other, masked = op.args[0], self.ops[op.args[1]]
-        if masked.code != "and":
+        if masked.code != Code.AND:
             return None
         difference, mask = self.ops[masked.args[0]], self.ops[masked.args[1]]
-        if difference.code != "xor" or difference.args[0] != other or mask.code != "select":
+        if difference.code != Code.XOR or difference.args[0] != other or mask.code != Code.SELECT:
             return None
         if self._value(mask.args[1]) != -1 or self._value(mask.args[2]) != 0:
             return None
-        return self._new(op, "select", op.type, mask.args[0], difference.args[1], other)
+        return self._new(op, Code.SELECT, op.type, mask.args[0], difference.args[1], other)
 
     def _barrier(self, op: Op) -> int | None:
         """copysign(v + 0, v), spelled on bits, is v. A header keeps callers from fusing with it."""
         magnitude, sign = (self.ops[index] for index in op.args)
-        if magnitude.code != "and" or sign.code != "and":
+        if magnitude.code != Code.AND or sign.code != Code.AND:
             return None
         bits = self.ops[magnitude.args[0]]
-        if bits.code != "cast":
+        if bits.code != Code.CAST:
             return None
         total = self.ops[bits.args[0]]
-        if total.code != "add" or self._value(total.args[1]) != 0:
+        if total.code != Code.ADD or self._value(total.args[1]) != 0:
             return None
         top = 1 << FORMATS[total.type].width - 1
         if self._value(magnitude.args[1]) != top - 1 or self._value(sign.args[1]) != -top:
             return None
-        own_bits = self._new(op, "cast", op.type, total.args[0])
+        own_bits = self._new(op, Code.CAST, op.type, total.args[0])
         return own_bits if own_bits == sign.args[0] else None
 
     def _cast(self, op: Op) -> int | None:
         """A cast undoes a cast, and a choice of bit patterns is a choice of floats."""
         source = self.ops[op.args[0]]
-        if source.code == "cast":
+        if source.code == Code.CAST:
             return source.args[0]
-        if source.code != "select" or op.type not in FORMATS:
+        if source.code != Code.SELECT or op.type not in FORMATS:
             return None
         condition, first, second = source.args
-        first = self._new(op, "cast", op.type, first)
-        second = self._new(op, "cast", op.type, second)
-        return self._new(op, "select", op.type, condition, first, second)
+        first = self._new(op, Code.CAST, op.type, first)
+        second = self._new(op, Code.CAST, op.type, second)
+        return self._new(op, Code.SELECT, op.type, condition, first, second)
 
     def _without_unit(self, op: Op) -> int | None:
         """Compilers drop a factor of 1 or -1, and may then fuse across it."""
         a, b = op.args[:2]
-        if op.code != "div" and self._value(a) in (1, -1):
+        if op.code != Code.DIV and self._value(a) in (1, -1):
             a, b = b, a
         if self._value(b) not in (1, -1):
             return None
-        product = a if self._value(b) == 1 else self._new(op, "neg", op.type, a)
-        return self._new(op, "add", op.type, product, op.args[2]) if op.code == "fma" else product
+        product = a if self._value(b) == 1 else self._new(op, Code.NEG, op.type, a)
+        return (
+            self._new(op, Code.ADD, op.type, product, op.args[2])
+            if op.code == Code.FMA
+            else product
+        )
 
     def _value(self, index: int) -> object:
-        return self.ops[index].value if self.ops[index].code == "const" else None
+        return self.ops[index].value if self.ops[index].code == Code.CONST else None

@@ -8,7 +8,9 @@ import numpy as np
 from flint import arb, arb_poly
 
 from cfgen.balls import ZERO, float_above, float_below, power_of_two, precision
+from cfgen.choices import Measure
 from cfgen.problem.ranges import Range
+from cfgen.program.ops import Code
 from cfgen.proof.branch import Branch
 from cfgen.proof.claim import Claim
 from cfgen.proof.ideal import folded, ideal_models
@@ -60,9 +62,9 @@ class Modeller:
         self.overflows = claim.overflows
         self.folding = folding
         self.needed = branch.ancestors([branch.result], [branch.counter])
-        constants = sum(branch.nodes[k].code == "const" for k in self.needed)
+        constants = sum(branch.nodes[k].code == Code.CONST for k in self.needed)
         self.terms = min(constants + _EXTRA_TERMS, MAX_TERMS)
-        if any(branch.nodes[k].code in ("div", "sqrt") for k in self.needed):
+        if any(branch.nodes[k].code in (Code.DIV, Code.SQRT) for k in self.needed):
             # Then the exact value has a series without end, which gains about 2 bits a term.
             self.terms = min(max(self.terms, branch.nodes[0].dtype.digits // 2 + 4), MAX_TERMS)
         self.bits = _BITS + _BITS_PER_NODE * len(self.needed)
@@ -106,7 +108,7 @@ class Modeller:
         return self.enclosures.model(self.problem.f, cell, self.terms - 1)
 
     def _weight(self, cell: Cell) -> Row:
-        if self.problem.measure != "weighted" or self.problem.weight is None:
+        if self.problem.measure is not Measure.WEIGHTED or self.problem.weight is None:
             return Row([1.0], [0.0], 0, 0)
         return self._row(self.enclosures.model(self.problem.weight, cell, self.terms - 1))
 

@@ -10,20 +10,22 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from cfgen.program.ops import Code
+
 Array = NDArray[Any]
 Mask = NDArray[np.bool_]
 
 _EXACT_WRAPS = 2.0**40  # doubles count fewer wraps around 2^64 than this without a miss
 _ARITHMETIC: dict[str, Callable[..., Array]] = {
-    "add": np.add,
-    "sub": np.subtract,
-    "mul": np.multiply,
-    "neg": np.negative,
+    Code.ADD: np.add,
+    Code.SUB: np.subtract,
+    Code.MUL: np.multiply,
+    Code.NEG: np.negative,
 }
 BITWISE: dict[str, Callable[..., Array]] = {
-    "and": np.bitwise_and,
-    "or": np.bitwise_or,
-    "xor": np.bitwise_xor,
+    Code.AND: np.bitwise_and,
+    Code.OR: np.bitwise_or,
+    Code.XOR: np.bitwise_xor,
 }
 
 
@@ -144,9 +146,9 @@ def converted(a: Patterns, kind: str) -> Patterns:
 
 def bitwise(code: str, a: Patterns, b: Patterns) -> Patterns:
     a, b = with_known_bits(a), with_known_bits(b)
-    if code == "and":
+    if code == Code.AND:
         found = _from_bits(a.ones & b.ones, a.zeros | b.zeros)
-    elif code == "or":
+    elif code == Code.OR:
         found = _from_bits(a.ones | b.ones, a.zeros & b.zeros)
     else:
         differ = (a.ones & b.zeros) | (a.zeros & b.ones)
@@ -168,7 +170,7 @@ def shifted(code: str, a: Patterns, count: Patterns) -> tuple[Patterns, Mask]:
     is_faulty = (count.low < 0) | (count.high >= width_of(a.low))
     places = np.where(is_faulty, 0, count.low).astype(a.low.dtype)
     a = with_known_bits(a)
-    if code == "shr":
+    if code == Code.SHR:
         found = Patterns(a.low >> places, a.high >> places, a.ones >> places, a.zeros >> places)
         found = within(found, _from_bits(found.ones, found.zeros))
     else:

@@ -6,9 +6,9 @@ import numpy as np
 from flint import arb
 
 from cfgen.balls import float_above, log2_size, power_of_two, precision
+from cfgen.formats import Format
 from cfgen.problem.evaluate import Floats
 from cfgen.problem.problem import Problem
-from cfgen.program.formats import Format
 from cfgen.program.ops import Program
 from cfgen.proof import floats
 from cfgen.proof.computed import Computed

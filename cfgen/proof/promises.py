@@ -6,7 +6,7 @@ from functools import partial
 
 import numpy as np
 
-from cfgen.program.formats import Format
+from cfgen.formats import Format
 from cfgen.program.ops import Program
 from cfgen.proof import floats
 from cfgen.proof.branches import require_defined

@@ -14,6 +14,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from cfgen.program.ops import Code
 from cfgen.proof import clenshaw, facts, intervals
 from cfgen.proof.branch import Branch
 from cfgen.proof.facts import Facts
@@ -70,7 +71,7 @@ class Analysis:
         self.constants = {
             index: facts.of_constant(values[:1], self.nodes[index].dtype)
             for index in self.needed
-            if self.nodes[index].code == "const"
+            if self.nodes[index].code == Code.CONST
             and (values := self.nodes[index].values) is not None
             and (values == values[0]).all()
         }
@@ -109,7 +110,7 @@ class Analysis:
         node = self.nodes[index]
         if index in given.leaves:
             return facts.of_leaf(given.leaves[index], node.dtype)
-        if node.code == "const":
+        if node.code == Code.CONST:
             assert node.values is not None
             return self.constants.get(index) or facts.of_constant(
                 node.values[given.runs], node.dtype

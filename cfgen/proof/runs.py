@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cfgen.program.formats import Format
+from cfgen.formats import Format
 from cfgen.proof.floats import keys_of, values_of
 from cfgen.proof.patterns import Array, Patterns
 

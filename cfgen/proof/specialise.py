@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cfgen.program.formats import FORMATS, Format
-from cfgen.program.ops import Op
+from cfgen.formats import FORMATS, Format
+from cfgen.program.ops import Code, Op
 from cfgen.proof import floats
 from cfgen.proof.branch import Branch, Caps, Node
 from cfgen.proof.computed import Computed, ancestors
@@ -61,7 +61,7 @@ def specialised(computed: Computed, decisions: dict[int, Decision]) -> Branch:
 class _Writer:
     def __init__(self, computed: Computed) -> None:
         self.computed, self.program, self.ops = computed, computed.program, computed.program.ops
-        self.nodes = [Node("input", self.program.format)]
+        self.nodes = [Node(Code.INPUT, self.program.format)]
         self.values: dict[int, _Value] = {}
         self.constants: dict[int, _Term] = {}
 
@@ -75,7 +75,7 @@ class _Writer:
             if index not in self.constants:
                 numbers = floats.values_of(value.values).astype(float)
                 dtype = FORMATS[self.ops[index].type]
-                self.constants[index] = self._add(Node("const", dtype, values=numbers))
+                self.constants[index] = self._add(Node(Code.CONST, dtype, values=numbers))
             return self.constants[index]
         assert isinstance(value, _Term)
         return value
@@ -89,13 +89,13 @@ class _Writer:
         """An infinity is written as a product that overflows, which is how the bounds know it."""
         term = self._term(index)
         node = self.nodes[term.node]
-        if node.code != "const" or node.values is None or not np.isinf(node.values).any():
+        if node.code != Code.CONST or node.values is None or not np.isinf(node.values).any():
             return term
         if not np.isinf(node.values).all():
             raise Divergent(np.isinf(node.values))
         large = self._add(node._replace(values=np.sign(node.values) * node.dtype.largest))
         four = self._add(node._replace(values=np.full(len(node.values), 4.0)))
-        product = self._add(Node("mul", node.dtype, (large.node, four.node)))
+        product = self._add(Node(Code.MUL, node.dtype, (large.node, four.node)))
         return term._replace(node=product.node)
 
     def value(self, index: int, decision: Decision) -> _Value:
@@ -131,7 +131,7 @@ class _Writer:
         for k in ancestors(self.program, len(self.ops) - 1):
             op = self.ops[k]
             if reached.intersection(op.args):
-                if op.code in ("add", "sub", "fma") and op.type in FORMATS:
+                if op.code in (Code.ADD, Code.SUB, Code.FMA) and op.type in FORMATS:
                     return True
                 reached.add(k)
         return False
@@ -146,24 +146,24 @@ class _Writer:
         if op.type not in FORMATS:
             zero = np.zeros(len(self.computed.runs), dtype=op.type)
             return _Bits(self._term(op.args[0]), op.args[0], 1, zero)
-        if op.code == "cast" and isinstance(self.values[op.args[0]], Constant):
+        if op.code == Code.CAST and isinstance(self.values[op.args[0]], Constant):
             raise at_line(self.program, index, "a compiler may fuse the product behind these bits")
-        if op.code == "cast":
+        if op.code == Code.CAST:
             return self._from_bits(index, self._bits(op.args[0], op.args[0]), FORMATS[op.type])
         terms = [self._term(k) for k in op.args]
-        if op.code == "neg" and terms[0].caps is not None:
+        if op.code == Code.NEG and terms[0].caps is not None:
             return self._signed(terms[0], np.full(len(self.computed.runs), -1.0))
-        if op.code in ("add", "sub") and self._is_zero(terms[1]):
+        if op.code in (Code.ADD, Code.SUB) and self._is_zero(terms[1]):
             return terms[0]
-        if op.code == "add" and self._is_zero(terms[0]):
+        if op.code == Code.ADD and self._is_zero(terms[0]):
             return terms[1]
-        if op.code == "convert" and self.ops[op.args[0]].type == op.type:
+        if op.code == Code.CONVERT and self.ops[op.args[0]].type == op.type:
             return terms[0]
         return self._add(Node(op.code, FORMATS[op.type], tuple(map(self._uncapped, terms))))
 
     def _is_zero(self, term: _Term) -> bool:
         node = self.nodes[term.node]
-        is_constant = node.code == "const" and term.caps is None
+        is_constant = node.code == Code.CONST and term.caps is None
         return is_constant and node.values is not None and not node.values.any()
 
     def _from_bits(self, index: int, bits: _Bits, dtype: Format) -> _Term:

@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from cfgen.choices import Measure
+from cfgen.formats import Format
 from cfgen.problem.evaluate import Floats
-from cfgen.problem.problem import Measure
-from cfgen.program.formats import Format
 from cfgen.proof.facts import may_overflow, ulp_exponent
 from cfgen.proof.intervals import UP, Intervals, Mask, Sizes
 from cfgen.proof.rounding import Rounding
@@ -31,10 +31,10 @@ class Truth(NamedTuple):
 def in_units(size: Sizes, truth: Truth, measure: Measure, dtype: Format) -> Floats:
     """An absolute error in the problem's measure, and in ulps: two rows."""
     ulps = size.in_units(ulp_exponent(_clipped(truth.f_least, dtype), dtype))
-    if measure == "absolute":
+    if measure is Measure.ABSOLUTE:
         return np.array([size.in_units(0), ulps])
     weight = truth.weight_least.larger(Sizes.of(2.0**dtype.min_exponent))
-    weight = _clipped(weight, dtype) if measure == "relative" else weight
+    weight = _clipped(weight, dtype) if measure is Measure.RELATIVE else weight
     return np.array([size.over(weight).in_units(0), ulps])
 
 
@@ -64,14 +64,14 @@ def total_bounds(
     is_in_range = ~truth.f.magnitude.is_at_least(
         dtype.max_exponent + 1
     )  # else f is not the divisor
-    if measure != "absolute":
+    if measure is not Measure.ABSOLUTE:
         ideal[0] = np.fmin(ideal[0], np.where(is_in_range, truth.over_weight.in_units(0), np.nan))
     ideal[1] = np.fmin(
         ideal[1], np.where(is_in_range, truth.over_f.in_units(-dtype.digits), np.nan)
     )
     before = (ideal + in_units(rounding.before_last, truth, measure, dtype)) * UP
     last = in_units(_last_rounding(truth, rounding, dtype), truth, measure, dtype)
-    if measure == "relative":
+    if measure is Measure.RELATIVE:
         last[0] = np.minimum(last[0], dtype.roundoff * (1 + before[0]) * UP)
     last[1] = last_rounding_in_ulps(before[1], last[1])
     bounds = (before + last) * UP

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from cfgen.program.formats import FORMATS
+from cfgen.formats import FORMATS
 from cfgen.reader.recorder import FALSE, TRUE, Recorder, Value, constant
 from cfgen.reader.refusal import RefusalError
 from cfgen.reader.scalars import BOOL, INT, Scalar, common, integer, promoted

@@ -3,7 +3,7 @@
 import math
 from typing import NamedTuple
 
-from cfgen.program.formats import FORMATS
+from cfgen.formats import FORMATS
 from cfgen.reader.recorder import Value, constant
 from cfgen.reader.scalars import BOOL, DOUBLE, FLOAT, INT, Scalar, integer, promoted
 

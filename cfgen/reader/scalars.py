@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 
-from cfgen.program.formats import FORMATS
+from cfgen.formats import FORMATS
 from cfgen.reader.refusal import RefusalError
 
 _LONGEST_LITERAL = 1200  # characters: any double can be written out exactly in fewer

@@ -5,13 +5,12 @@ from collections.abc import Callable
 from functools import cached_property
 from typing import Any
 
-from cfgen.design.kernel import Design, DiskPiece, Piece
-from cfgen.emit.header import header_lines
-from cfgen.emit.render import render
-from cfgen.emit.seal import digest, sealed
 from cfgen.errors import InputError
+from cfgen.formats.binary import hex_float
+from cfgen.languages.header import header_lines
+from cfgen.languages.render import render
+from cfgen.languages.seal import digest, sealed
 from cfgen.program.form import Variable
-from cfgen.program.formats import hex_float
 from cfgen.program.interpreter import run
 from cfgen.proof.figures import Figure
 from cfgen.request import Request
@@ -19,6 +18,7 @@ from cfgen.results.approximant import REPORT_FORMAT, finite, json_number
 from cfgen.results.display import Displayable
 from cfgen.results.on_interval import IntervalApproximant
 from cfgen.results.summaries import kernel_summary
+from cfgen.search.design import Design, DiskPiece, Piece
 
 
 class Kernel(Displayable):

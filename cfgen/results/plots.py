@@ -14,8 +14,7 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Circle, Rectangle
 
 from cfgen.approx.fit import Fit
-from cfgen.design.kernel import Design
-from cfgen.emit.header import rounded_up
+from cfgen.languages.header import rounded_up
 from cfgen.problem.problem import Problem
 from cfgen.program.accuracy import Reference, sample_inputs
 from cfgen.program.interpreter import run
@@ -23,6 +22,7 @@ from cfgen.results.approximant import Approximant
 from cfgen.results.figures import CREATOR, error_samples
 from cfgen.results.kernel import Kernel
 from cfgen.results.table import Table
+from cfgen.search.design import Design
 
 _DATA, _BOUND = "#1f5fa8", "#c2402a"
 _METADATA: dict[str, dict[str, Any]] = {

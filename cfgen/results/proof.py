@@ -4,7 +4,7 @@ import math
 from typing import Any
 
 from cfgen.check.prove import Attempt, is_within
-from cfgen.emit.header import rounded_up
+from cfgen.languages.header import rounded_up
 from cfgen.program.accuracy import Sample
 from cfgen.proof.checker import Bound
 from cfgen.results.approximant import finite

@@ -9,8 +9,8 @@ from cfgen.approx.fit import Fit
 
 if TYPE_CHECKING:
     from cfgen.approx.disk import DiskFit
-    from cfgen.design.kernel import Design
     from cfgen.results.approximant import Approximant
+    from cfgen.search.design import Design
 
 Rows = list[tuple[str, str]]
 
@@ -74,7 +74,7 @@ def _signed(number: str | Sequence[str]) -> str:
 
 
 def kernel_summary(design: "Design", name: str) -> str:
-    from cfgen.emit.header import spell_figure
+    from cfgen.languages.header import spell_figure
 
     problem, measured, figures = design.problem, design.measured, design.figures
     fit = max((piece.fit for piece in design.pieces), key=lambda each: each.error)

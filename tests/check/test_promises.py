@@ -10,7 +10,7 @@ import pytest
 
 import cfgen
 from cfgen.check.subject import read_subject
-from cfgen.emit.claim import claim_lines, read_claim
+from cfgen.languages.claim import claim_lines, read_claim
 from tests import compilers
 from tests.check.test_verify import edit
 

@@ -5,10 +5,10 @@ import numpy as np
 import pytest
 
 import cfgen
+from cfgen.formats import FORMATS
 from cfgen.problem.interval import parse_interval
 from cfgen.problem.problem import pose
 from cfgen.program.accuracy import Reference
-from cfgen.program.formats import FORMATS
 
 
 def sample(function, x, y, weight=None):

@@ -8,9 +8,9 @@ import pytest
 
 import cfgen
 from cfgen.design.candidates import Task
+from cfgen.formats import FLOAT32
 from cfgen.program.evaluation import Style, program_of
 from cfgen.program.form import Form, Variable
-from cfgen.program.formats import FLOAT32
 from tests import compilers, oracle
 from tests.kernels import REQUESTS
 

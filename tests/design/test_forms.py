@@ -7,11 +7,11 @@ from fractions import Fraction
 
 import pytest
 
+from cfgen.formats import FLOAT32, FLOAT64
 from cfgen.problem.half_line import Mobius
 from cfgen.program.builder import Builder
 from cfgen.program.evaluation import Style, evaluate, program_of
 from cfgen.program.form import Form, Variable
-from cfgen.program.formats import FLOAT32, FLOAT64
 
 OPERATIONS = {
     "add": operator.add,

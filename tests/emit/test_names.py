@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 import cfgen
-from cfgen.emit.render import render
+from cfgen.languages.render import render
 from tests import compilers
 
 

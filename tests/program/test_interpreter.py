@@ -3,7 +3,8 @@ from fractions import Fraction
 import numpy as np
 import pytest
 
-from cfgen.program.formats import FORMATS, hex_float
+from cfgen.formats import FORMATS
+from cfgen.formats.binary import hex_float
 from cfgen.program.interpreter import fma
 
 

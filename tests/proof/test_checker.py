@@ -7,10 +7,10 @@ import mpmath as mp
 import numpy as np
 import pytest
 
+from cfgen.formats import FLOAT32
 from cfgen.problem.interval import parse_interval
 from cfgen.problem.problem import pose
 from cfgen.program.builder import Builder
-from cfgen.program.formats import FLOAT32
 from cfgen.program.interpreter import run
 from cfgen.program.wrappers import with_caps, with_outside
 from cfgen.proof.checker import Claim, check

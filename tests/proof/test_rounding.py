@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 import cfgen
+from cfgen.formats import FORMATS
 from cfgen.program.builder import Builder
-from cfgen.program.formats import FORMATS
 from cfgen.proof.branch import Branch, Node
 from cfgen.proof.intervals import Intervals
 from cfgen.proof.rounding import Analysis, Given

@@ -3,6 +3,7 @@
 from importlib import import_module
 from typing import TYPE_CHECKING
 
+from cfgen.choices import Measure
 from cfgen.problem.expression import X
 from cfgen.problem.problem import Problem
 
@@ -21,7 +22,7 @@ _MODULES = {
 def recipe_for(problem: Problem) -> "Recipe | None":
     """The recipe of the module that knows this function, if it is a bare one."""
     tree = problem.f.tree
-    if tree is None or problem.measure == "weighted" or tree.args[-1:] != (X,):
+    if tree is None or problem.measure is Measure.WEIGHTED or tree.args[-1:] != (X,):
         return None
     name = {"2^x": "exp2", "10^x": "exp10"}.get(str(tree), tree.op)
     if name not in _MODULES:

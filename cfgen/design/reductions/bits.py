@@ -2,8 +2,10 @@
 
 from fractions import Fraction
 
+from cfgen.formats import FORMATS, Format, Type
+from cfgen.formats.binary import floor_log2
 from cfgen.program.builder import Value
-from cfgen.program.formats import FORMATS, Format, floor_log2
+from cfgen.program.ops import Code
 from cfgen.program.wrappers import all_ones_if, blend
 
 
@@ -24,12 +26,12 @@ def limited(x: Value, low: float, high: float) -> Value:
     As signed integers, the bits of positive floats are the larger; as unsigned ones, the smaller.
     """
     dtype = FORMATS[x.type]
-    bits = x.cast().named("bits").apply("min", dtype.bits(high)).named("bits")
-    return bits.apply("umin", dtype.bits(low)).named("bits").cast()
+    bits = x.cast().named("bits").apply(Code.MIN, dtype.bits(high)).named("bits")
+    return bits.apply(Code.UMIN, dtype.bits(low)).named("bits").cast()
 
 
 def passing_nan(x: Value, y: Value) -> Value:
-    is_number = all_ones_if(x.apply("equal", x, kind="bool"), FORMATS[x.type].integer)
+    is_number = all_ones_if(x.apply(Code.EQUAL, x, kind=Type.BOOL), FORMATS[x.type].integer)
     return blend(
         is_number.named("mask", "NaN gives NaN"), y.named("y").cast(), x.cast().named("x_bits")
     ).cast()

@@ -15,13 +15,13 @@ from cfgen.design.reductions.recipe import (
     Core,
     Recipe,
 )
+from cfgen.formats import Format, Type
 from cfgen.problem.expression import number
 from cfgen.problem.interval import constant, constant_value
 from cfgen.program.builder import Builder, Value
 from cfgen.program.evaluation import Style, evaluate
 from cfgen.program.form import Form
-from cfgen.program.formats import Format
-from cfgen.program.ops import Program
+from cfgen.program.ops import Code, Program
 
 _CARES: tuple[dict[str, int], ...] = (
     {},
@@ -155,7 +155,7 @@ def _assemble(split: Split, form: Form, style: Style) -> Program:
     note = "The last factor of 2^k is a product, which overflows and underflows as it should"
     bits = builder.x.cast().named("x_bits")
     last = (((bits >> dtype.width - 1) & (up ^ down)) ^ up).named("last", note)
-    is_number = builder.x.apply("equal", builder.x, kind="bool")
+    is_number = builder.x.apply(Code.EQUAL, builder.x, kind=Type.BOOL)
     factor = is_number.select(last, bits).named("factor", "NaN gives NaN")
     return builder.finish((power.cast() + (exponent - last)).cast() * factor.cast())
 

@@ -8,13 +8,13 @@ from functools import partial
 from cfgen.design.candidates import Family, Task
 from cfgen.design.reductions.bits import shifter, shortened
 from cfgen.design.reductions.recipe import Build, Core, Recipe
+from cfgen.formats import Format, Type
 from cfgen.problem.expression import number
 from cfgen.problem.interval import constant, constant_value
 from cfgen.program.builder import Builder, Value
 from cfgen.program.evaluation import Style, evaluate, evaluate_pair
 from cfgen.program.form import Form
-from cfgen.program.formats import Format
-from cfgen.program.ops import Program
+from cfgen.program.ops import Code, Program
 
 _CARES: tuple[dict[str, int], ...] = (
     {},
@@ -75,12 +75,12 @@ def _split(bits: Value, dtype: Format) -> tuple[Value, Value]:
     """e and t, both exact, for a positive finite number; for any other bits, merely finite."""
     places = dtype.digits - 1
     normal = 1 << places
-    tiny = bits.apply("umin", normal).cast()
+    tiny = bits.apply(Code.UMIN, normal).cast()
     boosted = (tiny * tiny.like(2.0**dtype.digits, "boost")).named(
         "boosted", "A subnormal is scaled up; for any other x this is a constant"
     )
     bias = normal + (dtype.digits << places) + dtype.bits(float(_START))
-    offset = (bits.apply("max", normal).named("rest") - bias) + boosted.cast()
+    offset = (bits.apply(Code.MAX, normal).named("rest") - bias) + boosted.cast()
     offset = offset.named(
         "offset", f"x = 2^e (1 + t), with 1 + t from {float(_START):.3f} to twice that"
     )
@@ -106,12 +106,14 @@ def _assemble(dtype: Format, parts: tuple[Fraction, Fraction], form: Form, style
     else:
         y = e.mul_add(high, evaluate([form], style, t).named("p"))
     y = y.renamed("sum").convert(dtype.name)
-    other = bits.apply("umin", dtype.bits(math.nan)).named(
+    other = bits.apply(Code.UMIN, dtype.bits(math.nan)).named(
         "other", "Infinity stays; a negative number becomes NaN"
     )
-    is_regular = bits.apply("umin", dtype.bits(dtype.largest)).apply("equal", bits, kind="bool")
+    is_regular = bits.apply(Code.UMIN, dtype.bits(dtype.largest)).apply(
+        Code.EQUAL, bits, kind=Type.BOOL
+    )
     special = is_regular.select(bits.like(0), other).named("special")
-    is_zero = x.apply("equal", 0, kind="bool")
+    is_zero = x.apply(Code.EQUAL, 0, kind=Type.BOOL)
     special = is_zero.select(x.like(-math.inf).cast(), special).named("special")
     return builder.finish((y + special.cast()).noted("The sum is always finite"))
 

@@ -5,9 +5,10 @@ from fractions import Fraction
 from functools import cached_property
 
 from cfgen.design.reductions.bits import shifter, shortened
+from cfgen.formats import Format
+from cfgen.formats.binary import floor_log2
 from cfgen.problem.interval import constant, constant_value
 from cfgen.program.builder import Value
-from cfgen.program.formats import Format, floor_log2
 from cfgen.proof.period import closest_approach
 
 HALF_PI = constant_value(constant("pi/2", "the period"))

@@ -11,22 +11,23 @@ import numpy as np
 
 from cfgen.approx.fit import Fit
 from cfgen.approx.solve import Method, solve
+from cfgen.choices import Measure
 from cfgen.design.candidates import Candidate, Deferred, Family, Outcome, Task, stand_in
 from cfgen.design.certify import certify, with_specials
 from cfgen.design.coefficients import machine_form
-from cfgen.design.kernel import Piece, Specials, type_phrase
 from cfgen.design.layout import monomial_layouts
 from cfgen.design.pricing import Prices
 from cfgen.design.single import Trial
+from cfgen.formats import Format
 from cfgen.problem.interval import Interval
 from cfgen.problem.problem import Problem, pose
-from cfgen.problem.shape_options import shape_of
+from cfgen.problem.shape_options import ShapeOptions, shape_of
 from cfgen.program.accuracy import float_range
 from cfgen.program.evaluation import Style
 from cfgen.program.form import Form
-from cfgen.program.formats import Format
 from cfgen.program.ops import Program
 from cfgen.proof.checker import check
+from cfgen.search.design import Piece, Specials, type_phrase
 
 _MAX_DEGREE = 40
 _TRIES = 3
@@ -48,7 +49,7 @@ class Recipe(ABC):
 
     def valid(self, dtype: Format) -> tuple[float, float] | None:
         """The arguments that the figures cover; None if the recipe does not apply."""
-        if self.problem.measure == "absolute" and not self.is_at_most_one:
+        if self.problem.measure is Measure.ABSOLUTE and not self.is_at_most_one:
             return None
         return float_range(replace(self.problem, weight=None), dtype, dtype.largest)
 
@@ -111,7 +112,7 @@ class Core:
     def _fit(self, m: int, n: int) -> Fit:
         return solve(
             self.problem,
-            shape_of(self.problem, {**self.options, "m": m, "n": n}),
+            shape_of(self.problem, ShapeOptions(**self.options, m=m, n=n)),
             Method(is_quick=True),
         )
 

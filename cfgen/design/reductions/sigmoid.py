@@ -11,10 +11,10 @@ from cfgen.design.candidates import Family, Task
 from cfgen.design.reductions.bits import limited, passing_nan
 from cfgen.design.reductions.exponential import FIRST_IS_ONE, Split, splits
 from cfgen.design.reductions.recipe import Build, Core, Recipe
+from cfgen.formats import Format
 from cfgen.program.builder import Builder, Value
 from cfgen.program.evaluation import Style, evaluate, evaluate_pair
 from cfgen.program.form import Form
-from cfgen.program.formats import Format
 from cfgen.program.ops import Program
 
 

@@ -7,9 +7,9 @@ from fractions import Fraction
 from functools import cache, partial
 
 from cfgen.approx.solve import Method, solve
+from cfgen.choices import Parity
 from cfgen.design.candidates import Family, Task
 from cfgen.design.coefficients import rounded_form
-from cfgen.design.kernel import Specials
 from cfgen.design.layout import monomial_layouts
 from cfgen.design.reductions.pi_split import REACH, PiSplit
 from cfgen.design.reductions.recipe import (
@@ -18,6 +18,7 @@ from cfgen.design.reductions.recipe import (
     Recipe,
 )
 from cfgen.errors import InputError
+from cfgen.formats import FLOAT32, Format, Type
 from cfgen.problem.expression import number
 from cfgen.problem.interval import Interval
 from cfgen.problem.problem import pose
@@ -25,11 +26,11 @@ from cfgen.problem.shape import Shape
 from cfgen.program.builder import Builder
 from cfgen.program.evaluation import Style, evaluate, evaluate_pair
 from cfgen.program.form import Form
-from cfgen.program.formats import FLOAT32, Format
-from cfgen.program.ops import Program
+from cfgen.program.ops import Code, Program
 from cfgen.program.wrappers import magnitude_mask, unless
+from cfgen.search.design import Specials
 
-LIMITS = {"float32": 2**16, "float64": 2**21}
+LIMITS = {Type.FLOAT32: 2**16, Type.FLOAT64: 2**21}
 """The largest |x|: beyond it, pi would need more terms than are worth their time."""
 
 _SPAN = Fraction(0), REACH
@@ -66,7 +67,9 @@ class Trigonometric(Recipe):
         return [(0.1, 3.0), (3.2, 6.2)]
 
     def families(self, task: Task) -> Iterator[Family]:
-        core = Core(self, task, "sin", _SPAN, {"parity": "odd", "fix": ((1, number(1)),)}, parity=1)
+        core = Core(
+            self, task, "sin", _SPAN, {"parity": Parity.ODD, "fix": ((1, number(1)),)}, parity=1
+        )
         cares = [
             {},
             *(
@@ -125,7 +128,7 @@ def _assemble(split: PiSplit, form: Form, style: Style) -> Program:
     dtype, working = split.dtype, split.working
     builder = Builder(dtype.name, style.fused)
     x = builder.x
-    z, r, r_low = split.reduce(x.apply("abs").convert(working.name).named("a"))
+    z, r, r_low = split.reduce(x.apply(Code.ABS).convert(working.name).named("a"))
     if r_low is None:
         y = evaluate([form], style, r, keeps_sign=False)
     else:
@@ -133,7 +136,7 @@ def _assemble(split: PiSplit, form: Form, style: Style) -> Program:
         square = next(
             k
             for k, op in enumerate(builder.ops)
-            if op.code == "mul" and op.args == (r.index, r.index)
+            if op.code == Code.MUL and op.args == (r.index, r.index)
         )
         slope = replace(r, index=square).mul_add(r.like(_slope(), "slope2"), 1)
         y = r.mul_add(
@@ -148,7 +151,7 @@ def _assemble(split: PiSplit, form: Form, style: Style) -> Program:
     )
     sign = ~magnitude_mask(dtype)
     if split.is_cosine:
-        return builder.finish(unless(x.apply("equal", 0, kind="bool"), 1.0, y))
+        return builder.finish(unless(x.apply(Code.EQUAL, 0, kind=Type.BOOL), 1.0, y))
     return builder.finish((y.named("y").cast() ^ (x.cast() & sign)).cast())
 
 

@@ -4,8 +4,8 @@ import math
 from collections.abc import Iterator
 from types import MappingProxyType
 
-from cfgen.emit.listing import Listing, Text, shortest_decimal
-from cfgen.program.formats import FORMATS
+from cfgen.formats import FORMATS
+from cfgen.languages.listing import Listing, Text, shortest_decimal
 from cfgen.program.interpreter import UFUNCS
 from cfgen.program.ops import Op, Program
 

@@ -9,26 +9,29 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from cfgen.formats.binary import floor_log2
+from cfgen.formats.types import Type
+
 
 @dataclass(frozen=True)
 class Format:
     """An IEEE 754 binary format."""
 
-    name: str
+    name: Type
     digits: int
     """Bits of the significand, the hidden one included."""
     max_exponent: int
-    integer: str
+    integer: Type
     """The integer type of the same width."""
 
     @cached_property
     def width(self) -> int:
-        return 8 * np.dtype(self.name).itemsize
+        return self.name.width
 
     @property
-    def complex(self) -> str:
+    def complex(self) -> Type:
         """The type of pairs of these numbers."""
-        return f"complex{2 * self.width}"
+        return Type(f"complex{2 * self.width}")
 
     @property
     def min_exponent(self) -> int:
@@ -89,33 +92,3 @@ class Format:
         array = np.asarray(ordinals, dtype=np.int64)
         magnitude = np.abs(array).astype(self.integer).view(self.name)
         return np.where(array < 0, -magnitude, magnitude)
-
-
-FLOAT32 = Format("float32", 24, 127, "int32")
-FLOAT64 = Format("float64", 53, 1023, "int64")
-FORMATS = {each.name: each for each in (FLOAT64, FLOAT32)}
-
-
-def floor_log2(value: Fraction) -> int:
-    """The e with 2**e <= |value| < 2**(e + 1)."""
-    top, bottom = abs(value.numerator), value.denominator
-    guess = top.bit_length() - bottom.bit_length()
-    return guess if top << max(-guess, 0) >= bottom << max(guess, 0) else guess - 1
-
-
-def is_power_of_two(value: Fraction | float) -> bool:
-    """Whether |value| is 2**k for a whole k."""
-    top, bottom = value.as_integer_ratio()
-    return top.bit_count() == bottom.bit_count() == 1
-
-
-def hex_float(value: Fraction | float) -> str:
-    """A dyadic number exactly, in C's notation, with as many digits as it takes."""
-    value = Fraction(value)
-    if not value:
-        return "0x0p+0"
-    exponent = floor_log2(value)
-    rest = abs(value) / Fraction(2) ** exponent - 1
-    places = (rest.denominator.bit_length() + 2) // 4
-    digits = f".{int(rest * 16**places):0{places}x}" if rest else ""
-    return f"{'-' if value < 0 else ''}0x1{digits}p{exponent:+d}"

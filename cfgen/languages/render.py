@@ -8,10 +8,10 @@ from typing import NamedTuple
 
 import jinja2
 
-from cfgen.emit.listing import Listing
-from cfgen.emit.names import require_name
-from cfgen.emit.seal import digest
 from cfgen.errors import InputError
+from cfgen.languages.listing import Listing
+from cfgen.languages.names import require_name
+from cfgen.languages.seal import digest
 from cfgen.program.ops import Program
 
 
@@ -61,7 +61,9 @@ def render(
     """`templates` is a folder of the user's, tried first."""
     require_emittable(name, lang, program.uses_fma)
     language = LANGUAGES[lang]
-    listing: Listing = getattr(import_module(f"cfgen.emit.{lang}"), language.listing)(program, name)
+    listing: Listing = getattr(import_module(f"cfgen.languages.{lang}"), language.listing)(
+        program, name
+    )
     context = {"name": name, "header": header, "header_only": header_only, **listing.context()}
     # Two headers share a guard only if they say the same, so that a reused name fails to compile.
     context["include_guard"] = f"CFGEN_{name.upper()}_{digest([repr(context)]).upper()}_H"

@@ -8,13 +8,18 @@ from typing import ClassVar, NamedTuple
 
 import numpy as np
 
-from cfgen.program.formats import FORMATS
+from cfgen.formats import FORMATS
 from cfgen.program.ops import Op, Program
 
 ATOM, SIGN, PRODUCT, SUM, OTHER = range(5)
 """How loosely an expression binds."""
 
-_INFIX = {"add": ("+", SUM), "sub": ("-", SUM), "mul": ("*", PRODUCT), "div": ("/", PRODUCT)}
+_INFIX = {
+    "add": ("+", SUM),
+    "sub": ("-", SUM),
+    "mul": ("*", PRODUCT),
+    "div": ("/", PRODUCT),
+}
 
 
 class Text(NamedTuple):

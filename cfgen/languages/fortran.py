@@ -4,8 +4,8 @@ import math
 import textwrap
 from types import MappingProxyType
 
-from cfgen.emit.listing import OTHER, SUM, Listing, Statement, Text, shortest_decimal
-from cfgen.program.formats import FORMATS
+from cfgen.formats import FORMATS
+from cfgen.languages.listing import OTHER, SUM, Listing, Statement, Text, shortest_decimal
 from cfgen.program.ops import Op, Program
 
 _WIDTH = 96  # of an expression's line: with its name and indent it stays within Fortran's 132

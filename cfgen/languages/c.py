@@ -3,18 +3,34 @@
 import math
 from types import MappingProxyType
 
-from cfgen.emit.listing import ATOM, OTHER, SUM, Listing, Text, shortest_decimal
-from cfgen.program.formats import FORMATS, hex_float
+from cfgen.formats import FORMATS
+from cfgen.formats.binary import hex_float
+from cfgen.languages.listing import ATOM, OTHER, SUM, Listing, Text, shortest_decimal
 from cfgen.program.ops import Op, Program
 
-_BINARY = {"and": "&", "or": "|", "xor": "^", "shr": ">>", "less": "<", "equal": "=="}
+_BINARY = {
+    "and": "&",
+    "or": "|",
+    "xor": "^",
+    "shr": ">>",
+    "less": "<",
+    "equal": "==",
+}
 _CASTS = {
     "float32": "to_float",
     "float64": "to_double",
     "int32": "float_bits",
     "int64": "double_bits",
 }
-_HELPERS = (*_CASTS.values(), "min_uint32", "min_uint64", "complex", "real", "imag", "join")
+_HELPERS = (
+    *_CASTS.values(),
+    "min_uint32",
+    "min_uint64",
+    "complex",
+    "real",
+    "imag",
+    "join",
+)
 
 
 class CListing(Listing):

@@ -6,14 +6,15 @@ import textwrap
 from collections.abc import Sequence
 from decimal import ROUND_CEILING, Context, Decimal
 
-from cfgen.design.kernel import Design
-from cfgen.emit.claim import OVERFLOW_RULE, claim_lines
-from cfgen.emit.listing import shortest_decimal
-from cfgen.emit.seal import PLACEHOLDER
+from cfgen.choices import Measure
+from cfgen.languages.claim import OVERFLOW_RULE, claim_lines
+from cfgen.languages.listing import shortest_decimal
+from cfgen.languages.seal import PLACEHOLDER
 from cfgen.problem.problem import Problem
 from cfgen.program.accuracy import served_range
 from cfgen.program.interpreter import run
 from cfgen.proof.figures import Figure
+from cfgen.search.design import Design
 
 _WIDTH = 76
 _DIGITS = 4
@@ -86,7 +87,7 @@ def _scope(design: Design) -> str:
         else f"The figures apply {where}. They are not proved: {total.reason}.",
         "They assume IEEE 754 arithmetic with subnormals, rounding to nearest, and no fast-math.",
         *["A divisor below the least normal number counts as that number."]
-        * (design.problem.measure != "absolute"),
+        * (design.problem.measure is not Measure.ABSOLUTE),
         *[f"{OVERFLOW_RULE} 2^{dtype.max_exponent + 1}."]
         * any(y == math.inf for _, y in design.specials),
         *([f"Special values: {', '.join(f'{x}->{y}' for x, y in specials)}."] if specials else []),

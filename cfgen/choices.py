@@ -1,0 +1,45 @@
+"""The options that take one of a few words. Each member's value is the word that users type."""
+
+from enum import StrEnum
+
+
+class Measure(StrEnum):
+    """What the error is divided by: 1, the function, or a weight."""
+
+    ABSOLUTE = "absolute"
+    RELATIVE = "relative"
+    WEIGHTED = "weighted"
+
+
+class Parity(StrEnum):
+    ODD = "odd"
+    EVEN = "even"
+
+    @property
+    def remainder(self) -> int:
+        """What the powers of such a polynomial leave when they are divided by 2."""
+        return int(self is Parity.ODD)
+
+
+class Scheme(StrEnum):
+    """How a polynomial is summed."""
+
+    AUTO = "auto"
+    HORNER = "horner"
+    CLENSHAW = "clenshaw"
+    ESTRIN = "estrin"
+
+
+class Objective(StrEnum):
+    """What the search makes fast: an array, or one call."""
+
+    THROUGHPUT = "throughput"
+    LATENCY = "latency"
+
+
+class Outside(StrEnum):
+    """What an argument outside the kernel's range gets."""
+
+    UNCHECKED = "unchecked"
+    CLAMP = "clamp"
+    NAN = "nan"

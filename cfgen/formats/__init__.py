@@ -1,0 +1,10 @@
+"""Number formats, and the one list of those that a kernel can have."""
+
+from cfgen.formats.floating import Format
+from cfgen.formats.types import Type
+
+__all__ = ["FLOAT32", "FLOAT64", "FORMATS", "Format", "Type"]
+
+FLOAT32 = Format(Type.FLOAT32, 24, 127, Type.INT32)
+FLOAT64 = Format(Type.FLOAT64, 53, 1023, Type.INT64)
+FORMATS: dict[str, Format] = {each.name: each for each in (FLOAT64, FLOAT32)}
