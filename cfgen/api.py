@@ -55,7 +55,7 @@ def table(function: object, interval: object = None, **options: Unpack[TableOpti
     >>> f"{table('exp', (0, 1), m=4, n=2).errors[4][2]:.5e}"
     '2.67407e-09'
     """
-    from cfgen.approx.table import disk_table, interval_table
+    from cfgen.approx.cf.table import disk_table, interval_table
     from cfgen.results.table import Table
 
     request = Request(function, interval, checked(options, TableOptions))

@@ -43,3 +43,11 @@ class Outside(StrEnum):
     UNCHECKED = "unchecked"
     CLAMP = "clamp"
     NAN = "nan"
+
+
+class Algorithm(StrEnum):
+    """How an approximant is computed: the words of --method."""
+
+    BEST = "best"
+    CF = "cf"
+    FRANKE = "franke"

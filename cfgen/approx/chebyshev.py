@@ -98,3 +98,8 @@ def _in_double(curve: Curve, frame: Frame, t: Floats) -> tuple[Floats, arb]:
     for index in np.flatnonzero(~np.isfinite(values)).tolist():
         values[index] = float(exact(float(t[index])) / unit)
     return values, unit
+
+
+def with_parity(series: Sequence[arb], odd: bool | None) -> list[arb]:
+    """The series with exact zeros where symmetry puts them."""
+    return [term if odd in (None, k % 2 == 1) else arb(0) for k, term in enumerate(series)]

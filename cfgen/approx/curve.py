@@ -1,4 +1,4 @@
-"""The error curve (f - r)/w of a candidate."""
+"""The error curve (f - r)/w of an approximant."""
 
 from collections.abc import Sequence
 from fractions import Fraction

@@ -38,15 +38,15 @@ def digits_needed(fit: Fit) -> int:
     """Enough that the rounded coefficients have the same error, however much they cancel."""
     if not fit.extrema:
         return EXACT_DIGITS
-    mobius, finite = fit.mapped or (None, fit)
-    problem, lost = finite.problem, 0
+    problem, lost = fit.finite.problem, 0
     zeros = {zero.point for zero in problem.zeros}
     with precision(fit.bits + (fit.m + fit.n) * (problem.interval.narrowness + 20)):
         p, q = as_balls(fit.numerator), as_balls(fit.denominator)
         p_size, q_size = (arb_poly([abs(term) for term in poly.coeffs()]) for poly in (p, q))
-        for point in finite.landmarks:
-            if point not in zeros and (point or not mobius):
-                x = ball(mobius.x(point) if mobius else point)
+        for point in fit.finite.landmarks:
+            place = fit.x_at(point)
+            if point not in zeros and place is not None:
+                x = ball(place)
                 sensitivity = (p_size(abs(x)) + abs(p(x) / q(x)) * q_size(abs(x))) / q(x)
                 lost = max(lost, log2_size(sensitivity / problem.weight_at(point) / fit.error))
     return max(LEAST_DIGITS, lost * 3 // 10 + 1 + _SPARE_DIGITS)

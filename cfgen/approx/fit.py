@@ -43,6 +43,22 @@ class Fit:
         return self.denominator.degree()
 
     @property
+    def finite(self) -> "Fit":
+        """The fit in the variable that it was solved in, whose interval is finite."""
+        return self.mapped[1] if self.mapped else self
+
+    @property
+    def mobius(self) -> Mobius | None:
+        """The map from x to the variable of `finite`, if that is not x itself."""
+        return self.mapped[0] if self.mapped else None
+
+    def x_at(self, point: Fraction) -> Fraction | None:
+        """The x that a point of `finite` stands for; None if that is infinite."""
+        if self.mobius is None:
+            return point
+        return self.mobius.x(point) if point else None
+
+    @property
     def has_parity(self) -> bool:
         """Whether the approximant is odd or even in x."""
         polys = self.numerator.coeffs(), self.denominator.coeffs()

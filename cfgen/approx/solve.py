@@ -8,15 +8,15 @@ from functools import partial
 
 from flint import arb, ctx, fmpq_poly
 
-from cfgen.approx.best import Outcome, best
+from cfgen.approx.best.refine import precisely
+from cfgen.approx.best.solver import BestSoFar, best
 from cfgen.approx.digits import EXACT_DIGITS, round_poly
 from cfgen.approx.equioscillation import check
 from cfgen.approx.fit import Fit
 from cfgen.approx.ratio import Ratio, negligible
-from cfgen.approx.refine import precisely
 from cfgen.approx.setting import Setting, initial_bits, prepare
 from cfgen.balls import ball, float_above, float_below, fraction, largest, precision, rational
-from cfgen.choices import Measure
+from cfgen.choices import Algorithm, Measure
 from cfgen.errors import InputError, NotMetError
 from cfgen.polynomials import as_balls, exact_poly, fractions, value_at
 from cfgen.problem.half_line import mapped
@@ -35,7 +35,7 @@ _SETTLED_LEVEL = 0.99  # Franke's stopping rule can also fire on a curve that do
 
 @dataclass(frozen=True)
 class Method:
-    name: str = "best"
+    name: Algorithm = Algorithm.BEST
     terms: int | None = None
     step: float = 0.15
     system: int = 1
@@ -47,7 +47,7 @@ def solve(problem: Problem, shape: Shape, method: Method, hints: Sequence[Fracti
     """`hints` are places where the error curve may hide a narrow peak."""
     if not problem.interval.is_finite:
         return _on_half_line(problem, shape, method, hints)
-    if method.name == "cf" and not shape.is_plain:
+    if method.name is Algorithm.CF and not shape.is_plain:
         raise InputError("--method cf takes a type (m, n) and no other shape; use --method best")
     if not shape.is_plain and (folded := _folded(problem, shape, method, hints)):
         return folded
@@ -57,12 +57,12 @@ def solve(problem: Problem, shape: Shape, method: Method, hints: Sequence[Fracti
         if exact is not None:
             return exact
         places = [ball(hint).mid() for hint in hints]
-        outcome = (
+        so_far = (
             best(setting, places, method.is_quick)
-            if method.name == "best"
+            if method.name is Algorithm.BEST
             else _published(setting, method, places)
         )
-        return _finished(problem, shape, method.name, outcome)
+        return _finished(problem, shape, method.name, so_far)
 
 
 def _folded(
@@ -122,50 +122,50 @@ def _on_half_line(problem: Problem, shape: Shape, method: Method, hints: Sequenc
     )
 
 
-def _published(setting: Setting, method: Method, hints: list[arb]) -> Outcome:
+def _published(setting: Setting, method: Method, hints: list[arb]) -> BestSoFar:
     """One of the papers' methods as it stands, checked but not refined."""
-    from cfgen.approx.cf_method import cf_approximant
-    from cfgen.approx.franke import algorithm_g
+    from cfgen.approx.best.franke import algorithm_g
+    from cfgen.approx.cf.method import cf_approximant
 
     ratio: Ratio | None
-    if method.name == "cf":
+    if method.name is Algorithm.CF:
         ratio, eigenvalue, zeros, notes = cf_approximant(setting, method.terms)
-        outcome = Outcome(eigenvalue=eigenvalue, notes=notes)
+        so_far = BestSoFar(eigenvalue=eigenvalue, notes=notes)
     else:
         last, steps, failure = algorithm_g(setting, method.step, method.system)
         ratio, zeros = (last.ratio, list(last.nodes)) if last else (None, [])
-        outcome = Outcome(iterations=steps, failure=failure)
+        so_far = BestSoFar(iterations=steps, failure=failure)
     if ratio is not None:
         evidence = precisely(partial(check, setting.curve, setting.space, ratio, [*hints, *zeros]))
         if evidence is not None:
-            outcome.record(ratio, evidence)
-    return outcome
+            so_far.record(ratio, evidence)
+    return so_far
 
 
-def _finished(problem: Problem, shape: Shape, method: str, outcome: Outcome) -> Fit:
-    if outcome.ratio is None or outcome.evidence is None:
+def _finished(problem: Problem, shape: Shape, method: Algorithm, so_far: BestSoFar) -> Fit:
+    if so_far.ratio is None or so_far.evidence is None:
         raise NotMetError(
-            outcome.failure
+            so_far.failure
             or f"no approximant of type ({shape.m}, "
             f"{shape.n}) without a pole was found; try another type"
         )
-    evidence = outcome.evidence
+    evidence = so_far.evidence
     error = float_above(evidence.error)
     if error == math.inf:
         raise NotMetError(
             "the error is too large for a floating-point number; try --error relative"
         )
-    lower_bound = None if outcome.lower_bound is None else float_below(outcome.lower_bound)
-    failure = outcome.failure
+    lower_bound = None if so_far.lower_bound is None else float_below(so_far.lower_bound)
+    failure = so_far.failure
     is_far = not lower_bound or lower_bound < error * _SETTLED_LEVEL
-    if (method == "best" and not evidence.converged) or (
-        method == "franke" and is_far and not failure
+    if (method is Algorithm.BEST and not evidence.converged) or (
+        method is Algorithm.FRANKE and is_far and not failure
     ):
         bracket = (
             f"between {lower_bound:.6g} and {error:.6g}" if lower_bound else f"at most {error:.6g}"
         )
         failure = f"the error curve did not level: the best error is {bracket}; try a nearby type"
-    notes = list(outcome.notes)
+    notes = list(so_far.notes)
     if evidence.noise > 1e-7:
         notes.append(
             "the function is known in double precision only, "
@@ -174,15 +174,15 @@ def _finished(problem: Problem, shape: Shape, method: str, outcome: Outcome) -> 
     fit = Fit(
         problem,
         shape,
-        *_normalised(problem, shape, *outcome.ratio.in_powers_of_x()),
-        method=method,
+        *_normalised(problem, shape, *so_far.ratio.in_powers_of_x()),
+        method=method.value,
         converged=evidence.converged,
         error=error,
         lower_bound=lower_bound,
         extrema=tuple((fraction(x), float(value)) for x, value in evidence.alternation),
         bits=ctx.prec,
-        eigenvalue=None if outcome.eigenvalue is None else float(outcome.eigenvalue),
-        iterations=outcome.iterations,
+        eigenvalue=None if so_far.eigenvalue is None else float(so_far.eigenvalue),
+        iterations=so_far.iterations,
         notes=tuple(notes),
         failure=failure,
     )

@@ -10,8 +10,8 @@ from functools import cache
 
 from flint import arb, fmpq
 
+from cfgen.approx.cf.hankel import first_row, spectrum
 from cfgen.approx.chebyshev import cosine_transform
-from cfgen.approx.hankel import first_row, spectrum
 from cfgen.balls import ONE, ZERO, largest, precision
 from cfgen.problem.problem import Problem
 

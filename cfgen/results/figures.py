@@ -33,8 +33,8 @@ def is_own_picture(data: bytes) -> bool:
 
 def error_samples(fit: Fit) -> list[tuple[float, float]]:
     """x and the error there, from left to right, dense wherever the extrema are."""
-    mobius, fit = fit.mapped or (None, fit)
-    problem, marks = fit.problem, fit.landmarks
+    finite = fit.finite
+    problem, marks = finite.problem, finite.landmarks
     parts = max(_POINTS // len(marks), 8)
     points = [
         *(a + (b - a) * Fraction(k, parts) for a, b in pairwise(marks) for k in range(parts)),
@@ -42,12 +42,15 @@ def error_samples(fit: Fit) -> list[tuple[float, float]]:
     ]
     f, weight = problem.quotients
     samples = []
-    with precision(fit.bits + (fit.m + fit.n) * (problem.interval.narrowness + 1)):
-        p, q = as_balls(fit.numerator // problem.factor), as_balls(fit.denominator)
-        for point in (point for point in points if point or not mobius):
+    with precision(finite.bits + (finite.m + finite.n) * (problem.interval.narrowness + 1)):
+        p, q = as_balls(finite.numerator // problem.factor), as_balls(finite.denominator)
+        for point in points:
+            place = fit.x_at(point)
+            if place is None:
+                continue
             x = min(max(ball(point).mid(), problem.ends[0]), problem.ends[1])
             error = (problem.at(f, x) - p(x) / q(x)) / (problem.at(weight, x) if weight else 1)
-            samples.append((float(mobius.x(point) if mobius else point), float(error)))
+            samples.append((float(place), float(error)))
     return sorted(samples)
 
 

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from cfgen.approx.table import Entries, blocks
+from cfgen.approx.cf.table import Entries, blocks
 from cfgen.problem.disk import DiskProblem
 from cfgen.problem.problem import Problem
 from cfgen.results.approximant import REPORT_FORMAT

@@ -13,7 +13,7 @@ from itertools import pairwise
 import numpy as np
 from flint import arb, arb_mat
 
-from cfgen.approx.candidate import Candidate
+from cfgen.approx.best.iterate import Iterate
 from cfgen.approx.extrema import Extremum
 from cfgen.approx.linear import solve, to_floats
 from cfgen.balls import ONE, ZERO
@@ -22,7 +22,7 @@ _LONGEST_MOVE = 3.0  # of a zero in one Newton step, in the logarithm of its dis
 _SLOPE_STEP = 1e-5  # for a difference quotient, as a share of the way to the next extremum
 
 
-def peaks(current: Candidate) -> list[Extremum] | None:
+def peaks(current: Iterate) -> list[Extremum] | None:
     """(x_k, N_k) for each gap between the nodes; None if a gap shows no extremum."""
     best: dict[int, Extremum] = {}
     for each in current.extrema:
@@ -49,7 +49,7 @@ def euler_step(
     return moved
 
 
-def newton_steps(current: Candidate, tops: Sequence[Extremum]) -> Iterator[list[arb]]:
+def newton_steps(current: Iterate, tops: Sequence[Extremum]) -> Iterator[list[arb]]:
     """Ever shorter Newton steps towards the flow's rest point, where all log N_k are equal.
 
     A zero moves in the logarithm of its distance from the nearest endpoint or singular point,
@@ -78,9 +78,7 @@ def newton_steps(current: Candidate, tops: Sequence[Extremum]) -> Iterator[list[
         ]
 
 
-def _jacobian(
-    current: Candidate, tops: Sequence[Extremum], arms: Sequence[arb]
-) -> np.ndarray | None:
+def _jacobian(current: Iterate, tops: Sequence[Extremum], arms: Sequence[arb]) -> np.ndarray | None:
     """d log N_k / d log arm_j.
 
     Franke's equation 4 takes the error's cofactor as constant, which fails near a singularity;
@@ -103,7 +101,7 @@ def _jacobian(
     return to_floats(arb_mat(rows) * responses)
 
 
-def zeros_between(current: Candidate) -> list[arb]:
+def zeros_between(current: Iterate) -> list[arb]:
     """Roughly, a zero of the error between each two extrema of the reference."""
     zeros = []
     for (a, at_a), (b, at_b) in pairwise(current.reference):
@@ -116,6 +114,6 @@ def zeros_between(current: Candidate) -> list[arb]:
     return zeros
 
 
-def in_order(current: Candidate, nodes: Sequence[arb]) -> bool:
+def in_order(current: Iterate, nodes: Sequence[arb]) -> bool:
     """Whether the nodes rise strictly, inside the interval."""
     return all(a < b for a, b in pairwise([current.curve.low, *nodes, current.curve.high]))

@@ -7,13 +7,13 @@ from itertools import islice
 
 from flint import arb
 
-from cfgen.approx import starts
-from cfgen.approx.candidate import Candidate, through
-from cfgen.approx.correction import corrections
+from cfgen.approx.best import starts
+from cfgen.approx.best.correction import corrections
+from cfgen.approx.best.iterate import Iterate, through
+from cfgen.approx.best.refine import precisely, refine
 from cfgen.approx.curve import Curve
 from cfgen.approx.equioscillation import LEVELLED, Evidence, check
 from cfgen.approx.ratio import Ratio
-from cfgen.approx.refine import precisely, refine
 from cfgen.approx.setting import Setting
 from cfgen.approx.space import Space
 from cfgen.balls import ONE
@@ -25,7 +25,7 @@ _FIRST_SPREAD = 3.0  # from here on, exchanges are likely to finish what correct
 
 
 @dataclass
-class Outcome:
+class BestSoFar:
     """The least error and the highest lower bound that any attempt has shown."""
 
     ratio: Ratio | None = None
@@ -47,7 +47,7 @@ class Outcome:
         return self.evidence is not None and self.evidence.converged
 
 
-def best(setting: Setting, hints: Sequence[arb], is_quick: bool) -> Outcome:
+def best(setting: Setting, hints: Sequence[arb], is_quick: bool) -> BestSoFar:
     """`hints` are places where the error curve may hide a narrow peak."""
     return _Solver(setting, hints, is_quick).run()
 
@@ -56,7 +56,7 @@ class _Solver:
     def __init__(self, setting: Setting, hints: Sequence[arb], is_quick: bool) -> None:
         self.setting, self.hints = setting, list(hints)
         self.is_quick = is_quick
-        self.outcome = Outcome()
+        self.so_far = BestSoFar()
         self.curve, self.space = setting.curve, setting.space
         self.is_mirrored = setting.odd is not None and self.space.is_plain
         if self.is_mirrored:
@@ -64,23 +64,23 @@ class _Solver:
             self.curve = Curve(self.curve.problem, self.space.frame.centre)
             self.space = self.space.with_parity(bool(setting.odd))
 
-    def run(self) -> Outcome:
+    def run(self) -> BestSoFar:
         self._solve(self.space)
-        return self.outcome
+        return self.so_far
 
-    def _solve(self, space: Space) -> Candidate | None:
+    def _solve(self, space: Space) -> Iterate | None:
         """The least error found in `space`, which is the whole space or a lower type."""
         if not space.powers:
-            return self._finish(Candidate(self.curve, space, Ratio.of(space.frame, [], [ONE]), ()))
-        found: list[Candidate] = []
+            return self._finish(Iterate(self.curve, space, Ratio.of(space.frame, [], [ONE]), ()))
+        found: list[Iterate] = []
         for start in self._starts(space, found):
             if start is not None:
                 found.append(self._finish(start))
-                if self.outcome.converged or (space != self.space and found[-1].spread < LEVELLED):
+                if self.so_far.converged or (space != self.space and found[-1].spread < LEVELLED):
                     break
         return _least(found)
 
-    def _starts(self, space: Space, found: list[Candidate]) -> Iterator[Candidate | None]:
+    def _starts(self, space: Space, found: list[Iterate]) -> Iterator[Iterate | None]:
         """Each is made only if those before it have failed; `found` holds what they led to."""
         curve, is_plain = self.curve, self.setting.space.is_plain
         # 1. Nodes that crowd at kinks and cusps, where a Chebyshev series says little.
@@ -99,7 +99,7 @@ class _Solver:
         # 5. The type below: it is best here too if there is a defect, and else nearly so.
         if is_plain and space.n:
             lower = self._solve(space.lowered())
-            if not self.outcome.converged:
+            if not self.so_far.converged:
                 yield from self._corrected(space, lower, curve.fences)
 
     def _cf_nodes(self, space: Space) -> list[arb] | None:
@@ -109,17 +109,17 @@ class _Solver:
             setting, setting.space.m - drop, setting.space.n - drop
         )
         if is_resolved and not drop:
-            self.outcome.eigenvalue = abs(pair.value)
+            self.so_far.eigenvalue = abs(pair.value)
         return starts.cf_nodes(setting.expansion, pair, self.curve, space.freedom)
 
-    def _through(self, space: Space, nodes: Sequence[arb] | None) -> Candidate | None:
+    def _through(self, space: Space, nodes: Sequence[arb] | None) -> Iterate | None:
         if nodes is None:
             return None
         return precisely(lambda: through(self.curve, space, nodes, _START_TOLERANCE))
 
     def _corrected(
-        self, space: Space, start: Candidate | None, edges: Sequence[arb]
-    ) -> Iterator[Candidate]:
+        self, space: Space, start: Iterate | None, edges: Sequence[arb]
+    ) -> Iterator[Iterate]:
         """Those corrections that are enough closer to level to be worth refining, and the last."""
         curve = self.curve
         knots = [*starts.chebyshev_nodes(curve, space), *starts.edge_knots(curve, edges)]
@@ -127,20 +127,20 @@ class _Solver:
         knots += [each.x for each in start.extrema] if start else []
         wanted, untried = _FIRST_SPREAD, None
         for untried in corrections(curve, space, start.ratio if start else None, knots):
-            self.outcome.iterations += 1
+            self.so_far.iterations += 1
             if untried.spread < wanted:
                 yield untried
                 wanted, untried = untried.spread / 4, None
         if untried is not None:
             yield untried
 
-    def _finish(self, current: Candidate) -> Candidate:
+    def _finish(self, current: Iterate) -> Iterate:
         """Refine, check, and go on from any higher peak that the check finds."""
         curve, whole = self.curve, self.setting.curve
         for _ in range(_MAX_RECHECKS):
             if current.space.powers:
                 current, steps = refine(current)
-                self.outcome.iterations += steps
+                self.so_far.iterations += steps
             seen = [each.x for each in current.extrema]
             if self.is_mirrored:
                 seen += [(2 * curve.low - x).mid() for x in seen]
@@ -148,7 +148,7 @@ class _Solver:
             evidence = precisely(partial(check, whole, self.setting.space, current.ratio, hints))
             if evidence is None:
                 break
-            self.outcome.record(current.ratio, evidence)
+            self.so_far.record(current.ratio, evidence)
             is_news = evidence.error > current.error * (1 + LEVELLED / 10)
             if evidence.converged or not is_news:
                 break
@@ -158,5 +158,5 @@ class _Solver:
         return current
 
 
-def _least(found: Sequence[Candidate]) -> Candidate | None:
-    return min(found, key=lambda candidate: candidate.error, default=None)
+def _least(found: Sequence[Iterate]) -> Iterate | None:
+    return min(found, key=lambda iterate: iterate.error, default=None)

@@ -5,10 +5,10 @@ from typing import Any, NamedTuple
 
 from flint import arb, ctx
 
-from cfgen.approx.blocks import TIE
-from cfgen.approx.cf_method import resolved_eigenpair
+from cfgen.approx.cf.blocks import TIE
+from cfgen.approx.cf.hankel import first_row, spectrum
+from cfgen.approx.cf.method import resolved_eigenpair
 from cfgen.approx.disk import clear_series, first_bits
-from cfgen.approx.hankel import first_row, spectrum
 from cfgen.approx.setting import initial_bits, prepare
 from cfgen.balls import float_above, precision
 from cfgen.errors import InputError

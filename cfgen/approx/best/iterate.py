@@ -15,7 +15,7 @@ from cfgen.balls import largest
 
 
 @dataclass(frozen=True)
-class Candidate:
+class Iterate:
     curve: Curve
     space: Space
     ratio: Ratio
@@ -56,7 +56,7 @@ def survey(
     knots: Sequence[arb],
     tolerance: float,
     nodes: Sequence[arb] = (),
-) -> Candidate:
+) -> Iterate:
     """Find the extrema near `knots`, which are the expected extrema or the expected zeros."""
     pins = [pin for pin in space.pin_balls if curve.low < pin < curve.high]
     parts = max(3, 24 // (len(knots) + 1))
@@ -66,10 +66,10 @@ def survey(
     at_nodes = set(map(id, nodes))  # what is left there is rounding, whose sign means nothing
     errors = [arb(0) if id(x) in at_nodes else error for x, error in zip(grid, errors, strict=True)]
     extrema = find_extrema(curve, ratio, grid, errors, max(tolerance, noise))
-    return Candidate(curve, space, ratio, extrema, nodes, noise)
+    return Iterate(curve, space, ratio, extrema, nodes, noise)
 
 
-def through(curve: Curve, space: Space, nodes: Sequence[arb], tolerance: float) -> Candidate | None:
+def through(curve: Curve, space: Space, nodes: Sequence[arb], tolerance: float) -> Iterate | None:
     """The interpolant at `nodes`, unless it has a pole on the interval."""
     ratio = space.interpolant(curve, nodes)
     if ratio is None or ratio.has_pole(curve.low, curve.high):

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 from flint import arb
 
-from cfgen.approx.hankel import Spectrum, first_row, spectrum
+from cfgen.approx.cf.hankel import Spectrum, first_row, spectrum
 
 TIE = 1e-9
 """Eigenvalues whose moduli agree to this share belong to one block."""

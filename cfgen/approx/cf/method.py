@@ -4,15 +4,14 @@ from typing import NamedTuple
 
 from flint import arb
 
-from cfgen.approx.blocks import Eigenpair, eigenpair
-from cfgen.approx.cf import error_zeros, truncate
-from cfgen.approx.chebyshev import long_series
+from cfgen.approx.cf.blocks import Eigenpair, eigenpair
+from cfgen.approx.cf.hankel import first_row
+from cfgen.approx.cf.truncation import error_zeros, truncate
+from cfgen.approx.chebyshev import long_series, with_parity
 from cfgen.approx.curve import raise_precision
-from cfgen.approx.hankel import first_row
 from cfgen.approx.pade import chebyshev_pade
 from cfgen.approx.ratio import Ratio, negligible
 from cfgen.approx.setting import Setting
-from cfgen.approx.starts import with_parity
 from cfgen.balls import largest, log2_size
 from cfgen.errors import NotMetError
 

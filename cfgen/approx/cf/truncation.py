@@ -15,8 +15,8 @@ from typing import NamedTuple
 import numpy as np
 from flint import arb, arb_mat, arb_poly
 
-from cfgen.approx.blaschke import factorise
-from cfgen.approx.blocks import Eigenpair
+from cfgen.approx.cf.blaschke import factorise
+from cfgen.approx.cf.blocks import Eigenpair
 from cfgen.approx.linear import column, solve
 from cfgen.approx.ratio import Frame, Ratio
 from cfgen.balls import ONE, ZERO, largest

@@ -6,11 +6,11 @@ from typing import NamedTuple
 
 from flint import arb
 
-from cfgen.approx import flow
-from cfgen.approx.candidate import Candidate, survey
-from cfgen.approx.refine import precisely
+from cfgen.approx.best import flow
+from cfgen.approx.best.iterate import Iterate, survey
+from cfgen.approx.best.refine import precisely
+from cfgen.approx.best.starts import chebyshev_nodes
 from cfgen.approx.setting import Setting
-from cfgen.approx.starts import chebyshev_nodes
 from cfgen.polynomials import fractions
 
 _SETTLED = Fraction(1, 10**7)  # his stopping rule: the relative change of every coefficient
@@ -21,7 +21,7 @@ _REMEDY = "try a smaller --step, or --method best"
 
 
 class FrankeResult(NamedTuple):
-    last: Candidate | None
+    last: Iterate | None
     """The last interpolant without a pole."""
     steps: int
     failure: str
@@ -34,7 +34,7 @@ def algorithm_g(setting: Setting, step: float, system: int) -> FrankeResult:
     reach = max(map(abs, curve.problem.interval.inner))
     last, before = None, None
 
-    def interpolate(nodes: list[arb]) -> Candidate | None:
+    def interpolate(nodes: list[arb]) -> Iterate | None:
         ratio = space.interpolant(curve, nodes)
         return survey(curve, space, ratio, nodes, _PEAK_TOLERANCE, nodes) if ratio else None
 
@@ -60,7 +60,7 @@ def algorithm_g(setting: Setting, step: float, system: int) -> FrankeResult:
     )
 
 
-def _terms(current: Candidate, reach: Fraction) -> list[list[Fraction]]:
+def _terms(current: Iterate, reach: Fraction) -> list[list[Fraction]]:
     """The terms of numerator and denominator in powers of x, at the far end of the interval."""
     p, q = current.ratio.in_powers_of_x()
     unit = next(term for term in fractions(q) if term)

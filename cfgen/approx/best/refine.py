@@ -1,13 +1,13 @@
-"""Levelling a candidate: fast steps while they help, and Franke's Euler step when none does."""
+"""Levelling an iterate: fast steps while they help, and Franke's Euler step when none does."""
 
 from collections.abc import Callable, Iterator
 from functools import partial
 from typing import TypeVar
 
-from cfgen.approx import flow
-from cfgen.approx.candidate import Candidate, through
+from cfgen.approx.best import flow
+from cfgen.approx.best.exchange import exchange
+from cfgen.approx.best.iterate import Iterate, through
 from cfgen.approx.curve import ImpreciseError, raise_precision
-from cfgen.approx.exchange import exchange
 
 _T = TypeVar("_T")
 
@@ -29,8 +29,8 @@ def precisely(step: Callable[[], _T]) -> _T | None:
     return None
 
 
-def refine(start: Candidate) -> tuple[Candidate, int]:
-    """The candidate of least error on the way from `start`, and the number of steps taken."""
+def refine(start: Iterate) -> tuple[Iterate, int]:
+    """The iterate of least error on the way from `start`, and the number of steps taken."""
     best = current = start
     lowest_spread, highest_floor, idle = start.spread, start.floor, 0
     for steps in range(_MAX_STEPS):
@@ -50,7 +50,7 @@ def refine(start: Candidate) -> tuple[Candidate, int]:
     return best, _MAX_STEPS
 
 
-def _step(current: Candidate) -> Candidate | None:
+def _step(current: Iterate) -> Iterate | None:
     # The next spread is about the square of this one, and the extrema need no more accuracy.
     tolerance = min(1e-3, max(current.spread**2 * 1e-3, 1e-9))
     is_near = current.spread < _EXCHANGE_BELOW or current.space.n == 0
@@ -63,7 +63,7 @@ def _step(current: Candidate) -> Candidate | None:
     return _euler_step(current, tolerance)
 
 
-def _exchanges(current: Candidate, tolerance: float) -> Iterator[Candidate]:
+def _exchanges(current: Iterate, tolerance: float) -> Iterator[Iterate]:
     if not current.is_complete:
         return
     for share in (1.0, 0.5, 0.2, 0.05):
@@ -72,14 +72,14 @@ def _exchanges(current: Candidate, tolerance: float) -> Iterator[Candidate]:
             yield following
 
 
-def _interpolating(current: Candidate, tolerance: float) -> Candidate | None:
-    """The same candidate, nearly, with its zeros known."""
+def _interpolating(current: Iterate, tolerance: float) -> Iterate | None:
+    """The same iterate, nearly, with its zeros known."""
     if current.nodes or not current.is_complete:
         return current if current.nodes else None
     return through(current.curve, current.space, flow.zeros_between(current), tolerance)
 
 
-def _newton_steps(current: Candidate, tolerance: float) -> Iterator[Candidate]:
+def _newton_steps(current: Iterate, tolerance: float) -> Iterator[Iterate]:
     base = _interpolating(current, tolerance)
     tops = base and flow.peaks(base)
     if base is None or not tops:
@@ -91,7 +91,7 @@ def _newton_steps(current: Candidate, tolerance: float) -> Iterator[Candidate]:
                 yield following
 
 
-def _euler_step(current: Candidate, tolerance: float) -> Candidate | None:
+def _euler_step(current: Iterate, tolerance: float) -> Iterate | None:
     base = _interpolating(current, tolerance)
     tops = base and flow.peaks(base)
     if base is None or not tops:

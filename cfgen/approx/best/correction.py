@@ -5,12 +5,12 @@ from functools import partial
 
 from flint import arb
 
-from cfgen.approx.candidate import Candidate, survey
+from cfgen.approx.best.iterate import Iterate, survey
+from cfgen.approx.best.refine import precisely
 from cfgen.approx.curve import Curve
 from cfgen.approx.extrema import subdivide
 from cfgen.approx.margin import widest_margin
 from cfgen.approx.ratio import Ratio
-from cfgen.approx.refine import precisely
 from cfgen.approx.space import Space
 from cfgen.balls import ONE, largest
 
@@ -20,7 +20,7 @@ _NO_MARGIN = 1e-8  # the linear program's own tolerance is a hundred times finer
 
 def corrections(
     curve: Curve, space: Space, start: Ratio | None, knots: Sequence[arb]
-) -> Iterator[Candidate]:
+) -> Iterator[Iterate]:
     """Ever better members without a pole, on a grid that learns where the error peaks."""
     grid = points = subdivide([*curve.fences, *knots], 3)
     ratio = start or Ratio.of(space.frame, [], [ONE])

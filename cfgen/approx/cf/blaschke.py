@@ -10,7 +10,7 @@ import numpy as np
 from flint import acb
 from numpy.typing import NDArray
 
-from cfgen.approx.blocks import Eigenpair
+from cfgen.approx.cf.blocks import Eigenpair
 
 _DOUBLE_ACCURACY = 1e-13  # what FFTs in double precision deliver
 _MAX_CIRCLE = {False: 1 << 21, True: 1 << 15}  # points for an FFT, in double and in Arb

@@ -7,11 +7,11 @@ from itertools import pairwise
 import numpy as np
 from flint import arb
 
-from cfgen.approx.blocks import Eigenpair, eigenpair
-from cfgen.approx.cf import error_zeros
-from cfgen.approx.chebyshev import Expansion
+from cfgen.approx.cf.blocks import Eigenpair, eigenpair
+from cfgen.approx.cf.hankel import first_row
+from cfgen.approx.cf.truncation import error_zeros
+from cfgen.approx.chebyshev import Expansion, with_parity
 from cfgen.approx.curve import Curve
-from cfgen.approx.hankel import first_row
 from cfgen.approx.ratio import negligible
 from cfgen.approx.setting import Setting
 from cfgen.approx.space import Space
@@ -36,11 +36,6 @@ def cf_eigenpair(setting: Setting, m: int, n: int) -> tuple[Eigenpair, bool]:
         is_resolved = not expansion.tail > guess * _START_ACCURACY
         if is_resolved or expansion.degree >= limit:
             return pair, is_resolved
-
-
-def with_parity(series: Sequence[arb], odd: bool | None) -> list[arb]:
-    """The series with exact zeros where symmetry puts them."""
-    return [term if odd in (None, k % 2 == 1) else arb(0) for k, term in enumerate(series)]
 
 
 def cf_nodes(expansion: Expansion, pair: Eigenpair, curve: Curve, count: int) -> list[arb] | None:

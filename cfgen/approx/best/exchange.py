@@ -2,7 +2,7 @@
 
 from flint import arb, arb_mat
 
-from cfgen.approx.candidate import Candidate, survey
+from cfgen.approx.best.iterate import Iterate, survey
 from cfgen.approx.linear import column, solve
 from cfgen.approx.ratio import Ratio
 from cfgen.balls import ONE, ZERO
@@ -10,7 +10,7 @@ from cfgen.balls import ONE, ZERO
 _MAX_NEWTON_STEPS = 8
 
 
-def exchange(current: Candidate, share: float, tolerance: float) -> Candidate | None:
+def exchange(current: Iterate, share: float, tolerance: float) -> Iterate | None:
     """The member whose errors on the reference are h*|E_i|^(1 - share), with their signs kept.
 
     None if Newton's method does not find it, or if it has a pole. A smaller `share` asks for
@@ -24,7 +24,7 @@ def exchange(current: Candidate, share: float, tolerance: float) -> Candidate | 
     )
 
 
-def _level(current: Candidate, share: float, tolerance: float) -> Ratio | None:
+def _level(current: Iterate, share: float, tolerance: float) -> Ratio | None:
     """Solve p(x_i) = (f_i - h*e_i*w_i) q(x_i) by Newton's method in p, q and h."""
     space, points = current.space, [each.x for each in current.reference]
     logs = [each.size.log() for each in current.reference]
@@ -60,7 +60,7 @@ def _level(current: Candidate, share: float, tolerance: float) -> Ratio | None:
     return None
 
 
-def _slopes(current: Candidate, offsets: list[arb], size: int) -> arb_mat:
+def _slopes(current: Iterate, offsets: list[arb], size: int) -> arb_mat:
     """The derivative of the system with respect to h."""
     rows = [
         [*current.space.row(each.x, ZERO, offset), ZERO]

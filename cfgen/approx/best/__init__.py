@@ -1,0 +1,1 @@
+"""The best approximant: starts, and the iterations that level their error curves."""

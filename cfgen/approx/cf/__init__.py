@@ -1,0 +1,1 @@
+"""The Carathéodory-Fejér method: a near-best approximant from an eigenvalue problem."""
