@@ -16,7 +16,7 @@ from benchmarks.throughput import BUDGETS, DTYPES, INTERVALS, array_form
 from cfgen.design.search import outcomes
 from cfgen.design.single import finished
 from cfgen.formats import FORMATS
-from cfgen.options import BuildOptions, checked
+from cfgen.options import read_options
 from cfgen.program.evaluation import Style
 from cfgen.request import Request
 
@@ -48,7 +48,7 @@ def main(objective: str = "throughput") -> None:
     for (function, interval), dtype, (name, budget) in product(
         INTERVALS.items(), DTYPES, BUDGETS.items()
     ):
-        options = checked(budget | {"dtype": dtype, "optimize": objective}, BuildOptions)
+        options = read_options(budget | {"dtype": dtype, "optimize": objective})
         kernels = passing(Request(function, interval, options))
         if objective == "latency":
             times = list(map(latency, kernels))

@@ -14,7 +14,7 @@ from cfgen.version import __version__
 
 if TYPE_CHECKING:
     from cfgen.api import bench, build, fit, prove, table, verify
-    from cfgen.batch import make
+    from cfgen.manifest.batch import make
     from cfgen.results.approximant import Approximant
     from cfgen.results.kernel import Kernel
     from cfgen.results.proof import Proof
@@ -26,7 +26,7 @@ _HOMES = {
     "fit": "api",
     "build": "api",
     "bench": "api",
-    "make": "batch",
+    "make": "manifest.batch",
     "prove": "api",
     "table": "api",
     "verify": "api",

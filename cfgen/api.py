@@ -1,33 +1,67 @@
-"""The pipeline: problem, approximant, kernel."""
+"""The public functions. `generate` is the pipeline, from a request to source code."""
 
+from collections.abc import Sequence
 from os import PathLike
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, Unpack
+from typing import TYPE_CHECKING, Any, NamedTuple, Unpack
 
 from cfgen.approx.fit import Fit
+from cfgen.approx.readout import IntervalReadout
+from cfgen.choices import Algorithm
 from cfgen.errors import NotMetError
+from cfgen.languages.language import FileKind
 from cfgen.options import (
     BuildOptions,
     FitOptions,
     ProveOptions,
     TableOptions,
     VerifyOptions,
-    checked,
+    read_claim_options,
+    read_options,
 )
+from cfgen.problem.problem import Problem
 from cfgen.problem.shape import Shape
 from cfgen.request import Request
-from cfgen.results.approximant import REPORT_FORMAT, Approximant
-from cfgen.results.on_interval import IntervalApproximant
+from cfgen.results.approximant import Approximant
+from cfgen.results.reports import REPORT_FORMAT
 from cfgen.search.guard import solve_guarded
+from cfgen.search.settings import Settings
 
 if TYPE_CHECKING:
-    from cfgen.approx.disk import DiskFit
-    from cfgen.problem.disk import DiskProblem
+    from cfgen.design.budget import Budget
+    from cfgen.disk.problem import DiskProblem
+    from cfgen.disk.solve import DiskFit
     from cfgen.results.kernel import Kernel
     from cfgen.results.proof import Proof
     from cfgen.results.table import Table
     from cfgen.results.verification import Verification
     from cfgen.search.design import Design
+
+
+class Generated(NamedTuple):
+    kernel: "Kernel"
+    sources: list[str]
+    """The text of each kind of file that was asked for."""
+
+
+def generate(request: Request, kinds: Sequence[FileKind]) -> Generated:
+    """Problem, approximant, design, source. A design holds a program and its proved figures."""
+    from cfgen.languages.render import emit
+    from cfgen.results.kernel import Kernel
+
+    request.require_emittable(request.options.lang)
+    settings = request.settings
+    if request.disk:
+        from cfgen.disk.design import design_disk
+
+        design = design_disk(_approximate_on_disk(request, request.disk), settings)
+    elif request.budget:
+        design = _design_for_budget(request.problem, request.budget, settings)
+    else:
+        approximant = _approximate(request, request.shape(settings.dtype.round))
+        design = _design_plain(approximant, settings)
+    sources = [emit(design, request.edition(kind)) for kind in kinds]
+    return Generated(Kernel(design, request), sources)
 
 
 def fit(function: object, interval: object = None, **options: Unpack[FitOptions]) -> Approximant:
@@ -41,12 +75,12 @@ def fit(function: object, interval: object = None, **options: Unpack[FitOptions]
     are the flags of `cfgen fit`. Raises InputError for a bad request, and NotMetError if the
     method fails; its `best` attribute then holds what was found.
     """
-    request = Request(function, interval, checked(options, FitOptions))
+    request = Request(function, interval, read_options(options, FitOptions))
     if request.disk:
-        from cfgen.results.on_disk import DiskApproximant
+        from cfgen.disk.readout import DiskReadout
 
-        return DiskApproximant(_solved_on_disk(request, request.disk))
-    return IntervalApproximant(_solved(request, request.shape()))
+        return Approximant(DiskReadout(_approximate_on_disk(request, request.disk)))
+    return Approximant(IntervalReadout(_approximate(request, request.shape())))
 
 
 def table(function: object, interval: object = None, **options: Unpack[TableOptions]) -> "Table":
@@ -55,10 +89,11 @@ def table(function: object, interval: object = None, **options: Unpack[TableOpti
     >>> f"{table('exp', (0, 1), m=4, n=2).errors[4][2]:.5e}"
     '2.67407e-09'
     """
-    from cfgen.approx.cf.table import disk_table, interval_table
+    from cfgen.approx.cf.table import interval_table
+    from cfgen.disk.table import disk_table
     from cfgen.results.table import Table
 
-    request = Request(function, interval, checked(options, TableOptions))
+    request = Request(function, interval, read_options(options, TableOptions))
     shape = request.type
     if request.disk:
         return Table(request.disk, disk_table(request.disk, shape.m, shape.n), [])
@@ -73,13 +108,8 @@ def build(function: object, interval: object = None, **options: Unpack[BuildOpti
 
     The keywords are the flags of `cfgen build`.
     """
-    return kernel_for(Request(function, interval, checked(options, BuildOptions)))
-
-
-def kernel_for(request: Request) -> "Kernel":
-    from cfgen.results.kernel import Kernel
-
-    return Kernel(_designed(request), request)
+    request = Request(function, interval, read_options(options, BuildOptions))
+    return generate(request, kinds=()).kernel
 
 
 def verify(file: "str | PathLike[str]", **options: Unpack[VerifyOptions]) -> "Verification":
@@ -90,14 +120,14 @@ def verify(file: "str | PathLike[str]", **options: Unpack[VerifyOptions]) -> "Ve
     exception: look at the result's `passed`.
     """
     from cfgen.check.subject import read_subject
-    from cfgen.check.toolchain import split_flags
     from cfgen.check.verify import verify_subject
+    from cfgen.languages.toolchain import split_flags
     from cfgen.results.verification import Verification
 
-    given = checked(options, VerifyOptions)
-    flags = split_flags(given.get("cflags"), "--cflags")
+    given = read_claim_options(options, VerifyOptions)
+    flags = split_flags(given.cflags, "--cflags")
     subject = read_subject(Path(file), given)
-    return Verification(verify_subject(subject, flags, bool(given.get("exhaustive"))))
+    return Verification(verify_subject(subject, flags, given.exhaustive))
 
 
 def prove(file: "str | PathLike[str]", **options: Unpack[ProveOptions]) -> "Proof":
@@ -111,7 +141,7 @@ def prove(file: "str | PathLike[str]", **options: Unpack[ProveOptions]) -> "Proo
     from cfgen.check.subject import read_subject
     from cfgen.results.proof import Proof
 
-    return Proof(prove_subject(read_subject(Path(file), checked(options, ProveOptions))))
+    return Proof(prove_subject(read_subject(Path(file), read_claim_options(options, ProveOptions))))
 
 
 def bench(file: "str | PathLike[str]", *, cflags: str | None = None) -> dict[str, Any]:
@@ -121,9 +151,9 @@ def bench(file: "str | PathLike[str]", *, cflags: str | None = None) -> dict[str
     """
     from cfgen.check.bench import bench_subject
     from cfgen.check.subject import read_subject
-    from cfgen.check.toolchain import split_flags
+    from cfgen.languages.toolchain import split_flags
 
-    subject = read_subject(Path(file), {})
+    subject = read_subject(Path(file))
     own, system = bench_subject(subject, split_flags(cflags, "--cflags"))
     kernel, peer = (
         each and {"name": each.name, "throughput_ns": each.throughput, "latency_ns": each.latency}
@@ -142,36 +172,35 @@ def bench(file: "str | PathLike[str]", *, cflags: str | None = None) -> dict[str
     }
 
 
-def _solved(request: Request, shape: Shape) -> Fit:
+def _approximate(request: Request, shape: Shape) -> Fit:
     found = solve_guarded(request.problem, shape, request.method)
     if found.failure:
-        raise NotMetError(found.failure, IntervalApproximant(found))
+        raise NotMetError(found.failure, Approximant(IntervalReadout(found)))
     return found
 
 
-def _solved_on_disk(request: Request, problem: "DiskProblem") -> "DiskFit":
-    from cfgen.approx.disk import solve_disk
+def _approximate_on_disk(request: Request, problem: "DiskProblem") -> "DiskFit":
+    from cfgen.disk.solve import solve_disk
 
-    return solve_disk(problem, request.type.m, request.type.n, request.method.name == "cf")
+    shape = request.type
+    return solve_disk(problem, shape.m, shape.n, as_published=request.method.name is Algorithm.CF)
 
 
-def _designed(request: Request) -> "Design":
-    from cfgen.design.plain import design_plain
-    from cfgen.formats import FORMATS
-    from cfgen.languages.render import require_emittable
+def _design_for_budget(problem: Problem, budget: "Budget", settings: Settings) -> "Design":
+    from cfgen.design.search import design_for_budget
+    from cfgen.design.task import budget_task
     from cfgen.program.evaluation import Style
 
-    options = request.options
-    dtype = FORMATS[options.get("dtype", "float64")]
-    style = Style(dtype, options.get("scheme", "auto"), "fma" in options)
-    require_emittable(request.name, options.get("lang"), style.fused)
-    if request.disk:
-        from cfgen.design.disk import design_disk
+    style = Style(settings.dtype, settings.scheme, settings.fused)
+    given = {key: value for key, value in vars(settings.shape).items() if value not in (None, ())}
+    search = settings.objective, settings.max_pieces, settings.method
+    task = budget_task(problem, (budget.error, budget.ulp), style, *search, given)
+    return design_for_budget(task, settings.outside)
 
-        return design_disk(_solved_on_disk(request, request.disk), dtype, style.fused)
-    outside = options.get("outside", "unchecked")
-    if request.budget:
-        from cfgen.design.search import design_for_budget
 
-        return design_for_budget(request.task(style), outside)
-    return design_plain(_solved(request, request.shape(dtype.round)), style, outside)
+def _design_plain(fit: Fit, settings: Settings) -> "Design":
+    from cfgen.design.plain import design_plain
+    from cfgen.program.evaluation import Style
+
+    style = Style(settings.dtype, settings.scheme, settings.fused)
+    return design_plain(fit, style, settings.outside)

@@ -1,22 +1,40 @@
-"""The keywords of the API, which are also the flags of the commands: their types and their
-checks.
+"""The keywords of the API, which are also the flags of the commands and the keys of a manifest.
+
+The TypedDicts say what a caller may write. `read_options` and `read_claim_options` check that,
+and return it as a record.
 """
 
 import difflib
 import numbers
 import re
-from collections.abc import Collection, Mapping
+from collections.abc import Callable, Collection, Mapping
+from dataclasses import dataclass, field, fields
+from enum import StrEnum
 from os import PathLike
 from pathlib import Path
 from typing import Any, TypedDict
 
+from cfgen import formats
+from cfgen.choices import Algorithm, Measure, Objective, Outside, Parity, Scheme
 from cfgen.errors import InputError
+from cfgen.formats import FLOAT64, FORMATS, Format
+from cfgen.languages.language import Language
+from cfgen.languages.registry import LANGUAGES
+from cfgen.problem.expression import Expr
 from cfgen.problem.interval import constant, constant_value
-from cfgen.problem.shape_options import read_fixed, read_points, read_powers
+from cfgen.problem.shape import MAX_DENOMINATOR_DEGREE, MAX_NUMERATOR_DEGREE, require_degree
+from cfgen.problem.shape_options import ShapeOptions, read_fixed, read_points, read_powers
 
 MAX_TERMS = 100_000
 MAX_PIECES = 4096
 DEFAULT_PIECES = 512
+NAMED_MEASURES = (Measure.ABSOLUTE, Measure.RELATIVE)
+"""Those that --error takes. The weighted error comes with --weight."""
+
+_NEEDS_METHOD = {"terms": Algorithm.CF, "step": Algorithm.FRANKE, "system": Algorithm.FRANKE}
+
+Reader = Callable[[Any, str], object]
+"""From a value as the user gave it, and its keyword, to the checked value."""
 
 
 class TableOptions(TypedDict, total=False):
@@ -82,31 +100,213 @@ class VerifyOptions(ProveOptions, total=False):
     cflags: str | None
 
 
-_CHOICES = {
-    "error": ("absolute", "relative"),
-    "method": ("best", "cf", "franke"),
-    "lang": ("c", "python", "fortran"),
-    "dtype": ("float64", "float32"),
-    "scheme": ("auto", "horner", "clenshaw", "estrin"),
-    "optimize": ("throughput", "latency"),
-    "outside": ("unchecked", "clamp", "nan"),
-    "parity": ("odd", "even"),
-}
-_SYNONYMS = {
-    "abs": "absolute",
-    "rel": "relative",
-    "py": "python",
-    "f90": "fortran",
-    "double": "float64",
-    "single": "float32",
-    "float": "float32",
-    "f64": "float64",
-    "f32": "float32",
-}
-_COUNTS = {"terms": (1, MAX_TERMS), "system": (1, 2), "max_pieces": (1, MAX_PIECES)}
-_POSITIVE = ("step", "tol", "bits", "ulp")
-_SWITCHES = ("fma", "exhaustive")
-_NEEDS_METHOD = {"terms": "cf", "step": "franke", "system": "franke"}
+def _as_given(value: object, key: str) -> object:
+    return value
+
+
+def _switch(value: object, key: str) -> bool:
+    if not isinstance(value, bool):
+        raise InputError(f"{key} is true or false, not {value!r}")
+    return value
+
+
+def _positive(value: object, key: str) -> float:
+    number = constant_value(constant(value, flag(key)))
+    if not 1e-320 < number < 1e300:
+        raise InputError(f"{flag(key)} must be a positive number, not {value}")
+    return float(number)
+
+
+def _digits_as_int(value: Any) -> Any:
+    return int(value) if re.fullmatch(r"\s*[-+]?[0-9]{1,30}\s*", str(value)) else value
+
+
+def _degree(limit: int) -> Reader:
+    def read(value: object, key: str) -> int:
+        degree = _digits_as_int(value)
+        require_degree(key, degree, limit)
+        return int(degree)
+
+    return read
+
+
+def _count(most: int) -> Reader:
+    def read(value: object, key: str) -> int:
+        count = _digits_as_int(value)
+        is_whole = isinstance(count, numbers.Integral) and not isinstance(count, bool)
+        if not is_whole or not 1 <= count <= most:
+            raise InputError(
+                f"{flag(key)} must be a whole number from 1 to the limit of {most}, not {count!r}"
+            )
+        return int(count)
+
+    return read
+
+
+def _choose(
+    value: object, key: str, choices: Mapping[str, object], synonyms: Mapping[str, object]
+) -> object:
+    """A class, such as numpy.float32, stands for its name."""
+    word = str(getattr(value, "__name__", value)).strip().lower()
+    known = {**synonyms, **choices}
+    if word not in known:
+        raise InputError(f"{flag(key)} is one of {', '.join(choices)}, not {value!r}")
+    return known[word]
+
+
+def _member(*members: StrEnum, **synonyms: StrEnum) -> Reader:
+    choices = {each.value: each for each in members}
+    return lambda value, key: _choose(value, key, choices, synonyms)
+
+
+def _format(value: object, key: str) -> object:
+    if value is float:  # Python's, where the word "float" is C's
+        return FLOAT64
+    return _choose(value, key, FORMATS, formats.SYNONYMS)
+
+
+def _language(value: object, key: str) -> object:
+    synonyms = {word: each for each in LANGUAGES.values() for word in each.synonyms}
+    return _choose(value, key, LANGUAGES, synonyms)
+
+
+def _powers(value: object, key: str) -> object:
+    return read_powers(value, flag(key))
+
+
+def _fixed(value: object, key: str) -> object:
+    return read_fixed(value, flag(key))
+
+
+def _option(read: Reader = _as_given, default: object = None) -> Any:
+    """A field of a record of options. It keeps its default unless the user gives it."""
+    return field(default=default, metadata={"read": read})
+
+
+@dataclass(frozen=True, eq=False)
+class _ErrorOptions:
+    """How the error is measured, and how large it may be."""
+
+    error: Measure | None = _option(
+        _member(*NAMED_MEASURES, abs=Measure.ABSOLUTE, rel=Measure.RELATIVE)
+    )
+    weight: object = _option()
+    tol: float | None = _option(_positive)
+    bits: float | None = _option(_positive)
+    ulp: float | None = _option(_positive)
+
+    @property
+    def has_budget(self) -> bool:
+        return any(limit is not None for limit in (self.tol, self.bits, self.ulp))
+
+    @property
+    def error_limit(self) -> float | None:
+        """What --tol or --bits allows."""
+        return self.tol if self.bits is None else 2.0**-self.bits
+
+    def require_one_limit(self) -> None:
+        if self.tol is not None and self.bits is not None:
+            raise InputError("give either --tol or --bits: both bound the same error")
+        if self.bits is not None and (self.error is Measure.ABSOLUTE or self.weight is not None):
+            raise InputError("--bits bounds the relative error; use --tol for any other")
+
+
+@dataclass(frozen=True, eq=False)
+class Options(_ErrorOptions):
+    """The keywords of `table`, `fit` and `build`, checked.
+
+    No default is filled in, because a header's command repeats only what was given.
+    """
+
+    disk: object = _option()
+    m: int | None = _option(_degree(MAX_NUMERATOR_DEGREE))
+    n: int | None = _option(_degree(MAX_DENOMINATOR_DEGREE))
+    terms: int | None = _option(_count(MAX_TERMS))
+    method: Algorithm | None = _option(_member(*Algorithm))
+    step: float | None = _option(_positive)
+    system: int | None = _option(_count(2))
+    parity: Parity | None = _option(_member(*Parity))
+    powers: tuple[int, ...] | None = _option(_powers)
+    den_powers: tuple[int, ...] | None = _option(_powers)
+    fix: tuple[tuple[int, Expr], ...] = _option(_fixed, ())
+    den_fix: tuple[tuple[int, Expr], ...] = _option(_fixed, ())
+    exact_at: tuple[Expr, ...] = _option(lambda value, key: read_points(value), ())
+    lang: Language | None = _option(_language)
+    dtype: Format | None = _option(_format)
+    scheme: Scheme | None = _option(_member(*Scheme))
+    fma: bool = _option(_switch, False)
+    optimize: Objective | None = _option(_member(*Objective))
+    max_pieces: int | None = _option(_count(MAX_PIECES))
+    outside: Outside | None = _option(_member(*Outside))
+    name: object = _option()
+    templates: Path | None = _option(lambda value, key: Path(str(value)))
+
+    @property
+    def shape(self) -> ShapeOptions:
+        return ShapeOptions(
+            **{each.name: getattr(self, each.name) for each in fields(ShapeOptions)}
+        )
+
+    def given(self) -> list[tuple[str, object]]:
+        """The keywords that were given, with their values, in the order of `BuildOptions`.
+
+        A header's command has this order, and its seal depends on that.
+        """
+        pairs = [(key, getattr(self, key)) for key in BuildOptions.__annotations__]
+        return [(key, value) for key, value in pairs if _is_given(value)]
+
+
+@dataclass(frozen=True, eq=False)
+class ClaimOptions(_ErrorOptions):
+    """The keywords of `prove` and `verify`, checked."""
+
+    symbol: object = _option()
+    function: object = _option()
+    interval: object = _option()
+    dtype: Format | None = _option(_format)
+    exhaustive: bool = _option(_switch, False)
+    cflags: str | None = _option()
+
+
+def read_options(keywords: Mapping[str, Any], allowed: type = BuildOptions) -> Options:
+    """`allowed` is the TypedDict of the command."""
+    values = _read(keywords, allowed, Options)
+    options = Options(**values)
+    if "method" in allowed.__annotations__:
+        for key, method in _NEEDS_METHOD.items():
+            if key in values and options.method is not method:
+                raise InputError(
+                    f"{flag(key)} belongs to --method {method}; add that, or drop {flag(key)}"
+                )
+    options.require_one_limit()
+    return options
+
+
+def read_claim_options(keywords: Mapping[str, Any], allowed: type = VerifyOptions) -> ClaimOptions:
+    """`allowed` is the TypedDict of the command."""
+    options = ClaimOptions(**_read(keywords, allowed, ClaimOptions))
+    options.require_one_limit()
+    return options
+
+
+def _read(keywords: Mapping[str, Any], allowed: type, record: type) -> dict[str, Any]:
+    """The checked values of the record's fields, for those that were given."""
+    known = list(allowed.__annotations__)
+    for key in keywords:
+        if key not in known:
+            raise InputError(f"unknown option {key!r}; {near_match(key, known)}")
+    readers = {each.name: each.metadata["read"] for each in fields(record)}
+    values = {
+        key: readers[key](keywords[key], key) for key in known if keywords.get(key) is not None
+    }
+    return {key: value for key, value in values.items() if _is_given(value)}
+
+
+def _is_given(value: object) -> bool:
+    """A switch that is off, and an empty list, say nothing."""
+    if isinstance(value, tuple):
+        return bool(value)
+    return value is not None and value is not False
 
 
 def flag(key: str) -> str:
@@ -122,6 +322,8 @@ def words(key: str, value: Any) -> list[str]:
         return [word for point in value for word in (flag(key), str(point))]
     if isinstance(value, Path):  # its last part only: a header holds no path of the machine
         return [flag(key), re.sub(r"[^\w.-]", "_", value.resolve().name, flags=re.ASCII)]
+    if isinstance(value, Format):
+        return [flag(key), value.name.value]
     if isinstance(value, tuple):
         return [flag(key), ",".join(map(str, value))]
     return [flag(key)] if value is True else [flag(key), str(value).removesuffix(".0")]
@@ -131,66 +333,3 @@ def near_match(word: str, known: Collection[str]) -> str:
     """The end of a message about an unknown word."""
     near = difflib.get_close_matches(word, list(known), n=1)
     return f"did you mean {near[0]}?" if near else f"the known ones are {', '.join(known)}"
-
-
-def checked(options: Mapping[str, Any], kind: type) -> dict[str, Any]:
-    """The options that were given, in a fixed order and in one spelling each."""
-    known = list(kind.__annotations__)
-    for key in options:
-        if key not in known:
-            raise InputError(f"unknown option {key!r}; {near_match(key, known)}")
-    given = {key: normal(key, options[key]) for key in known if options.get(key) is not None}
-    given = {key: value for key, value in given.items() if value is not False and value != ()}
-    for key, method in _NEEDS_METHOD.items():
-        if (
-            key in given
-            and given.get("method", method if "method" not in known else "best") != method
-        ):
-            raise InputError(
-                f"{flag(key)} belongs to --method {method}; add that, or drop {flag(key)}"
-            )
-    if "tol" in given and "bits" in given:
-        raise InputError("give either --tol or --bits: both bound the same error")
-    if "bits" in given and (given.get("error") == "absolute" or "weight" in given):
-        raise InputError("--bits bounds the relative error; use --tol for any other")
-    return given
-
-
-def normal(key: str, value: Any) -> Any:
-    """One option's value, checked and in its usual spelling."""
-    if key in ("m", "n", *_COUNTS) and re.fullmatch(r"\s*[-+]?[0-9]{1,30}\s*", str(value)):
-        value = int(value)
-    if key in _CHOICES:
-        word = str(getattr(value, "__name__", value)).strip().lower()
-        word = "float64" if value is float else _SYNONYMS.get(word, word)
-        if word not in _CHOICES[key]:
-            raise InputError(f"{flag(key)} is one of {', '.join(_CHOICES[key])}, not {value!r}")
-        return word
-    if key in _COUNTS:
-        least, most = _COUNTS[key]
-        if (
-            isinstance(value, bool)
-            or not isinstance(value, numbers.Integral)
-            or not least <= int(value) <= most
-        ):
-            raise InputError(
-                f"{flag(key)} must be a whole number from {least} "
-                f"to the limit of {most}, not {value!r}"
-            )
-        return int(value)
-    if key in _SWITCHES and not isinstance(value, bool):
-        raise InputError(f"{key} is true or false, not {value!r}")
-    if key in ("powers", "den_powers"):
-        return read_powers(value, flag(key))
-    if key in ("fix", "den_fix"):
-        return read_fixed(value, flag(key))
-    if key == "templates":
-        return Path(str(value))
-    if key == "exact_at":
-        return read_points(value)
-    if key in _POSITIVE:
-        number = constant_value(constant(value, flag(key)))
-        if not 1e-320 < number < 1e300:
-            raise InputError(f"{flag(key)} must be a positive number, not {value}")
-        return float(number)
-    return value

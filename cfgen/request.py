@@ -1,158 +1,157 @@
 """The user's arguments, turned into the records of the layers."""
 
-from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from cfgen.approx.solve import Method
-from cfgen.choices import Parity
+from cfgen.choices import Algorithm, Measure, Objective, Outside, Scheme
 from cfgen.errors import InputError
-from cfgen.options import DEFAULT_PIECES, flag, words
+from cfgen.formats import DEFAULT_FORMAT
+from cfgen.languages.language import FileKind, Language, require_identifier
+from cfgen.languages.registry import DEFAULT_LANGUAGE
+from cfgen.options import DEFAULT_PIECES, Options, flag, words
 from cfgen.problem.interval import parse_interval
 from cfgen.problem.parser import bare_name
 from cfgen.problem.problem import Problem, pose
 from cfgen.problem.shape import Shape
-from cfgen.problem.shape_options import Rounding, ShapeOptions, shape_of
-from cfgen.version import __version__
+from cfgen.problem.shape_options import Rounding, shape_of
+from cfgen.search.settings import Settings
 
 if TYPE_CHECKING:
-    from cfgen.design.candidates import Task
-    from cfgen.problem.disk import DiskProblem
-    from cfgen.program.evaluation import Style
-
-_SHAPE = ("m", "n", "parity", "powers", "den_powers", "fix", "den_fix", "exact_at")
-_ON_DISK = ("disk", "m", "n", "lang", "dtype", "name", "fma", "templates")
-_ON_DISK_VALUES = ("absolute", "best", "cf", "auto", "horner", "unchecked")
+    from cfgen.design.budget import Budget
+    from cfgen.disk.problem import DiskProblem
+    from cfgen.languages.render import Edition
 
 
 @dataclass(frozen=True)
 class Request:
     function: object
     interval: object
-    options: Mapping[str, Any]
-    """As `options.checked` returns them."""
+    options: Options
 
     @cached_property
     def disk(self) -> "DiskProblem | None":
         """The problem, if it is posed on a disk."""
-        if "disk" not in self.options:
+        if self.options.disk is None:
             return None
-        from cfgen.problem.disk import pose_disk
+        from cfgen.disk.problem import applies_to_disk, pose_disk
 
-        for key, value in {"interval": self.interval, **self.options}.items():
-            if value is not None and key not in _ON_DISK and str(value) not in _ON_DISK_VALUES:
-                raise InputError(
-                    f"{flag(key)} {value if key in ('method', 'error', 'scheme') else ''}".strip()
-                    + " does not apply to --disk"
-                )
-        return pose_disk(self.function, self.options["disk"])
+        if self.interval is not None:
+            raise InputError("--interval does not apply to --disk")
+        for key, value in self.options.given():
+            if not applies_to_disk(key, value):
+                refused = words(key, value) if key in ("method", "error", "scheme") else [flag(key)]
+                raise InputError(f"{' '.join(refused)} does not apply to --disk")
+        return pose_disk(self.function, self.options.disk)
 
     @cached_property
     def problem(self) -> Problem:
         """The problem, if it is posed on an interval."""
         if self.interval is None:
             raise InputError("an interval is needed, as in: cfgen fit exp --interval 0 1 -m 4")
-        interval = parse_interval(self.interval)
-        weight = self.options.get("weight")
-        is_relative = weight is None and ("ulp" in self.options or "bits" in self.options)
-        return pose(
-            self.function,
-            interval,
-            self.options.get("error", "relative" if is_relative else None),
-            weight,
-        )
+        options = self.options
+        measure = options.error
+        if measure is None and options.weight is None and (options.ulp or options.bits):
+            measure = Measure.RELATIVE
+        return pose(self.function, parse_interval(self.interval), measure, options.weight)
 
     @property
-    def budget(self) -> tuple[float | None, float | None] | None:
+    def budget(self) -> "Budget | None":
         """The limits on the error and on the ulps, if there is either."""
         options = self.options
-        limits = (
-            2.0 ** -options["bits"] if "bits" in options else options.get("tol"),
-            options.get("ulp"),
-        )
-        if limits[0] == 0:
-            raise InputError(f"--bits {options['bits']:g} is beyond the range of every dtype")
-        return limits if any(limits) else None
+        if not options.has_budget:
+            return None
+        if options.error_limit == 0:
+            raise InputError(f"--bits {options.bits:g} is beyond the range of every dtype")
+        from cfgen.design.budget import Budget
+
+        return Budget(options.error_limit, options.ulp)
 
     @property
-    def shape_options(self) -> dict[str, Any]:
-        given = {key: value for key, value in self.options.items() if key in _SHAPE}
-        return given | ({"parity": Parity(given["parity"])} if "parity" in given else {})
+    def settings(self) -> Settings:
+        """The choices for a kernel, with the defaults filled in."""
+        options = self.options
+        return Settings(
+            dtype=options.dtype or DEFAULT_FORMAT,
+            scheme=options.scheme or Scheme.AUTO,
+            fused=options.fma,
+            objective=options.optimize or Objective.THROUGHPUT,
+            max_pieces=options.max_pieces or DEFAULT_PIECES,
+            method=self.method,
+            shape=options.shape,
+            outside=options.outside or Outside.UNCHECKED,
+        )
+
+    @property
+    def method(self) -> Method:
+        options = self.options
+        return Method(
+            name=options.method or Algorithm.BEST,
+            terms=options.terms,
+            step=options.step or Method.step,
+            system=options.system or Method.system,
+        )
 
     @property
     def type(self) -> Shape:
         """All functions of type (m, n)."""
-        self._require_degree()
-        return Shape.of_type(self.options["m"], self.options.get("n", 0))
+        return Shape.of_type(self._degree(), self.options.n or 0)
 
     def shape(self, rounding: Rounding | None = None) -> Shape:
-        self._require_degree()
-        return shape_of(self.problem, ShapeOptions(**self.shape_options), rounding)
+        self._degree()
+        return shape_of(self.problem, self.options.shape, rounding)
 
-    def task(self, style: "Style") -> "Task":
-        """What the budget search needs. Raises at once for a request that no search can save."""
-        from cfgen.design.task import budget_task
-
-        assert self.budget is not None
-        objective, pieces = (
-            self.options.get("optimize", "throughput"),
-            self.options.get("max_pieces", DEFAULT_PIECES),
-        )
-        return budget_task(
-            self.problem, self.budget, style, objective, pieces, self.method, self.shape_options
-        )
-
-    def _require_degree(self) -> None:
-        if "m" not in self.options and "powers" not in self.options:
+    def _degree(self) -> int:
+        """The degree of the numerator. Raises InputError if none was given."""
+        degree = self.options.shape.degree
+        if degree is None:
             raise InputError(
                 "a degree or a budget is needed, as in: cfgen fit exp --interval 0 1 -m 4 -n 2, "
                 "or: cfgen build exp --interval 0 1 --tol 1e-9"
             )
-
-    @property
-    def method(self) -> Method:
-        settings = {
-            key: self.options[key] for key in ("terms", "step", "system") if key in self.options
-        }
-        return Method(self.options.get("method", "best"), **settings)
+        return degree
 
     @property
     def name(self) -> str:
+        if self.options.name is not None:
+            return str(self.options.name)
         bare = bare_name(self.function) if isinstance(self.function, str) else None
-        return str(self.options.get("name", f"{bare or 'f'}_approx"))
+        return f"{bare or 'f'}_approx"
 
-    def command(self, lang: str, header_only: bool) -> list[str] | None:
-        """The command that makes the same file; None if a Python function is part of it."""
+    @property
+    def language(self) -> Language:
+        """The language where neither a file's name nor the caller gives one."""
+        return self.options.lang or DEFAULT_LANGUAGE
+
+    def require_emittable(self, language: Language | None) -> None:
+        """Raise InputError if the language, where it is known, cannot spell this kernel."""
+        if language is None:
+            require_identifier(self.name)
+        else:
+            language.require_emittable(self.name, uses_fma=self.options.fma)
+
+    def edition(self, kind: FileKind) -> "Edition":
+        """What a file of this kind is made from, beside the design."""
+        from cfgen.languages.render import Edition
+
+        return Edition(kind, self.name, self._command(kind), self.options.templates)
+
+    def _command(self, kind: FileKind) -> list[str] | None:
         problem = self.disk or self.problem
         if not problem.is_formula:
             return None
         line = ["cfgen", "build", problem.text]
-        line += (
-            ["--disk", *self.disk.texts]
-            if self.disk
-            else ["--interval", *self.problem.interval.texts]
-        )
-        options = {
-            key: value for key, value in self.options.items() if key not in ("disk", "lang", "name")
-        }
-        if "weight" in options:
-            options["weight"] = problem.describe()["weight"]
-        for key, value in options.items():
-            line += words(key, value)
+        if self.disk:
+            line += ["--disk", *self.disk.texts]
+        else:
+            line += ["--interval", *self.problem.interval.texts]
+        for key, value in self.options.given():
+            if key == "weight":
+                line += words(key, problem.describe()["weight"])
+            elif key not in ("disk", "lang", "name"):
+                line += words(key, value)
         line += ["--name", self.name]
-        return [*line, "-o", f"{self.name}.h"] if header_only else [*line, "--lang", lang]
-
-    def recipe(self, lang: str, header_only: bool) -> str:
-        """A digest of all that the file is made from."""
-        from cfgen.languages.render import user_templates
-        from cfgen.languages.seal import digest
-
-        own = user_templates(self.options["templates"]) if "templates" in self.options else ()
-        return digest(
-            [
-                __version__,
-                *(self.command(lang, header_only) or ()),
-                *(text for pair in own for text in pair),
-            ]
-        )
+        if kind.header_only and kind.language.header_suffixes:
+            return [*line, "-o", self.name + kind.language.header_suffixes[0]]
+        return [*line, "--lang", kind.language.name]

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 
 import cfgen
 from cfgen.check.subject import read_subject
+from cfgen.options import read_claim_options
 from cfgen.program.accuracy import served_range
 from cfgen.program.ops import Program
 from cfgen.proof.checker import Claim
@@ -108,7 +109,7 @@ def hand_written(symbol: str) -> tuple[Path, dict[str, Any]]:
 
 def _read(symbol: str) -> tuple[Program, Claim]:
     path, options = hand_written(symbol)
-    subject = read_subject(path, options | {"error": "relative"})
+    subject = read_subject(path, read_claim_options(options | {"error": "relative"}))
     return read_program(subject.text, symbol, path), Claim(subject.problem, subject.valid)
 
 

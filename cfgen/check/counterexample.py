@@ -11,7 +11,7 @@ from cfgen.formats import FORMATS, Format
 from cfgen.problem.problem import Problem
 from cfgen.program.accuracy import Measurement, Reference, Sample, sample_inputs, spread_shares
 from cfgen.program.interpreter import Array, run
-from cfgen.program.ops import Program
+from cfgen.program.ops import Code, Program
 
 _NEIGHBOURS = 4  # on each side of a constant or a peak
 _PER_SCALE = 32  # inputs around a peak, for each power of two of their distance from it
@@ -62,12 +62,12 @@ def _thresholds(program: Program) -> list[float]:
     compared = [
         program.ops[index]
         for op in program.ops
-        if op.code in ("less", "equal")
+        if op.code in (Code.LESS, Code.EQUAL)
         for index in op.args
     ]
     found = []
     for op in compared:
-        if op.code != "const" or isinstance(op.value, tuple):
+        if op.code != Code.CONST or isinstance(op.value, tuple):
             continue
         found.append(float(op.value))
         if op.type not in FORMATS:

@@ -1,34 +1,19 @@
 """The code under test, built as it stands and run in processes of its own."""
 
-import re
 import signal
 import subprocess
-import sys
 from collections.abc import Sequence
 from pathlib import Path
 
 import numpy as np
 
 from cfgen.check.subject import Subject
-from cfgen.check.toolchain import TUNED, run_compiler
 from cfgen.errors import InputError, NotMetError, ToolError
+from cfgen.languages.c.driver import C_COMPILER, C_TYPES
+from cfgen.languages.toolchain import TUNED, Job, Objects, Script, run_compiler
 from cfgen.program.interpreter import Array
 
-HERE = Path(__file__).parent
-C_TYPES = {
-    "float32": "float",
-    "float64": "double",
-    "complex64": "float _Complex",
-    "complex128": "double _Complex",
-}
-
-_FORTRAN_TYPES = {
-    "float32": "real(c_float)",
-    "float64": "real(c_double)",
-    "complex64": "complex(c_float)",
-    "complex128": "complex(c_double)",
-}
-_CXX_SUFFIXES = (".cc", ".cpp", ".cxx", ".hpp")
+_RUNNER = Path(__file__).with_name("runner.c")
 _RUNNER_FLAGS = (*TUNED, "-std=c99", "-fno-trapping-math", "-fno-strict-aliasing")
 _TIME_LIMIT = 120  # seconds for a batch of samples, which takes milliseconds unless the code hangs
 
@@ -46,72 +31,33 @@ class Executable:
         self.subject, self.folder = subject, folder
         self.flags = list(TUNED if flags is None else flags)
         self.runner = folder / "runner"
-        self.runs_in_place = subject.lang == "c" and subject.has_array_form  # Fortran forbids it
-        if subject.lang == "c":
-            self._build_c()
-        elif subject.lang == "fortran":
-            self._build_fortran()
+        job = Job(
+            subject.path,
+            subject.text,
+            subject.symbol,
+            subject.number_type,
+            subject.has_array_form,
+            self.flags,
+            folder,
+        )
+        prepared = subject.language.prepare(job)
+        self.is_script = isinstance(prepared, Script)
+        if isinstance(prepared, Script):
+            self.runs_in_place = False
+            self._start = prepared.command
+        else:
+            self.runs_in_place = prepared.runs_in_place
+            self._start = [self.runner]
+            self._link(prepared)
 
-    def _build_c(self) -> None:
-        subject = self.subject
-        kind = "c++" if subject.path.suffix.lower() in _CXX_SUFFIXES else "c"
-        number = C_TYPES[subject.number_type] if subject.valid else f"{subject.symbol}_complex"
-        defines = self._defines(number)
-        adapter = self.folder / ("adapter.cpp" if kind == "c++" else "adapter.c")
-        adapter.write_bytes((HERE / "adapter.c").read_bytes())
-        included: list[str | Path] = [
-            "-Dmain=cfgen_unused_main",
-            "-include",
-            subject.path.absolute(),
-        ]
-        included += ["-Werror=implicit-function-declaration"] if kind == "c" else []
-        try:
-            run_compiler(
-                kind,
-                [*self.flags, *defines, *included, "-c", adapter, "-o", self.folder / "adapter.o"],
-                str(subject.path),
-            )
-        except ToolError as error:
-            if not re.search(rf"\b{subject.symbol}\b", subject.text):
-                raise InputError(f"{subject.path} defines no {subject.symbol}") from None
-            if "cfgen_wrong_dtype" in str(error):
-                raise InputError(
-                    f"{subject.symbol} does not return {subject.dtype.name}; "
-                    "check --symbol and --dtype"
-                ) from None
-            raise
-        self._link(kind, ["adapter.o"])
-
-    def _build_fortran(self) -> None:
-        subject = self.subject
-        defines = self._defines(_FORTRAN_TYPES[subject.number_type])
-        for module, body in re.findall(
-            r"(?ims)^\s*module\s+(\w+)\s*(?:!.*?)?$(.*?)^\s*end\s*module", subject.text
-        ):
-            if re.search(rf"(?i)\bfunction\s+{subject.symbol}\b", body):
-                defines.append(f"-DCFGEN_MODULE={module}")
-        # Fortran compilers write module files to the folder that they run in.
-        for source, more, target in (
-            (subject.path.absolute(), [], "code.o"),
-            (HERE / "adapter.F90", defines, "adapter.o"),
-        ):
-            run_compiler(
-                "fortran",
-                [*self.flags, *more, "-c", source, "-o", target],
-                str(subject.path),
-                self.folder,
-            )
-        self._link("fortran", ["adapter.o", "code.o"])
-
-    def _defines(self, number: str) -> list[str]:
-        symbol = self.subject.symbol
-        array = [f"-DCFGEN_ARRAY={symbol}_array"] if self.subject.has_array_form else []
-        return [f"-DCFGEN_TYPE={number}", f"-DCFGEN_SYMBOL={symbol}", *array]
-
-    def _link(self, kind: str, objects: Sequence[str]) -> None:
-        self.compile_runner(["-c", "-o", self.folder / "runner.o"])
-        files = [self.folder / name for name in (*objects, "runner.o")]
-        run_compiler(kind, [*files, *self.flags, "-o", self.runner, "-lm"], str(self.subject.path))
+    def _link(self, objects: Objects) -> None:
+        runner = self.folder / "runner.o"
+        self.compile_runner(["-c", "-o", runner])
+        run_compiler(
+            objects.linker,
+            [*objects.files, runner, *self.flags, "-o", self.runner, "-lm"],
+            str(self.subject.path),
+        )
 
     def compile_runner(self, more: Sequence[str | Path]) -> None:
         flags = [
@@ -119,21 +65,10 @@ class Executable:
             f"-DCFGEN_TYPE={C_TYPES[self.subject.number_type]}",
             f"-DCFGEN_IN_PLACE={int(self.runs_in_place)}",
         ]
-        run_compiler("c", [*flags, HERE / "runner.c", *more], "cfgen's test driver")
+        run_compiler(C_COMPILER, [*flags, _RUNNER, *more], "cfgen's test driver")
 
     def command(self, mode: str, source: Path, target: Path) -> list[str]:
-        subject = self.subject
-        words: list[object] = [self.runner]
-        if subject.lang == "python":
-            words = [
-                sys.executable,
-                "-B",
-                HERE / "python_runner.py",
-                subject.path.absolute(),
-                subject.symbol,
-                subject.number_type,
-            ]
-        return list(map(str, [*words, mode, source, target]))
+        return list(map(str, [*self._start, mode, source, target]))
 
     def run(self, mode: str, x: Array) -> bytes:
         source, target = self.folder / "inputs", self.folder / "outputs"

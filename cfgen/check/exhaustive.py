@@ -27,7 +27,7 @@ def worst_inputs(
     cells = cells[np.argsort(-cells["count"], kind="stable")]
     shares = [cells[k :: cores()] for k in range(min(cores(), len(cells)))]
     total = int(cells["count"].sum())
-    if executable.subject.lang == "python":
+    if executable.is_script:
         executable.compile_runner(["-DCFGEN_PIPED", "-o", executable.runner, "-lm"])
     outputs = [executable.folder / f"worst{k}" for k in range(len(shares))]
     complaints = executable.folder / "complaints"
@@ -76,7 +76,7 @@ def _start(
     table.write_bytes(cells.tobytes())
     output.touch()
     sweep = [str(executable.runner), "sweep", str(table), str(output)]
-    if executable.subject.lang != "python":
+    if not executable.is_script:
         return [start(sweep, stdin=subprocess.DEVNULL, stdout=subprocess.DEVNULL)]
     ranges.write_bytes(np.column_stack([cells["first"], cells["count"]]).tobytes())
     producer = start(

@@ -8,7 +8,8 @@ from typing import Any
 
 import numpy as np
 
-from cfgen.check.toolchain import TUNED, run_compiler
+from cfgen.languages.c.driver import C_COMPILER
+from cfgen.languages.toolchain import TUNED, run_compiler
 
 
 def load(
@@ -19,7 +20,7 @@ def load(
         code, library = Path(folder, f"{name}.c"), Path(folder, f"{name}.so")
         code.write_text(source, encoding="utf-8")
         run_compiler(
-            "c",
+            C_COMPILER,
             [*(TUNED if flags is None else flags), "-shared", "-fPIC", code, "-o", library, "-lm"],
             name,
         )

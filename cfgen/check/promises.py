@@ -3,7 +3,8 @@
 import numpy as np
 
 from cfgen.check.executable import Executable
-from cfgen.check.subject import Subject
+from cfgen.check.subject import IntervalSubject
+from cfgen.choices import Outside
 from cfgen.program.accuracy import sample_inputs
 from cfgen.program.interpreter import Array
 
@@ -11,17 +12,15 @@ _RANDOM = 500  # arguments on each side of the guard's range
 _NEIGHBOURS = 4  # of each end of that range
 
 
-def broken_promises(executable: Executable) -> list[str]:
+def broken_promises(subject: IntervalSubject, executable: Executable) -> list[str]:
     """A sentence for each way in which the code fails them."""
-    subject = executable.subject
-    found = _wrong_specials(executable) if subject.specials else []
-    if subject.outside != "unchecked":
-        found += _wrong_outside(executable) + _wrong_at_open_ends(executable)
+    found = _wrong_specials(subject, executable) if subject.specials else []
+    if subject.outside is not Outside.UNCHECKED:
+        found += _wrong_outside(subject, executable) + _wrong_at_open_ends(subject, executable)
     return found
 
 
-def _wrong_specials(executable: Executable) -> list[str]:
-    subject = executable.subject
+def _wrong_specials(subject: IntervalSubject, executable: Executable) -> list[str]:
     arguments, expected = np.array(subject.specials, dtype=subject.dtype.name).T
     found = []
     for form, results in executable.values(arguments).items():
@@ -33,13 +32,12 @@ def _wrong_specials(executable: Executable) -> list[str]:
     return found
 
 
-def _wrong_outside(executable: Executable) -> list[str]:
+def _wrong_outside(subject: IntervalSubject, executable: Executable) -> list[str]:
     """The first argument, for each form, that the guard does not treat as it should."""
-    subject = executable.subject
     x = _outside_inputs(subject)
     results = executable.values(x)
     expected = {form: np.full_like(x, np.nan) for form in results}
-    if subject.outside == "clamp":
+    if subject.outside is Outside.CLAMP:
         # Each end is run at the same place in the array, where the compiler has fused the same.
         at_ends = executable.values(np.where(np.isnan(x), x, np.clip(x, *subject.served)))
         expected = {form: np.where(np.isnan(x), np.nan, at_ends[form]) for form in results}
@@ -56,9 +54,8 @@ def _wrong_outside(executable: Executable) -> list[str]:
     return found
 
 
-def _wrong_at_open_ends(executable: Executable) -> list[str]:
+def _wrong_at_open_ends(subject: IntervalSubject, executable: Executable) -> list[str]:
     """An infinite end is within the guard's range, and no kernel's own result for it is NaN."""
-    subject = executable.subject
     x = np.array([end for end in subject.served if np.isinf(end)], dtype=subject.dtype.name)
     if not x.size:
         return []
@@ -69,7 +66,7 @@ def _wrong_at_open_ends(executable: Executable) -> list[str]:
     ]
 
 
-def _outside_inputs(subject: Subject) -> Array:
+def _outside_inputs(subject: IntervalSubject) -> Array:
     """Numbers on both sides of the guard's range, infinities among them, and every kind of NaN."""
     dtype, (low, high) = subject.dtype, subject.served
     largest = float(dtype.largest)

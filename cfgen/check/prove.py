@@ -5,8 +5,9 @@ from dataclasses import dataclass
 from fractions import Fraction
 
 from cfgen.check.counterexample import worst_found
-from cfgen.check.subject import Subject
+from cfgen.check.subject import IntervalSubject, Subject
 from cfgen.errors import InputError
+from cfgen.languages.c import C
 from cfgen.languages.claim import allows_overflow
 from cfgen.problem.problem import Problem
 from cfgen.problem.singularities import require_real
@@ -33,11 +34,12 @@ def is_within(figure: float, claim: float | None) -> bool:
 
 
 def prove_subject(subject: Subject) -> Attempt:
-    path, problem = subject.path, subject.problem
-    if subject.lang != "c":
-        raise InputError(f"prove reads only C, and {path} is {subject.lang.title()}; use verify")
-    if not isinstance(problem, Problem) or subject.valid is None:
+    path = subject.path
+    if subject.language is not C:
+        raise InputError(f"prove reads only C, and {path} is {subject.language.title}; use verify")
+    if not isinstance(subject, IntervalSubject):
         raise InputError(f"{path} is a kernel on a disk, which prove does not read; use verify")
+    problem = subject.problem
     if not problem.is_formula:
         raise InputError("a proof needs the function and the weight as expressions, not as code")
     if subject.error is None and subject.ulp is None:

@@ -1,50 +1,69 @@
 """A source file with what it is claimed to compute: from its header, from options, or both."""
 
-import math
 import re
+from abc import ABC, abstractmethod
 from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 from flint import arb
 
+from cfgen.approx.any_domain import AnyProblem
+from cfgen.choices import Measure, Outside
+from cfgen.disk.accuracy import disk_inputs
+from cfgen.disk.problem import DiskProblem, pose_disk
 from cfgen.errors import InputError
-from cfgen.formats import FORMATS, Format
+from cfgen.formats import DEFAULT_FORMAT, FORMATS, Format, Type
 from cfgen.languages.claim import has_claim, read_claim, stated_outside
-from cfgen.languages.render import language_of
-from cfgen.problem.disk import DiskProblem, pose_disk
+from cfgen.languages.language import Language
+from cfgen.languages.registry import LANGUAGES, language_of, one_of
+from cfgen.options import ClaimOptions
+from cfgen.problem.expression import X
 from cfgen.problem.interval import parse_interval
 from cfgen.problem.problem import Problem, pose
 from cfgen.program.accuracy import float_range, served_range
+from cfgen.program.interpreter import Array
+
+Record = Mapping[str, Any]
+"""The claim in a header, as its JSON has it; empty if there is no header."""
 
 _EXAMPLE = "--symbol my_exp --function exp --interval 0 1 --dtype float32 --ulp 1"
+_NO_OPTIONS = ClaimOptions()
+_TYPICAL = 10.0  # towards an infinite end, typical arguments reach this far
+_DISTINCT_ON_DISK = 2048  # typical arguments, which are then repeated: each is placed exactly
 
 
 @dataclass(frozen=True)
-class Subject:
+class Subject(ABC):
     path: Path
     text: str
-    lang: str
+    language: Language
     symbol: str
     dtype: Format
-    problem: Problem | DiskProblem
-    valid: tuple[float, float] | None
-    """None on a disk."""
+    problem: AnyProblem
     error: float | None
     """The claim in the problem's measure."""
     ulp: float | None
-    specials: tuple[tuple[float, float], ...] = ()
-    outside: str = "unchecked"
-    """What an argument beyond `served` gets: "unchecked", "clamp" or "nan"."""
-    served: tuple[float, float] = (-math.inf, math.inf)
-    """The arguments that the guard passes on: `valid`, with an infinite end of the interval as
-    infinity. A guard keeps the range of the header, whatever interval the options ask for.
-    """
 
     @property
-    def number_type(self) -> str:
-        return self.dtype.name if self.valid else self.dtype.complex
+    @abstractmethod
+    def number_type(self) -> Type:
+        """The type of the argument and the result."""
+
+    @abstractmethod
+    def typical_inputs(self, count: int) -> Array:
+        """Arguments that are spread over the domain."""
+
+    @property
+    def bare_function(self) -> str | None:
+        """The name of f, if it is one real function applied to x itself."""
+        return None
+
+    @property
+    def has_ulps(self) -> bool:
+        return not self.number_type.is_complex
 
     @property
     def has_array_form(self) -> bool:
@@ -52,20 +71,63 @@ class Subject:
         return has_claim(self.text) and bool(re.search(rf"\b{self.symbol}_array\b", self.text))
 
 
-def read_subject(path: Path, options: Mapping[str, Any]) -> Subject:
+@dataclass(frozen=True)
+class IntervalSubject(Subject):
+    problem: Problem
+    valid: tuple[float, float]
+    """The first and last argument that the claim covers."""
+    specials: tuple[tuple[float, float], ...]
+    outside: Outside
+    """What an argument beyond `served` gets."""
+    served: tuple[float, float]
+    """The arguments that the guard passes on: `valid`, with an infinite end of the interval as
+    infinity. A guard keeps the range of the header, whatever interval the options ask for.
+    """
+
+    @property
+    def number_type(self) -> Type:
+        return self.dtype.name
+
+    def typical_inputs(self, count: int) -> Array:
+        (low, high), interval = self.valid, self.problem.interval
+        low = low if interval.start else min(high, 0) - _TYPICAL
+        high = high if interval.end else max(low, 0) + _TYPICAL
+        shares = np.random.default_rng(0).random(count)
+        return (low * (1 - shares) + high * shares).astype(self.dtype.name)
+
+    @property
+    def bare_function(self) -> str | None:
+        tree = self.problem.f.tree
+        return tree.op if tree is not None and tree.args == (X,) else None
+
+
+@dataclass(frozen=True)
+class DiskSubject(Subject):
+    problem: DiskProblem
+
+    @property
+    def number_type(self) -> Type:
+        return self.dtype.complex
+
+    def typical_inputs(self, count: int) -> Array:
+        return np.resize(disk_inputs(self.problem, self.dtype, _DISTINCT_ON_DISK), count)
+
+
+def read_subject(path: Path, options: ClaimOptions = _NO_OPTIONS) -> IntervalSubject | DiskSubject:
     """Options take the place of what the header says; without a header they must say it all."""
     try:
         text = path.read_bytes().decode("utf-8-sig", errors="replace")
     except OSError as error:
         raise InputError(f"cannot read {path}: {error.strerror}") from None
-    lang = language_of(path)
-    if lang is None:
-        raise InputError(f"cannot tell the language of {path}; name it .c, .h, .cpp, .f90 or .py")
+    language = language_of(path)
+    if language is None:
+        suffixes = [suffix for each in LANGUAGES.values() for suffix in each.suffixes]
+        raise InputError(f"cannot tell the language of {path}; name it {one_of(suffixes)}")
     if "\0" in text:
         raise InputError(f"{path} is not UTF-8 or ASCII text, which compilers need; save it so")
     if has_claim(text):
         record = read_claim(text, str(path))
-    elif all(key in options for key in ("symbol", "function", "interval")):
+    elif all(each is not None for each in (options.symbol, options.function, options.interval)):
         record = {}
     else:
         raise InputError(
@@ -73,7 +135,7 @@ def read_subject(path: Path, options: Mapping[str, Any]) -> Subject:
             f"state the claim, as in: {_EXAMPLE}"
         )
     try:
-        subject = _subject(path, text, lang, record, options)
+        subject = _subject(path, text, language, record, options)
     except (KeyError, TypeError, AttributeError, IndexError) as error:
         raise InputError(
             f"the header of {path} is damaged: its claim lacks or misstates {error}"
@@ -84,61 +146,60 @@ def read_subject(path: Path, options: Mapping[str, Any]) -> Subject:
 
 
 def _subject(
-    path: Path, text: str, lang: str, record: Mapping[str, Any], options: Mapping[str, Any]
-) -> Subject:
-    function = options.get("function", record.get("function"))
+    path: Path, text: str, language: Language, record: Record, options: ClaimOptions
+) -> IntervalSubject | DiskSubject:
+    function = record.get("function") if options.function is None else options.function
     if function is None:
         raise InputError(
             f"{path} was built from a Python function, which no header can hold; give --function"
         )
-    dtype = FORMATS[options.get("dtype", record.get("dtype", "float64"))]
-    symbol = str(options.get("symbol", record.get("name")))
-    has_budget = any(key in options for key in ("tol", "bits", "ulp"))
-    error, ulp = (
-        options.get("tol", 2.0 ** -options["bits"] if "bits" in options else None),
-        options.get("ulp"),
-    )
-    if record and not has_budget:
-        error, ulp = (record[key]["value"] for key in ("total_error", "ulp_error"))
+    dtype = options.dtype or FORMATS[record.get("dtype", DEFAULT_FORMAT.name)]
+    symbol = str(record.get("name") if options.symbol is None else options.symbol)
+    error, ulp = options.error_limit, options.ulp
+    if record and not options.has_budget:
+        error, ulp = record["total_error"]["value"], record["ulp_error"]["value"]
     if "disk" in record:
-        return Subject(
-            path, text, lang, symbol, dtype, pose_disk(function, record["disk"]), None, error, None
-        )
+        disk = pose_disk(function, record["disk"])
+        return DiskSubject(path, text, language, symbol, dtype, disk, error, None)
 
-    measure, weight = options.get("error"), options.get("weight")
-    if "bits" in options:
-        measure = "relative"
-    elif measure is None and weight is None and not has_budget and record:
-        weight = record["weight"]
-        measure = None if record["error"] == "weighted" else record["error"]
-        if record["error"] == "weighted" and weight is None:
-            raise InputError(f"the weight of {path} was a Python function; give --weight")
-    problem = pose(
-        function, parse_interval(options.get("interval", record.get("interval"))), measure, weight
-    )
+    problem = _problem(path, function, record, options)
     specials = tuple((float(x), float(y)) for x, y in record.get("special", ()))
-    if "interval" in options or dtype.name != record["dtype"]:
-        valid = float_range(problem, dtype, dtype.largest)
-        if (
-            valid[0] == 0
-            and problem.f.tree
-            and problem.f.tree.op.startswith("log")
-            and not problem.f.value(arb(0)).is_finite()
-        ):
-            valid = dtype.next(0.0, 1), valid[1]  # a logarithm is checked above 0
+    if options.interval is not None or dtype.name != record["dtype"]:
+        valid = _whole_range(problem, dtype)
     else:
         valid = _recorded_range(record)
-    outside, served = "unchecked", served_range(problem.interval, valid)
+    outside, served = Outside.UNCHECKED, served_range(problem.interval, valid)
     if record and dtype.name == record["dtype"]:
         outside = stated_outside(text, record)
-    if outside in ("clamp", "nan"):
+    if outside is not Outside.UNCHECKED:
         served = served_range(parse_interval(record["interval"]), _recorded_range(record))
-    elif outside != "unchecked":
-        raise KeyError("outside")
-    return Subject(
-        path, text, lang, symbol, dtype, problem, valid, error, ulp, specials, outside, served
+    return IntervalSubject(
+        path, text, language, symbol, dtype, problem, error, ulp, valid, specials, outside, served
     )
 
 
-def _recorded_range(record: Mapping[str, Any]) -> tuple[float, float]:
+def _problem(path: Path, function: object, record: Record, options: ClaimOptions) -> Problem:
+    """The header's measure holds unless the options give a measure or a budget."""
+    measure, weight = options.error, options.weight
+    if options.bits is not None:
+        measure = Measure.RELATIVE
+    elif measure is None and weight is None and not options.has_budget and record:
+        weight = record["weight"]
+        measure = None if record["error"] == Measure.WEIGHTED else record["error"]
+        if record["error"] == Measure.WEIGHTED and weight is None:
+            raise InputError(f"the weight of {path} was a Python function; give --weight")
+    interval = record.get("interval") if options.interval is None else options.interval
+    return pose(function, parse_interval(interval), measure, weight)
+
+
+def _whole_range(problem: Problem, dtype: Format) -> tuple[float, float]:
+    """The first and last number of the interval. A logarithm is checked above 0."""
+    low, high = float_range(problem, dtype, dtype.largest)
+    is_logarithm = problem.f.tree and problem.f.tree.op.startswith("log")
+    if low == 0 and is_logarithm and not problem.f.value(arb(0)).is_finite():
+        low = dtype.next(0.0, 1)
+    return low, high
+
+
+def _recorded_range(record: Record) -> tuple[float, float]:
     return float(record["valid"][0]), float(record["valid"][1])

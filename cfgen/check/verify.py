@@ -11,12 +11,11 @@ from cfgen.check.executable import CrashError, Executable
 from cfgen.check.exhaustive import worst_inputs
 from cfgen.check.inputs import closer_inputs, first_inputs
 from cfgen.check.promises import broken_promises
-from cfgen.check.subject import Subject
+from cfgen.check.subject import DiskSubject, IntervalSubject, Subject
+from cfgen.disk.accuracy import DiskReference, disk_inputs
 from cfgen.errors import InputError, ToolError
 from cfgen.formats import FLOAT32
-from cfgen.problem.disk import DiskProblem
 from cfgen.program.accuracy import Reference, Sample
-from cfgen.program.disk_accuracy import DiskReference, disk_inputs
 from cfgen.program.interpreter import Array
 
 _DISK_SAMPLES = 8_000
@@ -56,7 +55,9 @@ def _exceeds(found: float, claim: float | None) -> bool:
     return claim is not None and not found <= claim * (1 + _REFERENCE_NOISE)
 
 
-def verify_subject(subject: Subject, flags: Sequence[str] | None, exhaustive: bool) -> Findings:
+def verify_subject(
+    subject: IntervalSubject | DiskSubject, flags: Sequence[str] | None, exhaustive: bool
+) -> Findings:
     if subject.error is None and subject.ulp is None:
         raise InputError(
             f"there is no claim to check {subject.path} against; give --ulp, --tol or --bits"
@@ -69,7 +70,13 @@ def verify_subject(subject: Subject, flags: Sequence[str] | None, exhaustive: bo
     findings = Findings(subject)
     try:
         with tempfile.TemporaryDirectory(prefix="cfgen-") as folder:
-            _run(findings, Executable(subject, flags, Path(folder)), exhaustive)
+            executable = Executable(subject, flags, Path(folder))
+            if isinstance(subject, DiskSubject):
+                _run_on_disk(subject, executable, findings)
+            else:
+                _run_on_interval(subject, executable, findings)
+                if exhaustive:
+                    _run_every_input(subject, executable, findings)
     except CrashError as error:
         findings.crash = str(error)
     except OSError as error:
@@ -77,35 +84,40 @@ def verify_subject(subject: Subject, flags: Sequence[str] | None, exhaustive: bo
     return findings
 
 
-def _run(findings: Findings, executable: Executable, exhaustive: bool) -> None:
-    subject = findings.subject
+def _run_on_disk(subject: DiskSubject, executable: Executable, findings: Findings) -> None:
+    inputs = disk_inputs(subject.problem, subject.dtype, _DISK_SAMPLES)
+    _compare(executable, DiskReference(subject.problem, inputs), findings)
+
+
+def _run_on_interval(subject: IntervalSubject, executable: Executable, findings: Findings) -> None:
     problem, dtype = subject.problem, subject.dtype
-
-    def compare(reference: Reference | DiskReference) -> list[Sample]:
-        """Every form is compared, unless it agrees with the scalar form to the bit."""
-        results = executable.values(reference.inputs)
-        for form, values in results.items():
-            if values.tobytes() != results["scalar"].tobytes():
-                findings.add(reference.samples(values), form)
-        samples = reference.samples(results["scalar"])
-        findings.add(samples, "scalar")
-        findings.samples += len(samples)
-        return samples
-
-    if isinstance(problem, DiskProblem):
-        compare(DiskReference(problem, disk_inputs(problem, dtype, _DISK_SAMPLES)))
-        return
-    assert subject.valid is not None
-    findings.wrong = broken_promises(executable)
+    findings.wrong = broken_promises(subject, executable)
     inputs: Array = first_inputs(problem, dtype, subject.valid)
-    seen = compare(Reference(problem, dtype, inputs))
+    seen = _compare(executable, Reference(problem, dtype, inputs), findings)
     for _ in range(_ZOOMS):
         inputs = np.setdiff1d(
             closer_inputs(problem, dtype, seen), [sample.x for sample in seen]
         ).astype(dtype.name)
         if inputs.size:
-            seen = sorted(seen + compare(Reference(problem, dtype, inputs)), key=lambda s: s.x.real)
-    if exhaustive:
-        inputs, count = worst_inputs(executable, problem, subject.valid)
-        compare(Reference(problem, dtype, inputs))
-        findings.samples, findings.exhaustive = count, True
+            seen += _compare(executable, Reference(problem, dtype, inputs), findings)
+            seen.sort(key=lambda sample: sample.x.real)
+
+
+def _run_every_input(subject: IntervalSubject, executable: Executable, findings: Findings) -> None:
+    inputs, count = worst_inputs(executable, subject.problem, subject.valid)
+    _compare(executable, Reference(subject.problem, subject.dtype, inputs), findings)
+    findings.samples, findings.exhaustive = count, True
+
+
+def _compare(
+    executable: Executable, reference: Reference | DiskReference, findings: Findings
+) -> list[Sample]:
+    """Every form is compared, unless it agrees with the scalar form to the bit."""
+    results = executable.values(reference.inputs)
+    for form, values in results.items():
+        if values.tobytes() != results["scalar"].tobytes():
+            findings.add(reference.samples(values), form)
+    samples = reference.samples(results["scalar"])
+    findings.add(samples, "scalar")
+    findings.samples += len(samples)
+    return samples

@@ -8,8 +8,7 @@ from cfgen.cli.flags import Flag
 from cfgen.cli.output import deliver, say
 from cfgen.cli.progress_bar import progress_bar
 from cfgen.errors import InputError
-from cfgen.manifest import Entry
-from cfgen.products import STANDARD_OUTPUT, Products
+from cfgen.manifest.products import STANDARD_OUTPUT, Entry, Products
 from cfgen.results import summaries
 
 _OUTPUT: flags.Group = (
@@ -65,10 +64,9 @@ def command(**options: Any) -> None:
     if not own["force"]:
         products.require_replaceable()
     with progress_bar():
-        kernel = products.build()
-        files, checks = products.contents(kernel)
+        kernel, files, checks = products.build()
     for path, content in files.items():
         deliver(content, path)
     if own["explain"]:
-        say(summaries.explanation(kernel._design, products.request.options.get("optimize")))
+        say(summaries.explanation(kernel._design, products.request.settings.objective))
     say("\n".join([str(kernel), *checks]))

@@ -11,7 +11,7 @@ from cfgen.cli.output import deliver, say
 from cfgen.cli.progress_bar import progress_bar
 from cfgen.errors import CfgenError
 from cfgen.files import as_json
-from cfgen.results.approximant import REPORT_FORMAT
+from cfgen.results.reports import REPORT_FORMAT
 
 if TYPE_CHECKING:
     from cfgen.results.proof import Proof
@@ -34,7 +34,7 @@ CLAIM: flags.Group = (
         "interval": Flag("A B", "Where."),
         "dtype": flags.kernel[1]["dtype"],
         **flags.budget[1],
-        "error": Flag("absolute|relative", "The measure of --tol."),
+        "error": Flag(flags.measure[1]["error"].value, "The measure of --tol."),
         "weight": Flag("W", "--tol applies to the error divided by W."),
     },
 )

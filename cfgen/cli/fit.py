@@ -10,7 +10,8 @@ from cfgen.cli.output import deliver, say_notes
 from cfgen.errors import NotMetError
 from cfgen.files import as_json
 from cfgen.results.approximant import Approximant
-from cfgen.results.figures import require_plottable, text_curve
+from cfgen.results.display import require_plottable
+from cfgen.results.error_curve import text_curve
 
 
 @flags.takes(

@@ -11,9 +11,12 @@ from typing import Annotated, Any, NamedTuple, get_origin
 
 from typer import Argument, Option
 
+from cfgen.choices import Algorithm, Objective, Outside, Parity, Scheme
 from cfgen.cli.output import say
 from cfgen.errors import InputError
-from cfgen.options import DEFAULT_PIECES, flag
+from cfgen.formats import DEFAULT_FORMAT, FORMATS
+from cfgen.languages.registry import DEFAULT_LANGUAGE, LANGUAGES
+from cfgen.options import DEFAULT_PIECES, NAMED_MEASURES, flag
 
 _Command = Callable[..., None]
 _DOMAINS = ("interval", "disk")
@@ -45,14 +48,14 @@ problem: Group = (
 measure: Group = (
     "Problem",
     {
-        "error": Flag("absolute|relative", "The error to minimise."),
+        "error": Flag("|".join(NAMED_MEASURES), "The error to minimise."),
         "weight": Flag("W", "Minimise (f - r)/W: the error is divided by W, not multiplied."),
     },
 )
 shape: Group = (
     "Shape",
     {
-        "parity": Flag("odd|even", "Only odd, or only even, powers of x."),
+        "parity": Flag("|".join(Parity), "Only odd, or only even, powers of x."),
         "powers": Flag("1,3,5", "The powers of x in the numerator."),
         "den_powers": Flag("0,2", "The powers of x in the denominator."),
         "fix": Flag("K=VALUE", "Fix the numerator's coefficient of x^K. Repeatable.", list[str]),
@@ -65,7 +68,7 @@ shape: Group = (
 method: Group = (
     "Method",
     {
-        "method": Flag("best|cf|franke", "best (default) refines CF until the error levels."),
+        "method": Flag("|".join(Algorithm), "best (default) refines CF until the error levels."),
         "step": Flag("DT", "For franke: the Euler step, 0.15 by default."),
         "system": Flag("1|2", "For franke: which of his two flows, 1 by default."),
     },
@@ -74,13 +77,15 @@ series: Group = "Method", {"terms": Flag("M", "For cf: cut the Chebyshev series 
 kernel: Group = (
     "Kernel",
     {
-        "lang": Flag("c|python|fortran", "By default from the extension of -o, else c."),
-        "dtype": Flag("float64|float32", "Type of argument and result, float64 by default."),
-        "scheme": Flag(
-            "auto|horner|clenshaw|estrin", "auto (default): the fastest that loses no accuracy."
+        "lang": Flag(
+            "|".join(LANGUAGES), f"By default from the extension of -o, else {DEFAULT_LANGUAGE}."
         ),
+        "dtype": Flag(
+            "|".join(FORMATS), f"Type of argument and result, {DEFAULT_FORMAT.name} by default."
+        ),
+        "scheme": Flag("|".join(Scheme), "auto (default): the fastest that loses no accuracy."),
         "fma": Flag("", "The code may call fused multiply-add.", bool),
-        "outside": Flag("unchecked|clamp|nan", "What an argument outside the interval gets."),
+        "outside": Flag("|".join(Outside), "What an argument outside the interval gets."),
         "templates": Flag("DIR", "Your templates, tried before the built-in ones.", Path),
         "name": Flag("NAME", "Name of the emitted function."),
     },
@@ -96,7 +101,7 @@ budget: Group = (
 search: Group = (
     budget[0],
     {
-        "optimize": Flag("throughput|latency", "Make the array form fast (default), or one call."),
+        "optimize": Flag("|".join(Objective), "Make the array form fast (default), or one call."),
         "max_pieces": Flag("K", f"{DEFAULT_PIECES} by default; 1 forbids splitting the interval."),
     },
 )

@@ -10,9 +10,9 @@ from typing import Annotated
 
 import typer
 
-from cfgen import __version__
 from cfgen.cli.arguments import repaired
 from cfgen.errors import CfgenError
+from cfgen.version import __version__
 
 COMMANDS = ("fit", "build", "verify", "prove", "make", "table", "bench", "functions")
 """Each is the function `command` of the module of that name."""

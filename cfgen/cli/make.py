@@ -7,10 +7,10 @@ from typing import Annotated, Any
 
 from typer import Argument, Exit
 
-from cfgen.batch import make
 from cfgen.cli import flags
 from cfgen.cli.output import say
 from cfgen.cli.progress_bar import progress_bar
+from cfgen.manifest.batch import make
 
 _RUN: flags.Group = (
     "Run",

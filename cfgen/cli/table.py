@@ -6,7 +6,7 @@ from cfgen import api
 from cfgen.cli import flags
 from cfgen.cli.output import deliver, say, say_notes
 from cfgen.files import as_json
-from cfgen.results.figures import require_plottable
+from cfgen.results.display import require_plottable
 
 
 @flags.takes(flags.problem, flags.series, flags.product, flags.plot)

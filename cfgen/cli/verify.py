@@ -8,7 +8,9 @@ from typer import Argument, Exit
 from cfgen import api
 from cfgen.cli import claims, flags
 from cfgen.cli.flags import Flag
+from cfgen.languages.registry import LANGUAGES, one_of
 
+_TITLES = [title for each in LANGUAGES.values() for title in (each.title, *each.dialects)]
 _RUN: flags.Group = (
     "Run",
     {"exhaustive": Flag("", "Run every float32 of the interval.", bool), "cflags": flags.CFLAGS},
@@ -17,7 +19,7 @@ _RUN: flags.Group = (
 
 @flags.takes(_RUN, claims.OUTPUT, claims.CLAIM)
 def command(
-    files: Annotated[list[Path], Argument(metavar="FILE...", help="C, C++, Fortran or Python.")],
+    files: Annotated[list[Path], Argument(metavar="FILE...", help=f"{one_of(_TITLES)}.")],
     **options: Any,
 ) -> None:
     """Compile and run code, and check it against its claim. This executes the files' code.

@@ -22,3 +22,11 @@ class Type(StrEnum):
         if self is Type.BOOL:
             return 1
         return int(self.lstrip("abcdefghijklmnopqrstuvwxyz"))
+
+    @property
+    def is_complex(self) -> bool:
+        return self in (Type.COMPLEX64, Type.COMPLEX128)
+
+    @property
+    def is_signed_integer(self) -> bool:
+        return self in (Type.INT32, Type.INT64)

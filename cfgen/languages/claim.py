@@ -10,6 +10,7 @@ import zlib
 from collections.abc import Mapping
 from typing import Any
 
+from cfgen.choices import Outside
 from cfgen.errors import InputError
 
 FORMAT = 1
@@ -18,8 +19,8 @@ _BEGIN, _END = "cfgen-claim", "cfgen-end"
 _WIDTH = 76
 _LEADER = re.compile(r"^\s*(?://+|#+|!+)", re.MULTILINE)
 _OUTSIDE_SENTENCES = {
-    "clamp": "Any other x gets the result of the nearer end",
-    "nan": "Any other x gets NaN",
+    Outside.CLAMP: "Any other x gets the result of the nearer end",
+    Outside.NAN: "Any other x gets NaN",
 }
 
 
@@ -78,18 +79,20 @@ def read_claim(source: str, path: str) -> dict[str, Any]:
     return record
 
 
-def stated_outside(source: str, record: Mapping[str, Any]) -> str:
-    """What the file promises beyond its range: "unchecked", "clamp" or "nan".
+def stated_outside(source: str, record: Mapping[str, Any]) -> Outside:
+    """What the file promises beyond its range.
 
     Release 0.1.0 says it only in the header's sentences and command.
     """
     if "outside" in record:
-        return str(record["outside"])
+        if record["outside"] not in list(Outside):
+            raise KeyError("outside")
+        return Outside(record["outside"])
     comment = _compact(_LEADER.sub("", source)).partition(_BEGIN)[0]
     for outside, sentence in _OUTSIDE_SENTENCES.items():
         if _compact(sentence) in comment or f"--outside{outside}" in comment:
             return outside
-    return "unchecked"
+    return Outside.UNCHECKED
 
 
 def _compact(text: str) -> str:

@@ -6,7 +6,7 @@ import textwrap
 from collections.abc import Sequence
 from decimal import ROUND_CEILING, Context, Decimal
 
-from cfgen.choices import Measure
+from cfgen.choices import Measure, Outside
 from cfgen.languages.claim import OVERFLOW_RULE, claim_lines
 from cfgen.languages.listing import shortest_decimal
 from cfgen.languages.seal import PLACEHOLDER
@@ -18,18 +18,30 @@ from cfgen.search.design import Design
 
 _WIDTH = 76
 _DIGITS = 4
+_ALL_DIGITS_ABOVE = 1e-300  # towards the subnormals, a float no longer holds a decimal's digits
 
 
-def rounded_up(value: float, digits: int = _DIGITS) -> str:
-    """A short decimal that is never below `value`, so a printed bound is still a bound."""
+def spell_bound(value: float, digits: int = _DIGITS) -> str:
+    """A short decimal that never reads back below `value`, so a printed bound is still a bound.
+
+    It rounds the shortest decimal of the float, and not its exact value as `decimal_above` does,
+    so a figure that is short already keeps its digits.
+
+    >>> spell_bound(0.1), spell_bound(0.100001)
+    ('0.1', '0.1001')
+    """
     above = Context(prec=digits, rounding=ROUND_CEILING).create_decimal(Decimal(repr(value)))
-    return f"{float(above):.{digits}g}" if float(above) > 1e-300 else f"{above:e}" if above else "0"
+    if not above:
+        return "0"
+    if float(above) > _ALL_DIGITS_ABOVE:
+        return f"{float(above):.{digits}g}"
+    return f"{above:e}"
 
 
 def spell_figure(figure: Figure, unit: str = "") -> str:
     if figure.value is None:
         return f"unknown ({figure.reason})"
-    return f"{rounded_up(figure.value)}{unit} ({'proved' if figure.proved else 'measured'})"
+    return f"{spell_bound(figure.value)}{unit} ({'proved' if figure.proved else 'measured'})"
 
 
 def header_lines(design: Design, name: str, command: Sequence[str] | None) -> list[str]:
@@ -75,30 +87,34 @@ def _coefficient_lines(design: Design) -> list[str]:
 def _scope(design: Design) -> str:
     """Where the figures hold, and what they assume."""
     dtype, total = design.program.format, design.figures.total_error
-    where = "within the disk"
-    if design.valid:
-        where = "for every x from {} to {}".format(
-            *(shortest_decimal(end, dtype.name) for end in design.valid)
-        )
-    specials = _specials(design)
-    sentences = [
-        f"The figures hold {where}, whether or not the compiler fuses a*b + c."
-        if total.proved
-        else f"The figures apply {where}. They are not proved: {total.reason}.",
-        "They assume IEEE 754 arithmetic with subnormals, rounding to nearest, and no fast-math.",
-        *["A divisor below the least normal number counts as that number."]
-        * (design.problem.measure is not Measure.ABSOLUTE),
-        *[f"{OVERFLOW_RULE} 2^{dtype.max_exponent + 1}."]
-        * any(y == math.inf for _, y in design.specials),
-        *([f"Special values: {', '.join(f'{x}->{y}' for x, y in specials)}."] if specials else []),
-        *_beyond(design),
-    ]
-    return " ".join(sentences)
+    where = _where(design)
+    if total.proved:
+        sentences = [f"The figures hold {where}, whether or not the compiler fuses a*b + c."]
+    else:
+        sentences = [f"The figures apply {where}. They are not proved: {total.reason}."]
+    sentences.append(
+        "They assume IEEE 754 arithmetic with subnormals, rounding to nearest, and no fast-math."
+    )
+    if design.problem.measure != Measure.ABSOLUTE:
+        sentences.append("A divisor below the least normal number counts as that number.")
+    if any(y == math.inf for _, y in design.specials):
+        sentences.append(f"{OVERFLOW_RULE} 2^{dtype.max_exponent + 1}.")
+    if specials := _specials(design):
+        sentences.append(f"Special values: {', '.join(f'{x}->{y}' for x, y in specials)}.")
+    return " ".join(sentences + _beyond(design))
+
+
+def _where(design: Design) -> str:
+    if design.valid is None:
+        return "within the disk"
+    low, high = design.valid
+    kind = design.program.format.name
+    return f"for every x from {shortest_decimal(low, kind)} to {shortest_decimal(high, kind)}"
 
 
 def _beyond(design: Design) -> list[str]:
     """What the arguments get that the figures do not cover."""
-    if design.outside == "unchecked":
+    if design.outside is Outside.UNCHECKED:
         return ["For any other x the result is unchecked."]
     assert design.valid is not None
     served = _served(design)
@@ -109,7 +125,7 @@ def _beyond(design: Design) -> list[str]:
     ]
     if served == (-math.inf, math.inf):
         return [*sentences, "NaN gets NaN."]
-    if design.outside == "nan":
+    if design.outside is Outside.NAN:
         return [*sentences, "Any other x gets NaN."]
     return [*sentences, "Any other x gets the result of the nearer end, and NaN gets NaN."]
 
@@ -135,7 +151,7 @@ def _served(design: Design) -> tuple[float, float]:
 def _specials(design: Design) -> list[list[str]]:
     """Behind a guard, they are promised only for the arguments that it passes on."""
     pairs = design.specials
-    if design.outside != "unchecked":
+    if design.outside is not Outside.UNCHECKED:
         low, high = _served(design)
         pairs = tuple((x, y) for x, y in pairs if low <= x <= high)
     return [[repr(value) for value in pair] for pair in pairs]
@@ -146,15 +162,17 @@ def _wrap(text: str) -> list[str]:
 
 
 def _record(design: Design, name: str) -> dict[str, object]:
-    problem, figures = design.problem, design.figures
-    return {
-        "name": name,
-        **problem.describe(),
-        **({} if problem.is_formula else {"function": None, "weight": None}),
-        "dtype": design.program.format.name,
-        "valid": design.valid and list(map(repr, design.valid)),
-        **({"special": _specials(design)} if _specials(design) else {}),
-        **({} if design.outside == "unchecked" else {"outside": design.outside}),
-        "total_error": {"value": figures.total_error.value, "proved": figures.total_error.proved},
-        "ulp_error": {"value": figures.ulp_error.value, "proved": figures.ulp_error.proved},
-    }
+    """The claim that `verify` and `prove` read back."""
+    total, ulp = design.figures.total_error, design.figures.ulp_error
+    record: dict[str, object] = {"name": name, **design.problem.describe()}
+    if not design.problem.is_formula:
+        record |= {"function": None, "weight": None}
+    record["dtype"] = design.program.format.name
+    record["valid"] = None if design.valid is None else list(map(repr, design.valid))
+    if specials := _specials(design):
+        record["special"] = specials
+    if design.outside is not Outside.UNCHECKED:
+        record["outside"] = design.outside
+    record["total_error"] = {"value": total.value, "proved": total.proved}
+    record["ulp_error"] = {"value": ulp.value, "proved": ulp.proved}
+    return record

@@ -8,17 +8,17 @@ from typing import ClassVar, NamedTuple
 
 import numpy as np
 
-from cfgen.formats import FORMATS
-from cfgen.program.ops import Op, Program
+from cfgen.formats import FORMATS, Type
+from cfgen.program.ops import Code, Op, Program
 
 ATOM, SIGN, PRODUCT, SUM, OTHER = range(5)
 """How loosely an expression binds."""
 
 _INFIX = {
-    "add": ("+", SUM),
-    "sub": ("-", SUM),
-    "mul": ("*", PRODUCT),
-    "div": ("/", PRODUCT),
+    Code.ADD: ("+", SUM),
+    Code.SUB: ("-", SUM),
+    Code.MUL: ("*", PRODUCT),
+    Code.DIV: ("/", PRODUCT),
 }
 
 
@@ -39,11 +39,15 @@ class Constant(NamedTuple):
     """The same value for a human, or "" if the literal is plain enough."""
 
 
-class Table(NamedTuple):
+class LookupTable(NamedTuple):
     name: str
     type: str
     size: int
     rows: list[str]
+
+    def __repr__(self) -> str:
+        """Include guards are digests of this text, so it does not follow the class's name."""
+        return f"Table({', '.join(f'{key}={value!r}' for key, value in self._asdict().items())})"
 
 
 class Statement(NamedTuple):
@@ -56,7 +60,7 @@ class Statement(NamedTuple):
     is_only: bool
 
 
-def shortest_decimal(value: float, kind: str) -> str:
+def shortest_decimal(value: float, kind: Type) -> str:
     """The fewest digits that read back as exactly this number of the type."""
     # Not str(), which follows NumPy's print options.
     return repr(float(np.format_float_scientific(np.dtype(kind).type(value), unique=True)))
@@ -67,7 +71,7 @@ def table_names(program: Program, reserved: Collection[str]) -> dict[str, str]:
     taken = {name.lower() for name in reserved}
     names: dict[str, str] = {}
     for op in program.ops:
-        if op.code == "lookup" and op.table not in names:
+        if op.code == Code.LOOKUP and op.table not in names:
             options = _numbered(op.table)
             names[op.table] = next(name for name in options if name.lower() not in taken)
             taken.add(names[op.table].lower())
@@ -83,7 +87,7 @@ def _numbered(stem: str) -> Iterator[str]:
 def variable_names(program: Program, reserved: Collection[str]) -> dict[int, str]:
     """A name for each value that needs one. A name is reused only once its old value is dead."""
     taken = {name.lower() for name in reserved}
-    constants = {op.name for op in program.ops if op.code == "const"}
+    constants = {op.name for op in program.ops if op.code == Code.CONST}
     # An unnamed value is written inside the statement that reads it, and so is read there.
     read_at = list(range(len(program.ops)))
     for index in reversed(range(len(program.ops) - 1)):
@@ -94,16 +98,16 @@ def variable_names(program: Program, reserved: Collection[str]) -> dict[int, str
 
     def is_free(name: str, index: int) -> bool:
         op = program.ops[index]
-        if name.lower() in taken or (name in constants and op.code != "const"):
+        if name.lower() in taken or (name in constants and op.code != Code.CONST):
             return False
         if name not in holder:
             return True
         old = program.ops[holder[name]]
         is_dead = all(read_at[reader] <= index for reader in program.readers[holder[name]])
-        return is_dead and old.type == op.type and old.code not in ("input", "const")
+        return is_dead and old.type == op.type and old.code not in (Code.INPUT, Code.CONST)
 
     for index, op in enumerate(program.ops):
-        if op.name or (len(program.readers[index]) > 1 and op.code != "const"):
+        if op.name or (len(program.readers[index]) > 1 and op.code != Code.CONST):
             options = _numbered(op.name or "term")
             names[index] = (
                 "x" if index == 0 else next(name for name in options if is_free(name, index))
@@ -115,7 +119,7 @@ def variable_names(program: Program, reserved: Collection[str]) -> dict[int, str
 class Listing(ABC):
     """A program in one language."""
 
-    types: MappingProxyType[str, str]
+    types: MappingProxyType[Type, str]
     table_columns: ClassVar[int] = 3
 
     def __init__(self, program: Program, reserved: Collection[str]) -> None:
@@ -124,7 +128,7 @@ class Listing(ABC):
         self.names = variable_names(program, [*reserved, *self.table_names.values()])
 
     @abstractmethod
-    def literal(self, value: float | int, kind: str) -> str:
+    def literal(self, value: float | int, kind: Type) -> str:
         """A constant, exactly."""
 
     @abstractmethod
@@ -134,7 +138,7 @@ class Listing(ABC):
     def constants(self) -> list[Constant]:
         found = []
         for index, op in enumerate(self.program.ops):
-            if op.code == "const" and op.name:
+            if op.code == Code.CONST and op.name:
                 assert not isinstance(op.value, tuple)
                 decimal = shortest_decimal(op.value, op.type) if op.type in FORMATS else ""
                 literal = self.literal(op.value, op.type)
@@ -148,7 +152,7 @@ class Listing(ABC):
                 )
         return found
 
-    def tables(self) -> list[Table]:
+    def tables(self) -> list[LookupTable]:
         found = {}
         for op in self.program.ops:
             if isinstance(op.value, tuple):
@@ -156,7 +160,7 @@ class Listing(ABC):
                 starts = range(0, len(entries), self.table_columns)
                 rows = [", ".join(entries[start : start + self.table_columns]) for start in starts]
                 name = self.table_names[op.table]
-                found[name] = Table(name, self.types[op.type], len(entries), rows)
+                found[name] = LookupTable(name, self.types[op.type], len(entries), rows)
         return list(found.values())
 
     def statements(self) -> list[Statement]:
@@ -178,24 +182,24 @@ class Listing(ABC):
     def result(self) -> Statement:
         last = len(self.program.ops) - 1
         op = self.program.ops[last]
-        text = self.operand(last) if op.code in ("input", "const") else self.expression(last)
+        text = self.operand(last) if op.code in (Code.INPUT, Code.CONST) else self.expression(last)
         return Statement("y", self.types[op.type], text.text, op.note, True, True)
 
     def _assigned(self) -> Iterator[int]:
         ops = self.program.ops
-        return (i for i in self.names if 0 < i < len(ops) - 1 and ops[i].code != "const")
+        return (i for i in self.names if 0 < i < len(ops) - 1 and ops[i].code != Code.CONST)
 
     def operand(self, index: int) -> Text:
         return Text(self.names[index]) if index in self.names else self.expression(index)
 
     def expression(self, index: int) -> Text:
         op = self.program.ops[index]
-        if op.code == "const":
+        if op.code == Code.CONST:
             assert not isinstance(op.value, tuple)
             literal = self.literal(op.value, op.type)
             return Text(literal, SUM if literal.startswith("-") else ATOM)
         args = [self.operand(argument) for argument in op.args]
-        if op.code == "neg":
+        if op.code == Code.NEG:
             return Text("-" + args[0].within(ATOM), SUM)
         if op.code not in _INFIX:
             return self.call(op, args)
@@ -213,6 +217,6 @@ class Listing(ABC):
             "result": self.result(),
             "reads_x": bool(self.program.readers[0]) or len(self.program.ops) == 1,
             "uses_fma": self.program.uses_fma,
-            "ends_in_sum": self.program.ops[-1].code in ("add", "sub", "fma"),
+            "ends_in_sum": self.program.ops[-1].code in (Code.ADD, Code.SUB, Code.FMA),
             "zero": self.literal(0.0, self.program.format.name),
         }

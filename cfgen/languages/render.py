@@ -1,53 +1,54 @@
-"""A program and its header, through a template, to the text of a file."""
+"""A design, through a listing and a template, to the text of a file."""
 
 from collections.abc import Sequence
 from functools import lru_cache
 from importlib import import_module, resources
-from pathlib import Path, PurePath
+from pathlib import Path
 from typing import NamedTuple
 
 import jinja2
 
 from cfgen.errors import InputError
-from cfgen.languages.listing import Listing
-from cfgen.languages.names import require_name
-from cfgen.languages.seal import digest
+from cfgen.languages.header import header_lines
+from cfgen.languages.language import FileKind
+from cfgen.languages.registry import LANGUAGES, language_named, one_of
+from cfgen.languages.seal import digest, sealed
 from cfgen.program.ops import Program
+from cfgen.search.design import Design
+from cfgen.version import __version__
 
 
-class Language(NamedTuple):
-    listing: str
-    template: str
-    suffixes: tuple[str, ...]
+class Edition(NamedTuple):
+    """All that a file is made from, beside the design."""
+
+    kind: FileKind
+    name: str
+    command: Sequence[str] | None
+    """The command that makes the same file; None if a Python function is part of it."""
+    templates: Path | None
+    """A folder of the user's, tried first."""
+
+    @property
+    def recipe(self) -> str:
+        """A digest of all that the file is made from."""
+        parts = [__version__, *(self.command or ())]
+        if self.templates is not None:
+            for name, text in user_templates(self.templates):
+                parts += [name, text]
+        return digest(parts)
 
 
-LANGUAGES = {
-    "c": Language(
-        "CListing", "kernel.c.j2", (".c", ".h", ".cc", ".cpp", ".cxx", ".hpp", ".cu", ".cuh")
-    ),
-    "python": Language("PythonListing", "kernel.py.j2", (".py",)),
-    "fortran": Language("FortranListing", "kernel.f90.j2", (".f90", ".f95", ".f03", ".f08")),
-}
-HEADER_SUFFIXES = (".h", ".hpp", ".cuh")
-
-
-def language_of(path: PurePath) -> str | None:
-    """The language that a file's extension stands for."""
-    return next(
-        (lang for lang, each in LANGUAGES.items() if path.suffix.lower() in each.suffixes), None
+def emit(design: Design, edition: Edition) -> str:
+    """The text of the file: its header, its code and its seal."""
+    language, header_only = edition.kind
+    if header_only and not language.header_suffixes:
+        titles = [each.title for each in LANGUAGES.values() if each.header_suffixes]
+        raise InputError(f"only {one_of(titles)} has a header-only form, not {language}")
+    header = header_lines(design, edition.name, edition.command)
+    text = render(
+        design.program, language.name, edition.name, header, header_only, edition.templates
     )
-
-
-def require_emittable(name: str, lang: str | None, uses_fma: bool) -> None:
-    """Raise InputError if the language, where it is known, cannot spell such a kernel."""
-    if lang is not None and lang not in LANGUAGES:
-        raise InputError(f"the language is c, python or fortran, not {lang!r}")
-    require_name(name, lang)
-    if lang == "python" and uses_fma:
-        raise InputError(
-            "NumPy has no fused multiply-add, so Python cannot "
-            "be emitted with --fma; drop one of the two"
-        )
+    return sealed(text, edition.recipe)
 
 
 def render(
@@ -59,11 +60,9 @@ def render(
     templates: Path | None = None,
 ) -> str:
     """`templates` is a folder of the user's, tried first."""
-    require_emittable(name, lang, program.uses_fma)
-    language = LANGUAGES[lang]
-    listing: Listing = getattr(import_module(f"cfgen.languages.{lang}"), language.listing)(
-        program, name
-    )
+    language = language_named(lang)
+    language.require_emittable(name, uses_fma=program.uses_fma)
+    listing = language.listing(program, name)
     context = {"name": name, "header": header, "header_only": header_only, **listing.context()}
     # Two headers share a guard only if they say the same, so that a reused name fails to compile.
     context["include_guard"] = f"CFGEN_{name.upper()}_{digest([repr(context)]).upper()}_H"

@@ -3,22 +3,23 @@
 import json
 from collections.abc import Callable
 from functools import cached_property
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-from cfgen.errors import InputError
-from cfgen.formats.binary import hex_float
-from cfgen.languages.header import header_lines
-from cfgen.languages.render import render
-from cfgen.languages.seal import digest, sealed
-from cfgen.program.form import Variable
+from cfgen.languages.language import FileKind
+from cfgen.languages.registry import language_named
+from cfgen.languages.render import emit
+from cfgen.languages.seal import digest
 from cfgen.program.interpreter import run
 from cfgen.proof.figures import Figure
 from cfgen.request import Request
-from cfgen.results.approximant import REPORT_FORMAT, finite, json_number
+from cfgen.results.approximant import Approximant
 from cfgen.results.display import Displayable
-from cfgen.results.on_interval import IntervalApproximant
+from cfgen.results.reports import REPORT_FORMAT, finite, json_number
 from cfgen.results.summaries import kernel_summary
-from cfgen.search.design import Design, DiskPiece, Piece
+from cfgen.search.design import Design
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
 
 class Kernel(Displayable):
@@ -32,24 +33,13 @@ class Kernel(Displayable):
 
     def source(self, lang: str | None = None, *, header_only: bool = False) -> str:
         """The text of the file, in "c", "python" or "fortran". C also has a header-only form."""
-        lang = lang or str(self._request.options.get("lang", "c"))
-        if header_only and lang != "c":
-            raise InputError(f"only C has a header-only form, not {lang}")
-        header = header_lines(self._design, self.name, self._request.command(lang, header_only))
-        text = render(
-            self._design.program,
-            lang,
-            self.name,
-            header,
-            header_only,
-            self._request.options.get("templates"),
-        )
-        return sealed(text, self._request.recipe(lang, header_only))
+        language = language_named(lang) if lang else self._request.language
+        return emit(self._design, self._request.edition(FileKind(language, header_only)))
 
     def compile(self, cflags: str | None = None) -> Callable[[Any], Any]:
         """The C form, compiled by CC for this machine, as a function of NumPy arrays."""
         from cfgen.check.library import load
-        from cfgen.check.toolchain import split_flags
+        from cfgen.languages.toolchain import split_flags
 
         flags = split_flags(cflags, "cflags")
         return load(self.source("c"), self.name, self._design.program.ops[0].type, flags)
@@ -68,13 +58,12 @@ class Kernel(Displayable):
             "format": REPORT_FORMAT,
             "problem": design.problem.describe(),
             "name": self.name,
-            "dtype": design.program.format.name,
-            "scheme": design.scheme,
+            "dtype": design.program.format.name.value,
+            "scheme": str(design.scheme),
             "method": design.method,
-            "operations": design.program.counts(),
+            "operations": {str(kind): n for kind, n in design.program.counts().items()},
             "pieces": [
-                _piece(piece) if isinstance(piece, Piece) else _disk_piece(piece)
-                for piece in design.pieces
+                piece.describe(Approximant(piece.readout).report) for piece in design.pieces
             ],
             **{key: _figure(figure) for key, figure in design.figures._asdict().items()},
             "measured": {
@@ -83,7 +72,7 @@ class Kernel(Displayable):
                 "worst_input": json_number(measured.worst.x),
                 "samples": measured.samples,
             },
-            "outside": design.outside,
+            "outside": design.outside.value,
             "candidates": [
                 each._asdict()
                 | {
@@ -97,6 +86,11 @@ class Kernel(Displayable):
         }
         return report | {"digest": digest([json.dumps(report)])}
 
+    def _draw(self, axes: "Axes") -> None:
+        from cfgen.results.plots import draw_kernel
+
+        draw_kernel(axes, self._design, self.name)
+
     def __str__(self) -> str:
         return kernel_summary(self._design, self.name)
 
@@ -109,36 +103,3 @@ def _figure(figure: Figure) -> dict[str, object]:
     return {"value": figure.value, "proved": figure.proved} | (
         {"reason": figure.reason} if figure.reason else {}
     )
-
-
-def _piece(piece: Piece) -> dict[str, object]:
-    form, variable = (
-        piece.form,
-        Variable() if piece.form.variable.is_squared else piece.form.variable,
-    )
-    mobius = form.mobius
-    numerator, denominator = map(variable.coefficients, form.in_powers_of_x)
-    return {
-        "interval": list(piece.fit.problem.interval.texts),
-        "approximant": IntervalApproximant(piece.fit).report,
-        "basis": variable.basis,
-        **({"map": f"{float(mobius.scale)!r}/(x - {float(mobius.pole)!r})"} if mobius else {}),
-        "center": float(variable.centre),
-        "scale": float(variable.scale),
-        "numerator": list(map(hex_float, numerator)),
-        "denominator": list(map(hex_float, denominator)),
-    }
-
-
-def _disk_piece(piece: DiskPiece) -> dict[str, object]:
-    from cfgen.results.on_disk import DiskApproximant
-
-    return {
-        "disk": list(piece.fit.problem.texts),
-        "approximant": DiskApproximant(piece.fit).report,
-        "basis": "monomial",
-        "center": list(map(float, piece.centre)),
-        "scale": float(piece.scale),
-        "numerator": [list(map(hex_float, pair)) for pair in piece.numerator],
-        "denominator": [list(map(hex_float, pair)) for pair in piece.denominator],
-    }

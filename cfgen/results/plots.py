@@ -1,64 +1,49 @@
-"""Pictures of approximants, kernels and tables. The same result gives the same bytes."""
+"""What the pictures of approximants, kernels and tables show."""
 
-import io
 import math
 import textwrap
 from collections.abc import Sequence
-from typing import Any
 
-import matplotlib
-import matplotlib.style
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.figure import Figure
-from matplotlib.patches import Circle, Rectangle
+from matplotlib.patches import Rectangle
 
+from cfgen.approx.any_domain import AnyFit, AnyProblem
+from cfgen.approx.cf.table import Block, Entries
 from cfgen.approx.fit import Fit
-from cfgen.languages.header import rounded_up
+from cfgen.disk.plot import draw_circle
+from cfgen.disk.solve import DiskFit
+from cfgen.languages.header import spell_bound
 from cfgen.problem.problem import Problem
 from cfgen.program.accuracy import Reference, sample_inputs
 from cfgen.program.interpreter import run
-from cfgen.results.approximant import Approximant
-from cfgen.results.figures import CREATOR, error_samples
-from cfgen.results.kernel import Kernel
-from cfgen.results.table import Table
+from cfgen.results.error_curve import error_samples
 from cfgen.search.design import Design
 
 _DATA, _BOUND = "#1f5fa8", "#c2402a"
-_METADATA: dict[str, dict[str, Any]] = {
-    "png": {"Software": CREATOR},
-    "svg": {"Creator": CREATOR, "Date": None},
-    "pdf": {"Creator": CREATOR, "CreationDate": None},
-}
 _SAMPLES = 6000
 _CROWDED = 1e-3  # extrema closer than this share of the interval get a logarithmic axis
 _FEW_ULPS = 1e3  # above this, the error in its own measure is the clearer picture
 _LABELLED_CELLS = 200
 
 
-def picture(result: Approximant | Kernel | Table, kind: str) -> bytes:
-    """As "png", "svg" or "pdf"."""
-    with matplotlib.style.context("default"), matplotlib.rc_context({"svg.hashsalt": "cfgen"}):
-        figure = Figure(figsize=(8, 4.5), dpi=110, layout="constrained")
-        axes = figure.add_subplot()
-        if isinstance(result, Table):
-            _table(axes, result)
-        elif isinstance(result, Kernel) and result._design.valid:
-            _kernel(axes, result._design, result.name)
-        else:
-            fit = result._fit if isinstance(result, Approximant) else result._design.pieces[0].fit
-            if isinstance(fit, Fit):
-                _curve(axes, fit)
-            else:
-                _circle(axes, fit)
-        if axes.get_legend_handles_labels()[0]:
-            figure.legend(loc="outside lower center", ncols=3, frameon=False)
-        buffer = io.BytesIO()
-        figure.savefig(buffer, format=kind, metadata=_METADATA[kind])
-    return buffer.getvalue()
+def draw_fit(axes: Axes, fit: AnyFit) -> None:
+    if isinstance(fit, DiskFit):
+        _title(axes, fit.problem, draw_circle(axes, fit, _DATA, _BOUND))
+    else:
+        assert isinstance(fit, Fit)
+        _curve(axes, fit)
 
 
-def _title(axes: Axes, problem: Any, detail: str) -> None:
+def draw_kernel(axes: Axes, design: Design, name: str) -> None:
+    """The errors of the code, if its arguments are real; else those of its fit."""
+    if design.valid is None:
+        draw_fit(axes, design.pieces[0].fit)
+    else:
+        _kernel(axes, design, name)
+
+
+def _title(axes: Axes, problem: AnyProblem, detail: str) -> None:
     lines = (
         textwrap.shorten(text, 95, placeholder="...")
         for text in (f"{problem.text[:70]} on {problem.domain}", detail)
@@ -104,25 +89,6 @@ def _curve(axes: Axes, fit: Fit) -> None:
     _title(axes, fit.problem, f"type ({fit.m}, {fit.n}), method {fit.method}")
 
 
-def _circle(axes: Axes, fit: Any) -> None:
-    curve = np.append(fit.curve, fit.curve[0]) * fit.error
-    axes.plot(curve.real, curve.imag, color=_DATA, linewidth=1.2, label="f - r on the circle")
-    label = f"lower bound {fit.lower_bound:.5g}"
-    axes.add_patch(
-        Circle(
-            (0, 0), fit.lower_bound, fill=False, color=_BOUND, linestyle="--", zorder=3, label=label
-        )
-    )
-    axes.set(aspect="equal", xlabel="real part", ylabel="imaginary part")
-    axes.locator_params(nbins=5)
-    shape = (
-        f", winding number {fit.winding_number}, circularity {fit.circularity:.2g}"
-        if fit.circularity is not None
-        else ""
-    )
-    _title(axes, fit.problem, f"type ({fit.m}, {fit.n}), error {fit.error:.5g}{shape}")
-
-
 def _kernel(axes: Axes, design: Design, name: str) -> None:
     problem, dtype = design.problem, design.program.format
     assert isinstance(problem, Problem) and design.valid is not None
@@ -148,7 +114,7 @@ def _kernel(axes: Axes, design: Design, name: str) -> None:
         bound.value,
         color=_BOUND,
         linestyle="--",
-        label=f"{'proved' if bound.proved else 'measured'} bound {rounded_up(bound.value)}",
+        label=f"{'proved' if bound.proved else 'measured'} bound {spell_bound(bound.value)}",
     )
     axes.set_ylim(0, 1.08 * bound.value or 1)
     _scale(
@@ -165,17 +131,15 @@ def _kernel(axes: Axes, design: Design, name: str) -> None:
     _title(axes, problem, f"{name}, {dtype.name}: {design.method}")
 
 
-def _table(axes: Axes, table: Table) -> None:
+def draw_table(axes: Axes, problem: AnyProblem, errors: Entries, blocks: Sequence[Block]) -> None:
     logs = np.array(
-        [[math.log10(error) if error else math.nan for error in row] for row in table.errors]
+        [[math.log10(error) if error else math.nan for error in row] for row in errors]
     ).T
     image = axes.imshow(logs, cmap="viridis", aspect="auto")
     axes.figure.colorbar(image, label="log10 of the CF eigenvalue")
     middle = sum(image.get_clim()) / 2
     for (n, m), value in np.ndenumerate(logs) if logs.size <= _LABELLED_CELLS else ():
-        text = (
-            f"{value:.1f}" if math.isfinite(value) else "exact" if table.errors[m][n] == 0 else "?"
-        )
+        text = f"{value:.1f}" if math.isfinite(value) else "exact" if errors[m][n] == 0 else "?"
         axes.text(
             m,
             n,
@@ -185,7 +149,7 @@ def _table(axes: Axes, table: Table) -> None:
             fontsize=8,
             color="white" if value < middle else "black",
         )
-    for (m, last_m), (n, last_n) in table._blocks:
+    for (m, last_m), (n, last_n) in blocks:
         axes.add_patch(
             Rectangle(
                 (m - 0.5, n - 0.5),
@@ -200,6 +164,6 @@ def _table(axes: Axes, table: Table) -> None:
     axes.locator_params(integer=True)
     _title(
         axes,
-        table._problem,
-        "the CF table" + "; each box is a block of one approximant" * bool(table._blocks),
+        problem,
+        "the CF table" + "; each box is a block of one approximant" * bool(blocks),
     )

@@ -1,27 +1,25 @@
-"""The outcome that `prove` returns."""
+"""The result that `prove` returns."""
 
 import math
 from typing import Any
 
 from cfgen.check.prove import Attempt, is_within
-from cfgen.languages.header import rounded_up
+from cfgen.languages.header import spell_bound
 from cfgen.program.accuracy import Sample
 from cfgen.proof.checker import Bound
-from cfgen.results.approximant import finite
+from cfgen.results.judgement import Judgement, describe_sample, spell_expected, spell_input
+from cfgen.results.reports import finite
 
 _DIGITS = 6  # as in a header's claim, so that a bound within a claim is not printed above it
 _REFERENCE_NOISE = 1e-12  # of a claim: a measured error is a double, and may be rounded up
 
 
-class Proof:
+class Proof(Judgement):
     """Whether a file's claim was proved. `str` tells the bounds; its truth value is `passed`."""
 
     def __init__(self, attempt: Attempt) -> None:
+        super().__init__(attempt.subject, passed=attempt.passed)
         self._attempt = attempt
-        self.passed = attempt.passed
-
-    def __bool__(self) -> bool:
-        return self.passed
 
     @property
     def report(self) -> dict[str, Any]:
@@ -30,11 +28,7 @@ class Proof:
         measured = self._attempt.measured
         counterexample = self._counterexample()
         return {
-            "file": str(subject.path),
-            "name": subject.symbol,
-            "problem": subject.problem.describe(),
-            "dtype": subject.dtype.name,
-            "passed": self.passed,
+            **self._opening_keys(),
             "claim": {"error": subject.error, "ulp": subject.ulp},
             "bound": {"error": finite(verdict.error.value), "ulp": finite(verdict.ulp.value)},
             "peak": {"error": finite(verdict.error.peak), "ulp": finite(verdict.ulp.peak)},
@@ -45,12 +39,7 @@ class Proof:
                 "worst_input": measured.worst.x,
                 "samples": measured.samples,
             },
-            "counterexample": counterexample
-            and {
-                "input": counterexample.x,
-                "obtained": repr(counterexample.obtained),
-                "expected": _expected(counterexample),
-            },
+            "counterexample": counterexample and describe_sample(counterexample),
             "message": str(self),
         }
 
@@ -72,22 +61,16 @@ class Proof:
         if not self.passed:
             lines += [text for text in (verdict.reason, *verdict.broken) if text]
             lines += self._search()
-        title = (
-            f"{'PASS' if self.passed else 'FAIL'} {subject.path}: {subject.symbol} against "
-            f"{subject.problem.text} on {subject.problem.domain}"
-        )
-        return "\n  ".join([title, *lines])
-
-    __repr__ = __str__
+        return "\n  ".join([self._headline(), *lines])
 
     def _search(self) -> list[str]:
         measured, sample = self._attempt.measured, self._counterexample()
         measure = self._attempt.subject.problem.measure
         if sample is not None:
             return [
-                f"this input breaks the claim: {_spelled(sample.x.real)}",
+                f"this input breaks the claim: {spell_input(sample.x.real)}",
                 f"  obtained {sample.obtained!r}",
-                f"  expected {_expected(sample)}",
+                f"  expected {spell_expected(sample)}",
                 f"  {measure} error {sample.error:.6g}, {sample.ulp:.6g} ulp",
             ]
         if measured is not None:
@@ -104,18 +87,10 @@ def _breaks(found: float, claim: float | None) -> bool:
 
 
 def _stated(title: str, bound: Bound, claim: float) -> str:
-    peak = f" near {_spelled(bound.peak)}" if math.isfinite(bound.peak) else ""
+    peak = f" near {spell_input(bound.peak)}" if math.isfinite(bound.peak) else ""
     if not math.isfinite(bound.value):
         return f"{title}: NO BOUND{peak}; the claim is {claim:.6g}"
-    text = f"{title} at most {rounded_up(bound.value, _DIGITS)} (proved)"
+    text = f"{title} at most {spell_bound(bound.value, _DIGITS)} (proved)"
     if is_within(bound.value, claim):
         return f"{text}, within the claim of {claim:.6g}"
     return f"{text}, ABOVE the claim of {claim:.6g}" + (f"; it peaks{peak}" if peak else "")
-
-
-def _spelled(x: float) -> str:
-    return f"{float(x)!r} ({float(x).hex()})"
-
-
-def _expected(sample: Sample) -> str:
-    return str(sample.expected.real.mid().str(21, radius=False))

@@ -5,11 +5,10 @@ from collections.abc import Sequence
 from itertools import groupby
 from typing import TYPE_CHECKING
 
-from cfgen.approx.fit import Fit
+from cfgen.approx.readout import Readout
+from cfgen.choices import Algorithm, Objective
 
 if TYPE_CHECKING:
-    from cfgen.approx.disk import DiskFit
-    from cfgen.results.approximant import Approximant
     from cfgen.search.design import Design
 
 Rows = list[tuple[str, str]]
@@ -20,50 +19,40 @@ def table(rows: Sequence[tuple[str, str]]) -> str:
     return "\n".join(f"  {label:<{width}}  {text}" for label, text in rows)
 
 
-def _evidence(fit: "Fit | DiskFit") -> Rows:
-    rows = [
+def _evidence(readout: Readout) -> Rows:
+    fit = readout.fit
+    return [
         ("type", f"({fit.m}, {fit.n}), method {fit.method}"),
         ("error", f"{fit.error:.6g} {fit.problem.measure}"),
+        *readout.evidence(),
     ]
-    if not isinstance(fit, Fit):
-        if fit.circularity is not None:
-            rows.append(
-                (
-                    "error curve",
-                    f"winding number {fit.winding_number}, circularity {fit.circularity:.3g}",
-                )
-            )
-    elif fit.extrema:
-        rows.append(
-            ("alternations", f"{len(fit.extrema)} ({'best' if fit.converged else 'not levelled'})")
-        )
-    return rows
 
 
-def approximant_text(result: "Approximant") -> str:
-    fit = result._fit
-    rows = _evidence(fit)
-    if result.lower_bound:
-        rows.append(("lower bound", f"{result.lower_bound:.6g} for any approximant of this type"))
-    if result.eigenvalue is not None and result.method == "cf":
-        rows.append(("eigenvalue", f"{result.eigenvalue:.10g}"))
-    if result.method == "franke":
-        rows.append(("iterations", str(result.iterations)))
+def approximant_text(readout: Readout) -> str:
+    fit = readout.fit
+    rows = _evidence(readout)
+    if fit.lower_bound:
+        rows.append(("lower bound", f"{fit.lower_bound:.6g} for any approximant of this type"))
+    if readout.eigenvalue is not None and fit.method == Algorithm.CF:
+        rows.append(("eigenvalue", f"{readout.eigenvalue:.10g}"))
+    if fit.method == Algorithm.FRANKE:
+        rows.append(("iterations", str(readout.iterations)))
+    numerator, denominator = readout.coefficients
     lines = [f"{fit.problem.text} on {fit.problem.domain}", table(rows)]
-    variable = "x" if isinstance(fit, Fit) else "(z - centre)"
-    for title, coefficients in (
-        ("numerator", result.numerator),
-        ("denominator", result.denominator),
-    ):
-        if title == "numerator" or result.n:
-            terms = [(f"{variable}^{k}", _signed(term)) for k, term in enumerate(coefficients)]
-            lines += [title, table([term for term in terms if term[1] != " 0"] or terms)]
-    if result.poles:
-        lines += [
-            "poles",
-            *("  " + _signed([f"{z.real:.12g}", f"{z.imag + 0.0:.12g}"]) for z in result.poles),
-        ]
+    lines += ["numerator", _terms(numerator, readout.variable)]
+    if fit.n:
+        lines += ["denominator", _terms(denominator, readout.variable)]
+    poles, _ = readout.poles_and_residues
+    if poles:
+        lines.append("poles")
+        lines += ["  " + _signed([f"{z.real:.12g}", f"{z.imag + 0.0:.12g}"]) for z in poles]
     return "\n".join(lines)
+
+
+def _terms(coefficients: Sequence[str | Sequence[str]], variable: str) -> str:
+    """A table of the terms that are not 0, or of all if there is no other."""
+    terms = [(f"{variable}^{k}", _signed(term)) for k, term in enumerate(coefficients)]
+    return table([(power, text) for power, text in terms if text != " 0"] or terms)
 
 
 def _signed(number: str | Sequence[str]) -> str:
@@ -77,35 +66,32 @@ def kernel_summary(design: "Design", name: str) -> str:
     from cfgen.languages.header import spell_figure
 
     problem, measured, figures = design.problem, design.measured, design.figures
-    fit = max((piece.fit for piece in design.pieces), key=lambda each: each.error)
+    worst = max(design.pieces, key=lambda piece: piece.fit.error)
     in_ulps = f", {measured.worst_ulp.ulp:.4g} ulp" if math.isfinite(measured.worst_ulp.ulp) else ""
-    rows = [
-        *(
-            [("pieces", f"{len(design.pieces)}, of which the worst has")]
-            if design.pieces[1:]
-            else []
-        ),
-        *_evidence(fit),
+    rows = []
+    if len(design.pieces) > 1:
+        rows.append(("pieces", f"{len(design.pieces)}, of which the worst has"))
+    rows += [
+        *_evidence(worst.readout),
         ("code", f"{design.program.ops[0].type} {design.method}"),
         ("code's error", spell_figure(figures.total_error)),
         ("in ulps", spell_figure(figures.ulp_error)),
         ("measured", f"{measured.worst.error:.6g}{in_ulps} on {measured.samples} inputs"),
     ]
     remarks = [
-        *(f"note: {text}" for text in fit.notes),
+        *(f"note: {text}" for text in worst.fit.notes),
         *(f"warning: {text}" for text in design.warnings),
     ]
-    remarks += (
-        [f"note: not proved: {figures.total_error.reason}"] if figures.total_error.reason else []
-    )
+    if figures.total_error.reason:
+        remarks.append(f"note: not proved: {figures.total_error.reason}")
     return "\n".join([f"{name}: {problem.text} on {problem.domain}", table(rows), *remarks])
 
 
-def explanation(design: "Design", objective: str | None) -> str:
+def explanation(design: "Design", objective: Objective) -> str:
     """The candidates in the order tried, with runs that lost for one reason folded into a line."""
     if not design.considered:
         return "Nothing was searched: the degrees were given, and there is no budget."
-    unit = "cycles for a call" if objective == "latency" else "cycles for 8 elements"
+    unit = "cycles for a call" if objective is Objective.LATENCY else "cycles for 8 elements"
     lines = [
         f"Candidates from the cheapest up. Cost is in modelled {unit}; ~ marks an estimate.",
         f"  {'cost':>6}  {'error':>10}  {'ulp':>10}  candidate",

@@ -1,12 +1,14 @@
 """The CF table that `table` returns."""
 
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
+from cfgen.approx.any_domain import AnyProblem
 from cfgen.approx.cf.table import Entries, blocks
-from cfgen.problem.disk import DiskProblem
-from cfgen.problem.problem import Problem
-from cfgen.results.approximant import REPORT_FORMAT
 from cfgen.results.display import Displayable
+from cfgen.results.reports import REPORT_FORMAT
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
 
 class Table(Displayable):
@@ -16,7 +18,7 @@ class Table(Displayable):
     to resolve. `str` draws the table with its blocks.
     """
 
-    def __init__(self, problem: Problem | DiskProblem, errors: Entries, notes: list[str]) -> None:
+    def __init__(self, problem: AnyProblem, errors: Entries, notes: list[str]) -> None:
         self._problem = problem
         self._blocks = blocks(errors)
         self.errors, self.notes = errors, notes
@@ -33,6 +35,11 @@ class Table(Displayable):
             "blocks": [{"m": list(block.m), "n": list(block.n)} for block in self._blocks],
             "notes": self.notes,
         }
+
+    def _draw(self, axes: "Axes") -> None:
+        from cfgen.results.plots import draw_table
+
+        draw_table(axes, self._problem, self.errors, self._blocks)
 
     def __str__(self) -> str:
         """A grid, without the lines that would cross a block."""

@@ -1,20 +1,20 @@
 """A finished kernel: its program, what it was made from, and what is claimed of it."""
 
 from dataclasses import dataclass
-from fractions import Fraction
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING, NamedTuple, Protocol
 
 from cfgen.approx.fit import Fit
+from cfgen.approx.readout import IntervalReadout, Readout
+from cfgen.choices import Outside
 from cfgen.errors import InternalError
-from cfgen.problem.problem import Problem
+from cfgen.formats.binary import hex_float
 from cfgen.program.accuracy import Measurement
-from cfgen.program.form import Form
+from cfgen.program.form import Form, Variable
 from cfgen.program.ops import Program
 from cfgen.proof.figures import Figure
 
 if TYPE_CHECKING:
-    from cfgen.approx.disk import DiskFit
-    from cfgen.problem.disk import DiskProblem
+    from cfgen.approx.any_domain import AnyFit, AnyProblem
 
 
 Specials = tuple[tuple[float, float], ...]
@@ -27,19 +27,44 @@ class Figures(NamedTuple):
     ulp_error: Figure
 
 
+class AnyPiece(Protocol):
+    """A fit with its machine coefficients, whatever its domain."""
+
+    @property
+    def fit(self) -> "AnyFit": ...
+
+    @property
+    def readout(self) -> Readout: ...
+
+    def describe(self, approximant: object) -> dict[str, object]:
+        """The piece as it stands in a kernel's report, around the report of its fit."""
+
+
 class Piece(NamedTuple):
     fit: Fit
     form: Form
 
+    @property
+    def readout(self) -> Readout:
+        return IntervalReadout(self.fit)
 
-class DiskPiece(NamedTuple):
-    """Complex coefficients, as real and imaginary parts, of powers of (z - centre)*scale."""
-
-    fit: "DiskFit"
-    centre: tuple[Fraction, Fraction]
-    scale: Fraction
-    numerator: list[tuple[Fraction, Fraction]]
-    denominator: list[tuple[Fraction, Fraction]]
+    def describe(self, approximant: object) -> dict[str, object]:
+        form = self.form
+        variable = Variable() if form.variable.is_squared else form.variable
+        numerator, denominator = map(variable.coefficients, form.in_powers_of_x)
+        report = {
+            "interval": list(self.fit.problem.interval.texts),
+            "approximant": approximant,
+            "basis": variable.basis,
+        }
+        if form.mobius:
+            report["map"] = f"{float(form.mobius.scale)!r}/(x - {float(form.mobius.pole)!r})"
+        return report | {
+            "center": float(variable.centre),
+            "scale": float(variable.scale),
+            "numerator": list(map(hex_float, numerator)),
+            "denominator": list(map(hex_float, denominator)),
+        }
 
 
 class Considered(NamedTuple):
@@ -57,9 +82,9 @@ class Considered(NamedTuple):
 
 @dataclass(frozen=True)
 class Design:
-    problem: "Problem | DiskProblem"
+    problem: "AnyProblem"
     program: Program
-    pieces: tuple[Piece, ...] | tuple[DiskPiece]
+    pieces: tuple[AnyPiece, ...]
     scheme: str
     method: str
     """How the kernel works, in a phrase."""
@@ -69,7 +94,7 @@ class Design:
     measured: Measurement
     warnings: tuple[str, ...] = ()
     considered: tuple[Considered, ...] = ()
-    outside: str = "unchecked"
+    outside: Outside = Outside.UNCHECKED
     specials: Specials = ()
 
     def __post_init__(self) -> None:

@@ -61,7 +61,7 @@ def test_the_guard_is_known_without_its_key(cli, outside):
     assert record.pop("outside", "unchecked") == outside
     claim = "\n// ".join(claim_lines(record))
     Path("k.c").write_text(re.sub(r"(?s)cfgen-claim.*cfgen-end \w+", claim, text))
-    assert read_subject(Path("k.c"), {}).outside == outside
+    assert read_subject(Path("k.c")).outside == outside
 
 
 def test_a_narrower_interval_leaves_the_guard_where_it_is(cli):
@@ -84,7 +84,7 @@ def test_the_header_says_what_infinity_gets(cli, problem, said, limit, outside):
     exec(text, module)
     assert module["k"](math.inf) == pytest.approx(limit)
     assert said in text.replace("\n#", "")
-    assert read_subject(Path("k.py"), {}).served[1] == math.inf
+    assert read_subject(Path("k.py")).served[1] == math.inf
 
 
 def test_a_guard_that_stops_infinity_fails(cli):

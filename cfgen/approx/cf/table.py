@@ -8,11 +8,9 @@ from flint import arb, ctx
 from cfgen.approx.cf.blocks import TIE
 from cfgen.approx.cf.hankel import first_row, spectrum
 from cfgen.approx.cf.method import resolved_eigenpair
-from cfgen.approx.disk import clear_series, first_bits
 from cfgen.approx.setting import initial_bits, prepare
 from cfgen.balls import float_above, precision
 from cfgen.errors import InputError
-from cfgen.problem.disk import DiskProblem
 from cfgen.problem.problem import Problem
 from cfgen.problem.shape import Shape
 
@@ -40,13 +38,6 @@ def interval_table(problem: Problem, shape: Shape, terms: int | None) -> tuple[E
         return entries(
             series.coefficients, series.noise, shape.m, shape.n, True, beneath
         ), series.notes
-
-
-def disk_table(problem: DiskProblem, m: int, n: int) -> Entries:
-    """The singular values, each a lower bound on the best error."""
-    with precision(first_bits(problem, m, n)):
-        series = clear_series(problem, m, n)[0]
-        return entries(series.coefficients, series.noise, m, n, False, None)
 
 
 def entries(

@@ -6,12 +6,12 @@ import re
 import tomllib
 import unicodedata
 from collections.abc import Mapping
-from dataclasses import dataclass
 from decimal import Decimal
 from pathlib import Path
 from typing import Any
 
 from cfgen.errors import InputError
+from cfgen.manifest.products import Entry
 from cfgen.options import BuildOptions, near_match
 
 FORMAT = 1
@@ -26,20 +26,6 @@ _MARKS = (
 _BUDGET = ("tol", "bits", "ulp")
 _LOOKALIKES = "\u00a0\u202f\u200b\u3000\u2018\u2019\u201c\u201d\u2212\uff1d"
 _UNREADABLE = "\ufffd"
-
-
-@dataclass(frozen=True)
-class Entry:
-    """One [[kernel]], with the defaults filled in. All paths are absolute."""
-
-    function: object
-    interval: object
-    options: Mapping[str, Any]
-    outputs: tuple[Path, ...]
-    report: Path | None = None
-    plot: Path | None = None
-    verifies: bool = False
-    cflags: str | None = None
 
 
 def read_manifest(path: Path) -> list[Entry]:

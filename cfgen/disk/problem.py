@@ -10,6 +10,7 @@ from typing import Any
 from flint import acb, ctx
 
 from cfgen.balls import ball, precision
+from cfgen.choices import Algorithm, Measure, Outside, Scheme
 from cfgen.errors import InputError
 from cfgen.problem.evaluate import on_balls
 from cfgen.problem.expression import Expr, apply, number
@@ -17,6 +18,13 @@ from cfgen.problem.interval import constant, constant_value, split_pair
 from cfgen.problem.parser import parse_function
 from cfgen.problem.symbolic import from_sympy, is_sympy
 
+_OPTIONS = ("disk", "m", "n", "lang", "dtype", "name", "fma", "templates")
+_CHOICES = {
+    "error": (Measure.ABSOLUTE,),
+    "method": (Algorithm.BEST, Algorithm.CF),
+    "scheme": (Scheme.AUTO, Scheme.HORNER),
+    "outside": (Outside.UNCHECKED,),
+}
 _REAL_ONLY = ("abs", "sign", "min", "max")
 _UNIT = re.compile(r"(?<![A-Za-z_])[ijIJ](?![\w(])")
 
@@ -30,7 +38,7 @@ class DiskProblem:
     is_formula: bool
     centre_trees: tuple[Expr, Expr]
     radius_tree: Expr
-    measure = "absolute"
+    measure = Measure.ABSOLUTE
 
     @cached_property
     def centre(self) -> tuple[Fraction, Fraction]:
@@ -66,7 +74,12 @@ class DiskProblem:
         return value
 
     def describe(self) -> dict[str, object]:
-        return {"function": self.text, "disk": list(self.texts), "error": self.measure}
+        return {"function": self.text, "disk": list(self.texts), "error": self.measure.value}
+
+
+def applies_to_disk(key: str, value: object) -> bool:
+    """Whether a problem on a disk can have this checked option."""
+    return key in _OPTIONS or value in _CHOICES.get(key, ())
 
 
 def pose_disk(function: object, disk: object) -> DiskProblem:

@@ -2,20 +2,21 @@
 
 import json
 import tempfile
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from cfgen import api
 from cfgen.errors import InputError, NotMetError
 from cfgen.files import as_json, write_file
 from cfgen.languages import seal
 from cfgen.languages.claim import has_claim
-from cfgen.languages.render import HEADER_SUFFIXES, LANGUAGES, language_of, require_emittable
-from cfgen.manifest import Entry
-from cfgen.options import BuildOptions, checked
+from cfgen.languages.language import FileKind
+from cfgen.languages.registry import language_of
+from cfgen.options import read_options
 from cfgen.request import Request
-from cfgen.results.figures import PLOT_FORMATS, is_own_picture, require_plottable
+from cfgen.results.display import PLOT_FORMATS, is_own_picture, picture, require_plottable
 
 if TYPE_CHECKING:
     from cfgen.results.kernel import Kernel
@@ -23,26 +24,48 @@ if TYPE_CHECKING:
 STANDARD_OUTPUT = Path("-")
 
 
+@dataclass(frozen=True)
+class Entry:
+    """One kernel and its files, from a [[kernel]] with its defaults or from the command line."""
+
+    function: object
+    interval: object
+    options: Mapping[str, Any]
+    outputs: tuple[Path, ...]
+    report: Path | None = None
+    plot: Path | None = None
+    verifies: bool = False
+    cflags: str | None = None
+
+
+class Built(NamedTuple):
+    kernel: "Kernel"
+    files: dict[Path, str | bytes]
+    """What each file is to hold, the code last."""
+    checks: list[str]
+    """What `verify` found, if it was asked for."""
+
+
 class Products:
     """Raises InputError at once for what can be seen to be wrong without building."""
 
     def __init__(self, entry: Entry) -> None:
         self.entry = entry
-        self.request = Request(entry.function, entry.interval, checked(entry.options, BuildOptions))
+        self.request = Request(entry.function, entry.interval, read_options(entry.options))
         for path in entry.outputs:
-            require_emittable(self.request.name, self._form(path)[0], "fma" in self.request.options)
+            self.request.require_emittable(self._kind(path).language)
         if entry.plot is not None:
             require_plottable(entry.plot)
 
-    def _form(self, path: Path) -> tuple[str, bool]:
-        """The language, and whether the file is a header."""
-        by_suffix, chosen = language_of(path), self.request.options.get("lang")
+    def _kind(self, path: Path) -> FileKind:
+        by_suffix, chosen = language_of(path), self.request.options.lang
         if by_suffix and chosen and by_suffix != chosen:
             raise InputError(
                 f"{path.name} is named as {by_suffix} source, "
                 f"but the language is {chosen}; change one of them"
             )
-        return chosen or by_suffix or "c", path.suffix.lower() in HEADER_SUFFIXES
+        language = by_suffix or self.request.language
+        return FileKind(language, header_only=path.suffix.lower() in language.header_suffixes)
 
     def states(self) -> Iterator[tuple[Path, str]]:
         """Each file as current, missing, stale, edited or foreign. A report and a plot age
@@ -56,7 +79,7 @@ class Products:
                 state = "missing"
             elif path in entry.outputs:
                 state = (
-                    seal.state(text, self.request.recipe(*self._form(path)))
+                    seal.state(text, self.request.edition(self._kind(path)).recipe)
                     if has_claim(text)
                     else "foreign"
                 )
@@ -74,31 +97,23 @@ class Products:
                     f"{path} was not written by cfgen, so it is left alone; --force overwrites it"
                 )
 
-    def build(self) -> "Kernel":
-        return api.kernel_for(self.request)
-
-    def contents(self, kernel: "Kernel") -> tuple[dict[Path, str | bytes], list[str]]:
-        """What each file is to hold, the code last; and what any checks found.
-
-        Raises NotMetError if the code fails its check.
-        """
+    def build(self) -> Built:
+        """Raises NotMetError if the code fails its check. Nothing is written."""
         entry = self.entry
+        kinds = [self._kind(path) for path in entry.outputs]
+        kernel, sources = api.generate(self.request, kinds)
         files: dict[Path, str | bytes] = {}
         if entry.report is not None:
             files[entry.report] = as_json(kernel.report)
         if entry.plot is not None:
-            from cfgen.results.plots import picture
-
             files[entry.plot] = picture(kernel, PLOT_FORMATS[entry.plot.suffix.lower()])
         checks = []
-        for path in entry.outputs:
-            lang, is_header = self._form(path)
-            source = files[path] = kernel.source(lang, header_only=is_header)
+        for path, kind, source in zip(entry.outputs, kinds, sources, strict=True):
+            files[path] = source
             if entry.verifies:
-                checks.append(
-                    _verified(source, kernel.name + LANGUAGES[lang].suffixes[0], entry.cflags)
-                )
-        return files, checks
+                name = kernel.name + kind.language.suffixes[0]
+                checks.append(_verified(source, name, entry.cflags))
+        return Built(kernel, files, checks)
 
 
 def _content(path: Path) -> bytes:

@@ -3,30 +3,59 @@
 import math
 from collections.abc import Sequence
 from fractions import Fraction
+from typing import NamedTuple
 
 import numpy as np
 from flint import acb, acb_poly
 
-from cfgen.approx.circle import error_curve
-from cfgen.approx.disk import Complex, DiskFit
 from cfgen.balls import ball, float_above, fraction, precision
+from cfgen.choices import Scheme
+from cfgen.disk.accuracy import DiskReference, disk_inputs
+from cfgen.disk.circle import error_curve
+from cfgen.disk.horner import complex_program
+from cfgen.disk.readout import DiskReadout
+from cfgen.disk.solve import Complex, DiskFit
 from cfgen.errors import NotMetError
 from cfgen.formats import Format
-from cfgen.formats.binary import floor_log2
+from cfgen.formats.binary import floor_log2, hex_float
 from cfgen.program.accuracy import Measurement
-from cfgen.program.complex_horner import complex_program
-from cfgen.program.disk_accuracy import DiskReference, disk_inputs
 from cfgen.program.interpreter import run
 from cfgen.proof.figures import Figure
-from cfgen.search.design import Design, DiskPiece, Figures, type_phrase
+from cfgen.search.design import Design, Figures, type_phrase
+from cfgen.search.settings import Settings
 
 _SAMPLES = 1000
 _ROUNDINGS_PER_DEGREE = 5  # a complex product and sum, and the rounding of t, in units of roundoff
 _UNPROVED = "cfgen proves bounds on intervals only"
 
 
-def design_disk(fit: DiskFit, dtype: Format, fused: bool) -> Design:
-    problem = fit.problem
+class DiskPiece(NamedTuple):
+    """Complex coefficients, as real and imaginary parts, of powers of (z - centre)*scale."""
+
+    fit: DiskFit
+    centre: Complex
+    scale: Fraction
+    numerator: list[Complex]
+    denominator: list[Complex]
+
+    @property
+    def readout(self) -> DiskReadout:
+        return DiskReadout(self.fit)
+
+    def describe(self, approximant: object) -> dict[str, object]:
+        return {
+            "disk": list(self.fit.problem.texts),
+            "approximant": approximant,
+            "basis": "monomial",
+            "center": list(map(float, self.centre)),
+            "scale": float(self.scale),
+            "numerator": [list(map(hex_float, pair)) for pair in self.numerator],
+            "denominator": [list(map(hex_float, pair)) for pair in self.denominator],
+        }
+
+
+def design_disk(fit: DiskFit, settings: Settings) -> Design:
+    problem, dtype = fit.problem, settings.dtype
     centre = dtype.round(problem.centre[0]), dtype.round(problem.centre[1])
     exponent = floor_log2(problem.radius)
     needs_scale = abs(exponent) * max(fit.m, fit.n) > dtype.max_exponent // 4
@@ -43,7 +72,7 @@ def design_disk(fit: DiskFit, dtype: Format, fused: bool) -> Design:
         )
         t_of_w = acb_poly([-offset * ball(scale), ball(problem.radius * scale)])
         curve = error_curve(problem, _poly(top)(t_of_w), _poly(bottom)(t_of_w), len(fit.curve))
-    program = complex_program(dtype, fused, centre, scale, top, bottom)
+    program = complex_program(dtype, settings.fused, centre, scale, top, bottom)
     inputs = disk_inputs(problem, dtype, _SAMPLES)
     measured = Measurement.of(DiskReference(problem, inputs).samples(run(program, inputs)))
     ideal = float_above(curve.largest)
@@ -62,7 +91,7 @@ def design_disk(fit: DiskFit, dtype: Format, fused: bool) -> Design:
         problem,
         program,
         (DiskPiece(fit, centre, scale, top, bottom),),
-        "horner",
+        Scheme.HORNER,
         method,
         None,
         figures,

@@ -8,9 +8,9 @@ import numpy as np
 from flint import acb
 
 from cfgen.balls import precision
+from cfgen.disk.problem import DiskProblem
 from cfgen.errors import InputError
 from cfgen.formats import Format
-from cfgen.problem.disk import DiskProblem
 from cfgen.program.accuracy import REFERENCE_BITS, Sample, spread_shares
 from cfgen.program.interpreter import Array
 

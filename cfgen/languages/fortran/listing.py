@@ -1,50 +1,55 @@
-"""Fortran 2008."""
+"""A program in Fortran."""
 
 import math
 import textwrap
 from types import MappingProxyType
 
-from cfgen.formats import FORMATS
+from cfgen.formats import FORMATS, Type
 from cfgen.languages.listing import OTHER, SUM, Listing, Statement, Text, shortest_decimal
-from cfgen.program.ops import Op, Program
+from cfgen.program.ops import Code, Op, Program
 
 _WIDTH = 96  # of an expression's line: with its name and indent it stays within Fortran's 132
-_KINDS = {"float32": "real32", "float64": "real64", "int32": "int32", "int64": "int64"}
+_KINDS = {Type.FLOAT32: "real32", Type.FLOAT64: "real64", Type.INT32: "int32", Type.INT64: "int64"}
 _VAST = 1e30  # adding 1 to it changes nothing, in any precision that hardware has
-_ROUNDING = ("add", "sub", "mul", "div")
+_ROUNDING = (Code.ADD, Code.SUB, Code.MUL, Code.DIV)
 _USED = """y abs aimag cmplx iand ibset ieor int ior kind max merge min real shifta shiftl sign
-size transfer""".split()  # no variable or constant may hide these
+size sqrt transfer""".split()  # no variable or constant may hide these
 _SUFFIXES = ("mod", "core", "rounded", "array")
-_COMPARISONS = {"less": "<", "equal": "=="}
+_COMPARISONS = {Code.LESS: "<", Code.EQUAL: "=="}
 _FUNCTIONS = {
-    "and": "iand",
-    "or": "ior",
-    "xor": "ieor",
-    "shl": "shiftl",
-    "shr": "shifta",
-    "imag": "aimag",
+    Code.AND: "iand",
+    Code.OR: "ior",
+    Code.XOR: "ieor",
+    Code.SHL: "shiftl",
+    Code.SHR: "shifta",
+    Code.MIN: "min",
+    Code.MAX: "max",
+    Code.ABS: "abs",
+    Code.SQRT: "sqrt",
+    Code.REAL: "real",
+    Code.IMAG: "aimag",
 }
 
 
 class FortranListing(Listing):
     types = MappingProxyType(
         {
-            "float32": "real(real32)",
-            "float64": "real(real64)",
-            "int32": "integer(int32)",
-            "int64": "integer(int64)",
-            "complex64": "complex(real32)",
-            "complex128": "complex(real64)",
-            "bool": "logical",
+            Type.FLOAT32: "real(real32)",
+            Type.FLOAT64: "real(real64)",
+            Type.INT32: "integer(int32)",
+            Type.INT64: "integer(int64)",
+            Type.COMPLEX64: "complex(real32)",
+            Type.COMPLEX128: "complex(real64)",
+            Type.BOOL: "logical",
         }
     )
 
     def __init__(self, program: Program, name: str) -> None:
         super().__init__(program, [name, *_USED, *(f"{name}_{each}" for each in _SUFFIXES)])
 
-    def literal(self, value: float | int, kind: str) -> str:
+    def literal(self, value: float | int, kind: Type) -> str:
         if kind not in FORMATS:
-            bits = int(kind[3:])  # the most negative integer has no literal
+            bits = kind.width  # the most negative integer has no literal
             return (
                 f"ibset(0_{kind}, {bits - 1})" if value == -(1 << bits - 1) else f"{value}_{kind}"
             )
@@ -69,24 +74,24 @@ class FortranListing(Listing):
             return Text(
                 f"{args[0].within(SUM)} {_COMPARISONS[op.code]} {args[1].within(SUM)}", OTHER
             )
-        if op.code == "umin":
+        if op.code == Code.UMIN:
             # Flipping the top bit turns the unsigned order into the signed one. Of `merge`,
             # gfortran would make a branch, and the loop would stay scalar.
-            top = self.literal(-(1 << int(op.type[3:]) - 1), op.type)
+            top = self.literal(-(1 << op.type.width - 1), op.type)
             return Text(f"ieor(min(ieor({texts[0]}, {top}), ieor({texts[1]}, {top})), {top})")
-        if op.code == "select":
+        if op.code == Code.SELECT:
             return Text(f"merge({texts[1]}, {texts[2]}, {texts[0]})")
-        if op.code == "convert":
+        if op.code == Code.CONVERT:
             return Text(f"{'real' if op.type in FORMATS else 'int'}({texts[0]}, {_KINDS[op.type]})")
-        if op.code == "cast":
+        if op.code == Code.CAST:
             return Text(f"transfer({texts[0]}, {self.literal(0, op.type)})")
-        if op.code == "complex":
+        if op.code == Code.COMPLEX:
             return Text(f"cmplx({', '.join(texts)}, {_KINDS[self.program.format.name]})")
-        if op.code == "lookup":
+        if op.code == Code.LOOKUP:
             return Text(f"{self.table_names[op.table]}({texts[0]})")
-        if op.code in ("shl", "shr"):
+        if op.code in (Code.SHL, Code.SHR):
             texts[1] = texts[1].partition("_")[0]
-        function = f"c_fma{op.type[5:]}" if op.code == "fma" else _FUNCTIONS.get(op.code, op.code)
+        function = f"c_fma{op.type.width}" if op.code == Code.FMA else _FUNCTIONS[op.code]
         return Text(f"{function}({', '.join(texts)})")
 
     def context(self) -> dict[str, object]:
@@ -95,11 +100,11 @@ class FortranListing(Listing):
         for statement in self.statements():
             if statement.is_first:
                 variables.setdefault(statement.type, []).append(statement.name)
-        kinds = {"int64", dtype, *(op.type for op in ops)} & set(_KINDS)
+        kinds = {Type.INT64, dtype, *(op.type for op in ops)} & set(_KINDS)
         spelled = " ".join(self.literal(value, op.type) for op in ops for value in op.floats)
-        kinds |= {kind for kind in ("int32", "int64") if kind in spelled}
+        kinds |= {kind for kind in (Type.INT32, Type.INT64) if kind in spelled}
         return super().context() | {
-            "is_complex": ops[0].type not in FORMATS,
+            "is_complex": ops[0].type.is_complex,
             "part_type": self.types[dtype],
             "one": self.literal(1.0, dtype),
             "vast": self.literal(_VAST, dtype),
@@ -111,12 +116,12 @@ class FortranListing(Listing):
             "statements": list(map(_continued, self.statements())),
             "result": _continued(self.result()),
             "fmas": [
-                {"name": f"c_fma{kind[5:]}", "symbol": symbol, "kind": c_kind}
+                {"name": f"c_fma{kind.width}", "symbol": symbol, "kind": c_kind}
                 for kind, symbol, c_kind in (
-                    ("float32", "fmaf", "c_float"),
-                    ("float64", "fma", "c_double"),
+                    (Type.FLOAT32, "fmaf", "c_float"),
+                    (Type.FLOAT64, "fma", "c_double"),
                 )
-                if any(op.code == "fma" and op.type == kind for op in ops)
+                if any(op.code == Code.FMA and op.type == kind for op in ops)
             ],
         }
 

@@ -1,4 +1,4 @@
-"""An approximant on a disk."""
+"""A fit on a disk, in the forms that people read."""
 
 import math
 from collections.abc import Sequence
@@ -8,22 +8,23 @@ from typing import Any
 from flint import acb, acb_poly
 
 from cfgen.approx import digits
-from cfgen.approx.disk import DiskFit
+from cfgen.approx.readout import Readout, sympy_number
 from cfgen.balls import ball, precision
-from cfgen.results.approximant import Approximant, sympy_number
+from cfgen.disk.solve import DiskFit
 
 
-class DiskApproximant(Approximant):
-    _fit: DiskFit
+class DiskReadout(Readout):
+    fit: DiskFit
+    variable = "(z - centre)"
 
     def __init__(self, fit: DiskFit) -> None:
-        super().__init__(fit)
+        self.fit = fit
         self.eigenvalue = fit.lower_bound
         self.winding_number, self.circularity = fit.winding_number, fit.circularity
 
     @cached_property
-    def _coefficients(self) -> tuple[list[Any], list[Any]]:
-        fit = self._fit
+    def coefficients(self) -> tuple[list[Any], list[Any]]:
+        fit = self.fit
         length = digits.EXACT_DIGITS
         if fit.method != "pade":
             size = max(abs(re) + abs(im) for re, im in fit.numerator) or 1
@@ -38,7 +39,7 @@ class DiskApproximant(Approximant):
 
     def _polynomials(self) -> tuple[acb_poly, acb_poly, acb]:
         """Numerator and denominator in z - centre, and the centre."""
-        fit = self._fit
+        fit = self.fit
         top, bottom = (
             acb_poly([acb(*map(ball, pair)) for pair in pairs])
             for pairs in (fit.numerator, fit.denominator)
@@ -46,11 +47,11 @@ class DiskApproximant(Approximant):
         return top, bottom, acb(*map(ball, fit.problem.centre))
 
     @cached_property
-    def _poles(self) -> tuple[Sequence[complex], Sequence[complex]]:
-        with precision(self._fit.bits):
+    def poles_and_residues(self) -> tuple[Sequence[complex], Sequence[complex]]:
+        with precision(self.fit.bits):
             return digits.complex_poles(*self._polynomials())
 
-    def _value(self, x: Any) -> Any:
+    def value(self, x: Any) -> Any:
         p, q, centre = self._polynomials()
         return p(x - centre) / q(x - centre)
 
@@ -58,7 +59,7 @@ class DiskApproximant(Approximant):
         import sympy
 
         re, im = (
-            sympy.Rational(part.numerator, part.denominator) for part in self._fit.problem.centre
+            sympy.Rational(part.numerator, part.denominator) for part in self.fit.problem.centre
         )
         t = (sympy.Symbol("z") if symbol is None else symbol) - re - sympy.I * im
         top, bottom = (
@@ -66,13 +67,19 @@ class DiskApproximant(Approximant):
                 (sympy_number(a) + sympy.I * sympy_number(b)) * t**k
                 for k, (a, b) in enumerate(part)
             )
-            for part in self._coefficients
+            for part in self.coefficients
         )
         return top / bottom
 
-    def _details(self) -> dict[str, Any]:
+    def details(self) -> dict[str, Any]:
         return {
             "extrema": None,
             "winding_number": self.winding_number,
             "circularity": self.circularity,
         }
+
+    def evidence(self) -> list[tuple[str, str]]:
+        if self.circularity is None:
+            return []
+        shape = f"winding number {self.winding_number}, circularity {self.circularity:.3g}"
+        return [("error curve", shape)]

@@ -1,34 +1,13 @@
-"""The data behind each picture, and what can be known of plot files without Matplotlib."""
+"""The error curve of a fit on an interval: as points, and in characters."""
 
-import importlib.util
 from fractions import Fraction
 from itertools import pairwise
-from pathlib import Path
 
 from cfgen.approx.fit import Fit
 from cfgen.balls import ball, precision
-from cfgen.errors import InputError, ToolError
 from cfgen.polynomials import as_balls
 
-PLOT_FORMATS = {".png": "png", ".svg": "svg", ".pdf": "pdf"}
-CREATOR = "made by cfgen"
-"""In each plot's metadata."""
-
 _POINTS = 600
-
-
-def require_plottable(path: Path) -> None:
-    if path.suffix.lower() not in PLOT_FORMATS:
-        raise InputError(f"a plot is a .png, .svg or .pdf file, not {path.name!r}")
-    if importlib.util.find_spec("matplotlib") is None:
-        raise ToolError(
-            "plots need Matplotlib: run pip install matplotlib, "
-            "or install cfgen with its extra [plot]"
-        )
-
-
-def is_own_picture(data: bytes) -> bool:
-    return CREATOR.encode() in data
 
 
 def error_samples(fit: Fit) -> list[tuple[float, float]]:

@@ -1,48 +1,47 @@
-"""Python: plain arithmetic for a float, and NumPy operations in place for an array."""
+"""A program in Python: plain arithmetic for a float, and NumPy in place for an array."""
 
 import math
 from collections.abc import Iterator
 from types import MappingProxyType
 
-from cfgen.formats import FORMATS
+from cfgen.formats import FORMATS, Type
 from cfgen.languages.listing import Listing, Text, shortest_decimal
 from cfgen.program.interpreter import UFUNCS
-from cfgen.program.ops import Op, Program
+from cfgen.program.ops import Code, Op, Program
 
 _BLOCK_BYTES = 1 << 17  # of one work array: a few of them stay in the second-level cache
 _IN_PLACE = {
-    "add": "+=",
-    "sub": "-=",
-    "mul": "*=",
-    "div": "/=",
-    "and": "&=",
-    "or": "|=",
-    "xor": "^=",
-    "shl": "<<=",
-    "shr": ">>=",
+    Code.ADD: "+=",
+    Code.SUB: "-=",
+    Code.MUL: "*=",
+    Code.DIV: "/=",
+    Code.AND: "&=",
+    Code.OR: "|=",
+    Code.XOR: "^=",
+    Code.SHL: "<<=",
+    Code.SHR: ">>=",
 }
-_COMMUTING = ("add", "mul", "and", "or", "xor")
-_TYPES = ("float32", "float64", "complex64", "complex128", "int32", "int64", "bool")
-_PLAIN = ("input", "const", "add", "sub", "mul", "div", "neg")
+_COMMUTING = (Code.ADD, Code.MUL, Code.AND, Code.OR, Code.XOR)
+_PLAIN = (Code.INPUT, Code.CONST, Code.ADD, Code.SUB, Code.MUL, Code.DIV, Code.NEG)
 
 
 class PythonListing(Listing):
-    types = MappingProxyType({kind: f"np.{kind}" for kind in _TYPES})
+    types = MappingProxyType({kind: f"np.{kind}" for kind in Type})
 
     def __init__(self, program: Program, name: str) -> None:
         super().__init__(program, [name, "y", "np", "block"])
         for index, op in enumerate(program.ops):
-            if op.code == "const" and op.name:
+            if op.code == Code.CONST and op.name:
                 self.names[index] = "_" + self.names[index].upper()
 
-    def literal(self, value: float | int, kind: str) -> str:
+    def literal(self, value: float | int, kind: Type) -> str:
         if kind not in FORMATS:
             return str(value) if abs(value) < 4096 else f"{value:#x}"
         if not math.isfinite(value):
             return f"np.{kind}('{value}')"
         # Python reads a float32's digits as a double first, so they must be those of the double.
-        digits = shortest_decimal(value, "float64")
-        return digits if kind == "float64" else f"np.float32({digits})"
+        digits = shortest_decimal(value, Type.FLOAT64)
+        return digits if kind == Type.FLOAT64 else f"np.{kind}({digits})"
 
     def call(self, op: Op, args: list[Text]) -> Text:
         """Only plain arithmetic has a scalar form, so this text is never used."""
@@ -54,7 +53,7 @@ class PythonListing(Listing):
         return super().context() | {
             "tables": [table._replace(name="_" + table.name.upper()) for table in self.tables()],
             "has_scalar_form": all(
-                op.code in _PLAIN and op.type == "float64" for op in self.program.ops
+                op.code in _PLAIN and op.type == Type.FLOAT64 for op in self.program.ops
             ),
             "block_size": _BLOCK_BYTES * 8 // self.program.format.width,
             "block_lines": lines,
@@ -71,12 +70,12 @@ class _Block:
         self.listing, self.program = listing, listing.program
         self.places = {0: "x"}
         self.holders: dict[str, int] = {}
-        self.types: dict[str, str] = {}
+        self.types: dict[str, Type] = {}
 
     def lines(self) -> Iterator[str]:
         ops = self.program.ops
         for index, op in enumerate(ops):
-            if op.code == "const":
+            if op.code == Code.CONST:
                 self.places[index] = self.listing.operand(index).text
             elif index:
                 self.places[index] = "y" if index == len(ops) - 1 else self._claim(index)
@@ -84,7 +83,7 @@ class _Block:
                 if ops[owner].note and index == min(
                     i
                     for i in range(1, owner + 1)
-                    if self._owner(i) == owner and ops[i].code != "const"
+                    if self._owner(i) == owner and ops[i].code != Code.CONST
                 ):
                     yield f"# {ops[owner].note}"
                 yield from self._spell(op, self.places[index], [self.places[a] for a in op.args])
@@ -101,7 +100,7 @@ class _Block:
         op = self.program.ops[index]
         stem = self.listing.names.get(self._owner(index), "work")
         # A selection writes its second choice first, so it must not overwrite its other operands.
-        kept = op.args[:2] if op.code == "select" else ()
+        kept = op.args[:2] if op.code == Code.SELECT else ()
         for name in (stem, *(f"work{k or ''}" for k in range(len(self.program.ops)))):
             holder = self.holders.get(name)
             if holder is None or (
@@ -118,26 +117,26 @@ class _Block:
             args = args[::-1]
         if op.code in _IN_PLACE and args[0] == target:
             return [f"{target} {_IN_PLACE[op.code]} {args[1]}"]
-        if op.code == "convert":
+        if op.code == Code.CONVERT:
             return [f"{target}[...] = {args[0]}"]
-        if op.code in ("real", "imag"):
+        if op.code in (Code.REAL, Code.IMAG):
             return [f"{target}[...] = {args[0]}.{op.code}"]
-        if op.code == "complex":
+        if op.code == Code.COMPLEX:
             return [f"{target}.real, {target}.imag = {', '.join(args)}"]
-        if op.code == "cast":
+        if op.code == Code.CAST:
             kind = self.program.ops[op.args[0]]
-            source = f"np.{kind.type}({args[0]})" if kind.code == "const" else args[0]
+            source = f"np.{kind.type}({args[0]})" if kind.code == Code.CONST else args[0]
             return [f"{target}[...] = {source}.view(np.{op.type})"]
-        if op.code == "umin":
+        if op.code == Code.UMIN:
             unsigned = f".view(np.u{op.type})"
             return [
                 f"np.minimum({args[0]}{unsigned}, np.{op.type}({args[1]}){unsigned}, "
                 f"out={target}{unsigned})"
             ]
-        if op.code == "lookup":
+        if op.code == Code.LOOKUP:
             table = "_" + self.listing.table_names[op.table].upper()
             return [f'np.take({table}, {args[0]}, out={target}, mode="clip")']
-        if op.code == "select":
+        if op.code == Code.SELECT:
             default = [] if args[2] == target else [f"{target}[...] = {args[2]}"]
             return [*default, f"np.copyto({target}, {args[1]}, where={args[0]})"]
         return [f"np.{UFUNCS[op.code]}({', '.join(args)}, out={target})"]

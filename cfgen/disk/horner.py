@@ -3,12 +3,11 @@
 from collections.abc import Sequence
 from fractions import Fraction
 
+from cfgen.disk.solve import Complex
 from cfgen.formats import Format
 from cfgen.program.builder import Builder, Value
 from cfgen.program.evaluation import minus
 from cfgen.program.ops import Code, Program
-
-Complex = tuple[Fraction, Fraction]
 
 
 def complex_program(

@@ -67,3 +67,8 @@ def test_complex_c_is_also_cpp17(tmp_path):
         compilers.tool("g++"), "-std=c++17", *compilers.STRICT_C[1:], "k.cpp", cwd=tmp_path
     )
     compilers.call("./a.out", cwd=tmp_path)
+
+
+def test_the_header_of_an_absolute_error_speaks_of_no_divisor():
+    assert "divisor" not in cfgen.build("exp", disk=(0, 1), m=2).source()
+    assert "divisor" in cfgen.build("exp", (0, 1), m=2, error="relative").source()

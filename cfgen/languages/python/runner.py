@@ -1,6 +1,6 @@
-"""Does for a Python file what runner.c does for compiled code. It runs as a script of its own.
+"""Does for a Python file what check/runner.c does for compiled code. It runs as a script.
 
-python python_runner.py FILE SYMBOL DTYPE values|times|stream IN OUT
+python runner.py FILE SYMBOL DTYPE values|times|stream IN OUT
 """
 
 import os

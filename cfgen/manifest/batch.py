@@ -16,8 +16,8 @@ from cfgen import progress
 from cfgen.errors import CfgenError, NotMetError
 from cfgen.files import write_file
 from cfgen.machine import cores
-from cfgen.manifest import Entry, read_manifest
-from cfgen.products import Products
+from cfgen.manifest.products import Entry, Products
+from cfgen.manifest.read import read_manifest
 
 Contents = dict[Path, str | bytes]
 
@@ -53,17 +53,17 @@ def make(
         except CfgenError as error:
             results[number] = [Made(entry.outputs[0], "failed", error)]
     pending = [number for number in range(len(entries)) if number not in results]
-    for done, (index, outcome) in enumerate(_built([entries[number] for number in pending]), 1):
-        results[pending[index]] = _written(entries[pending[index]], outcome)
+    for done, (index, built) in enumerate(_built([entries[number] for number in pending]), 1):
+        results[pending[index]] = _written(entries[pending[index]], built)
         progress.report("kernels built", done, len(pending))
     return [made for number in sorted(results) for made in results[number]]
 
 
-def _written(entry: Entry, outcome: Contents | CfgenError) -> list[Made]:
-    if isinstance(outcome, CfgenError):
-        return [Made(entry.outputs[0], "failed", outcome)]
+def _written(entry: Entry, built: Contents | CfgenError) -> list[Made]:
+    if isinstance(built, CfgenError):
+        return [Made(entry.outputs[0], "failed", built)]
     made: list[Made] = []
-    for path, content in outcome.items():
+    for path, content in built.items():
         try:
             write_file(path, content)
         except CfgenError as error:
@@ -75,8 +75,7 @@ def _written(entry: Entry, outcome: Contents | CfgenError) -> list[Made]:
 def _contents(entry: Entry) -> Contents | CfgenError:
     try:
         with progress.listening(None):
-            products = Products(entry)
-            return products.contents(products.build())[0]
+            return Products(entry).build().files
     except CfgenError as error:
         return type(error)(str(error))  # without the approximant, which cannot cross processes
 

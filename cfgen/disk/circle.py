@@ -9,8 +9,8 @@ from flint import acb, acb_poly, arb, fmpq
 
 from cfgen.approx.ratio import negligible
 from cfgen.balls import ZERO, largest
+from cfgen.disk.problem import DiskProblem
 from cfgen.errors import InputError
-from cfgen.problem.disk import DiskProblem
 
 _MAX_POINTS = 1 << 14
 _LEAST_DECAY = 1e-12  # a series that falls less within _MAX_POINTS terms is of no use

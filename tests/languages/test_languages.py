@@ -6,9 +6,9 @@ import numpy as np
 import pytest
 
 import cfgen
+from cfgen.languages.registry import LANGUAGES
 from tests import compilers, oracle
 
-LANGUAGES = ["c", "python", "fortran"]
 SCHEMES = ["horner", "clenshaw", "estrin"]
 PROBLEMS = [
     ("exp", (0, 1), 4, 2),

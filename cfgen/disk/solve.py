@@ -13,11 +13,11 @@ from flint import acb, acb_mat, acb_poly, arb, ctx
 from cfgen.approx.cf.blaschke import factorise
 from cfgen.approx.cf.blocks import Eigenpair, eigenpair
 from cfgen.approx.cf.hankel import first_row, spectrum
-from cfgen.approx.circle import ErrorCurve, TaylorSeries, error_curve, taylor_series
 from cfgen.approx.equioscillation import LEVELLED
 from cfgen.balls import ball, float_above, float_below, fraction, largest, precision
+from cfgen.disk.circle import ErrorCurve, TaylorSeries, error_curve, taylor_series
+from cfgen.disk.problem import DiskProblem
 from cfgen.errors import NotMetError
-from cfgen.problem.disk import DiskProblem
 
 Complex = tuple[Fraction, Fraction]
 

@@ -1,0 +1,1 @@
+"""Approximation on a disk of the complex plane, from the problem to the kernel."""

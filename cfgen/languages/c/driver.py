@@ -1,0 +1,55 @@
+"""Compiling a C or C++ file as it stands, ahead of adapter.c."""
+
+import re
+from pathlib import Path
+
+from cfgen.errors import InputError, ToolError
+from cfgen.formats import Format, Type
+from cfgen.languages.c.listing import SUFFIXES
+from cfgen.languages.language import Peer
+from cfgen.languages.toolchain import Compiler, Job, Objects, run_compiler
+
+C_COMPILER = Compiler("C", "CC", ("cc", "gcc", "clang"), advised="gcc")
+C_TYPES = {
+    Type.FLOAT32: "float",
+    Type.FLOAT64: "double",
+    Type.COMPLEX64: "float _Complex",
+    Type.COMPLEX128: "double _Complex",
+}
+
+_CXX_COMPILER = Compiler("C++", "CXX", ("c++", "g++", "clang++"), advised="g++")
+_CXX_SUFFIXES = (".cc", ".cpp", ".cxx", ".hpp")
+_ADAPTER = Path(__file__).with_name("adapter.c")
+_LIBRARY_NAMES = {"gamma": "tgamma"}
+
+
+def prepare(job: Job) -> Objects:
+    number = f"{job.symbol}_complex" if job.number_type.is_complex else C_TYPES[job.number_type]
+    flags: list[str | Path] = [*job.flags, *job.defines(number)]
+    flags += ["-Dmain=cfgen_unused_main", "-include", job.path.absolute()]
+    if job.path.suffix.lower() in _CXX_SUFFIXES:
+        compiler, adapter = _CXX_COMPILER, job.folder / "adapter.cpp"
+    else:
+        compiler, adapter = C_COMPILER, job.folder / "adapter.c"
+        flags.append("-Werror=implicit-function-declaration")
+    adapter.write_bytes(_ADAPTER.read_bytes())
+    compiled = job.folder / "adapter.o"
+    try:
+        run_compiler(compiler, [*flags, "-c", adapter, "-o", compiled], str(job.path))
+    except ToolError as error:
+        if not re.search(rf"\b{job.symbol}\b", job.text):
+            raise InputError(f"{job.path} defines no {job.symbol}") from None
+        if "cfgen_wrong_dtype" in str(error):
+            raise InputError(
+                f"{job.symbol} does not return {job.number_type}; check --symbol and --dtype"
+            ) from None
+        raise
+    return Objects([compiled], compiler, runs_in_place=job.has_array_form)
+
+
+def library_peer(function: str, dtype: Format, symbol: str) -> Peer:
+    """The math library's form of a function of the catalogue."""
+    kind = C_TYPES[dtype.name]
+    name = _LIBRARY_NAMES.get(function, function) + SUFFIXES[dtype.name]
+    source = f"{kind} {name}({kind});\nstatic {kind} {symbol}({kind} x) {{ return {name}(x); }}\n"
+    return Peer(name, source)
