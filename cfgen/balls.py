@@ -73,6 +73,16 @@ def log2_size(value: arb) -> int:
     return int(exponent) + mantissa.bit_length() if mantissa else -(1 << 60)
 
 
+def extremeness(value: arb) -> int:
+    """How many binades lie between the midpoint and 1, up to a little more than a double has.
+
+    It is 0 for a midpoint of 0.
+    """
+    if not value.is_finite() or value.mid().is_zero():
+        return 0
+    return min(abs(log2_size(value)), 1100)
+
+
 def largest(values: Iterable[arb]) -> arb:
     """The largest modulus among the midpoints; 0 if there are none."""
     return max((abs(value).mid() for value in values), default=ZERO)

@@ -8,6 +8,27 @@ from pathlib import Path
 
 import mpmath as mp
 
+
+def _squared(x):
+    return mp.fmul(x, x, exact=True)
+
+
+def _erfcinv(x):
+    """Near 0 by Newton's method on log(erfc), where 1 - x would lose x."""
+    if not 0 <= x <= 2:
+        raise ValueError("erfcinv is real on [0, 2] only")
+    if x > 1:
+        return -_erfcinv(2 - x)
+    if x == 0 or x > 1e-3:
+        return mp.erfinv(1 - x)
+    with mp.extraprec(30):
+        y = mp.sqrt(-mp.log(x))
+        for _ in range(4 + mp.mp.prec.bit_length()):
+            tail = mp.erfc(y)
+            y += mp.log(tail / x) * tail * mp.exp(y * y) * mp.sqrt(mp.pi) / 2
+    return +y
+
+
 _NUMBER = re.compile(r"(?<![\w.])\d+\.?\d*(?:e-?\d+)?")
 _NAMES = {
     **{name: getattr(mp, name) for name in dir(mp) if not name.startswith("_")},
@@ -19,11 +40,22 @@ _NAMES = {
     "exp2": lambda x: 2**x,
     "exp10": lambda x: 10**x,
     "log2": lambda x: mp.log(x, 2),
-    "erfcx": lambda x: mp.exp(x * x) * mp.erfc(x),
+    "erfcx": lambda x: mp.exp(_squared(x)) * mp.erfc(x),
     "lgamma": lambda x: mp.log(abs(mp.gamma(x))),
     "softplus": lambda x: mp.log1p(mp.exp(x)),
     "normcdf": mp.ncdf,
     "gelu": lambda x: x * mp.ncdf(x),
+    "erfcinv": _erfcinv,
+    "ndtri": lambda x: -mp.sqrt(2) * _erfcinv(mp.ldexp(x, 1)),
+    "dawson": lambda x: mp.sqrt(mp.pi) / 2 * mp.exp(-_squared(x)) * mp.erfi(x),
+    "i0e": lambda x: mp.exp(-abs(x)) * mp.besseli(0, x),
+    "i1e": lambda x: mp.exp(-abs(x)) * mp.besseli(1, x),
+    "k0e": lambda x: mp.exp(x) * mp.besselk(0, x),
+    "k1e": lambda x: mp.exp(x) * mp.besselk(1, x),
+    "silu": lambda x: x * mp.sigmoid(x),
+    "mish": lambda x: x * mp.tanh(mp.log1p(mp.exp(x))),
+    "logit": lambda x: mp.log(x / (1 - x)),
+    "tanpi": lambda x: mp.sinpi(x) / mp.cospi(x),
 }
 
 

@@ -3,15 +3,23 @@
 import importlib
 import math
 from collections.abc import Callable
-from functools import partial, reduce
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
 from flint import acb, arb, arb_series
 
 from cfgen.balls import NAN
-from cfgen.problem import series
+from cfgen.problem import bessel, series, special
 from cfgen.problem.expression import Expr, apply, number
+
+
+class Stretch(NamedTuple):
+    """A function is monotone between `low` and `high`. It may have a pole at either."""
+
+    low: float
+    high: float
+    trend: int
 
 
 class Function(NamedTuple):
@@ -29,6 +37,8 @@ class Function(NamedTuple):
     domain: tuple[float, float] = (-math.inf, math.inf)
     guards: Callable[[Expr], tuple[Expr, ...]] = lambda u: ()
     """Expressions that vanish wherever the function is singular, the ends of `domain` aside."""
+    stretches: tuple[Stretch, ...] = ()
+    """Where it is known to be monotone, from left to right, if it has no `trend`."""
     has_order: bool = False
     parity: int | None = None
     """0 if it is even, 1 if it is odd."""
@@ -72,23 +82,29 @@ def _from_slope(
     )
 
 
-def _bessel(kind: str, below: int, above: int) -> Function:
-    def value(u: Any, order: arb) -> Any:
-        # Arb is slow for I and K on a wide ball, but they are monotone on each side of 0.
-        is_monotone = kind == "k" or (kind == "i" and (order >= 0 or order.is_integer()))
-        if is_monotone and isinstance(u, arb) and u.is_finite() and u.rel_accuracy_bits() < 30:
-            points = [u.lower(), u.upper(), *([arb(0)] if u.contains(0) else [])]
-            return reduce(arb.union, (getattr(x, f"bessel_{kind}")(order) for x in points))
-        return getattr(u, f"bessel_{kind}")(order)
-
+def _bessel(kind: str) -> Function:
     return Function(
         f"Bessel function {kind.upper()}",
         _special(f"{kind}v"),
-        lambda order, u: value(u, order),
-        partial(series.bessel, value, below, above),
+        partial(bessel.value, kind),
+        partial(bessel.expansion, kind),
         guards=lambda u: (u,),
         has_order=True,
     )
+
+
+def _turning(trend: int, *turns: float, start: float = -math.inf) -> tuple[Stretch, ...]:
+    """The stretches of a function that sets out with this trend, and reverses it at each turn."""
+    stretches = []
+    for turn in turns:
+        margin = series.TURN_ERROR if turn else 0.0
+        stretches.append(Stretch(start, turn - margin, trend))
+        start, trend = turn + margin, -trend
+    return (*stretches, Stretch(start, math.inf, trend))
+
+
+def _rising(reach: float) -> tuple[Stretch, ...]:
+    return (Stretch(-reach, reach, 1),)
 
 
 def _through_complex(name: str) -> Callable[..., Any]:
@@ -119,13 +135,9 @@ def _digamma(u: Any) -> Any:
     return (1 - u).digamma() - arb.pi() * u.cot_pi() if u.real < 0 else u.digamma()
 
 
-def _erfcx(u: Any) -> Any:
-    if u.real > 8:  # the product would be 0 times infinity in the end
-        return (u * u).hypgeom_u(0.5, 0.5) / arb.const_sqrt_pi()
-    return (u * u).exp() * u.erfc()
-
-
 def _normcdf(u: Any) -> Any:
+    if isinstance(u, arb) and u < -(1 << 20):  # Arb's erfc of a rounded argument loses all here
+        return (-u * u / 2).exp() * special.erfcx_value(-u / arb(2).sqrt()) / 2
     return (-u / arb(2).sqrt()).erfc() / 2
 
 
@@ -148,6 +160,7 @@ def _gamma_poles(u: Expr) -> tuple[Expr, ...]:
 _POSITIVE = (0.0, math.inf)
 _UNIT = (-1.0, 1.0)
 _UP_TO_ONE = (-math.inf, 1.0)
+_FALLING_ON_EACH_SIDE = (Stretch(-math.inf, 0.0, -1), Stretch(0.0, math.inf, -1))
 
 FUNCTIONS: dict[str, Function] = {
     "abs": Function(
@@ -202,19 +215,69 @@ FUNCTIONS: dict[str, Function] = {
         trend=1,
         domain=(-1.0, math.inf),
     ),
-    "sin": _native("sine", np.sin, "sin", parity=1, is_periodic=True),
+    "sin": _native("sine", np.sin, "sin", parity=1, is_periodic=True, stretches=_rising(1.5)),
     "cos": _native("cosine", np.cos, "cos", parity=0, is_periodic=True),
     "tan": _native(
         "tangent", np.tan, "tan", guards=lambda u: (apply("cos", u),), parity=1, is_periodic=True
     ),
-    "sinpi": _native("sin(pi*x)", lambda u: np.sin(np.pi * u), "sin_pi", parity=1),
-    "cospi": _native("cos(pi*x)", lambda u: np.cos(np.pi * u), "cos_pi", parity=0),
+    "cot": Function(
+        "cotangent",
+        lambda u: 1 / np.tan(u),
+        _method("cot"),
+        special.cot,
+        guards=lambda u: (apply("sin", u),),
+        parity=1,
+        is_periodic=True,
+    ),
+    "sec": Function(
+        "1/cos(x)",
+        lambda u: 1 / np.cos(u),
+        _method("sec"),
+        lambda u: series.reciprocal(u.cos()),
+        guards=lambda u: (apply("cos", u),),
+        parity=0,
+        is_periodic=True,
+    ),
+    "csc": Function(
+        "1/sin(x)",
+        lambda u: 1 / np.sin(u),
+        _method("csc"),
+        lambda u: series.reciprocal(u.sin()),
+        guards=lambda u: (apply("sin", u),),
+        parity=1,
+        is_periodic=True,
+    ),
+    "sinpi": _native("sin(pi*x)", special.sinpi_floats, "sin_pi", parity=1, stretches=_rising(0.5)),
+    "cospi": _native("cos(pi*x)", special.cospi_floats, "cos_pi", parity=0),
+    "tanpi": Function(
+        "tan(pi*x)",
+        lambda u: special.sinpi_floats(u) / special.cospi_floats(u),
+        _method("tan_pi"),
+        special.tanpi,
+        guards=lambda u: (apply("cospi", u),),
+        parity=1,
+    ),
     "sinc": Function(
         "sin(x)/x, without pi", lambda u: np.sinc(u / np.pi), _method("sinc"), series.sinc, parity=0
     ),
-    "asin": _native("inverse sine", np.arcsin, "asin", trend=1, domain=_UNIT, parity=1),
-    "acos": _native("inverse cosine", np.arccos, "acos", trend=-1, domain=_UNIT),
-    "atan": _native("inverse tangent", np.arctan, "atan", trend=1, parity=1),
+    "asin": Function(
+        "inverse sine",
+        np.arcsin,
+        _method("asin"),
+        partial(series.monotone, arb_series.asin, turn=0),
+        trend=1,
+        domain=_UNIT,
+        parity=1,
+    ),
+    "acos": Function(
+        "inverse cosine",
+        np.arccos,
+        _method("acos"),
+        partial(series.monotone, arb_series.acos, turn=0),
+        trend=-1,
+        domain=_UNIT,
+    ),
+    "atan": Function("inverse tangent", np.arctan, _method("atan"), series.atan, trend=1, parity=1),
     "sinh": _from_slope(
         "hyperbolic sine",
         np.sinh,
@@ -228,6 +291,7 @@ FUNCTIONS: dict[str, Function] = {
         np.cosh,
         _method("cosh"),
         lambda u: (u.exp() - (-u).exp()) / 2,
+        stretches=_turning(-1, 0),
         parity=0,
     ),
     "tanh": Function(
@@ -239,11 +303,38 @@ FUNCTIONS: dict[str, Function] = {
         span=_UNIT,
         parity=1,
     ),
-    "asinh": _from_slope(
+    "coth": Function(
+        "1/tanh(x)",
+        lambda u: 1 / np.tanh(u),
+        _method("coth"),
+        special.coth,
+        guards=_at_zero,
+        stretches=_FALLING_ON_EACH_SIDE,
+        parity=1,
+    ),
+    "sech": Function(
+        "1/cosh(x)",
+        lambda u: 1 / np.cosh(u),
+        _method("sech"),
+        special.sech,
+        stretches=_turning(1, 0),
+        parity=0,
+        span=(0.0, 1.0),
+    ),
+    "csch": Function(
+        "1/sinh(x)",
+        lambda u: 1 / np.sinh(u),
+        _method("csch"),
+        special.csch,
+        guards=_at_zero,
+        stretches=_FALLING_ON_EACH_SIDE,
+        parity=1,
+    ),
+    "asinh": Function(
         "inverse hyperbolic sine",
         np.arcsinh,
         _method("asinh"),
-        lambda u: (u * u + 1).rsqrt(),
+        series.asinh,
         trend=1,
         parity=1,
     ),
@@ -269,8 +360,8 @@ FUNCTIONS: dict[str, Function] = {
     "erfcx": Function(
         "exp(x^2)*erfc(x)",
         _special("erfcx"),
-        _erfcx,
-        series.erfcx,
+        special.erfcx_value,
+        special.erfcx,
         -1,
         span=_POSITIVE,
     ),
@@ -278,14 +369,42 @@ FUNCTIONS: dict[str, Function] = {
         "inverse error function",
         _special("erfinv"),
         _method("erfinv"),
-        series.erfinv,
+        special.erfinv,
         1,
         _UNIT,
         parity=1,
     ),
-    "gamma": _native("gamma function", _special("gamma"), "gamma", guards=_gamma_poles),
+    "erfcinv": Function(
+        "inverse of erfc",
+        _special("erfcinv"),
+        _method("erfcinv"),
+        special.erfcinv,
+        trend=-1,
+        domain=(0.0, 2.0),
+    ),
+    "dawson": Function(
+        "Dawson's integral, exp(-x^2) times the integral of exp(t^2) from 0 to x",
+        _special("dawsn"),
+        special.dawson_value,
+        special.dawson,
+        stretches=_turning(-1, -0.9241388730045918, 0.9241388730045918),
+        parity=1,
+    ),
+    "gamma": Function(
+        "gamma function",
+        _special("gamma"),
+        _method("gamma"),
+        series.gamma,
+        guards=_gamma_poles,
+        stretches=_turning(-1, series.GAMMA_TURN, start=0.0),
+    ),
     "lgamma": Function(
-        "log(abs(gamma(x)))", _special("gammaln"), _lgamma, series.lgamma, guards=_gamma_poles
+        "log(abs(gamma(x)))",
+        _special("gammaln"),
+        _lgamma,
+        series.lgamma,
+        guards=_gamma_poles,
+        stretches=_turning(-1, series.GAMMA_TURN, start=0.0),
     ),
     "digamma": Function(
         "derivative of lgamma",
@@ -293,35 +412,115 @@ FUNCTIONS: dict[str, Function] = {
         _digamma,
         series.digamma,
         guards=_gamma_poles,
+        stretches=_turning(1, start=0.0),
     ),
-    "zeta": _native(
+    "zeta": Function(
         "Riemann's zeta function",
         _special("zeta"),
-        "zeta",
+        _method("zeta"),
+        series.zeta,
+        stretches=_turning(-1, start=1.0),
         guards=lambda u: (apply("-", u, number(1)),),
     ),
-    "lambertw": _native(
+    "lambertw": Function(
         "principal branch of the inverse of x*exp(x)",
         lambda u: _special("lambertw")(u).real,
-        "lambertw",
+        _method("lambertw"),
+        partial(series.monotone, arb_series.lambertw),
+        trend=1,
+        span=(-1.0, math.inf),
         guards=lambda u: (apply("+", u, apply("exp", number(-1))),),
     ),
-    "besselj": _bessel("j", 1, -1),
-    "bessely": _bessel("y", 1, -1),
-    "besseli": _bessel("i", 1, 1),
-    "besselk": _bessel("k", -1, -1),
-    "airyai": _native("Airy function Ai", lambda u: _special("airy")(u)[0], "airy_ai"),
-    "airybi": _native("Airy function Bi", lambda u: _special("airy")(u)[2], "airy_bi"),
-    "ei": _native("exponential integral Ei", _special("expi"), "ei", guards=_at_zero),
-    "si": _from_slope(
-        "sine integral", lambda u: _special("sici")(u)[0], _method("si"), series.sinc, parity=1
+    "besselj": _bessel("j"),
+    "bessely": _bessel("y"),
+    "besseli": _bessel("i"),
+    "besselk": _bessel("k"),
+    "i0e": Function(
+        "exp(-abs(x))*besseli(0, x)",
+        _special("i0e"),
+        partial(bessel.scaled_i_value, 0),
+        partial(bessel.scaled_i, 0),
+        guards=_at_zero,
+        stretches=_turning(1, 0),
+        parity=0,
+        span=(0.0, 1.0),
     ),
-    "ci": _native("cosine integral", lambda u: _special("sici")(u)[1], "ci", domain=_POSITIVE),
+    "i1e": Function(
+        "exp(-abs(x))*besseli(1, x)",
+        _special("i1e"),
+        partial(bessel.scaled_i_value, 1),
+        partial(bessel.scaled_i, 1),
+        guards=_at_zero,
+        stretches=_turning(-1, -1.5451272579925426, 1.5451272579925426),
+        parity=1,
+    ),
+    "k0e": Function(
+        "exp(x)*besselk(0, x)",
+        _special("k0e"),
+        partial(bessel.scaled_k_value, 0),
+        partial(bessel.scaled_k, 0),
+        trend=-1,
+        domain=_POSITIVE,
+        span=_POSITIVE,
+    ),
+    "k1e": Function(
+        "exp(x)*besselk(1, x)",
+        _special("k1e"),
+        partial(bessel.scaled_k_value, 1),
+        partial(bessel.scaled_k, 1),
+        trend=-1,
+        domain=_POSITIVE,
+        span=_POSITIVE,
+    ),
+    "airyai": _native(
+        "Airy function Ai",
+        lambda u: _special("airy")(u)[0],
+        "airy_ai",
+        stretches=_turning(-1, start=-1.0),
+    ),
+    "airybi": _native(
+        "Airy function Bi",
+        lambda u: _special("airy")(u)[2],
+        "airy_bi",
+        stretches=_turning(1, start=-2.0),
+    ),
+    "ei": Function(
+        "exponential integral Ei",
+        _special("expi"),
+        special.ei_value,
+        special.ei,
+        guards=_at_zero,
+        stretches=_turning(-1, 0),
+    ),
+    "e1": Function(
+        "exponential integral E1",
+        _special("exp1"),
+        special.e1_value,
+        lambda u: -special.ei(-u),
+        trend=-1,
+        domain=_POSITIVE,
+        span=_POSITIVE,
+    ),
+    "si": _from_slope(
+        "sine integral",
+        lambda u: _special("sici")(u)[0],
+        _method("si"),
+        series.sinc,
+        parity=1,
+        stretches=_rising(3.0),
+    ),
+    "ci": _native(
+        "cosine integral",
+        lambda u: _special("sici")(u)[1],
+        "ci",
+        domain=_POSITIVE,
+        stretches=(Stretch(0.0, 1.5, 1),),
+    ),
     "ellipk": Function(
         "complete elliptic integral K of the parameter m = k^2",
         _special("ellipk"),
         _through_complex("elliptic_k"),
-        series.ellipk,
+        partial(series.monotone, series.ellipk),
         trend=1,
         domain=_UP_TO_ONE,
     ),
@@ -329,22 +528,30 @@ FUNCTIONS: dict[str, Function] = {
         "complete elliptic integral E of the parameter m = k^2",
         _special("ellipe"),
         _through_complex("elliptic_e"),
-        series.ellipe,
+        partial(series.monotone, series.ellipe),
         trend=-1,
         domain=_UP_TO_ONE,
     ),
     "sigmoid": Function(
         "1/(1 + exp(-x))",
         _special("expit"),
-        lambda u: 1 / (1 + (-u).exp()),
+        special.sigmoid_value,
         series.sigmoid,
         1,
         span=(0.0, 1.0),
     ),
+    "logit": _from_slope(
+        "log(x/(1 - x))",
+        _special("logit"),
+        special.logit_value,
+        lambda u: series.reciprocal(u) + series.reciprocal(1 - u),
+        trend=1,
+        domain=(0.0, 1.0),
+    ),
     "softplus": _from_slope(
         "log(1 + exp(x))",
         partial(np.logaddexp, 0),
-        lambda u: u.exp().log1p(),
+        special.softplus_value,
         series.sigmoid,
         trend=1,
     ),
@@ -355,7 +562,34 @@ FUNCTIONS: dict[str, Function] = {
         trend=1,
         span=(0.0, 1.0),
     ),
-    "gelu": _formula("x*normcdf(x)", lambda u: u * _special("ndtr")(u), lambda u: u * _normcdf(u)),
+    "gelu": _formula(
+        "x*normcdf(x)",
+        lambda u: u * _special("ndtr")(u),
+        lambda u: u * _normcdf(u),
+        stretches=_turning(-1, -0.7517915246935645),
+    ),
+    "ndtri": Function(
+        "inverse of normcdf",
+        _special("ndtri"),
+        lambda u: -arb(2).sqrt() * special.doubled(u).erfcinv(),
+        special.ndtri,
+        trend=1,
+        domain=(0.0, 1.0),
+    ),
+    "silu": Function(
+        "x*sigmoid(x)",
+        lambda u: u * _special("expit")(u),
+        lambda u: u * special.sigmoid_value(u),
+        lambda u: u * series.sigmoid(u),
+        stretches=_turning(-1, -1.2784645427610737),
+    ),
+    "mish": Function(
+        "x*tanh(softplus(x))",
+        lambda u: u * np.tanh(np.logaddexp(0, u)),
+        lambda u: u * special.softplus_value(u).tanh(),
+        special.mish,
+        stretches=_turning(-1, -1.1924312145154952),
+    ),
 }
 
 
@@ -404,6 +638,11 @@ ALIASES = {
     "expit": "sigmoid",
     "logistic": "sigmoid",
     "ndtr": "normcdf",
+    "norminv": "ndtri",
+    "probit": "ndtri",
+    "dawsn": "dawson",
+    "exp1": "e1",
+    "swish": "silu",
     "π": "pi",
     "m_pi": "pi",
     "m_e": "e",

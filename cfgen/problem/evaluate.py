@@ -53,24 +53,6 @@ def _power(base: Any, exponent: Any) -> Any:
     return base**exponent if base > 0 else NAN
 
 
-def _over_pi(node: Expr) -> Expr | None:
-    """node/pi, if pi is one of its factors."""
-    if node.op == "pi":
-        return number(1)
-    for index in {"*": (0, 1), "/": (0,), "neg": (0,)}.get(node.op, ()):
-        rest = _over_pi(node.args[index])
-        if rest is not None:
-            return apply(node.op, *node.args[:index], rest, *node.args[index + 1 :])
-    return None
-
-
-def sharpen(node: Expr) -> Expr:
-    """The same function with sin(pi*u) as sinpi(u), and cos alike, so that zeros are exact."""
-    node = node._replace(args=tuple(map(sharpen, node.args)))
-    turns = _over_pi(node.args[0]) if node.op in ("sin", "cos") else None
-    return node if turns is None else apply(node.op + "pi", turns)
-
-
 @lru_cache(maxsize=512)
 def on_balls(node: Expr) -> Callable[[Any], Any]:
     """The expression as a function of a ball, at whatever precision is current when it is

@@ -199,7 +199,9 @@ class _Parser:
 
     def named(self, token: Token) -> Expr:
         name = read_name(token.text)
-        if token.text != self.variable and name.is_function:
+        # The function e1 is also a common name for a variable, and brackets tell which is meant.
+        is_variable = name.written in ("e1", "E1") and self.next.text not in _CLOSERS
+        if token.text != self.variable and name.is_function and not is_variable:
             return self.call(token, name)
         if token.text != self.variable and name.is_constant:
             tree = Expr(name.word)

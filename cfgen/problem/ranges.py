@@ -5,17 +5,25 @@ endpoints, and an argument is clipped to its function's domain: a range holds ev
 the expression takes at those points of the interval where it is real.
 """
 
+import math
 from collections.abc import Callable
+from functools import partial, reduce
 from typing import NamedTuple
 
 from flint import arb
 
-from cfgen.balls import ONE, ZERO
-from cfgen.problem.catalogue import FUNCTIONS, Function
+from cfgen.balls import ONE, ZERO, power_of_two
+from cfgen.problem.bessel import modulus
+from cfgen.problem.catalogue import FUNCTIONS, Function, Stretch
 from cfgen.problem.evaluate import constant_ball, integer_exponent, integer_power
-from cfgen.problem.expression import Expr
+from cfgen.problem.expression import Expr, apply, number
+from cfgen.problem.normal_form import for_positive
 
 _UP, _DOWN = arb.pos_inf(), arb.neg_inf()
+_FAR = power_of_two(40)  # Arb evaluates every function here, and exp is beyond any format
+_VAST = 16  # a range whose ends have a larger ratio is enclosed in parts
+_WAVE = 4  # over a longer range, J and Y are bounded by their modulus alone
+_MAX_PARTS = 12  # their ratios are 2, 4, 16, 256, ..., so these span every double
 
 
 class Range(NamedTuple):
@@ -48,6 +56,33 @@ def _between(low: arb, high: arb) -> Range:
 
 def enclose(node: Expr, x: Range) -> Range:
     """A range that holds the expression's values for x in `x`."""
+    if x.low > 0:
+        node = for_positive(node)
+    if x.low >= 1 and x.high > _VAST * x.low:
+        return _enclose_vast(node, x, 1)
+    if x.high <= -1 and x.low < _VAST * x.high:
+        return _enclose_vast(node, _negate(x), -1)
+    return _enclose(node, x)
+
+
+def _enclose_vast(node: Expr, sizes: Range, sign: int) -> Range:
+    """In parts of growing ratio, so that x^2*exp(-x) is not the largest x^2 times the largest exp."""
+    parts = [sizes]
+    if sum(each.op == "x" for each in node.walk()) > 1:
+        for step in range(_MAX_PARTS):
+            low, high = parts[-1]
+            cut = (low * power_of_two(1 << step)).upper()
+            if not cut < high:
+                break
+            parts[-1:] = [Range(low, cut), Range(cut, high)]
+    return reduce(_hull, (_enclose(node, part if sign > 0 else _negate(part)) for part in parts))
+
+
+def _hull(a: Range, b: Range) -> Range:
+    return Range(min(a.low, b.low), max(a.high, b.high))
+
+
+def _enclose(node: Expr, x: Range) -> Range:
     if node.op == "x":
         return x
     if node.is_constant:
@@ -55,15 +90,14 @@ def enclose(node: Expr, x: Range) -> Range:
         return _between(value, value)
     if node.op == "*" and (entropy := _times_own_logarithm(node, x)):
         return entropy
-    args = [enclose(argument, x) for argument in node.args]
+    args = [_enclose(argument, x) for argument in node.args]
     if node.op == "^":
         return _power(node, *args)
     if node.op in _OPERATIONS:
         return _OPERATIONS[node.op](*args)
     function = FUNCTIONS[node.op]
     if function.has_order:
-        value = function.ball(constant_ball(node.args[0]), args[1].ball())
-        return _between(value, value)
+        return _bessel(node.op, constant_ball(node.args[0]), args[1])
     return _function(function, args[0])
 
 
@@ -108,11 +142,104 @@ def _function(function: Function, a: Range) -> Range:
     low, high = max(a.low, bottom), min(a.high, top)
     if low > high:
         return _EVERYTHING
-    if function.trend == 0:
-        value = function.ball(low.union(high))
-        return _between(value, value)
-    least, most = _between(*(function.ball(end) for end in (low, high)[:: function.trend]))
+    if function.trend:
+        least, most = _monotone(function, function.trend, low, high)
+    else:
+        least, most = _by_stretches(function, low, high)
     return Range(max(least, arb(function.span[0])), min(most, arb(function.span[1])))
+
+
+def _monotone(function: Function, trend: int, low: arb, high: arb) -> Range:
+    """Where an end is too far out for Arb, the value at a nearer point bounds it on one side."""
+    left, right = function.ball(low), function.ball(high)
+    if low > _FAR and not left.is_finite():
+        left = function.ball(_FAR)
+    if high < -_FAR and not right.is_finite():
+        right = function.ball(-_FAR)
+    return _between(left, right) if trend > 0 else _between(right, left)
+
+
+def _by_stretches(function: Function, low: arb, high: arb) -> Range:
+    """From the ends of each monotone stretch, and by plain ball arithmetic between them."""
+    parts = []
+    for stretch in function.stretches:
+        if high <= stretch.low or low >= stretch.high:
+            continue
+        if low < stretch.low:
+            parts.append(_by_ball(function, low, arb(stretch.low)))
+            low = arb(stretch.low)
+        parts.append(_monotone(function, stretch.trend, low, min(high, arb(stretch.high))))
+        if high <= stretch.high:
+            return reduce(_hull, parts)
+        low = arb(stretch.high)
+    return reduce(_hull, parts, _by_ball(function, low, high))
+
+
+def _by_ball(function: Function, low: arb, high: arb) -> Range:
+    value = function.ball(low.union(high))
+    return _between(value, value)
+
+
+def _bessel(name: str, order: arb, a: Range) -> Range:
+    function = FUNCTIONS[name]._replace(ball=partial(FUNCTIONS[name].ball, order))
+    if name == "besselk":
+        positive = (0.0, math.inf)
+        return _function(function._replace(trend=-1, domain=positive, span=positive), a)
+    stretches: list[Stretch] = []
+    if name == "besseli" and order >= 0:
+        stretches = [Stretch(0.0, math.inf, 1)]
+        if order.is_integer():
+            stretches.insert(0, Stretch(-math.inf, 0.0, -1 if (order / 2).is_integer() else 1))
+    elif name == "bessely" and order >= 0:
+        stretches = [Stretch(0.0, 2.0, 1)]  # the first maximum is beyond 2.19
+    elif name == "besselj" and order >= 0.5:
+        stretches = [Stretch(0.0, 1.0, 1)]  # the first maximum is beyond 1.16
+    if name in ("besselj", "bessely") and (a.low >= 1 or a.high <= -1):
+        sizes = _absolute(a)
+        if sizes.high - sizes.low > _WAVE:
+            top = modulus(order, sizes.low)
+            return _between(-top, top)
+    return _function(function._replace(stretches=tuple(stretches)), a)
+
+
+def _between_poles(name: str, divisor: str, trend: int, a: Range) -> Range:
+    """A function that is monotone wherever `divisor` has no zero."""
+    if not _function(FUNCTIONS[divisor], a).excludes_zero:
+        return _EVERYTHING
+    return _monotone(FUNCTIONS[name], trend, a.low, a.high)
+
+
+def _exponential(name: str, a: Range) -> Range:
+    """Far left Arb gives a tiny ball around 0, of which only the positive half can occur."""
+    low, high = _function(FUNCTIONS[name], a)
+    return Range(max(low, ZERO), high)
+
+
+def _decaying(name: str, limit: arb, top: Callable[[arb], arb], a: Range) -> Range:
+    """A function that stays within top(u) of `limit` for all arguments beyond u > 0."""
+    low, high = _function(FUNCTIONS[name], a)
+    if not a.low > 0:
+        return Range(low, high)
+    least, most = _between(limit - top(a.low), limit + top(a.low))
+    return Range(max(low, least), min(high, most))
+
+
+def _sine_integral(a: Range) -> Range:
+    """Its tail, and that of ci, is at most 2/u in size, by one integration by parts."""
+    if a.high < 0:
+        return _negate(_sine_integral(_negate(a)))
+    return _decaying("si", arb.pi() / 2, lambda u: 2 / u, a)
+
+
+def _airy(name: str, a: Range) -> Range:
+    """Left of 0 both are within the modulus, which falls leftwards (DLMF 9.8(iii))."""
+    low, high = _function(FUNCTIONS[name], a)
+    if not a.high <= 0:
+        return Range(low, high)
+    ai, _, bi, _ = max(a.high, -_FAR).airy()
+    top = (ai * ai + bi * bi).sqrt()
+    least, most = _between(-top, top)
+    return Range(max(low, least), min(high, most))
 
 
 def _power(node: Expr, base: Range, exponent: Range) -> Range:
@@ -123,7 +250,7 @@ def _power(node: Expr, base: Range, exponent: Range) -> Range:
         logarithm = _function(FUNCTIONS["log"], base)
         if node.args[0] == node.args[1] and (entropy := _entropy(base)):
             return _function(FUNCTIONS["exp"], entropy)
-        return _function(FUNCTIONS["exp"], _multiply(exponent, logarithm))
+        return _exponential("exp", _multiply(exponent, logarithm))
     if whole == 0:
         return Range(ONE, ONE)
     ends = base if whole % 2 else _absolute(base)
@@ -143,18 +270,37 @@ def _times_own_logarithm(node: Expr, x: Range) -> Range | None:
     for factor, logarithm in (node.args, node.args[::-1]):
         negated = factor.op == "neg"
         u = factor.args[0] if negated else factor
-        if logarithm.op in ("log", "log2", "log10") and logarithm.args[0] == u:
-            product = _entropy(enclose(u, x))
+        if _is_logarithm_of(logarithm, u):
+            product = _entropy(_enclose(u, x))
             if product is not None:
-                scale = FUNCTIONS[logarithm.op].ball(arb.const_e()) * (-1 if negated else 1)
+                name = "log" if logarithm.op == "log1p" else logarithm.op
+                scale = FUNCTIONS[name].ball(arb.const_e()) * (-1 if negated else 1)
                 return _multiply(product, _between(scale, scale))
     return None
+
+
+def _is_logarithm_of(node: Expr, u: Expr) -> bool:
+    if node.op != "log1p":
+        return node.op in ("log", "log2", "log10") and node.args[0] == u
+    one, rest = number(1), node.args[0]
+    if rest.op == "neg" and u == apply("-", one, rest.args[0]):
+        return True
+    return u in (apply("+", one, rest), apply("+", rest, one))
 
 
 _OPERATIONS: dict[str, Callable[..., Range]] = {
     "neg": _negate,
     "abs": _absolute,
-    "cosh": lambda a: _function(FUNCTIONS["cosh"]._replace(trend=1), _absolute(a)),
+    **{name: partial(_exponential, name) for name in ("exp", "exp2", "exp10")},
+    **{name: partial(_airy, name) for name in ("airyai", "airybi")},
+    "tan": partial(_between_poles, "tan", "cos", 1),
+    "cot": partial(_between_poles, "cot", "sin", -1),
+    "tanpi": partial(_between_poles, "tanpi", "cospi", 1),
+    "sec": lambda a: _invert(_function(FUNCTIONS["cos"], a)),
+    "csc": lambda a: _invert(_function(FUNCTIONS["sin"], a)),
+    "sinc": lambda a: _decaying("sinc", ZERO, lambda u: 1 / u, _absolute(a)),
+    "si": _sine_integral,
+    "ci": partial(_decaying, "ci", ZERO, lambda u: 2 / u),
     "+": _add,
     "-": lambda a, b: _add(a, _negate(b)),
     "*": _multiply,

@@ -8,8 +8,10 @@ from flint import arb, arb_poly
 
 from cfgen.balls import ball, fraction, power_of_two, precision
 from cfgen.errors import InputError
+from cfgen.problem.evaluate import constant_ball
 from cfgen.problem.expression import Expr
 from cfgen.problem.ranges import Range, enclose
+from cfgen.problem.removable import root_form
 from cfgen.problem.taylor import taylor, taylor_at, taylor_near
 
 POINT_BITS = 640
@@ -20,10 +22,13 @@ _SEARCH_BITS = 256
 _ORDER = 10  # zeros up to this multiplicity are isolated by derivatives, higher ones by bisection
 _MAX_DEPTH = 160
 _MAX_CELLS = 10_000
+_OVERLAP = Fraction(17, 16)
 _SIMPLE_DENOMINATOR = 10**60  # no irrational zero is this close to so simple a fraction by chance
 
 
-def zeros(tree: Expr, cuts: Sequence[Fraction], removable: Sequence[Fraction]) -> list[Fraction]:
+def zeros(
+    tree: Expr, cuts: Sequence[Fraction], removable: Sequence[Fraction], max_cells: int = _MAX_CELLS
+) -> list[Fraction]:
     """The zeros strictly between consecutive `cuts`; the expression may be singular at the cuts.
 
     Rational zeros come back exactly. Stretches where the expression is identically 0 give none.
@@ -32,11 +37,39 @@ def zeros(tree: Expr, cuts: Sequence[Fraction], removable: Sequence[Fraction]) -
     for low, high in pairwise(cuts):
         margin = (high - low) / (1 << (_ROOT_BITS - 100))
         edge = low
-        for root in sorted(_Search(tree, removable, low, high).run()):
+        for root in sorted(_between(tree, removable, low, high, max_cells)):
             if edge + margin < root < high - margin:
                 found.append(root)
                 edge = root
     return found
+
+
+def _between(
+    tree: Expr, removable: Sequence[Fraction], low: Fraction, high: Fraction, max_cells: int
+) -> Iterator[Fraction]:
+    """Next to an end where a square root vanishes, the search is in that root, in which the
+    expression has a series.
+    """
+    middle = (low + high) / 2
+    for end in (low, high):
+        root = root_form(tree, end)
+        if root is None:
+            continue
+        with precision(POINT_BITS):
+            slope = constant_ball(root.slope)
+            reach = (slope * ball(middle - end)).sqrt()
+        if not reach.is_finite():
+            continue
+        # The two searches overlap, so that no zero falls between them.
+        far = fraction(reach) * _OVERLAP
+        for t in _Search(root.tree, (), Fraction(0), far).run(max_cells, tree):
+            with precision(POINT_BITS):
+                x = ball(end) + ball(t * t) / slope
+                zero = _simplest(x, abs(x.mid()) * power_of_two(8 - _ROOT_BITS))
+            yield zero
+        low, high = (middle, high) if end == low else (low, middle)
+    if low < high:
+        yield from _Search(tree, removable, low, high).run(max_cells, tree)
 
 
 class _Search:
@@ -50,9 +83,10 @@ class _Search:
         with precision(POINT_BITS + self.bits):
             self.whole = Range(ball(low).upper(), ball(high).lower())
 
-    def run(self) -> Iterator[Fraction]:
+    def run(self, max_cells: int, named: Expr) -> Iterator[Fraction]:
+        """The zeros. If that takes too many cells, the error speaks of the expression `named`."""
         cells = [(self.whole, 0)]
-        for _ in range(_MAX_CELLS):
+        for _ in range(max_cells):
             if not cells:
                 return
             cell, depth = cells.pop()
@@ -69,7 +103,7 @@ class _Search:
             elif cell.low != self.whole.low and cell.high != self.whole.high:
                 yield _simplest(middle, cell.high - cell.low)
         raise InputError(
-            f"cannot find all the zeros of {self.tree}: it has too many, or is too close to 0; "
+            f"cannot find all the zeros of {named}: it has too many, or is too close to 0; "
             "try a shorter interval, or simplify the expression"
         )
 

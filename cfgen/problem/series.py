@@ -6,10 +6,23 @@ encloses the Taylor coefficient at every point of that ball.
 
 import math
 from collections.abc import Callable, Sequence
+from functools import reduce
 
-from flint import acb_series, arb, arb_series, ctx
+from flint import acb_series, arb, arb_poly, arb_series, ctx
 
-from cfgen.balls import NAN, ZERO, log2_size, precision, series_length
+from cfgen.balls import NAN, ZERO, precision, series_length
+
+Expansion = Callable[[arb, int], list[arb]]
+"""Gives that many Taylor coefficients of a function at an exact point."""
+
+GAMMA_TURN = 1.4616321449683623
+"""Where gamma has its minimum right of 0."""
+
+TURN_ERROR = 2.0**-40
+"""No turning point that is given as a float is further than this from the true one."""
+
+_ZETA_FLAT = arb(1 << 40)  # 3^-u is negligible here, and Arb can still compute it
+_GAMMA_TURN = arb(GAMMA_TURN, TURN_ERROR)
 
 
 def undefined(length: int) -> arb_series:
@@ -45,6 +58,76 @@ def compose(coefficients: Sequence[arb], u: arb_series) -> arb_series:
     return arb_series(list(coefficients), prec=u.prec)(starting_at(ZERO, u))
 
 
+def ends(u: arb) -> list[arb]:
+    """The exact ends of a finite ball, or the one point of an exact ball."""
+    if u.is_exact():
+        return [u]
+    with precision(ctx.prec + u.bits()):
+        return [u.lower(), u.upper()]
+
+
+def by_ends(expand: Expansion, u: arb_series, turn: float | None = None) -> arb_series:
+    """g(u), where every derivative of g is monotone: throughout, or on each side of `turn`."""
+    points = ends(u[0])
+    if turn is not None and points[0] < turn < points[-1]:
+        points.append(arb(turn))
+    rows = [expand(point, u.prec) for point in points]
+    return compose([reduce(arb.union, column) for column in zip(*rows, strict=True)], u)
+
+
+def monotone(
+    form: Callable[[arb_series], arb_series], u: arb_series, turn: float | None = None
+) -> arb_series:
+    """As `by_ends`, for a function whose `form` on series is loose on a wide ball."""
+    if not is_wide(u[0]):
+        return form(u)
+    return by_ends(lambda x, length: terms(form(arb_series([x, 1], prec=length))), u, turn)
+
+
+def is_wide(u: arb) -> bool:
+    """Whether the ball stands for a range of arguments, and not for one rounded number."""
+    return bool(u.rel_accuracy_bits() < ctx.prec // 2)
+
+
+def from_middle(expand: Expansion, u: arb, length: int, order: int, bound: arb) -> list[arb]:
+    """Coefficients over the ball, by Taylor's theorem for each derivative at its middle.
+
+    Throughout the ball, the coefficient of this `order` is at most `bound` in size.
+    """
+    model = arb_poly([*expand(u.mid(), order), arb(0, bound.upper())])
+    shifted = model(arb_poly([arb(0, u.rad()), 1]))
+    return [shifted[k] for k in range(length)]
+
+
+def tighter(first: arb, second: arb) -> arb:
+    """What two enclosures of the same values have in common."""
+    if not first.is_finite():
+        return second
+    if not second.is_finite() or second.contains(first):
+        return first
+    return first.intersection(second)
+
+
+def atan(u: arb_series) -> arb_series:
+    """Coefficient k > 0 is ±Im (u0 - i)^-k / k."""
+    return _within_reach_of_i(arb_series.atan, u)
+
+
+def asinh(u: arb_series) -> arb_series:
+    """Coefficient k > 0 is ±P(u0/r)/(k r^k), with r = |u0 - i| and P a Legendre polynomial."""
+    return _within_reach_of_i(lambda s: primitive(s[0].asinh(), (s * s + 1).rsqrt(), s), u)
+
+
+def _within_reach_of_i(form: Callable[[arb_series], arb_series], u: arb_series) -> arb_series:
+    """A function whose coefficient k > 0 is at most |u0 - i|^-k / k in size."""
+    if not is_wide(u[0]):
+        return form(u)
+    found = terms(form(arb_series([u[0], 1], prec=u.prec)))
+    ratio = (1 + u[0].abs_lower() * u[0].abs_lower()).rsqrt()
+    bounded = [tighter(found[k], arb(0, (ratio**k / k).upper())) for k in range(1, u.prec)]
+    return compose([found[0], *bounded], u)
+
+
 def sigmoid(u: arb_series) -> arb_series:
     """1/(1 + exp(-u)), through whichever exponential is small."""
     if u[0].mid() < 0:
@@ -78,36 +161,41 @@ def _at_argument(
 def lgamma(u: arb_series) -> arb_series:
     """log|gamma(u)|, by reflection left of 0."""
     if u[0] > 0:
-        return u.lgamma()
+        return _positive_lgamma(u)
     sine = u.sin_pi()
-    return arb.pi().log() - (sine if sine[0] > 0 else -sine).log() - (1 - u).lgamma()
+    return arb.pi().log() - (sine if sine[0] > 0 else -sine).log() - _positive_lgamma(1 - u)
+
+
+def _positive_lgamma(u: arb_series) -> arb_series:
+    """Every derivative is monotone, and so is the function but for its minimum."""
+    if not u[0] > 0:
+        return undefined(u.prec)
+    found = monotone(arb_series.lgamma, u)
+    if is_wide(u[0]) and u[0].overlaps(_GAMMA_TURN):
+        return starting_at(found[0].union(_GAMMA_TURN.lgamma()), found)
+    return found
+
+
+def gamma(u: arb_series) -> arb_series:
+    """Through its logarithm on a wide ball, where Arb's own series is loose."""
+    if is_wide(u[0]) and u[0] > 0:
+        return _positive_lgamma(u).exp()
+    return u.gamma()
+
+
+def zeta(u: arb_series) -> arb_series:
+    """Right of its pole it is a sum of decaying exponentials."""
+    if u[0] > 2 * ctx.prec:
+        # Arb is slow here. As log(n)^k/k! < n, the terms from 3^-u on add less than 2*3^(1 - u).
+        rest = arb(0, (2 * arb(3) ** (1 - u[0].lower().min(_ZETA_FLAT))).upper())
+        leading = 1 + (-arb.const_log2() * arb_series([u[0], 1], prec=u.prec)).exp()
+        return compose([term + rest for term in terms(leading)], u)
+    return monotone(arb_series.zeta, u) if u[0] > 1 else u.zeta()
 
 
 def digamma(u: arb_series) -> arb_series:
     """The derivative of log|gamma|."""
     return _at_argument(u, 1, lambda s: terms(lgamma(s).derivative()))
-
-
-def erfinv(u: arb_series) -> arb_series:
-    """The reversion of erf's series at erfinv(u0)."""
-    value = u[0].erfinv()
-    forward = starting_at(ZERO, arb_series([value, 1], prec=u.prec).erf())
-    if not forward[1] > 0:
-        return undefined(u.prec)
-    return compose(terms(starting_at(value, forward.reversion())), u)
-
-
-def erfcx(u: arb_series) -> arb_series:
-    """From y' = 2uy - 2/sqrt(pi), at both ends of u0: every derivative of erfcx is monotone."""
-    at_ends = []
-    for x in (u[0].lower(), u[0].upper()):
-        with precision(ctx.prec + 2 * (u.prec + 1) * min(max(log2_size(x), 1), 200)):  # it cancels
-            y = [(x * x).exp() * x.erfc()]
-            y.append(2 * x * y[0] - 2 / arb.const_sqrt_pi())
-            for k in range(1, u.prec - 1):
-                y.append(2 * (x * y[k] + y[k - 1]) / (k + 1))
-        at_ends.append(y)
-    return compose(list(map(arb.union, *at_ends)), u)
 
 
 def ellipk(u: arb_series) -> arb_series:
@@ -125,18 +213,3 @@ def ellipe(u: arb_series) -> arb_series:
         return terms((1 - m) * (first_kind + 2 * m * first_kind.derivative()))
 
     return _at_argument(u, 1, expand)
-
-
-def bessel(
-    value: Callable[[arb, arb], arb], below: int, above: int, order: arb, u: arb_series
-) -> arb_series:
-    """From 2C'(v) = below*C(v-1) + above*C(v+1), applied once for each derivative."""
-    reach = u.prec - 1
-    row = [value(u[0], order + k) for k in range(-reach, reach + 1)]
-    coefficients = [row[reach]]
-    for k in range(1, u.prec):
-        row = [
-            (below * low + above * high) / (2 * k) for low, high in zip(row, row[2:], strict=False)
-        ]
-        coefficients.append(row[reach - k])
-    return compose(coefficients, u)

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from flint import arb
 
-from cfgen.balls import ball, largest, log2_size, power_of_two, precision
+from cfgen.balls import ball, extremeness, largest, log2_size, power_of_two, precision
 from cfgen.errors import InputError
 from cfgen.problem.catalogue import FUNCTIONS
 from cfgen.problem.evaluate import integer_exponent
@@ -72,7 +72,7 @@ def require_real(tree: Expr, low: Fraction, high: Fraction) -> None:
         _suspects(tree, low, high, short)
 
 
-def _guards(node: Expr) -> Iterator[Expr]:
+def guards_of(node: Expr) -> Iterator[Expr]:
     """Expressions that vanish wherever this node's own operation is singular."""
     if node.op == "/":
         yield node.args[1]
@@ -87,7 +87,7 @@ def _guards(node: Expr) -> Iterator[Expr]:
         for guard in function.guards(argument):
             for part in guard.walk():
                 if part.op == "min" and part.args[0] == argument:
-                    yield from _guards(part)
+                    yield from guards_of(part)
             yield guard
         for end in filter(math.isfinite, function.domain):
             yield apply("-", argument, number(Fraction(end))) if end else argument
@@ -109,7 +109,7 @@ def _suspects(tree: Expr, low: Fraction, high: Fraction, name: Namer) -> list[Fr
     points = [low, high]
     searched: set[Expr] = set()
     for node in tree.walk():
-        guards = list(_guards(node))
+        guards = list(guards_of(node))
         for guard in (factor for each in guards for factor in factors(each)):
             if guard not in searched:
                 searched.add(guard)
@@ -132,7 +132,7 @@ def _is_plainly_analytic(tree: Expr, point: Fraction) -> bool:
     at = ball(point)
     if taylor(tree, arb(at, abs(at) * power_of_two(-100)), 3)[-1].is_finite():
         return True
-    with precision(POINT_BITS):
+    with precision(POINT_BITS + extremeness(at)):
         at = ball(point)
         return taylor(tree, arb(at, abs(at) * power_of_two(140 - POINT_BITS)), 3)[-1].is_finite()
 

@@ -50,6 +50,8 @@ def _convert(node: Any) -> Expr:
         return _product([node]) if node.exp.is_negative else _power(node.base, node.exp)
     if kind == "polygamma" and node.args[0] == 0:
         return apply("digamma", _convert(node.args[1]))
+    if kind == "expint" and node.args[0] == 1:
+        return apply("e1", _convert(node.args[1]))
     args = [_convert(argument) for argument in node.args]
     if kind in _CHAINS:
         return reduce(lambda left, right: apply(_CHAINS[kind], left, right), args)

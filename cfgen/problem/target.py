@@ -5,12 +5,14 @@ from abc import ABC, abstractmethod
 import numpy as np
 from flint import arb, ctx
 
-from cfgen.balls import NAN, power_of_two, precision
-from cfgen.problem.evaluate import Floats, on_balls, on_floats, sharpen
+from cfgen.balls import NAN, extremeness, power_of_two, precision
+from cfgen.problem.evaluate import Floats, on_balls, on_floats
 from cfgen.problem.expression import Expr
+from cfgen.problem.normal_form import sharpen
 
 _SLACK_BITS = 24  # of the working precision, which a value may lose before it is recomputed
 _LAST_RETRY_BITS = 1500  # enough to tell an argument from a singular point held to POINT_BITS
+_CANCELLED_POWERS = 4  # of a tiny or huge x, as in cos(x) - 1 + x^2/2
 
 
 class Target(ABC):
@@ -52,6 +54,8 @@ class Formula(Target):
 
     def __init__(self, tree: Expr) -> None:
         self.text = str(tree)
+        self.written = tree
+        """The tree as the user wrote it, for messages. `tree` is its normal form."""
         self.tree = sharpen(tree)
         self._evaluate = on_balls(self.tree)
 
@@ -59,7 +63,9 @@ class Formula(Target):
         value: arb = self._evaluate(x)
         bits = ctx.prec
         wanted = bits - _SLACK_BITS
-        last = max(6 * bits, _LAST_RETRY_BITS)
+        if value.rel_accuracy_bits() >= wanted:
+            return value if value.is_finite() else NAN
+        last = max(6 * bits, _LAST_RETRY_BITS) + _CANCELLED_POWERS * extremeness(x)
         while value.rel_accuracy_bits() < wanted and bits < last:
             bits *= 2
             with precision(bits):

@@ -2,18 +2,25 @@
 
 from collections.abc import Sequence
 from fractions import Fraction
+from functools import lru_cache
 from typing import NamedTuple
 
-from flint import arb, arb_series
+from flint import arb, arb_series, ctx
 
-from cfgen.balls import NAN, ball, series_length
+from cfgen.balls import NAN, ZERO, ball, extremeness, precision, series_length
 from cfgen.problem import series
 from cfgen.problem.catalogue import FUNCTIONS
 from cfgen.problem.evaluate import ARITHMETIC, constant_ball, integer_exponent, integer_power
 from cfgen.problem.exact import exact_step
 from cfgen.problem.expression import Expr
+from cfgen.problem.normal_form import for_positive, without_growing_divisors
+from cfgen.problem.removable import RootForm, over_one_divisor, root_form
 
 _CANCELLED_TERMS = 12  # spare terms for the orders that 0/0 points use up
+_EXTREME = 16  # binades from 1, beyond which a formula may cancel because of its argument's size
+_SPARE_BITS = 32  # of the working precision, which a value may lose before it is recomputed
+_CANCELLED_POWERS = (1, 2, 4)  # of such an argument; each is tried in turn
+_OVERHANG = 2.0**-20  # the share of a ball around [0, h] that rounding may put below 0
 
 
 def taylor(tree: Expr, x: arb, length: int) -> list[arb]:
@@ -21,8 +28,32 @@ def taylor(tree: Expr, x: arb, length: int) -> list[arb]:
 
     They are all finite only if f is analytic throughout the ball.
     """
+    if x > 0:
+        tree = for_positive(tree)
+    if series.is_wide(x):
+        tree = without_growing_divisors(tree)
+    terms = _plain(tree, x, length)
+    bits = ctx.prec
+    if _is_sound(terms[0], x, bits) or extremeness(x) < _EXTREME:
+        return terms
+    for power in _CANCELLED_POWERS if x.is_exact() else _CANCELLED_POWERS[:1]:
+        with precision(bits + power * extremeness(x) + _SPARE_BITS):
+            terms = _plain(tree, x, length)
+        if _is_sound(terms[0], x, bits):
+            break
+    return terms
+
+
+def _plain(tree: Expr, x: arb, length: int) -> list[arb]:
     with series_length(length):
         return _padded(_expand(tree, arb_series([x, 1], prec=length)), length)
+
+
+def _is_sound(value: arb, x: arb, bits: int) -> bool:
+    """Whether the value at x is finite, and at an exact x also accurate."""
+    if not value.is_finite():
+        return False
+    return not x.is_exact() or value.rel_accuracy_bits() >= bits - _SPARE_BITS
 
 
 def taylor_through(tree: Expr, point: Fraction, x: arb, length: int) -> list[arb]:
@@ -31,7 +62,48 @@ def taylor_through(tree: Expr, point: Fraction, x: arb, length: int) -> list[arb
     If g vanishes to order k at the point, coefficient j of g/(x - point)^k is a mean of
     coefficient j + k of g between the point and x. So the expression is expanded twice: at the
     point, to see which coefficients vanish exactly, and over the hull, where they are dropped.
+
+    An even function of sqrt(x - point) has a series too, on the side where it is real.
     """
+    root = root_form(tree, point)
+    if root is not None and root.is_even:
+        return _through_root(root, x, length)
+    terms = _through(tree, point, x, length)
+    if not terms[0].is_finite() and (joined := _joined_at(tree, point)):
+        return _through(joined, point, x, length)
+    return terms
+
+
+def _through_root(root: RootForm, x: arb, length: int) -> list[arb]:
+    """Let g(t) = G(t^2). Coefficient k of G at t^2 is the divided difference of g on k + 1 copies
+    of t and k of -t, and so coefficient 2k of g somewhere between 0 and t.
+    """
+    square = constant_ball(root.slope) * (x - ball(root.point))
+    if not square.lower() >= -_OVERHANG * square.upper():
+        return [NAN] * length
+    hull = ZERO.union(square.upper().sqrt())
+    return root.in_x(taylor_through(root.tree, Fraction(0), hull, 2 * length))
+
+
+@lru_cache(maxsize=256)
+def _joined_at(tree: Expr, point: Fraction) -> Expr | None:
+    """The tree over one divisor, if only then it cancels at the point, as 1/x - cot(x) does."""
+    joined = over_one_divisor(tree)
+    with precision(128):
+        if joined == tree or _at(tree, point, 2)[-1].is_finite():
+            return None
+        return joined if _at(joined, point, 2)[-1].is_finite() else None
+
+
+@lru_cache(maxsize=256)
+def _cancels_at_zero(tree: Expr) -> bool:
+    with precision(128):
+        if taylor(tree, ZERO, 2)[-1].is_finite():
+            return False
+        return bool(taylor_at(tree, Fraction(0), 2)[-1].is_finite())
+
+
+def _through(tree: Expr, point: Fraction, x: arb, length: int) -> list[arb]:
     total = length + _CANCELLED_TERMS
     with series_length(total):
         at = ball(point)
@@ -42,8 +114,13 @@ def taylor_through(tree: Expr, point: Fraction, x: arb, length: int) -> list[arb
 
 
 def taylor_near(tree: Expr, x: arb, length: int, removable: Sequence[Fraction]) -> list[arb]:
-    """The tighter of `taylor` and `taylor_through` the nearest of the `removable` points."""
+    """The tighter of `taylor` and `taylor_through` the nearest of the `removable` points.
+
+    A 0/0 at 0 need not be listed.
+    """
     plain = taylor(tree, x, length)
+    if not removable and x.abs_lower() < 1 and _cancels_at_zero(tree):
+        removable = [Fraction(0)]
     if not removable:
         return plain
     nearest = min(removable, key=lambda point: abs(ball(point) - x).mid())
@@ -56,6 +133,16 @@ def taylor_near(tree: Expr, x: arb, length: int, removable: Sequence[Fraction]) 
 
 def taylor_at(tree: Expr, point: Fraction, length: int) -> list[arb]:
     """The coefficients at a rational point, with exact zeros wherever they can be recognised."""
+    root = root_form(tree, point)
+    if root is not None and root.is_even:
+        return root.in_x(taylor_at(root.tree, Fraction(0), 2 * length))
+    terms = _at(tree, point, length)
+    if not terms[0].is_finite() and (joined := _joined_at(tree, point)):
+        return _at(joined, point, length)
+    return terms
+
+
+def _at(tree: Expr, point: Fraction, length: int) -> list[arb]:
     total = length + _CANCELLED_TERMS
     with series_length(total):
         at = arb_series([ball(point), 1], prec=total)

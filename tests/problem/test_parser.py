@@ -89,8 +89,8 @@ def test_the_sinc_of_numpy(argument):
     [
         ("is one number, or", "d^2+2d+1; 2d+1; 3b-1+b; d1^2+2d1; f^2+2f; 2L+L^3; D+2D\u22121"),
         ("is one number, or", "e^2+2e+1; x+2e+1; x*(e^2-2e-1); f(e) = 1.5e-7"),
-        ("unknown name", "erfi; cot; inf; nan; math.tau; mp.phi; sympy.I; np.x; sympy.euler"),
-        ("knows no function", "tau; Γ; Phi; W; E1; J_0; j₀; y2; f"),
+        ("unknown name", "erfi; acot; inf; nan; math.tau; mp.phi; sympy.I; np.x; sympy.euler"),
+        ("knows no function", "tau; Γ; Phi; W; E2; J_0; j₀; y2; f"),
         ("more than one variable", "tau*x; exp(-t/T); exp(I*x); W(x); f(x) = X"),
         ("in brackets", "j0^2; 2*k1; sin^2 x; sin^-1(x); sin²(x); gamma*x"),
         ("is called as", "log(x, 2); Log[2, x]; ArcTan[x, 1]; Gamma[2, x]; j0(1, x)"),
