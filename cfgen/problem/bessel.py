@@ -7,7 +7,7 @@ from typing import Any
 
 from flint import acb, arb, arb_series, ctx
 
-from cfgen.balls import NAN, ONE, ZERO, precision
+from cfgen.balls import NAN, ONE, ZERO, extremeness, precision
 from cfgen.problem import series
 from cfgen.problem.special import accurately, monotone_value
 
@@ -27,7 +27,7 @@ def value(kind: str, order: arb, u: Any) -> Any:
     if _has_monotone_derivatives(kind, order) or (kind == "i" and order > 0):
         points = series.ends(u) + ([ZERO] if u.contains(0) else [])
         return reduce(arb.union, (_at(kind, order, x) for x in points))
-    if kind == "i":
+    if _is_plain_series(kind, order, u):
         return _direct(kind, order, u)
     return _oscillating(kind, order, u, 1, _VALUE_ORDER)[0]
 
@@ -36,7 +36,7 @@ def expansion(kind: str, order: arb, u: arb_series) -> arb_series:
     """On a series."""
     if u[0].is_exact() or _has_monotone_derivatives(kind, order):
         return series.by_ends(partial(_terms, kind, order), u, turn=0)
-    if kind == "i":
+    if _is_plain_series(kind, order, u[0]):
         return series.compose(_by_neighbours(kind, order, u[0], u.prec), u)
     return series.compose(_oscillating(kind, order, u[0], u.prec, u.prec + _FURTHER_TERMS), u)
 
@@ -52,6 +52,11 @@ def _has_monotone_derivatives(kind: str, order: arb) -> bool:
     return kind == "k" or (kind == "i" and order.is_integer())
 
 
+def _is_plain_series(kind: str, order: arb, u: arb) -> bool:
+    """Whether Arb's power series cancels little. Near 0 the modulus is no good bound on J."""
+    return kind == "i" or (kind == "j" and not order.is_integer() and abs(u) < 4)
+
+
 def _direct(kind: str, order: arb, u: Any) -> Any:
     return getattr(u, f"bessel_{kind}")(order)
 
@@ -59,7 +64,8 @@ def _direct(kind: str, order: arb, u: Any) -> Any:
 def _at(kind: str, order: arb, x: arb) -> arb:
     if order.is_exact():
         return accurately(partial(_direct, kind, order, x))
-    found: arb = _direct(kind, order, x)
+    with precision(ctx.prec + extremeness(x)):  # the phase takes as many bits as x has
+        found: arb = _direct(kind, order, x)
     return found
 
 
@@ -128,10 +134,8 @@ def _neighbour_bound(sizes: list[arb], k: int) -> arb:
     return bound.upper() if bound.is_finite() else arb.pos_inf()
 
 
-def scaled_i_value(order: int, u: Any) -> Any:
+def scaled_i_value(order: int, u: arb) -> arb:
     """exp(-|u|)*I(u) = (u/2)^order * M(order + 1/2, 2*order + 1, -2|u|), for order 0 or 1."""
-    if isinstance(u, acb):
-        return (-abs(u)).exp() * u.bessel_i(order)
     kummer = monotone_value(lambda x: (-2 * x).hypgeom_1f1(order + 0.5, 2 * order + 1), abs(u))
     return kummer * u / 2 if order else kummer
 
@@ -163,22 +167,22 @@ def scaled_k(order: int, u: arb_series) -> arb_series:
 
 
 def _kummer_terms(order: int, z: arb, length: int) -> list[arb]:
-    """Of M(a, b, -z), by DLMF 13.3.16."""
+    """Of M(a, b, -z), whose derivative is -(a/b)*M(a + 1, b + 1, -z)."""
     a, b = order + 0.5, 2 * order + 1
 
     def term(k: int) -> arb:
-        scale = (-1) ** k * arb(a).rising(k) / (arb(b).rising(k) * math.factorial(k))
+        scale = (-ONE) ** k * arb(a).rising(k) / (arb(b).rising(k) * math.factorial(k))
         return scale * (-z).hypgeom_1f1(a + k, b + k)
 
     return _downwards(term, a, b, -1, z, length)
 
 
 def _tricomi_terms(order: int, z: arb, length: int) -> list[arb]:
-    """Of U(a, b, z), by DLMF 13.3.23."""
+    """Of U(a, b, z), whose derivative is -a*U(a + 1, b + 1, z)."""
     a, b = order + 0.5, 2 * order + 1
 
     def term(k: int) -> arb:
-        return (-1) ** k * arb(a).rising(k) / math.factorial(k) * z.hypgeom_u(a + k, b + k)
+        return (-ONE) ** k * arb(a).rising(k) / math.factorial(k) * z.hypgeom_u(a + k, b + k)
 
     if z > _BACKWARD_FROM:
         return _downwards(term, a, b, 1, z, length)

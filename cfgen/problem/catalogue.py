@@ -10,6 +10,7 @@ import numpy as np
 from flint import acb, arb, arb_series
 
 from cfgen.balls import NAN
+from cfgen.errors import InputError
 from cfgen.problem import bessel, series, special
 from cfgen.problem.expression import Expr, apply, number
 
@@ -118,6 +119,15 @@ def _through_complex(name: str) -> Callable[..., Any]:
     return value
 
 
+def _real_only(name: str, ball: Callable[[arb], arb]) -> Callable[[Any], arb]:
+    def value(u: Any) -> arb:
+        if isinstance(u, acb):
+            raise InputError(f"cfgen has {name} for real arguments only, so not on a disk")
+        return ball(u)
+
+    return value
+
+
 def _cbrt(u: Any) -> Any:
     if isinstance(u, acb) or u > 0:
         return u.root(3)
@@ -175,8 +185,17 @@ FUNCTIONS: dict[str, Function] = {
         guards=_at_zero,
         parity=1,
     ),
-    "sqrt": _native("square root", np.sqrt, "sqrt", trend=1, domain=_POSITIVE),
-    "rsqrt": _native("1/sqrt(x)", lambda u: 1 / np.sqrt(u), "rsqrt", trend=-1, domain=_POSITIVE),
+    "sqrt": Function(
+        "square root", np.sqrt, _method("sqrt"), series.sqrt, trend=1, domain=_POSITIVE
+    ),
+    "rsqrt": Function(
+        "1/sqrt(x)",
+        lambda u: 1 / np.sqrt(u),
+        _method("rsqrt"),
+        series.rsqrt,
+        trend=-1,
+        domain=_POSITIVE,
+    ),
     "cbrt": Function(
         "real cube root",
         np.cbrt,
@@ -368,7 +387,7 @@ FUNCTIONS: dict[str, Function] = {
     "erfinv": Function(
         "inverse error function",
         _special("erfinv"),
-        _method("erfinv"),
+        _real_only("erfinv", arb.erfinv),
         special.erfinv,
         1,
         _UNIT,
@@ -377,7 +396,7 @@ FUNCTIONS: dict[str, Function] = {
     "erfcinv": Function(
         "inverse of erfc",
         _special("erfcinv"),
-        _method("erfcinv"),
+        _real_only("erfcinv", arb.erfcinv),
         special.erfcinv,
         trend=-1,
         domain=(0.0, 2.0),
@@ -419,7 +438,7 @@ FUNCTIONS: dict[str, Function] = {
         _special("zeta"),
         _method("zeta"),
         series.zeta,
-        stretches=_turning(-1, start=1.0),
+        stretches=(Stretch(-2.5, 1.0, -1), Stretch(1.0, math.inf, -1)),
         guards=lambda u: (apply("-", u, number(1)),),
     ),
     "lambertw": Function(
@@ -438,7 +457,7 @@ FUNCTIONS: dict[str, Function] = {
     "i0e": Function(
         "exp(-abs(x))*besseli(0, x)",
         _special("i0e"),
-        partial(bessel.scaled_i_value, 0),
+        _real_only("i0e", partial(bessel.scaled_i_value, 0)),
         partial(bessel.scaled_i, 0),
         guards=_at_zero,
         stretches=_turning(1, 0),
@@ -448,7 +467,7 @@ FUNCTIONS: dict[str, Function] = {
     "i1e": Function(
         "exp(-abs(x))*besseli(1, x)",
         _special("i1e"),
-        partial(bessel.scaled_i_value, 1),
+        _real_only("i1e", partial(bessel.scaled_i_value, 1)),
         partial(bessel.scaled_i, 1),
         guards=_at_zero,
         stretches=_turning(-1, -1.5451272579925426, 1.5451272579925426),
@@ -571,7 +590,7 @@ FUNCTIONS: dict[str, Function] = {
     "ndtri": Function(
         "inverse of normcdf",
         _special("ndtri"),
-        lambda u: -arb(2).sqrt() * special.doubled(u).erfcinv(),
+        _real_only("ndtri", lambda u: -arb(2).sqrt() * special.doubled(u).erfcinv()),
         special.ndtri,
         trend=1,
         domain=(0.0, 1.0),

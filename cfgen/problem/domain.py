@@ -32,6 +32,7 @@ _MATCH_BITS = 180  # to which a closed form must agree with it
 _SIMPLE = 10**12  # the largest numerator or denominator in a closed form
 _DECIMAL_DIGITS = 25  # of an end such as 1e-100
 _REACH = Fraction(1 << 20)  # zeros are searched for out to here, and only sampled for beyond
+_NEAR = Fraction(32)  # a search out to here succeeds even for a periodic argument
 _SEARCH_CELLS = 400  # for one argument; if it needs more, the samples must do
 _SHOWN_PARTS = 4
 _GAMMAS = ("gamma", "lgamma", "digamma")  # with their poles, the negative side is of no use
@@ -62,11 +63,9 @@ def whole_domain(f: Target) -> Interval:
         raise InputError(f"{f.text} has a constant part that is not a finite real number")
     if not conditions:
         return Interval(None, None)
-    samples = _grid()
-    runs = _runs(conditions, samples)
-    if len(runs) <= 1:
-        samples = sorted({*samples, *_between_zeros(conditions)})
-        runs = _runs(conditions, samples)
+    samples = sorted({*_grid(), *_between_zeros(conditions)})
+    # Only the parts nearest to 0 are shown, as the samples may skip gaps further out.
+    runs = sorted(_runs(conditions, samples), key=lambda run: min(abs(samples[k]) for k in run))
     parts = []
     for run in runs:
         part = _extended(conditions, samples, run)
@@ -77,7 +76,8 @@ def whole_domain(f: Target) -> Interval:
     if not parts:
         raise InputError(f"found no interval on which {f.text} is real; give one with --interval")
     if len(parts) > 1:
-        shown = ", ".join(map(str, parts[:_SHOWN_PARTS]))
+        in_order = sorted(parts[:_SHOWN_PARTS], key=lambda p: -math.inf if p.low is None else p.low)
+        shown = ", ".join(map(str, in_order))
         more = " and more" if len(parts) > _SHOWN_PARTS else ""
         raise InputError(
             f"{f.text} is real on separate intervals ({shown}{more}); choose one with --interval"
@@ -156,7 +156,7 @@ def _between_zeros(conditions: list[Expr]) -> list[Fraction]:
 
     The conditions come innermost first, so each is real wherever those before it hold.
     """
-    cuts = [-_REACH, Fraction(0), _REACH]
+    cuts = [-_REACH, -_NEAR, Fraction(0), _NEAR, _REACH]
     searched: set[Expr] = set()
     for index, condition in enumerate(conditions):
         guards = [guard for node in condition.walk() for guard in guards_of(node)]

@@ -21,6 +21,8 @@ _BITS = 288
 _GOOD_BITS = 210  # of a value that counts as accurate, and of a limit
 _SHORT_BITS = 64  # a dyadic number of so few bits does not agree with a limit by chance
 _DEPTHS = (150, 300, 600, 1200, 2400)  # binades between a sample and the point
+_ROUNDED_DEPTHS = (32, 64, 128, 256, 512)  # the same, short of the error in a rounded point
+_ROUNDED_BITS = 500  # a longer fraction stands for an irrational point
 _DEEP = tuple(1 << (256 << k) for k in range(5))  # the same, for what moves like a logarithm
 _CANCELLED_POWERS = (0, 1, 2, 4)  # of the distance, for each of which there is a try
 _SCALE = 0.8671875  # keeps the samples off the powers of two
@@ -31,8 +33,9 @@ _STEADY = 0.2  # the ratios of a slow trend's steps differ by less than this sha
 _DIVERGENT = 0.97  # steps that shrink by less than this add up to infinity
 _TRUSTED = 0.25  # the share of an extrapolation by which it may be off
 _OSCILLATING = frozenset(
-    "sin cos tan cot sec csc sinpi cospi tanpi sinc besselj bessely airyai airybi si ci".split()
+    "sin cos tan cot sec csc sinpi cospi tanpi sinc besselj bessely si ci".split()
 )
+_OSCILLATING_LEFTWARDS = _OSCILLATING | {"airyai", "airybi", "gamma", "lgamma", "digamma", "zeta"}
 _MANY_WAVES = 50  # an argument beyond this is on its way to infinity
 
 Limit = Fraction | float
@@ -48,6 +51,12 @@ class _Approach(NamedTuple):
     @property
     def is_infinite(self) -> bool:
         return self.point in (math.inf, -math.inf)
+
+    @property
+    def depths(self) -> tuple[int, ...]:
+        if self.is_infinite or Fraction(self.point).numerator.bit_length() < _ROUNDED_BITS:
+            return _DEPTHS
+        return _ROUNDED_DEPTHS
 
     def place(self, depth: int, scale: float | arb = _SCALE) -> arb:
         """The exact point at a distance of scale*2^-depth, or of its inverse for infinity."""
@@ -65,11 +74,12 @@ class _Approach(NamedTuple):
 
     def oscillates(self) -> bool:
         """Whether some wave in the expression has an argument that grows without bound."""
-        x = self.place(_DEPTHS[-1])
+        x = self.place(self.depths[-1])
         for node in self.tree.walk():
-            if node.op in _OSCILLATING and not node.is_constant:
+            if node.op in _OSCILLATING_LEFTWARDS and not node.is_constant:
                 argument = enclose(node.args[-1], Range(x, x))
-                if argument.low > _MANY_WAVES or argument.high < -_MANY_WAVES:
+                waves_on_right = node.op in _OSCILLATING
+                if argument.high < -_MANY_WAVES or (waves_on_right and argument.low > _MANY_WAVES):
                     return True
         return False
 
@@ -79,7 +89,7 @@ class _Approach(NamedTuple):
         if sweeps:
             with precision(2 * _SWEEP_BITS):
                 other = self.place(depth, _SCALE + power_of_two(-_SWEEP_BITS))
-        for power in _CANCELLED_POWERS if depth in _DEPTHS and not sweeps else (0,):
+        for power in _CANCELLED_POWERS if depth not in _DEEP and not sweeps else (0,):
             with precision(_BITS + power * depth):
                 found = self.between(x, other)
                 if _is_accurate(found) or _is_huge(found) or _is_negligible(found):
@@ -90,17 +100,20 @@ class _Approach(NamedTuple):
 def limit(f: Target, point: Limit, side: int) -> Limit:
     """The limit of f as x tends to `point` from the right (`side` 1) or the left (-1).
 
-    The side does not matter for a point of ±inf. The result is ±inf, NaN if there is no limit or f
-    is not real on that side, or a fraction. That is exact if the limit is a short dyadic number,
-    and otherwise good to about 200 bits. Only a limit at a finite point other than 0 that is
-    approached like a logarithm may be less accurate.
+    An irrational point is given as `constant_value` rounds it. The side does not matter for a point
+    of ±inf.
+
+    The result is ±inf, NaN if there is no limit or f is not real on that side, or a fraction. That
+    is exact if the limit is a short dyadic number, and otherwise good to about 200 bits. A limit
+    that is approached like a logarithm at a finite point other than 0, or more slowly still, is
+    extrapolated and may be less accurate.
     """
     approach = _approach(f, point, side)
     with precision(_BITS):
         if not _is_real(approach):
             return math.nan
         sweeps = approach.oscillates()
-        found = _fast([approach.sample(depth, sweeps=sweeps) for depth in _DEPTHS[-2:]])
+        found = _fast([approach.sample(depth, sweeps=sweeps) for depth in approach.depths[-2:]])
         if found is None:
             found = _slow(approach, sweeps=sweeps)
         if sweeps and found in (math.inf, -math.inf) and not _sign_throughout(approach):
@@ -120,7 +133,10 @@ def sign_near(f: Target, point: Limit, side: int) -> int:
         if approach.oscillates():
             return _sign_throughout(approach)
         # What underflows even in Arb shows its sign further from the point.
-        signs = (_sign(approach.sample(depth, sweeps=False)) for depth in (_DEPTHS[-1], 64, 16, 4))
+        signs = (
+            _sign(approach.sample(depth, sweeps=False))
+            for depth in (approach.depths[-1], 64, 16, 4)
+        )
         return next(filter(None, signs), 0)
 
 
@@ -133,7 +149,7 @@ def _approach(f: Target, point: Limit, side: int) -> _Approach:
 def _is_real(approach: _Approach) -> bool:
     """This needs its own test, as ranges pass over the points where f is not real."""
     with precision(_BITS + _DEPTHS[-2]):
-        return is_real_at(approach.tree, approach.place(_DEPTHS[-2]))
+        return is_real_at(approach.tree, approach.place(approach.depths[-2]))
 
 
 def _sign(values: Range) -> int:
@@ -141,7 +157,9 @@ def _sign(values: Range) -> int:
 
 
 def _sign_throughout(approach: _Approach) -> int:
-    return _sign(approach.between(approach.place(_DEPTHS[-2]), approach.place(_DEPTHS[-1])))
+    return _sign(
+        approach.between(approach.place(approach.depths[-2]), approach.place(approach.depths[-1]))
+    )
 
 
 def _largest(values: Range) -> arb:
@@ -198,7 +216,7 @@ def _slow(approach: _Approach, *, sweeps: bool) -> Limit:
         samples += [approach.sample(depth, sweeps=sweeps) for depth in _DEEP[2:]]
         if all(map(_is_accurate, samples)):
             return _extrapolated(approach, samples)
-    samples = [approach.sample(depth, sweeps=sweeps) for depth in _DEPTHS]
+    samples = [approach.sample(depth, sweeps=sweeps) for depth in approach.depths]
     if all(map(_is_accurate, samples)):
         return _extrapolated(approach, samples)
     # Waves that die down slowly
@@ -240,7 +258,7 @@ def _candidates(approach: _Approach, estimate: arb) -> list[arb]:
     if not approach.is_infinite:
         with precision(_BITS + _DEPTHS[0]):
             ends = approach.between(
-                ball(Fraction(approach.point)).mid(), approach.place(_DEPTHS[0])
+                ball(Fraction(approach.point)).mid(), approach.place(approach.depths[0])
             )
         found = [*(end for end in ends if end.is_finite()), *found]
     return found

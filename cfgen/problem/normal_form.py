@@ -55,14 +55,18 @@ def for_positive(node: Expr) -> Expr:
 def without_growing_divisors(node: Expr) -> Expr:
     """The same function with x/sinh(x) as x*csch(x), and the like, where that is not 0/0.
 
-    On a wide ball, the series of 1/u is far too wide if u grows exponentially.
+    On a wide ball, the series of 1/u is far too wide if u is a power or grows exponentially.
     """
     node = node._replace(args=tuple(map(without_growing_divisors, node.args)))
     for divisor, power in list(_factors(node)):
         base, exponent = _as_power(divisor)
-        inverse = _decaying_inverse(base) if power == -1 and not base.is_constant else None
+        if power == 1 or base.is_constant:
+            continue
+        inverse = _decaying_inverse(base)
         if inverse is not None:
             node = times(_replaced(node, divisor, _ONE, -1), _raised(inverse, exponent))
+        elif exponent != _ONE:
+            node = times(_replaced(node, divisor, _ONE, -1), apply("^", base, negative(exponent)))
     return node
 
 

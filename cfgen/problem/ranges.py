@@ -66,7 +66,7 @@ def enclose(node: Expr, x: Range) -> Range:
 
 
 def _enclose_vast(node: Expr, sizes: Range, sign: int) -> Range:
-    """In parts of growing ratio, so that x^2*exp(-x) is not the largest x^2 times the largest exp."""
+    """In parts of growing ratio, or x^2*exp(-x) would be the largest x^2 times the largest exp."""
     parts = [sizes]
     if sum(each.op == "x" for each in node.walk()) > 1:
         for step in range(_MAX_PARTS):
@@ -206,7 +206,14 @@ def _between_poles(name: str, divisor: str, trend: int, a: Range) -> Range:
     """A function that is monotone wherever `divisor` has no zero."""
     if not _function(FUNCTIONS[divisor], a).excludes_zero:
         return _EVERYTHING
-    return _monotone(FUNCTIONS[name], trend, a.low, a.high)
+    left, right = FUNCTIONS[name].ball(a.low), FUNCTIONS[name].ball(a.high)
+    return _between(left, right) if trend > 0 else _between(right, left)
+
+
+def _sign_keeping(name: str, a: Range) -> Range:
+    """A function with the sign of its argument, which bounds it where it underflows."""
+    low, high = _function(FUNCTIONS[name], a)
+    return Range(max(low, ZERO) if a.low >= 0 else low, min(high, ZERO) if a.high <= 0 else high)
 
 
 def _exponential(name: str, a: Range) -> Range:
@@ -232,7 +239,7 @@ def _sine_integral(a: Range) -> Range:
 
 
 def _airy(name: str, a: Range) -> Range:
-    """Left of 0 both are within the modulus, which falls leftwards (DLMF 9.8(iii))."""
+    """Left of 0 both are within the modulus, which falls leftwards."""
     low, high = _function(FUNCTIONS[name], a)
     if not a.high <= 0:
         return Range(low, high)
@@ -293,6 +300,7 @@ _OPERATIONS: dict[str, Callable[..., Range]] = {
     "abs": _absolute,
     **{name: partial(_exponential, name) for name in ("exp", "exp2", "exp10")},
     **{name: partial(_airy, name) for name in ("airyai", "airybi")},
+    **{name: partial(_sign_keeping, name) for name in ("gelu", "silu", "mish", "dawson", "i1e")},
     "tan": partial(_between_poles, "tan", "cos", 1),
     "cot": partial(_between_poles, "cot", "sin", -1),
     "tanpi": partial(_between_poles, "tanpi", "cospi", 1),

@@ -108,6 +108,21 @@ def tighter(first: arb, second: arb) -> arb:
     return first.intersection(second)
 
 
+def sqrt(u: arb_series) -> arb_series:
+    """Through the logarithm on a wide ball, where Arb's Newton iteration is loose."""
+    return starting_at(u[0].sqrt(), (u.log() / 2).exp()) if _is_wide_curve(u) else u.sqrt()
+
+
+def rsqrt(u: arb_series) -> arb_series:
+    """As `sqrt`."""
+    return starting_at(u[0].rsqrt(), (-u.log() / 2).exp()) if _is_wide_curve(u) else u.rsqrt()
+
+
+def _is_wide_curve(u: arb_series) -> bool:
+    """Whether u is wide and not linear. For a linear u, Arb has closed forms."""
+    return u.length() > 2 and is_wide(u[0])
+
+
 def atan(u: arb_series) -> arb_series:
     """Coefficient k > 0 is ±Im (u0 - i)^-k / k."""
     return _within_reach_of_i(arb_series.atan, u)
@@ -185,6 +200,8 @@ def gamma(u: arb_series) -> arb_series:
 
 def zeta(u: arb_series) -> arb_series:
     """Right of its pole it is a sum of decaying exponentials."""
+    if u[0] < -_ZETA_FLAT:  # between its zeros it is beyond any format
+        return undefined(u.prec)
     if u[0] > 2 * ctx.prec:
         # Arb is slow here. As log(n)^k/k! < n, the terms from 3^-u on add less than 2*3^(1 - u).
         rest = arb(0, (2 * arb(3) ** (1 - u[0].lower().min(_ZETA_FLAT))).upper())

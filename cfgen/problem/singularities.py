@@ -51,7 +51,12 @@ def find_singularities(
         if f.tree is None:
             _size(f, low, high, name)
             return Singularities()
-        points = _suspects(f.tree, low, high, name)
+        try:
+            points = _suspects(f.tree, low, high, name)
+        except InputError:
+            if isinstance(f, Formula) and f.written != f.tree:
+                _suspects(f.written, low, high, name)  # the same refusal, in the user's words
+            raise
         size = _size(f, low, high, name)
         rough, removable = [], []
         for index, point in enumerate(points):

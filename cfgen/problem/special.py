@@ -5,7 +5,7 @@ A name that ends in `_value` takes a ball, and the bare name takes a series.
 
 import math
 from collections.abc import Callable
-from functools import lru_cache, partial
+from functools import cache, partial
 from typing import Any
 
 import numpy as np
@@ -164,7 +164,7 @@ def ei(u: arb_series) -> arb_series:
     return series.primitive(ei_value(u[0]), u.exp() * series.reciprocal(u), u)
 
 
-@lru_cache(maxsize=None)
+@cache
 def _inverse_polynomial(k: int) -> fmpz_poly:
     """P with y^(k) = P(y)*y'^k for y = erfinv(x), from y'' = 2y*y'^2."""
     if k == 1:
@@ -212,8 +212,8 @@ def erfcx(u: arb_series) -> arb_series:
 
 def _erfcx_terms(x: arb, length: int) -> list[arb]:
     def term(k: int) -> arb:
-        """DLMF 7.18.4 and 7.18.10."""
-        return (-1) ** k * (x * x).hypgeom_u((k + 1) / 2, 0.5) / arb.const_sqrt_pi()
+        """The derivatives are repeated integrals of erfc, and those are Tricomi functions."""
+        return (-ONE) ** k * (x * x).hypgeom_u((k + 1) / 2, 0.5) / arb.const_sqrt_pi()
 
     if x > _FORWARD_REACH:
         return _downwards(term, 2, x, length)

@@ -42,7 +42,7 @@ def test_noise_is_no_error():
 
 def test_a_value_that_cannot_be_resolved_is_refused():
     with pytest.raises(cfgen.InputError, match="cancels"):
-        sample("(1-cos(x^60))/x^120", 1e-300, 0.5)
+        sample("(x^60-sin(x^60))/x^180", 1e-300, 1 / 6)
 
 
 @pytest.mark.parametrize(

@@ -1,8 +1,9 @@
 import mpmath as mp
 import numpy as np
 import pytest
-from flint import arb
+from flint import acb, arb
 
+from cfgen import InputError
 from cfgen.balls import precision
 from cfgen.problem.catalogue import FUNCTIONS
 from cfgen.problem.parser import parse_function
@@ -79,3 +80,17 @@ def test_no_value_where_the_function_is_not_real(text):
 def test_no_series_across_a_singular_point(text, singular):
     with precision(128):
         assert not taylor(parse_function(text), arb(singular, 0.01), 5)[-1].is_finite()
+
+
+@pytest.mark.parametrize(
+    "name", "dawson e1 k0e k1e silu mish logit sech csch coth cot sec csc tanpi softplus".split()
+)
+def test_complex_values_agree_with_mpmath(name):
+    got = complex(FUNCTIONS[name].ball(acb(0.375, 0.125)))
+    assert got == pytest.approx(complex(oracle.function(f"{name}(x)")(0.375 + 0.125j)), rel=1e-10)
+
+
+@pytest.mark.parametrize("name", ["erfinv", "erfcinv", "ndtri", "i0e", "i1e"])
+def test_a_function_without_complex_values_says_so(name):
+    with pytest.raises(InputError, match=f"{name} for real arguments only"):
+        FUNCTIONS[name].ball(acb(0.375, 0.125))

@@ -5,6 +5,8 @@ import mpmath as mp
 import pytest
 
 from cfgen import InputError
+from cfgen.problem.domain import whole_domain
+from cfgen.problem.interval import constant_value
 from cfgen.problem.limits import limit, sign_near
 from cfgen.problem.parser import parse_function
 from cfgen.problem.python_function import PythonFunction
@@ -38,6 +40,7 @@ def formula(text):
         ("x*(2+sin(x))", INF, -1, INF), ("x+sin(x)", -INF, 1, -INF), ("asin(x)", 1, 1, NAN),
         ("sqrt(x)", -INF, 1, NAN), ("exp(x)/cosh(x)", INF, -1, 2), ("exp(1/x)", 0, 1, INF),
         ("1/(3*x-1)", Fraction(1, 3), -1, -INF), ("x/(x+1e-100)", INF, -1, 1),
+        ("zeta(x)", -INF, 1, NAN), ("1/gamma(x)", -INF, 1, NAN),
         ("softplus(x)/x", INF, -1, 1), ("tanpi(x)", 0.5, -1, INF), ("x^(1/x)", INF, -1, 1),
     ],
 )  # fmt: skip
@@ -83,6 +86,15 @@ def test_other_limits_are_good_to_200_bits(text, point, side, expected):
 def test_a_limit_of_zero_has_a_sign(text, point, side, sign):
     assert limit(formula(text), point, side) == 0
     assert sign_near(formula(text), point, side) == sign
+
+
+@pytest.mark.parametrize(
+    ("text", "expected"),
+    [("lambertw(x)", -1), ("sqrt(2-x^2)", 0), ("log(2-x^2)", -INF), ("atanh(x/pi)", -INF)],
+)
+def test_at_an_irrational_end_of_the_domain(text, expected):
+    f = formula(text)
+    assert limit(f, constant_value(whole_domain(f).start, 1), 1) == expected
 
 
 def test_a_python_function_is_refused():

@@ -72,6 +72,8 @@ def test_a_name_of_a_library_has_its_meaning_there_or_is_refused(prefix, library
             continue  # it needs an order too, and a call with one is refused
         x = 1.375 if name.endswith("cosh") else 0.375
         expected = member if tree.is_constant else member(x)
+        if member is sympy.erfcinv:
+            expected = expected.rewrite(sympy.erfinv)  # SymPy cannot evaluate it as it stands
         assert value_at(str(tree), x) == pytest.approx(complex(expected), rel=1e-12), name
         read += 1
     assert read > 20
