@@ -3,6 +3,7 @@
 python -m benchmarks.cost_model [throughput|latency]
 """
 
+import re
 import sys
 import tempfile
 from dataclasses import replace
@@ -13,28 +14,27 @@ import cfgen
 from benchmarks.common import print_table, verdict
 from benchmarks.native import nanoseconds, random_arguments
 from benchmarks.throughput import BUDGETS, DTYPES, INTERVALS, array_form
-from cfgen.design.search import outcomes
-from cfgen.design.single import finished
-from cfgen.formats import FORMATS
 from cfgen.options import read_options
-from cfgen.program.evaluation import Style
 from cfgen.request import Request
+from cfgen.search.finish import finished
+from cfgen.search.queue import Queue
+from cfgen.search.task import Task
 
 _REACH = 1.6  # candidates priced above this multiple of the winner are not built
 
 
 def passing(request: Request) -> list[cfgen.Kernel]:
-    """The first of each family that meets the budget, the search's own choice first."""
-    options = request.options
-    task = request.task(Style(FORMATS[options["dtype"]], "auto", "fma" in options))
-    kernels, limit = [], float("inf")
-    for candidate, outcome in outcomes(replace(task, max_pieces=64)):
-        if candidate.cost > limit:
+    """The lowest degree of each kind of kernel that meets the budget, the search's choice first."""
+    task = Task(request.problem, request.budget, replace(request.settings, max_pieces=64))
+    kernels, limit = {}, float("inf")
+    for description, cost, outcome in Queue(task):
+        if cost > limit:
             break
-        if outcome.trial and not outcome.verdict:
-            kernels.append(cfgen.Kernel(finished(task.problem, outcome.trial, task.valid), request))
-            limit = min(limit, candidate.cost * _REACH)
-    return kernels
+        kind = re.sub(r"degree \d+|type \(\d+", "", description)
+        if outcome.trial and not outcome.verdict and kind not in kernels:
+            kernels[kind] = cfgen.Kernel(finished(task, outcome.trial), request)
+            limit = min(limit, cost * _REACH)
+    return list(kernels.values())
 
 
 def latency(kernel: cfgen.Kernel) -> float:

@@ -19,23 +19,19 @@ from cfgen.options import (
     read_claim_options,
     read_options,
 )
-from cfgen.problem.problem import Problem
 from cfgen.problem.shape import Shape
 from cfgen.request import Request
 from cfgen.results.approximant import Approximant
 from cfgen.results.reports import REPORT_FORMAT
 from cfgen.search.guard import solve_guarded
-from cfgen.search.settings import Settings
 
 if TYPE_CHECKING:
-    from cfgen.design.budget import Budget
     from cfgen.disk.problem import DiskProblem
     from cfgen.disk.solve import DiskFit
     from cfgen.results.kernel import Kernel
     from cfgen.results.proof import Proof
     from cfgen.results.table import Table
     from cfgen.results.verification import Verification
-    from cfgen.search.design import Design
 
 
 class Generated(NamedTuple):
@@ -56,10 +52,14 @@ def generate(request: Request, kinds: Sequence[FileKind]) -> Generated:
 
         design = design_disk(_approximate_on_disk(request, request.disk), settings)
     elif request.budget:
-        design = _design_for_budget(request.problem, request.budget, settings)
+        from cfgen.search.run import design_for_budget
+
+        design = design_for_budget(request.problem, request.budget, settings)
     else:
+        from cfgen.search.plain import design_plain
+
         approximant = _approximate(request, request.shape(settings.dtype.round))
-        design = _design_plain(approximant, settings)
+        design = design_plain(approximant, settings)
     sources = [emit(design, request.edition(kind)) for kind in kinds]
     return Generated(Kernel(design, request), sources)
 
@@ -184,23 +184,3 @@ def _approximate_on_disk(request: Request, problem: "DiskProblem") -> "DiskFit":
 
     shape = request.type
     return solve_disk(problem, shape.m, shape.n, as_published=request.method.name is Algorithm.CF)
-
-
-def _design_for_budget(problem: Problem, budget: "Budget", settings: Settings) -> "Design":
-    from cfgen.design.search import design_for_budget
-    from cfgen.design.task import budget_task
-    from cfgen.program.evaluation import Style
-
-    style = Style(settings.dtype, settings.scheme, settings.fused)
-    given = {key: value for key, value in vars(settings.shape).items() if value not in (None, ())}
-    search = settings.objective, settings.max_pieces, settings.method
-    task = budget_task(problem, (budget.error, budget.ulp), style, *search, given)
-    return design_for_budget(task, settings.outside)
-
-
-def _design_plain(fit: Fit, settings: Settings) -> "Design":
-    from cfgen.design.plain import design_plain
-    from cfgen.program.evaluation import Style
-
-    style = Style(settings.dtype, settings.scheme, settings.fused)
-    return design_plain(fit, style, settings.outside)

@@ -19,9 +19,9 @@ from cfgen.problem.shape_options import Rounding, shape_of
 from cfgen.search.settings import Settings
 
 if TYPE_CHECKING:
-    from cfgen.design.budget import Budget
     from cfgen.disk.problem import DiskProblem
     from cfgen.languages.render import Edition
+    from cfgen.search.budget import Budget
 
 
 @dataclass(frozen=True)
@@ -64,7 +64,7 @@ class Request:
             return None
         if options.error_limit == 0:
             raise InputError(f"--bits {options.bits:g} is beyond the range of every dtype")
-        from cfgen.design.budget import Budget
+        from cfgen.search.budget import Budget
 
         return Budget(options.error_limit, options.ulp)
 

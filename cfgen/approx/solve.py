@@ -19,7 +19,7 @@ from cfgen.balls import ball, float_above, float_below, fraction, largest, preci
 from cfgen.choices import Algorithm, Measure
 from cfgen.errors import InputError, NotMetError
 from cfgen.polynomials import as_balls, exact_poly, fractions, value_at
-from cfgen.problem.half_line import mapped
+from cfgen.problem.half_line import Mobius, mapped
 from cfgen.problem.problem import Problem
 from cfgen.problem.shape import Shape
 from cfgen.problem.shape_options import symmetrised
@@ -107,14 +107,18 @@ def _on_half_line(problem: Problem, shape: Shape, method: Method, hints: Sequenc
         raise InputError(
             f"a half-infinite interval needs m = n with all powers, as in -m {shape.m} -n {shape.m}"
         )
-    fit = solve(finite, shape, method, hints)
+    return on_half_line(solve(finite, shape, method, hints), mobius, problem)
+
+
+def on_half_line(fit: Fit, mobius: Mobius, problem: Problem) -> Fit:
+    """A fit in the map's variable, as one of x on the part of `problem` that it serves."""
     p, q = (mobius.in_x(poly, max(fit.m, fit.n)) for poly in (fit.numerator, fit.denominator))
     unit = next(term for term in q.coeffs() if term != 0)
     infinity = math.copysign(math.inf, mobius.scale)
     extrema = sorted((mobius.x(Fraction(u)) if u else infinity, error) for u, error in fit.extrema)
     return replace(
         fit,
-        problem=problem,
+        problem=replace(problem, interval=mobius.part(problem.interval, fit.problem.interval)),
         numerator=p / unit,
         denominator=q / unit,
         extrema=tuple(extrema),

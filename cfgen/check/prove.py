@@ -11,6 +11,7 @@ from cfgen.languages.c import C
 from cfgen.languages.claim import allows_overflow
 from cfgen.problem.problem import Problem
 from cfgen.problem.singularities import require_real
+from cfgen.problem.target import Formula
 from cfgen.program.accuracy import Measurement
 from cfgen.proof.checker import Claim, Verdict, check
 from cfgen.reader.read import read_program
@@ -79,8 +80,8 @@ def _require_real(problem: Problem, valid: tuple[float, float]) -> None:
     if problem.interval.end is None:
         high = min(high, max(low, Fraction(0)) * 2 + _SEARCHED)
     for target in (problem.f, problem.weight):
-        if target is not None and target.tree is not None:
-            require_real(target.tree, low, high)
+        if isinstance(target, Formula):
+            require_real(target.written, low, high)
 
 
 def _require_continuous(problem: Problem, valid: tuple[float, float]) -> None:

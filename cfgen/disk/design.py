@@ -21,8 +21,9 @@ from cfgen.formats.binary import floor_log2, hex_float
 from cfgen.program.accuracy import Measurement
 from cfgen.program.interpreter import run
 from cfgen.proof.figures import Figure
-from cfgen.search.design import Design, Figures, type_phrase
+from cfgen.search.design import Design, Figures
 from cfgen.search.settings import Settings
+from cfgen.steps.core import type_phrase
 
 _SAMPLES = 1000
 _ROUNDINGS_PER_DEGREE = 5  # a complex product and sum, and the rounding of t, in units of roundoff

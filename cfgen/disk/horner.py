@@ -19,7 +19,7 @@ def complex_program(
     denominator: Sequence[Complex],
 ) -> Program:
     """numerator(t)/denominator(t) with t = (z - centre)*scale, by Horner's rule."""
-    builder = Builder(dtype.complex, fused)
+    builder = Builder(dtype.complex, fused=fused)
     parts = (builder.x.apply(code, kind=dtype.name) for code in (Code.REAL, Code.IMAG))
     t_re, t_im = (
         (minus(part, shift, f"centre_{name}") * part.like(scale, "scale")).named(f"t_{name}")

@@ -26,3 +26,9 @@ def hex_float(value: Fraction | float) -> str:
     places = (rest.denominator.bit_length() + 2) // 4
     digits = f".{int(rest * 16**places):0{places}x}" if rest else ""
     return f"{'-' if value < 0 else ''}0x1{digits}p{exponent:+d}"
+
+
+def shortened(value: Fraction, bits: int) -> Fraction:
+    """The nearest number of so many significant bits."""
+    unit = Fraction(2) ** (floor_log2(value) - bits + 1)
+    return round(value / unit) * unit

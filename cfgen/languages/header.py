@@ -76,7 +76,7 @@ def header_lines(design: Design, name: str, command: Sequence[str] | None) -> li
 
 def _coefficient_lines(design: Design) -> list[str]:
     figure = spell_figure(design.figures.coefficient_error)
-    if not design.specials:
+    if not design.is_reduced:
         return [f"- of its coefficients in exact arithmetic: {figure}"]
     return [
         f"- of its core's coefficients in exact arithmetic: {figure};",

@@ -45,10 +45,6 @@ class LookupTable(NamedTuple):
     size: int
     rows: list[str]
 
-    def __repr__(self) -> str:
-        """Include guards are digests of this text, so it does not follow the class's name."""
-        return f"Table({', '.join(f'{key}={value!r}' for key, value in self._asdict().items())})"
-
 
 class Statement(NamedTuple):
     name: str
@@ -58,6 +54,8 @@ class Statement(NamedTuple):
     is_first: bool
     """Whether this is the variable's first assignment."""
     is_only: bool
+    identities: tuple[str, ...]
+    """Of the steps that begin here."""
 
 
 def shortest_decimal(value: float, kind: Type) -> str:
@@ -175,6 +173,7 @@ class Listing(ABC):
                 self.program.ops[index].note,
                 is_first=names.index(name) == position,
                 is_only=names.count(name) == 1,
+                identities=self.program.ops[index].identities,
             )
             for position, (index, name) in enumerate(assigned)
         ]
@@ -183,7 +182,10 @@ class Listing(ABC):
         last = len(self.program.ops) - 1
         op = self.program.ops[last]
         text = self.operand(last) if op.code in (Code.INPUT, Code.CONST) else self.expression(last)
-        return Statement("y", self.types[op.type], text.text, op.note, True, True)
+        kind = self.types[op.type]
+        return Statement(
+            "y", kind, text.text, op.note, is_first=True, is_only=True, identities=op.identities
+        )
 
     def _assigned(self) -> Iterator[int]:
         ops = self.program.ops

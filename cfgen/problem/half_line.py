@@ -19,6 +19,7 @@ from cfgen.problem.singularities import short
 from cfgen.problem.target import Formula, Target
 
 _MAX_DEGREE = 40
+_SAME = Fraction(1, 1 << 200)  # two roundings of an irrational end differ by less, relatively
 _SCALES = range(-60, 61)  # powers of two at which f is compared with its limit
 _ARRIVED = 0.1  # f is this close to its limit, as a share of its swing, beyond the map's scale
 
@@ -40,6 +41,16 @@ class Mobius:
         """(x - pole)^degree times a polynomial in u."""
         terms = [term * self.scale**k for k, term in enumerate(fractions(poly, degree + 1))]
         return unscaled(exact_poly(terms[::-1]), self.pole)
+
+    def part(self, half_line: Interval, in_u: Interval) -> Interval:
+        """The part of the half line that is mapped to an interval of u."""
+        low, high = in_u.inner
+        end = half_line.start or half_line.end
+        assert end is not None
+        is_last = high >= self.u(constant_value(end)) * (1 - _SAME)
+        near = end if is_last else number(self.x(high))
+        far = number(self.x(low)) if low else None
+        return Interval(near, far) if self.scale > 0 else Interval(far, near)
 
     def name_point(self, u: Fraction) -> str:
         return short(self.x(u)) if u else "inf" if self.scale > 0 else "-inf"

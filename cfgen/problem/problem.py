@@ -151,7 +151,7 @@ class Problem:
         return {
             "function": self.f.text,
             "interval": list(self.interval.texts),
-            "error": self.measure,
+            "error": self.measure.value,
             "weight": self.weight.text
             if self.weight and self.measure is Measure.WEIGHTED
             else None,

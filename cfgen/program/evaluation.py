@@ -1,272 +1,285 @@
-"""The operations that evaluate a form, or one of several forms of the same build."""
+"""The operations that evaluate a form, or one of several forms that share a program."""
 
-import itertools
 import operator
 from collections.abc import Sequence
-from dataclasses import dataclass
 from fractions import Fraction
+from itertools import pairwise, zip_longest
 
-from cfgen.formats import FLOAT64, Format
 from cfgen.formats.binary import is_power_of_two
 from cfgen.program import schemes
 from cfgen.program.builder import Builder, Value
-from cfgen.program.form import Coefficients, Form, Variable
+from cfgen.program.form import Coefficients, Form
 from cfgen.program.ops import Code, Program
+from cfgen.program.pairs import Pair
 from cfgen.program.schemes import Powers, Terms
+from cfgen.program.style import Style, Summation
 
-_SUMS = {"horner": schemes.horner, "estrin": schemes.estrin, "interleaved": schemes.interleaved}
-
-
-@dataclass(frozen=True)
-class Style:
-    """How a form is evaluated."""
-
-    dtype: Format
-    scheme: str = "horner"
-    fused: bool = False
-    wide: bool = False
-    """Whether the arithmetic is in float64, whatever the dtype."""
-    split: int = 0
-    """How many leading coefficients may have a high and a low part."""
-    compensated: int = 0
-    """How many of the last steps carry their rounding error along."""
-    tail_apart: bool = False
-    """Whether the terms beyond those steps go to the low part, which saves a step's cost."""
-    exact_square: bool = False
-    """Whether compensated steps in t^2 also carry that product's rounding error."""
-    serial: int = 1
-    """How many of the last steps are Horner's in any scheme, since they decide the accuracy."""
-
-    @property
-    def working(self) -> Format:
-        return FLOAT64 if self.wide else self.dtype
-
-    @property
-    def family(self) -> str:
-        """The scheme as users name it."""
-        return "estrin" if self.scheme == "interleaved" else self.scheme
-
-    def __str__(self) -> str:
-        scheme = (
-            "Estrin scheme of one level"
-            if self.scheme == "interleaved"
-            else f"{self.scheme.capitalize()} scheme"
-        )
-        remarks = {
-            "fused": self.fused,
-            f"last {self.serial} steps serial": self.serial > 1,
-            "leading term in the tree": not self.serial and self.scheme == "estrin",
-            "tail apart": self.tail_apart,
-            "exact square": self.exact_square,
-            "in float64": self.wide,
-            "split constants": self.split,
-            f"{self.compensated} compensated step{'s' * (self.compensated > 1)}": self.compensated,
-        }
-        return ", ".join([scheme, *(text for text, applies in remarks.items() if applies)])
+_SUMS = {
+    Summation.HORNER: schemes.horner,
+    Summation.ESTRIN: schemes.estrin,
+    Summation.INTERLEAVED: schemes.interleaved,
+}
+_ZERO = Fraction(0)
 
 
 def program_of(form: Form, style: Style) -> Program:
-    builder = Builder(style.dtype.name, style.fused)
-    return builder.finish(evaluate([form], style, builder.x))
-
-
-def evaluate(
-    forms: Sequence[Form],
-    style: Style,
-    x: Value,
-    index: Value | None = None,
-    *,
-    keeps_sign: bool = True,
-) -> Value:
-    """forms[index] at x. An odd form keeps the sign of zero, unless that is waived."""
-    x = x.convert(style.working.name).named("w")
-    return _Writer(forms, style, x, index, keeps_sign).value().convert(style.dtype.name)
-
-
-def evaluate_pair(
-    form: Form, style: Style, t: Value, constant: Value | None = None
-) -> tuple[Value, Value]:
-    """A polynomial about 0, over its lowest power of t, as the two parts of an unrounded sum.
-
-    A `constant` takes the place of a missing constant term.
-    """
-    assert form.is_polynomial and form.variable == Variable() and not form.roots
-    writer = _Writer([form], style, t, None, False)
-    writer.powers = Powers(t)
-    return writer.pair({**writer.numerators(), **({0: constant} if constant else {})})
+    builder = Builder(style.dtype.name, fused=style.fused)
+    return builder.finish(Evaluation([form], style, Pair(builder.x)).value())
 
 
 def minus(x: Value, point: Fraction, name: str = "") -> Value:
+    """x - point, written without a negative constant where it has no name."""
     if not point:
         return x
-    return x - x.like(point, name) if point > 0 or name else x + x.like(-point)
+    if point > 0 or name:
+        return x - x.like(point, name)
+    return x + x.like(-point)
 
 
-class _Writer:
+class Evaluation:
+    """Writes the operations for forms[index] at x. Call `value` or `pair` once.
+
+    In exact arithmetic they give exactly the form's value at x.hi + x.lo. The one exception is a
+    form with a `slope`: its value is taken at x.hi, and slope*x.lo is added.
+    """
+
     def __init__(
-        self, forms: Sequence[Form], style: Style, x: Value, index: Value | None, keeps_sign: bool
+        self,
+        forms: Sequence[Form],
+        style: Style,
+        x: Pair,
+        index: Value | None = None,
+        *,
+        keeps_sign: bool = True,
     ) -> None:
-        self.forms, self.style, self.x, self.index = forms, style, x, index
+        """With `keeps_sign`, an odd form gives -0 at -0."""
+        self.forms, self.style, self.index = forms, style, index
         self.keeps_sign = keeps_sign and index is None
+        working = style.working.name
+        self.x = x.hi.convert(working).named("w")
+        self.x_lo = x.lo and x.lo.convert(working).named("w_lo")
+        self.has_slope = self.x_lo is not None and bool(forms[0].slope)
+        self.is_polynomial = all(form.is_polynomial for form in forms)
+        self.lows: Terms = {}
+        """The low parts of the numerator's split coefficients."""
 
-    def number(self, values: Sequence[Fraction], name: str) -> Value:
+    def value(self) -> Value:
+        """The result, rounded to the style's dtype."""
+        form = self.forms[0]
+        if form.variable.is_squared:
+            return self._in_shifted_square(form).convert(self.style.dtype.name)
+        self.powers = Powers(self._variable())
+        top = self._numerator()
+        bottom = self._terms([each.denominator for each in self.forms], "q")
+        if form.lead is not None:
+            value = self._with_lead(top, bottom)
+        elif top:
+            value = self._quotient(top, bottom)
+        else:
+            value = self.x.like(0)
+        for factor in self._root_factors():
+            value = factor * value
+        return value.convert(self.style.dtype.name)
+
+    def pair(self, addend: Value | None = None) -> Pair:
+        """The result of a polynomial in a compensated style, before its last rounding.
+
+        An `addend` takes the place of a constant term, which the polynomial must lack.
+        """
+        self.powers = Powers(self._variable())
+        terms = dict(self._numerator())
+        if addend is not None:
+            assert 0 not in terms
+            terms[0] = addend
+        total = self._compensated(terms)
+        if min(terms):
+            total = total.times(self.powers[min(terms)])
+        total = total.plus_small(self._correction())
+        for factor in self._root_factors():
+            total = total.times(factor)
+        return total
+
+    # The constants and the variable.
+
+    def _number(self, values: Sequence[Fraction], name: str) -> Value:
         """A constant, or a table's entry if the forms differ."""
         if self.index is None or all(value == values[0] for value in values):
             return self.x.like(values[0], name)
         return self.index.lookup(tuple(map(float, values)), self.x.type, name)
 
-    def terms(self, rows: Sequence[Coefficients], letter: str, suffix: str = "") -> Terms:
-        columns = (
-            [row[k] if k < len(row) else Fraction(0) for row in rows]
-            for k in range(max(map(len, rows)))
-        )
+    def _terms(self, rows: Sequence[Coefficients], letter: str, suffix: str = "") -> Terms:
+        """The coefficients that are not 0 in all the forms."""
         return {
-            k: self.number(column, f"{letter}{k}{suffix}")
-            for k, column in enumerate(columns)
+            k: self._number(column, f"{letter}{k}{suffix}")
+            for k, column in enumerate(zip_longest(*rows, fillvalue=_ZERO))
             if any(column)
         }
 
-    def numerators(self) -> Terms:
-        """The coefficients, or their high parts; the low parts go to `lows`."""
-        forms, working = self.forms, self.style.working
-        highs, lows = [each.numerator for each in forms], [each.numerator[:0] for each in forms]
-        if self.style.split:
-            highs = [tuple(map(working.round, row)) for row in highs]
-            lows = [
-                tuple(map(operator.sub, each.numerator, row))
-                for each, row in zip(forms, highs, strict=True)
-            ]
-        self.lows = self.terms(lows, "p", "_lo")
-        return self.terms(highs, "p")
+    def _numerator(self) -> Terms:
+        """The coefficients, or their high parts if they are split. The low parts go to `lows`."""
+        rows = [each.numerator for each in self.forms]
+        if not self.style.split:
+            return self._terms(rows, "p")
+        highs = [tuple(map(self.style.working.round, row)) for row in rows]
+        lows = [tuple(map(operator.sub, row, high)) for row, high in zip(rows, highs, strict=True)]
+        self.lows = self._terms(lows, "p", "_lo")
+        return self._terms(highs, "p")
 
-    def rejoined(self, terms: Terms, apart: Sequence[int]) -> Terms:
-        """With each low part added back, except for the powers whose low parts the caller adds.
-
-        The proofs take the program's exact value to be the form's, so none may be left out.
-        """
+    def _rejoined(self, terms: Terms, apart: Sequence[int] = ()) -> Terms:
+        """The terms with their low parts added back, but for those that the caller adds."""
         return {
             k: term + self.lows[k] if k in self.lows and k not in apart else term
             for k, term in terms.items()
         }
 
-    def value(self) -> Value:
-        forms, x = self.forms, self.x
-        form = forms[0]
-        if form.mobius is not None:
-            note = "u stays in [0, 1] however large x is"
-            x = (x.like(form.mobius.scale, "span") / minus(x, form.mobius.pole, "pole")).named(
-                "u", note
-            )
-        if form.variable.is_squared:
-            return self.in_shifted_square(form, x)
-        centres = [each.variable.centre for each in forms]
-        t = x - self.number(centres, "centre") if any(centres) else x
-        t = (t * self.number([each.variable.scale for each in forms], "scale")).named("t")
-        top = self.numerators()
-        bottom = self.terms([each.denominator for each in forms], "q")
-        self.powers = Powers(t)
-        if form.lead is not None:
-            value = self.with_lead(top, bottom)
-        else:
-            value = self.quotient(top, bottom, t) if top else x.like(0)
-        for root in form.roots:
-            value = minus(x, root) * value
-        return value
+    def _with_low_part(self, difference: Value) -> Value:
+        """x.lo is added after a subtraction from x.hi, which makes room for its digits."""
+        if self.x_lo is None or self.has_slope:
+            return difference
+        return difference + self.x_lo
 
-    def in_shifted_square(self, form: Form, x: Value) -> Value:
-        assert form.lead is not None
-        square = Powers(x)
+    def _variable(self) -> Value:
+        """t = (x - centre)*scale."""
+        centres = [each.variable.centre for each in self.forms]
+        scales = [each.variable.scale for each in self.forms]
+        t = self.x - self._number(centres, "centre") if any(centres) else self.x
+        return (self._with_low_part(t) * self._number(scales, "scale")).named("t")
+
+    def _root_factors(self) -> list[Value]:
+        """x - z for each root z. A piece with fewer roots than another has 0*x + 1 instead."""
+        factors = []
+        for k, roots in enumerate(zip_longest(*(each.roots for each in self.forms))):
+            if len(set(roots)) == 1:
+                factors.append(self._with_low_part(minus(self.x, roots[0])))
+                continue
+            slope = self._number([Fraction(z is not None) for z in roots], f"has_root{k}")
+            offset = self._number([Fraction(1) if z is None else -z for z in roots], f"root{k}")
+            factor = slope.mul_add(self.x, offset)
+            factors.append(factor if self.x_lo is None else slope.mul_add(self.x_lo, factor))
+        return factors
+
+    def _correction(self) -> Value | None:
+        """slope*x.lo, if the form has a slope."""
+        if self.x_lo is None or not self.has_slope:
+            return None
+        terms = self._terms([each.slope for each in self.forms], "slope")
+        slope = schemes.horner(terms, self.powers, "slope")
+        if min(terms):
+            slope = self.powers[min(terms)] * slope
+        return self.x_lo * slope.named("slope")
+
+    # The kinds of form.
+
+    def _in_shifted_square(self, form: Form) -> Value:
+        """c*x^k + x^(k+2) R(t), where t = x^2 - centre."""
+        assert form.lead is not None and not self.has_slope
+        x = self._with_low_part(self.x).named("w")
+        powers_of_x = Powers(x)
         if not any(form.numerator):
-            self.powers = square
-            power, lead = form.lead[0], x.like(form.lead[1], "lead")
-            return square[power] * lead if power else lead
+            self.powers = powers_of_x
+            return self._with_lead({}, {})
         offset = x.like(-form.variable.centre, "offset")
-        self.powers = Powers(
-            (x.mul_add(x, offset) if self.style.fused else square[2] + offset).named("t")
-        )
-        rest = self.whole(self.terms([form.numerator], "p"), "p")
+        t = x.mul_add(x, offset) if self.style.fused else powers_of_x[2] + offset
+        self.powers = Powers(t.named("t"))
+        rest = self._whole_sum(self._terms([form.numerator], "p"), "p")
         if not form.is_polynomial:
-            rest = (rest / self.whole(self.terms([form.denominator], "q"), "q")).named("ratio")
-        self.powers = square
-        return self.leading_last(
-            form.lead[0], x.like(form.lead[1], "lead"), None, len(form.roots), rest
-        )
+            bottom = self._whole_sum(self._terms([form.denominator], "q"), "q")
+            rest = (rest / bottom).named("ratio")
+        self.powers = powers_of_x
+        lead = x.like(form.lead.coefficient, "lead")
+        return self._leading_last(form.lead.power, lead, len(form.roots), rest)
 
-    def quotient(self, top: Terms, bottom: Terms, t: Value) -> Value:
-        form = self.forms[0]
-        if self.style.scheme == "clenshaw" or not form.is_polynomial:
-            top = self.rejoined(top, ())
-        if self.style.scheme == "clenshaw":
-            twice_t = (t + t).named("twice_t")
-            p, q = schemes.clenshaw(top, t, twice_t, "p"), schemes.clenshaw(bottom, t, twice_t, "q")
-            return p if form.is_polynomial else p / q
-        if form.is_polynomial:
-            return self.polynomial(top)
-        return self.whole(top, "p") / self.whole(bottom, "q")
-
-    def with_lead(self, top: Terms, bottom: Terms) -> Value:
+    def _with_lead(self, top: Terms, bottom: Terms) -> Value:
         """The leading term plus the rest, which may be a quotient, a polynomial or nothing."""
         form = self.forms[0]
         assert form.lead is not None
-        power, lead = form.lead[0], self.x.like(form.lead[1], "lead")
+        power, lead = form.lead.power, self.x.like(form.lead.coefficient, "lead")
         if not top:
-            return self.powers[power] * lead if power else lead
-        rest = self.sum(self.rejoined(top, ()), "p", 0)
+            term = self.powers[power] * lead if power else lead
+            return Pair(term, self._correction()).rounded()
+        rest = self._sum(self._rejoined(top), "p", serial=0)
         if not form.is_polynomial:
-            rest = (rest / self.sum(bottom, "q", 0)).named("ratio")
-        return self.leading_last(power, lead, None, min(top), rest)
+            rest = (rest / self._sum(bottom, "q", serial=0)).named("ratio")
+        return self._leading_last(power, lead, min(top), rest)
 
-    def sum(self, terms: Terms, name: str, serial: int) -> Value:
+    def _quotient(self, top: Terms, bottom: Terms) -> Value:
+        if self.style.summation is Summation.CLENSHAW:
+            t = self.powers[1]
+            twice_t = (t + t).named("twice_t")
+            value = schemes.clenshaw(self._rejoined(top), t, twice_t, "p")
+            if not self.is_polynomial:
+                value = value / schemes.clenshaw(bottom, t, twice_t, "q")
+        elif self.is_polynomial:
+            return self._polynomial(top)
+        else:
+            value = self._whole_sum(self._rejoined(top), "p") / self._whole_sum(bottom, "q")
+        return Pair(value, self._correction()).rounded()
+
+    def _polynomial(self, terms: Terms) -> Value:
+        order = sorted(terms)
+        first = order[0]
+        if 0 < self.style.compensated < len(order) - 1:
+            return self._rounded(self._compensated(terms), first)
+        if len(order) == 1 or not self._adds_lead_last(first, terms[first]):
+            total = self._whole_sum(self._rejoined(terms), "p")
+            return Pair(total, self._correction()).rounded()
+        later = self._rejoined({k: terms[k] for k in order[1:]})
+        rest = self._sum(later, "p", serial=max(self.style.serial - 1, 0))
+        return self._leading_last(first, terms[first], order[1], rest, self.lows.get(first))
+
+    def _adds_lead_last(self, power: int, lead: Value) -> bool:
+        """Whether a polynomial's lowest term is taken out of the sum of the others."""
+        if power in self.lows:
+            return True
+        if power == 0:
+            return self.style.serial > 0
+        # Taking c*t out of t*(c + ...) saves a rounding only if that product needs none.
+        return power == 1 and (self.style.fused or _is_scale(lead))
+
+    # Sums.
+
+    def _sum(self, terms: Terms, name: str, *, serial: int) -> Value:
         """The terms over the lowest power in them. The `serial` lowest are added one by one."""
         order = sorted(terms)
         serial = min(serial, len(order) - 1)
-        rest = _SUMS[self.style.scheme]({k: terms[k] for k in order[serial:]}, self.powers, name)
-        return schemes.horner(
-            {**{k: terms[k] for k in order[:serial]}, order[serial]: rest}, self.powers, name
-        )
+        upper = {k: terms[k] for k in order[serial:]}
+        lower = {k: terms[k] for k in order[:serial]}
+        lower[order[serial]] = _SUMS[self.style.summation](upper, self.powers, name)
+        return schemes.horner(lower, self.powers, name)
 
-    def whole(self, terms: Terms, name: str) -> Value:
-        total = self.sum(terms, name, self.style.serial)
+    def _whole_sum(self, terms: Terms, name: str) -> Value:
+        total = self._sum(terms, name, serial=self.style.serial)
         return (self.powers[min(terms)] * total).named(name) if min(terms) else total
 
-    def polynomial(self, terms: Terms) -> Value:
-        order, steps = sorted(terms), self.style.compensated
-        first, lead = order[0], terms[order[0]]
-        if steps and len(order) > steps + 1:
-            high, low = self.pair(terms)
-            return (
-                self.powers[first].mul_add(high, self.powers[first] * low) if first else high + low
-            )
-        terms = self.rejoined(terms, [first] if len(order) > 1 else [])
-        # Taking c*t out of t*(c + ...) saves a rounding only if that product needs none.
-        is_exact = self.style.fused or _is_scale(lead)
-        if len(order) == 1 or (
-            first not in self.lows and (first > 1 or (first == 1 and not is_exact))
-        ):
-            return self.whole(terms, "p")
-        rest = self.sum({k: terms[k] for k in order[1:]}, "p", max(self.style.serial - 1, 0))
-        if first == 0 and self.style.serial == 0 and first not in self.lows:
-            return self.whole(terms, "p")
-        return self.leading_last(first, lead, self.lows.get(first), order[1], rest)
-
-    def leading_last(
-        self, power: int, lead: Value, low: Value | None, rest_power: int, rest: Value
+    def _leading_last(
+        self, power: int, lead: Value, rest_power: int, rest: Value, low: Value | None = None
     ) -> Value:
         """(lead + low)*t^power + rest*t^rest_power, with the largest term added last."""
-        if power == 0:
-            factor = self.powers[rest_power]
-            return factor.mul_add(rest, lead) if low is None else lead + factor.mul_add(rest, low)
-        base = self.powers[power]
         if low is not None:
-            return base.mul_add(lead, base * self.powers[rest_power - power].mul_add(rest, low))
-        factor = self.sign_keeping_power(power, rest_power)
-        return (
-            factor.mul_add(rest, base * lead)
-            if _is_scale(lead)
-            else base.mul_add(lead, factor * rest)
-        )
+            low = self.powers[rest_power - power].mul_add(rest, low)
+            return self._rounded(Pair(lead, low), power)
+        correction = self._correction()
+        factor = self._sign_keeping_power(power, rest_power)
+        if correction is not None:
+            small = factor.mul_add(rest, correction)
+            return self.powers[power].mul_add(lead, small) if power else lead + small
+        if power == 0:
+            return factor.mul_add(rest, lead)
+        if _is_scale(lead):
+            return factor.mul_add(rest, self.powers[power] * lead)
+        return self.powers[power].mul_add(lead, factor * rest)
 
-    def sign_keeping_power(self, power: int, rest_power: int) -> Value:
+    def _rounded(self, total: Pair, power: int) -> Value:
+        """total*t^power + correction, with the high part added last."""
+        assert total.lo is not None
+        correction = self._correction()
+        if power == 0:
+            return total.plus_small(correction).rounded()
+        base = self.powers[power]
+        small = base * total.lo if correction is None else base.mul_add(total.lo, correction)
+        return base.mul_add(total.hi, small)
+
+    def _sign_keeping_power(self, power: int, rest_power: int) -> Value:
         """t^rest_power. In an odd kernel, whose next term opposes the first, it is +0 at t = -0."""
         form = self.forms[0]
         is_about_zero = form.variable.is_squared or not form.variable.centre
@@ -280,34 +293,34 @@ class _Writer:
         note = "Adding 0 makes the correction -0 at both zeros, which keeps the sign of zero."
         return t.mul_add(self.powers[rest_power - 1], 0).named(f"{t.op.name}{rest_power}", note)
 
-    def pair(self, terms: Terms) -> tuple[Value, Value]:
-        """Horner's rule on the leading terms, with the sum kept as an unrounded pair."""
+    def _compensated(self, terms: Terms) -> Pair:
+        """The terms over their lowest power, by Horner's rule with the last steps compensated."""
         leading = sorted(terms)[: self.style.compensated + 1]
-        terms = self.rejoined(terms, leading)
-        last, low = leading[-1], self.lows.get(leading[-1])
-        if self.style.tail_apart:
-            later = {k: c for k, c in terms.items() if k > last}
-            high, rest, factor = (
-                terms[last],
-                self.sum(later, "p", 0),
-                self.powers[min(later) - last],
-            )
-            low = (factor * rest if low is None else factor.mul_add(rest, low)).named("lo")
-        else:
-            high = self.sum({k: c for k, c in terms.items() if k >= last}, "p", 1)
-        for k, above in reversed(list(itertools.pairwise(leading))):
-            before = high
-            high, low = schemes.compensated_step(self.powers[above - k], high, low, terms[k])
+        terms = self._rejoined(terms, apart=leading)
+        total = self._upper_terms(terms, leading[-1])
+        for k, above in reversed(list(pairwise(leading))):
+            before = total.hi
+            total = schemes.compensated_step(self.powers[above - k], total, terms[k])
             if self.style.exact_square and above - k == 2:
-                low = self.powers.square_error.mul_add(before, low).named("lo")
-            low = (low + self.lows[k]).named("lo") if k in self.lows else low
-        assert low is not None
-        return high, low
+                assert total.lo is not None
+                low = self.powers.square_error.mul_add(before, total.lo)
+                total = Pair(total.hi, low.named("lo"))
+            total = total.plus_small(self.lows.get(k))
+        return total
+
+    def _upper_terms(self, terms: Terms, power: int) -> Pair:
+        """The terms from this power on, over that power: where the compensated steps start."""
+        low = self.lows.get(power)
+        later = {k: term for k, term in terms.items() if k > power}
+        if not (self.style.tail_apart and later):
+            return Pair(self._sum({power: terms[power], **later}, "p", serial=1), low)
+        rest = self._sum(later, "p", serial=0)
+        factor = self.powers[min(later) - power]
+        low = factor * rest if low is None else factor.mul_add(rest, low)
+        return Pair(terms[power], low.named("lo"))
 
 
 def _is_scale(value: Value) -> bool:
-    return (
-        value.op.code == Code.CONST
-        and isinstance(value.op.value, float)
-        and is_power_of_two(value.op.value)
-    )
+    """Whether it is a constant power of two, so that a product with it is exact."""
+    op = value.op
+    return op.code is Code.CONST and isinstance(op.value, float) and is_power_of_two(op.value)

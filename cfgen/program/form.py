@@ -1,10 +1,11 @@
 """A rational function with machine coefficients, in the variable and basis of its evaluation."""
 
 from dataclasses import dataclass, replace
+from enum import StrEnum
 from fractions import Fraction
 from functools import cached_property
 from itertools import zip_longest
-from typing import Literal
+from typing import NamedTuple
 
 from flint import fmpq_poly
 
@@ -17,16 +18,27 @@ from cfgen.polynomials import (
     to_chebyshev,
     unscaled,
 )
-from cfgen.problem.half_line import Mobius
 
 Coefficients = tuple[Fraction, ...]
+
+
+class Basis(StrEnum):
+    MONOMIAL = "monomial"
+    CHEBYSHEV = "chebyshev"
+
+
+class Lead(NamedTuple):
+    """The term coefficient*t^power; if t is squared, coefficient*x^power."""
+
+    power: int
+    coefficient: Fraction
 
 
 @dataclass(frozen=True)
 class Variable:
     """t = (x - centre)*scale, and the polynomials in it that coefficients multiply."""
 
-    basis: Literal["monomial", "chebyshev"] = "monomial"
+    basis: Basis = Basis.MONOMIAL
     centre: Fraction = Fraction(0)
     scale: Fraction = Fraction(1)
     is_squared: bool = False
@@ -34,14 +46,14 @@ class Variable:
 
     def coefficients(self, poly: fmpq_poly) -> Coefficients:
         """Those of a polynomial in x."""
-        in_t = rescaled(
-            fmpq_poly(poly.coeffs()[::2]) if self.is_squared else poly, self.centre, 1 / self.scale
-        )
-        return tuple(fractions(in_t, 1) if self.basis == "monomial" else to_chebyshev(in_t))
+        if self.is_squared:
+            poly = fmpq_poly(poly.coeffs()[::2])
+        in_t = rescaled(poly, self.centre, 1 / self.scale)
+        return tuple(fractions(in_t, 1) if self.basis is Basis.MONOMIAL else to_chebyshev(in_t))
 
     def polynomial(self, coefficients: Coefficients) -> fmpq_poly:
         """The inverse of `coefficients`."""
-        if self.basis == "monomial":
+        if self.basis is Basis.MONOMIAL:
             in_t = exact_poly(coefficients)
         else:
             in_t = from_chebyshev(fmpq_poly, [rational(value) for value in coefficients])
@@ -57,10 +69,10 @@ class Form:
     numerator: Coefficients
     denominator: Coefficients = (Fraction(1),)
     roots: Coefficients = ()
-    mobius: Mobius | None = None
-    """If present, the map's variable u stands for x throughout."""
-    lead: tuple[int, Fraction] | None = None
-    """k and c of a term c*t^k that is added to the quotient last; c*x^k if t is squared."""
+    lead: Lead | None = None
+    """A term that is added to the quotient last."""
+    slope: Coefficients = ()
+    """A rough derivative in powers of t, which carries the low part of an argument over."""
 
     @property
     def is_polynomial(self) -> bool:
@@ -95,7 +107,7 @@ class Form:
         taken = (Fraction(0),) * power + tuple(value * term for term in self.denominator)
         rest = [a - b for a, b in zip_longest(self.numerator, taken, fillvalue=Fraction(0))]
         rest[power] = Fraction(0)
-        return replace(self, numerator=tuple(rest), lead=(power, value))
+        return replace(self, numerator=tuple(rest), lead=Lead(power, value))
 
     def in_shifted_square(self, centre: Fraction) -> "Form":
         """An odd or even form about 0, with its lead, as c*x^k + x^(k+2) R(t) for t = x^2 - centre.
@@ -103,12 +115,16 @@ class Form:
         Its terms then fall as quickly as those of any centred form.
         """
         assert self.lead is not None
-        roots = (Fraction(0),) * (self.lead[0] + 2)
-        variable = Variable("monomial", centre, is_squared=True)
+        roots = (Fraction(0),) * (self.lead.power + 2)
+        variable = Variable(Basis.MONOMIAL, centre, is_squared=True)
         top = variable.coefficients(exact_poly(self.numerator[len(roots) :]))
         bottom = variable.coefficients(exact_poly(self.denominator))
-        top, bottom = (tuple(term / bottom[0] for term in part) for part in (top, bottom))
-        return Form(variable, top, bottom, roots, lead=self.lead)
+        unit = bottom[0]
+        return Form(variable, divided(top, unit), divided(bottom, unit), roots, self.lead)
+
+
+def divided(coefficients: Coefficients, unit: Fraction) -> Coefficients:
+    return tuple(term / unit for term in coefficients)
 
 
 def root_factor(roots: Coefficients) -> fmpq_poly:

@@ -76,8 +76,8 @@ def fma(a: Array, b: Array, c: Array) -> Array:
     """a*b + c rounded once, which NumPy lacks: an exact product, and a sum rounded to odd."""
     if a.dtype == np.float32:
         return _sum_to_odd(a.astype(np.float64) * b, c.astype(np.float64)).astype(np.float32)
-    product, product_error = _two_product(a, b)
-    total, total_error = _two_sum(c, product)
+    product, product_error = two_product(a, b)
+    total, total_error = two_sum(c, product)
     result = total + _sum_to_odd(total_error, product_error)
     is_safe = (np.abs(product) > 1 / _SAFE) & (
         np.abs(a) + np.abs(b) + np.abs(product) + np.abs(c) < _SAFE
@@ -100,14 +100,17 @@ def _exact_fma(a: float, b: float, c: float) -> float:
     )
 
 
-def _two_sum(a: Array, b: Array) -> tuple[Array, Array]:
+def two_sum(a: Array, b: Array) -> tuple[Array, Array]:
+    """The rounded sum and its exact error (Knuth)."""
     total = a + b
     part = total - a
     return total, (a - (total - part)) + (b - part)
 
 
-def _two_product(a: Array, b: Array) -> tuple[Array, Array]:
-    a_high, b_high = (v * _SPLITTER - (v * _SPLITTER - v) for v in (a, b))
+def two_product(a: Array, b: Array) -> tuple[Array, Array]:
+    """The rounded product of doubles and its exact error, unless it nears overflow (Dekker)."""
+    a_high = a * _SPLITTER - (a * _SPLITTER - a)
+    b_high = b * _SPLITTER - (b * _SPLITTER - b)
     a_low, b_low, product = a - a_high, b - b_high, a * b
     return product, a_high * b_high - product + a_high * b_low + a_low * b_high + a_low * b_low
 
@@ -116,6 +119,6 @@ def _sum_to_odd(a: Array, b: Array) -> Array:
     """If inexact, the neighbour of a + b whose last bit is 1; a second rounding is then
     harmless.
     """
-    total, error = _two_sum(a, b)
+    total, error = two_sum(a, b)
     moves = np.isfinite(total) & (error != 0) & (total.view(np.int64) & 1 == 0)
     return np.where(moves, np.nextafter(total, np.copysign(np.inf, error)), total)

@@ -71,15 +71,15 @@ class Op(NamedTuple):
     """The name of a lookup's table."""
     line: int = 0
     """Where it stands in a source file, if it was read from one."""
+    identities: tuple[str, ...] = ()
+    """Of the steps whose statements begin with this one, for the reader of emitted code."""
 
     @property
     def floats(self) -> tuple[float, ...]:
         """The floating-point constants that it holds."""
-        return (
-            self.value
-            if isinstance(self.value, tuple)
-            else (self.value,) * isinstance(self.value, float)
-        )
+        if isinstance(self.value, tuple):
+            return self.value
+        return (self.value,) if isinstance(self.value, float) else ()
 
 
 @dataclass(frozen=True)
@@ -110,7 +110,7 @@ class Program:
     def counts(self) -> dict[str, int]:
         """How often each operation occurs; those on integers count as one kind."""
         kinds = (
-            op.code if op.type in FORMATS and op.code != Code.CAST else "integer"
+            op.code.value if op.type in FORMATS else "integer"
             for op in self.ops
             if op.code not in FREE
         )

@@ -7,9 +7,14 @@ from itertools import pairwise
 
 from cfgen.program.builder import Value
 from cfgen.program.ops import Code
+from cfgen.program.pairs import Pair
 
 Terms = Mapping[int, Value]
 """Coefficients by their index; those that are zero are absent."""
+
+
+def _power_of_two_within(limit: int) -> int:
+    return 1 << (limit.bit_length() - 1)
 
 
 class Powers:
@@ -20,7 +25,7 @@ class Powers:
 
     def __getitem__(self, exponent: int) -> Value:
         if exponent not in self.known:
-            half = 1 << (exponent - 1).bit_length() - 1
+            half = _power_of_two_within(exponent - 1)
             product = self[half] * self[exponent - half]
             self.known[exponent] = product.named(f"{self.known[1].op.name}{exponent}")
         return self.known[exponent]
@@ -46,18 +51,15 @@ def estrin(terms: Terms, powers: Powers, name: str) -> Value:
     if len(terms) == 1:
         return terms[first]
     stride = math.gcd(*(k - first for k in terms))
-    cut = first + (stride << ((max(terms) - first) // stride).bit_length() - 1)
-    lower, upper = (
-        {k: c for k, c in terms.items() if (k >= cut) == side} for side in (False, True)
-    )
+    cut = first + stride * _power_of_two_within((max(terms) - first) // stride)
+    lower = {k: term for k, term in terms.items() if k < cut}
+    upper = {k: term for k, term in terms.items() if k >= cut}
     low, high = estrin(lower, powers, name), estrin(upper, powers, name)
     return powers[min(upper) - first].mul_add(high, low).named(f"{name}{first}_{max(terms)}")
 
 
 def interleaved(terms: Terms, powers: Powers, name: str) -> Value:
-    """The same sum by Horner's rule in t^2, over pairs of terms: half the chain, for one
-    product.
-    """
+    """The same sum by Horner's rule in t^2 over pairs of terms, which halves the chain."""
     order = sorted(terms)
     pairs = {
         order[k]: estrin({j: terms[j] for j in order[k : k + 2]}, powers, name)
@@ -72,29 +74,27 @@ def clenshaw(terms: Terms, t: Value, twice_t: Value, name: str) -> Value:
     for k in reversed(range(max(terms))):
         factor = twice_t if k else t
         if later is not None:
-            value = factor.mul_add(
-                latest, terms[k] - later if k in terms else -later, literally=True
-            )
+            addend = terms[k] - later if k in terms else -later
+            value = factor.mul_add(latest, addend, literally=True)
         elif k in terms:
             value = factor.mul_add(latest, terms[k], literally=True)
         else:
             value = factor.apply(Code.MUL, latest)
-        later, latest = latest, value.named(f"b{name}_{'odd' if k % 2 else 'even'}" if k else name)
+        parity = "odd" if k % 2 else "even"
+        later, latest = latest, value.named(f"b{name}_{parity}" if k else name)
     return latest
 
 
-def compensated_step(
-    power: Value, high: Value, low: Value | None, constant: Value
-) -> tuple[Value, Value]:
-    """constant + power*(high + low) as a new pair, whose low part holds the sum's rounding
-    error.
-    """
+def compensated_step(power: Value, total: Pair, constant: Value) -> Pair:
+    """constant + power*total, with the rounding error of the sum kept in the low part."""
     note = "hi + lo keeps what rounding this sum would lose"
     if power.builder.fused:
-        total = power.mul_add(high, constant).named("hi", note)
-        lost = power.mul_add(high, constant - total)
+        high = power.mul_add(total.hi, constant).named("hi", note)
+        lost = power.mul_add(total.hi, constant - high)
     else:
-        product = (power * high).named("term")
-        total = (constant + product).named("hi", note)
-        lost = (constant - total) + product
-    return total, (lost if low is None else power.mul_add(low, lost)).named("lo")
+        product = (power * total.hi).named("term")
+        high = (constant + product).named("hi", note)
+        lost = (constant - high) + product
+    if total.lo is not None:
+        lost = power.mul_add(total.lo, lost)
+    return Pair(high, lost.named("lo"))

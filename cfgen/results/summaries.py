@@ -88,7 +88,16 @@ def kernel_summary(design: "Design", name: str) -> str:
 
 
 def explanation(design: "Design", objective: Objective) -> str:
-    """The candidates in the order tried, with runs that lost for one reason folded into a line."""
+    """The kernel's steps, and the candidates that were tried before it."""
+    lines = []
+    if design.tree is not None:
+        lines.append("The kernel, step by step:")
+        lines += [f"{'  ' * len(path)}  {node.identity}" for path, node in design.tree.walk()]
+    return "\n".join([*lines, _candidates(design, objective)])
+
+
+def _candidates(design: "Design", objective: Objective) -> str:
+    """In the order tried, with runs that lost for one reason folded into a line."""
     if not design.considered:
         return "Nothing was searched: the degrees were given, and there is no budget."
     unit = "cycles for a call" if objective is Objective.LATENCY else "cycles for 8 elements"

@@ -3,15 +3,13 @@
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, NamedTuple, Protocol
 
-from cfgen.approx.fit import Fit
-from cfgen.approx.readout import IntervalReadout, Readout
+from cfgen.approx.readout import Readout
 from cfgen.choices import Outside
 from cfgen.errors import InternalError
-from cfgen.formats.binary import hex_float
 from cfgen.program.accuracy import Measurement
-from cfgen.program.form import Form, Variable
 from cfgen.program.ops import Program
 from cfgen.proof.figures import Figure
+from cfgen.steps.tree import Tree
 
 if TYPE_CHECKING:
     from cfgen.approx.any_domain import AnyFit, AnyProblem
@@ -38,33 +36,6 @@ class AnyPiece(Protocol):
 
     def describe(self, approximant: object) -> dict[str, object]:
         """The piece as it stands in a kernel's report, around the report of its fit."""
-
-
-class Piece(NamedTuple):
-    fit: Fit
-    form: Form
-
-    @property
-    def readout(self) -> Readout:
-        return IntervalReadout(self.fit)
-
-    def describe(self, approximant: object) -> dict[str, object]:
-        form = self.form
-        variable = Variable() if form.variable.is_squared else form.variable
-        numerator, denominator = map(variable.coefficients, form.in_powers_of_x)
-        report = {
-            "interval": list(self.fit.problem.interval.texts),
-            "approximant": approximant,
-            "basis": variable.basis,
-        }
-        if form.mobius:
-            report["map"] = f"{float(form.mobius.scale)!r}/(x - {float(form.mobius.pole)!r})"
-        return report | {
-            "center": float(variable.centre),
-            "scale": float(variable.scale),
-            "numerator": list(map(hex_float, numerator)),
-            "denominator": list(map(hex_float, denominator)),
-        }
 
 
 class Considered(NamedTuple):
@@ -96,6 +67,13 @@ class Design:
     considered: tuple[Considered, ...] = ()
     outside: Outside = Outside.UNCHECKED
     specials: Specials = ()
+    tree: Tree | None = None
+    """On an interval, the steps that the program was built from."""
+
+    @property
+    def is_reduced(self) -> bool:
+        """Whether its cores see only part of the interval, or a reduced argument."""
+        return self.tree is not None and any(step.is_whole for step in self.tree.steps)
 
     def __post_init__(self) -> None:
         """A design whose own samples break its figures must not exist."""
@@ -109,7 +87,3 @@ def _require_within(found: float, figure: Figure, what: str, x: complex) -> None
         raise InternalError(
             f"the code shows {what} of {found:.6g} at {x!r}, above its bound of {figure.value:.6g}"
         )
-
-
-def type_phrase(m: int, n: int) -> str:
-    return f"rational function of type ({m}, {n})" if n else f"polynomial of degree {m}"

@@ -22,7 +22,7 @@ def claim(function, low, high, error=None, **more):
 
 
 def program_of(write, *, fused=False):
-    builder = Builder("float32", fused)
+    builder = Builder("float32", fused=fused)
     return builder.finish(write(builder.x))
 
 

@@ -72,6 +72,15 @@ class _Block:
         self.holders: dict[str, int] = {}
         self.types: dict[str, Type] = {}
 
+    def _comments(self, index: int) -> list[str]:
+        """A statement's identities and note stand above the first of its operations."""
+        ops, owner = self.program.ops, self._owner(index)
+        texts = [*ops[owner].identities, *filter(None, [ops[owner].note])]
+        earlier = (i for i in range(1, index) if ops[i].code != Code.CONST)
+        if texts and any(self._owner(i) == owner for i in earlier):
+            return []
+        return [f"# {text}" for text in texts]
+
     def lines(self) -> Iterator[str]:
         ops = self.program.ops
         for index, op in enumerate(ops):
@@ -79,13 +88,7 @@ class _Block:
                 self.places[index] = self.listing.operand(index).text
             elif index:
                 self.places[index] = "y" if index == len(ops) - 1 else self._claim(index)
-                owner = self._owner(index)
-                if ops[owner].note and index == min(
-                    i
-                    for i in range(1, owner + 1)
-                    if self._owner(i) == owner and ops[i].code != Code.CONST
-                ):
-                    yield f"# {ops[owner].note}"
+                yield from self._comments(index)
                 yield from self._spell(op, self.places[index], [self.places[a] for a in op.args])
         if self.places[len(ops) - 1] != "y":
             yield f"y[...] = {self.places[len(ops) - 1]}"

@@ -1,1 +1,0 @@
-"""The choices between an approximant and a kernel: variable, coefficients and scheme."""

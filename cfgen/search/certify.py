@@ -1,0 +1,94 @@
+"""The figures of a program: from the checker where it can prove them, and otherwise measured."""
+
+import math
+from collections.abc import Sequence
+
+from flint import arb
+
+from cfgen.balls import precision
+from cfgen.errors import NotMetError
+from cfgen.polynomials import may_vanish
+from cfgen.problem.problem import Problem
+from cfgen.program.ops import Program
+from cfgen.proof import figures
+from cfgen.proof.checker import Claim, Verdict, check
+from cfgen.proof.errors import UnprovedError
+from cfgen.proof.figures import Figure
+from cfgen.proof.supnorm import TOLERANCE, sup_norm
+from cfgen.proof.target import Enclosures
+from cfgen.search.sampled import Estimates, measure, sampled_error
+from cfgen.steps.piece import Piece
+
+_PIECE_TOLERANCE = 5e-4  # of the sup norm, where there are several pieces
+_NO_BOUND = 1e308  # a figure beyond this is not stated
+
+
+def bounded(program: Program, claim: Claim) -> Verdict:
+    """The checker's verdict. Where the function cannot be enclosed, it rests on estimates.
+
+    Raises NotMetError if the code has no bound, or breaks a promise of the claim.
+    """
+    verdict = check(program, claim, gives_up=True)
+    obstacle = _obstacle(verdict, claim.problem)
+    if obstacle:
+        verdict = check(program, claim, gives_up=True, estimates=Estimates(claim.problem))
+    if verdict.broken:
+        raise NotMetError(f"it misses a special value; {verdict.broken[0]}")
+    gave_up = verdict.error.reached > (claim.error or math.inf)
+    gave_up |= verdict.ulp.reached > (claim.ulp or math.inf)
+    if not (verdict.error.reached if gave_up else verdict.error.value) < _NO_BOUND:
+        raise NotMetError(
+            f"the error has no bound in {program.format.name}, as "
+            f"{verdict.reason or 'it may overflow'}; scale the function, or try a lower type or "
+            "another scheme"
+        )
+    return verdict._replace(reason=obstacle)
+
+
+def _obstacle(verdict: Verdict, problem: Problem) -> str:
+    """Why nothing can be proved, if the function is the cause and not the code."""
+    if not verdict.is_enclosed:
+        return verdict.reason
+    x = verdict.error.peak
+    if math.isinf(verdict.error.value) and math.isfinite(x):
+        with precision(128):
+            if not Enclosures(problem).value(problem.f, arb(x)).is_finite():
+                return f"ball arithmetic cannot enclose the function near {x:.6g}"
+    return ""
+
+
+def code_errors(
+    program: Program, claim: Claim, verdict: Verdict, pieces: Sequence[Piece]
+) -> tuple[Figure, Figure]:
+    """The total error and the ulps, from the verdict that `bounded` gave."""
+    if verdict.is_enclosed:
+        return figures.of_code(verdict)
+    seen = measure(program, pieces, claim.problem, claim.valid)
+    total = figures.measured(max(verdict.error.value, seen.worst.error), verdict.reason)
+    return total, figures.measured(max(verdict.ulp.value, seen.worst_ulp.ulp), verdict.reason)
+
+
+def require_no_pole(pieces: Sequence[Piece]) -> None:
+    for fit, form in pieces:
+        if not form.is_polynomial and may_vanish(
+            form.in_powers_of_x[1], *fit.problem.interval.outer
+        ):
+            raise NotMetError(
+                "rounding the coefficients puts a pole on the interval; lower n, or use float64"
+            )
+
+
+def coefficient_error(pieces: Sequence[Piece]) -> Figure:
+    """The error of each piece's coefficients in exact arithmetic, on that piece's real interval."""
+    tolerance = _PIECE_TOLERANCE if len(pieces) > 2 else TOLERANCE
+    norms, estimates, reason = [], [], ""
+    for fit, form in pieces:
+        p, q = form.in_powers_of_x
+        try:
+            norms.append(sup_norm(fit.problem, p, q, fit.landmarks, fit.bits, tolerance))
+        except UnprovedError as error:
+            reason = reason or str(error)
+            estimates.append(sampled_error(fit, p, q))
+    if estimates:
+        return figures.measured(max(*estimates, *(norm.bound for norm in norms), 0), reason)
+    return figures.of_coefficients(norms)

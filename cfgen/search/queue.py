@@ -1,0 +1,116 @@
+"""The search loop: offers are taken in order of cost, so the first tree to pass is the cheapest.
+
+A tree's goals are filled from the left. An open goal costs nothing, so the cost of a tree with
+open goals is a lower bound for all that can grow from it. The first subtree that passes settles
+its goal, and the other offers for that goal are dropped.
+"""
+
+import heapq
+from collections.abc import Iterable, Iterator
+from itertools import count
+from typing import NamedTuple
+
+from cfgen.search import rules
+from cfgen.search.attempt import Outcome, Place, attempt
+from cfgen.search.offers import Candidate, Later, Offer
+from cfgen.search.task import Task
+from cfgen.search.tree_costs import Costs
+from cfgen.steps.goal import Goal
+from cfgen.steps.tree import Tree
+
+
+class Tried(NamedTuple):
+    description: str
+    cost: float
+    outcome: Outcome
+
+
+class _Entry(NamedTuple):
+    cost: float
+    """At first a lower bound."""
+    serial: int
+    """Among equal costs, the earlier offer comes first."""
+    place: Place
+    offer: Offer
+
+
+class Queue:
+    def __init__(self, task: Task) -> None:
+        self.task = task
+        self._entries: list[_Entry] = []
+        self._serial = count()
+        self._rules: dict[Goal, tuple[rules.Rule, ...]] = {task.goal: rules.RULES}
+        self._settled: set[Goal] = set()
+        self._costs = Costs()
+
+    def __iter__(self) -> Iterator[Tried]:
+        """Every core that is tried, with what came of it. It goes on after a kernel passes."""
+        self._open(Tree(self.task.goal))
+        while self._entries:
+            entry = heapq.heappop(self._entries)
+            place, offer = entry.place, entry.offer
+            if self._is_moot(place, offer):
+                continue
+            price = min(self._costs.exact(place, sketch) for sketch in _sketches(offer))
+            if price > entry.cost:
+                heapq.heappush(self._entries, entry._replace(cost=price))
+            elif isinstance(offer, Tree):
+                self._open(place.filled(offer))
+            elif isinstance(offer, Later):
+                self._push(place, offer.offers())
+            else:
+                outcome = attempt(self.task, place, offer)
+                yield Tried(_described(place, offer), price, outcome)
+                if outcome.tree and not outcome.verdict and not outcome.trial:
+                    self._settle(outcome.tree, place)
+                    self._open(outcome.tree)
+
+    def _is_moot(self, place: Place, offer: Offer) -> bool:
+        """Whether what has been tried since the offer was made leaves no use for it."""
+        if isinstance(offer, Candidate) and offer.is_hopeless:
+            return True
+        return any(node.goal in self._settled for node in place.tree.along(place.path))
+
+    def _open(self, tree: Tree) -> None:
+        """Ask the rules about the tree's first open goal."""
+        path = tree.first_open
+        assert path is not None
+        place, goal = Place(tree, path), tree.along(path)[-1].goal
+        for rule in self._rules[goal]:
+            offers = list(rule(goal))
+            self._push(place, offers)
+            subtrees = [offer for offer in offers if isinstance(offer, Tree)]
+            for subtree in subtrees:
+                left = (node.goal for _, node in subtree.walk() if node.step is None)
+                self._rules.update(dict.fromkeys(left, rules.after(rule)))
+            if any(all(step.is_only_way for step in subtree.steps) for subtree in subtrees):
+                return
+
+    def _settle(self, tree: Tree, place: Place) -> None:
+        """The goal of the core is served, and so is each above it that has nothing left open."""
+        self._settled.update(
+            node.goal for node in tree.along(place.path) if node.first_open is None
+        )
+
+    def _push(self, place: Place, offers: Iterable[Offer]) -> None:
+        for offer in offers:
+            price = min(self._costs.lower_bound(place, sketch) for sketch in _sketches(offer))
+            heapq.heappush(self._entries, _Entry(price, next(self._serial), place, offer))
+
+
+def _sketches(offer: Offer) -> tuple[Tree, ...]:
+    if isinstance(offer, Tree):
+        return (offer,)
+    return offer.sketches if isinstance(offer, Later) else (offer.sketch,)
+
+
+def _described(place: Place, candidate: Candidate) -> str:
+    """The phrase of the whole tree, with the candidate's own description in its place."""
+    nodes = place.tree.along(place.path)
+    text = candidate.description
+    for node, k in zip(reversed(nodes[:-1]), reversed(place.path), strict=True):
+        assert node.step is not None
+        phrases = [child.phrase for child in node.children]
+        phrases[k] = text
+        text = node.step.phrase(phrases)
+    return text

@@ -1,0 +1,38 @@
+"""The rules. Each looks at a goal, and offers steps or cores that might serve it."""
+
+from collections.abc import Callable, Iterable
+
+from cfgen.search import cuts, degrees
+from cfgen.search.offers import Offer
+from cfgen.steps import (
+    exponential,
+    half_line,
+    logarithm,
+    logistic,
+    saturate,
+    sine,
+    split,
+)
+from cfgen.steps.goal import Goal
+
+Rule = Callable[[Goal], Iterable[Offer]]
+
+ONE_CORE: Rule = degrees.propose
+
+RULES: tuple[Rule, ...] = (
+    exponential.propose,
+    logarithm.propose,
+    sine.propose,
+    logistic.propose,
+    ONE_CORE,
+    saturate.propose,
+    split.propose,
+    half_line.propose,
+    cuts.propose,
+)
+"""In the order in which steps nest: the goals that a step leaves see only the later rules."""
+
+
+def after(rule: Rule) -> tuple[Rule, ...]:
+    """The rules for the goals that this rule's steps leave. One core is always among them."""
+    return tuple(dict.fromkeys([ONE_CORE, *RULES[RULES.index(rule) + 1 :]]))

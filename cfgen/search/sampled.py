@@ -1,0 +1,99 @@
+"""What sampling tells: a program's measured error, and estimates in place of enclosures."""
+
+import math
+from collections.abc import Sequence
+
+from flint import arb, arb_poly, fmpq_poly
+
+from cfgen.approx.curve import Curve
+from cfgen.approx.extrema import subdivide
+from cfgen.approx.fit import Fit
+from cfgen.balls import NAN, ball, float_above, largest, precision
+from cfgen.errors import InputError
+from cfgen.polynomials import as_balls
+from cfgen.problem.problem import Problem
+from cfgen.problem.ranges import Range
+from cfgen.problem.target import Target
+from cfgen.program.accuracy import Measurement, Reference, sample_inputs
+from cfgen.program.interpreter import run
+from cfgen.program.ops import Program
+from cfgen.proof.models import Cell
+from cfgen.proof.target import Enclosures
+from cfgen.steps.piece import Piece
+
+_SAMPLES = 1000
+_MAX_PEAKS = 300
+_SAMPLES_PER_GAP = 16
+_BETWEEN_SAMPLES = 1.005  # how much higher a smooth peak may be than its samples, at that density
+_TEST_PLACES = (0.02, 0.21, 0.47, 0.76, 0.995)  # shares of a cell, away from the nodes
+_NOISE = 2.0**-47  # of a Python function's size: a smaller miss is its own rounding
+_NARROW = 2.0**-30  # of its place: so narrow a cell holds too few doubles to interpolate in
+
+
+def measure(
+    program: Program, pieces: Sequence[Piece], problem: Problem, valid: tuple[float, float]
+) -> Measurement:
+    """The errors that the program shows on a sample, which holds the peaks of its pieces."""
+    peaks = [float(x) for piece in pieces for x, _ in piece.fit.extrema]
+    inputs = sample_inputs(*valid, program.format, _SAMPLES, peaks[:: len(peaks) // _MAX_PEAKS + 1])
+    return Measurement.of(Reference(problem, program.format, inputs).samples(run(program, inputs)))
+
+
+def sampled_error(fit: Fit, numerator: fmpq_poly, denominator: fmpq_poly) -> float:
+    """About the largest error of a quotient, for the problem of `fit`."""
+    problem = fit.problem
+    with precision(fit.bits + (fit.m + fit.n) * (problem.interval.narrowness + 1)):
+        curve = Curve(problem)
+        p, q = as_balls(numerator // problem.factor), as_balls(denominator)
+        marks = [ball(point).mid() for point in fit.landmarks]
+        inner = [x for x in marks if curve.low < x < curve.high]
+        errors = []
+        for x in subdivide([*curve.fences, *inner], _SAMPLES_PER_GAP):
+            value, weight = curve.sample(x)
+            errors.append((value - p(x) / q(x)) / weight)
+        return float_above(largest(errors) * _BETWEEN_SAMPLES)
+
+
+class Estimates(Enclosures):
+    """Interpolants with an estimated error, wherever the function cannot be enclosed."""
+
+    def __init__(self, problem: Problem) -> None:
+        super().__init__(problem)
+        self.problem = problem
+
+    def value(self, target: Target, x: arb) -> arb:
+        try:
+            return self.problem.at(target, x).mid()
+        except InputError:
+            return NAN
+
+    def _at(self, target: Target, cell: Cell, share: float) -> tuple[arb, arb]:
+        """s, and the value there, at this share of the way through the cell."""
+        x = (cell.low * (1 - arb(share)) + cell.high * share).mid()
+        x = arb(float(x)) if target.in_double else x
+        return ((x - cell.middle) / cell.radius).mid(), self.value(target, x)
+
+    def range(self, target: Target, cell: Cell) -> Range:
+        values = [self._at(target, cell, share)[1] for share in (0, *_TEST_PLACES, 1)]
+        if not all(value.is_finite() for value in values):
+            return Range(arb.neg_inf(), arb.pos_inf())
+        return Range(min(values), max(values))
+
+    def model(self, target: Target, cell: Cell, order: int) -> arb_poly | None:
+        enclosed = super().model(target, cell, order) if target.tree else None
+        if enclosed is not None and enclosed.length() > 1:
+            return enclosed
+        values = self.range(target, cell)
+        if not values.is_bounded:
+            return None
+        if cell.high - cell.low <= abs(cell.middle) * _NARROW + 2.0**-1040:
+            return arb_poly([values.ball()])
+        shares = [math.sin(math.pi / 2 * k / (order - 1)) ** 2 for k in range(order)]
+        nodes = [self._at(target, cell, share) for share in shares]
+        found = arb_poly.interpolate([s for s, _ in nodes], [value for _, value in nodes])
+        found = arb_poly([term.mid() for term in found.coeffs()])
+        tests = (self._at(target, cell, share) for share in _TEST_PLACES)
+        miss = 2 * largest(found(s) - value for s, value in tests)
+        if target.in_double and miss < _NOISE * largest(values):
+            return found
+        return found + arb(0, miss) if miss < values.ball().rad() else arb_poly([values.ball()])

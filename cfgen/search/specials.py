@@ -1,0 +1,76 @@
+"""The special values of a whole function: at NaN, the infinities, the zeros and the ends."""
+
+import math
+from fractions import Fraction
+from typing import NamedTuple
+
+from flint import arb
+
+from cfgen.balls import fraction, precision
+from cfgen.formats import Format
+from cfgen.problem.limits import limit, sign_near
+from cfgen.problem.problem import Problem
+from cfgen.problem.target import Target
+from cfgen.steps.goal import bare_function
+
+
+class Special(NamedTuple):
+    x: float
+    y: float
+    is_required: bool
+    """Whether a kernel that misses it gets a guard. The others are promised only if they hold."""
+
+
+def special_values(problem: Problem, dtype: Format, valid: tuple[float, float]) -> list[Special]:
+    """Those within the interval are required. At 0 that takes an infinite f, or a named one."""
+    if not problem.is_formula:
+        return []
+    f, interval, (low, high) = problem.f, problem.interval, valid
+    found = [Special(math.nan, math.nan, is_required=True)]
+    for x, end in ((math.inf, interval.end), (-math.inf, interval.start)):
+        found.append(Special(x, _at_infinity(f, x, dtype), is_required=end is None))
+    tiny = dtype.next(0.0, 1)
+    for x, is_inside in ((0.0, low <= tiny and high >= -tiny), (-0.0, low < 0 <= high)):
+        y = _at_zero(f, x, dtype)
+        if y is not None:
+            is_named = bare_function(problem) is not None
+            found.append(Special(x, y, is_required=is_inside and (is_named or math.isinf(y))))
+    with precision(128):
+        for x in (-1.0, -tiny):
+            if not f.value(arb(x)).is_finite() and math.isnan(limit(f, Fraction(x), -1)):
+                found.append(Special(x, math.nan, is_required=False))
+        if f.value(arb(1)).is_zero():
+            found.append(Special(1.0, 0.0, is_required=False))
+    return found
+
+
+def _at_infinity(f: Target, x: float, dtype: Format) -> float:
+    side = 1 if x > 0 else -1
+    value = limit(f, x, -side)
+    if isinstance(value, float):
+        return value
+    if abs(value) > dtype.largest:
+        return math.copysign(math.inf, value)
+    return float(dtype.round(value)) if value else _signed_zero(f, x, -side)
+
+
+def _at_zero(f: Target, x: float, dtype: Format) -> float | None:
+    """The limit from the side of this zero, or else from the other; None unless a float is it."""
+    side = int(math.copysign(1, x))
+    with precision(128):
+        direct = f.value(arb(0))
+    if direct.is_finite():
+        value: Fraction | float = fraction(direct) if direct.is_exact() else math.nan
+    else:
+        value = limit(f, Fraction(0), side)
+        if isinstance(value, float) and math.isnan(value):
+            value = limit(f, Fraction(0), -side)
+    if isinstance(value, float):
+        return value if math.isinf(value) else None
+    if not value:
+        return _signed_zero(f, Fraction(0), side)
+    return float(value) if dtype.holds(value) else None
+
+
+def _signed_zero(f: Target, point: Fraction | float, side: int) -> float:
+    return -0.0 if sign_near(f, point, side) < 0 else 0.0

@@ -1,0 +1,88 @@
+"""A task: the problem, the budget and the settings that one search is about."""
+
+import math
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import cached_property
+
+from flint import arb
+
+from cfgen.balls import precision
+from cfgen.formats import Format
+from cfgen.problem.limits import limit
+from cfgen.problem.problem import Problem
+from cfgen.problem.shape_options import exact_values
+from cfgen.program.accuracy import float_range
+from cfgen.proof.checker import Claim
+from cfgen.search.budget import Budget, CorrectlyRounded
+from cfgen.search.design import Specials
+from cfgen.search.settings import Settings
+from cfgen.search.specials import Special, special_values
+from cfgen.steps.goal import Goal, Tolerance, bare_function
+
+
+@dataclass(frozen=True)
+class Task:
+    problem: Problem
+    budget: Budget
+    """It has no limits if the degrees are all that was given."""
+    settings: Settings
+
+    @cached_property
+    def valid(self) -> tuple[float, float]:
+        """The first and the last argument that the figures cover."""
+        dtype = self.settings.dtype
+        if not self.budget:
+            return float_range(self.problem, dtype)
+        low, high = float_range(self.problem, dtype, dtype.largest)
+        return _finite_from(self.problem, low, 1, dtype), _finite_from(
+            self.problem, high, -1, dtype
+        )
+
+    @property
+    def claim(self) -> Claim:
+        return Claim(self.problem, self.valid, self.budget.error, self.budget.ulp, overflows=False)
+
+    @cached_property
+    def best_possible(self) -> CorrectlyRounded:
+        return CorrectlyRounded(self.problem, self.settings.dtype, self.valid)
+
+    @cached_property
+    def exact_values(self) -> Specials:
+        """The points of --exact-at, each with the correctly rounded result."""
+        rounded = self.settings.dtype.round
+        pairs = exact_values(self.problem, self.settings.shape.exact_at, rounded)
+        return tuple((float(x), float(rounded(y))) for x, y in pairs)
+
+    @cached_property
+    def special_values(self) -> list[Special]:
+        return special_values(self.problem, self.settings.dtype, self.valid)
+
+    @cached_property
+    def goal(self) -> Goal:
+        """The root of every tree."""
+        settings = self.settings
+        return Goal(
+            self.problem,
+            self.valid,
+            settings.dtype,
+            self.best_possible.tolerance(self.budget) if self.budget else Tolerance(),
+            name=bare_function(self.problem) or "f",
+            fused=settings.fused,
+            scheme=settings.scheme,
+            objective=settings.objective,
+            max_pieces=settings.max_pieces,
+            method=settings.method,
+            shape=settings.shape,
+        )
+
+
+def _finite_from(problem: Problem, end: float, inwards: int, dtype: Format) -> float:
+    """The end of the range, or the next number if f is infinite there, as log is at 0."""
+    if not problem.is_formula or abs(end) == dtype.largest:
+        return end
+    with precision(128):
+        if problem.f.value(arb(end)).is_finite():
+            return end
+    value = limit(problem.f, Fraction(end), inwards)
+    return dtype.next(end, inwards) if abs(value) == math.inf else end

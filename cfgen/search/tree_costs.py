@@ -1,0 +1,46 @@
+"""The costs of the trees in a search: a quick lower bound, and the exact cost where needed."""
+
+from functools import lru_cache
+
+from cfgen.program.evaluation import program_of
+from cfgen.program.form import Form
+from cfgen.program.style import Style
+from cfgen.search.attempt import Place
+from cfgen.search.cost import Load
+from cfgen.steps.core import Core
+from cfgen.steps.pieces import Pieces
+from cfgen.steps.tree import Tree
+
+_DIGITS = 6  # costs that agree so far are equal, whatever order their terms were added in
+
+
+class Costs:
+    def __init__(self) -> None:
+        self._loads: dict[Tree, Load] = {}
+
+    def exact(self, place: Place, sketch: Tree) -> float:
+        return _cost(place.tree, self._load(place.filled(sketch)))
+
+    def lower_bound(self, place: Place, sketch: Tree) -> float:
+        """A core's own load is known from other places, and that of its place from other cores."""
+        core = sketch.step
+        if not (place.path and isinstance(core, Core)):
+            return self.exact(place, sketch)
+        return _cost(
+            place.tree, self._load(place.tree).around(_core_load(core.forms[0], core.style))
+        )
+
+    def _load(self, tree: Tree) -> Load:
+        if tree not in self._loads:
+            pieces = [len(step.partition.spans) for step in tree.steps if isinstance(step, Pieces)]
+            self._loads[tree] = Load.of(tree.program(), max(pieces, default=1))
+        return self._loads[tree]
+
+
+@lru_cache(maxsize=4096)
+def _core_load(form: Form, style: Style) -> Load:
+    return Load.of(program_of(form, style))
+
+
+def _cost(tree: Tree, load: Load) -> float:
+    return round(load.cost(tree.goal.objective, tree.goal.dtype), _DIGITS)

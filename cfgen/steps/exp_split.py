@@ -1,0 +1,102 @@
+"""x = k*step + r, where b^step = 2, with the step in one or two numbers (Cody and Waite)."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import cached_property
+from typing import NamedTuple
+
+from cfgen.formats import Format
+from cfgen.formats.binary import shortened
+from cfgen.problem.evaluate import Floats
+from cfgen.problem.problem import Problem
+from cfgen.program.builder import Value
+from cfgen.program.pairs import Pair
+from cfgen.program.primitives import shifter
+from cfgen.steps.reduction import relative_problem, value_of
+
+STEPS = {"exp": "log(2)", "exp2": "1", "exp10": "log10(2)"}
+
+_CORE_MARGIN = Fraction(129, 128)  # k is not quite the nearest integer
+_END_BITS = 12  # of the ends of the core's interval, which reports print
+_NEGLIGIBLE = 0.05  # of the tolerance: a step in one number that errs by less needs no second
+
+
+class Reduced(NamedTuple):
+    z: Value
+    """A sum whose last bits are k, plus a bias."""
+    k: Value
+    rest: Value
+    """x - k*step_hi, which is exact if the step has two parts."""
+    r: Value
+
+
+@dataclass(frozen=True)
+class ExpSplit:
+    """For arguments of `dtype`, in the arithmetic of `working`."""
+
+    function: str
+    dtype: Format
+    working: Format
+    terms: int = 1
+    """Into how many numbers the step is split: 1 or 2."""
+
+    @cached_property
+    def step(self) -> Fraction:
+        return value_of(STEPS[self.function])
+
+    @property
+    def most(self) -> int:
+        """The largest |k|. There 2^-k rounds to 0, and 2^k overflows."""
+        return 3 - self.dtype.tiniest_exponent
+
+    @property
+    def core_problem(self) -> Problem:
+        """b^r, on an interval that holds every r."""
+        reach = shortened(self.step / 2 * _CORE_MARGIN, _END_BITS)
+        return relative_problem(self.function, -reach, reach)
+
+    @cached_property
+    def parts(self) -> tuple[Fraction, Fraction]:
+        """The first of two is so short that its product with k is exact."""
+        if self.terms == 1:
+            return self.working.round(self.step), Fraction(0)
+        high = shortened(self.step, self.working.digits - self.most.bit_length())
+        return high, self.working.round(self.step - high)
+
+    def argument(self, count: Fraction | int) -> float:
+        """The x at which b^x is about 2^count."""
+        return float(self.dtype.round(count * self.step))
+
+    def preimages(self, r: Floats, span: tuple[float, float]) -> list[Floats]:
+        """With the counts next to 0, or next to the end of the span that is nearest to 0."""
+        step = float(self.step)
+        nearest = round(min(max(span[0] / step + 1, 0), span[1] / step - 1))
+        return [r + count * step for count in (nearest - 1, nearest, nearest + 1)]
+
+    def reduce(self, x: Pair, bias: int = 0) -> Reduced:
+        big = x.hi.like(shifter(self.working) + bias, "shifter")
+        inverse = self.working.round(1 / self.step)
+        z = x.hi.mul_add(x.hi.like(inverse, "" if inverse == 1 else "inverse_step"), big)
+        k = (z.named("z", "The sum rounds k to an integer") - big).named("k")
+        high, low = self.parts
+        if high == 1:
+            rest = x.hi - k
+        else:
+            rest = k.mul_add(k.like(-high, "step_hi" if low else "step"), x.hi)
+        if not low:
+            return Reduced(z, k, rest, Pair(rest, x.lo).rounded().named("r"))
+        rest = rest.named("r_hi", "Exact, as step_hi is short")
+        step_lo = k.like(-low, "step_lo")
+        r = k.mul_add(step_lo, rest) if x.lo is None else rest + k.mul_add(step_lo, x.lo)
+        return Reduced(z, k, rest, r.named("r"))
+
+
+def splits(function: str, dtype: Format, working: Format, tolerance: float) -> Iterator[ExpSplit]:
+    """With one term, where its error fits the relative tolerance; with two, where it matters."""
+    rough = ExpSplit(function, dtype, working)
+    share = 0.0 if rough.step == 1 else rough.most * working.roundoff / tolerance
+    if share < 1:
+        yield rough
+    if share > _NEGLIGIBLE:
+        yield ExpSplit(function, dtype, working, terms=2)

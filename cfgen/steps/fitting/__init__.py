@@ -1,0 +1,1 @@
+"""From an approximant to a form with machine coefficients."""

@@ -1,0 +1,149 @@
+"""A goal: what one part of a kernel has to compute, from what argument and how well."""
+
+import math
+from dataclasses import dataclass, field, replace
+from fractions import Fraction
+from typing import Any, NamedTuple
+
+from flint import arb
+
+from cfgen.approx.solve import Method
+from cfgen.balls import precision
+from cfgen.choices import Measure, Objective, Scheme
+from cfgen.formats import FLOAT64, Format
+from cfgen.problem.expression import X
+from cfgen.problem.interval import Interval, constant_value
+from cfgen.problem.problem import Problem
+from cfgen.problem.shape_options import ShapeOptions
+
+_WEIGHT_SAMPLES = 32
+
+
+class Tolerance(NamedTuple):
+    """Errors in the measure of the goal's problem. They only steer the search."""
+
+    approximation: float = math.inf
+    """About the largest error of an approximant that can pass."""
+    total: float = math.inf
+    """The same for a value that is not rounded afterwards. A budget in ulps leaves it more."""
+
+    @property
+    def is_in_ulps(self) -> bool:
+        return self.total > self.approximation
+
+    def times(self, factor: float) -> "Tolerance":
+        return Tolerance(self.approximation * factor, self.total * factor)
+
+    def rules_out(self, error: float) -> bool:
+        """Whether an approximant with this error must fail, however it is evaluated."""
+        # An ulp is a share of the value that varies twofold, and the tolerance takes the least.
+        return error > self.approximation * (2 if self.is_in_ulps else 1)
+
+
+@dataclass(frozen=True)
+class Plateau:
+    """From `start` outwards, f is `value` to within the tolerance."""
+
+    side: int
+    """+1 towards infinity, and -1 towards minus infinity."""
+    start: float
+    value: float
+    cap: int = 0
+    """+1 if f never exceeds the value, and -1 if it never falls below it."""
+
+
+@dataclass(frozen=True, eq=False)
+class Goal:
+    problem: Problem
+    span: tuple[float, float]
+    """The first and the last argument."""
+    dtype: Format
+    """The format of the argument and the result."""
+    tolerance: Tolerance = field(default_factory=Tolerance)
+
+    has_low: bool = False
+    """Whether the argument comes as hi + lo. Either way it may be inexact."""
+    wants_pair: bool = False
+    """Whether the result must be given as hi + lo, before its last rounding."""
+    keeps_sign: bool = True
+    """Whether an odd function must give -0 at -0."""
+    allows_core: bool = True
+    """False where one core would do as well without the step above."""
+    plateaus: tuple[Plateau, ...] = ()
+    """Those that the step above has cut from the ends of the span."""
+
+    name: str = "f"
+    variable: str = "x"
+    """What identities call the function and its argument."""
+
+    # The user's choices, which hold for every core.
+    fused: bool = False
+    scheme: Scheme = Scheme.AUTO
+    objective: Objective = Objective.THROUGHPUT
+    max_pieces: int = 1
+    method: Method = field(default_factory=Method)
+    shape: ShapeOptions = field(default_factory=ShapeOptions)
+
+    def __str__(self) -> str:
+        return f"{self.name}({self.variable})"
+
+    def child(self, problem: Problem, **changes: Any) -> "Goal":
+        """The goal that a step leaves. Exact values are the root's concern, and do not pass on."""
+        dtype = changes.get("dtype", self.dtype)
+        defaults: dict[str, Any] = {
+            "span": _span(problem.interval, dtype),
+            "shape": replace(self.shape, exact_at=()),
+            "allows_core": True,
+            "plateaus": (),
+        }
+        return replace(self, problem=problem, **defaults | changes)
+
+    def on(self, low: float | Fraction, high: float | Fraction, **changes: Any) -> "Goal":
+        """The same function on part of its range. An end beyond the span stays as it is."""
+        interval = self.problem.interval
+        part = Interval.between(Fraction(max(low, self.span[0])), Fraction(min(high, self.span[1])))
+        start = interval.start if low <= self.span[0] else part.start
+        end = interval.end if high >= self.span[1] else part.end
+        return self.child(replace(self.problem, interval=Interval(start, end)), **changes)
+
+    @property
+    def bare_function(self) -> str | None:
+        """The catalogue's name for f, if f is just that function of the argument."""
+        return bare_function(self.problem)
+
+    @property
+    def working_formats(self) -> list[Format]:
+        """The formats that the arithmetic may use: the goal's own, and a wider one."""
+        return list(dict.fromkeys([self.dtype, FLOAT64]))
+
+    def weights(self, *, over_f: bool = False) -> list[float]:
+        """The size of the error's divisor across the span; with `over_f`, as a multiple of |f|."""
+        problem, (low, high) = self.problem, self.span
+        if problem.measure is (Measure.RELATIVE if over_f else Measure.ABSOLUTE):
+            return [1.0]
+        found = []
+        with precision(64):
+            for k in range(_WEIGHT_SAMPLES + 1):
+                x = arb(low * (1 - k / _WEIGHT_SAMPLES) + high * (k / _WEIGHT_SAMPLES))
+                weight = arb(1) if problem.weight is None else problem.weight.value(x)
+                found.append(float(abs(weight / problem.f.value(x) if over_f else weight)))
+        return [weight for weight in found if not math.isnan(weight)]
+
+
+def bare_function(problem: Problem) -> str | None:
+    """The catalogue's name for f, if f is just that function of x."""
+    tree = problem.f.tree
+    if tree is None or tree.args[-1:] != (X,):
+        return None
+    if tree.op == "^":
+        return {"2^x": "exp2", "10^x": "exp10"}.get(str(tree))
+    return tree.op if len(tree.args) == 1 and tree.op != "neg" else None
+
+
+def _span(interval: Interval, dtype: Format) -> tuple[float, float]:
+    low, high = -dtype.largest, dtype.largest
+    if interval.start is not None:
+        low = float(dtype.round(constant_value(interval.start)))
+    if interval.end is not None:
+        high = float(dtype.round(constant_value(interval.end)))
+    return low, high

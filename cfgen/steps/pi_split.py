@@ -1,0 +1,107 @@
+"""x = n pi/2 + r, with pi/2 as a sum of machine numbers."""
+
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import cached_property
+
+from cfgen.formats import Format
+from cfgen.formats.binary import floor_log2, shortened
+from cfgen.program.builder import Value
+from cfgen.program.pairs import Pair
+from cfgen.program.primitives import shifter
+from cfgen.proof.period import closest_approach
+from cfgen.steps.reduction import value_of
+
+HALF_PI = value_of("pi/2")
+REACH = Fraction(203, 128)
+"""|r| is at most this: pi/2, and a margin for an n that is not quite the nearest."""
+
+_ROUNDINGS_OF_N = 3  # x/pi, its shift by a half, and the constant 1/pi
+_SAFETY = Fraction(1001, 1000)  # for the rounding of r itself
+
+
+@dataclass(frozen=True)
+class PiSplit:
+    """n is even for the sine and odd for the cosine, so that the core is always the sine."""
+
+    is_cosine: bool
+    limit: float
+    """The largest |x|."""
+    dtype: Format
+    working: Format
+    fused: bool
+    terms: int
+    is_pair: bool = False
+    """Whether r comes with a low part. That takes three terms, fused."""
+
+    @property
+    def most(self) -> int:
+        """The largest |n|."""
+        return int(Fraction(self.limit) / HALF_PI) + 2
+
+    @property
+    def is_possible(self) -> bool:
+        """Whether the computed r stays within REACH."""
+        u = Fraction(self.working.roundoff)
+        drift = self.most * (abs(HALF_PI - sum(self.parts)) + u * abs(self.parts[-1]))
+        wrong_count = _ROUNDINGS_OF_N * u * Fraction(self.limit + 2)
+        return (HALF_PI + wrong_count + drift) * _SAFETY < REACH
+
+    @cached_property
+    def parts(self) -> tuple[Fraction, ...]:
+        """Unless they are fused, the products of n with all but the last are exact."""
+        short = self.working.digits - self.most.bit_length()
+        found: list[Fraction] = []
+        for k in range(self.terms):
+            is_whole = k == self.terms - 1 or (self.fused and not (self.is_pair and k == 1))
+            bits = self.working.digits if is_whole else short
+            found.append(shortened(HALF_PI - sum(found), bits))
+        return tuple(found)
+
+    def reduce(self, x: Value) -> tuple[Value, Pair]:
+        """A sum whose last bit is that of n/2 rounded down, and r."""
+        big = x.like(shifter(self.working), "shifter")
+        inverse = x.like(self.working.round(1 / (2 * HALF_PI)), "inverse_pi")
+        if self.is_cosine:
+            z = (x.mul_add(inverse, -0.5) + big).named("z", "The sum rounds k - 1/2 to an integer")
+            k = ((z - big) + 0.5).named("k")
+        else:
+            z = x.mul_add(inverse, big).named("z", "The sum rounds k to an integer")
+            k = (z - big).named("k")
+        steps = [x.like(-2 * part, f"pi{index}") for index, part in enumerate(self.parts)]
+        if self.is_pair:
+            return z, self._with_low_part(x, k, steps)
+        for step in steps[:-1]:
+            x = k.mul_add(step, x).named("rest")
+        return z, Pair(k.mul_add(steps[-1], x).named("r"))
+
+    def _with_low_part(self, x: Value, k: Value, steps: list[Value]) -> Pair:
+        first = k.mul_add(steps[0], x).named("rest")
+        r = k.mul_add(steps[1], first).named("r")
+        lost = k.mul_add(steps[1], first - r).named("lost", "What rounding r lost, exactly")
+        if self.is_cosine:
+            lost = lost + (x - k.mul_add(-steps[0], first))
+            lost = lost.named("lost", "and for |x| < 1, what the first step lost")
+        return Pair(r, k.mul_add(steps[2], lost).named("r_lo"))
+
+    @cached_property
+    def _dropped(self) -> Fraction:
+        """By how much r errs for each unit of n, since the terms are too few."""
+        dropped = abs(HALF_PI - sum(self.parts))
+        if self.fused:
+            return dropped
+        return dropped + Fraction(self.working.roundoff) * abs(self.parts[-1])
+
+    @property
+    def absolute_error(self) -> float:
+        return float(self.most * self._dropped)
+
+    @cached_property
+    def relative_error(self) -> float:
+        """It is largest at the floats that lie closest to a multiple of pi/2."""
+        steepest = Fraction(2)  # of n/|r|; below 1, n is 1 and r is more than 1/2
+        for exponent in range(floor_log2(Fraction(self.limit)) + 1):
+            ulp = self.dtype.ulp(Fraction(2**exponent))
+            most = min(int(2 ** (exponent + 1) / HALF_PI) + 2, self.most)
+            steepest = max(steepest, most / (closest_approach(HALF_PI / ulp, most) * ulp))
+        return float(steepest * self._dropped)
