@@ -20,6 +20,7 @@ from cfgen.steps.reduction import (
     reduced_goal,
     relative_problem,
 )
+from cfgen.steps.reflect import reflected
 from cfgen.steps.tree import Argument, Tree
 
 LIMITS = {FLOAT32: 2**16, FLOAT64: 2**21}
@@ -80,7 +81,13 @@ def propose(goal: Goal) -> Iterator[Tree]:
             f"{function} in {goal.dtype.name} is reduced for |x| up to the "
             f"limit of {limit}; choose an interval within that"
         )
-    yield from _trees(goal, function)
+    if goal.span[0] >= 0:
+        yield from _trees(goal, function)
+        return
+    # On |x| the kernel is exactly odd or even, and keeps the sign of zero.
+    step, half = reflected(goal, Parity.ODD if function == "sin" else Parity.EVEN)
+    for tree in _trees(half, function):
+        yield Tree.of(step, tree)
 
 
 def _trees(goal: Goal, function: str) -> Iterator[Tree]:
