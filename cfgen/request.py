@@ -11,9 +11,9 @@ from cfgen.formats import DEFAULT_FORMAT
 from cfgen.languages.language import FileKind, Language, require_identifier
 from cfgen.languages.registry import DEFAULT_LANGUAGE
 from cfgen.options import DEFAULT_PIECES, Options, flag, words
-from cfgen.problem.interval import parse_interval
+from cfgen.problem.interval import Interval, parse_interval
 from cfgen.problem.parser import bare_name
-from cfgen.problem.problem import Problem, pose
+from cfgen.problem.problem import Problem, as_target, pose
 from cfgen.problem.shape import Shape
 from cfgen.problem.shape_options import Rounding, shape_of
 from cfgen.search.settings import Settings
@@ -48,13 +48,21 @@ class Request:
     @cached_property
     def problem(self) -> Problem:
         """The problem, if it is posed on an interval."""
-        if self.interval is None:
-            raise InputError("an interval is needed, as in: cfgen fit exp --interval 0 1 -m 4")
         options = self.options
         measure = options.error
         if measure is None and options.weight is None and (options.ulp or options.bits):
             measure = Measure.RELATIVE
-        return pose(self.function, parse_interval(self.interval), measure, options.weight)
+        return pose(self.function, self._interval(), measure, options.weight)
+
+    def _interval(self) -> Interval:
+        """With a budget, the default is the function's whole domain."""
+        if self.interval is not None:
+            return parse_interval(self.interval)
+        if not self.options.has_budget:
+            raise InputError("an interval is needed, as in: cfgen fit exp --interval 0 1 -m 4")
+        from cfgen.problem.domain import whole_domain
+
+        return whole_domain(as_target(self.function, Interval(None, None)))
 
     @property
     def budget(self) -> "Budget | None":

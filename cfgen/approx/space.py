@@ -130,7 +130,7 @@ def space_of(problem: Problem, shape: Shape) -> Space:
         return _with_conditions(space, problem, shape, [])
     reach = max(abs(low), abs(high))
     scale = Fraction(2) ** (reach.numerator.bit_length() - reach.denominator.bit_length())
-    if any(point for point, _ in problem.zeros):
+    if any(zero.point for zero in problem.zeros):
         powers = tuple(range(shape.m - taken + 1))
     else:
         powers = tuple(power - taken for power in shape.powers if power >= taken)
@@ -139,11 +139,7 @@ def space_of(problem: Problem, shape: Shape) -> Space:
         [power for power in powers if power not in dict(fixed)]
         for powers, fixed in (
             (
-                [
-                    power
-                    for power in shape.powers
-                    if power >= dict(problem.zeros).get(Fraction(0), 0)
-                ],
+                [power for power in shape.powers if power >= problem.order_at_zero],
                 shape.fixed,
             ),
             (shape.den_powers, (*shape.den_fixed, shape.anchor)),
@@ -152,7 +148,7 @@ def space_of(problem: Problem, shape: Shape) -> Space:
     # A change of p/q is (dp*q - p*dq)/q^2; this is the lowest power of x in it.
     orders = [power + shape.den_powers[0] for power in free[:1]]
     orders += [power + shape.powers[0] for power in den_free[:1]]
-    contact = min(orders, default=0) - dict(problem.zeros).get(Fraction(0), 0)
+    contact = min(orders, default=0) - problem.order_at_zero
     space = replace(space, pins=(Fraction(0),) * max(contact, 0))
     return _with_conditions(space, problem, shape, _coefficient_rows(space, problem, shape))
 

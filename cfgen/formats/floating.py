@@ -69,6 +69,10 @@ class Format:
         whole += 2 * rest > bottom or (2 * rest == bottom and whole % 2)
         return Fraction(whole << exponent) if exponent >= 0 else Fraction(whole, 1 << -exponent)
 
+    def nearest(self, value: float) -> float:
+        """The nearest finite number of the format."""
+        return float(self.round(Fraction(min(max(value, -self.largest), self.largest))))
+
     def holds(self, value: Fraction) -> bool:
         return self.round(value) is value and floor_log2(value) <= self.max_exponent
 

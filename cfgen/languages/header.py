@@ -97,7 +97,7 @@ def _scope(design: Design) -> str:
     )
     if design.problem.measure != Measure.ABSOLUTE:
         sentences.append("A divisor below the least normal number counts as that number.")
-    if any(y == math.inf for _, y in design.specials):
+    if any(math.isinf(y) for _, y in design.specials):
         sentences.append(f"{OVERFLOW_RULE} 2^{dtype.max_exponent + 1}.")
     if specials := _specials(design):
         sentences.append(f"Special values: {', '.join(f'{x}->{y}' for x, y in specials)}.")

@@ -10,6 +10,7 @@ from flint import arb, fmpq_poly
 from cfgen.balls import ONE, ball, precision, rational
 from cfgen.choices import Measure
 from cfgen.errors import InputError
+from cfgen.formats import Format
 from cfgen.problem.evaluate import shifted
 from cfgen.problem.expression import apply, number
 from cfgen.problem.interval import Interval, constant_value, inside
@@ -30,6 +31,8 @@ class Problem:
     weight: Target | None = None
     """None for the absolute error, and `f` itself for the relative error."""
     name_point: Namer = field(default=short, compare=False)
+    grid: Format | None = None
+    """If only the numbers of this format are arguments, a zero of the weight may lie between them."""
 
     @property
     def measure(self) -> Measure:
@@ -79,7 +82,14 @@ class Problem:
         known = self.singularities
         if self.weight is None:
             return ()
-        return weight_zeros(self.f, self.weight, self.interval.inner, known, self.name_point)
+        return weight_zeros(
+            self.f, self.weight, self.interval.inner, known, self.name_point, self.grid
+        )
+
+    @property
+    def order_at_zero(self) -> int:
+        """The order of the weight's zero at x = 0; 0 if it has none there."""
+        return next((zero.order for zero in self.zeros if not zero.point), 0)
 
     @cached_property
     def quotients(self) -> tuple[Target, Target | None]:
@@ -88,8 +98,8 @@ class Problem:
             return self.f, self.weight
         assert self.weight is not None and self.weight.tree is not None and self.f.tree is not None
         f, weight = self.f.tree, self.weight.tree
-        for point, order in self.zeros:
-            divisor = apply("^", shifted(point), number(order))
+        for zero in self.zeros:
+            divisor = apply("^", shifted(zero.exact or zero.point), number(zero.order))
             f, weight = apply("/", f, divisor), apply("/", weight, divisor)
         quotient = Formula(f)
         return quotient, quotient if self.weight is self.f else Formula(weight)
@@ -98,8 +108,8 @@ class Problem:
     def factor(self) -> fmpq_poly:
         """The monic polynomial that has the weight's zeros, and so divides the numerator."""
         product = fmpq_poly([1])
-        for point, order in self.zeros:
-            product *= fmpq_poly([rational(-point), 1]) ** order
+        for zero in self.zeros:
+            product *= fmpq_poly([rational(-zero.point), 1]) ** zero.order
         return product
 
     @cached_property

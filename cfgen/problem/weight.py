@@ -9,6 +9,7 @@ from flint import arb
 
 from cfgen.balls import ball, power_of_two, precision
 from cfgen.errors import InputError
+from cfgen.formats import Format
 from cfgen.problem.evaluate import on_balls
 from cfgen.problem.expression import Expr
 from cfgen.problem.roots import zeros
@@ -24,15 +25,23 @@ _USE_ABSOLUTE = "use --error absolute, or an interval that avoids it"
 class Zero(NamedTuple):
     point: Fraction
     order: int
+    exact: Fraction | None = None
+    """Where it lies between two floats, the zero itself. `point` is then the nearest hi + lo."""
 
 
 def weight_zeros(
-    f: Target, weight: Target, ends: Sequence[Fraction], known: Singularities, name: Namer
+    f: Target,
+    weight: Target,
+    ends: Sequence[Fraction],
+    known: Singularities,
+    name: Namer,
+    grid: Format | None,
 ) -> tuple[Zero, ...]:
     """The zeros of `weight`, which is f itself for the relative error.
 
     The error is finite at one only if the approximant has the same zero exactly, and so the
-    zero must be a floating-point number. Any other is refused.
+    zero must be a floating-point number. Any other is refused, unless the arguments are
+    only those of a `grid`.
     """
     what = f.text if weight is f else f"the weight {weight.text}"
     with precision(192):
@@ -44,6 +53,9 @@ def weight_zeros(
             _refuse_sign_change(weight, sorted({*ends, *points}), name)
         found = []
         for point in points:
+            if grid is not None and weight is f and not grid.holds(point):
+                found.append(_between_floats(f, point, grid))
+                continue
             order = vanishing_order(weight.tree, point)
             vanishes = f"{what} is zero at {name(point)}"
             if Fraction(float(point)) != point:
@@ -58,6 +70,15 @@ def weight_zeros(
                 )
             found.append(Zero(point, order))
     return tuple(found)
+
+
+def _between_floats(f: Target, point: Fraction, grid: Format) -> Zero:
+    """The order is read from how f grows away from the zero."""
+    step = abs(ball(point)) * power_of_two(-40)
+    near, further = (f.value((ball(point) + k * step).mid()) for k in (1, 2))
+    order = round(float((further / near).log() / arb(2).log()))
+    high = grid.round(point)
+    return Zero(high + grid.round(point - high), max(order, 1), point)
 
 
 def _vanishing_points(weight: Target, cuts: list[Fraction]) -> list[Fraction]:

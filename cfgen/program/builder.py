@@ -1,6 +1,7 @@
 """Writing programs with Python's own operators."""
 
 import math
+from collections import Counter
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -48,6 +49,7 @@ class Builder:
         self._sections: list[_Section] = []
         self._section = _Section()
         self._section_count = 0
+        self._prefixes: Counter[str] = Counter()
         self._named: dict[tuple[str, Op], Value] = {}
         self.x = self.add(Op(Code.INPUT, kind, name="x"))
 
@@ -74,7 +76,11 @@ class Builder:
         """The identity goes above the first statement made here, and the prefix before names."""
         outer = self._section
         self._section_count += 1
-        self._section = _Section(self._section_count, identity, outer.prefix + prefix)
+        if prefix:  # each is used once, so that no two tables get one name
+            self._prefixes[prefix] += 1
+            count = self._prefixes[prefix]
+            prefix = prefix if count == 1 else f"{prefix}{count}_"
+        self._section = _Section(self._section_count, identity, prefix or outer.prefix)
         yield
         self._section = outer
 

@@ -149,14 +149,23 @@ class Evaluation:
         """x - z for each root z. A piece with fewer roots than another has 0*x + 1 instead."""
         factors = []
         for k, roots in enumerate(zip_longest(*(each.roots for each in self.forms))):
-            if len(set(roots)) == 1:
-                factors.append(self._with_low_part(minus(self.x, roots[0])))
-                continue
-            slope = self._number([Fraction(z is not None) for z in roots], f"has_root{k}")
-            offset = self._number([Fraction(1) if z is None else -z for z in roots], f"root{k}")
-            factor = slope.mul_add(self.x, offset)
-            factors.append(factor if self.x_lo is None else slope.mul_add(self.x_lo, factor))
+            highs = [None if root is None else self.style.working.round(root) for root in roots]
+            factor = self._root_factor(highs, k)
+            lows = [
+                (root or _ZERO) - (high or _ZERO) for root, high in zip(roots, highs, strict=True)
+            ]
+            if any(lows):  # the root lies between two floats
+                factor = factor.named("d") - self._number(lows, f"root{k}_lo")
+            factors.append(factor)
         return factors
+
+    def _root_factor(self, roots: Sequence[Fraction | None], k: int) -> Value:
+        if len(set(roots)) == 1 and roots[0] is not None:
+            return self._with_low_part(minus(self.x, roots[0]))
+        slope = self._number([Fraction(z is not None) for z in roots], f"has_root{k}")
+        offset = self._number([Fraction(1) if z is None else -z for z in roots], f"root{k}")
+        factor = slope.mul_add(self.x, offset)
+        return factor if self.x_lo is None else slope.mul_add(self.x_lo, factor)
 
     def _correction(self) -> Value | None:
         """slope*x.lo, if the form has a slope."""

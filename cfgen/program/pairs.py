@@ -39,3 +39,9 @@ def two_sum(a: Value, b: Value, name: str) -> Pair:
     total = (a + b).named(name)
     part = (total - a).named("part", f"Knuth's sum: {name} + {name}_lo is exact")
     return Pair(total, (a - (total - part)) + (b - part))
+
+
+def fast_two_sum(a: Value, b: Value, name: str) -> Pair:
+    """a + b exactly, if a is 0 or at least as large as b (Dekker)."""
+    total = (a + b).named(name)
+    return Pair(total, ((a - total) + b).named(f"{name}_lo"))

@@ -40,6 +40,18 @@ def with_exact_values(core: Program, values: Sequence[tuple[float, float]]) -> P
     return builder.finish(result)
 
 
+def with_domain(core: Program, edges: Sequence[tuple[float, int]]) -> Program:
+    """Returns NaN from each edge on: upwards if its direction is +1, and downwards if -1."""
+    builder = Builder(core.format.name)
+    x, dtype = builder.x, core.format
+    result = builder.inline(core, x)
+    for edge, direction in edges:
+        last = x.like(dtype.next(edge, -direction) + 0.0)
+        is_outside = last.less(x) if direction > 0 else x.less(last)
+        result = unless(is_outside, math.nan, result, "The function is not real there")
+    return builder.finish(result)
+
+
 def with_caps(core: Program, floor: float, ceiling: float) -> Program:
     """The result is kept from `floor` to `ceiling`. An infinite limit costs nothing."""
     if math.isinf(floor) and math.isinf(ceiling):

@@ -58,6 +58,7 @@ class Family(ABC):
 
     def __init__(self, goal: Goal) -> None:
         self.goal = goal
+        self._lost: set[Choice] = set()
         self._lost_types: set[Degrees] = set()
         self._lost_styles: dict[tuple[Arrangement, Style], set[int]] = {}
         """For each, the values of n with which it has failed."""
@@ -82,6 +83,7 @@ class Family(ABC):
     def fitted(self, choice: Choice) -> Tree: ...
 
     def note_failure(self, choice: Choice, cause: Cause, fit: Fit | None) -> None:
+        self._lost.add(choice)
         if cause is Cause.TYPE:
             self._lost_types.add(choice.degrees)
         elif cause is not Cause.BOTH_TOGETHER:
@@ -90,13 +92,17 @@ class Family(ABC):
             self._lost_styles.setdefault((choice.arrangement, choice.style), set()).add(poles)
 
     def is_hopeless(self, choice: Choice) -> bool:
-        """No other way of summing powers rounds less than Horner's, so its failure is theirs."""
+        """A style that rounds no more than this one has failed, with this type or for good."""
         if choice.degrees in self._lost_types:
             return True
         n = choice.degrees.n
-        for style in (choice.style, _by_horner(choice.style)):
+        for style in _no_worse_than(choice.style):
             lost = self._lost_styles.get((choice.arrangement, style), ())
-            if n in lost or (n and _ANY_POLES in lost):
+            if (
+                n in lost
+                or (n and _ANY_POLES in lost)
+                or choice._replace(style=style) in self._lost
+            ):
                 return True
         return False
 
@@ -112,8 +118,13 @@ class Family(ABC):
 
 
 @cache
-def _by_horner(style: Style) -> Style:
-    return replace(style, summation=Summation.HORNER, serial=1)
+def _no_worse_than(style: Style) -> list[Style]:
+    """The style itself, and the same with more of its last steps by Horner's rule."""
+    if style.summation in (Summation.HORNER, Summation.CLENSHAW):
+        return [style]
+    partly = (replace(style, summation=Summation.INTERLEAVED, serial=k) for k in (1, 2))
+    horner = replace(style, summation=Summation.HORNER, serial=1)
+    return [style, horner, *(each for each in partly if each.serial >= style.serial)]
 
 
 class _Member(Candidate):

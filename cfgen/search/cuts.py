@@ -17,6 +17,7 @@ from cfgen.steps import partitions
 from cfgen.steps.fitting.layout import middle
 from cfgen.steps.goal import Goal
 from cfgen.steps.partitions import Partition
+from cfgen.steps.zones import zones_of
 
 _SEARCHED_DEGREES = (1, 3, 5, 7, 9, 12, 16)  # for the partitions that are cut to suit a degree
 _TRIES = 3  # degrees for one partition
@@ -28,7 +29,10 @@ _BISECTED_PIECES = 16  # the most for a linear core; four times as many for ever
 def propose(goal: Goal) -> Iterator[Offer]:
     """Even the partitions are listed only when the search reaches the cost of linear pieces."""
     if goal.max_pieces > 1 and goal.problem.interval.is_finite:
-        yield from _from_degree(Spans(goal), 1, _from_least_degree)
+        # Zones serve singular ends far better, so there pieces are only the last resort.
+        yield from _from_degree(
+            Spans(goal), MAX_DEGREE if zones_of(goal) else 1, _from_least_degree
+        )
 
 
 def _from_degree(

@@ -3,19 +3,20 @@
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from functools import lru_cache, partial
+from functools import partial
 
 from cfgen.choices import Measure, Parity
 from cfgen.errors import InputError
-from cfgen.problem.problem import Problem
 from cfgen.problem.shape import MAX_DENOMINATOR_DEGREE, MAX_NUMERATOR_DEGREE
 from cfgen.problem.shape_options import shape_of
 from cfgen.problem.symmetry import sampled_parity
 from cfgen.search.cores import Degrees, by_rising_degree, of_type
 from cfgen.search.offers import Later, Offer
 from cfgen.search.one_core import OneCore
+from cfgen.steps.fitting import pricing
 from cfgen.steps.fitting.pricing import Prices
 from cfgen.steps.goal import Goal
+from cfgen.steps.zones import zones_of
 
 MAX_DEGREE = 120
 
@@ -69,22 +70,17 @@ def _parities(goal: Goal) -> list[Parity | None]:
     return [parity] if low == -high and problem.measure is not Measure.WEIGHTED else [None, parity]
 
 
-@lru_cache(maxsize=64)
-def _prices(problem: Problem, tolerance: float, parity: Parity | None) -> Prices:
-    return Prices(problem, tolerance, parity.remainder if parity else None)
-
-
 def _types(family: OneCore) -> Iterator[Offer]:
     goal = family.goal
     m, n = goal.shape.degree, goal.shape.den_degree
     if m is not None and n is not None:
         yield from by_rising_degree(family, [Degrees(m, n)])
         return
-    prices = _prices(goal.problem, goal.tolerance.approximation, family.parity)
+    prices = pricing.prices(goal.problem, goal.tolerance.approximation, family.parity)
     yield from by_rising_degree(family, _ladder(family, prices, n or 0))
     if prices.is_resolved and n is None:
         yield from _with_more_poles(family, prices, prices.stride)
-    if not prices.is_resolved:
+    if not prices.is_resolved and not zones_of(goal):
         yield from _Diagonal(family).offers(_diagonal_types(family, prices.stride))
 
 

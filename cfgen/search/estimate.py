@@ -6,7 +6,7 @@ decides which candidates are worth a proof, and where it is unsure it errs low.
 
 import numpy as np
 
-from cfgen.formats import FORMATS
+from cfgen.formats import FORMATS, Type
 from cfgen.problem.evaluate import Floats
 from cfgen.program.interpreter import trace, two_product, two_sum
 from cfgen.program.ops import ARITHMETIC, Code, Op, Program
@@ -82,7 +82,7 @@ def _through_bits(
     pending, seen = list(ops[index].args), set()
     while pending:
         k = pending.pop()
-        if k in seen or ops[k].type.width == 1:
+        if k in seen or ops[k].type is Type.BOOL or ops[k].code in (Code.SHL, Code.SHR):
             continue
         seen.add(k)
         if ops[k].type not in FORMATS:

@@ -29,7 +29,7 @@ def finished(task: Task, trial: Trial) -> Design:
         task.problem,
         trial.program,
         tuple(pieces),
-        cores_of(tree)[0].style.summation.scheme.value,
+        cores_of(tree)[-1].style.summation.scheme.value,
         tree.phrase,
         task.valid,
         Figures(coefficient_error(fitted_pieces(tree)), trial.total_error, trial.ulp_error),

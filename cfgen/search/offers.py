@@ -15,6 +15,7 @@ class Cause(Enum):
     TYPE = auto()  # no style can save this type
     STYLE = auto()  # no higher degree can save this style
     ARRANGEMENT = auto()  # nor can another number of poles, as long as there are some
+    PLACE = auto()  # the fault lies in the steps around it, so no core can serve this goal
     BOTH_TOGETHER = auto()  # nothing
 
 

@@ -11,8 +11,8 @@ from itertools import count
 from typing import NamedTuple
 
 from cfgen.search import rules
-from cfgen.search.attempt import Outcome, Place, attempt
-from cfgen.search.offers import Candidate, Later, Offer
+from cfgen.search.attempt import Outcome, Place, attempt, attempt_tree
+from cfgen.search.offers import Candidate, Cause, Later, Offer
 from cfgen.search.task import Task
 from cfgen.search.tree_costs import Costs
 from cfgen.steps.goal import Goal
@@ -54,16 +54,25 @@ class Queue:
             price = min(self._costs.exact(place, sketch) for sketch in _sketches(offer))
             if price > entry.cost:
                 heapq.heappush(self._entries, entry._replace(cost=price))
-            elif isinstance(offer, Tree):
-                self._open(place.filled(offer))
             elif isinstance(offer, Later):
                 self._push(place, offer.offers())
+            elif isinstance(offer, Tree) and offer.first_open is not None:
+                self._open(place.filled(offer))
             else:
-                outcome = attempt(self.task, place, offer)
-                yield Tried(_described(place, offer), price, outcome)
-                if outcome.tree and not outcome.verdict and not outcome.trial:
-                    self._settle(outcome.tree, place)
-                    self._open(outcome.tree)
+                yield self._tried(place, offer, price)
+
+    def _tried(self, place: Place, offer: Tree | Candidate, price: float) -> Tried:
+        """Try a core, or a tree that needs none. If it passes, go on to the next open goal."""
+        if isinstance(offer, Tree):
+            outcome, text = attempt_tree(self.task, place, offer), offer.phrase
+        else:
+            outcome, text = attempt(self.task, place, offer), offer.description
+        if outcome.cause is Cause.PLACE and isinstance(offer, Candidate):
+            self._settled.add(place.tree.along(place.path)[-1].goal)
+        if outcome.tree and not outcome.verdict and not outcome.trial:
+            self._settle(outcome.tree, place)
+            self._open(outcome.tree)
+        return Tried(_described(place, text), price, outcome)
 
     def _is_moot(self, place: Place, offer: Offer) -> bool:
         """Whether what has been tried since the offer was made leaves no use for it."""
@@ -104,10 +113,9 @@ def _sketches(offer: Offer) -> tuple[Tree, ...]:
     return offer.sketches if isinstance(offer, Later) else (offer.sketch,)
 
 
-def _described(place: Place, candidate: Candidate) -> str:
-    """The phrase of the whole tree, with the candidate's own description in its place."""
+def _described(place: Place, text: str) -> str:
+    """The phrase of the whole tree, with this text in the place of the open goal."""
     nodes = place.tree.along(place.path)
-    text = candidate.description
     for node, k in zip(reversed(nodes[:-1]), reversed(place.path), strict=True):
         assert node.step is not None
         phrases = [child.phrase for child in node.children]

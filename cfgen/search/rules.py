@@ -5,14 +5,18 @@ from collections.abc import Callable, Iterable
 from cfgen.search import cuts, degrees
 from cfgen.search.offers import Offer
 from cfgen.steps import (
+    complement,
+    compose,
     exponential,
     half_line,
     logarithm,
     logistic,
     reflect,
     saturate,
+    scale,
     sine,
     split,
+    zones,
 )
 from cfgen.steps.goal import Goal
 
@@ -27,8 +31,13 @@ RULES: tuple[Rule, ...] = (
     logistic.propose,
     ONE_CORE,
     reflect.propose,
+    complement.propose,
+    scale.propose,
     saturate.propose,
+    zones.propose_split,
     split.propose,
+    zones.propose_form,
+    compose.propose,
     half_line.propose,
     cuts.propose,
 )

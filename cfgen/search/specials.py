@@ -8,10 +8,14 @@ from flint import arb
 
 from cfgen.balls import fraction, precision
 from cfgen.formats import Format
+from cfgen.problem.domain import is_real_at
+from cfgen.problem.interval import constant_value
 from cfgen.problem.limits import limit, sign_near
 from cfgen.problem.problem import Problem
 from cfgen.problem.target import Target
 from cfgen.steps.goal import bare_function
+
+_SIDE_BITS = 1200  # enough to tell the least double from 0 beside 1
 
 
 class Special(NamedTuple):
@@ -19,6 +23,8 @@ class Special(NamedTuple):
     y: float
     is_required: bool
     """Whether a kernel that misses it gets a guard. The others are promised only if they hold."""
+    outwards: int = 0
+    """+1 or -1 if all arguments from x on in that direction get the same, as f is not real there."""
 
 
 def special_values(problem: Problem, dtype: Format, valid: tuple[float, float]) -> list[Special]:
@@ -30,18 +36,50 @@ def special_values(problem: Problem, dtype: Format, valid: tuple[float, float]) 
     for x, end in ((math.inf, interval.end), (-math.inf, interval.start)):
         found.append(Special(x, _at_infinity(f, x, dtype), is_required=end is None))
     tiny = dtype.next(0.0, 1)
-    for x, is_inside in ((0.0, low <= tiny and high >= -tiny), (-0.0, low < 0 <= high)):
+    for x, is_inside in (
+        (0.0, low <= tiny and high >= -tiny),
+        (-0.0, low <= tiny and high >= -tiny),
+    ):
         y = _at_zero(f, x, dtype)
         if y is not None:
             is_named = bare_function(problem) is not None
             found.append(Special(x, y, is_required=is_inside and (is_named or math.isinf(y))))
+    for end, last, side in ((interval.start, low, -1), (interval.end, high, 1)):
+        if end is not None:
+            found += _at_end(f, constant_value(end, -side), last, side, dtype)
     with precision(128):
-        for x in (-1.0, -tiny):
-            if not f.value(arb(x)).is_finite() and math.isnan(limit(f, Fraction(x), -1)):
-                found.append(Special(x, math.nan, is_required=False))
         if f.value(arb(1)).is_zero():
             found.append(Special(1.0, 0.0, is_required=False))
+        unreal = [x for x in (-1.0, -tiny) if not is_real_at(f.tree, arb(x))] if f.tree else []
+    found += [Special(x, math.nan, is_required=False) for x in unreal]
+    return _merged(found)
+
+
+def _at_end(f: Target, end: Fraction, last: float, side: int, dtype: Format) -> list[Special]:
+    """The limit at an end that the figures leave out, and NaN beyond it if the domain ends too."""
+    assert f.tree is not None
+    found, outermost = [], last
+    if dtype.holds(end) and float(end) != last:
+        outermost = float(end)
+        value = limit(f, end, -side)
+        if isinstance(value, Fraction):
+            value = dtype.nearest(float(value)) if value else _signed_zero(f, end, -side)
+        found.append(Special(outermost, value, is_required=True))
+    beyond = dtype.next(outermost, side)
+    with precision(_SIDE_BITS):
+        if not any(
+            is_real_at(f.tree, arb(x)) for x in (beyond, beyond + side * abs(beyond) + side)
+        ):
+            found.append(Special(beyond, math.nan, is_required=True, outwards=side))
     return found
+
+
+def _merged(specials: list[Special]) -> list[Special]:
+    """One for each argument. The first that is required counts."""
+    found: dict[str, Special] = {}
+    for special in sorted(specials, key=lambda each: not each.is_required):
+        found.setdefault(repr(special.x), special)
+    return list(found.values())
 
 
 def _at_infinity(f: Target, x: float, dtype: Format) -> float:
@@ -64,7 +102,8 @@ def _at_zero(f: Target, x: float, dtype: Format) -> float | None:
     else:
         value = limit(f, Fraction(0), side)
         if isinstance(value, float) and math.isnan(value):
-            value = limit(f, Fraction(0), -side)
+            side = -side
+            value = limit(f, Fraction(0), side)
     if isinstance(value, float):
         return value if math.isinf(value) else None
     if not value:

@@ -1,24 +1,24 @@
 """A task: the problem, the budget and the settings that one search is about."""
 
-import math
-from dataclasses import dataclass
-from fractions import Fraction
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 from flint import arb
 
 from cfgen.balls import precision
 from cfgen.formats import Format
-from cfgen.problem.limits import limit
 from cfgen.problem.problem import Problem
 from cfgen.problem.shape_options import exact_values
-from cfgen.program.accuracy import float_range
+from cfgen.program.accuracy import Reference, float_range, sample_inputs
 from cfgen.proof.checker import Claim
+from cfgen.proof.target import Enclosures
 from cfgen.search.budget import Budget, CorrectlyRounded
 from cfgen.search.design import Specials
 from cfgen.search.settings import Settings
 from cfgen.search.specials import Special, special_values
 from cfgen.steps.goal import Goal, Tolerance, bare_function
+
+_SAMPLES = 300
 
 
 @dataclass(frozen=True)
@@ -48,6 +48,12 @@ class Task:
         return CorrectlyRounded(self.problem, self.settings.dtype, self.valid)
 
     @cached_property
+    def reference(self) -> Reference:
+        """The true values at a few arguments on every scale."""
+        dtype = self.settings.dtype
+        return Reference(self.problem, dtype, sample_inputs(*self.valid, dtype, _SAMPLES, ()))
+
+    @cached_property
     def exact_values(self) -> Specials:
         """The points of --exact-at, each with the correctly rounded result."""
         rounded = self.settings.dtype.round
@@ -59,11 +65,23 @@ class Task:
         return special_values(self.problem, self.settings.dtype, self.valid)
 
     @cached_property
+    def is_whole_domain(self) -> bool:
+        """Whether the interval reaches infinity, or an end of the function's domain."""
+        if not self.problem.interval.is_finite:
+            return True
+        return bool(self.budget) and self.has_singular_end
+
+    @property
+    def has_singular_end(self) -> bool:
+        """Whether f is infinite at an end, or has only a limit there."""
+        return self.valid != float_range(self.problem, self.settings.dtype)
+
+    @cached_property
     def goal(self) -> Goal:
         """The root of every tree."""
         settings = self.settings
         return Goal(
-            self.problem,
+            replace(self.problem, grid=settings.dtype) if self.budget else self.problem,
             self.valid,
             settings.dtype,
             self.best_possible.tolerance(self.budget) if self.budget else Tolerance(),
@@ -78,11 +96,9 @@ class Task:
 
 
 def _finite_from(problem: Problem, end: float, inwards: int, dtype: Format) -> float:
-    """The end of the range, or the next number if f is infinite there, as log is at 0."""
+    """The end of the range, or the next number if f has only a limit there, as log has at 0."""
     if not problem.is_formula or abs(end) == dtype.largest:
         return end
     with precision(128):
-        if problem.f.value(arb(end)).is_finite():
-            return end
-    value = limit(problem.f, Fraction(end), inwards)
-    return dtype.next(end, inwards) if abs(value) == math.inf else end
+        has_value = Enclosures(problem).value(problem.f, arb(end)).is_finite()
+    return end if has_value else dtype.next(end, inwards)

@@ -7,19 +7,23 @@ from typing import NamedTuple
 
 import numpy as np
 
+from cfgen.program.accuracy import sample_inputs
 from cfgen.program.interpreter import run
 from cfgen.program.ops import Program
-from cfgen.program.wrappers import with_exact_values
+from cfgen.program.wrappers import with_domain, with_exact_values
 from cfgen.proof.checker import Claim, Verdict
 from cfgen.proof.figures import Figure
 from cfgen.proof.normal import normal_form
 from cfgen.proof.promises import broken_promises
 from cfgen.search.certify import bounded, code_errors, require_no_pole
 from cfgen.search.design import Specials
+from cfgen.search.specials import Special
 from cfgen.search.task import Task
 from cfgen.steps.core import cores_of
 from cfgen.steps.piece import Piece
 from cfgen.steps.tree import Tree
+
+_OUTSIDE_SAMPLES = 64
 
 
 class Trial(NamedTuple):
@@ -42,23 +46,39 @@ def fitted_pieces(tree: Tree) -> list[Piece]:
 def tried(task: Task, tree: Tree) -> Trial:
     """Raises NotMetError if the tree's program has no bound."""
     require_no_pole(fitted_pieces(tree))
-    program = tree.program()
-    is_whole = not task.problem.interval.is_finite or any(step.is_whole for step in tree.steps)
+    is_whole = task.is_whole_domain or any(step.is_whole for step in tree.steps)
     wanted = task.special_values if is_whole and task.budget else []
-    required = [*task.exact_values, *((x, y) for x, y, is_required in wanted if is_required)]
-    missed = _missed(program, task.claim, [*task.exact_values, *(each[:2] for each in wanted)])
-    # The two zeros compare equal, and one guard serves both.
-    guarded = list(dict.fromkeys(pair for pair in required if repr(pair) in missed))
-    if guarded:
-        program = with_exact_values(program, guarded)
-        missed = _missed(program, task.claim, [each[:2] for each in wanted])
-    specials = tuple(
-        (x, y) for x, y, is_required in wanted if is_required or repr((x, y)) not in missed
-    )
+    exact = [Special(x, y, is_required=True) for x, y in task.exact_values]
+    program = _guarded(tree.program(), task.claim, [*exact, *wanted])
+    missed = _missed(program, task.claim, [each[:2] for each in wanted if not each.is_required])
+    specials = tuple((each.x, each.y) for each in wanted if repr(each[:2]) not in missed)
     # Only a kernel that promises an infinite result may overflow, as its header then says.
-    overflows = any(y == math.inf for _, y in specials)
+    overflows = any(math.isinf(y) for _, y in specials)
     claim = replace(task.claim, specials=(*specials, *task.exact_values), overflows=overflows)
     return proved(tree, program, specials, claim)
+
+
+def _guarded(program: Program, claim: Claim, specials: Sequence[Special]) -> Program:
+    """The program with a guard for each required value that it misses."""
+    required = [each for each in specials if each.is_required]
+    edges = [each for each in required if each.outwards]
+    if edges and not _is_nan_beyond(program, edges):
+        program = with_domain(program, [(each.x, each.outwards) for each in edges])
+    pairs = [(each.x, each.y) for each in required]
+    missed = _missed(program, claim, pairs)
+    # The two zeros compare equal, and one guard serves both.
+    guarded = list(dict.fromkeys(pair for pair in pairs if repr(pair) in missed))
+    return with_exact_values(program, guarded) if guarded else program
+
+
+def _is_nan_beyond(program: Program, edges: Sequence[Special]) -> bool:
+    dtype = program.format
+    for edge in edges:
+        ends = sorted((edge.x, edge.outwards * dtype.largest))
+        x = np.append(sample_inputs(*ends, dtype, _OUTSIDE_SAMPLES, ()), edge.outwards * math.inf)
+        if not np.isnan(run(program, x)).all():
+            return False
+    return True
 
 
 def proved(tree: Tree, program: Program, specials: Specials, claim: Claim) -> Trial:

@@ -11,6 +11,7 @@ from cfgen.approx.solve import Method
 from cfgen.balls import precision
 from cfgen.choices import Measure, Objective, Scheme
 from cfgen.formats import FLOAT64, Format
+from cfgen.problem.asymptotics import End
 from cfgen.problem.expression import X
 from cfgen.problem.interval import Interval, constant_value
 from cfgen.problem.problem import Problem
@@ -42,7 +43,7 @@ class Tolerance(NamedTuple):
 
 @dataclass(frozen=True)
 class Plateau:
-    """From `start` outwards, f is `value` to within the tolerance."""
+    """From `start` outwards, f is slope*x + value to within the tolerance."""
 
     side: int
     """+1 towards infinity, and -1 towards minus infinity."""
@@ -50,6 +51,9 @@ class Plateau:
     value: float
     cap: int = 0
     """+1 if f never exceeds the value, and -1 if it never falls below it."""
+    slope: float = 0.0
+    is_extreme: bool = False
+    """Whether f underflows or overflows there."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -71,6 +75,10 @@ class Goal:
     """False where one core would do as well without the step above."""
     plateaus: tuple[Plateau, ...] = ()
     """Those that the step above has cut from the ends of the span."""
+    end: End | None = None
+    """The singular end of which this goal is the zone."""
+    is_middle: bool = False
+    """Whether the steps above have already cut off the zones of all singular ends."""
 
     name: str = "f"
     variable: str = "x"
@@ -95,6 +103,8 @@ class Goal:
             "shape": replace(self.shape, exact_at=()),
             "allows_core": True,
             "plateaus": (),
+            "end": None,
+            "is_middle": False,
         }
         return replace(self, problem=problem, **defaults | changes)
 
@@ -104,7 +114,15 @@ class Goal:
         part = Interval.between(Fraction(max(low, self.span[0])), Fraction(min(high, self.span[1])))
         start = interval.start if low <= self.span[0] else part.start
         end = interval.end if high >= self.span[1] else part.end
-        return self.child(replace(self.problem, interval=Interval(start, end)), **changes)
+        span = float(max(low, self.span[0])), float(min(high, self.span[1]))
+        return self.child(
+            replace(self.problem, interval=Interval(start, end)), span=span, **changes
+        )
+
+    @property
+    def is_free(self) -> bool:
+        """Whether the user left the degrees and the shape to the search."""
+        return replace(self.shape, exact_at=()) == ShapeOptions()
 
     @property
     def bare_function(self) -> str | None:

@@ -13,6 +13,7 @@ from cfgen.program.pairs import Pair
 from cfgen.steps.goal import Goal
 from cfgen.steps.piece import Piece
 from cfgen.steps.tree import Argument, Step, Tree
+from cfgen.steps.zones import zones_of
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,6 +53,8 @@ def propose(goal: Goal) -> Iterator[Tree]:
     interval = goal.problem.interval
     if (interval.start is None) == (interval.end is None) or goal.shape.names_powers:
         return
+    if goal.end is not None:  # its own form does better
+        return
     mobius, problem = mapped(goal.problem)
     try:
         # Only at infinity is u as exact, relatively, as a zero of the weight needs it to be.
@@ -64,6 +67,7 @@ def propose(goal: Goal) -> Iterator[Tree]:
             problem,
             dtype=working,
             shape=_degrees_in_u(goal.shape),
+            max_pieces=1 if zones_of(goal) else goal.max_pieces,
             has_low=False,
             keeps_sign=False,
             name="g",

@@ -12,20 +12,18 @@ from cfgen.problem.evaluate import Floats
 from cfgen.program.builder import Value
 from cfgen.program.ops import Code
 from cfgen.program.pairs import Pair
-from cfgen.program.primitives import shifter
+from cfgen.steps import log_split
 from cfgen.steps.goal import Goal
 from cfgen.steps.reduction import (
     Reduction,
     capped_tolerance,
     core_shape,
     reduced_goal,
-    relative_problem,
     value_of,
 )
 from cfgen.steps.tree import Argument, Tree
 
 _FUNCTIONS = ("log", "log2", "log10")
-_START = Fraction(171, 256)  # of 1 + t: about 2/3, where e*log(2) and t cannot cancel by half
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,8 +33,10 @@ class Logarithm(Reduction):
 
     def build(self, x: Argument, children: Sequence[Tree]) -> Pair:
         core, dtype, working = children[0], self.goal.dtype, self.working
-        bits = x.hi.cast().named("bits")
-        e, t = _split(bits, x.lo, dtype, working)
+        count, t_hi = log_split.split(x.hi, may_be_subnormal=True)
+        e = log_split.as_float(count, dtype).convert(working.name).renamed("e")
+        low = x.lo and x.lo * log_split.inverse_scale(count, dtype)
+        t = Pair(t_hi.convert(working.name).renamed("t"), low and low.convert(working.name))
         step = value_of(f"{self.function}(2)")
         if core.goal.wants_pair:
             total = _compensated_sum(e, step, dtype, core, t)
@@ -44,7 +44,7 @@ class Logarithm(Reduction):
             factor = e.like(working.round(step), "" if step == 1 else "step")
             total = Pair(e.mul_add(factor, core.build(Argument(*t)).hi.named("p")))
         y = total.rounded().renamed("sum").convert(dtype.name)
-        return Pair((y + _special(x.hi, bits)).noted("The sum is always finite"))
+        return Pair((y + _special(x.hi)).noted("The sum is always finite"))
 
     def identity(self, children: Sequence[Goal]) -> str:
         whole = "e" if self.function == "log2" else f"e*{self.function}(2)"
@@ -63,43 +63,6 @@ class Logarithm(Reduction):
         return [(1 + u) * 2.0**e for e in (nearest - 1, nearest, nearest + 1)]
 
 
-def _split(bits: Value, low: Value | None, dtype: Format, working: Format) -> tuple[Value, Pair]:
-    """e and t, both exact, for a positive finite number; for any other bits, merely finite.
-
-    The argument's low part, times 2^-e, becomes that of t.
-    """
-    places = dtype.digits - 1
-    normal, start = 1 << places, dtype.bits(float(_START))
-    tiny = bits.apply(Code.UMIN, normal).cast()
-    boosted = tiny * tiny.like(2.0**dtype.digits, "boost")
-    boosted = boosted.named(
-        "boosted", "A subnormal is scaled up; for any other x this is a constant"
-    )
-    bias = normal + (dtype.digits << places) + start
-    offset = (bits.apply(Code.MAX, normal).named("rest") - bias) + boosted.cast()
-    offset = offset.named(
-        "offset", f"The bits of x less those of {float(_START):.3f}, the least 1 + t"
-    )
-    t = ((offset & (1 << places) - 1) + start).cast() - 1
-    e = _as_float(offset >> places, dtype).convert(working.name).renamed("e")
-    t = t.convert(working.name).renamed("t")
-    if low is None:
-        return e, Pair(t)
-    # Where 2^-e is no normal number, the low part is 0 or far below an ulp of the result.
-    most = dtype.max_exponent - 1
-    count = (offset >> places).named("count").apply(Code.MIN, most).apply(Code.MAX, -most)
-    scale = (count.like(dtype.bits(1.0)) - (count << places)).cast().named("scale", "2^-e")
-    return e, Pair(t, (low * scale).convert(working.name).named("t_lo"))
-
-
-def _as_float(count: Value, dtype: Format) -> Value:
-    if dtype.width == 32:
-        return count.convert(dtype.name)
-    big = float(shifter(dtype))  # few processors convert vectors of 64-bit integers
-    shifted = (count + dtype.bits(big)).cast()
-    return shifted - shifted.like(big, "shifter")
-
-
 def _compensated_sum(e: Value, step: Fraction, dtype: Format, core: Tree, t: Pair) -> Pair:
     """e*step_hi is exact, and enters the core's compensated sum as its constant term."""
     high = shortened(step, e.format.digits - dtype.tiniest_exponent.bit_length())
@@ -112,9 +75,9 @@ def _compensated_sum(e: Value, step: Fraction, dtype: Format, core: Tree, t: Pai
     return Pair(total.hi, e * step_lo if total.lo is None else e.mul_add(step_lo, total.lo))
 
 
-def _special(x: Value, bits: Value) -> Value:
+def _special(x: Value) -> Value:
     """0 for a positive finite x, and otherwise the logarithm itself."""
-    dtype = x.format
+    dtype, bits = x.format, x.cast().named("bits")
     other = bits.apply(Code.UMIN, dtype.bits(nan))
     other = other.named("other", "Infinity stays; a negative number becomes NaN")
     is_regular = bits.apply(Code.UMIN, dtype.bits(dtype.largest)).equals(bits)
@@ -126,10 +89,10 @@ def propose(goal: Goal) -> Iterator[Tree]:
     function = goal.bare_function
     if function not in _FUNCTIONS or goal.span[0] <= 0 or goal.wants_pair:
         return
-    problem = relative_problem(f"{function}(1+x)", _START - 1, 2 * _START - 1)
+    problem = log_split.core_problem(function)
     tolerance = goal.tolerance
     if goal.problem.measure is not Measure.RELATIVE:
-        largest = -float(value_of(f"{function}({_START})"))
+        largest = -float(value_of(f"{function}({log_split.START})"))
         tolerance = capped_tolerance(goal, min(goal.weights()) / largest)
     shape = core_shape(goal, unit_power=1 if function == "log" else None)
     for working in goal.working_formats:

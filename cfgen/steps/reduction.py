@@ -13,6 +13,9 @@ from cfgen.problem.shape_options import ShapeOptions
 from cfgen.steps.goal import Goal, Tolerance
 from cfgen.steps.tree import Step
 
+REDUCED = ("exp", "exp2", "exp10", "log", "log2", "log10", "sigmoid", "sin", "cos")
+"""The functions that have such a step. The general rules leave them to it."""
+
 _COARSEST = 0.25  # relatively: a core that errs by more may have the wrong sign
 
 

@@ -10,10 +10,12 @@ from cfgen.choices import Parity
 from cfgen.errors import InputError
 from cfgen.polynomials import exact_poly
 from cfgen.problem.evaluate import Floats
-from cfgen.problem.expression import apply, number
+from cfgen.problem.expression import Expr, X, apply, number
 from cfgen.problem.interval import Interval
+from cfgen.problem.normal_form import for_positive
+from cfgen.problem.problem import Problem
 from cfgen.problem.symmetry import sampled_parity
-from cfgen.problem.target import Target
+from cfgen.problem.target import Formula, Target
 from cfgen.program.form import Coefficients
 from cfgen.program.pairs import Pair
 from cfgen.program.primitives import flipped, sign_bit
@@ -28,6 +30,8 @@ _REACHES = (1, 30, 1000)  # out to which f is compared with its mirror image
 @dataclass(frozen=True, eq=False)
 class Reflect(Step):
     parity: Parity
+
+    divides_span = True
 
     @property
     def is_only_way(self) -> bool:
@@ -110,13 +114,33 @@ def reflected(goal: Goal, parity: Parity) -> tuple[Reflect, Goal]:
     else:
         near = interval.start if low > 0 else number(0)
     half = goal.child(
-        replace(goal.problem, interval=Interval(near, far)),
+        on_positive_side(replace(goal.problem, interval=Interval(near, far))),
+        span=(max(low, -high, 0.0), max(-low, high)),
         shape=replace(goal.shape, parity=None, exact_at=()),
         max_pieces=max(goal.max_pieces // 2, 1) if low < 0 < high else goal.max_pieces,
         keeps_sign=False,
         variable="a",
     )
     return Reflect(goal, parity), half
+
+
+def on_positive_side(problem: Problem) -> Problem:
+    """The same problem for x >= 0, where |x| is x and so has no kink."""
+    f = _for_positive(problem.f)
+    if problem.weight is None or problem.weight is problem.f:
+        return replace(problem, f=f, weight=problem.weight and f)
+    return replace(problem, f=f, weight=_for_positive(problem.weight))
+
+
+def _for_positive(target: Target) -> Target:
+    tree = target.tree and for_positive(_without_abs(target.tree))
+    return target if tree is None or tree == target.tree else Formula(tree)
+
+
+def _without_abs(node: Expr) -> Expr:
+    if node == apply("abs", X):
+        return X
+    return node._replace(args=tuple(map(_without_abs, node.args)))
 
 
 def propose(goal: Goal) -> Iterator[Tree]:
@@ -136,7 +160,9 @@ def propose(goal: Goal) -> Iterator[Tree]:
 
 def _parity(f: Target, reach: float) -> Parity | None:
     found = {sampled_parity(f, Fraction(min(reach, each))) for each in _REACHES}
-    return {frozenset([0]): Parity.EVEN, frozenset([1]): Parity.ODD}.get(frozenset(found))  # type: ignore[arg-type]
+    if found == {0}:
+        return Parity.EVEN
+    return Parity.ODD if found == {1} else None
 
 
 def _has_kink_at_zero(goal: Goal) -> bool:

@@ -21,6 +21,8 @@ _BISECTIONS = 12
 class Split(Step):
     join: float
 
+    divides_span = True
+
     def build(self, x: Argument, children: Sequence[Tree]) -> Pair:
         below = children[0].build(x)
         with x.hi.builder.section(prefix="tail_"):
@@ -33,14 +35,14 @@ class Split(Step):
         )
 
     def phrase(self, children: Sequence[str]) -> str:
-        return f"up to {self.join:g}, a {children[0]}; beyond, {children[1]}"
+        return f"up to {self.join:g}, {children[0]}; beyond, {children[1]}"
 
 
 def propose(goal: Goal) -> Iterator[Tree]:
     """A function that rises to a plateau is, once it is past halfway, that constant plus a tail."""
     low, high = goal.span
     plateau = next((each for each in goal.plateaus if each.side > 0 and each.value), None)
-    if plateau is None or low < 0:
+    if plateau is None or plateau.slope or plateau.is_extreme or low < 0:
         return
     halfway = _halfway(goal, plateau)
     unit = 2.0 ** round(log2(halfway / 2))

@@ -41,6 +41,8 @@ class Step(ABC):
     """Whether the step is meant for every argument, so that special values are promised."""
     keeps_range = False
     """Whether the kernel needs no caps to keep it within the function's range."""
+    divides_span = False
+    """Whether each child serves a part of the span, of which `preimages` gives all."""
 
     @property
     def is_only_way(self) -> bool:

@@ -63,7 +63,8 @@ def monomial_layouts(fit: Fit, dtype: Format) -> Iterator[Layout]:
             high,
         ]
         exact = [x for x, _ in fit.shape.exact]
-        centres = zeros or exact or [dtype.round(point) for point in likely]
+        centres = [dtype.round(point) for point in zeros] or exact
+        centres = centres or [dtype.round(point) for point in likely]
     for centre in dict.fromkeys(centres):
         form = _about(fit, centre, dtype)
         yield Layout(form, rounding_noise(fit, form, dtype))
@@ -73,17 +74,16 @@ def centred_form(fit: Fit, dtype: Format) -> Form:
     """About a zero of the weight if there is one, and else near the middle."""
     low, high = fit.problem.interval.inner
     zeros = fit.problem.zeros
-    return _about(
-        fit, zeros[0].point if zeros else tuned_centre(fit, middle(low, high, dtype), dtype), dtype
-    )
+    if zeros:
+        return _about(fit, dtype.round(zeros[0].point), dtype)
+    return _about(fit, tuned_centre(fit, middle(low, high, dtype), dtype), dtype)
 
 
 def _about(fit: Fit, centre: Fraction, dtype: Format) -> Form:
     """In powers of x - centre, scaled by a power of two if the coefficients need that."""
     low, high = fit.problem.interval.inner
-    roots = tuple(
-        point for point, order in fit.problem.zeros for _ in range(order) if point != centre
-    )
+    zeros = [zero for zero in fit.problem.zeros if zero.point != centre]
+    roots = tuple(zero.point for zero in zeros for _ in range(zero.order))
     form = _form(fit, Variable(Basis.MONOMIAL, centre), roots)
     scale = Fraction(2) ** -floor_log2(max(high - centre, centre - low))
     if _is_in_range(form, dtype) or 1 / 4 < scale < 4:

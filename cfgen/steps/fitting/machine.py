@@ -92,7 +92,7 @@ def _is_exact(fit: Fit, style: Style, rewrite: Rewrite, coefficients: Form) -> b
 
 def _require_representable(fit: Fit, exact: Form, style: Style) -> None:
     for number in (*exact.roots, exact.variable.centre):
-        if not style.working.holds(number):
+        if not (style.working.holds(number) or fit.problem.grid):
             raise InputError(
                 f"{fit.problem.text} is zero at {float(number)}, which is not "
                 f"a {style.dtype.name} number; use --error absolute"

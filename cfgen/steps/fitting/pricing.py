@@ -6,13 +6,14 @@ absolute error; by Szegő's theorem a weight divides it by its geometric mean.
 
 from collections.abc import Callable
 from fractions import Fraction
-from functools import cache
+from functools import cache, lru_cache
 
 from flint import arb, fmpq
 
 from cfgen.approx.cf.hankel import first_row, spectrum
 from cfgen.approx.chebyshev import cosine_transform
 from cfgen.balls import ONE, ZERO, largest, precision
+from cfgen.choices import Parity
 from cfgen.problem.problem import Problem
 
 _RESOLVED = 1e-3  # the series' tail, as a share of the error that is of interest
@@ -100,3 +101,9 @@ class Prices:
                 if not tail < limit:
                     break
         return k + self.taken if k < 28 or self.is_resolved else None
+
+
+@lru_cache(maxsize=64)
+def prices(problem: Problem, tolerance: float, parity: Parity | None) -> Prices:
+    """Several rules ask about the same goal, and so do the variants of a step."""
+    return Prices(problem, tolerance, parity.remainder if parity else None)

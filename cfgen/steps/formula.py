@@ -1,0 +1,216 @@
+"""f(x) is computed from a formula: one in x alone, or one around a fitted core.
+
+The rules that find such formulas are in compose.py and in the files named after an end.
+"""
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import partial
+
+import numpy as np
+from flint import arb
+
+from cfgen.balls import ball, power_of_two, precision
+from cfgen.errors import NotMetError
+from cfgen.formats import Format
+from cfgen.problem.evaluate import Floats, on_balls
+from cfgen.problem.expression import Expr, X, apply, number
+from cfgen.problem.limits import limit
+from cfgen.problem.target import Formula as Written
+from cfgen.problem.target import Target
+from cfgen.program.pairs import Pair
+from cfgen.program.primitives import limited, pair_unless
+from cfgen.steps.arithmetic.definitions import CORE, NotElementaryError, elementary
+from cfgen.steps.arithmetic.plan import Plan
+from cfgen.steps.arithmetic.survey import Point, Survey
+from cfgen.steps.goal import Goal
+from cfgen.steps.identity import Remainder
+from cfgen.steps.leftover import BITS
+from cfgen.steps.tree import Argument, Step, Tree
+
+_SHARES = (1.0, 0.3, 0.04)  # of the tolerance: a rounding that would cost more is compensated
+_EVEN_POINTS, _ORDINARY = 24, 48.0  # so many points lie evenly within this distance of 0
+_DISTANCES = (1, 2, 3, 5, 8, 13, 20, 30, 50, 80, 125, 200, 350, 510, 700, 1020)  # in binades
+_DIGITS = 6  # of a constant in an identity
+_MAX_TEXT = 70
+
+
+@dataclass(frozen=True, eq=False)
+class Formula(Step):
+    plan: Plan
+    written: Expr
+    """The formula before its functions were replaced by their definitions."""
+    remainder: Remainder | None
+    """What is left for the core, which is then the last child."""
+    summary: str
+    gaps: tuple[tuple[float, float], ...]
+    """Arguments at which the formula has no value, such as a 0/0, each with the result."""
+
+    is_whole = True
+
+    def build(self, x: Argument, children: Sequence[Tree]) -> Pair:
+        working, dtype, high = self.plan.working.name, self.goal.dtype.name, x.hi
+        if self.plan.cores or any(node.op == "sqrt" for node in self.plan.survey.values):
+            note = "Kept within the range, so that every later value is an ordinary number"
+            points = self.plan.survey.points
+            high = limited(high, points[0].x, points[-1].x).named("w", note)
+        argument = Pair(high.convert(working).named("w"), x.lo and x.lo.convert(working))
+        y = self.plan.write(argument, partial(_core, children[-1]) if self.remainder else None)
+        if working != dtype:
+            wide = y.hi.named("wide")
+            y = Pair(wide.convert(dtype).named("y"))
+            if self.goal.wants_pair:
+                y = Pair(y.hi, (wide - y.hi.convert(working)).convert(dtype))
+        for point, value in self.gaps:
+            y = pair_unless(x.hi.equals(point), Pair(x.hi.like(value)), y)
+        return y
+
+    def identity(self, children: Sequence[Goal]) -> str:
+        text = f"{self.goal} = {_spelled(self.written, self.goal.variable)}"
+        if self.remainder is None:
+            return text
+        return f"{text}, where u = {_spelled(self.remainder.identity.variable, self.goal.variable)}"
+
+    def phrase(self, children: Sequence[str]) -> str:
+        care = " in pairs" if self.plan.pairs else ""
+        if self.plan.working != self.goal.dtype:
+            care = f" in {self.plan.working.name}"
+        return f"{self.summary}{care}, with a {children[-1]}"
+
+    def preimages(self, u: Floats) -> list[Floats]:
+        assert self.remainder is not None
+        return [np.clip(self.remainder.arguments(u), *self.goal.span)]
+
+
+def _core(tree: Tree, u: Pair) -> Pair:
+    return tree.build(Argument(u.hi.named("u"), u.lo if tree.goal.has_low else None))
+
+
+def _spelled(node: Expr, variable: str) -> str:
+    text = str(_shown(node, variable))
+    return text if len(text) <= _MAX_TEXT else f"{text[:_MAX_TEXT]}..."
+
+
+def _shown(node: Expr, variable: str) -> Expr:
+    """The expression with its long constants cut short, and with names for its leaves."""
+    if node in (X, CORE):
+        return Expr(variable) if node == X else apply("g", Expr("u"))
+    is_number = all(each.op in ("number", "/") for each in node.walk())
+    if is_number and len(str(node)) > 2 * _DIGITS:
+        with precision(64):
+            return number(Fraction(f"{float(on_balls(node)(arb(0))):.{_DIGITS}g}"))
+    return node._replace(args=tuple(_shown(each, variable) for each in node.args))
+
+
+def variants(
+    goal: Goal, written: Expr, summary: str, remainder: Remainder | None = None
+) -> Iterator[Tree]:
+    """The formula in each arithmetic that might do: plain, with more and more pairs, and wide."""
+    arguments = telling_arguments(goal)
+    try:
+        sign = partial(_sign, arguments)
+        root = elementary(written, sign)
+        variable = remainder and elementary(remainder.identity.variable, sign)
+    except NotElementaryError:
+        return
+    survey = Survey(root, [_point(goal, x, remainder) for x in arguments], variable)
+    gaps = _gaps(goal, survey)
+    if gaps:
+        survey = Survey(
+            root, [each for each in survey.points if each.x not in dict(gaps)], variable
+        )
+    for working in goal.working_formats:
+        for plan in _plans(goal, survey, working):
+            try:
+                children: list[Tree | Goal] = list(plan.cores.values())
+            except NotMetError:
+                continue
+            if remainder is not None:
+                children.append(_core_goal(goal, remainder, plan))
+            if children:
+                yield Tree.of(Formula(goal, plan, written, remainder, summary, gaps), *children)
+
+
+def _gaps(goal: Goal, survey: Survey) -> tuple[tuple[float, float], ...]:
+    """The ends of the span, and 0, where f has a value and its formula has none."""
+    found = []
+    for k, point in enumerate(survey.points):
+        if point.x in (*goal.span, 0.0) and not survey.is_defined_at(k):
+            value = limit(goal.problem.f, Fraction(point.x), -1 if point.x == goal.span[1] else 1)
+            if isinstance(value, Fraction) and abs(value) <= goal.dtype.largest:
+                found.append((point.x, float(goal.dtype.round(value))))
+    return tuple(found)
+
+
+def _plans(goal: Goal, survey: Survey, working: Format) -> list[Plan]:
+    tolerance, is_wide = goal.tolerance.approximation, working != goal.dtype
+    wants_pair = goal.wants_pair and not is_wide
+    found: dict[object, Plan] = {}
+    for share in _SHARES:
+        plan = Plan(survey, working, share * tolerance, fused=goal.fused, wants_pair=wants_pair)
+        if plan.is_possible(goal.tolerance.total):
+            found.setdefault((plan.pairs, *plan.part_bits.values()), plan)
+    return list(found.values())
+
+
+def _core_goal(goal: Goal, remainder: Remainder, plan: Plan) -> Goal:
+    problem, factor = remainder.posed
+    is_root = plan.survey.root == CORE
+    return goal.child(
+        problem,
+        dtype=plan.working,
+        tolerance=goal.tolerance.times(factor),
+        has_low=plan.survey.variable in plan.pairs,
+        wants_pair=plan.wants_pair if is_root else CORE in plan.pairs,
+        keeps_sign=False,
+        name="g",
+        variable="u",
+    )
+
+
+def telling_arguments(goal: Goal) -> list[float]:
+    """The ends of the span, points on every scale towards each end and 0, and ordinary ones."""
+    low, high = goal.span
+    origin = min(max(low, 0.0), high)
+    ordinary = np.linspace(
+        max(low, origin - _ORDINARY), min(high, origin + _ORDINARY), _EVEN_POINTS
+    )
+    sizes = [2.0 ** (sign * k) * 0.9 for k in _DISTANCES for sign in (-1, 1)]
+    scaled = [
+        start + sign * size for start in (low, 0.0, high) for sign in (-1, 1) for size in sizes
+    ]
+    neighbours = [0.0, *(goal.dtype.next(x, side) for x in (low, 0.0, high) for side in (-1, 1))]
+    with np.errstate(all="ignore"):
+        points = (
+            np.array([low, high, *neighbours, *ordinary, *scaled]).astype(goal.dtype.name).tolist()
+        )
+    return sorted({x for x in points if low <= x <= high})
+
+
+def _sign(arguments: Sequence[float], node: Expr) -> int:
+    with precision(128):
+        values = list(map(Written(node).value, map(arb, arguments)))
+    if not any(value < 0 for value in values):
+        return 1
+    return 0 if any(value > 0 for value in values) else -1
+
+
+def _size(weight: Target, x: float) -> arb:
+    """At a 0/0 any size will do, since the point is left out."""
+    value = weight.value(arb(x))
+    return abs(value).mid() if value.is_finite() else arb(1)
+
+
+def _point(goal: Goal, x: float, remainder: Remainder | None) -> Point:
+    problem = goal.problem
+    with precision(BITS):
+        weight = arb(1) if problem.weight is None else _size(problem.weight, x)
+        weight = max(weight, power_of_two(goal.dtype.min_exponent))
+        if remainder is None:
+            return Point(x, weight)
+        u = on_balls(remainder.identity.variable)(arb(x)).mid()
+        step = ball(remainder.ends[1] - remainder.ends[0]) * math.ulp(1.0)
+        value = remainder.target.value(u)
+        return Point(x, weight, value, (remainder.target.value(u + step) - value) / step)

@@ -1,0 +1,188 @@
+"""Finding where a function has settled, for the step in saturate.py."""
+
+import math
+from collections.abc import Callable
+from dataclasses import replace
+from fractions import Fraction
+from functools import partial
+
+from flint import arb
+
+from cfgen.balls import ball, fraction, power_of_two, precision
+from cfgen.choices import Measure
+from cfgen.formats import Format
+from cfgen.formats.binary import floor_log2
+from cfgen.problem.limits import limit
+from cfgen.steps.goal import Goal, Plateau
+
+_BITS = 320
+_SHARE = 0.9  # of the tolerance: the most that returning the limit may cost
+_COARSEST = 0.01  # of the function's size: no larger error is taken, whatever the budget allows
+_FARTHEST = 40  # a function that has not arrived by 2^40 does not saturate
+_NEAREST = -20  # nor are features below 2^-20 looked for
+_END_BITS = 9  # of the point where saturation begins
+_QUICK = 2.0**-8  # the gap must fall so much as x doubles; a slower one suits a half-line map
+_STRAIGHT = 2.0**-150  # a function that is so close to a line, far out, approaches it quickly
+_STEEP = 16  # binades that f loses while x changes by a tenth, where it underflows exponentially
+
+
+def plateau_on(goal: Goal, side: int) -> Plateau | None:
+    """The plateau at this end of the goal's span, if there is one."""
+    with precision(_BITS):
+        return _underflow(goal, side) or _settled(goal, side) or _overflow(goal, side)
+
+
+def _overflow(goal: Goal, side: int) -> Plateau | None:
+    """From the first argument on whose correctly rounded result is infinite."""
+    dtype, f = goal.dtype, goal.problem.f
+    threshold = power_of_two(dtype.max_exponent + 1) * (1 - power_of_two(-dtype.digits - 1))
+    start = _last_ordinary(goal, side, lambda x: abs(f.value(arb(x))) >= threshold)
+    if start is None:
+        return None
+    sign = 1 if f.value(arb(dtype.next(start, side))) > 0 else -1
+    return Plateau(side, start, sign * math.inf, is_extreme=True)
+
+
+def _underflow(goal: Goal, side: int) -> Plateau | None:
+    """The same for a result of 0, if f falls faster than a power does."""
+    dtype, f = goal.dtype, goal.problem.f
+    if goal.problem.measure is not Measure.RELATIVE:
+        return None
+    threshold = power_of_two(dtype.tiniest_exponent - 1)
+    start = _last_ordinary(goal, side, lambda x: abs(f.value(arb(x))) < threshold)
+    if start is None:
+        return None
+    value = f.value(arb(start))
+    inner = f.value(arb(start - side * abs(start) / 10))
+    if not abs(inner) > abs(value) * power_of_two(_STEEP):
+        return None
+    return Plateau(side, start, 0.0 if value > 0 else -0.0, is_extreme=True)
+
+
+def _last_ordinary(goal: Goal, side: int, is_extreme: Callable[[float], bool]) -> float | None:
+    """The last argument towards this side before all are extreme, by bisection."""
+    dtype, end = goal.dtype, goal.span[side > 0]
+    if not (is_extreme(end) and is_extreme(dtype.next(end, -side))):
+        return None
+    outer = end
+    for inner in reversed(_outwards(goal.span, side, dtype.max_exponent)):
+        if not is_extreme(inner):
+            return _bisected(dtype, inner, outer, is_extreme)
+        outer = inner
+    return None
+
+
+def _bisected(
+    dtype: Format, inner: float, outer: float, is_extreme: Callable[[float], bool]
+) -> float:
+    first, last = dtype.ordinals([inner, outer]).tolist()
+    while abs(last - first) > 1:
+        middle = (first + last) // 2
+        if is_extreme(float(dtype.from_ordinals(middle))):
+            last = middle
+        else:
+            first = middle
+    return float(dtype.from_ordinals(first))
+
+
+def _settled(goal: Goal, side: int) -> Plateau | None:
+    """Where f has quickly come within the tolerance of a constant or a line."""
+    points = _outwards(goal.span, side)
+    if len(points) < 3 or not _is_straight(goal, *points[-2:]):
+        return None
+    line = _asymptote(goal, side)
+    if line is None:
+        return None
+    slope, value = (float(goal.dtype.round(each)) for each in line)
+    allowed = goal.tolerance.approximation if slope else goal.tolerance.total
+    if goal.problem.measure is Measure.RELATIVE:
+        allowed = min(allowed, _COARSEST)
+    elif value and not slope:
+        allowed = min(allowed, _COARSEST * abs(value))
+    # The rounding of a line's constants is no gap that moving outwards could close.
+    gap = partial(_gap, goal, line if slope else (Fraction(0), Fraction(value)))
+    if slope:
+        allowed /= 2
+    start = _arrival(points, lambda x: gap(x) <= _SHARE * allowed)
+    if start is None or _distance(goal, line, start + side * abs(start)) > _QUICK * _distance(
+        goal, line, start
+    ):
+        return None
+    return Plateau(side, start, value, slope=slope)
+
+
+def _asymptote(goal: Goal, side: int) -> tuple[Fraction, Fraction] | None:
+    """The slope and the constant of the line that f approaches towards infinity on this side."""
+    f = goal.problem.f
+    value = limit(f, side * math.inf, -side)
+    if isinstance(value, Fraction):
+        return (Fraction(0), value) if abs(value) <= goal.dtype.largest else None
+    x = side * 2.0**_FARTHEST
+    first, second, third = (f.value(arb(k * x)) for k in (1, 2, 3))
+    if not abs(third - 2 * second + first) < abs(first) * _STRAIGHT:
+        return None
+    slope, constant = (second - first) / x, 2 * first - second
+    is_zero = abs(constant) < abs(first) * _STRAIGHT
+    return fraction(slope.mid()), Fraction(0) if is_zero else fraction(constant.mid())
+
+
+def _distance(goal: Goal, line: tuple[Fraction, Fraction], x: float) -> arb:
+    return abs(goal.problem.f.value(arb(x)) - ball(line[0]) * x - ball(line[1]))
+
+
+def _gap(goal: Goal, line: tuple[Fraction, Fraction], x: float) -> float:
+    """The distance of f from the line, in the goal's measure."""
+    weight = goal.problem.weight
+    return float(_distance(goal, line, x) / (1 if weight is None else abs(weight.value(arb(x)))))
+
+
+def _outwards(span: tuple[float, float], side: int, farthest: int = _FARTHEST) -> list[float]:
+    """Powers of two of either sign in the span, and its ends, in order towards one side."""
+    powers = [2.0**k for k in range(_NEAREST, _FARTHEST + 1)]
+    reach = math.inf if farthest > _FARTHEST else powers[-1]
+    low, high = max(span[0], -reach), min(span[1], reach)
+    points = {low, high, 0.0, *powers, *(-power for power in powers)}
+    return sorted((x for x in points if low <= x <= high), reverse=side < 0)
+
+
+def _is_straight(goal: Goal, inner: float, end: float) -> bool:
+    """A quick test: whether f keeps to its tangent over the last of the span."""
+    f, step = goal.problem.f, (inner - end) / 4
+    first, second, third = (f.value(arb(end + k * step)) for k in range(3))
+    weight = 1 if goal.problem.weight is None else abs(goal.problem.weight.value(arb(end)))
+    return bool(abs(third - 2 * second + first) / weight < 2**_END_BITS * goal.tolerance.total)
+
+
+def _arrival(points: list[float], has_arrived: Callable[[float], bool]) -> float | None:
+    """A short number within the points, from which on f has arrived."""
+    outer = None
+    for inner in reversed(points):
+        if not has_arrived(inner):
+            break
+        outer = inner
+    if outer is None or outer == inner:
+        return None
+    step = 2.0 ** (floor_log2(Fraction(max(abs(inner), abs(outer)))) - _END_BITS)
+    while (
+        min(inner, outer) < (middle := round((inner + outer) / 2 / step) * step) < max(inner, outer)
+    ):
+        if has_arrived(middle):
+            outer = middle
+        else:
+            inner = middle
+    return None if outer == points[-1] else outer
+
+
+def with_cap(inner: Goal, plateau: Plateau) -> Plateau:
+    """If f stays on one side of a constant plateau on the inner goal, so must the kernel."""
+    if plateau.slope or plateau.is_extreme:
+        return plateau
+    with precision(128):
+        differences = [
+            inner.problem.f.value(arb(x)) - plateau.value for x in _outwards(inner.span, 1)
+        ]
+    if not any(difference > 0 for difference in differences):
+        return replace(plateau, cap=1)
+    if not any(difference < 0 for difference in differences):
+        return replace(plateau, cap=-1)
+    return plateau
