@@ -81,7 +81,7 @@ class Formula(Step):
 
     def preimages(self, u: Floats) -> list[Floats]:
         assert self.remainder is not None
-        return [np.clip(self.remainder.arguments(u), *self.goal.span)]
+        return [self.remainder.arguments(u)]
 
 
 def _core(tree: Tree, u: Pair) -> Pair:
