@@ -41,7 +41,7 @@ class Place(NamedTuple):
         return self.tree.replaced(self.path, subtree)
 
     def served(self) -> list[tuple[float, float]]:
-        """The ranges of the kernel's arguments that reach the goal, a hair within their ends."""
+        """The ranges of the kernel's arguments that reach the goal. A join belongs to the lower side."""
         nodes = self.tree.along(self.path)
         depth = next(
             (k for k, node in enumerate(nodes[:-1]) if node.step and not node.step.divides_span),
@@ -49,7 +49,7 @@ class Place(NamedTuple):
         )
         low, high = nodes[depth].goal.span
         dtype = self.tree.goal.dtype
-        ends = np.array([dtype.next(low, 1), dtype.next(high, -1)])
+        ends = np.array([low and dtype.next(low, 1), high])
         branches = Place(self.tree, self.path[:depth]).arguments(ends, clips=True)
         ranges = [(float(branch.min()), float(branch.max())) for branch in branches]
         return [(first, last) for first, last in ranges if first < last]

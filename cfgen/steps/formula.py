@@ -151,7 +151,9 @@ def _plans(goal: Goal, survey: Survey, working: Format) -> list[Plan]:
     for share in _SHARES:
         plan = Plan(survey, working, share * tolerance, fused=goal.fused, wants_pair=wants_pair)
         if plan.is_possible(goal.tolerance.total):
-            found.setdefault((plan.pairs, *plan.part_bits.values()), plan)
+            # More accurate parts alone are worth a plan only where nothing else is left to improve.
+            is_last_resort = share == _SHARES[-1] and plan.pairs
+            found.setdefault((plan.pairs, *(plan.part_bits.values() if is_last_resort else ())), plan)
     return list(found.values())
 
 

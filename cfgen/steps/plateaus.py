@@ -23,7 +23,7 @@ _NEAREST = -20  # nor are features below 2^-20 looked for
 _END_BITS = 9  # of the point where saturation begins
 _QUICK = 2.0**-8  # the gap must fall so much as x doubles; a slower one suits a half-line map
 _STRAIGHT = 2.0**-150  # a function that is so close to a line, far out, approaches it quickly
-_STEEP = 16  # binades that f loses while x changes by a tenth, where it underflows exponentially
+_STEEP = 8  # binades that f loses while x changes by a tenth, where it underflows exponentially
 
 
 def plateau_on(goal: Goal, side: int) -> Plateau | None:

@@ -20,7 +20,7 @@ from cfgen.steps.arithmetic.survey import Survey
 from cfgen.steps.tree import Tree
 
 _PARTS = {"exp": "exp", "expm1": "expm1", "log": "log1p", "log1p": "log1p"}  # and their cores
-_PART_SHARE = 0.25  # of the share from which a rounding is compensated: a core's own error
+_PART_SHARE = 0.2  # of the share from which a rounding is compensated: a core's own error
 _PLAIN_PART = 2.0  # roundings that a plain exp or log is worth
 _MAX_PAIR_EFFECT = 2.0**13  # a pair's error is still negligible if it is amplified so much
 _TYPICAL = 0.6  # of the roundoff: where a rounding is at its worst, others are at least this
