@@ -54,14 +54,17 @@ class Load(NamedTuple):
             sum(pieces * op.type.width // 8 for op in working if op.code is Code.LOOKUP),
         )
 
-    def around(self, inner: "Load") -> "Load":
-        """A lower bound for this program with another inside it, whose last sum it may absorb."""
+    def around(self, inner: "Load", through: float, scalar_through: float) -> "Load":
+        """A lower bound for this program with another inside it, whose last sum it may absorb.
+
+        `through` is the length of the chain that leads to the other program and on from it.
+        """
         return Load(
             self.operations + inner.operations - 1,
             self.slots + inner.slots - _OTHER_SLOTS,
             self.divider + inner.divider,
-            max(self.chain, inner.chain),
-            max(self.scalar_chain, inner.scalar_chain),
+            max(self.chain, inner.chain + through - _LATENCY[Code.ADD]),
+            max(self.scalar_chain, inner.scalar_chain + scalar_through - _LATENCY[Code.ADD]),
             self.table_bytes + inner.table_bytes,
         )
 

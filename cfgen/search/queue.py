@@ -51,7 +51,7 @@ class Queue:
             place, offer = entry.place, entry.offer
             if self._is_moot(place, offer):
                 continue
-            price = min(self._costs.exact(place, sketch) for sketch in _sketches(offer))
+            price = self._price(entry)
             if price > entry.cost:
                 heapq.heappush(self._entries, entry._replace(cost=price))
             elif isinstance(offer, Tree):
@@ -64,6 +64,14 @@ class Queue:
                 if outcome.tree and not outcome.verdict and not outcome.trial:
                     self._settle(outcome.tree, place)
                     self._open(outcome.tree)
+
+    def _price(self, entry: _Entry) -> float:
+        """The exact cost is worth its work only for what would otherwise be tried next."""
+        sketches = _sketches(entry.offer)
+        bound = min(self._costs.lower_bound(entry.place, sketch) for sketch in sketches)
+        if bound > entry.cost or isinstance(entry.offer, Later):
+            return bound
+        return self._costs.exact(entry.place, sketches[0])
 
     def _is_moot(self, place: Place, offer: Offer) -> bool:
         """Whether what has been tried since the offer was made leaves no use for it."""

@@ -17,18 +17,28 @@ _DIGITS = 6  # costs that agree so far are equal, whatever order their terms wer
 class Costs:
     def __init__(self) -> None:
         self._loads: dict[Tree, Load] = {}
+        self._paths: dict[Tree, tuple[float, float]] = {}
+        """For a tree with an open goal, the two chains through that goal, without its core's own."""
 
     def exact(self, place: Place, sketch: Tree) -> float:
-        return _cost(place.tree, self._load(place.filled(sketch)))
+        load = self._load(place.filled(sketch))
+        if place.path and isinstance(sketch.step, Core) and place.tree not in self._paths:
+            outer, inner = (
+                self._load(place.tree),
+                _core_load(sketch.step.forms[0], sketch.step.style),
+            )
+            if load.chain > outer.chain and load.scalar_chain > outer.scalar_chain:
+                through = load.chain - inner.chain, load.scalar_chain - inner.scalar_chain
+                self._paths[place.tree] = through
+        return _cost(place.tree, load)
 
     def lower_bound(self, place: Place, sketch: Tree) -> float:
         """A core's own load is known from other places, and that of its place from other cores."""
         core = sketch.step
         if not (place.path and isinstance(core, Core)):
             return self.exact(place, sketch)
-        return _cost(
-            place.tree, self._load(place.tree).around(_core_load(core.forms[0], core.style))
-        )
+        inner, through = _core_load(core.forms[0], core.style), self._paths.get(place.tree, (0, 0))
+        return _cost(place.tree, self._load(place.tree).around(inner, *through))
 
     def _load(self, tree: Tree) -> Load:
         if tree not in self._loads:
