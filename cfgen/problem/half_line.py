@@ -75,8 +75,7 @@ def mapped(problem: Problem) -> tuple[Mobius, Problem]:
     if end is None:
         raise InputError(
             "a rational function serves one infinite end only; "
-            "split the interval at a finite point. With a budget, "
-            "`cfgen build` serves the whole line for exp, exp2, exp10, tanh, erf and sigmoid"
+            "split the interval at a finite point, or give `cfgen build` a budget such as --ulp 4"
         )
     direction = 1 if problem.interval.start else -1
     finite = constant_value(end)

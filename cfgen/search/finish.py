@@ -1,18 +1,12 @@
 """From the winning trial to a design: the last wrappers, their proof, and a measurement."""
 
-import math
 from dataclasses import replace
 
-from flint import arb
-
-from cfgen.balls import float_above, float_below, precision
-from cfgen.choices import Measure, Outside
+from cfgen.choices import Outside
 from cfgen.errors import NotMetError
-from cfgen.problem.catalogue import FUNCTIONS
-from cfgen.problem.expression import X
-from cfgen.problem.ranges import Range, enclose
 from cfgen.program.accuracy import served_range
 from cfgen.program.wrappers import with_caps, with_outside
+from cfgen.search.caps import caps_for_part
 from cfgen.search.certify import coefficient_error
 from cfgen.search.design import Design, Figures
 from cfgen.search.sampled import measure
@@ -43,8 +37,8 @@ def finished(task: Task, trial: Trial) -> Design:
 def _with_guards(task: Task, trial: Trial) -> Trial:
     """With caps on the result, and what --outside asks for, proved anew."""
     program, claim, outside = trial.program, trial.claim, task.settings.outside
-    if task.budget and not any(step.keeps_range for step in trial.tree.steps):
-        program = with_caps(program, *_needed_caps(task, trial))
+    if task.budget and not trial.specials:
+        program = with_caps(program, *caps_for_part(task, trial.verdict.error.value))
     if outside != Outside.UNCHECKED:
         served = served_range(task.problem.interval, task.valid)
         program = with_outside(program, served, outside)
@@ -57,23 +51,3 @@ def _with_guards(task: Task, trial: Trial) -> Trial:
     if task.budget.share(*errors) > 1:
         raise NotMetError(f"with its guards, the kernel's bound is {task.budget.spell(*errors)}")
     return trial
-
-
-def _needed_caps(task: Task, trial: Trial) -> tuple[float, float]:
-    """The ends of a bounded function's range that the code's error could cross; else infinities."""
-    tree, measure = task.problem.f.tree, task.problem.measure
-    if tree is None or tree.args != (X,) or tree.op not in FUNCTIONS:
-        return -math.inf, math.inf
-    floor, ceiling = FUNCTIONS[tree.op].span
-    if measure is Measure.WEIGHTED:
-        return floor, ceiling
-    with precision(128):
-        low, high = enclose(tree, Range(*map(arb, task.valid)))
-        below = above = arb(trial.verdict.error.value)
-        if measure is Measure.RELATIVE:
-            least = arb(2.0**task.settings.dtype.min_exponent)
-            below, above = below * abs(low).max(least), above * abs(high).max(least)
-        return (
-            floor if float_below(low - below) < floor else -math.inf,
-            ceiling if float_above(high + above) > ceiling else math.inf,
-        )

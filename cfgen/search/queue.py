@@ -42,6 +42,8 @@ class Queue:
         self._rules: dict[Goal, tuple[rules.Rule, ...]] = {task.goal: rules.RULES}
         self._settled: set[Goal] = set()
         self._costs = Costs()
+        self.furthest = Place(Tree(task.goal), ())
+        """The open goal of the tree that came closest to being finished."""
 
     def __iter__(self) -> Iterator[Tried]:
         """Every core that is tried, with what came of it. It goes on after a kernel passes."""
@@ -93,6 +95,8 @@ class Queue:
         path = tree.first_open
         assert path is not None
         place, goal = Place(tree, path), tree.along(path)[-1].goal
+        if _progress(place) >= _progress(self.furthest):
+            self.furthest = place
         for rule in self._rules[goal]:
             offers = list(rule(goal))
             self._push(place, offers)
@@ -113,6 +117,14 @@ class Queue:
         for offer in offers:
             price = min(self._costs.lower_bound(place, sketch) for sketch in _sketches(offer))
             heapq.heappush(self._entries, _Entry(price, next(self._serial), place, offer))
+
+
+def _progress(place: Place) -> tuple[int, int]:
+    """How many parts of the range are served, and how far it has been divided."""
+    nodes = place.tree.along(place.path)
+    dividing = [bool(node.step and node.step.divides_span) for node in nodes]
+    served = sum(k for k, divides in zip(place.path, dividing, strict=False) if divides)
+    return served, sum(dividing)
 
 
 def _sketches(offer: Offer) -> tuple[Tree, ...]:

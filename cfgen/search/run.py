@@ -5,17 +5,15 @@ from contextlib import suppress
 from dataclasses import dataclass, field, replace
 
 from cfgen import progress
-from cfgen.approx.solve import HALF_LINE_TAKES_NO_SHAPE
-from cfgen.errors import CfgenError, InputError, NotMetError
+from cfgen.errors import CfgenError, NotMetError
 from cfgen.formats import FLOAT64
-from cfgen.problem.half_line import mapped
 from cfgen.problem.problem import Problem
 from cfgen.problem.shape_options import ShapeOptions
-from cfgen.search.attempt import Outcome
+from cfgen.search.attempt import Outcome, Place
 from cfgen.search.budget import Budget
-from cfgen.search.degrees import MAX_DEGREE, require_approximable
 from cfgen.search.design import Considered, Design
 from cfgen.search.finish import finished
+from cfgen.search.obstacles import obstacle, region, require_regular
 from cfgen.search.queue import Queue
 from cfgen.search.settings import Settings
 from cfgen.search.task import Task
@@ -42,10 +40,12 @@ class _Search:
     """Of the kernels that failed."""
     pieces: int = 0
     """How many were proved, in all candidates together."""
+    furthest: Place | None = None
 
     def run(self, max_pieces: int = _MAX_PROOFS) -> "_Search":
         proofs = 0
-        for description, cost, outcome in Queue(self.task):
+        queue = Queue(self.task)
+        for description, cost, outcome in queue:
             progress.report(f"candidates tried; now {description}", len(self.considered))
             self._record(description, cost, outcome)
             if outcome.trial and not outcome.verdict:
@@ -58,6 +58,7 @@ class _Search:
             is_spent = proofs >= _MAX_PROOFS or self.pieces >= max_pieces
             if is_spent or len(self.considered) >= _MAX_CANDIDATES:
                 break
+        self.furthest = queue.furthest
         return self
 
     def _record(self, description: str, cost: float, outcome: Outcome) -> None:
@@ -81,7 +82,7 @@ def design_for_budget(problem: Problem, budget: Budget, settings: Settings) -> D
     try:
         floor = task.best_possible
     except CfgenError:
-        _require_servable(task)
+        require_regular(task)
         raise
     if budget.share(floor.error, floor.ulp) >= 1:
         raise NotMetError(_below_correct_rounding(task))
@@ -89,24 +90,6 @@ def design_for_budget(problem: Problem, budget: Budget, settings: Settings) -> D
     if search.winner is None:
         raise NotMetError(_shortfall(search))
     return replace(finished(task, search.winner), considered=tuple(search.considered))
-
-
-def _require_servable(task: Task) -> None:
-    """Where nothing could be tried, raise the error that names the function's or shape's fault."""
-    problem, settings = task.problem, task.settings
-    if problem.interval.is_finite:
-        zeros = problem.zeros
-        require_approximable(task.goal)
-        if sum(zero.order for zero in zeros) > MAX_DEGREE and len(zeros) > settings.max_pieces:
-            raise NotMetError(
-                f"the kernel must be exactly 0 at {len(zeros)} points to keep this error finite: "
-                f"too many for one approximant, or for --max-pieces {settings.max_pieces}; allow "
-                "more pieces, shorten the interval, or bound the absolute error with --tol"
-            )
-        return
-    _ = mapped(problem)[1].zeros
-    if settings.shape.names_powers:
-        raise InputError(HALF_LINE_TAKES_NO_SHAPE)
 
 
 def _below_correct_rounding(task: Task) -> str:
@@ -118,8 +101,8 @@ def _below_correct_rounding(task: Task) -> str:
     )
     if offer:
         text += f". A budget of {offer} is reachable"
-    elif task.problem.interval.start or task.problem.interval.end:
-        _require_servable(task)
+    else:
+        require_regular(task)
     if dtype != FLOAT64 and budget.error:
         text += "; --dtype float64 goes further"
     return text
@@ -147,10 +130,13 @@ def _offer(task: Task, error: float | None, ulp: float | None) -> Budget | None:
 
 def _shortfall(search: _Search) -> str:
     task, settings, closest = search.task, search.task.settings, search.closest
-    offer = None
-    if closest is None:
-        _require_servable(task)
-    else:
+    assert search.furthest is not None
+    offer, where = None, region(task, search.furthest)
+    if closest is None or not closest.error or math.isinf(closest.error):
+        require_regular(task)
+    if reason := obstacle(task):
+        return f"no kernel was found for {task.problem.text}{where}: {reason}"
+    if closest is not None:
         offer = _offer(
             task, _DOUBT * (closest.error or math.inf), _DOUBT * (closest.ulp or math.inf)
         )
@@ -163,6 +149,6 @@ def _shortfall(search: _Search) -> str:
         remedies.append("add --fma")
     reached = f": the closest reaches {offer}" if offer else ""
     return (
-        f"no kernel was found that provably meets a budget of {task.budget}{reached}; "
+        f"no kernel was found that provably meets a budget of {task.budget}{where}{reached}; "
         f"loosen it, or {', or '.join(remedies or ['split the interval'])}"
     )

@@ -16,7 +16,7 @@ from cfgen.search.budget import Budget, CorrectlyRounded
 from cfgen.search.design import Specials
 from cfgen.search.settings import Settings
 from cfgen.search.specials import Special, special_values
-from cfgen.steps.goal import Goal, Tolerance, bare_function
+from cfgen.steps.goal import Goal, bare_function
 
 _SAMPLES = 300
 
@@ -79,12 +79,18 @@ class Task:
     @cached_property
     def goal(self) -> Goal:
         """The root of every tree."""
+        if not self.budget:
+            return self.bare_goal
+        return replace(self.bare_goal, tolerance=self.best_possible.tolerance(self.budget))
+
+    @cached_property
+    def bare_goal(self) -> Goal:
+        """The same without a tolerance, which takes values of f to find."""
         settings = self.settings
         return Goal(
             replace(self.problem, grid=settings.dtype) if self.budget else self.problem,
             self.valid,
             settings.dtype,
-            self.best_possible.tolerance(self.budget) if self.budget else Tolerance(),
             name=bare_function(self.problem) or "f",
             fused=settings.fused,
             scheme=settings.scheme,

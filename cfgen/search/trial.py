@@ -10,11 +10,12 @@ import numpy as np
 from cfgen.program.accuracy import sample_inputs
 from cfgen.program.interpreter import run
 from cfgen.program.ops import Program
-from cfgen.program.wrappers import with_domain, with_exact_values
+from cfgen.program.wrappers import with_caps, with_domain, with_exact_values
 from cfgen.proof.checker import Claim, Verdict
 from cfgen.proof.figures import Figure
 from cfgen.proof.normal import normal_form
 from cfgen.proof.promises import broken_promises
+from cfgen.search.caps import caps_for_whole
 from cfgen.search.certify import bounded, code_errors, require_no_pole
 from cfgen.search.design import Specials
 from cfgen.search.specials import Special
@@ -49,7 +50,10 @@ def tried(task: Task, tree: Tree) -> Trial:
     is_whole = task.is_whole_domain or any(step.is_whole for step in tree.steps)
     wanted = task.special_values if is_whole and task.budget else []
     exact = [Special(x, y, is_required=True) for x, y in task.exact_values]
-    program = _guarded(tree.program(), task.claim, [*exact, *wanted])
+    program = tree.program()
+    if wanted and not any(step.keeps_range for step in tree.steps):
+        program = with_caps(program, *caps_for_whole(task))
+    program = _guarded(program, task.claim, [*exact, *wanted])
     missed = _missed(program, task.claim, [each[:2] for each in wanted if not each.is_required])
     specials = tuple((each.x, each.y) for each in wanted if repr(each[:2]) not in missed)
     # Only a kernel that promises an infinite result may overflow, as its header then says.

@@ -153,7 +153,9 @@ def _plans(goal: Goal, survey: Survey, working: Format) -> list[Plan]:
         if plan.is_possible(goal.tolerance.total):
             # More accurate parts alone are worth a plan only where nothing else is left to improve.
             is_last_resort = share == _SHARES[-1] and plan.pairs
-            found.setdefault((plan.pairs, *(plan.part_bits.values() if is_last_resort else ())), plan)
+            found.setdefault(
+                (plan.pairs, *(plan.part_bits.values() if is_last_resort else ())), plan
+            )
     return list(found.values())
 
 

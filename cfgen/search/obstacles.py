@@ -1,0 +1,75 @@
+"""Why a search found nothing, where the cause lies in the function or the shape."""
+
+import math
+
+from cfgen.approx.solve import HALF_LINE_TAKES_NO_SHAPE
+from cfgen.choices import Measure
+from cfgen.errors import InputError, NotMetError
+from cfgen.problem.asymptotics import End, approach
+from cfgen.problem.half_line import mapped
+from cfgen.problem.limits import sign_near
+from cfgen.search.attempt import Place
+from cfgen.search.degrees import MAX_DEGREE, require_approximable
+from cfgen.search.task import Task
+from cfgen.steps.goal import Goal
+
+_SEARCHED = 64.0  # on an infinite range, poles and jumps are looked for this far from its near end
+_INSET = 2.0**-20  # of the range: so far from an end where f is singular, which is no fault
+
+
+def require_regular(task: Task) -> None:
+    """Raise the error that names a pole, a jump, or a shape that the function contradicts."""
+    problem, settings = task.problem, task.settings
+    if not problem.interval.is_finite and not problem.is_formula:
+        _ = mapped(problem)[1].zeros
+    if not problem.interval.is_finite and settings.shape.names_powers:
+        raise InputError(HALF_LINE_TAKES_NO_SHAPE)
+    goal = _inner_part(task)
+    require_approximable(goal)
+    zeros = goal.problem.zeros
+    if sum(zero.order for zero in zeros) > MAX_DEGREE and len(zeros) > settings.max_pieces:
+        raise NotMetError(
+            f"the kernel must be exactly 0 at {len(zeros)} points to keep this error finite: "
+            f"too many for one approximant, or for --max-pieces {settings.max_pieces}; allow "
+            "more pieces, shorten the interval, or bound the absolute error with --tol"
+        )
+
+
+def _inner_part(task: Task) -> Goal:
+    """The root goal on a finite range that stays clear of singular ends."""
+    goal, interval, (low, high) = task.bare_goal, task.problem.interval, task.valid
+    if interval.is_finite and not task.has_singular_end:
+        return goal
+    origin = min(max(low, 0.0), high)
+    reach = _SEARCHED + abs(origin)
+    low, high = max(low, origin - reach), min(high, origin + reach)
+    inset = (high - low) * _INSET
+    return goal.on(low + inset, high - inset, shape=goal.shape)
+
+
+def region(task: Task, place: Place) -> str:
+    """The words that name the arguments which reach the place; none if those are all."""
+    ranges = place.served()
+    if not any(place.path) and not any(node.goal.end for node in place.tree.along(place.path)):
+        return ""
+    low, high = max(ranges, key=lambda each: each[1], default=task.valid)
+    largest = task.settings.dtype.largest
+    ends = [f"{math.copysign(math.inf, x) if abs(x) > largest / 2 else x:.6g}" for x in (low, high)]
+    return f" for x from {ends[0]} to {ends[1]}"
+
+
+def obstacle(task: Task) -> str:
+    """What the function does towards an infinite end that no step can follow, if anything."""
+    problem = task.problem
+    if not problem.is_formula:
+        return ""
+    for side, end in ((1, problem.interval.end), (-1, problem.interval.start)):
+        if end is not None:
+            continue
+        towards = "inf" if side > 0 else "-inf"
+        found = approach(problem.f, End(None, side))
+        has_no_limit = isinstance(found.limit, float) and math.isnan(found.limit)
+        keeps_crossing = not sign_near(problem.f, side * math.inf, -side)
+        if has_no_limit or (keeps_crossing and problem.measure is Measure.RELATIVE):
+            return f"it oscillates without end towards {towards}; give a finite --interval"
+    return ""
