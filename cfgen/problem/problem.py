@@ -32,7 +32,7 @@ class Problem:
     """None for the absolute error, and `f` itself for the relative error."""
     name_point: Namer = field(default=short, compare=False)
     grid: Format | None = None
-    """If only the numbers of this format are arguments, a zero of the weight may lie between them."""
+    """If all arguments are numbers of this format, the weight may be 0 between two of them."""
 
     @property
     def measure(self) -> Measure:

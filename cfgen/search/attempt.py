@@ -41,7 +41,7 @@ class Place(NamedTuple):
         return self.tree.replaced(self.path, subtree)
 
     def served(self) -> list[tuple[float, float]]:
-        """The ranges of the kernel's arguments that reach the goal. A join belongs to the lower side."""
+        """The ranges of arguments that reach the goal. A join belongs to the lower side."""
         nodes = self.tree.along(self.path)
         depth = next(
             (k for k, node in enumerate(nodes[:-1]) if node.step and not node.step.divides_span),

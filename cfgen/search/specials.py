@@ -24,7 +24,7 @@ class Special(NamedTuple):
     is_required: bool
     """Whether a kernel that misses it gets a guard. The others are promised only if they hold."""
     outwards: int = 0
-    """+1 or -1 if all arguments from x on in that direction get the same, as f is not real there."""
+    """+1 or -1 if f is not real from x on in that direction."""
 
 
 def special_values(problem: Problem, dtype: Format, valid: tuple[float, float]) -> list[Special]:

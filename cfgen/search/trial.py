@@ -78,8 +78,10 @@ def _guarded(program: Program, claim: Claim, specials: Sequence[Special]) -> Pro
 def _is_nan_beyond(program: Program, edges: Sequence[Special]) -> bool:
     dtype = program.format
     for edge in edges:
-        ends = sorted((edge.x, edge.outwards * dtype.largest))
-        x = np.append(sample_inputs(*ends, dtype, _OUTSIDE_SAMPLES, ()), edge.outwards * math.inf)
+        low, high = sorted((edge.x, edge.outwards * dtype.largest))
+        x = np.append(
+            sample_inputs(low, high, dtype, _OUTSIDE_SAMPLES, ()), edge.outwards * math.inf
+        )
         if not np.isnan(run(program, x)).all():
             return False
     return True

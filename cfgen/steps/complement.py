@@ -1,4 +1,4 @@
-"""f(x) = c - f(-x) or c*x + f(-x): the side on which f is large comes from the one where it is small."""
+"""f(x) = c - f(-x) or c*x + f(-x): the side where f is large comes from the small side."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
@@ -63,13 +63,10 @@ class Complement(Step):
 
     def identity(self, children: Sequence[Goal]) -> str:
         x, constant = self.goal.variable, f"{float(self.law.constant):.6g}"
-        small, large = ("<", ">")[:: -self.law.small_side]
-        other = (
-            f"{constant}*{x} + {children[0]}"
-            if self.law.is_linear
-            else f"{constant} - {children[0]}"
-        )
-        return f"{self.goal} = {children[0]} for {x} {small} 0, and {other} for {x} {large} 0, where a = |{x}|"
+        small = "x > 0" if self.law.small_side > 0 else "x < 0"
+        other = f"{constant}*{x} +" if self.law.is_linear else f"{constant} -"
+        cases = f"{children[0]} for {small.replace('x', x)}, else {other} {children[0]}"
+        return f"{self.goal} = {cases}, where a = |{x}|"
 
     def phrase(self, children: Sequence[str]) -> str:
         return f"symmetry; {children[0]}"

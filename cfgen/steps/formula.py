@@ -112,7 +112,7 @@ def variants(
     try:
         sign = partial(_sign, arguments)
         root = elementary(written, sign)
-        variable = remainder and elementary(remainder.identity.variable, sign)
+        variable = elementary(remainder.identity.variable, sign) if remainder else None
     except NotElementaryError:
         return
     survey = Survey(root, [_point(goal, x, remainder) for x in arguments], variable)

@@ -37,7 +37,8 @@ def _unit_nodes() -> list[arb]:
 @cache
 def _transform() -> arb_mat:
     def entry(j: int, k: int) -> arb:
-        return arb.cos_pi_fmpq(fmpq(j * (2 * k + 1), 2 * _NODES)) * (-1) ** j * (2 if j else 1)
+        sign = -1 if j % 2 else 1
+        return arb.cos_pi_fmpq(fmpq(j * (2 * k + 1), 2 * _NODES)) * sign * (2 if j else 1)
 
     return arb_mat([[entry(j, k) / _NODES for k in range(_NODES)] for j in range(_NODES)])
 

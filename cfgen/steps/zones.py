@@ -1,4 +1,4 @@
-"""The rules for singular ends: each gets a zone with its own form, and the middle is what remains."""
+"""The rules for singular ends: each gets a zone with its own form, and a middle may remain."""
 
 import math
 from collections.abc import Iterator
@@ -39,7 +39,7 @@ def _form_at(f: Target, end: End) -> Form | None:
 def _degree(goal: Goal, form: Form, shift: float = 0) -> float:
     """That of a polynomial for what the form leaves; infinite if it is high or there is none."""
     remainder = _remainder(goal, form, shift)
-    degree = remainder and remainder.degree()
+    degree = remainder.degree() if remainder else None
     return math.inf if degree is None else degree
 
 

@@ -94,8 +94,8 @@ def _joined(count: Value, t: Pair, core: Tree) -> Number:
     dtype, step = t.hi.format, value_of("log(2)")
     e = log_split.as_float(count, dtype).named("e")
     if not core.goal.wants_pair:
-        rest = core.build(Argument(t.rounded().named("t"))).hi.named("p")
-        return Number(e.mul_add(e.like(dtype.round(step), "step"), rest))
+        plain = core.build(Argument(t.rounded().named("t"))).hi.named("p")
+        return Number(e.mul_add(e.like(dtype.round(step), "step"), plain))
     rest = core.build(Argument(t.hi.named("t")))
     if t.lo is not None:
         rest = Pair(rest.hi, Pair(t.lo / (t.hi + 1), rest.lo).rounded().named("lo"))

@@ -111,7 +111,7 @@ class Survey:
         return partials[node.op]().mid()
 
     def effect(self, node: Expr) -> float:
-        """The largest effect of the node. Points where it has none, such as sqrt(0), are left out."""
+        """The largest effect of the node, apart from points like sqrt(0) where it has none."""
         return max((each for each in self.effects[node] if not math.isnan(each)), default=0.0)
 
     def exponents(self, node: Expr) -> tuple[int, int]:

@@ -295,5 +295,5 @@ def _reduction(rows: Sequence[Sequence[arb]]) -> fmpz_mat:
         [(entry * scale).mid().floor().mid().fmpz() for entry in column]
         for column in zip(*rows, strict=True)
     ]
-    transform: fmpz_mat = fmpz_mat(integers).lll(transform=True)[1]
+    transform: fmpz_mat = fmpz_mat(integers).lll(True)[1]  # noqa: FBT003 (it has no keyword)
     return transform.transpose()
