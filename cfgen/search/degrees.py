@@ -118,7 +118,8 @@ def _with_more_poles(family: OneCore, prices: Prices, n: int) -> Iterator[Offer]
 def _with_poles(family: OneCore, prices: Prices, n: int) -> Iterator[Offer]:
     ladder = _ladder(family, prices, n)
     yield from by_rising_degree(family, ladder)
-    if not ladder or prices.error(*ladder[0]) >= family.goal.tolerance.approximation * _AMPLE:
+    ample = family.goal.tolerance.approximation * _AMPLE
+    if not ladder or ladder[0].m > n + prices.stride or prices.error(*ladder[0]) >= ample:
         yield from _with_more_poles(family, prices, n + prices.stride)
 
 
