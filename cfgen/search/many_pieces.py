@@ -133,7 +133,11 @@ class ManyPieces(Family):
         span = fit.problem.interval.inner
         if span not in self._suspects:
             return None
-        return Tree.of(Core(self.goal, choice.style, (self._form(choice, span),), (fit,)))
+        form = self._form(choice, span)
+        if not form.numerator[0]:  # the shared program has a constant term, as other pieces need it
+            tiniest = Fraction(2) ** self.goal.dtype.tiniest_exponent
+            form = replace(form, numerator=(tiniest, *form.numerator[1:]))
+        return Tree.of(Core(self.goal, choice.style, (form,), (fit,)))
 
     def fitted(self, choice: Choice) -> Tree:
         spans = self.partition.spans
