@@ -103,6 +103,8 @@ class ManyPieces(Family):
         self.step = Pieces(self.goal, partition)
         self.piece_goal = self.goal.child(self.goal.problem, name=f"{self.goal.name}_j")
         self._suspects: list[Span] = []
+        self._worst = 0.0
+        """A candidate is previewed on the suspects, and on each piece that errs more than these."""
 
     def arrangements(self, degrees: Degrees) -> list[Arrangement]:
         if self.goal.wants_pair and (degrees.n or self.goal.scheme is Scheme.CLENSHAW):
@@ -124,15 +126,16 @@ class ManyPieces(Family):
 
     def fits(self, degrees: Degrees) -> Iterator[Fit]:
         spans = self.partition.spans
-        self._suspects = self.spans.suspects(spans)
+        self._suspects, self._worst = self.spans.suspects(spans), 0.0
         for done, span in enumerate(dict.fromkeys([*self._suspects, *spans])):
             progress.report(f"fitting {len(spans)} pieces of degree {degrees.m}", done, len(spans))
             yield self.spans.fit(span, degrees)
 
     def preview(self, choice: Choice, fit: Fit) -> Tree | None:
         span = fit.problem.interval.inner
-        if span not in self._suspects:
+        if span not in self._suspects and fit.error <= self._worst:
             return None
+        self._worst = max(self._worst, fit.error)
         form = self._form(choice, span)
         if not form.numerator[0]:  # the shared program has a constant term, as other pieces need it
             tiniest = Fraction(2) ** self.goal.dtype.tiniest_exponent
