@@ -9,32 +9,34 @@ from typing import Any
 import numpy as np
 
 from cfgen.formats import FORMATS
+from cfgen.program.ops import Code
 from cfgen.reader.recorder import FALSE, TRUE, Recorder, Value, constant
 from cfgen.reader.refusal import RefusalError
 from cfgen.reader.scalars import BOOL, INT, Scalar, common, integer, promoted
 
-_CODES = {"+": "add", "-": "sub", "*": "mul", "/": "div", "%": "mod"}
-_CODES |= {"&": "and", "|": "or", "^": "xor"}
+_CODES = {"+": Code.ADD, "-": Code.SUB, "*": Code.MUL, "/": Code.DIV}
+_CODES |= {"&": Code.AND, "|": Code.OR, "^": Code.XOR}
+_SHIFTS = {"<<": Code.SHL, ">>": Code.SHR}
 _COMPARISONS = ("<", ">", "<=", ">=", "==", "!=")
-_FOLDS: dict[str, Callable[[Any, Any], Any]] = {
-    "add": operator.add,
-    "sub": operator.sub,
-    "mul": operator.mul,
-    "div": operator.truediv,
-    "and": operator.and_,
-    "or": operator.or_,
-    "xor": operator.xor,
-    "shl": operator.lshift,
-    "shr": operator.rshift,
-    "less": operator.lt,
-    "equal": operator.eq,
+_FOLDS: dict[Code, Callable[[Any, Any], Any]] = {
+    Code.ADD: operator.add,
+    Code.SUB: operator.sub,
+    Code.MUL: operator.mul,
+    Code.DIV: operator.truediv,
+    Code.AND: operator.and_,
+    Code.OR: operator.or_,
+    Code.XOR: operator.xor,
+    Code.SHL: operator.lshift,
+    Code.SHR: operator.rshift,
+    Code.LESS: operator.lt,
+    Code.EQUAL: operator.eq,
 }
 
 
 class Arithmetic(Recorder):
     """Integer constants are folded. Floating-point ones are only converted and negated."""
 
-    folded: Collection[str] = ()
+    folded: Collection[Code] = ()
     """The floating-point operations that are folded too, while an initialiser is read."""
 
     def convert(self, value: Value, kind: Scalar) -> Value:
@@ -53,8 +55,8 @@ class Arithmetic(Recorder):
         if source.held_as == kind.held_as:
             return value._replace(kind=kind)
         if source.is_float and not kind.is_float:
-            return self.record_partial("convert", kind, self.guarded(value))
-        return self.record("convert", kind, value)
+            return self.record_partial(Code.CONVERT, kind, self.guarded(value))
+        return self.record(Code.CONVERT, kind, value)
 
     def _narrowed(self, value: Value, kind: Scalar) -> Value:
         if value.kind.is_float:
@@ -62,7 +64,7 @@ class Arithmetic(Recorder):
         low = self.binary("&", self.convert(value, INT), constant(INT, (1 << kind.width) - 1))
         if kind.is_signed:  # (low ^ sign) - sign extends the sign bit
             sign = constant(INT, -kind.least)
-            low = self.record("sub", INT, self.binary("^", low, sign), sign)
+            low = self.record(Code.SUB, INT, self.binary("^", low, sign), sign)
         return low._replace(kind=kind)
 
     def reinterpret(self, value: Value, kind: Scalar) -> Value:
@@ -71,9 +73,9 @@ class Arithmetic(Recorder):
             return value
         signed = integer(kind.width, is_signed=True)
         if value.kind.is_float:
-            return self.convert(self.record("cast", signed, value), kind)
+            return self.convert(self.record(Code.CAST, signed, value), kind)
         if kind.is_float:
-            return self.record("cast", kind, self.convert(value, signed))
+            return self.record(Code.CAST, kind, self.convert(value, signed))
         return self.convert(value, kind)
 
     def unary(self, symbol: str, value: Value) -> Value:
@@ -91,24 +93,26 @@ class Arithmetic(Recorder):
         if value.number is not None:
             return self.binary("-", constant(kind, 0), value)
         if kind.is_signed and not kind.is_float:
-            return self.record_partial("neg", kind, self.guarded(value))
-        return self.record("neg", kind, value)
+            return self.record_partial(Code.NEG, kind, self.guarded(value))
+        return self.record(Code.NEG, kind, value)
 
     def binary(self, symbol: str, a: Value, b: Value) -> Value:
         """Any binary operator but && and ||."""
         kind = common(a.kind, b.kind)
         if kind.is_float and symbol not in ("+", "-", "*", "/", *_COMPARISONS):
             raise RefusalError(f"a bit operation or a remainder needs integers, not a {kind.name}")
-        if symbol in ("<<", ">>"):
-            return self._shift("shl" if symbol == "<<" else "shr", a, b)
+        if symbol in _SHIFTS:
+            return self._shift(_SHIFTS[symbol], a, b)
         a, b = self.convert(a, kind), self.convert(b, kind)
         if symbol in _COMPARISONS:
             return self._compare(symbol, a, b)
         if kind.is_float:
             return self._on_floats(_CODES[symbol], a, b)
+        if symbol in ("/", "%"):
+            return _integer_division(symbol, a, b)
         return self._on_integers(_CODES[symbol], a, b)
 
-    def _on_floats(self, code: str, a: Value, b: Value) -> Value:
+    def _on_floats(self, code: Code, a: Value, b: Value) -> Value:
         if code not in self.folded or a.number is None or b.number is None:
             return self.record(code, a.kind, a, b)
         number_type = np.dtype(a.kind.held_as).type
@@ -118,17 +122,15 @@ class Arithmetic(Recorder):
             raise RefusalError("this constant is a NaN whose sign depends on the compiler; use NAN")
         return constant(a.kind, number)
 
-    def _on_integers(self, code: str, a: Value, b: Value) -> Value:
+    def _on_integers(self, code: Code, a: Value, b: Value) -> Value:
         kind = a.kind
         if isinstance(a.number, int) and isinstance(b.number, int):
-            return constant(kind, _folded_integer(code, a.number, b.number, kind))
-        if code in ("div", "mod"):
-            raise RefusalError("integer / and % are read only between constants; use >> and &")
-        if kind.is_signed and code in ("add", "sub", "mul"):
+            return constant(kind, _fitted(_FOLDS[code](a.number, b.number), kind))
+        if kind.is_signed and code in (Code.ADD, Code.SUB, Code.MUL):
             return self.record_partial(code, kind, self.guarded(a), self.guarded(b))
         return self.record(code, kind, a, b)
 
-    def _shift(self, code: str, a: Value, count: Value) -> Value:
+    def _shift(self, code: Code, a: Value, count: Value) -> Value:
         """Signed numbers shift in two's complement, as GCC, Clang and MSVC all have it."""
         kind = promoted(a.kind)
         a, count = self.convert(a, kind), self.guarded(count)
@@ -153,7 +155,7 @@ class Arithmetic(Recorder):
             return self.select(self._compare("<", a, b), TRUE, self._compare("==", a, b))
         if symbol == "<=":
             return self.negation(self._compare("<", b, a))
-        code = "less" if symbol == "<" else "equal"
+        code = Code.LESS if symbol == "<" else Code.EQUAL
         if a.number is not None and b.number is not None:
             return TRUE if _FOLDS[code](a.number, b.number) else FALSE
         return self.record(code, BOOL, a, b)
@@ -178,11 +180,18 @@ def _converted(number: int | float, kind: Scalar) -> int | float:
     return int(number)
 
 
-def _folded_integer(code: str, a: int, b: int, kind: Scalar) -> int:
-    is_division = code in ("div", "mod")
-    if is_division and b == 0:
+def _integer_division(symbol: str, a: Value, b: Value) -> Value:
+    """a / b or a % b. No program has these operations, so both operands must be constants."""
+    if not (isinstance(a.number, int) and isinstance(b.number, int)):
+        raise RefusalError("integer / and % are read only between constants; use >> and &")
+    if b.number == 0:
         raise RefusalError("an integer is divided by zero")
-    exact: int = math.trunc(Fraction(a, b)) if is_division else _FOLDS[code](a, b)
+    quotient = _fitted(math.trunc(Fraction(a.number, b.number)), a.kind)
+    return constant(a.kind, quotient if symbol == "/" else a.number - quotient * b.number)
+
+
+def _fitted(exact: int, kind: Scalar) -> int:
+    """The result of an integer operation: an unsigned one wraps, and a signed one must fit."""
     if kind.is_signed and exact != kind.wrap(exact):
         raise RefusalError(f"{exact} overflows {kind.name}, which is undefined")
-    return a - exact * b if code == "mod" else kind.wrap(exact)
+    return kind.wrap(exact)

@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 from pycparser import c_ast
 
+from cfgen.program.ops import Code
 from cfgen.reader.expressions import Expressions
 from cfgen.reader.recorder import Value
 from cfgen.reader.refusal import RefusalError
@@ -16,8 +17,8 @@ from cfgen.reader.scopes import Node, Table, Union, Variable
 
 MAX_ENTRIES = 1 << 20
 
-_WHEN_COMPILED = ("add", "sub", "mul", "div")
-_NEVER_FUSED = ("div",)  # a table that is not static may be filled at run time
+_WHEN_COMPILED = (Code.ADD, Code.SUB, Code.MUL, Code.DIV)
+_NEVER_FUSED = (Code.DIV,)  # a table that is not static may be filled at run time
 
 
 def declare(node: Node, reader: Expressions, *, at_file_scope: bool) -> None:
@@ -53,7 +54,7 @@ def declare(node: Node, reader: Expressions, *, at_file_scope: bool) -> None:
 
 
 def _constant(
-    node: Node, kind: Scalar | Union, reader: Expressions, folded: Collection[str]
+    node: Node, kind: Scalar | Union, reader: Expressions, folded: Collection[Code]
 ) -> Value:
     reader.arithmetic.folded = folded
     value = reader.initial(node, kind)
@@ -65,7 +66,7 @@ def _constant(
     return value
 
 
-def _declare_table(node: Node, reader: Expressions, folded: Collection[str]) -> None:
+def _declare_table(node: Node, reader: Expressions, folded: Collection[Code]) -> None:
     shape: list[int] = []
     element = node.type
     while isinstance(element, c_ast.ArrayDecl):
@@ -89,7 +90,7 @@ def _declare_table(node: Node, reader: Expressions, folded: Collection[str]) -> 
 
 
 def _fill(
-    entries: NDArray[Any], node: Node, kind: Scalar, reader: Expressions, folded: Collection[str]
+    entries: NDArray[Any], node: Node, kind: Scalar, reader: Expressions, folded: Collection[Code]
 ) -> None:
     """Entries that the initialiser leaves out stay 0."""
     if not isinstance(node, c_ast.InitList) or len(node.exprs) > len(entries):

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 
 from pycparser import c_ast
 
+from cfgen.program.ops import Code
 from cfgen.reader.arithmetic import Arithmetic
 from cfgen.reader.headers import LiteralMacro, MathFunction
 from cfgen.reader.recorder import FALSE, TRUE, Value, constant
@@ -151,7 +152,9 @@ class Expressions:
         entries = table.entries[where].tolist()
         if not varying:
             return constant(table.kind, entries)
-        return self.arithmetic.record_partial("lookup", table.kind, *varying, table=tuple(entries))
+        return self.arithmetic.record_partial(
+            Code.LOOKUP, table.kind, *varying, table=tuple(entries)
+        )
 
     def _index(self, node: Node) -> Value:
         index = self.arithmetic.unary("+", self.value(node))
@@ -186,7 +189,7 @@ class Expressions:
                 f"call {name}f, or cast an argument to double"
             )
         values = [self.arithmetic.convert(value, function.kind) for value in values]
-        if function.code == "copysign":
+        if function.code is None:
             return self.arithmetic.copysign(*values)
         return self.arithmetic.record(function.code, function.kind, *values)
 

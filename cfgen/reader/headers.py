@@ -4,12 +4,14 @@ import math
 from typing import NamedTuple
 
 from cfgen.formats import FORMATS
+from cfgen.program.ops import Code
 from cfgen.reader.recorder import Value, constant
 from cfgen.reader.scalars import BOOL, DOUBLE, FLOAT, INT, Scalar, integer, promoted
 
 
 class MathFunction(NamedTuple):
-    code: str
+    code: Code | None
+    """None for copysign, which no single operation performs."""
     kind: Scalar
     arity: int
 
@@ -35,10 +37,10 @@ def _math() -> dict[str, Standard]:
         "HUGE_VALF": constant(FLOAT, math.inf),
     }
     for suffix, kind in (("", DOUBLE), ("f", FLOAT)):
-        names["fma" + suffix] = MathFunction("fma", kind, 3)
-        names["sqrt" + suffix] = MathFunction("sqrt", kind, 1)
-        names["fabs" + suffix] = MathFunction("abs", kind, 1)
-        names["copysign" + suffix] = MathFunction("copysign", kind, 2)
+        names["fma" + suffix] = MathFunction(Code.FMA, kind, 3)
+        names["sqrt" + suffix] = MathFunction(Code.SQRT, kind, 1)
+        names["fabs" + suffix] = MathFunction(Code.ABS, kind, 1)
+        names["copysign" + suffix] = MathFunction(None, kind, 2)
     return names
 
 

@@ -10,7 +10,8 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import NamedTuple
 
-from cfgen.program.ops import ARITHMETIC, Op, Program
+from cfgen.formats import Type
+from cfgen.program.ops import ARITHMETIC, Code, Op, Program
 from cfgen.reader.refusal import RefusalError
 from cfgen.reader.scalars import BOOL, Scalar
 
@@ -45,24 +46,26 @@ class Recorder:
         self.line = 0
         """Of the construct that is being read."""
         self.reached = TRUE
-        self._ops: list[Op] = [Op("input", "")]  # its type comes with the function
+        self._ops: list[Op] = [Op(Code.INPUT, Type.FLOAT64)]  # until `argument` gives its type
         self._partial: set[int] = set()
         self._known: dict[tuple[Op, float], int] = {}
 
-    def record(self, code: str, kind: Scalar, *args: Value, table: tuple[float, ...] = ()) -> Value:
+    def record(
+        self, code: Code, kind: Scalar, *args: Value, table: tuple[float, ...] = ()
+    ) -> Value:
         op = Op(code, kind.held_as, tuple(map(self._index, args)), table or 0)
         # A compiler may fuse one copy of a product or sum and not another, so those stay apart.
         # So do lookups, since two tables compare equal even if the signs of their zeros differ.
-        if code == "lookup" or (kind.is_float and code in ARITHMETIC):
+        if code == Code.LOOKUP or (kind.is_float and code in ARITHMETIC):
             return Value(kind, self._append(op))
         return Value(kind, self._shared(op))
 
     def argument(self, kind: Scalar) -> Value:
-        self._ops[0] = Op("input", kind.held_as, line=self.line)
+        self._ops[0] = Op(Code.INPUT, kind.held_as, line=self.line)
         return Value(kind, 0)
 
     def record_partial(
-        self, code: str, kind: Scalar, *args: Value, table: tuple[float, ...] = ()
+        self, code: Code, kind: Scalar, *args: Value, table: tuple[float, ...] = ()
     ) -> Value:
         value = self.record(code, kind, *args, table=table)
         self._partial.add(value.operation)
@@ -82,7 +85,7 @@ class Recorder:
             return b
         if a.is_same(TRUE) and b.is_same(FALSE):
             return condition
-        return self.record("select", a.kind, condition, a, b)
+        return self.record(Code.SELECT, a.kind, condition, a, b)
 
     def negation(self, condition: Value) -> Value:
         return self.select(condition, FALSE, TRUE)
@@ -99,7 +102,9 @@ class Recorder:
         """The input, the partial operations and the result, with all that they read."""
         last = self._index(result)
         if max(self._partial, default=0) > last:
-            last = self._append(Op("select", result.kind.held_as, (self._index(TRUE), last, last)))
+            last = self._append(
+                Op(Code.SELECT, result.kind.held_as, (self._index(TRUE), last, last))
+            )
         needed = {0, last, *self._partial}
         for index in range(last, 0, -1):
             if index in needed:
@@ -111,7 +116,7 @@ class Recorder:
     def _index(self, value: Value) -> int:
         if value.number is None:
             return value.operation
-        return self._shared(Op("const", value.kind.held_as, value=value.number))
+        return self._shared(Op(Code.CONST, value.kind.held_as, value=value.number))
 
     def _shared(self, op: Op) -> int:
         key = op, _sign(op.value)

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 
-from cfgen.formats import FORMATS
+from cfgen.formats import FORMATS, Type
 from cfgen.reader.refusal import RefusalError
 
 _LONGEST_LITERAL = 1200  # characters: any double can be written out exactly in fewer
@@ -18,7 +18,7 @@ _HEXADECIMAL = re.compile(r"0x([0-9a-f]*)\.?([0-9a-f]*)p([-+]?[0-9]{1,5})(f?)")
 class Scalar:
     name: str
     width: int
-    held_as: str
+    held_as: Type
     """The program's type for it. Integers narrower than int are held as int32."""
     is_signed: bool = True
 
@@ -43,13 +43,13 @@ class Scalar:
 
 def integer(width: int, *, is_signed: bool) -> Scalar:
     name = f"int{width}" if is_signed else f"uint{width}"
-    return Scalar(f"{name}_t", width, name if width >= 32 else "int32", is_signed)
+    return Scalar(f"{name}_t", width, Type(name) if width >= 32 else Type.INT32, is_signed)
 
 
-FLOAT = Scalar("float", 32, "float32")
-DOUBLE = Scalar("double", 64, "float64")
+FLOAT = Scalar("float", 32, Type.FLOAT32)
+DOUBLE = Scalar("double", 64, Type.FLOAT64)
 INT = integer(32, is_signed=True)
-BOOL = Scalar("_Bool", 1, "bool", is_signed=False)
+BOOL = Scalar("_Bool", 1, Type.BOOL, is_signed=False)
 """Also the type of a comparison: C's is int, to which this is promoted wherever it matters."""
 
 _SOLE_WORDS = {"float": FLOAT, "double": DOUBLE, "_Bool": BOOL}
