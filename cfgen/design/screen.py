@@ -17,7 +17,7 @@ from cfgen.proof.branch import Branch, Node
 from cfgen.proof.intervals import Sizes
 from cfgen.proof.rounding import Analysis, Given
 from cfgen.proof.runs import Runs
-from cfgen.proof.total import Truth, total_bounds
+from cfgen.proof.total import Errors, Truth, total_bounds
 
 _EVEN_POINTS = 96
 _BENEFIT_OF_DOUBT = 1.01  # machine coefficients may still trade error between the extrema
@@ -44,7 +44,7 @@ def screened_out(task: Task, fit: Fit, exact: Form, style: Style) -> Outcome | N
     return None
 
 
-def _estimated_bounds(program: Program, x: Floats, errors: Floats, measure: Measure) -> Floats:
+def _estimated_bounds(program: Program, x: Floats, errors: Floats, measure: Measure) -> Errors:
     """The checker's two rows at x, if f differs from the program's exact value by `errors`."""
     nodes = tuple(
         Node(

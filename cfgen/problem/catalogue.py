@@ -3,6 +3,7 @@
 import importlib
 import math
 from collections.abc import Callable
+from enum import Enum, auto
 from functools import partial
 from typing import Any, NamedTuple
 
@@ -21,6 +22,15 @@ class Stretch(NamedTuple):
     low: float
     high: float
     trend: int
+
+
+class Law(Enum):
+    """An identity of a function, which holds wherever both of its sides are real."""
+
+    LINE = auto()  # f(a*u + b) = a*f(u) + f(b) - a*f(0)
+    EXPONENTIAL = auto()  # f(a + b) = f(a)*f(b)
+    LOGARITHM = auto()  # f(a*b) = f(a) + f(b)
+    POWER = auto()  # f(a*b) = f(a)*f(b)
 
 
 class Function(NamedTuple):
@@ -47,6 +57,8 @@ class Function(NamedTuple):
     """Bounds on its values, for arguments too large to evaluate it at."""
     is_periodic: bool = False
     """Whether f(x + 2*pi) = f(x)."""
+    law: Law | None = None
+    """The checker trusts it."""
 
 
 def _special(name: str) -> Callable[..., Any]:
@@ -186,7 +198,13 @@ FUNCTIONS: dict[str, Function] = {
         parity=1,
     ),
     "sqrt": Function(
-        "square root", np.sqrt, _method("sqrt"), series.sqrt, trend=1, domain=_POSITIVE
+        "square root",
+        np.sqrt,
+        _method("sqrt"),
+        series.sqrt,
+        trend=1,
+        domain=_POSITIVE,
+        law=Law.POWER,
     ),
     "rsqrt": Function(
         "1/sqrt(x)",
@@ -195,6 +213,7 @@ FUNCTIONS: dict[str, Function] = {
         series.rsqrt,
         trend=-1,
         domain=_POSITIVE,
+        law=Law.POWER,
     ),
     "cbrt": Function(
         "real cube root",
@@ -204,20 +223,31 @@ FUNCTIONS: dict[str, Function] = {
         trend=1,
         guards=_at_zero,
         parity=1,
+        law=Law.POWER,
     ),
-    "exp": _native("e^x", np.exp, "exp", trend=1),
-    "exp2": Function("2^x", np.exp2, lambda u: 2**u, lambda u: _power_series(2, u), 1),
+    "exp": _native("e^x", np.exp, "exp", trend=1, law=Law.EXPONENTIAL),
+    "exp2": Function(
+        "2^x", np.exp2, lambda u: 2**u, lambda u: _power_series(2, u), 1, law=Law.EXPONENTIAL
+    ),
     "exp10": Function(
-        "10^x", lambda u: 10.0**u, lambda u: 10**u, lambda u: _power_series(10, u), 1
+        "10^x",
+        lambda u: 10.0**u,
+        lambda u: 10**u,
+        lambda u: _power_series(10, u),
+        1,
+        law=Law.EXPONENTIAL,
     ),
     "expm1": _from_slope("e^x - 1", np.expm1, _method("expm1"), _method("exp"), trend=1),
-    "log": _native("natural logarithm", np.log, "log", trend=1, domain=_POSITIVE),
+    "log": _native(
+        "natural logarithm", np.log, "log", trend=1, domain=_POSITIVE, law=Law.LOGARITHM
+    ),
     "log2": _formula(
         "logarithm to base 2",
         np.log2,
         lambda u: u.log() / arb.const_log2(),
         trend=1,
         domain=_POSITIVE,
+        law=Law.LOGARITHM,
     ),
     "log10": _formula(
         "logarithm to base 10",
@@ -225,6 +255,7 @@ FUNCTIONS: dict[str, Function] = {
         lambda u: u.log() / arb.const_log10(),
         trend=1,
         domain=_POSITIVE,
+        law=Law.LOGARITHM,
     ),
     "log1p": _from_slope(
         "log(1 + x)",

@@ -35,6 +35,7 @@ UFUNCS = {
 
 _SPLITTER = 2.0**27 + 1
 _SAFE = 2.0**900  # between 1/_SAFE and _SAFE, splitting a double neither overflows nor underflows
+_NEGLIGIBLE = 2.0**-60  # of a double: well under a quarter of its ulp
 
 
 def run(program: Program, x: Any) -> Array:
@@ -49,41 +50,54 @@ def trace(program: Program, x: Any) -> list[Array]:
     with np.errstate(all="ignore"):
         for op in program.ops[1:]:
             value = _perform(op, [values[index] for index in op.args])
-            values.append(np.broadcast_to(value, argument.shape))
+            if value.shape != argument.shape:
+                value = np.full(argument.shape, value)
+            values.append(value)
     return values
 
 
 def _perform(op: Op, args: list[Array]) -> Array:
-    special: dict[str, Callable[[], Array]] = {
-        Code.CONST: lambda: np.array(op.value, dtype=op.type),
-        Code.FMA: lambda: fma(*args),
-        Code.CONVERT: lambda: args[0].astype(op.type),
-        Code.CAST: lambda: np.ascontiguousarray(args[0]).view(op.type),
-        Code.REAL: lambda: args[0].real,
-        Code.IMAG: lambda: args[0].imag,
-        Code.COMPLEX: lambda: np.stack(args, axis=-1).view(op.type)[..., 0],
-        Code.UMIN: lambda: np.minimum(*(a.astype(f"u{op.type}") for a in args)).astype(op.type),
-        Code.SELECT: lambda: np.where(args[0], args[1], args[2]),
-        Code.LOOKUP: lambda: np.array(op.value, dtype=op.type)[args[0]],
-    }
-    result: Array = (
-        special[op.code]() if op.code in special else getattr(np, UFUNCS[op.code])(*args)
-    )
-    return result
+    if op.code in UFUNCS:
+        result: Array = getattr(np, UFUNCS[op.code])(*args)
+        return result
+    return _OTHERS[op.code](op, *args)
+
+
+def _unsigned_minimum(op: Op, a: Array, b: Array) -> Array:
+    unsigned = f"u{op.type}"
+    return np.asarray(np.minimum(a.astype(unsigned), b.astype(unsigned)).astype(op.type))
+
+
+_OTHERS: dict[Code, Callable[..., Array]] = {
+    Code.CONST: lambda op: np.array(op.value, dtype=op.type),
+    Code.FMA: lambda op, a, b, c: fma(a, b, c),
+    Code.CONVERT: lambda op, a: a.astype(op.type),
+    Code.CAST: lambda op, a: np.ascontiguousarray(a).view(op.type),
+    Code.REAL: lambda op, a: a.real,
+    Code.IMAG: lambda op, a: a.imag,
+    Code.COMPLEX: lambda op, a, b: np.stack([a, b], axis=-1).view(op.type)[..., 0],
+    Code.UMIN: _unsigned_minimum,
+    Code.SELECT: lambda op, a, b, c: np.asarray(np.where(a, b, c)),
+    Code.LOOKUP: lambda op, a: np.array(op.value, dtype=op.type)[a],
+}
 
 
 def fma(a: Array, b: Array, c: Array) -> Array:
     """a*b + c rounded once, which NumPy lacks: an exact product, and a sum rounded to odd."""
     if a.dtype == np.float32:
         return _sum_to_odd(a.astype(np.float64) * b, c.astype(np.float64)).astype(np.float32)
-    product, product_error = _two_product(a, b)
-    total, total_error = _two_sum(c, product)
+    product, product_error = two_product(a, b)
+    total, total_error = two_sum(c, product)
     result = total + _sum_to_odd(total_error, product_error)
-    is_safe = (np.abs(product) > 1 / _SAFE) & (
-        np.abs(a) + np.abs(b) + np.abs(product) + np.abs(c) < _SAFE
-    )
-    is_safe &= (np.abs(a) > 1 / _SAFE) & (np.abs(b) > 1 / _SAFE)
-    for index in map(tuple, np.argwhere(~is_safe)):
+    size_a, size_b, size_c, size = np.abs(a), np.abs(b), np.abs(c), np.abs(product)
+    is_safe = np.minimum(np.minimum(size_a, size_b), size) > 1 / _SAFE
+    is_safe &= size_a + size_b + size_c + size < _SAFE
+    if is_safe.all():
+        return result
+    # The product's rounding changes nothing if it is exactly 0, or far below the last bit of c.
+    is_harmless = (a == 0) | (b == 0) | ((size < size_c * _NEGLIGIBLE) & (size_c > 1 / _SAFE))
+    result = np.where(is_harmless, total, result)
+    for index in map(tuple, np.argwhere(~(is_safe | is_harmless))):
         result[index] = _exact_fma(float(a[index]), float(b[index]), float(c[index]))
     return result
 
@@ -100,14 +114,17 @@ def _exact_fma(a: float, b: float, c: float) -> float:
     )
 
 
-def _two_sum(a: Array, b: Array) -> tuple[Array, Array]:
+def two_sum(a: Array, b: Array) -> tuple[Array, Array]:
+    """The rounded sum and its exact error (Knuth)."""
     total = a + b
     part = total - a
     return total, (a - (total - part)) + (b - part)
 
 
-def _two_product(a: Array, b: Array) -> tuple[Array, Array]:
-    a_high, b_high = (v * _SPLITTER - (v * _SPLITTER - v) for v in (a, b))
+def two_product(a: Array, b: Array) -> tuple[Array, Array]:
+    """The rounded product of doubles and its exact error, unless it nears overflow (Dekker)."""
+    a_high = a * _SPLITTER - (a * _SPLITTER - a)
+    b_high = b * _SPLITTER - (b * _SPLITTER - b)
     a_low, b_low, product = a - a_high, b - b_high, a * b
     return product, a_high * b_high - product + a_high * b_low + a_low * b_high + a_low * b_low
 
@@ -116,6 +133,8 @@ def _sum_to_odd(a: Array, b: Array) -> Array:
     """If inexact, the neighbour of a + b whose last bit is 1; a second rounding is then
     harmless.
     """
-    total, error = _two_sum(a, b)
-    moves = np.isfinite(total) & (error != 0) & (total.view(np.int64) & 1 == 0)
-    return np.where(moves, np.nextafter(total, np.copysign(np.inf, error)), total)
+    total, error = two_sum(a, b)
+    bits = total.view(np.int64)
+    is_inexact = np.abs(error) > 0  # false for the NaN that an infinite total leaves
+    was_rounded_away = is_inexact & ((error.view(np.int64) ^ bits) < 0)
+    return np.asarray(((bits - was_rounded_away) | is_inexact).view(np.float64))

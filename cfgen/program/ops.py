@@ -1,6 +1,7 @@
 """The operations, and the program that lists them."""
 
 from collections import Counter
+from collections.abc import Sequence
 from dataclasses import dataclass
 from enum import StrEnum
 from functools import cached_property
@@ -82,6 +83,15 @@ class Op(NamedTuple):
         )
 
 
+def readers_of(operands: Sequence[tuple[int, ...]]) -> tuple[tuple[int, ...], ...]:
+    """From the operands of each value, the values that read each, once for each use."""
+    found: list[list[int]] = [[] for _ in operands]
+    for index, args in enumerate(operands):
+        for argument in args:
+            found[argument].append(index)
+    return tuple(map(tuple, found))
+
+
 @dataclass(frozen=True)
 class Program:
     """The first operation is the input, and the last is the result."""
@@ -97,11 +107,7 @@ class Program:
     @cached_property
     def readers(self) -> tuple[tuple[int, ...], ...]:
         """For each operation, those that read it, once for each use."""
-        found: list[list[int]] = [[] for _ in self.ops]
-        for index, op in enumerate(self.ops):
-            for argument in op.args:
-                found[argument].append(index)
-        return tuple(map(tuple, found))
+        return readers_of([op.args for op in self.ops])
 
     @property
     def uses_fma(self) -> bool:

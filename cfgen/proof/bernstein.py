@@ -21,7 +21,8 @@ MAX_HALVINGS = 30
 # size, or in sum. Each errs by less than 2^-48 of the sum of the |power coefficients|, so all
 # 31 together by less than this share of it.
 _ROUNDING = 2.0**-42
-_UNDERFLOW = 1e-300
+_UNDERFLOW = 1e-300  # covers what all those products may lose below the least normal double
+_LARGEST = 1e290  # of a coefficient, so that no sum of them overflows
 
 
 class Enclosure(NamedTuple):
@@ -49,17 +50,17 @@ def _left_half() -> Floats:
 
 
 def enclosure(poly: arb_poly, unit: arb) -> Enclosure | None:
-    """Of poly/unit. The radii, and all powers above DEGREE, go into the slack."""
+    """The enclosure of poly/unit. The radii, and all powers above DEGREE, go into the slack."""
     terms = (poly * (1 / unit)).coeffs()
     kept, tail = terms[: DEGREE + 1], terms[DEGREE + 1 :]
     lost = sum((term.rad() for term in kept), ZERO) + sum((term.abs_upper() for term in tail), ZERO)
     powers = np.zeros(DEGREE + 1)
     powers[: len(kept)] = list(map(float, kept))
-    if not (np.abs(powers) < 1e290).all():
+    if not (np.abs(powers) < _LARGEST).all():
         return None
-    slack = float_above(lost + arb(float(np.abs(powers).sum())) * _ROUNDING) + (
-        _UNDERFLOW if terms else 0
-    )
+    slack = float_above(lost + arb(float(np.abs(powers).sum())) * _ROUNDING)
+    if terms:
+        slack += _UNDERFLOW
     return Enclosure(powers @ _from_powers(), slack) if math.isfinite(slack) else None
 
 

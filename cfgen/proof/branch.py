@@ -2,15 +2,22 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
+from enum import StrEnum
 from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
 from cfgen.formats import Format
-from cfgen.program.ops import Code
-from cfgen.proof.patterns import Array
+from cfgen.program.ops import Code, readers_of
+from cfgen.proof.arrays import Array, anywhere
 from cfgen.proof.runs import Runs
+
+
+class BitEdit(StrEnum):
+    """What a branch makes of integer operations on the bits of a float."""
+
+    SCALE = "scale"
 
 
 class Node(NamedTuple):
@@ -26,12 +33,32 @@ class Node(NamedTuple):
     result are both normal, which the rounding analysis verifies.
     """
 
-    code: str
+    code: Code | BitEdit
     dtype: Format
     args: tuple[int, ...] = ()
     values: Array | None = None
     """One for each run."""
     exponents: Array | None = None
+
+    @property
+    def is_sign_change(self) -> bool:
+        """Whether it is its operand or the negative of that, on each run."""
+        return self.code == Code.NEG or (self.exponents is not None and not self.exponents.any())
+
+    @property
+    def common_value(self) -> float | None:
+        """Its value, if it is the same constant on every run."""
+        if self.code != Code.CONST or self.values is None or (self.values != self.values[0]).any():
+            return None
+        return float(self.values[0])
+
+    @property
+    def is_power_of_two(self) -> bool:
+        """Whether it is a constant power of two, or the negative of one, on each run."""
+        if self.code != Code.CONST or self.values is None:
+            return False
+        fractions, _ = np.frexp(self.values)
+        return bool((np.abs(fractions) == 0.5).all())
 
 
 class Caps(NamedTuple):
@@ -54,11 +81,29 @@ class Branch:
 
     @cached_property
     def readers(self) -> tuple[tuple[int, ...], ...]:
-        found: list[list[int]] = [[] for _ in self.nodes]
-        for index, node in enumerate(self.nodes):
-            for argument in node.args:
-                found[argument].append(index)
-        return tuple(map(tuple, found))
+        """For each node, those that read it, once for each use."""
+        return readers_of([node.args for node in self.nodes])
+
+    def rounds(self, index: int) -> bool:
+        """Whether the operation of a node may give a value that its format does not hold."""
+        node = self.nodes[index]
+        if node.code == Code.CONVERT:
+            return self.nodes[node.args[0]].dtype.digits > node.dtype.digits
+        return node.code not in (Code.INPUT, Code.CONST, Code.NEG, BitEdit.SCALE)
+
+    @cached_property
+    def scaled_operands(self) -> tuple[int | None, ...]:
+        """For each node, the one that it multiplies by plus or minus a power of two, if it does."""
+        return tuple(map(self._scaled_operand, self.nodes))
+
+    def _scaled_operand(self, node: Node) -> int | None:
+        if node.code in (Code.NEG, BitEdit.SCALE):
+            return node.args[0]
+        if node.code in (Code.MUL, Code.DIV) and self.nodes[node.args[1]].is_power_of_two:
+            return node.args[0]
+        if node.code == Code.MUL and self.nodes[node.args[0]].is_power_of_two:
+            return node.args[1]
+        return None
 
     @cached_property
     def fusable(self) -> frozenset[int]:
@@ -71,30 +116,30 @@ class Branch:
         for index in sorted(products, reverse=True):
             for reader in self.readers[index]:
                 node = self.nodes[reader]
-                if node.code in (Code.ADD, Code.SUB) or (
-                    reader in found and index in self._passed_on(node)
-                ):
-                    found.add(index)
-                if node.code == Code.FMA and self._has_unit_factor(node):
+                if self._is_sum(node) or (reader in found and index in self._passed_on(node)):
                     found.add(index)
         return frozenset(found)
+
+    def _is_sum(self, node: Node) -> bool:
+        """Compilers make one of an fma with a factor of 1 or -1."""
+        if node.code == Code.FMA:
+            return self._has_unit_factor(node)
+        return node.code in (Code.ADD, Code.SUB)
 
     def _may_be(self, index: int, *numbers: float) -> bool:
         """Whether a node is one of these constants on some run. The sign of zero counts."""
         node = self.nodes[index]
         if node.code != Code.CONST or node.values is None:
             return False
-        return bool(np.isin(node.values.view(np.int64), np.array(numbers).view(np.int64)).any())
+        return anywhere(node.values.view(np.int64)[:, None] == np.array(numbers).view(np.int64))
 
     def _has_unit_factor(self, node: Node) -> bool:
         return any(self._may_be(k, 1.0, -1.0) for k in node.args[:2])
 
     def _is_product(self, node: Node) -> bool:
         """Compilers make one of a division by a power of two, and of fma(a, b, -0)."""
-        if node.code in (
-            Code.DIV,
-            Code.CONVERT,
-        ):  # a constant may be an exact product in a wider type
+        # A constant that is converted may be an exact product in a wider type.
+        if node.code in (Code.DIV, Code.CONVERT):
             return self.nodes[node.args[-1]].code == Code.CONST
         return node.code == Code.MUL or (node.code == Code.FMA and self._may_be(node.args[2], -0.0))
 
@@ -104,7 +149,8 @@ class Branch:
             neutral = -0.0 if node.code == Code.ADD else 0.0
             passes = self._may_be(node.args[0], -0.0) or self._may_be(node.args[1], neutral)
         else:
-            passes = node.code in (Code.NEG, "scale", Code.CONVERT) or self._has_unit_factor(node)
+            passes = node.code in (Code.NEG, BitEdit.SCALE, Code.CONVERT)
+            passes = passes or self._has_unit_factor(node)
         return node.args if passes else ()
 
     def ancestors(self, roots: Iterable[int], leaves: Iterable[int | None] = ()) -> list[int]:

@@ -6,23 +6,23 @@ from functools import partial
 
 import numpy as np
 
-from cfgen.formats import FORMATS
 from cfgen.program.ops import Code, Program
 from cfgen.proof import floats
+from cfgen.proof.arrays import Mask
 from cfgen.proof.branch import Branch
 from cfgen.proof.computed import Computed, may_be_undefined
 from cfgen.proof.cutting import Choice, at_line, decided, first_failure, separated
 from cfgen.proof.decisions import Decider, Divergent, Undecided, Unseparated
 from cfgen.proof.errors import UnprovedError
-from cfgen.proof.patterns import Mask, Patterns
-from cfgen.proof.runs import Counter, Runs, cut_at
+from cfgen.proof.patterns import Patterns
+from cfgen.proof.runs import Counter, Runs, cut_each_at
 from cfgen.proof.specialise import specialised
 from cfgen.proof.strategy import Strategy, value_count
 
 _MAX_STEPS = 1_000  # of deciding and dividing, over all branches
 _MANY_PERIODS = 64  # from this many values on, a counter is not taken one value at a time
-_NEAR = 8.0  # up to here, which is beyond one period, it is in any case
-_MAX_MODULUS = 256
+_NEAR = 8.0  # arguments up to this size, which is over one period, are never counted in periods
+_MAX_MODULUS = 256  # of a counter: each remainder multiplies the runs
 
 
 def branches_of(program: Program, runs: Runs, period: float | None = None) -> list[Branch]:
@@ -66,18 +66,18 @@ def _possible(program: Program, runs: Runs) -> Runs:
 
 
 def require_defined(computed: Computed) -> None:
-    """Also of the operations that the result does not need."""
+    """Raises UnprovedError if any operation may be undefined, even one that is not needed."""
     program, runs = computed.program, computed.runs
     risky = [k for k, op in enumerate(program.ops) if may_be_undefined(program, op)]
     if not risky or not _any_fault(risky, computed).any():
         return
     x = first_failure(program, runs, partial(_any_fault, risky))
     if x is not None:
-        key = floats.keys_of(np.array([x], dtype=program.format.name))
-        computed = Computed(program, Runs(key, key))
+        computed = Computed(program, Runs.at(x, program.format))
         index = next((k for k in risky if computed.is_faulty(k).any()), risky[-1])
-        what = "an index may leave its table"
-        if program.ops[index].code != Code.LOOKUP:
+        if program.ops[index].code == Code.LOOKUP:
+            what = "an index may leave its table"
+        else:
             what = "an integer operation may overflow"
         raise at_line(program, index, f"{what} at x = {x!r}")
 
@@ -95,8 +95,7 @@ def _settled(strategy: Strategy, computed: Computed, choice: Choice) -> list[Run
         return [decided(strategy.program, runs, choice)]
     assert period is not None
     runs = _by_binade(runs)
-    low, high = runs.ends
-    is_far = (low >= _NEAR) | (high <= -_NEAR)
+    is_far = (runs.low >= _NEAR) | (runs.high <= -_NEAR)
     found = []
     if is_far.any():
         found.append(_by_remainder(strategy.program, runs.take(is_far), index, period))
@@ -107,21 +106,20 @@ def _settled(strategy: Strategy, computed: Computed, choice: Choice) -> list[Run
 
 def _by_binade(runs: Runs) -> Runs:
     """Cut at each power of two from _NEAR on, and at its negative."""
-    dtype = FORMATS[floats.values_of(runs.first).dtype.name]
+    dtype = floats.format_of(runs.first)
     powers = np.ldexp(1.0, np.arange(int(math.log2(_NEAR)), dtype.max_exponent + 1))
     keys = floats.keys_of(powers.astype(dtype.name)).astype(np.int64)
-    starts = np.concatenate([keys, -keys, runs.first.min(keepdims=True)])
-    starts = starts[(starts >= runs.first.min()) & (starts <= runs.last.max())]
-    return runs.parts(*cut_at(runs.first, runs.last, np.tile(starts, (len(runs), 1))))
+    starts = np.tile(np.concatenate([keys, -keys]), (len(runs), 1))
+    return runs.parts(cut_each_at(runs.whole, starts))
 
 
 def _by_remainder(program: Program, runs: Runs, index: int, period: float) -> Runs:
     """Each run once for each value of the counter's last bits, as many as count one period."""
     values = Computed(program, runs)[index]
-    low, high = runs.ends
-    widest = int(np.argmax(high - low))
+    widths = runs.high - runs.low
+    widest = int(np.argmax(widths))
     steps = int(values.high[widest]) - int(values.low[widest])
-    per_period = steps * period / max(float(high[widest] - low[widest]), period)
+    per_period = steps * period / max(float(widths[widest]), period)
     modulus = min(2 ** round(math.log2(max(per_period, 1))), _MAX_MODULUS)
     remainders = np.tile(np.arange(modulus), len(runs)).astype(values.low.dtype)
     rows = np.repeat(np.arange(len(runs)), modulus)

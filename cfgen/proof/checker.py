@@ -30,7 +30,8 @@ def check(
     """
     if program.ops[-1].type != program.ops[0].type:
         return Verdict(reason="the result must have the type of the argument")
-    program, problem = normal_form(program), claim.problem
+    program = normal_form(program)
+    problem = claim.problem
     enclosures = estimates or Enclosures(problem)
     targets = [target for target in (problem.f, problem.weight) if target]
     has_period = all(target.tree and is_periodic(target.tree) for target in targets)
@@ -52,13 +53,17 @@ def check(
 
 
 def _require_numbers(branches: list[Branch]) -> None:
-    """No model holds an infinity or a NaN. A single argument needs none: it is run."""
+    """Raises UnprovedError for a constant that is infinite or NaN, which no model can hold. A
+    single argument needs no model, since it is run.
+    """
     for branch in branches:
         runs = branch.runs
+        has_several = runs.last - 1 > runs.first  # the two zeros count as one argument
         for index in branch.ancestors([branch.result]):
             values = branch.nodes[index].values
-            if values is not None:
-                is_lost = ~np.isfinite(values) & (runs.last - 1 > runs.first)
-                if is_lost.any():
-                    x = runs.ends[0][is_lost][0]
-                    raise UnprovedError(f"the code computes with an infinity or a NaN near {x:.6g}")
+            if values is None:
+                continue
+            is_lost = has_several & ~np.isfinite(values)
+            if is_lost.any():
+                x = runs.low[is_lost][0]
+                raise UnprovedError(f"the code computes with an infinity or a NaN near {x:.6g}")

@@ -4,6 +4,7 @@ import math
 from dataclasses import dataclass
 from typing import NamedTuple
 
+from cfgen.choices import Outside
 from cfgen.problem.problem import Problem
 
 
@@ -17,7 +18,7 @@ class Claim:
     """Limits that the bounds should keep to. They steer the work, and no bound rests on them."""
     specials: tuple[tuple[float, float], ...] = ()
     """Arguments with their prescribed results."""
-    outside: str = "unchecked"
+    outside: Outside = Outside.UNCHECKED
     served: tuple[float, float] | None = None
     """Where `outside` begins; by default at the ends of `valid`."""
     overflows: bool = True

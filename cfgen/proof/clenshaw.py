@@ -15,8 +15,8 @@ from cfgen.balls import ZERO, ball, float_above, power_of_two, precision
 from cfgen.formats import Format
 from cfgen.program.ops import Code
 from cfgen.proof import intervals
-from cfgen.proof.branch import Branch
-from cfgen.proof.facts import Facts
+from cfgen.proof.branch import Branch, Node
+from cfgen.proof.facts import NO_QUANTUM, Facts, Slope
 from cfgen.proof.intervals import Intervals, Sizes
 
 _MAX_REACH = 2.0  # of |t|; the sum is not bounded on a cell that goes beyond
@@ -43,13 +43,12 @@ def recognise(branch: Branch, result: int) -> Recurrence | None:
     """The recurrence that ends at this node, if there is one of degree 2 or more."""
     steps: list[_Step] = []
     nodes, index = branch.nodes, result
-    while (last := _constant(branch, index)) is None:
+    while (last := nodes[index].common_value) is None:
         step = _step(branch, index)
         if step is None:
             return None
-        doubles = nodes[step.factor].code == Code.ADD and steps
-        if steps and not (doubles and nodes[step.factor].args == (steps[0].factor,) * 2):
-            return None
+        if steps and not _is_twice(nodes[step.factor], steps[0].factor):
+            return None  # the outermost step multiplies by t, and all others by t + t
         steps.append(step)
         index = step.latest
     if len(steps) < 2 or steps[0].factor in branch.fusable:
@@ -63,15 +62,12 @@ def recognise(branch: Branch, result: int) -> Recurrence | None:
     return Recurrence(steps[0].factor, coefficients, nodes[result].dtype)
 
 
-def _constant(branch: Branch, index: int) -> float | None:
-    """The node's value, if it is the same constant on every run."""
-    node = branch.nodes[index]
-    if node.code != Code.CONST or node.values is None or (node.values != node.values[0]).any():
-        return None
-    return float(node.values[0])
+def _is_twice(node: Node, t: int) -> bool:
+    return node.code == Code.ADD and node.args == (t, t)
 
 
 def _step(branch: Branch, index: int) -> _Step | None:
+    """The step of a recurrence that a node computes, if it has that form."""
     nodes, node = branch.nodes, branch.nodes[index]
     if node.code == Code.MUL:
         return _Step(node.args[0], node.args[1], 0.0, None)
@@ -82,18 +78,19 @@ def _step(branch: Branch, index: int) -> _Step | None:
     else:
         return None
     rest = nodes[addend]
-    if (coefficient := _constant(branch, addend)) is not None:
+    if (coefficient := rest.common_value) is not None:
         return _Step(factor, latest, coefficient, None)
     if rest.code == Code.NEG:
         return _Step(factor, latest, 0.0, rest.args[0])
-    if rest.code == Code.SUB and (coefficient := _constant(branch, rest.args[0])) is not None:
+    if rest.code == Code.SUB and (coefficient := nodes[rest.args[0]].common_value) is not None:
         return _Step(factor, latest, coefficient, rest.args[1])
     return None
 
 
 def facts_of(recurrence: Recurrence, t: Intervals) -> Facts:
     """|T_k| and |T_k'| = k |U_(k-1)| are largest at the far end of t's range."""
-    c, sizes = list(map(ball, recurrence.coefficients)), t.magnitude.in_units(0)
+    c = list(map(ball, recurrence.coefficients))
+    sizes = t.magnitude.in_units(0)
     is_served = sizes <= _MAX_REACH
     reach = arb(float(np.max(sizes, initial=1.0, where=is_served)))
     with precision(3 * len(c) + 64):
@@ -101,12 +98,12 @@ def facts_of(recurrence: Recurrence, t: Intervals) -> Facts:
         size, slope = arb(error), ZERO
         for k, term in enumerate(c):
             size += abs(term) * reach.chebyshev_t(k)
-            slope += k * abs(term) * reach.chebyshev_u(k - 1) if k else 0
+            if k:
+                slope += k * abs(term) * reach.chebyshev_u(k - 1)
         value = intervals.around_zero(Sizes.of(np.where(is_served, float_above(size), np.nan)))
         steepest = intervals.around_zero(Sizes.of(np.array([float_above(slope)])))
     # Its last step may be a product that a later sum fuses, so no quantum is claimed.
-    quantum = np.array([intervals.NOTHING], dtype=np.int32)
-    return Facts(value, quantum, ((recurrence.t, steepest),), Sizes.of(np.array([error])))
+    return Facts(value, NO_QUANTUM, (Slope(recurrence.t, steepest),), Sizes.of(np.array([error])))
 
 
 def _rounding(c: Sequence[arb], reach: arb, dtype: Format) -> float:

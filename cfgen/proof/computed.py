@@ -5,9 +5,12 @@ import numpy as np
 from cfgen.formats import FORMATS, Type
 from cfgen.program.ops import Code, Op, Program
 from cfgen.proof import floats, patterns
-from cfgen.proof.fusing import Fusing
-from cfgen.proof.patterns import Array, Mask, Patterns
+from cfgen.proof.arrays import Array, Mask
+from cfgen.proof.fusing import Fusing, Product
+from cfgen.proof.patterns import Patterns
 from cfgen.proof.runs import Runs
+
+_SIGNED = (Type.INT32, Type.INT64)
 
 
 def ancestors(program: Program, index: int) -> list[int]:
@@ -23,7 +26,7 @@ def may_be_undefined(program: Program, op: Op) -> bool:
     """Whether C leaves the operation undefined for some operands."""
     if op.code == Code.CONVERT:
         return op.type not in FORMATS and program.ops[op.args[0]].type in FORMATS
-    is_signed = op.type.startswith("int") and op.code in (Code.ADD, Code.SUB, Code.MUL, Code.NEG)
+    is_signed = op.type in _SIGNED and op.code in (Code.ADD, Code.SUB, Code.MUL, Code.NEG)
     return is_signed or op.code in (Code.LOOKUP, Code.SHL, Code.SHR)
 
 
@@ -39,7 +42,7 @@ class Computed:
         self.copied: dict[int, Array] = {}
         """For each operation, the earliest one whose bits it certainly has."""
         self.faults: dict[int, Mask] = {}
-        """Where an operation may be undefined."""
+        """Where an operation may be undefined. One that never is may be left out."""
         self.fusing = Fusing(program, self.values, len(runs))
 
     def __getitem__(self, index: int) -> Patterns:
@@ -51,13 +54,13 @@ class Computed:
         return self.values[index]
 
     def is_faulty(self, index: int) -> Mask:
+        """Where C may leave the operation undefined."""
         _ = self[index]
-        return self.faults[index]
+        return self.faults.get(index, self.fusing.nowhere)
 
     def _compute(self, index: int) -> None:
         op = self.program.ops[index]
         self.copied[index] = np.full(len(self.runs), index)
-        self.faults[index] = np.zeros(len(self.runs), dtype=bool)
         value = self._operation(index, op, [self.values[k] for k in op.args])
         if index in self.runs.assumed:
             value = patterns.within(value, self.runs.assumed[index])
@@ -65,11 +68,8 @@ class Computed:
         self.fusing.note(index)
 
     def _operation(self, index: int, op: Op, args: list[Patterns]) -> Patterns:
-        if op.code == Code.INPUT:
-            return Patterns.between(self.runs.first, self.runs.last)
-        if op.code == Code.CONST:
-            value = np.full(len(self.runs), _entries(op)[0])
-            return Patterns.between(value, value)
+        if op.code in (Code.INPUT, Code.CONST):
+            return self._leaf(op)
         if op.code in (Code.LESS, Code.EQUAL):
             return self._comparison(op, *args)
         if op.code == Code.SELECT:
@@ -78,15 +78,20 @@ class Computed:
             return self._lookup(index, op, args[0])
         if op.code in (Code.CAST, Code.CONVERT):
             return self._conversion(index, op, args[0])
-        if op.type in FORMATS:
-            return self._float_arithmetic(op, args)
-        return self._integer_arithmetic(index, op, args)
+        return self._arithmetic(index, op, args)
+
+    def _leaf(self, op: Op) -> Patterns:
+        if op.code == Code.INPUT:
+            return Patterns.between(self.runs.first, self.runs.last)
+        value = _entries(op).repeat(len(self.runs))
+        return Patterns.between(value, value)
 
     def _comparison(self, op: Op, a: Patterns, b: Patterns) -> Patterns:
-        (a_low, a_high), (b_low, b_high) = (a.low, a.high), (b.low, b.high)
-        maybe_nan = surely_nan = np.zeros(len(self.runs), dtype=bool)
+        a_low, a_high, b_low, b_high = a.low, a.high, b.low, b.high
+        maybe_nan = surely_nan = self.fusing.nowhere
         if self.program.ops[op.args[0]].type in FORMATS:
-            (a_low, a_high), (b_low, b_high) = floats.ends(a), floats.ends(b)
+            a_low, a_high = floats.ends(a)
+            b_low, b_high = floats.ends(b)
             maybe_nan = floats.may_be_nan(a) | floats.may_be_nan(b)
             surely_nan = floats.is_nan(a) | floats.is_nan(b)
         is_same = self.copied[op.args[0]] == self.copied[op.args[1]]
@@ -106,10 +111,11 @@ class Computed:
         self.copied[index] = np.where(condition.is_single, source, index)
         chosen = patterns.choose(holds, first, second)
         either, test = patterns.hull(first, second), self.program.ops[op.args[0]]
-        if test.code == Code.LESS and op.type not in FORMATS:  # the smaller or the larger of two
-            if test.args == op.args[1:]:
+        if test.code == Code.LESS and op.type not in FORMATS:
+            _, if_true, if_false = op.args
+            if test.args == (if_true, if_false):  # the smaller of two
                 either = either._replace(high=np.minimum(first.high, second.high))
-            if test.args == op.args[:0:-1]:
+            if test.args == (if_false, if_true):  # the larger of two
                 either = either._replace(low=np.maximum(first.low, second.low))
         return patterns.choose(condition.is_single, chosen, either)
 
@@ -137,14 +143,16 @@ class Computed:
             self.copied[index] = self.copied[op.args[0]]
         return patterns.converted(a, op.type)
 
-    def _integer_arithmetic(self, index: int, op: Op, args: list[Patterns]) -> Patterns:
+    def _arithmetic(self, index: int, op: Op, args: list[Patterns]) -> Patterns:
+        if op.type in FORMATS:
+            return self._float_arithmetic(op, args)
         if op.code in patterns.BITWISE:
             return patterns.bitwise(op.code, *args)
         if op.code in (Code.SHL, Code.SHR):
             found, self.faults[index] = patterns.shifted(op.code, *args)
             return found
         found, may_wrap = patterns.arithmetic(op.code, args)
-        self.faults[index] = may_wrap & op.type.startswith("int")
+        self.faults[index] = may_wrap & (op.type in _SIGNED)
         return found
 
     def _float_arithmetic(self, op: Op, args: list[Patterns]) -> Patterns:
@@ -154,24 +162,34 @@ class Computed:
             return floats.absolute(args[0])
         if op.code == Code.FMA:
             return floats.arithmetic(Code.FMA, self.fusing.fma_operands(op))
-        if op.code not in (Code.ADD, Code.SUB):
-            return floats.arithmetic(op.code, args)
-        # Either operand may be a product that is fused into the sum.
-        terms = [self.fusing.as_term(k) for k in op.args]
-        found = floats.arithmetic(op.code, terms)
-        for side in (0, 1):
-            other = terms[1 - side]
-            other = floats.negated(other) if op.code == Code.SUB and side == 0 else other
-            for a, b, applies in self.fusing.products(op.args[side]):
-                a = floats.negated(a) if op.code == Code.SUB and side == 1 else a
-                fused = floats.arithmetic(Code.FMA, [a, b, other])
-                found = patterns.choose(applies, patterns.hull(found, fused), found)
+        if op.code in (Code.ADD, Code.SUB):
+            return self._sum(op)
+        return floats.arithmetic(op.code, args)
+
+    def _sum(self, op: Op) -> Patterns:
+        """Either operand may be a product that is fused into the sum."""
+        left, right = op.args
+        first, second = self.fusing.as_term(left), self.fusing.as_term(right)
+        found = floats.arithmetic(op.code, [first, second])
+        if op.code == Code.SUB:
+            second = floats.negated(second)
+        for product in self.fusing.products(left):
+            found = _with_fused(found, product, second)
+        for product in self.fusing.products(right):
+            if op.code == Code.SUB:
+                product = product._replace(a=floats.negated(product.a))
+            found = _with_fused(found, product, first)
         return found
+
+
+def _with_fused(found: Patterns, product: Product, addend: Patterns) -> Patterns:
+    """The values found so far, and those of the product fused with the addend."""
+    fused = floats.arithmetic(Code.FMA, [product.a, product.b, addend])
+    return patterns.choose(product.applies, patterns.hull(found, fused), found)
 
 
 def _entries(op: Op) -> Array:
     """A constant or a table, as integers or keys."""
-    values = np.atleast_1d(
-        np.array(op.value, dtype=Type.INT32 if op.type == Type.BOOL else op.type)
-    )
+    kind = Type.INT32 if op.type == Type.BOOL else op.type
+    values = np.array(op.value, dtype=kind, ndmin=1)
     return floats.keys_of(values) if op.type in FORMATS else values

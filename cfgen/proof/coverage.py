@@ -1,260 +1,158 @@
-"""Where to put patches and cells. No bound rests on this, since the cover is verified later."""
+"""Where to cut cells. No bound rests on this, since the cover is verified later."""
 
 import math
-from functools import cache
+from functools import cache, partial
 
 import numpy as np
 from flint import arb
 
-from cfgen.balls import ZERO, power_of_two, precision
-from cfgen.choices import Measure
+from cfgen.balls import ZERO, log2_size, power_of_two, precision
 from cfgen.formats import Format
-from cfgen.problem.evaluate import Floats
-from cfgen.program.ops import Code
+from cfgen.proof.arrays import Array
 from cfgen.proof.cells import Bounder
-from cfgen.proof.errors import UnenclosedError, UnprovedError
-from cfgen.proof.patches import Patch
-from cfgen.proof.patterns import Array
-from cfgen.proof.runs import Parts, cut_at
-from cfgen.proof.tables import UNKNOWN, Row
+from cfgen.proof.runs import Parts, cut_at, cut_each_at
 
-MAX_PATCHES = 12_000
-"""The work limit, beyond _PATCHES_PER_RUN."""
+FEW_ARGUMENTS = 8
+"""So few are taken one by one."""
 
-_PATCHES_PER_RUN = 8
-_MAX_FAILURES = 100  # patches of a few arguments each that have no model
-_FEW = 8  # arguments, which are taken one by one
-_SHARP = 1e-3  # of the error: the slack that a model may have
-_WIDE = 4.0  # the ratio of the ends from which a range is cut by exponent and not by value
-_OFF_CENTRE = 0.381966  # a share of a range at which nothing special happens
-_MAX_EXTRA_BITS = 4000
-_DEEP = 2.0**-16  # of a run's size: a patch this close to 0 is at a singularity
-_VAST = 2.0**128  # beyond this there are too many binades to give each its own patches
-_MAX_GUESSED_HALVINGS = 2
-_RETRY_RUNS = 16  # every so many runs start from a single patch again
+WIDE = 4.0
+"""The ratio of the ends from which a range is cut by exponent and not by value."""
 
-_Span = tuple[float, float]
+OFF_CENTRE = 0.381966
+"""A share of a range at which nothing special happens."""
 
-
-def watched_nodes(bounder: Bounder) -> list[int]:
-    """The nodes whose intervals would be loose, since their terms cancel.
-
-    These are whole recurrences, the operands of quotients and roots, reduced arguments, and the
-    rounding errors that a compensated sum carries along, which are 0 in exact arithmetic.
-    """
-    if bounder.folding:
-        return bounder.drifting
-    nodes, needed = bounder.branch.nodes, bounder.analysis.needed
-    found, moving = set(bounder.analysis.recurrences), {0}
-    for k in needed:
-        if k in found or moving.intersection(nodes[k].args):
-            moving.add(k)
-    operands = {a for k in needed if nodes[k].code in (Code.DIV, Code.SQRT) for a in nodes[k].args}
-    slopes = _slopes(bounder)
-    for k in moving - {0}:
-        is_sum = nodes[k].code in (Code.ADD, Code.SUB, Code.FMA)
-        is_plain = all(nodes[a].code in (Code.INPUT, Code.CONST) for a in nodes[k].args)
-        if is_plain and nodes[k].code != Code.FMA:
-            continue
-        if k in operands or (is_sum and k in slopes and (slopes[k] == 1 or slopes[k].contains(0))):
-            found.add(k)
-    return sorted(found)
-
-
-def _slopes(bounder: Bounder) -> dict[int, arb]:
-    """The size of each node's derivative, at an ordinary argument."""
-    lows, highs = bounder.spans
-    run = int(np.argmax(highs / 2 - lows / 2))
-    x = float(lows[run]) * (1 - _OFF_CENTRE) + float(highs[run]) * _OFF_CENTRE
-    step = math.ldexp(1.0, max(math.frexp(x)[1] - 30, -1074))
-    with precision(bounder.modeller.bits):
-        models = bounder.modeller.ideal(run, x, step) or {}
-        return {k: abs(model[1]) / step for k, model in models.items()}
-
-
-class Planner:
-    """Covers ranges with patches whose models are sharp enough, for all branches of a program."""
-
-    def __init__(self, dtype: Format, runs: int) -> None:
-        self.dtype = dtype
-        self.patches_left = MAX_PATCHES + _PATCHES_PER_RUN * runs
-        self.failures = 0
-        self.level = ZERO
-        """The largest error seen so far, in the problem's measure."""
-
-    def cover(self, bounder: Bounder) -> list[Patch]:
-        """All runs of a branch. A patch may be coarse if its error is below what others reach."""
-        found: list[Patch] = []
-        halvings = 0  # a run is likely to need as many as the one before
-        for run, span in enumerate(zip(*bounder.spans, strict=True)):
-            spans = [(float(span[0]), float(span[1]))]
-            for _ in range(halvings if run % _RETRY_RUNS else 0):
-                spans = [half for each in spans for half in _halves(bounder, *each)]
-            patches = self._cover(bounder, run, spans)
-            halvings = min(len(patches).bit_length() - 1, _MAX_GUESSED_HALVINGS)
-            found += patches
-        return found
-
-    def _cover(self, bounder: Bounder, run: int, pending: list[_Span]) -> list[Patch]:
-        """A patch that holds 0 is centred there, so that its models keep a zero at 0 exactly."""
-        found, reach = [], max(-pending[0][0], pending[-1][1])
-        while pending:
-            low, high = pending.pop()
-            centre = 0.0 if low <= 0 <= high else low / 2 + high / 2
-            self._spend(low)
-            far = max(abs(low), abs(high))
-            bits = _extra_bits(far) if far < reach * _DEEP else 0
-            patch = bounder.modeller.patch(run, low, high, centre, bits)
-            if (patch.is_known and self._is_sharp(bounder, patch)) or _is_tiny(bounder, low, high):
-                found.append(self._counted(patch))
-            elif high > _VAST:  # the near half first: it sets the level that the far one needs
-                pending += reversed(_halves(bounder, low, high))
-            else:
-                pending += _halves(bounder, low, high)
-        return found
-
-    def sharper(self, bounder: Bounder, cells: Parts) -> list[Patch]:
-        """A patch for each cell."""
-        assert bounder.patches is not None
-        lows, highs = bounder.ends(cells.first, cells.last)
-        found = []
-        for row, low, high in zip(cells.row, lows.tolist(), highs.tolist(), strict=True):
-            near, far = sorted((abs(low), abs(high)))
-            stays_at_zero = bounder.patches.centre[row] == 0 and far > _WIDE * near
-            centre = 0.0 if stays_at_zero or low <= 0 <= high else low / 2 + high / 2
-            self._spend(low)
-            run = int(bounder.patches.run[row])
-            found.append(bounder.modeller.patch(run, low, high, centre, _extra_bits(far)))
-        return found
-
-    def _spend(self, x: float) -> None:
-        self.patches_left -= 1
-        if self.patches_left < 0:
-            raise UnenclosedError(f"the proof passed its work limit near {x:.6g}")
-
-    def _counted(self, patch: Patch) -> Patch:
-        self.failures += not patch.is_known
-        if self.failures <= _MAX_FAILURES:
-            return patch
-        if UNKNOWN in (patch.f, patch.weight):
-            raise UnenclosedError(
-                f"ball arithmetic cannot enclose the function near {patch.low:.6g}"
-            )
-        raise UnprovedError(f"the code may overflow or divide by zero near {patch.low:.6g}")
-
-    def _is_sharp(self, bounder: Bounder, patch: Patch) -> bool:
-        error, slack = _size_and_slack(patch.error)
-        f, f_slack = _size_and_slack(patch.f)
-        f, least = max(f - f_slack, ZERO), power_of_two(self.dtype.min_exponent)
-        claim = bounder.claim
-        is_relative = claim.problem.measure is Measure.RELATIVE or (claim.ulp and not claim.error)
-        weight = max(f if is_relative else _size_and_slack(patch.weight)[0], least)
-        noise = max(f, least) * self.dtype.roundoff
-        reached = self.level * weight
-        if not (
-            slack <= _SHARP * max(error, noise, reached) or error + slack <= max(noise, reached)
-        ):
-            return f > power_of_two(self.dtype.max_exponent + 1)
-        self.level = max(self.level, (max(error - slack, noise) / weight).mid())
-        return True
-
-
-@cache
-def _samples(terms: int) -> Floats:
-    return np.vander(np.cos(np.pi * np.arange(12) / 11), terms, increasing=True)
-
-
-def _size_and_slack(row: Row) -> tuple[arb, arb]:
-    """About the largest value of a model, and its uncertainty."""
-    unit, middle = power_of_two(row.exponent), np.array(row.middle)
-    size = np.abs(_samples(len(middle)) @ middle).max()
-    return unit * float(size), unit * (sum(row.radius) + float(np.abs(middle).sum()) * 2.0**-45)
-
-
-def _extra_bits(size: float) -> int:
-    """Near 0, a formula such as x - sin(x) cancels by a few times the exponent of x."""
-    return min(max(-3 * math.frexp(size)[1], 0), _MAX_EXTRA_BITS)
-
-
-def _is_tiny(bounder: Bounder, low: float, high: float) -> bool:
-    first, last = bounder.grid.ordinals([low, high]).tolist()
-    return bool(last - first < _FEW)
-
-
-def _halves(bounder: Bounder, low: float, high: float) -> list[_Span]:
-    """Two ranges that cover one: halves by value, or by exponent if it spans many binades."""
-    if low == high:
-        return [(low, high)]
-    near, far = sorted((abs(low), abs(high)))
-    sign = 1.0 if high > -low else -1.0
-    middle = low / 2 + high / 2
-    if low <= 0 <= high:
-        middle = sign * min(far / 2, max(math.sqrt(far), far * 2.0**-64) if far > 1e6 else far)
-    elif far > _WIDE * _WIDE * near:
-        middle = sign * math.sqrt(near) * math.sqrt(far)
-    first, cut, last = bounder.grid.ordinals([low, middle, high]).tolist()
-    cut = min(max(cut, first), last - 1)
-    left, right = bounder.grid.from_ordinals([cut, cut + 1]).tolist()
-    return [(low, right if bounder.folding else left), (right, high)]
+_DISTANCES = 4 ** np.arange(26)  # in floats, up to a binade of doubles
+_CLOSING_IN = np.concatenate([-_DISTANCES, [0], _DISTANCES + 1, [1]])
+_MOST_BINADES = 70  # into which a cell is cut at once; a double has 53 below any zero of f
+_SECANT_STEPS = 8  # enough to reach the nearest double from a narrow cell
 
 
 def cut_by_value(bounder: Bounder, cells: Parts, count: int) -> Parts:
     """Each cell in about `count` parts of equal width, and at 0."""
-    low, high = bounder.ends(cells.first, cells.last)
+    return cut_each_at(cells, _starts_by_value(bounder, cells, count))
+
+
+def _starts_by_value(bounder: Bounder, cells: Parts, count: int) -> Array:
+    """A row for each cell."""
+    low, high = bounder.ends(cells)
     shares = np.arange(1, count) / count
-    with np.errstate(all="ignore"):
-        starts = bounder.grid.ordinals(low[:, None] * (1 - shares) + high[:, None] * shares)
+    starts = bounder.grid.ordinals(low[:, None] * (1 - shares) + high[:, None] * shares)
+    # Rounding may leave a cell of a few arguments whole, unless it is also cut by their number.
     halfway = (cells.first >> 1) + (cells.last >> 1) + 1
-    is_small = cells.last - cells.first < count
-    others = [np.where(is_small, halfway, cells.first), np.zeros_like(halfway)]
-    others.append(np.where(cells.first <= 0, 1, cells.first))
-    starts = np.column_stack([starts, *others])
-    is_inside = starts <= cells.last[:, None]
-    return _cut(cells, np.where(is_inside, starts, cells.first[:, None]))
+    if_small = np.where(cells.last - cells.first < count, halfway, cells.first)
+    zero = np.zeros_like(halfway)
+    return np.column_stack([starts, if_small, zero, zero + 1])
 
 
 def cut_further(bounder: Bounder, cells: Parts, count: int) -> Parts:
-    """As `cut_by_value`, but a cell that spans several binades is cut at each."""
-    low, high = bounder.ends(cells.first, cells.last)
+    """As `cut_by_value`, but a cell that spans several binades is cut by those."""
+    return cut_at(cells, *_further_starts(bounder, cells, count))
+
+
+def _further_starts(bounder: Bounder, cells: Parts, count: int) -> tuple[Array, Array]:
+    """The owners and the starts that `cut_at` takes."""
+    low, high = bounder.ends(cells)
     near, far = np.minimum(np.abs(low), np.abs(high)), np.maximum(np.abs(low), np.abs(high))
-    is_wide = (far / _WIDE > near) & (cells.last - cells.first > count)
-    found = [cut_by_value(bounder, cells.take(~is_wide), count)]
+    is_wide = (far / WIDE > near) & (cells.last - cells.first > count)
+    narrow, wide = np.flatnonzero(~is_wide), np.flatnonzero(is_wide)
+    starts = _starts_by_value(bounder, cells.take(narrow), count)
+    owners, starts = narrow.repeat(starts.shape[1]), starts.ravel()
+    if not len(wide):
+        return owners, starts
+    wide_owners, wide_starts = _starts_by_binade(bounder, cells.take(wide))
+    return np.concatenate([owners, wide[wide_owners]]), np.concatenate([starts, wide_starts])
+
+
+def cut_at_spikes(bounder: Bounder, cells: Parts, count: int) -> Parts:
+    """As `cut_further`, and ever finer towards the places where a bound may jump.
+
+    Those are the ends of a cell, unless f passes 0 or a power of two within it. Cutting by value
+    alone would take many rounds to close in on them.
+    """
+    lows, highs = bounder.ends(cells)
+    found = []
+    for k, run in enumerate(bounder.patches.run[cells.row].tolist()):
+        jump = _jump_of_ulp(bounder, run, float(lows[k]), float(highs[k]))
+        spikes = [cells.first[k], cells.last[k]] if jump is None else bounder.grid.ordinals([jump])
+        found.append(np.add.outer(spikes, _CLOSING_IN).ravel())
+    spike_owners = np.arange(cells.size).repeat(list(map(len, found)))
+    owners, starts = _further_starts(bounder, cells, count)
+    return cut_at(cells, np.concatenate([owners, spike_owners]), np.concatenate([starts, *found]))
+
+
+def _jump_of_ulp(bounder: Bounder, run: int, low: float, high: float) -> float | None:
+    """About where f passes 0 or a single power of two, if it does, by the secant method."""
+    f = partial(bounder.enclosures.value, bounder.claim.problem.f)
+    with precision(bounder.modeller.bits):
+        origin = bounder.modeller.origin(run)
+        a, b = arb(low), arb(high)
+        at_a, at_b = f(origin + a).mid(), f(origin + b).mid()
+        if at_a * at_b < 0:
+            goal = ZERO
+        elif at_a * at_b > 0 and abs(log2_size(at_a) - log2_size(at_b)) == 1:
+            goal = at_a.sgn() * power_of_two(max(log2_size(at_a), log2_size(at_b)) - 1)
+        else:
+            return None
+        for _ in range(_SECANT_STEPS):
+            t = float(b - (at_b - goal) * (b - a) / (at_b - at_a))
+            if not low <= t <= high or t == float(b):
+                break
+            a, at_a = b, at_b
+            b, at_b = arb(t), f(origin + t).mid()
+        return float(b)
+
+
+def _starts_by_binade(bounder: Bounder, cells: Parts) -> tuple[Array, Array]:
+    """The first numbers of the binades within the cells, and the cell of each.
+
+    Of very many, only every so many are taken: far from 1, most binades need no cell of their own.
+    """
     edges = _binades(bounder.grid)
-    for k in np.flatnonzero(is_wide):
-        starts = edges[(edges > cells.first[k]) & (edges <= cells.last[k])]
-        if bounder.folding and bounder.patches:  # no argument lies within the gap
-            gap = bounder.folding.gap[bounder.patches.run[cells.row[k]]]
-            starts = starts[np.abs(starts) >= bounder.grid.ordinals(gap / 4)]
-        found.append(_cut(cells.take(np.array([k])), starts[None]))
-    return Parts(*map(np.concatenate, zip(*found, strict=True)))
+    owners, found = [], []
+    for k, run in enumerate(bounder.patches.run[cells.row].tolist()):
+        first, last = edges.searchsorted([cells.first[k], cells.last[k]], side="right")
+        starts = edges[first:last]
+        if bounder.folding:  # no argument lies within the gap
+            starts = starts[
+                np.abs(starts) >= bounder.grid.ordinals(bounder.folding.gap[run] / WIDE)
+            ]
+        starts = starts[:: len(starts) // _MOST_BINADES + 1]
+        found.append(starts)
+        owners.append(np.full(len(starts), k))
+    return np.concatenate(owners), np.concatenate(found)
 
 
 @cache
 def _binades(grid: Format) -> Array:
+    """The ordinal of the first number of each binade, in rising order."""
     powers = grid.ordinals(np.ldexp(1.0, np.arange(grid.tiniest_exponent, grid.max_exponent + 1)))
     return np.concatenate([1 - powers[::-1], powers])
 
 
-def _cut(cells: Parts, starts: Array) -> Parts:
-    parts = cut_at(cells.first, cells.last, starts)
-    return parts._replace(row=cells.row[parts.row])
-
-
-def probes(cells: Parts) -> Parts:
-    """One ordinary point of each cell that is not tiny."""
+def points_in(cells: Parts) -> Parts:
+    """One ordinary point of each cell."""
     size = cells.last.astype(float) - cells.first.astype(float)
-    cells, size = cells.take(size > _FEW * _FEW), size[size > _FEW * _FEW]
-    place = np.minimum(cells.first + (size * _OFF_CENTRE).astype(np.int64), cells.last)
+    place = np.minimum(cells.first + (size * OFF_CENTRE).astype(np.int64), cells.last)
     return Parts(cells.row, place, place)
+
+
+def probes(bounder: Bounder, cells: Parts) -> Parts:
+    """Points at which the bound is one that some argument has. A tiny cell may lie at a spike that
+    running its arguments will remove, and a bundle's bound may be above those of its members.
+    """
+    is_large = cells.last.astype(float) - cells.first.astype(float) > FEW_ARGUMENTS**2
+    return points_in(cells.take(~bounder.is_of_bundle(cells) if bounder.folding else is_large))
 
 
 def argument_in(bounder: Bounder, cell: Parts) -> float:
     """An argument in one cell, or with a counter near one, to tell the user."""
-    low, high = bounder.ends(cell.first, cell.last)
+    low, high = bounder.ends(cell)
     x = float(low[0] / 2 + high[0] / 2)
-    if bounder.folding and bounder.patches:
-        run = int(bounder.patches.run[cell.row[0]])
-        first, last = (float(end[run]) for end in bounder.branch.runs.ends)
+    if bounder.folding:
+        run, runs = int(bounder.patches.run[cell.row[0]]), bounder.branch.runs
+        if run >= len(runs):
+            run = int(bounder.folding.twin[run])
         x += bounder.folding.quarters[run] * math.pi / 2
-        x = min(x + math.ceil((first - x) / math.tau) * math.tau, last)
+        periods = math.ceil((float(runs.low[run]) - x) / math.tau)
+        x = min(x + periods * math.tau, float(runs.high[run]))
     return float(np.array(x).astype(bounder.program.format.name))

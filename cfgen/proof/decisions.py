@@ -12,9 +12,10 @@ import numpy as np
 from cfgen.formats import FORMATS
 from cfgen.program.ops import Code, Op
 from cfgen.proof import floats
+from cfgen.proof.arrays import Array, Mask
 from cfgen.proof.computed import Computed
 from cfgen.proof.cutting import Choice
-from cfgen.proof.patterns import BITWISE, Array, Mask, width_of
+from cfgen.proof.patterns import BITWISE, width_of
 from cfgen.proof.strategy import Strategy
 
 
@@ -80,8 +81,11 @@ Decision = Constant | Copy | Computes | Offset | Signed | Capped
 
 
 class Decider:
+    """Finds the decisions for one set of runs."""
+
     def __init__(self, strategy: Strategy, computed: Computed) -> None:
         self.strategy, self.computed, self.ops = strategy, computed, strategy.ops
+        self.varying = strategy.seen_to_vary(computed.runs)
 
     def decisions(self) -> dict[int, Decision]:
         """By operation, in the program's order."""
@@ -97,14 +101,17 @@ class Decider:
         return dict(reversed(found.items()))
 
     def _is_constant(self, index: int) -> bool:
-        return bool(self.computed[index].is_single.all())
+        """Whether an operation is known to have one value on each run. No is a safe answer."""
+        return index not in self.varying and self.computed[index].is_constant
 
     def _constant(self, index: int) -> Constant:
-        if not self._is_constant(index):
+        """The value of an operation, which must have one on each run."""
+        if not self.computed[index].is_constant:
             raise Undecided(self.strategy.obstacle(self.computed, index))
         return Constant(self.computed[index].low)
 
     def _leading_bits(self, index: int, dropped: int) -> Array:
+        """An operation's bits without the last `dropped`, which must be constant on each run."""
         values = self.computed[index]
         if (values.low >> dropped != values.high >> dropped).any():
             raise Undecided(Choice(index, dropped))
@@ -142,35 +149,41 @@ class Decider:
         return Computes()
 
     def _select(self, op: Op) -> Decision:
-        condition = op.args[0]
-        cap = None if self._is_constant(condition) else self._cap(op)
-        return cap or Copy(op.args[1] if self._holds(condition) else op.args[2])
+        cap = None if self._is_constant(op.args[0]) else self._cap(op)
+        return cap or Copy(self._chosen(op))
+
+    def _chosen(self, select: Op) -> int:
+        """The operand that a select takes, which all runs must share."""
+        condition, if_true, if_false = select.args
+        return if_true if self._holds(condition) else if_false
 
     def _cap(self, op: Op) -> Decision | None:
-        """A choice between y and a constant, by comparing the two."""
-        condition = self.ops[op.args[0]]
-        if condition.code != Code.LESS or self.ops[condition.args[0]].type != op.type:
+        """The decision for a select that compares y with a constant and takes one of the two."""
+        condition, if_true, if_false = op.args
+        test = self.ops[condition]
+        if test.code != Code.LESS or self.ops[test.args[0]].type != op.type:
             return None
-        for arm in (0, 1):
-            limit, other = op.args[1 + arm], op.args[2 - arm]
-            if limit not in condition.args or not self._is_constant(limit):
+        smaller, larger = test.args  # if the condition holds
+        for limit, other, applies_at in ((if_true, if_false, 1), (if_false, if_true, 0)):
+            if limit not in test.args or not self._is_constant(limit):
                 continue
-            side = condition.args.index(limit)
-            y = condition.args[1 - side]
+            y = larger if limit == smaller else smaller
             while other != y and self.ops[other].code == Code.SELECT:
-                inner = self.ops[other].args
-                other = inner[1] if self._holds(inner[0]) else inner[2]
+                other = self._chosen(self.ops[other])
             values = floats.values_of(self.computed[limit].low)
             if other == limit:
                 return Copy(limit)
             if other == y and (values == values[0]).all():
-                self._require_separated(op.args[0], 1 - arm)
+                self._require_separated(condition, applies_at)
                 # limit < y ? limit : y and y < limit ? y : limit are both the smaller.
-                return Capped(y, float(values[0]), is_ceiling=side == arm, condition=op.args[0])
+                is_ceiling = (limit == smaller) == (applies_at == 1)
+                return Capped(y, float(values[0]), is_ceiling=is_ceiling, condition=condition)
         return None
 
     def _require_separated(self, condition: int, value: int) -> None:
-        """Far beyond its limit, the error of y says nothing of the result's."""
+        """The arguments at which a cap surely applies need runs of their own: far beyond its
+        limit, the error of y says nothing of the result's.
+        """
         if condition not in self.computed.runs.assumed:
             raise Unseparated(condition, value)
         is_sure = self.computed[condition].is_single
@@ -181,27 +194,43 @@ class Decider:
         if op.code == Code.CAST:
             return Computes()
         if op.code == Code.SELECT:
-            return Copy(op.args[1] if self._holds(op.args[0]) else op.args[2])
-        if op.code == Code.CONVERT:
-            keeps_width = self.ops[op.args[0]].type.lstrip("u") == op.type.lstrip("u")
-            return Copy(op.args[0]) if keeps_width else self._constant(index)
-        if op.code not in (Code.ADD, Code.SUB, *BITWISE):
-            return self._constant(index)
-        side = self._moving_side(index, op)
-        source, constant = op.args[side], self._constant(op.args[1 - side]).values
+            return Copy(self._chosen(op))
+        if op.code == Code.CONVERT and self._keeps_bits(op):
+            return Copy(op.args[0])
+        if op.code in (Code.ADD, Code.SUB, *BITWISE):
+            return self._with_constant(index, op)
+        return self._constant(index)
+
+    def _keeps_bits(self, conversion: Op) -> bool:
+        """Whether it only changes an integer from signed to unsigned, or the reverse."""
+        source = self.ops[conversion.args[0]].type
+        return source not in FORMATS and source.width == conversion.type.width
+
+    def _with_constant(self, index: int, op: Op) -> Decision:
+        """An operation on two integers, of which one is held constant."""
+        first, second = op.args
+        source, held = first, second
+        if self._only_second_moves(index, op):
+            source, held = second, first
+        constant = self._constant(held).values
         if op.code == Code.ADD:
             return Offset(source, 1, constant)
+        if op.code == Code.SUB and source == first:
+            return Offset(source, 1, -constant)
         if op.code == Code.SUB:
-            return Offset(source, -1, constant) if side else Offset(source, 1, -constant)
+            return Offset(source, -1, constant)
         return self._masked(index, source, BITWISE[op.code], constant)
 
-    def _moving_side(self, index: int, op: Op) -> int:
-        """Which of two operands is not to be held constant."""
-        moving = [k in self.strategy.carriers and not self._is_constant(k) for k in op.args]
-        if all(moving):
+    def _only_second_moves(self, index: int, op: Op) -> bool:
+        """Whether the second operand holds the bits of a varying float, and the first does not."""
+        first, second = self._moves(op.args[0]), self._moves(op.args[1])
+        if first and second:  # deciding an earlier choice may yet make one of them constant
             for condition in self.strategy.conditions_behind(index):
                 self._holds(condition)
-        return 1 if moving[1] and not moving[0] else 0
+        return second and not first
+
+    def _moves(self, index: int) -> bool:
+        return index in self.strategy.carriers and not self._is_constant(index)
 
     def _masked(
         self, index: int, source: int, operation: Callable[..., Array], mask: Array

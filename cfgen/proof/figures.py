@@ -8,6 +8,7 @@ from cfgen.proof.claim import Verdict
 from cfgen.proof.supnorm import SupNorm
 
 _STATED_DIGITS = 6
+_LARGEST_STATED = 1e308  # rounding a larger figure up could overflow
 
 
 class Figure(NamedTuple):
@@ -28,9 +29,9 @@ def decimal_above(value: float, digits: int) -> float:
 
 def measured(value: float, reason: str) -> Figure:
     """Rounded up to a few digits, so that no machine's last bits reach the output."""
-    if not value < 1e308:
-        return Figure(None, False, "the function is 0, or too close to 0, where the error is not")
-    return Figure(decimal_above(value, _STATED_DIGITS), False, reason)
+    if not value < _LARGEST_STATED:
+        return Figure(None, reason="the function is 0, or too close to 0, where the error is not")
+    return Figure(decimal_above(value, _STATED_DIGITS), reason=reason)
 
 
 def _proved(value: float) -> Figure:

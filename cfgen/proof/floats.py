@@ -10,13 +10,14 @@ from itertools import product
 
 import numpy as np
 
-from cfgen.formats import FORMATS, Format
+from cfgen.formats import FORMATS, Format, Type
 from cfgen.program import interpreter
 from cfgen.program.ops import Code
 from cfgen.proof import patterns
-from cfgen.proof.patterns import Array, Mask, Patterns, flipped
+from cfgen.proof.arrays import Array, Mask, clipped, everywhere
+from cfgen.proof.patterns import Patterns, flipped, limits_of, width_of
 
-_OPERATIONS: dict[str, Callable[..., Array]] = {
+_OPERATIONS: dict[Code, Callable[..., Array]] = {
     Code.ADD: np.add,
     Code.SUB: np.subtract,
     Code.MUL: np.multiply,
@@ -24,33 +25,39 @@ _OPERATIONS: dict[str, Callable[..., Array]] = {
     Code.SQRT: np.sqrt,
     Code.FMA: interpreter.fma,
 }
+_FORMAT_OF_WIDTH = {dtype.width: dtype for dtype in FORMATS.values()}
+_INFINITY_BITS = {dtype.width: dtype.bits(math.inf) for dtype in FORMATS.values()}
+_QUIET_NAN_BITS = {dtype.width: dtype.bits(math.nan) for dtype in FORMATS.values()}
+
+
+def format_of(values: Array) -> Format:
+    """The format of these floats, or of the floats that have these keys."""
+    return _FORMAT_OF_WIDTH[width_of(values)]
 
 
 def keys_of(values: Array) -> Array:
-    return flipped(np.ascontiguousarray(values).view(f"int{patterns.width_of(values)}"))
+    """Integers that rise as the floats do. The key of -x is the complement of the key of x."""
+    return flipped(np.ascontiguousarray(values).view(format_of(values).integer))
 
 
 def values_of(keys: Array) -> Array:
-    return flipped(keys).view(f"float{patterns.width_of(keys)}")
-
-
-def _format(a: Patterns) -> Format:
-    return FORMATS[f"float{patterns.width_of(a.low)}"]
+    return flipped(keys).view(format_of(keys).name)
 
 
 def ends(a: Patterns) -> tuple[Array, Array]:
     """The least and the greatest value that is a number."""
-    top = _format(a).bits(math.inf)
-    return values_of(np.clip(a.low, ~top, top)), values_of(np.clip(a.high, ~top, top))
+    top = _INFINITY_BITS[width_of(a.low)]
+    low, high = values_of(clipped(np.array([a.low, a.high]), ~top, top))
+    return low, high
 
 
 def may_be_nan(a: Patterns) -> Mask:
-    top = _format(a).bits(math.inf)
+    top = _INFINITY_BITS[width_of(a.low)]
     return np.asarray((a.low < ~top) | (a.high > top))
 
 
 def is_nan(a: Patterns) -> Mask:
-    top, quiet = _format(a).bits(math.inf), _format(a).bits(math.nan)
+    top, quiet = _INFINITY_BITS[width_of(a.low)], _QUIET_NAN_BITS[width_of(a.low)]
     return np.asarray((a.high < ~top) | (a.low > top) | (a.ones & quiet == quiet))
 
 
@@ -64,14 +71,16 @@ def recast(a: Patterns) -> Patterns:
 
 def negated(a: Patterns) -> Patterns:
     """Like `absolute`, this changes the sign bit and no other, of a NaN too."""
-    rest = np.iinfo(a.low.dtype).max
-    return Patterns(~a.high, ~a.low, a.ones & rest, a.zeros & rest)
+    _, all_but_sign = limits_of(a.low.dtype)
+    return Patterns(~a.high, ~a.low, a.ones & all_but_sign, a.zeros & all_but_sign)
 
 
 def absolute(a: Patterns) -> Patterns:
-    rest = np.iinfo(a.low.dtype).max
+    _, all_but_sign = limits_of(a.low.dtype)
     least = np.maximum(np.maximum(a.low, ~a.high), 0)
-    return Patterns(least, np.maximum(a.high, ~a.low), a.ones & rest, a.zeros & rest)
+    return Patterns(
+        least, np.maximum(a.high, ~a.low), a.ones & all_but_sign, a.zeros & all_but_sign
+    )
 
 
 def with_neighbours(a: Patterns, dtype: Format) -> Patterns:
@@ -85,7 +94,7 @@ def with_neighbours(a: Patterns, dtype: Format) -> Patterns:
 def _with_nans(numbers: Patterns, maybe: Mask, surely: Mask) -> Patterns:
     """Nothing is assumed of a NaN's sign or payload."""
     found = patterns.choose(maybe | surely, patterns.everything(numbers.low), numbers)
-    quiet = _format(numbers).bits(math.nan)
+    quiet = _QUIET_NAN_BITS[width_of(numbers.low)]
     return found._replace(ones=np.where(surely, quiet, 0).astype(found.low.dtype))
 
 
@@ -98,11 +107,19 @@ def _holds_infinity(a: Patterns) -> Mask:
     return np.asarray(np.isinf(low) | np.isinf(high))
 
 
-def arithmetic(code: str, args: Sequence[Patterns]) -> Patterns:
+def arithmetic(code: Code, args: Sequence[Patterns]) -> Patterns:
     """One operation, rounded once."""
-    extremes = [ends(a)[:1] if a.is_single.all() else ends(a) for a in args]
-    corners = np.array(list(product(*extremes)))  # corner, operand, run
+    extremes = []
+    for a in args:
+        low, high = ends(a)
+        extremes.append((low,) if a.is_constant else (low, high))
+    corners = np.array(list(product(*extremes)))  # its axes: corner, operand, run
     results = _OPERATIONS[code](*corners.swapaxes(0, 1))
+    keys = keys_of(results)
+    numbers = Patterns.between(keys.min(axis=0), keys.max(axis=0))
+    # Only a quotient or a root can make a NaN of finite numbers. `ends` makes a NaN infinite.
+    if code not in (Code.DIV, Code.SQRT) and everywhere(np.isfinite(corners)):
+        return numbers
     is_invalid = np.isnan(results).any(axis=0)
     are_single = np.all([a.is_single for a in args], axis=0)
     maybe = is_invalid | np.any([may_be_nan(a) for a in args], axis=0)
@@ -113,22 +130,21 @@ def arithmetic(code: str, args: Sequence[Patterns]) -> Patterns:
         maybe |= _holds_zero(args[1]) & _holds_infinity(args[0])
     if code == Code.DIV:
         maybe |= _holds_zero(args[1]) & ~are_single
-    keys = keys_of(results)
-    return _with_nans(Patterns.between(keys.min(axis=0), keys.max(axis=0)), maybe, surely)
+    return _with_nans(numbers, maybe, surely)
 
 
-def converted(a: Patterns, kind: str) -> Patterns:
+def converted(a: Patterns, kind: Type) -> Patterns:
     """To another floating-point format."""
     low, high = ends(a)
     found = Patterns.between(keys_of(low.astype(kind)), keys_of(high.astype(kind)))
     return _with_nans(found, may_be_nan(a), is_nan(a))
 
 
-def from_integers(a: Patterns, kind: str) -> Patterns:
+def from_integers(a: Patterns, kind: Type) -> Patterns:
     return Patterns.between(keys_of(a.low.astype(kind)), keys_of(a.high.astype(kind)))
 
 
-def truncated(a: Patterns, kind: str) -> tuple[Patterns, Mask]:
+def truncated(a: Patterns, kind: Type) -> tuple[Patterns, Mask]:
     """To an integer type, and where the value may not fit."""
     low, high = ends(a)
     low, high = np.trunc(low.astype(float)), np.trunc(high.astype(float))

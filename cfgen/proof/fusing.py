@@ -11,9 +11,10 @@ from typing import NamedTuple
 import numpy as np
 
 from cfgen.formats import FLOAT64, FORMATS
-from cfgen.program.ops import Code, Op, Program
+from cfgen.program.ops import ARITHMETIC, Code, Op, Program
 from cfgen.proof import floats, patterns
-from cfgen.proof.patterns import Array, Mask, Patterns
+from cfgen.proof.arrays import Array, Mask, anywhere, everywhere
+from cfgen.proof.patterns import Patterns
 
 # In place of the number of digits to which a product was rounded:
 EXACT = 99  # the value may be a product, but nothing was lost
@@ -30,6 +31,16 @@ class Product(NamedTuple):
     applies: Mask
 
 
+class _Signs(NamedTuple):
+    """The runs on which one value may be another as it is, and those on which it is negated."""
+
+    kept: Mask
+    negated: Mask
+
+    def within(self, mask: Mask) -> "_Signs":
+        return _Signs(self.kept & mask, self.negated & mask)
+
+
 class Fusing:
     """Follows the products of a program on some runs, as `values` is filled in."""
 
@@ -41,57 +52,74 @@ class Fusing:
         """For each operation: to how few digits a product was rounded that it may pass on."""
         self.carried: dict[int, Array] = {}
         """The same, counting its own product if it is a multiplication."""
+        self.varying: set[int] = set()
+        """The operations that have no single value on any run. They need few tests."""
 
     def note(self, index: int) -> None:
         """Call this for each operation once its values are known."""
         op = self.ops[index]
-        hidden = self._passed_on(op)
+        if not anywhere(self.values[index].is_single):
+            self.varying.add(index)
+        hidden = carried = self._passed_on(op)
         if op.type in FORMATS:
-            digits = FORMATS[op.type].digits
-            # Compilers compute a product in the type that it is narrowed to, which may round it.
-            narrows = op.code == Code.CONVERT and self.ops[op.args[0]].type == FLOAT64.name
-            is_rounded = hidden < (_NO_PRODUCT if narrows else EXACT)
-            hidden = np.where(is_rounded, np.minimum(hidden, digits), hidden)
-            own = np.where(self._is_product(op), EXACT, _NO_PRODUCT)
-            own = np.where((own == EXACT) & ~self._is_exact(index, op), digits, own)
-            self.carried[index] = np.minimum(hidden, own)
-            self.hidden[index] = hidden if op.code == Code.MUL else self.carried[index]
-        else:
-            self.hidden[index] = self.carried[index] = hidden
+            hidden = carried = self._rounded_again(op, hidden)
+            is_product = self._is_product(op)
+            if anywhere(is_product):
+                own = np.where(self._is_exact(index, op), EXACT, FORMATS[op.type].digits)
+                carried = np.where(is_product, np.minimum(hidden, own), hidden)
+        self.carried[index] = carried
+        self.hidden[index] = hidden if op.code == Code.MUL else carried
+
+    def _rounded_again(self, op: Op, digits: Array) -> Array:
+        """The digits of a product that has passed through an operation of another format."""
+        if digits is self.no_product:
+            return digits
+        # Compilers compute a product in the type that it is narrowed to, which may round it.
+        narrows = op.code == Code.CONVERT and self.ops[op.args[0]].type == FLOAT64.name
+        is_rounded = digits < (_NO_PRODUCT if narrows else EXACT)
+        return np.where(is_rounded, np.minimum(digits, FORMATS[op.type].digits), digits)
 
     def _is(self, index: int, size: float) -> Mask:
-        values, key = self.values[index], FORMATS[self.ops[index].type].bits(size)
-        return np.asarray(values.is_single & ((values.low == key) | (values.low == ~key)))
+        """Where a float is certainly `size` or its negative."""
+        if index in self.varying:
+            return self.nowhere
+        values = self.values[index]
+        return np.asarray(values.is_single & (np.abs(floats.values_of(values.low)) == size))
 
     def _passed_on(self, op: Op) -> Array:
-        is_float = op.type in FORMATS
-        if op.code in _OPAQUE or all((self.carried[k] == _NO_PRODUCT).all() for k in op.args):
+        """To how few digits a product was rounded that may pass through from an operand."""
+        if op.code in _OPAQUE or all(self.carried[k] is self.no_product for k in op.args):
             return self.no_product
+        found = self.no_product
+        for operand, passes in self._passages(op):
+            if anywhere(passes):
+                found = np.where(passes, np.minimum(found, self.carried[operand]), found)
+        return self.no_product if everywhere(found == _NO_PRODUCT) else found
+
+    def _passages(self, op: Op) -> list[tuple[int, Mask]]:
+        """Operands, each with the runs on which a compiler might see it through the operation."""
+        is_float, always = op.type in FORMATS, ~self.nowhere
         if op.code == Code.CONVERT and is_float != (self.ops[op.args[0]].type in FORMATS):
-            return self.no_product
-        passed = [self.carried[k] for k in op.args]
+            return []
         if op.code == Code.SELECT:
-            condition = self.values[op.args[0]]
-            passed = [
-                np.where(condition.high == 1, passed[1], _NO_PRODUCT),
-                np.where(condition.low == 0, passed[2], _NO_PRODUCT),
-            ]
-        elif op.code in (
-            Code.AND,
-            Code.SHR,
-        ):  # with the last bit gone, only a sign or an exponent is left
-            other = self.values[op.args[1]]
+            condition, first, second = op.args
+            holds = self.values[condition]
+            return [(first, holds.high == 1), (second, holds.low == 0)]
+        if op.code in (Code.AND, Code.SHR):
+            # With the last bit gone, only a sign or an exponent is left.
+            a, b = op.args
+            other = self.values[b]
             drops = other.low & 1 == 0 if op.code == Code.AND else other.low > 1
-            passed[0] = np.where(other.is_single & drops, _NO_PRODUCT, passed[0])
-        elif is_float and op.code in (Code.ADD, Code.SUB, Code.MUL, Code.DIV, Code.FMA):
-            unit = 0.0 if op.code in (Code.ADD, Code.SUB) else 1.0
-            passed = [
-                np.where(self._is(op.args[1], unit), passed[0], _NO_PRODUCT),
-                np.where(self._is(op.args[0], unit), passed[1], _NO_PRODUCT),
+            return [(a, ~(other.is_single & drops)), (b, always)]
+        if is_float and op.code in ARITHMETIC:
+            a, b = op.args[:2]
+            neutral = 0.0 if op.code in (Code.ADD, Code.SUB) else 1.0
+            adds_nothing = self._is(op.args[2], 0.0) if op.code == Code.FMA else always
+            return [
+                (a, self._is(b, neutral) & adds_nothing),
+                (b, self._is(a, neutral) & adds_nothing),
             ]
-            if op.code == Code.FMA:
-                passed = [np.where(self._is(op.args[2], 0.0), each, _NO_PRODUCT) for each in passed]
-        return np.asarray(np.min(passed, axis=0))
+        return [(operand, always) for operand in op.args]
 
     def _is_product(self, op: Op) -> Mask:
         """Compilers make a product of a division by a power of two, and of fma(a, b, -0). One with
@@ -105,11 +133,13 @@ class Fusing:
             is_product = self._is(op.args[2], 0.0)
         else:
             return self.nowhere
+        if not anywhere(is_product):
+            return self.nowhere
         return is_product & ~(self._is(op.args[0], 0.0) | self._is(op.args[1], 0.0))
 
     def _is_exact(self, index: int, op: Op) -> Mask:
         """Where a product is certainly not rounded."""
-        if not self._is_product(op).any():
+        if self.varying.issuperset(op.args[:2]):
             return self.nowhere
         low, high = floats.ends(self.values[index])
         is_finite = np.isfinite(low) & np.isfinite(high)
@@ -117,18 +147,22 @@ class Fusing:
         if op.code == Code.DIV:
             return np.asarray(is_finite & is_normal)
         is_exact = self.nowhere.copy()
-        for factor in op.args[:2]:
-            grows = np.abs(floats.ends(self.values[factor])[0]) >= 1
+        for factor in set(op.args[:2]) - self.varying:
+            grows = np.abs(floats.values_of(self.values[factor].low)) >= 1
             is_exact |= self._is_power_of_two(factor) & is_finite & (is_normal | grows)
         return is_exact | self._is_exact_constant(index, op)
 
     def _is_exact_constant(self, index: int, op: Op) -> Mask:
-        """Of a product of two known numbers. Unless it is tiny, an fma gives what rounding lost."""
+        """Where a product of two known numbers is exact. Unless it is tiny, an fma gives what
+        its rounding lost.
+        """
+        if self.varying.intersection(op.args[:2]):
+            return self.nowhere
         a, b, product = self.values[op.args[0]], self.values[op.args[1]], self.values[index]
-        dtype, size = FORMATS[op.type], np.abs(floats.ends(product)[0])
-        is_known = (
-            a.is_single & b.is_single & (size > 2.0 ** (dtype.min_exponent + dtype.digits + 1))
-        )
+        dtype = FORMATS[op.type]
+        low, _ = floats.ends(product)
+        is_tiny = np.abs(low) <= 2.0 ** (dtype.min_exponent + dtype.digits + 1)
+        is_known = a.is_single & b.is_single & ~is_tiny
         if is_known.any():
             factors = a.take(is_known), b.take(is_known)
             lost = floats.arithmetic(Code.FMA, [*factors, floats.negated(product.take(is_known))])
@@ -137,59 +171,66 @@ class Fusing:
 
     def _is_power_of_two(self, index: int) -> Mask:
         low, high = floats.ends(self.values[index])
-        return np.asarray((np.abs(np.frexp(low)[0]) == 0.5) & (low == high))
+        fraction, _ = np.frexp(low)
+        return np.asarray((np.abs(fraction) == 0.5) & (low == high))
 
     def products(self, index: int) -> list[Product]:
-        """Those that an operation passes on through negations and selects alone."""
+        """The products that an operation passes on through negations and selects alone."""
         found = []
-        for k, (plus, minus) in self._behind(index).items():
-            if self.ops[k].code == Code.MUL:
-                a, b = (self.values[argument] for argument in self.ops[k].args)
-                found += [Product(a, b, plus), Product(floats.negated(a), b, minus)]
-        return [product for product in found if product.applies.any()]
+        for source, signs in self._behind(index).items():
+            op = self.ops[source]
+            if op.code == Code.MUL:
+                a, b = self.values[op.args[0]], self.values[op.args[1]]
+                if anywhere(signs.kept):
+                    found.append(Product(a, b, signs.kept))
+                if anywhere(signs.negated):
+                    found.append(Product(floats.negated(a), b, signs.negated))
+        return found
 
     def as_term(self, index: int) -> Patterns:
         """The values of a sum's operand; with their neighbours, where it passes on a product in any
         other way. The unrounded product lies between those.
         """
         digits = self.no_product
-        for k, (plus, minus) in self._behind(index).items():
-            digits = np.where(plus | minus, np.minimum(digits, self.hidden[k]), digits)
+        for source, signs in self._behind(index).items():
+            if self.hidden[source] is not self.no_product:
+                fewer = np.minimum(digits, self.hidden[source])
+                digits = np.where(signs.kept | signs.negated, fewer, digits)
         return self._widened(index, digits)
 
     def fma_operands(self, op: Op) -> list[Patterns]:
         """With a factor of 1 or -1 an fma is a sum, into which a product may be fused in turn."""
         is_sum = self._is(op.args[0], 1.0) | self._is(op.args[1], 1.0)
-        if not is_sum.any():
+        if not anywhere(is_sum):
             return [self.values[k] for k in op.args]
         return [self._widened(k, np.where(is_sum, self.carried[k], EXACT)) for k in op.args]
 
     def _widened(self, index: int, digits: Array) -> Patterns:
+        """An operation's values, out to the next numbers that have so many digits."""
         value = self.values[index]
+        if digits is self.no_product:
+            return value
         for dtype in FORMATS.values():
-            if (digits == dtype.digits).any():
+            if anywhere(digits == dtype.digits):
                 wide = floats.with_neighbours(self.values[index], dtype)
                 value = patterns.choose(digits == dtype.digits, wide, value)
         return value
 
-    def _behind(self, index: int) -> dict[int, tuple[Mask, Mask]]:
-        """The operations whose value an operation may have: where as it is, and where negated."""
-        pending, found = {index: (~self.nowhere, self.nowhere)}, {}
+    def _behind(self, index: int) -> dict[int, _Signs]:
+        """The operations whose value an operation may have, through negations and selects."""
+        pending = {index: _Signs(~self.nowhere, self.nowhere)}
+        found = {}
         while pending:
-            k = max(pending)
-            op, (plus, minus) = self.ops[k], pending.pop(k)
+            latest = max(pending)
+            op, signs = self.ops[latest], pending.pop(latest)
             if op.code == Code.NEG:
-                passed = [(op.args[0], minus, plus)]
+                sources = [(op.args[0], _Signs(kept=signs.negated, negated=signs.kept))]
             elif op.code == Code.SELECT:
-                condition = self.values[op.args[0]]
-                first, second = condition.high == 1, condition.low == 0
-                passed = [
-                    (op.args[1], plus & first, minus & first),
-                    (op.args[2], plus & second, minus & second),
-                ]
+                sources = [(arm, signs.within(chosen)) for arm, chosen in self._passages(op)]
             else:
-                found[k], passed = (plus, minus), []
-            for source, kept, negated in passed:
-                before = pending.get(source, (self.nowhere, self.nowhere))
-                pending[source] = before[0] | kept, before[1] | negated
+                found[latest] = signs
+                sources = []
+            for source, new in sources:
+                known = pending.get(source, new)
+                pending[source] = _Signs(known.kept | new.kept, known.negated | new.negated)
         return found

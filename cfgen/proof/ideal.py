@@ -4,17 +4,26 @@ A model is a polynomial in s with ball coefficients. For each s in [-1, 1], some
 the balls has the node's value there.
 """
 
-from collections.abc import Mapping, Sequence
+import operator
+from collections.abc import Callable, Mapping, Sequence
 
 from flint import arb, arb_poly, arb_series
 
 from cfgen.balls import ZERO, power_of_two, series_length
 from cfgen.program.ops import Code
-from cfgen.proof.branch import Node
+from cfgen.proof.branch import BitEdit, Branch, Node
 
 _ANY_S = arb(0, 1)
 _MAX_TERMS = 320  # a polynomial is kept whole up to here, since its terms may cancel by far
 _CONVERGED = 0.25  # the largest relative residual with which a series is still of use
+_POLYNOMIAL: dict[Code | BitEdit, Callable[..., arb_poly]] = {
+    Code.ADD: operator.add,
+    Code.SUB: operator.sub,
+    Code.MUL: operator.mul,
+    Code.FMA: lambda a, b, c: a * b + c,
+    Code.NEG: operator.neg,
+    Code.CONVERT: lambda a: a,
+}
 
 
 def folded(model: arb_poly, terms: int) -> arb_poly:
@@ -25,55 +34,53 @@ def folded(model: arb_poly, terms: int) -> arb_poly:
     return model.truncate(terms - 1) + arb_poly([last]).left_shift(terms - 1)
 
 
-def ideal_models(
-    nodes: Sequence[Node],
-    needed: Sequence[int],
-    run: int,
-    leaves: Mapping[int, arb_poly],
-    terms: int,
-) -> dict[int, arb_poly] | None:
-    """None if a divisor may vanish, or a square root's operand is negative."""
-    models = dict(leaves)
-    series: set[int] = set()  # the nodes that are no polynomials
-    for index in needed:
-        if index not in leaves:
-            node = nodes[index]
-            model = _model(node, [models[k] for k in node.args], run, terms)
-            if model is None:
-                return None
-            if node.code in (Code.DIV, Code.SQRT) or series.intersection(node.args):
-                series.add(index)
-            models[index] = folded(model, terms if index in series else _MAX_TERMS)
-    return models
+class Ideal:
+    """Carries out the needed nodes of a branch on models."""
 
+    def __init__(self, branch: Branch, needed: Sequence[int], terms: int) -> None:
+        """`terms` is the length to which a series without end is cut."""
+        self.nodes, self.needed, self.terms = branch.nodes, needed, terms
+        self.series: set[int] = set()
+        """The nodes that are no polynomials."""
+        self.constants: dict[int, arb_poly] = {}
+        """The models of the constants that all runs share."""
+        for index in needed:
+            node = self.nodes[index]
+            if node.code in (Code.DIV, Code.SQRT) or self.series.intersection(node.args):
+                self.series.add(index)
+            if (value := node.common_value) is not None:
+                self.constants[index] = arb_poly([value])
 
-def _model(node: Node, args: list[arb_poly], run: int, terms: int) -> arb_poly | None:
-    code = node.code
-    if code == Code.FMA:
-        return args[0] * args[1] + args[2]
-    if code == Code.MUL:
-        return args[0] * args[1]
-    if code == Code.ADD:
-        return args[0] + args[1]
-    if code == Code.SUB:
-        return args[0] - args[1]
-    if code == Code.CONVERT:
-        return args[0]
-    if code == Code.NEG:
-        return -args[0]
-    if code == Code.SQRT:
-        return _square_root(folded(args[0], terms), terms)
-    if code == Code.DIV:
-        inverse = _inverse(folded(args[1], terms), terms)
-        return None if inverse is None else args[0] * inverse
-    assert node.values is not None
-    if node.exponents is None:
-        return arb_poly([float(node.values[run])])
-    return args[0] * (power_of_two(int(node.exponents[run])) * float(node.values[run]))
+    def models(self, run: int, leaves: Mapping[int, arb_poly]) -> dict[int, arb_poly] | None:
+        """None if a divisor may vanish, or a square root's operand is negative."""
+        models = {**self.constants, **leaves}
+        for index in self.needed:
+            if index not in models:
+                node = self.nodes[index]
+                model = self._model(node, [models[k] for k in node.args], run)
+                if model is None:
+                    return None
+                models[index] = folded(model, self.terms if index in self.series else _MAX_TERMS)
+        return models
+
+    def _model(self, node: Node, args: list[arb_poly], run: int) -> arb_poly | None:
+        if node.code in _POLYNOMIAL:
+            return _POLYNOMIAL[node.code](*args)
+        if node.code == Code.SQRT:
+            return _square_root(folded(args[0], self.terms), self.terms)
+        if node.code == Code.DIV:
+            inverse = _inverse(folded(args[1], self.terms), self.terms)
+            return None if inverse is None else args[0] * inverse
+        assert node.values is not None
+        value = float(node.values[run])
+        if node.code == Code.CONST:
+            return arb_poly([value])
+        assert node.exponents is not None
+        return args[0] * (power_of_two(int(node.exponents[run])) * value)
 
 
 def _extremes(model: arb_poly) -> tuple[arb, arb]:
-    """Exact bounds. The radius of a ball would have only 30 bits."""
+    """Exact bounds on a model's values. The radius of a ball would have only 30 bits."""
     reach = sum((term.abs_upper() for term in model.coeffs()[1:]), ZERO)
     return (model[0].lower() - reach).lower(), (model[0].upper() + reach).upper()
 

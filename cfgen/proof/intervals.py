@@ -3,20 +3,23 @@
 Each entry is a pair of doubles with an exponent of its own, so that nothing overflows or
 underflows where the program's own doubles do. An exact zero stays exact. NaN means that nothing
 is known, and it spreads.
+
+Most of a proof's time is spent here, and it goes with the number of NumPy calls. So zeros and
+underflows are looked for with one test, and dealt with only if there are any.
 """
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
-from cfgen.problem.evaluate import Floats
+from cfgen.proof.arrays import Array, Exponents, Floats, Mask, anywhere, everywhere
 
-Exponents = NDArray[np.int32]
-Mask = NDArray[np.bool_]
+ZERO_EXPONENT = -(1 << 26)
+"""The exponent that 0 is given."""
 
-NOTHING = -(1 << 26)
-"""The exponent of 0."""
+EXPONENT_LIMIT = 1 << 24
+"""Sums of a few such exponents fit in 32 bits, and stay above ZERO_EXPONENT."""
 
 UP = 1 + 2.0**-40
 """Covers the roundings of a sum or a product of a few thousand positive doubles."""
@@ -25,7 +28,6 @@ TINY = 2.0**-1000
 """Covers any underflow among numbers of about the size of 1."""
 
 _STEP = 2.0**-52  # a normal number times this is at least its ulp
-_EXPONENT_LIMIT = 1 << 24  # sums of a few such exponents fit in 32 bits, and stay above NOTHING
 
 
 class Sizes(NamedTuple):
@@ -36,8 +38,12 @@ class Sizes(NamedTuple):
 
     @staticmethod
     def of(fraction: Floats | float, exponent: Exponents | int = 0) -> "Sizes":
+        """The same numbers with fractions from 1/2 to 1, or of 0."""
         part, shift = np.frexp(fraction)
-        return Sizes(part, np.where(part == 0, NOTHING, shift + exponent).astype(np.int32))
+        total = np.add(shift, exponent, dtype=np.int32)
+        if not everywhere(part):
+            total = np.where(part == 0, ZERO_EXPONENT, total)
+        return Sizes(part, total)
 
     def times(self, other: "Sizes") -> "Sizes":
         """Rounded up, as are `plus`, `over` and `in_units`."""
@@ -47,14 +53,19 @@ class Sizes(NamedTuple):
         return Sizes.of(self.fraction / other.fraction * UP, self.exponent - other.exponent)
 
     def plus(self, other: "Sizes") -> "Sizes":
+        """UP also covers the smaller term if that underflows, as the larger is 1/2 or more."""
         exponent = np.maximum(self.exponent, other.exponent)
-        return Sizes.of((self.in_units(exponent) + other.in_units(exponent)) * UP, exponent)
+        mine = np.ldexp(self.fraction, self.exponent - exponent)
+        theirs = np.ldexp(other.fraction, other.exponent - exponent)
+        return Sizes.of((mine + theirs) * UP, exponent)
 
     def in_units(self, exponent: Exponents | int) -> Floats:
         """As a double, in units of 2^exponent."""
         scaled: Floats = np.ldexp(self.fraction, self.exponent - exponent)
         underflows = (scaled < TINY) & (self.fraction > 0)
-        return np.where(underflows, np.nextafter(scaled, 1), scaled) if underflows.any() else scaled
+        if anywhere(underflows):
+            scaled[underflows] = np.nextafter(scaled[underflows], 1)
+        return scaled
 
     def is_at_least(self, power: int) -> Mask:
         """Whether it is 2^power or more, for sizes that `of` has made."""
@@ -65,8 +76,7 @@ class Sizes(NamedTuple):
         exponent = np.maximum(self.exponent, other.exponent)
         mine = np.ldexp(self.fraction, self.exponent - exponent)
         theirs = np.ldexp(other.fraction, other.exponent - exponent)
-        is_mine = (mine >= theirs) | np.isnan(other.fraction)
-        return self.where(is_mine, other)
+        return self.where((mine >= theirs) | np.isnan(other.fraction), other)
 
     def where(self, mask: Mask, other: "Sizes") -> "Sizes":
         """These sizes in the mask, and the others elsewhere."""
@@ -85,24 +95,19 @@ class Intervals(NamedTuple):
 
     @staticmethod
     def of(low: Floats, high: Floats, exponent: Exponents | int = 0) -> "Intervals":
-        size, shift = np.frexp(np.maximum(-low, high))
-        total: Exponents = np.add(shift, exponent)
-        new_low, new_high = np.ldexp(low, -shift), np.ldexp(high, -shift)
-        if (shift > 0).any():  # the smaller end may have underflowed
-            new_low = new_low - TINY * ((np.abs(new_low) < TINY) & (low != 0))
-            new_high = new_high + TINY * ((np.abs(new_high) < TINY) & (high != 0))
-        is_usual = (size < 1) & (np.abs(total) < _EXPONENT_LIMIT) & (size != 0)
-        if is_usual.all():
-            return Intervals(new_low, new_high, total)
-        other = np.where(size == 0, 0.0, np.nan)
-        return Intervals(
-            np.where(is_usual, new_low, other),
-            np.where(is_usual, new_high, other),
-            np.where(is_usual, total, np.where(size == 0, NOTHING, 0)).astype(np.int32),
-        )
+        """From any ends. An infinite one makes the interval unknown."""
+        scaled = _rescaled(low, high, exponent)
+        new_low, new_high = scaled.low, scaled.high
+        if anywhere(np.minimum(np.abs(new_low), np.abs(new_high)) < TINY):
+            new_low = np.where((np.abs(new_low) < TINY) & (low != 0), _flushed(low), new_low)
+            new_high = np.where((np.abs(new_high) < TINY) & (high != 0), -_flushed(-high), new_high)
+        found = Intervals(new_low, new_high, scaled.exponent)
+        is_bounded = np.isfinite(new_high - new_low)
+        return found if everywhere(is_bounded) else unknown_where(~is_bounded, found)
 
     @property
     def magnitude(self) -> Sizes:
+        """The greatest modulus."""
         return Sizes(np.maximum(-self.low, self.high), self.exponent)
 
     @property
@@ -115,12 +120,31 @@ class Intervals(NamedTuple):
         shift = self.exponent - exponent
         return np.ldexp(self.low, shift), np.ldexp(self.high, shift)
 
-    def take(self, rows: NDArray[np.int64]) -> "Intervals":
+    def take(self, rows: Array) -> "Intervals":
         return Intervals(self.low[rows], self.high[rows], self.exponent[rows])
 
 
+def _flushed(low: Floats) -> Floats:
+    """In place of a lower end that has shrunk to less than TINY in size: 0 or -TINY."""
+    return np.where(low < 0, -TINY, 0.0)
+
+
+def _rescaled(low: Floats, high: Floats, exponent: Exponents | int) -> Intervals:
+    """With the larger end from 1/2 to 1. The caller sees to it that the other cannot underflow."""
+    size, shift = np.frexp(np.maximum(-low, high))
+    total = np.add(shift, exponent, dtype=np.int32)
+    shift = -shift
+    low, high = np.ldexp(low, shift), np.ldexp(high, shift)
+    is_beyond = np.abs(total) >= EXPONENT_LIMIT
+    if everywhere(size) and not anywhere(is_beyond):
+        return Intervals(low, high, total)
+    is_zero = size == 0
+    found = Intervals(low, high, np.where(is_zero, ZERO_EXPONENT, total))
+    return unknown_where(is_beyond & ~is_zero, found)
+
+
 def point(value: Floats | float) -> Intervals:
-    array = np.atleast_1d(np.asarray(value, dtype=np.float64))
+    array = np.array(value, dtype=np.float64, ndmin=1)
     return Intervals.of(array, array)
 
 
@@ -129,6 +153,7 @@ def around_zero(size: Sizes) -> Intervals:
 
 
 def choose(mask: Mask, first: Intervals, second: Intervals) -> Intervals:
+    """The first intervals in the mask, and the second elsewhere."""
     return Intervals(
         np.where(mask, first.low, second.low),
         np.where(mask, first.high, second.high),
@@ -136,23 +161,30 @@ def choose(mask: Mask, first: Intervals, second: Intervals) -> Intervals:
     )
 
 
+def joined(groups: Sequence[Intervals]) -> Intervals:
+    """The entries of one group after another."""
+    return Intervals(
+        np.concatenate([group.low for group in groups]),
+        np.concatenate([group.high for group in groups]),
+        np.concatenate([group.exponent for group in groups]),
+    )
+
+
+_UNKNOWN = Intervals(np.array([np.nan]), np.array([np.nan]), np.zeros(1, dtype=np.int32))
+
+
 def unknown_where(mask: Mask, a: Intervals) -> Intervals:
-    return choose(mask, point(np.nan), a) if mask.any() else a
-
-
-def _outwards(low: Floats, high: Floats, is_inexact: Mask) -> tuple[Floats, Floats]:
-    """After one rounding, and with room for an underflow where there may have been one."""
-    allowance = TINY * is_inexact
-    return low - (np.abs(low) * _STEP + allowance), high + (np.abs(high) * _STEP + allowance)
+    return choose(mask, _UNKNOWN, a) if anywhere(mask) else a
 
 
 def _aligned(a: Intervals, exponent: Exponents) -> tuple[Floats, Floats]:
     """The ends in units of 2^exponent. One that underflows moves outwards, and not across 0."""
     low, high = a.in_units(exponent)
-    is_small = np.minimum(np.abs(low), np.abs(high)) < TINY
-    if is_small.any():
-        low = np.where(np.abs(low) < TINY, -TINY * (a.low < 0), low)
-        high = np.where(np.abs(high) < TINY, TINY * (a.high > 0), high)
+    low_is_small, high_is_small = np.abs(low) < TINY, np.abs(high) < TINY
+    if anywhere(low_is_small):
+        low = np.where(low_is_small, _flushed(a.low), low)
+    if anywhere(high_is_small):
+        high = np.where(high_is_small, -_flushed(-a.high), high)
     return low, high
 
 
@@ -161,40 +193,48 @@ def negate(a: Intervals) -> Intervals:
 
 
 def add(a: Intervals, b: Intervals) -> Intervals:
-    """Adding something positive never lowers an end, so c + (something tiny) stays c or more."""
+    """Adding something positive never lowers an end, so c + (something tiny) stays c or more.
+
+    Of the two differences between a rounded sum and its terms, one is exact, and so shows which
+    way the sum was rounded. As rounding is monotone, the other never says the opposite.
+    """
     exponent = np.maximum(a.exponent, b.exponent)
-    (a_low, a_high), (b_low, b_high) = _aligned(a, exponent), _aligned(b, exponent)
-    low = _sum_downwards(a_low, b_low)
-    high = -_sum_downwards(-a_high, -b_high)
-    return Intervals.of(low, high, exponent)
+    a_low, a_high = _aligned(a, exponent)
+    b_low, b_high = _aligned(b, exponent)
+    low, high = a_low + b_low, a_high + b_high
+    is_too_high = (low - a_low > b_low) | (low - b_low > a_low)
+    is_too_low = (high - a_high < b_high) | (high - b_high < a_high)
+    low -= np.abs(low) * is_too_high * _STEP
+    high += np.abs(high) * is_too_low * _STEP
+    return _rescaled(low, high, exponent)  # the ends are multiples of TINY * _STEP
 
 
-def _sum_downwards(a: Floats, b: Floats) -> Floats:
-    """Knuth's two-sum tells exactly whether the sum was rounded up."""
-    total = a + b
-    part = total - a
-    lost = (a - (total - part)) + (b - part)
-    return np.asarray(total - (lost < 0) * (np.abs(total) * _STEP))
-
-
-def _corners(p: Floats, q: Floats, r: Floats, s: Floats) -> tuple[Floats, Floats]:
+def _outermost(p: Floats, q: Floats, r: Floats, s: Floats, slack: Floats) -> tuple[Floats, Floats]:
+    """Bounds on four numbers that were each rounded once, and may have lost `slack` besides."""
     low = np.minimum(np.minimum(p, q), np.minimum(r, s))
-    return low, np.maximum(np.maximum(p, q), np.maximum(r, s))
+    high = np.maximum(np.maximum(p, q), np.maximum(r, s))
+    low -= np.abs(low) * _STEP + slack
+    high += np.abs(high) * _STEP + slack
+    return low, high
 
 
 def multiply(a: Intervals, b: Intervals) -> Intervals:
-    low, high = _corners(a.low * b.low, a.low * b.high, a.high * b.low, a.high * b.high)
-    is_nonzero = np.minimum(a.exponent, b.exponent) > NOTHING
-    low, high = _outwards(low, high, is_nonzero)
-    # Two factors of at most a power of two keep their product within one: x*x <= 1 on [0, 1].
-    limit = np.where(np.maximum(a.magnitude.fraction, b.magnitude.fraction) == 0.5, 0.25, 1.0)
-    return Intervals.of(np.maximum(low, -limit), np.minimum(high, limit), a.exponent + b.exponent)
+    size = a.magnitude.fraction * b.magnitude.fraction
+    corners = a.low * b.low, a.low * b.high, a.high * b.low, a.high * b.high
+    low, high = _outermost(*corners, slack=size * TINY)
+    is_exact = size == 0.25
+    if anywhere(is_exact):  # both sizes are powers of two, so that x*x <= 1 on [0, 1]
+        limit = np.where(is_exact, size, 1.0)
+        low, high = np.maximum(low, -limit), np.minimum(high, limit)
+    return _rescaled(low, high, a.exponent + b.exponent)
 
 
 def divide(a: Intervals, b: Intervals) -> Intervals:
-    b = unknown_where(~((b.low > 0) | (b.high < 0)), b)
-    low, high = _corners(a.low / b.low, a.low / b.high, a.high / b.low, a.high / b.high)
-    return Intervals.of(*_outwards(low, high, a.exponent > NOTHING), a.exponent - b.exponent)
+    """Unknown if the divisor may be 0."""
+    b = unknown_where((b.low <= 0) & (b.high >= 0), b)
+    corners = a.low / b.low, a.low / b.high, a.high / b.low, a.high / b.high
+    low, high = _outermost(*corners, slack=a.magnitude.fraction * TINY)
+    return Intervals.of(low, high, a.exponent - b.exponent)
 
 
 def square_root(a: Intervals) -> Intervals:
@@ -204,25 +244,41 @@ def square_root(a: Intervals) -> Intervals:
     return Intervals.of(low * (1 - _STEP), high * (1 + _STEP), a.exponent >> 1)
 
 
-def power(a: Intervals, exponents: NDArray[np.int64]) -> Intervals:
+def power(a: Intervals, exponents: Array) -> Intervals:
     """To whole powers of 0 or more, by squaring."""
-    total = point(np.ones(len(exponents)))
-    for bit in range(int(exponents.max(initial=0)).bit_length()):
-        a = multiply(a, a) if bit else a
+    total = choose(exponents & 1 == 1, a, ONE)
+    for bit in range(1, int(exponents.max(initial=0)).bit_length()):
+        a = multiply(a, a)
         total = choose(exponents >> bit & 1 == 1, multiply(total, a), total)
     return total
 
 
 def hull(a: Intervals, b: Intervals) -> Intervals:
     exponent = np.maximum(a.exponent, b.exponent)
-    (a_low, a_high), (b_low, b_high) = _aligned(a, exponent), _aligned(b, exponent)
-    return Intervals.of(np.minimum(a_low, b_low), np.maximum(a_high, b_high), exponent)
+    a_low, a_high = _aligned(a, exponent)
+    b_low, b_high = _aligned(b, exponent)
+    return _rescaled(np.minimum(a_low, b_low), np.maximum(a_high, b_high), exponent)
+
+
+def hulls(a: Intervals, groups: Sequence[Array]) -> Intervals:
+    """For each group of one entry or more, an interval that holds them all."""
+    sizes = np.array(list(map(len, groups)))
+    starts, members = sizes.cumsum() - sizes, a.take(np.concatenate(groups))
+    exponent = np.maximum.reduceat(members.exponent, starts)
+    low, high = _aligned(members, exponent.repeat(sizes))
+    return _rescaled(np.minimum.reduceat(low, starts), np.maximum.reduceat(high, starts), exponent)
 
 
 def intersect(a: Intervals, b: Intervals) -> Intervals:
     """Of two enclosures of one thing. Where `b` is unknown, it is `a`."""
-    b = choose(np.isnan(b.low), a, b)
+    if anywhere(np.isnan(b.low)):
+        b = choose(np.isnan(b.low), a, b)
     exponent = np.minimum(a.exponent, b.exponent)
-    (a_low, a_high), (b_low, b_high) = _aligned(a, exponent), _aligned(b, exponent)
+    a_low, a_high = _aligned(a, exponent)
+    b_low, b_high = _aligned(b, exponent)
     low, high = np.maximum(a_low, b_low), np.minimum(a_high, b_high)
-    return choose(low <= high, Intervals.of(low, high, exponent), a)
+    found = _rescaled(low, high, exponent)  # it is within the one that kept its units
+    return found if everywhere(low <= high) else choose(low <= high, found, a)
+
+
+ONE, MINUS_ONE = point(1.0), point(-1.0)

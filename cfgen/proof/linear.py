@@ -1,5 +1,6 @@
 """The nodes of a branch whose exact value is linear in the argument and the counter."""
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -7,8 +8,8 @@ from flint import fmpq
 
 from cfgen.balls import rational
 from cfgen.program.ops import Code
-from cfgen.proof.branch import Branch, Node
-from cfgen.proof.patterns import Array
+from cfgen.proof.arrays import Array
+from cfgen.proof.branch import BitEdit, Branch, Node
 
 
 class Line(NamedTuple):
@@ -23,16 +24,46 @@ class Line(NamedTuple):
         return not (any(self.per_x) or any(self.per_count))
 
     def times(self, factor: Array) -> "Line":
-        return Line(*(column * factor for column in self))
+        return Line(
+            times(self.per_x, factor),
+            times(self.per_count, factor),
+            times(self.constant, factor),
+        )
 
     def plus(self, other: "Line") -> "Line":
-        return Line(*(a + b for a, b in zip(self, other, strict=True)))
+        return Line(
+            self.per_x + other.per_x,
+            self.per_count + other.per_count,
+            self.constant + other.constant,
+        )
+
+
+def times(column: Array, factor: Array) -> Array:
+    """The product of two columns. One of zeros stays as short as it is."""
+    return column * factor if any(column) else column
+
+
+def entry(column: Array, run: int) -> fmpq:
+    """The number for one run, from a column that has one for each run or one for all."""
+    value: fmpq = column[run % len(column)]
+    return value
+
+
+def shortened(column: Array) -> Array:
+    """With one entry for all runs, if they agree."""
+    return column[:1] if column[0] == column[-1] and (column == column[0]).all() else column
 
 
 def _exactly(values: Array | list[int]) -> Array:
-    """One entry stands for all runs, if they agree."""
-    listed = np.asarray(values).tolist()
-    return np.array(list(map(rational, listed[:1] if len(set(listed)) == 1 else listed)))
+    """A column of rationals."""
+    return np.fromiter(map(rational, shortened(np.asarray(values)).tolist()), dtype=object)
+
+
+def scale_factors(node: Node) -> Array:
+    """What a scale multiplies its operand by, as a column."""
+    assert node.values is not None and node.exponents is not None
+    powers = np.fromiter((fmpq(2) ** k for k in node.exponents.tolist()), dtype=object)
+    return np.asarray(_exactly(node.values) * powers)
 
 
 _ZERO, _ONE = _exactly([0]), _exactly([1])
@@ -52,26 +83,39 @@ def lines(branch: Branch, counter: int | None) -> dict[int, Line]:
 
 
 def _line(node: Node, args: list[Line]) -> Line | None:
-    if node.values is not None and not np.isfinite(node.values).all():
-        return None
+    """None if the operation makes something of these lines that is no line."""
     if node.code == Code.CONST:
         assert node.values is not None
-        return Line(_ZERO, _ZERO, _exactly(node.values))
-    if node.code == "scale":
-        assert node.values is not None and node.exponents is not None
-        powers = np.array([fmpq(2) ** k for k in node.exponents.tolist()])
-        return args[0].times(_exactly(node.values) * powers)
-    if node.code in (Code.CONVERT, Code.NEG):
-        return args[0].times(-_ONE if node.code == Code.NEG else _ONE)
-    if node.code in (Code.ADD, Code.SUB):
-        return args[0].plus(args[1].times(-_ONE if node.code == Code.SUB else _ONE))
-    if node.code == Code.DIV and args[1].is_constant and all(args[1].constant):
-        return args[0].times(_ONE / args[1].constant)
-    if node.code in (Code.MUL, Code.FMA) and (args[0].is_constant or args[1].is_constant):
-        factor, other = args[:2] if args[0].is_constant else args[1::-1]
-        product = other.times(factor.constant)
-        return product.plus(args[2]) if node.code == Code.FMA else product
-    return None
+        return Line(_ZERO, _ZERO, _exactly(node.values)) if np.isfinite(node.values).all() else None
+    if node.code == BitEdit.SCALE:
+        return args[0].times(scale_factors(node))
+    return _RULES[node.code](*args) if node.code in _RULES else None
+
+
+def _product(a: Line, b: Line) -> Line | None:
+    if a.is_constant:
+        return b.times(a.constant)
+    return a.times(b.constant) if b.is_constant else None
+
+
+def _fused(a: Line, b: Line, c: Line) -> Line | None:
+    product = _product(a, b)
+    return None if product is None else product.plus(c)
+
+
+def _quotient(a: Line, b: Line) -> Line | None:
+    return a.times(_ONE / b.constant) if b.is_constant and all(b.constant) else None
+
+
+_RULES: dict[Code | BitEdit, Callable[..., Line | None]] = {
+    Code.CONVERT: lambda a: a,
+    Code.NEG: lambda a: a.times(-_ONE),
+    Code.ADD: Line.plus,
+    Code.SUB: lambda a, b: a.plus(b.times(-_ONE)),
+    Code.MUL: _product,
+    Code.FMA: _fused,
+    Code.DIV: _quotient,
+}
 
 
 def copies_of_argument(branch: Branch, found: dict[int, Line]) -> frozenset[int]:

@@ -54,10 +54,12 @@ def model(tree: Expr, cell: Cell, order: int, removable: Sequence[Fraction]) -> 
     neither is finite. Points at which the expression is not real are not spoken of.
     """
     terms = _taylor_terms(tree, cell, order, removable)
-    series = None if terms is None else _scaled(terms, cell.radius)
-    remainder = arb.pos_inf() if series is None else series[order].rad()
-    if series is not None and remainder <= _SHARP * abs(series.truncate(order)(arb(0, 1))).upper():
-        return series
+    series, remainder = None, arb.pos_inf()
+    if terms is not None:
+        series = _scaled(terms, cell.radius)
+        remainder = series[order].rad()
+        if remainder <= _SHARP * series.truncate(order)(arb(0, 1)).abs_upper():
+            return series
     bounds = value_range(tree, cell)
     if bounds.is_bounded and bounds.ball().rad() < remainder:
         return arb_poly([bounds.ball()])
@@ -67,6 +69,7 @@ def model(tree: Expr, cell: Cell, order: int, removable: Sequence[Fraction]) -> 
 def _taylor_terms(
     tree: Expr, cell: Cell, order: int, removable: Sequence[Fraction]
 ) -> list[arb] | None:
+    """Taylor's coefficients at the middle, and then the next one enclosed over the whole cell."""
     over = taylor_near(tree, cell.low.union(cell.high).union(cell.middle), order + 1, removable)
     if not over[-1].is_finite():
         return None
@@ -80,7 +83,10 @@ def _taylor_terms(
 
 
 def value_range(tree: Expr, cell: Cell) -> Range:
-    """Far from 0 the expression is also enclosed in 1/x, where x/(1 + x) is no inf/inf."""
+    """A range that holds the expression's values on the cell.
+
+    Far from 0 it is also enclosed in 1/x, where x/(1 + x) is no inf/inf.
+    """
     found = enclose(tree, Range(cell.low, cell.high))
     if cell.high > _FAR * cell.low > _FAR or cell.low < _FAR * cell.high < -_FAR:
         inverses = Range((1 / cell.high).lower(), (1 / cell.low).upper())
@@ -90,6 +96,7 @@ def value_range(tree: Expr, cell: Cell) -> Range:
 
 
 def _scaled(terms: Sequence[arb], radius: arb) -> arb_poly:
+    """From coefficients in x - middle to a polynomial in s."""
     power, scaled = arb(1), []
     for term in terms:
         scaled.append(term * power)

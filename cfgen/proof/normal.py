@@ -5,9 +5,7 @@ never merged or moved, since a compiler may fuse two equal expressions in differ
 """
 
 from cfgen.formats import FORMATS, Type
-from cfgen.program.ops import Code, Op, Program
-
-_ROUNDED = (Code.ADD, Code.SUB, Code.MUL, Code.DIV, Code.FMA)
+from cfgen.program.ops import ARITHMETIC, Code, Op, Program
 
 
 def normal_form(program: Program) -> Program:
@@ -33,29 +31,30 @@ class _Writer:
         rewritten = self._rewritten(op)
         if rewritten is not None:
             return rewritten
-        key = repr(op[:4])  # as text, in which -0.0 is not 0.0
-        if key not in self.known or (op.type in FORMATS and op.code in _ROUNDED):
+        key = repr((op.code, op.type, op.args, op.value))  # as text, in which -0.0 is not 0.0
+        if key not in self.known or (op.type in FORMATS and op.code in ARITHMETIC):
             self.known[key] = len(self.ops)
             self.ops.append(op)
         return self.known[key]
 
-    def _new(self, like: Op, code: str, kind: str, *args: int) -> int:
+    def _new(self, like: Op, code: Code, kind: Type, *args: int) -> int:
         return self.add(Op(code, kind, args, line=like.line))
 
     def _rewritten(self, op: Op) -> int | None:
-        if op.code in (Code.MIN, Code.MAX, Code.UMIN):
-            return self._extremum(op)
-        if op.code == Code.XOR:
-            return self._blend(op)
-        if op.code == Code.OR:
-            return self._barrier(op)
-        if op.code == Code.CAST:
-            return self._cast(op)
-        if op.code == Code.CONVERT:
-            return self._conversion(op)
-        if op.code in (Code.MUL, Code.DIV, Code.FMA) and op.type in FORMATS:
-            return self._without_unit(op)
-        return None
+        """The place of another spelling of an operation, if a rule gives one."""
+        rules = {
+            Code.MIN: self._extremum,
+            Code.MAX: self._extremum,
+            Code.UMIN: self._extremum,
+            Code.XOR: self._blend,
+            Code.OR: self._barrier,
+            Code.CAST: self._cast,
+            Code.CONVERT: self._conversion,
+            Code.MUL: self._without_unit,
+            Code.DIV: self._without_unit,
+            Code.FMA: self._without_unit,
+        }
+        return rules[op.code](op) if op.code in rules else None
 
     def _conversion(self, op: Op) -> int | None:
         """In C, a choice between two small integers is an int before it is widened."""
@@ -73,14 +72,13 @@ class _Writer:
     def _extremum(self, op: Op) -> int:
         a, b = op.args
         if op.code == Code.UMIN:
-            unsigned = "u" + op.type
+            unsigned = Type(f"u{op.type}")
             a = self._new(op, Code.CONVERT, unsigned, a)
             b = self._new(op, Code.CONVERT, unsigned, b)
             return self._new(op, Code.CONVERT, op.type, self._new(op, Code.MIN, unsigned, a, b))
         left, right = (a, b) if op.code == Code.MIN else (b, a)
-        return self._new(
-            op, Code.SELECT, op.type, self._new(op, Code.LESS, Type.BOOL, left, right), a, b
-        )
+        takes_a = self._new(op, Code.LESS, Type.BOOL, left, right)
+        return self._new(op, Code.SELECT, op.type, takes_a, a, b)
 
     def _blend(self, op: Op) -> int | None:
         """other ^ ((other ^ chosen) & mask) is a select, if the mask is all ones or 0."""
@@ -96,7 +94,7 @@ class _Writer:
 
     def _barrier(self, op: Op) -> int | None:
         """copysign(v + 0, v), spelled on bits, is v. A header keeps callers from fusing with it."""
-        magnitude, sign = (self.ops[index] for index in op.args)
+        magnitude, sign = self.ops[op.args[0]], self.ops[op.args[1]]
         if magnitude.code != Code.AND or sign.code != Code.AND:
             return None
         bits = self.ops[magnitude.args[0]]
@@ -128,14 +126,13 @@ class _Writer:
         a, b = op.args[:2]
         if op.code != Code.DIV and self._value(a) in (1, -1):
             a, b = b, a
-        if self._value(b) not in (1, -1):
+        if op.type not in FORMATS or self._value(b) not in (1, -1):
             return None
         product = a if self._value(b) == 1 else self._new(op, Code.NEG, op.type, a)
-        return (
-            self._new(op, Code.ADD, op.type, product, op.args[2])
-            if op.code == Code.FMA
-            else product
-        )
+        if op.code == Code.FMA:
+            return self._new(op, Code.ADD, op.type, product, op.args[2])
+        return product
 
     def _value(self, index: int) -> object:
+        """The value of a constant, or None for any other operation."""
         return self.ops[index].value if self.ops[index].code == Code.CONST else None

@@ -13,17 +13,18 @@ import numpy as np
 from flint import arb, fmpq
 
 from cfgen.balls import ball, float_above, float_below, fraction, precision
+from cfgen.formats import Format
 from cfgen.problem.catalogue import FUNCTIONS
 from cfgen.problem.expression import Expr, X
 from cfgen.proof import floats
+from cfgen.proof.arrays import Array
 from cfgen.proof.branch import Branch
 from cfgen.proof.errors import UnprovedError
 from cfgen.proof.intervals import Intervals
-from cfgen.proof.linear import Line, lines
-from cfgen.proof.patterns import Array
+from cfgen.proof.linear import Line, entry, lines
 from cfgen.proof.rounding import Analysis, Given
 
-_BITS = 400
+_BITS = 400  # enough to tell the distance from any counted float to a multiple of pi/2
 
 
 def is_periodic(tree: Expr) -> bool:
@@ -34,7 +35,7 @@ def is_periodic(tree: Expr) -> bool:
 
 
 class Folding(NamedTuple):
-    """For each run of a branch."""
+    """For each run of a branch. From `low` on, each bundle has an entry after those."""
 
     quarters: list[int]
     """The origin, in units of pi/2."""
@@ -51,6 +52,10 @@ class Folding(NamedTuple):
     """The ranges of x, z and q."""
     drift: Mapping[int, Intervals]
     """For each linear node, what its exact value gains as q gains 1."""
+    twin: Array
+    """A run with the same origin, z0 and constants."""
+    bundles: tuple[Array, ...] = ()
+    """The members of each. See twins.py."""
 
 
 class _Run(NamedTuple):
@@ -63,11 +68,13 @@ class _Run(NamedTuple):
 
 
 def folding(branch: Branch, linear: Mapping[int, Line]) -> Folding:
-    """`linear` holds the nodes that are linear in x and z."""
+    """The law of the period, applied to each run. `linear` holds the nodes that are linear in x
+    and z.
+    """
     runs, counter = branch.runs, branch.counter
     assert runs.counter is not None and counter is not None
     assumed = runs.assumed[runs.counter.operation]
-    least, most = (end.astype(float) for end in floats.ends(assumed))
+    least, most = np.array(floats.ends(assumed), dtype=float)
     whole = 2.0 ** (branch.nodes[counter].dtype.digits - 1)
     line = lines(branch, None).get(counter)
     is_integer = (least >= whole) & (most < 2 * whole) & ~floats.may_be_nan(assumed)
@@ -76,14 +83,14 @@ def folding(branch: Branch, linear: Mapping[int, Line]) -> Folding:
         raise UnprovedError(
             "the count of periods is no linear function of x, rounded to an integer"
         )
-    argument = Intervals.of(*runs.ends)
+    argument = Intervals.of(runs.low, runs.high)
     rounding = Analysis(branch, counter).bound(Given(np.arange(len(runs)), {0: argument}))
     errors = rounding.before_last.plus(rounding.last).in_units(0)
     with precision(_BITS):
         found = [
             _fold_run(
-                _entry(line.per_x, k),
-                _entry(line.constant, k),
+                entry(line.per_x, k),
+                entry(line.constant, k),
                 arb(0, float(errors[k])),
                 arb(least[k]).union(arb(most[k])),
                 int(assumed.ones[k]),
@@ -92,27 +99,24 @@ def folding(branch: Branch, linear: Mapping[int, Line]) -> Folding:
             for k in range(len(runs))
         ]
         drift = {index: _drift(each, found) for index, each in linear.items()}
-        t = [run.t for run in found]
-        low, high = np.array(list(map(float_below, t))), np.array(list(map(float_above, t)))
+        low = np.array([float_below(run.t) for run in found])
+        high = np.array([float_above(run.t) for run in found])
         if not np.isfinite(high - low).all():
             raise UnprovedError("the count of periods has no bound")
-        gaps = [_gap(a, b, branch) for a, b in zip(*runs.ends, strict=True)]
+        ends = list(zip(runs.low.tolist(), runs.high.tolist(), strict=True))
+        gaps = {pair: _gap(*pair, branch.nodes[0].dtype) for pair in set(ends)}
         return Folding(
-            [run.quarters for run in found],
-            [run.first_count for run in found],
-            low,
-            high,
-            np.array(gaps),
-            argument,
-            Intervals.of(least, most),
-            _intervals([run.periods for run in found]),
-            drift,
+            quarters=[run.quarters for run in found],
+            first_count=[run.first_count for run in found],
+            low=low,
+            high=high,
+            gap=np.array([gaps[pair] for pair in ends]),
+            argument=argument,
+            counter=Intervals.of(least, most),
+            periods=_intervals([run.periods for run in found]),
+            drift=drift,
+            twin=np.arange(len(runs)),
         )
-
-
-def _entry(column: Array, run: int) -> fmpq:
-    value: fmpq = column[run % len(column)]
-    return value
 
 
 def _fold_run(
@@ -130,10 +134,11 @@ def _fold_run(
 
 
 def _drift(line: Line, runs: list[_Run]) -> Intervals:
+    """On each run, what a linear node gains in one period."""
     period = 2 * arb.pi()
     return _intervals(
         [
-            _entry(line.per_x, k) * period + _entry(line.per_count, k) * run.turn
+            entry(line.per_x, k) * period + entry(line.per_count, k) * run.turn
             for k, run in enumerate(runs)
         ]
     )
@@ -145,12 +150,12 @@ def _intervals(balls: list[arb]) -> Intervals:
     )
 
 
-def _gap(low: float, high: float, branch: Branch) -> float:
+def _gap(low: float, high: float, dtype: Format) -> float:
     """A lower bound on the distance from the floats of a run to the multiples of pi/2."""
     if low <= 0 <= high:
         return 0.0
     near, far = sorted((abs(Fraction(low)), abs(Fraction(high))))
-    spacing = branch.nodes[0].dtype.ulp(near)  # every argument is a multiple of it
+    spacing = dtype.ulp(near)  # every argument is a multiple of it
     quarter = arb.pi() / 2
     most = int(far) + 2  # a higher multiple is more than 1 away
     distance = closest_approach(fraction(quarter) / spacing, most) * spacing
@@ -163,9 +168,10 @@ def closest_approach(ratio: Fraction, most: int) -> Fraction:
 
     The closest is the last denominator up to `most` among the continued fraction's convergents.
     """
-    before, far = 0, Fraction(1)
-    count, near = 1, ratio % 1
+    # Euclid's algorithm, in units of 1/denominator: `near` is the distance for n = `count`.
+    before, far = 0, ratio.denominator
+    count, near = 1, ratio.numerator % ratio.denominator
     while near and before + far // near * count <= most:
         before, count = count, before + far // near * count
         far, near = near, far % near
-    return near
+    return Fraction(near, ratio.denominator)

@@ -6,16 +6,17 @@ from functools import partial
 
 import numpy as np
 
+from cfgen.choices import Outside
 from cfgen.formats import Format
 from cfgen.program.ops import Program
 from cfgen.proof import floats
+from cfgen.proof.arrays import Array, Mask
 from cfgen.proof.branches import require_defined
 from cfgen.proof.claim import Claim
 from cfgen.proof.computed import Computed, ancestors
 from cfgen.proof.cutting import first_failure
 from cfgen.proof.errors import UnprovedError
 from cfgen.proof.fusing import EXACT
-from cfgen.proof.patterns import Array, Mask
 from cfgen.proof.runs import Runs
 
 
@@ -25,7 +26,7 @@ def broken_promises(program: Program, claim: Claim) -> Iterator[str]:
     if claim.specials and not _plainly_kept(program, claim.specials):
         for x, y in claim.specials:
             yield from _unless_it_gives(program, _arguments(x, dtype), y)
-    if claim.outside == "unchecked":
+    if claim.outside == Outside.UNCHECKED:
         return
     yield from _unless_it_gives(program, _nans(dtype), math.nan)
     low, high = claim.served or claim.valid
@@ -34,7 +35,7 @@ def broken_promises(program: Program, claim: Claim) -> Iterator[str]:
     for runs, end in ((below, inside.first), (above, inside.last)):
         if runs.first[0] > runs.last[0]:
             continue
-        if claim.outside == "nan":
+        if claim.outside == Outside.NAN:
             yield from _unless_it_gives(program, runs, math.nan)
         else:
             yield from _unless_it_clamps(program, runs, Runs(end, end))
@@ -51,6 +52,7 @@ def _plainly_kept(program: Program, specials: Sequence[tuple[float, float]]) -> 
 
 
 def _may_differ(wanted: Array, computed: Computed) -> Mask:
+    """Where the result may have other bits than wanted. Any NaN is as good as another."""
     result = computed[len(computed.program.ops) - 1]
     key = floats.keys_of(wanted.astype(computed.program.format.name))
     is_other = (result.low != key) | (result.high != key)
@@ -58,15 +60,11 @@ def _may_differ(wanted: Array, computed: Computed) -> Mask:
 
 
 def _arguments(x: float, dtype: Format) -> Runs:
-    return _nans(dtype) if math.isnan(x) else _single(x, dtype)
-
-
-def _single(x: float, dtype: Format) -> Runs:
-    key = floats.keys_of(np.array([x], dtype=dtype.name))
-    return Runs(key, key)
+    return _nans(dtype) if math.isnan(x) else Runs.at(x, dtype)
 
 
 def _nans(dtype: Format) -> Runs:
+    """Two runs: the NaNs of each sign."""
     top, limits = dtype.bits(math.inf), np.iinfo(dtype.integer)
     first = np.array([limits.min, top + 1], dtype=dtype.integer)
     return Runs(first, ~first[::-1])
@@ -80,28 +78,27 @@ def _unless_it_gives(program: Program, runs: Runs, y: float) -> Iterator[str]:
 
 
 def _unless_it_clamps(program: Program, runs: Runs, end: Runs) -> Iterator[str]:
+    x = first_failure(program, runs, partial(_may_differ_from_end, Computed(program, end)))
+    if x is not None:
+        yield f"the result at {x!r} may not be that at {float(end.low[0])!r}"
+    yield from _unless_defined(program, runs)
+
+
+def _may_differ_from_end(at_end: Computed, computed: Computed) -> Mask:
     """An operation has the value that it has at the end if its operands do, or if both values are
     one known number that no sum can read unrounded.
     """
-    at_end, last = Computed(program, end), len(program.ops) - 1
-
-    def may_differ(computed: Computed) -> Mask:
-        is_same: dict[int, Mask] = {}
-        for k in ancestors(program, last):
-            here, there, args = computed[k], at_end[k], program.ops[k].args
-            is_same[k] = here.is_single & there.is_single & (here.low == there.low)
-            if k != last:
-                is_same[k] &= (
-                    np.minimum(computed.fusing.carried[k], at_end.fusing.carried[k]) >= EXACT
-                )
-            if args:
-                is_same[k] |= np.all([is_same[argument] for argument in args], axis=0)
-        return ~is_same[last]
-
-    x = first_failure(program, runs, may_differ)
-    if x is not None:
-        yield f"the result at {x!r} may not be that at {float(end.ends[0][0])!r}"
-    yield from _unless_defined(program, runs)
+    program = computed.program
+    last = len(program.ops) - 1
+    is_same: dict[int, Mask] = {}
+    for k in ancestors(program, last):
+        here, there, args = computed[k], at_end[k], program.ops[k].args
+        is_same[k] = here.is_single & there.is_single & (here.low == there.low)
+        if k != last:
+            is_same[k] &= np.minimum(computed.fusing.carried[k], at_end.fusing.carried[k]) >= EXACT
+        if args:
+            is_same[k] |= np.all([is_same[argument] for argument in args], axis=0)
+    return ~is_same[last]
 
 
 def _unless_defined(program: Program, runs: Runs) -> Iterator[str]:

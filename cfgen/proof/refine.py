@@ -11,201 +11,290 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cfgen.problem.evaluate import Floats
 from cfgen.proof import coverage
+from cfgen.proof.arrays import Array, Floats, Mask
 from cfgen.proof.cells import Bounder
 from cfgen.proof.claim import Bound, Claim
-from cfgen.proof.coverage import Planner
 from cfgen.proof.errors import UnenclosedError
-from cfgen.proof.intervals import Mask
+from cfgen.proof.planner import Planner, watched_nodes
 from cfgen.proof.runs import Parts
+from cfgen.proof.total import Errors
 
-_TOLERANCES = 0.003 * 2.0 ** np.arange(11)  # above the estimate: the first that can be afforded
-_FINE_TOLERANCES, _FEW_CELLS = (1e-4, 7e-4), 3000  # for a proof that takes next to no work
-_SHARE_OF_ROUND = 0.3  # of the cells that are left
+_TOLERANCES = [0.003 * 2**k for k in range(11)]  # above the estimate: the first that is affordable
+_SHARE_OF_ROUND = 0.3  # of the cells that are left: what one round may spend
+# The cells that a proof may spend on tightness, and the most that it may spend to meet a limit:
 _USUAL_CELLS, _CELLS_PER_RUN, _CELLS_PER_PERIODIC_RUN = 40_000, 40, 1000
 _MAX_CELLS = 1_000_000
 _MAX_ROUNDS = 100
 _MAX_POINTS = 20_000  # at which f is evaluated on its own
 _BATCH = 512  # below this many cells, a round costs the same whatever their number
-_LEAST_PARTS, _MOST_PARTS = 4, 64
+_LEAST_PARTS, _MOST_PARTS = 4, 128
 _PROBES = 32  # for each of the two bounds, in each round
 _SHARP_PROBE = 0.05  # of its bound: a probe with more slack tells nothing
 # A cell gets a patch of its own if its slack passes both these shares:
 _COARSE = 0.002  # of the estimate,
 _COARSE_SHARE = 0.3  # and of the amount by which it is too high
-_WILD = 8.0  # cells this far above the estimate come first
+_FAR_ABOVE = 8.0  # cells this many times the estimate come first, since they may raise it
+_SPIKE, _FEW_SPIKES = 1.03, 10  # so far above the level, a few cells are no smooth peaks
+_SCOUTS = 2  # for each of the two bounds, where more cells than that may hold spikes
 _UNDERFLOW = 16 * math.ulp(0.0)  # by which bounds below the least normal double are rounded up
-_ERROR, _ULP = 0, 1
+
+
+class _Level(NamedTuple):
+    """One error in the problem's measure, and one in ulps."""
+
+    error: float
+    ulp: float
+
+    def times(self, factor: float) -> "_Level":
+        return _Level(self.error * factor, self.ulp * factor)
+
+    def is_exceeded(self, errors: Errors) -> Mask:
+        return (errors.error > self.error + _UNDERFLOW) | (errors.ulp > self.ulp + _UNDERFLOW)
 
 
 class _Cells(NamedTuple):
     parts: Parts
-    total: Floats
-    slack: Floats
+    total: Errors
+    slack: Errors
+    at_point: Errors
+    """For a cell of a bundle, its bound at one point, which no cutting gets below. Else 0."""
     is_final: Mask
     """Where nothing more can be done."""
 
-    def take(self, rows: Mask) -> "_Cells":
+    def take(self, rows: Array | slice) -> "_Cells":
         return _Cells(
-            self.parts.take(rows), self.total[:, rows], self.slack[:, rows], self.is_final[rows]
+            self.parts.take(rows),
+            self.total.take(rows),
+            self.slack.take(rows),
+            self.at_point.take(rows),
+            self.is_final[rows],
         )
+
+    def above(self, level: _Level) -> Mask:
+        """Which cells can be refined, and have a bound above the level."""
+        return level.is_exceeded(self.total) & ~self.is_final
 
     @staticmethod
     def joined(groups: Sequence["_Cells"]) -> "_Cells":
         return _Cells(
-            _joined([group.parts for group in groups]),
-            np.concatenate([group.total for group in groups], axis=1),
-            np.concatenate([group.slack for group in groups], axis=1),
+            Parts.joined([group.parts for group in groups]),
+            Errors.joined([group.total for group in groups]),
+            Errors.joined([group.slack for group in groups]),
+            Errors.joined([group.at_point for group in groups]),
             np.concatenate([group.is_final for group in groups]),
         )
 
 
-def _joined(groups: Sequence[Parts]) -> Parts:
-    return Parts(*map(np.concatenate, zip(*groups, strict=True)))
-
-
-def _part_count(cells: int) -> int:
-    return int(np.clip(_BATCH // max(cells, 1), _LEAST_PARTS, _MOST_PARTS))
+def _part_count(cells: int, least: int = _LEAST_PARTS) -> int:
+    """Into how many parts to cut each of so many cells."""
+    return min(max(_BATCH // max(cells, 1), least), _MOST_PARTS)
 
 
 class Refinement:
     def __init__(self, bounders: Sequence[Bounder], claim: Claim) -> None:
-        self.bounders, self.claim = bounders, claim
+        self.bounders = bounders
         self.dtype = bounders[0].program.format
-        self.limits = np.array([claim.error or math.inf, claim.ulp or math.inf])
+        self.limits = _Level(claim.error or math.inf, claim.ulp or math.inf)
         runs = sum(len(bounder.branch.runs) for bounder in bounders)
         self.planner = Planner(self.dtype, runs)
         folded = sum(len(bounder.branch.runs) for bounder in bounders if bounder.folding)
         self.usual_cells = _USUAL_CELLS + _CELLS_PER_RUN * runs + _CELLS_PER_PERIODIC_RUN * folded
         self.cells_done = self.points_done = 0
-        self.reached = np.zeros(2)
+        self.reached = _Level(0.0, 0.0)
         """The largest bounds at single points: no cutting gets below these."""
         self.cells = [self._first_cells(bounder) for bounder in bounders]
 
     def run(self, *, gives_up: bool) -> tuple[Bound, Bound]:
-        """First without regard to the limits, so that a file's proof repeats that of its build.
+        """The bounds on the error and on the ulps.
 
-        With `gives_up`, it stops as soon as the limits are out of reach.
+        The cells are first refined without regard to the limits, so that a file's proof repeats
+        that of its build. With `gives_up`, that stops as soon as the limits are out of reach.
         """
         for _ in range(_MAX_ROUNDS):
-            if (gives_up and self._is_lost) or not self._round(self._affordable(self.reached)):
+            if (gives_up and self._is_lost) or not self._round(self._affordable()):
                 break
         for _ in range(_MAX_ROUNDS):
             if self._is_lost or not self._round(self.limits):
                 break
         for bounder, cells in zip(self.bounders, self.cells, strict=True):
             bounder.require_cover(cells.parts)
-        error, ulp = self._bound(_ERROR), self._bound(_ULP)
+        error = self._bound([cells.total.error for cells in self.cells], self.reached.error)
+        ulp = self._bound([cells.total.ulp for cells in self.cells], self.reached.ulp)
         if math.isinf(error.value) and self.planner.patches_left < _BATCH:
             raise UnenclosedError(f"the proof passed its work limit near {error.peak:.6g}")
         return error, ulp
 
     @property
     def _is_lost(self) -> bool:
-        return bool((self.reached > self.limits).any())
+        """Whether some single point already has a bound above the limits."""
+        return self.reached.error > self.limits.error or self.reached.ulp > self.limits.ulp
+
+    def _reach(self, error: float, ulp: float) -> None:
+        self.reached = _Level(max(self.reached.error, error), max(self.reached.ulp, ulp))
 
     def _first_cells(self, bounder: Bounder) -> _Cells:
-        bounder.modeller.watched = coverage.watched_nodes(bounder)
-        patches = self.planner.cover(bounder)
-        parts = coverage.cut_by_value(bounder, bounder.add(patches), _part_count(len(patches)))
-        sample = parts.take(np.arange(0, len(parts.row), len(parts.row) // _BATCH + 1))
-        return self._evaluated(bounder, parts, coverage.probes(sample))
+        bounder.modeller.watched = watched_nodes(bounder)
+        whole = bounder.add(self.planner.cover(bounder))
+        parts = coverage.cut_by_value(bounder, whole, _part_count(whole.size, least=1))
+        sample = parts.take(slice(None, None, parts.size // _BATCH + 1))
+        return self._evaluated(bounder, parts, coverage.probes(bounder, sample))
 
     def _evaluated(self, bounder: Bounder, parts: Parts, probes: Parts) -> _Cells:
-        count, both = len(parts.row), _joined([parts, probes])
-        total = slack = np.zeros((2, 0))
-        if len(both.row):
-            total, slack = bounder.bounds(both)
-        self.cells_done += count
-        is_sharp = slack[:, count:] <= _SHARP_PROBE * total[:, count:] + _UNDERFLOW
-        estimates = total[:, count:] - 2 * slack[:, count:]
-        found = np.max(estimates, axis=1, where=is_sharp & ~np.isnan(estimates), initial=0.0)
-        self.reached = np.maximum(self.reached, found)
-        return _Cells(parts, total[:, :count], slack[:, :count], np.zeros(count, dtype=bool))
+        """The bounds of the parts. Those of the probes, which are single points, raise
+        `reached`.
+        """
+        is_of_bundle = bounder.is_of_bundle(parts)
+        points = coverage.points_in(parts.take(is_of_bundle))
+        total, slack = bounder.bounds(Parts.joined([parts, points, probes]))
+        of_parts = slice(parts.size)
+        of_points = slice(parts.size, parts.size + points.size)
+        of_probes = slice(parts.size + points.size, None)
+        self.cells_done += parts.size
+        self._reach(
+            _estimate(total.error[of_probes], slack.error[of_probes]),
+            _estimate(total.ulp[of_probes], slack.ulp[of_probes]),
+        )
+        at_point = Errors(np.zeros(parts.size), np.zeros(parts.size))
+        at_point.error[is_of_bundle] = total.error[of_points]
+        at_point.ulp[is_of_bundle] = total.ulp[of_points]
+        is_final = np.zeros(parts.size, dtype=bool)
+        return _Cells(parts, total.take(of_parts), slack.take(of_parts), at_point, is_final)
 
-    def _affordable(self, estimates: Floats) -> Floats:
-        """Cells above these are refined. An error that exceeds f has no ulps worth the work."""
-        is_open = np.array([True, estimates[_ULP] <= 2.0**self.dtype.digits])
-        estimates = np.where(is_open, estimates, np.inf)
-        if estimates.all() and self._count_above(estimates * _WILD):
-            return estimates * _WILD
-        for tolerance in _FINE_TOLERANCES:
-            count = self._count_above(estimates * (1 + tolerance))
-            if self.cells_done + count * _LEAST_PARTS <= _FEW_CELLS:
-                return estimates * (1 + tolerance)
+    def _affordable(self) -> _Level:
+        """The level above which cells are to be refined next."""
+        estimates = self.reached
+        if estimates.ulp > 2.0**self.dtype.digits:  # the error exceeds f: ulps are not worth work
+            estimates = estimates._replace(ulp=math.inf)
+        if min(estimates) > 0 and self._count_above(estimates.times(_FAR_ABOVE)):
+            return estimates.times(_FAR_ABOVE)
         cells_left = self.usual_cells - self.cells_done
         for tolerance, coarser in pairwise(_TOLERANCES):
-            thresholds = estimates * (1 + tolerance)
+            level = estimates.times(1 + tolerance)
             # While there are worse cells, some of the work is kept for later rounds.
-            share = _SHARE_OF_ROUND if self._count_above(estimates * (1 + coarser)) else 1.0
-            if self._count_above(thresholds) * _LEAST_PARTS <= cells_left * share:
+            share = _SHARE_OF_ROUND if self._count_above(estimates.times(1 + coarser)) else 1.0
+            if self._count_above(level) * _LEAST_PARTS <= cells_left * share:
                 break
-        return np.asarray(thresholds)
+        return level
 
-    def _count_above(self, thresholds: Floats) -> int:
-        return sum(int(_above(cells, thresholds).sum()) for cells in self.cells)
+    def _count_above(self, level: _Level) -> int:
+        return sum(int(np.count_nonzero(cells.above(level))) for cells in self.cells)
 
-    def _round(self, thresholds: Floats) -> bool:
-        """Refine each cell above a threshold once. False if there is none, or no work is left."""
-        masks = [_above(cells, thresholds) for cells in self.cells]
-        count = sum(int(mask.sum()) for mask in masks)
+    def _round(self, level: _Level) -> bool:
+        """Refine each cell above the level once. False if there is none, or no work is left."""
+        count = self._count_above(level)
         if not count or self.cells_done + count * _LEAST_PARTS > _MAX_CELLS:
             return False
-        for k, mask in enumerate(masks):
-            if mask.any():
-                cells = self.cells[k]
-                refined = self._refined(self.bounders[k], cells.take(mask), thresholds)
-                self.cells[k] = _Cells.joined([cells.take(~mask), *refined])
+        for k, cells in enumerate(self.cells):
+            is_above = cells.above(level)
+            if is_above.any():
+                refined = self._refined(self.bounders[k], cells.take(is_above), level)
+                self.cells[k] = _Cells.joined([cells.take(~is_above), refined])
         return True
 
-    def _refined(self, bounder: Bounder, cells: _Cells, thresholds: Floats) -> list[_Cells]:
-        """A cell with a coarse model gets its own, a single argument is run, and others are cut."""
-        is_coarse = self._is_coarse(bounder, cells, thresholds)
-        is_run = (cells.parts.first == cells.parts.last) & ~is_coarse
-        singles = self._at_points(bounder, cells.take(is_run))
-        cells, is_coarse = cells.take(~is_run), is_coarse[~is_run]
-        parts = cells.parts.take(~is_coarse)
-        if is_coarse.any():
-            patches = self.planner.sharper(bounder, cells.parts.take(is_coarse))
-            parts = _joined([parts, bounder.add(patches)])
-        parts = coverage.cut_further(bounder, parts, _part_count(len(parts.row)))
-        order = np.argsort(-cells.total, axis=1, kind="stable")
-        probed = np.zeros(order.shape[1], dtype=bool)
-        probed[order[:, :_PROBES]] = probed[order[:, :: order.shape[1] // _PROBES + 1]] = True
-        return [singles, self._evaluated(bounder, parts, coverage.probes(cells.parts.take(probed)))]
+    def _refined(self, bounder: Bounder, cells: _Cells, level: _Level) -> _Cells:
+        """The same arguments in cells with lower bounds.
 
-    def _is_coarse(self, bounder: Bounder, cells: _Cells, thresholds: Floats) -> Mask:
+        Single arguments are run. That is slow to start, so they wait until they are the majority.
+        """
+        is_coarse = self._is_coarse(bounder, cells, level)
+        # Cutting cannot help a bundle whose bound is too high even at one point.
+        is_lumped = level.is_exceeded(cells.at_point) & ~is_coarse
+        is_single = (cells.parts.first == cells.parts.last) & ~(is_coarse | is_lumped)
+        if 2 * is_single.sum() > len(is_single):
+            singles = self._at_points(bounder, cells.take(is_single))
+            return _Cells.joined([cells.take(~is_single), singles])
+        parts = self._cut(bounder, cells, ~(is_single | is_coarse | is_lumped), is_coarse, level)
+        if is_lumped.any():
+            parts = Parts.joined([parts, bounder.taken_apart(cells.parts.take(is_lumped))])
+        probes = coverage.probes(bounder, _highest_and_sample(cells.take(~is_single)))
+        return _Cells.joined([cells.take(is_single), self._evaluated(bounder, parts, probes)])
+
+    def _cut(
+        self, bounder: Bounder, cells: _Cells, is_plain: Mask, is_coarse: Mask, level: _Level
+    ) -> Parts:
+        """The parts of the cells in either mask. A coarse one first gets a patch of its own."""
+        rows = cells.parts.row.copy()
+        if is_coarse.any():
+            patches, places = self.planner.sharper(bounder, cells.parts.take(is_coarse))
+            rows[is_coarse] = bounder.add(patches).row[places]
+        cells = cells._replace(parts=cells.parts._replace(row=rows)).take(is_plain | is_coarse)
+        is_scout = _scouts(cells, level)
+        parts = coverage.cut_further(
+            bounder, cells.parts.take(~is_scout), _part_count(len(is_scout))
+        )
+        if not is_scout.any():
+            return parts
+        scouted = coverage.cut_at_spikes(bounder, cells.parts.take(is_scout), _MOST_PARTS)
+        return Parts.joined([parts, scouted])
+
+    def _is_coarse(self, bounder: Bounder, cells: _Cells, level: _Level) -> Mask:
         """Where a patch of its own would help a cell, and can be afforded."""
-        assert bounder.patches is not None
-        excess = cells.total - thresholds[:, None]
-        negligible = np.minimum(_COARSE * self.reached, (thresholds - self.reached) / 2)
-        tolerable = np.maximum(negligible[:, None], _COARSE_SHARE * excess)
-        is_coarse = np.asarray(((excess > 0) & (cells.slack >= tolerable)).any(axis=0))
-        low, high = bounder.ends(cells.parts.first, cells.parts.last)
+        total, slack = cells.total, cells.slack
+        is_coarse = _owes_to_slack(total.error, slack.error, level.error, self.reached.error)
+        is_coarse |= _owes_to_slack(total.ulp, slack.ulp, level.ulp, self.reached.ulp)
+        low, high = bounder.ends(cells.parts)
         rows = cells.parts.row
         is_coarse &= (low > bounder.patches.low[rows]) | (high < bounder.patches.high[rows])
-        return np.asarray(is_coarse & (is_coarse.sum() <= self.planner.patches_left))
+        if is_coarse.sum() > self.planner.patches_left:
+            return np.zeros_like(is_coarse)
+        return is_coarse
 
     def _at_points(self, bounder: Bounder, cells: _Cells) -> _Cells:
+        """Cells of one argument each, with the errors that the program really has there."""
         total = cells.total
-        self.points_done += len(cells.is_final)
-        if len(cells.is_final) and bounder.folding is None and self.points_done <= _MAX_POINTS:
-            total = np.minimum(total, bounder.at_points(cells.parts))
-        self.reached = np.maximum(self.reached, total.max(axis=1, initial=0.0))
+        self.points_done += cells.parts.size
+        if bounder.folding is None and self.points_done <= _MAX_POINTS:
+            seen = bounder.at_points(cells.parts)
+            total = Errors(np.minimum(total.error, seen.error), np.minimum(total.ulp, seen.ulp))
+        self._reach(float(total.error.max()), float(total.ulp.max()))
         return cells._replace(total=total, is_final=np.ones_like(cells.is_final))
 
-    def _bound(self, row: int) -> Bound:
+    def _bound(self, totals: Sequence[Floats], reached: float) -> Bound:
+        """The largest of the totals, which are those of each branch's cells."""
         value, peak = 0.0, math.nan
-        for bounder, cells in zip(self.bounders, self.cells, strict=True):
-            if cells.total[row].max(initial=-1.0) >= value:
-                k = int(cells.total[row].argmax())
-                value = float(cells.total[row, k])
-                peak = coverage.argument_in(bounder, cells.parts.take(np.array([k])))
-        return Bound(value, peak, min(float(self.reached[row]), value))
+        for bounder, cells, total in zip(self.bounders, self.cells, totals, strict=True):
+            k = int(total.argmax())
+            if total[k] >= value:
+                value = float(total[k])
+                peak = coverage.argument_in(bounder, cells.parts.take(slice(k, k + 1)))
+        return Bound(value, peak, min(reached, value))
 
 
-def _above(cells: _Cells, thresholds: Floats) -> Mask:
-    return np.asarray(
-        (cells.total > thresholds[:, None] + _UNDERFLOW).any(axis=0) & ~cells.is_final
-    )
+def _estimate(total: Floats, slack: Floats) -> float:
+    """About the largest bound that these single points would keep with perfect models."""
+    is_sharp = slack <= _SHARP_PROBE * total + _UNDERFLOW
+    least = total - 2 * slack
+    return float(least.max(where=is_sharp & ~np.isnan(least), initial=0.0))
+
+
+def _owes_to_slack(total: Floats, slack: Floats, level: float, reached: float) -> Mask:
+    """Where a bound is above the level, and a coarse model is a good part of the reason."""
+    excess = total - level
+    negligible = min(_COARSE * reached, (level - reached) / 2)
+    return (excess > 0) & (slack >= np.maximum(negligible, _COARSE_SHARE * excess))
+
+
+def _scouts(cells: _Cells, level: _Level) -> Mask:
+    """The few highest cells, if they are far enough above the level to hold a spike.
+
+    They are cut much finer than the rest. If a spike is real, the estimate then rises to it at
+    once, and the many cells that are lower need no more work.
+    """
+    is_high = cells.above(level.times(_SPIKE))
+    if is_high.sum() <= _FEW_SPIKES:
+        return is_high
+    is_scout = np.zeros_like(is_high)
+    for total in cells.total:
+        is_scout[np.argsort(-total, kind="stable")[:_SCOUTS]] = True
+    return is_scout & is_high
+
+
+def _highest_and_sample(cells: _Cells) -> Parts:
+    """The cells with the highest bounds, and an even sample of the others."""
+    is_probed = np.zeros(cells.parts.size, dtype=bool)
+    for total in cells.total:
+        highest_first = np.argsort(-total, kind="stable")
+        is_probed[highest_first[:_PROBES]] = True
+        is_probed[highest_first[:: len(total) // _PROBES + 1]] = True
+    return cells.parts.take(is_probed)

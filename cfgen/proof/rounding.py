@@ -10,16 +10,18 @@ A compiler that fuses a*b + c skips one rounding. The bound allows each rounding
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from functools import reduce
 from typing import NamedTuple
 
 import numpy as np
 
 from cfgen.program.ops import Code
 from cfgen.proof import clenshaw, facts, intervals
+from cfgen.proof.arrays import Array, Exponents, Floats, Mask, anywhere, everywhere
 from cfgen.proof.branch import Branch
-from cfgen.proof.facts import Facts
-from cfgen.proof.intervals import NOTHING, TINY, UP, Intervals, Mask, Sizes
-from cfgen.proof.patterns import Array
+from cfgen.proof.facts import NO_ERROR, Facts
+from cfgen.proof.intervals import TINY, UP, Intervals, Sizes
+from cfgen.proof.sensitivity import OF_ITSELF, Sensitivity
 
 
 @dataclass(frozen=True)
@@ -47,8 +49,16 @@ class Rounding(NamedTuple):
     """The error of a last rounding to the result's format, if there is one."""
 
 
+class _Share(NamedTuple):
+    """The part of the result's sensitivity to a node that comes through one of its readers."""
+
+    sensitivity: Sensitivity
+    size: Sizes | None
+    """A larger bound on it, if the reader's own shares could not be trusted to cancel."""
+
+
 class Analysis:
-    """Of one node of a branch. With a counter, that node is taken as given."""
+    """The rounding error of one node of a branch. The counter, if any, is taken as given."""
 
     def __init__(
         self,
@@ -69,16 +79,22 @@ class Analysis:
                 needed.update([recurrence.t] if recurrence else self.nodes[index].args)
         self.needed = sorted(needed)
         self.constants = {
-            index: facts.of_constant(values[:1], self.nodes[index].dtype)
+            index: self._constant(index)
             for index in self.needed
             if self.nodes[index].code == Code.CONST
-            and (values := self.nodes[index].values) is not None
-            and (values == values[0]).all()
         }
+        """With one entry for each run, or one for all if they agree."""
         self.ending = [result]
         """The result, and what it differs from only in sign, from the outside in."""
-        while facts.is_sign_change(self.nodes[self.ending[-1]]):
+        while self.nodes[self.ending[-1]].is_sign_change:
             self.ending.append(self.nodes[self.ending[-1]].args[0])
+
+    def _constant(self, index: int) -> Facts:
+        node = self.nodes[index]
+        assert node.values is not None
+        values = node.values if node.common_value is None else node.values[:1]
+        with np.errstate(all="ignore"):
+            return facts.of_constant(values, node.dtype)
 
     def bound(self, given: Given) -> Rounding:
         with np.errstate(all="ignore"):
@@ -90,17 +106,11 @@ class Analysis:
         totals: dict[int, Sizes] = {}  # how far the tracked nodes are from their exact values
         for index in self.needed:
             fact = self._unrounded(index, given, found)
-            if index in tracked:
-                totals[index] = _carried(fact, totals)
-            if index in given.ideal and index not in given.leaves:
-                fact = _sharpened(fact, index, given, totals[index])
-            if fact.slopes and index not in self.recurrences:
-                is_copy = totals[index].fraction == 0 if index in self.copies else False
-                fact = facts.rounded(self.branch, index, fact, is_exact=is_copy)
-            if fact.slopes and index not in self.ending:
-                fact = facts.without_overflow(fact, self.nodes[index].dtype)
-            if index in tracked and fact.error is not None:
-                totals[index] = totals[index].plus(fact.error)
+            carried = _carried(fact, totals) if index in tracked else None
+            if fact.slopes:
+                fact = self._as_computed(index, fact, given, carried)
+            if carried is not None:
+                totals[index] = _sum(carried, fact.error)
             if index in given.drift:
                 fact = fact._replace(value=intervals.hull(fact.value, given.ideal[index]))
             found[index] = fact
@@ -110,56 +120,87 @@ class Analysis:
         node = self.nodes[index]
         if index in given.leaves:
             return facts.of_leaf(given.leaves[index], node.dtype)
-        if node.code == Code.CONST:
-            assert node.values is not None
-            return self.constants.get(index) or facts.of_constant(
-                node.values[given.runs], node.dtype
-            )
+        if index in self.constants:
+            constant = self.constants[index]
+            if len(constant.quantum) == 1:
+                return constant
+            return Facts(constant.value.take(given.runs), constant.quantum[given.runs])
         if index in self.recurrences:
             recurrence = self.recurrences[index]
             return clenshaw.facts_of(recurrence, found[recurrence.t].value)
         return facts.unrounded(node, [found[k] for k in node.args], given.runs)
 
+    def _as_computed(self, index: int, fact: Facts, given: Given, carried: Sizes | None) -> Facts:
+        """With the operation's own rounding. `carried` bounds what its operands' errors add."""
+        known_exact = None
+        if carried is not None and index in given.ideal:
+            fact = _sharpened(fact, index, given, carried)
+        if carried is not None and index in self.copies:
+            known_exact = carried.fraction == 0  # then the sum is x or -x
+        if index not in self.recurrences:
+            fact = facts.rounded(self.branch, index, fact, known_exact)
+        if index not in self.ending:
+            fact = facts.without_overflow(fact, self.nodes[index].dtype)
+        return fact
+
     def _backward(self, found: Mapping[int, Facts], given: Given) -> Rounding:
         zero = np.zeros(len(given.runs))
-        value = Intervals(*np.broadcast_arrays(*found[self.result].value, zero)[:3])
+        value = found[self.result].value
+        if len(value.low) == 1:
+            value = value.take(np.zeros_like(given.runs))
         unit = np.maximum(value.exponent, self.nodes[self.result].dtype.tiniest_exponent)
-        sensitivity = {self.result: facts.ONE}
-        # A product may be fused into one reader and rounded for another, so that its error cannot
-        # be trusted to cancel between them: for it, the sizes of the readers' shares are added.
-        separately = {self.result: facts.ONE.magnitude}
-        drifted = given.drift.get(self.result, intervals.point(0.0))
+        weights, drifted = self._weights(found, given)
         is_last = self._last_roundings(found, given)
-        before, last = zero, zero
-        for index in (k for k in reversed(self.needed) if k in sensitivity):
-            fact, weight = found[index], sensitivity[index].magnitude
-            if index in self.branch.fusable:
-                weight = separately[index]
-            if fact.error is not None:
-                share = np.ldexp(
-                    weight.fraction * fact.error.fraction,
-                    weight.exponent + fact.error.exponent - unit,
-                )
-                share = np.where(
-                    fact.error.fraction == 0, 0.0, share + TINY * (weight.fraction > 0)
-                )
-                before = before + np.where(is_last.get(index, False), 0.0, share)
-                last = last + np.where(is_last.get(index, False), share, 0.0)
-            for argument, slope in fact.slopes:
-                if not (found[argument].slopes or argument in given.drift):
-                    continue  # it has no error
-                passed = facts.along(sensitivity[index], slope)
-                _accumulate(sensitivity, argument, passed)
-                if argument in self.branch.fusable:
-                    size = weight.times(slope.magnitude)
-                    separately[argument] = size.plus(separately.get(argument, facts.NO_ERROR))
-                if argument in given.drift and index not in given.drift:
-                    moved = intervals.multiply(passed, given.drift[argument])
-                    drifted = intervals.add(drifted, moved)
-        if given.periods is not None:
-            before = before + intervals.multiply(drifted, given.periods).magnitude.in_units(unit)
-        before = before + 0 * value.low  # unknown where the value is
+        before, last = 0 * value.low, zero  # unknown where the value is
+        for index, weight in weights.items():
+            share = _share(weight, found[index].error, unit)
+            if index in is_last:
+                last = last + np.where(is_last[index], share, 0.0)
+                share = np.where(is_last[index], 0.0, share)
+            before = before + share
+        if drifted is not None and given.periods is not None:
+            before = before + drifted.size.times(given.periods.magnitude).in_units(unit)
         return Rounding(value, Sizes.of(before * UP, unit), Sizes.of(last * UP, unit))
+
+    def _weights(
+        self, found: Mapping[int, Facts], given: Given
+    ) -> tuple[dict[int, Sizes], Sensitivity | None]:
+        """For each node that may round, the most by which the result multiplies that error. With
+        a counter, also by how much the result's exact value moves in one period.
+        """
+        weights = {}
+        # What each reader of a node passes down to it.
+        shares: dict[int, list[_Share]] = {self.result: [_Share(OF_ITSELF, None)]}
+        drifts = []
+        if self.result in given.drift:
+            drifts.append(OF_ITSELF.times(given.drift[self.result]))
+        for index in reversed(self.needed):
+            if index not in shares:
+                continue
+            fact = found[index]
+            sensitivity, unfused = self._gathered(index, shares[index])
+            if fact.error is not None and anywhere(fact.error.fraction):
+                weights[index] = unfused or sensitivity.size
+            for operand, slope in fact.slopes:
+                passes_drift = operand in given.drift and index not in given.drift
+                if found[operand].slopes:  # else it has no error
+                    size = unfused.times(slope.magnitude) if unfused else None
+                    shares.setdefault(operand, []).append(_Share(sensitivity.times(slope), size))
+                if passes_drift:
+                    drifts.append(sensitivity.times(slope).times(given.drift[operand]))
+        return weights, reduce(Sensitivity.plus, drifts) if drifts else None
+
+    def _gathered(self, index: int, shares: list[_Share]) -> tuple[Sensitivity, Sizes | None]:
+        """The sum of the shares, and the sum of their sizes if that must be used in its place.
+
+        A product may be fused into one reader and rounded for another, so that its error cannot
+        be trusted to cancel between them.
+        """
+        sensitivity = reduce(Sensitivity.plus, [share.sensitivity for share in shares])
+        if index not in self.branch.fusable or (len(shares) == 1 and shares[0].size is None):
+            return sensitivity, None
+        sizes = [share.size or share.sensitivity.size for share in shares]
+        return sensitivity, reduce(Sizes.plus, sizes)
 
     def _last_roundings(self, found: Mapping[int, Facts], given: Given) -> dict[int, Mask]:
         """For some nodes, the cells on which only exact scalings by powers of two follow their
@@ -171,40 +212,52 @@ class Analysis:
         while self.nodes[index].dtype == dtype and index not in self.recurrences:
             fact = found[index]
             if fact.error is not None:
-                rounds = fact.error.exponent > NOTHING
-                is_fine = index in self.ending or fact.value.least.is_at_least(dtype.min_exponent)
+                rounds = fact.error.fraction != 0
+                is_fine = index in self.ending or facts.is_normal(fact.value, dtype)
                 masks[index] = is_open & rounds & is_fine
                 is_open = is_open & ~rounds
-            scaled = facts.scaled_operand(self.nodes, index)
+            scaled = self.branch.scaled_operands[index]
             if scaled is None or index in given.leaves:
                 break
             index = scaled
         return masks
 
 
-def _accumulate(sums: dict[int, Intervals], index: int, term: Intervals) -> None:
-    sums[index] = intervals.add(sums[index], term) if index in sums else term
+def _share(weight: Sizes, error: Sizes | None, unit: Exponents) -> Floats:
+    """What a rounding adds to the result's error, in units of 2^unit."""
+    assert error is not None
+    share = np.ldexp(weight.fraction * error.fraction, weight.exponent + error.exponent - unit)
+    if everywhere(error.fraction):
+        return np.asarray(share + TINY)
+    return np.where(error.fraction == 0, 0.0, share + TINY)
+
+
+def _sum(total: Sizes, error: Sizes | None) -> Sizes:
+    if error is None or not anywhere(error.fraction):
+        return total
+    return error if total is NO_ERROR else total.plus(error)
 
 
 def _carried(fact: Facts, totals: Mapping[int, Sizes]) -> Sizes:
     """A bound on the operands' errors as they reach a node, with no cancellation."""
-    total = facts.NO_ERROR
-    for argument, slope in fact.slopes:
-        error = totals[argument]
-        if error is not facts.NO_ERROR:
-            total = total.plus(error.times(slope.magnitude))
+    total = NO_ERROR
+    for operand, slope in fact.slopes:
+        error = totals[operand]
+        if error is not NO_ERROR:
+            is_unit = slope is intervals.ONE or slope is intervals.MINUS_ONE
+            total = _sum(total, error if is_unit else error.times(slope.magnitude))
     return total
 
 
 def _sharpened(fact: Facts, index: int, given: Given, carried: Sizes) -> Facts:
     """Intervals overlook cancellation. The exact value plus the errors so far does not."""
-    exact = given.ideal[index]
+    sharp = given.ideal[index]
     if index in given.drift:
         assert given.periods is not None
-        exact = intervals.add(exact, intervals.multiply(given.drift[index], given.periods))
+        sharp = intervals.add(sharp, intervals.multiply(given.drift[index], given.periods))
     elif given.periods is not None:
         return fact  # `carried` leaves out the drift of its operands
-    if fact.error is not None:
-        carried = carried.plus(fact.error)
-    sharp = intervals.add(exact, intervals.around_zero(carried))
+    carried = _sum(carried, fact.error)
+    if carried is not NO_ERROR:
+        sharp = intervals.add(sharp, intervals.around_zero(carried))
     return fact._replace(value=intervals.intersect(fact.value, sharp))

@@ -1,14 +1,15 @@
 """Runs of consecutive arguments, each with what is assumed of the program's values on it."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 import numpy as np
 
 from cfgen.formats import Format
+from cfgen.proof.arrays import Array
 from cfgen.proof.floats import keys_of, values_of
-from cfgen.proof.patterns import Array, Patterns
+from cfgen.proof.patterns import Patterns
 
 
 class Counter(NamedTuple):
@@ -36,22 +37,38 @@ class Runs:
         last = keys_of(np.array([high or 0.0], dtype=dtype.name))
         return Runs(first, last)
 
+    @staticmethod
+    def at(x: float, dtype: Format) -> "Runs":
+        """One run of one argument, whose sign counts even if it is 0."""
+        key = keys_of(np.array([x], dtype=dtype.name))
+        return Runs(key, key)
+
     def __len__(self) -> int:
         return len(self.first)
 
     @property
-    def ends(self) -> tuple[Array, Array]:
-        """The first and the last argument of each, as doubles."""
-        return values_of(self.first).astype(float), values_of(self.last).astype(float)
+    def low(self) -> Array:
+        """The first argument of each, as a double."""
+        return values_of(self.first).astype(float)
+
+    @property
+    def high(self) -> Array:
+        """The last argument of each, as a double."""
+        return values_of(self.last).astype(float)
+
+    @property
+    def whole(self) -> "Parts":
+        """Each run as one part of itself."""
+        return Parts(np.arange(len(self)), self.first, self.last)
 
     def take(self, rows: Array) -> "Runs":
         assumed = {index: values.take(rows) for index, values in self.assumed.items()}
         return Runs(self.first[rows], self.last[rows], assumed, self.counter)
 
-    def parts(self, rows: Array, first: Array, last: Array) -> "Runs":
-        """Parts of the runs `rows`, which keep their assumptions."""
-        kind = self.first.dtype
-        return replace(self.take(rows), first=first.astype(kind), last=last.astype(kind))
+    def parts(self, parts: "Parts") -> "Runs":
+        """Parts of these runs, which keep their assumptions."""
+        kind, whole = self.first.dtype, self.take(parts.row)
+        return Runs(parts.first.astype(kind), parts.last.astype(kind), whole.assumed, self.counter)
 
     def assuming(self, index: int, values: Patterns) -> "Runs":
         """A new assumption about the counter replaces that of its remainder."""
@@ -66,28 +83,50 @@ class Parts(NamedTuple):
     first: Array
     last: Array
 
-    def take(self, rows: Array) -> "Parts":
+    @property
+    def size(self) -> int:
+        """How many ranges there are."""
+        return len(self.row)
+
+    def take(self, rows: Array | slice) -> "Parts":
         return Parts(self.row[rows], self.first[rows], self.last[rows])
 
+    @staticmethod
+    def joined(groups: Sequence["Parts"]) -> "Parts":
+        return Parts(
+            np.concatenate([group.row for group in groups]),
+            np.concatenate([group.first for group in groups]),
+            np.concatenate([group.last for group in groups]),
+        )
 
-def cut_at(first: Array, last: Array, starts: Array) -> Parts:
-    """Each range cut so that a part begins at each number in its row of `starts`.
 
-    The parts cover their range exactly, whatever `starts` holds.
+def cut_at(ranges: Parts, owners: Array, starts: Array) -> Parts:
+    """The ranges cut so that a part of range owners[i] begins at starts[i].
+
+    The parts cover their range exactly, and keep its row, whatever `starts` holds.
     """
-    low, beyond = first.astype(np.int64)[:, None], last.astype(np.int64)[:, None]
-    edges = np.sort(np.clip(np.column_stack([low, starts]), low, beyond), axis=1)
-    ends = np.column_stack([edges[:, 1:] - 1, beyond])
-    is_last_copy = np.column_stack([edges[:, 1:] > edges[:, :-1], np.ones(len(low), dtype=bool)])
-    return Parts(np.nonzero(is_last_copy)[0], edges[is_last_copy], ends[is_last_copy])
+    first, last = ranges.first.astype(np.int64), ranges.last.astype(np.int64)
+    is_inside = (starts > first[owners]) & (starts <= last[owners])
+    owners = np.concatenate([np.arange(ranges.size), owners[is_inside]])
+    starts = np.concatenate([first, starts[is_inside]])
+    order = np.lexsort((starts, owners))
+    owners, starts = owners[order], starts[order]
+    ends = last[owners]
+    has_next = owners[:-1] == owners[1:]
+    ends[:-1][has_next] = starts[1:][has_next] - 1
+    is_repeated = np.append(has_next & (starts[:-1] == starts[1:]), values=False)
+    return Parts(ranges.row[owners], starts, ends).take(~is_repeated[: len(starts)])
 
 
-def cut_evenly(first: Array, last: Array, count: int) -> Parts:
-    """Each range in about `count` parts; in at least two, if it holds two numbers."""
+def cut_each_at(ranges: Parts, starts: Array) -> Parts:
+    """Each range cut so that a part begins at each number in its row of `starts`."""
+    return cut_at(ranges, np.arange(ranges.size).repeat(starts.shape[1]), starts.ravel())
+
+
+def even_steps(first: Array, last: Array, count: int) -> Array:
+    """For each range, a row of count - 1 rising numbers in it that divide it about evenly."""
     low = first.astype(np.int64)
     size = (last.astype(np.int64) - low).view(np.uint64)
-    step = size // np.uint64(count) + np.uint64(1)
+    step = np.maximum(size // np.uint64(count), np.uint64(1))
     offsets = np.minimum(step[:, None] * np.arange(1, count, dtype=np.uint64), size[:, None])
-    starts = low[:, None] + offsets.view(np.int64)
-    # An offset that was clipped would only cut off the last number.
-    return cut_at(first, last, np.where(offsets % step[:, None] == 0, starts, low[:, None]))
+    return np.asarray(low[:, None] + offsets.view(np.int64))

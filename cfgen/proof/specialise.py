@@ -7,7 +7,8 @@ import numpy as np
 from cfgen.formats import FORMATS, Format
 from cfgen.program.ops import Code, Op
 from cfgen.proof import floats
-from cfgen.proof.branch import Branch, Caps, Node
+from cfgen.proof.arrays import Array
+from cfgen.proof.branch import BitEdit, Branch, Caps, Node
 from cfgen.proof.computed import Computed, ancestors
 from cfgen.proof.cutting import Choice, at_line
 from cfgen.proof.decisions import (
@@ -22,7 +23,6 @@ from cfgen.proof.decisions import (
     Undecided,
 )
 from cfgen.proof.fusing import EXACT
-from cfgen.proof.patterns import Array
 
 
 class _Term(NamedTuple):
@@ -52,13 +52,17 @@ def specialised(computed: Computed, decisions: dict[int, Decision]) -> Branch:
     for index, decision in decisions.items():
         writer.values[index] = writer.value(index, decision)
     result = writer.result(max(decisions))
-    counter = computed.runs.counter
-    held = writer.values.get(counter.operation) if counter else None
-    node = held.node if isinstance(held, _Term) else None
-    return Branch(computed.runs, tuple(writer.nodes), result.node, result.caps, node)
+    counter = None
+    if computed.runs.counter is not None:
+        value = writer.values.get(computed.runs.counter.operation)
+        if isinstance(value, _Term):
+            counter = value.node
+    return Branch(computed.runs, tuple(writer.nodes), result.node, result.caps, counter)
 
 
 class _Writer:
+    """Writes the nodes of a branch, as the operations are given to it in order."""
+
     def __init__(self, computed: Computed) -> None:
         self.computed, self.program, self.ops = computed, computed.program, computed.program.ops
         self.nodes = [Node(Code.INPUT, self.program.format)]
@@ -70,6 +74,7 @@ class _Writer:
         return _Term(len(self.nodes) - 1)
 
     def _term(self, index: int) -> _Term:
+        """The value of a floating-point operation. A constant gets its node when first read."""
         value = self.values[index]
         if isinstance(value, Constant):
             if index not in self.constants:
@@ -86,7 +91,9 @@ class _Writer:
         return term.node
 
     def result(self, index: int) -> _Term:
-        """An infinity is written as a product that overflows, which is how the bounds know it."""
+        """The term of the last operation. An infinity is written as a product that overflows,
+        since no model can hold it.
+        """
         term = self._term(index)
         node = self.nodes[term.node]
         if node.code != Code.CONST or node.values is None or not np.isinf(node.values).any():
@@ -99,6 +106,7 @@ class _Writer:
         return term._replace(node=product.node)
 
     def value(self, index: int, decision: Decision) -> _Value:
+        """What an operation is in terms of nodes, which are written as needed."""
         if isinstance(decision, Constant):
             return decision
         if index == 0:
@@ -106,6 +114,12 @@ class _Writer:
         sources = self.ops[index].args if isinstance(decision, Computes) else (decision.source,)
         if all(isinstance(self.values[k], Constant) for k in sources) and self._folds(index):
             return Constant(self.computed[index].low)
+        if isinstance(decision, Computes):
+            return self._operation(index, self.ops[index])
+        return self._derived(index, decision)
+
+    def _derived(self, index: int, decision: Copy | Offset | Signed | Capped) -> _Value:
+        """The value of an operation that only passes on another, with some change."""
         if isinstance(decision, Copy):
             return self.values[decision.source]
         if isinstance(decision, Offset):
@@ -114,13 +128,13 @@ class _Writer:
             return bits._replace(sign=decision.sign * bits.sign, offset=offset)
         if isinstance(decision, Signed):
             return self._signed(self._term(decision.source), decision.signs)
-        if isinstance(decision, Capped):
-            return self._capped(decision)
-        return self._operation(index, self.ops[index])
+        return self._capped(decision)
 
     def _folds(self, index: int) -> bool:
-        """Whether an operation on constants is one. It is not, if a sum may read it unrounded."""
-        if not self.computed[index].is_single.all():
+        """Whether an operation on constants counts as a constant. It does not if a sum may read it
+        unrounded.
+        """
+        if not self.computed[index].is_constant:
             return False
         is_settled = (self.computed.fusing.carried[index] >= EXACT).all()
         return bool(is_settled) or not self._meets_a_sum(index)
@@ -150,7 +164,10 @@ class _Writer:
             raise at_line(self.program, index, "a compiler may fuse the product behind these bits")
         if op.code == Code.CAST:
             return self._from_bits(index, self._bits(op.args[0], op.args[0]), FORMATS[op.type])
-        terms = [self._term(k) for k in op.args]
+        return self._arithmetic(op, [self._term(k) for k in op.args])
+
+    def _arithmetic(self, op: Op, terms: list[_Term]) -> _Term:
+        """A new node, unless the operation changes nothing or only the sign of a capped term."""
         if op.code == Code.NEG and terms[0].caps is not None:
             return self._signed(terms[0], np.full(len(self.computed.runs), -1.0))
         if op.code in (Code.ADD, Code.SUB) and self._is_zero(terms[1]):
@@ -183,13 +200,15 @@ class _Writer:
         if not exponents.any():
             return self._signed(bits.term, signs)
         source = self._uncapped(bits.term)
-        return self._add(Node("scale", dtype, (source,), signs, exponents.astype(np.int32)))
+        return self._add(Node(BitEdit.SCALE, dtype, (source,), signs, exponents.astype(np.int32)))
 
     def _signed(self, term: _Term, signs: Array) -> _Term:
         if (signs > 0).all():
             return term
         zeros = np.zeros(len(signs), dtype=np.int32)
-        signed = self._add(Node("scale", self.nodes[term.node].dtype, (term.node,), signs, zeros))
+        signed = self._add(
+            Node(BitEdit.SCALE, self.nodes[term.node].dtype, (term.node,), signs, zeros)
+        )
         if term.caps is None:
             return signed
         floor, ceiling = term.caps

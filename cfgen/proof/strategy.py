@@ -6,9 +6,11 @@ from functools import cached_property
 import numpy as np
 
 from cfgen.formats import FORMATS, Type
-from cfgen.program.ops import Code, Program
+from cfgen.program.interpreter import trace
+from cfgen.program.ops import Code, Op, Program
 from cfgen.proof.computed import Computed, ancestors
 from cfgen.proof.cutting import MAX_RUNS, Choice
+from cfgen.proof.runs import Runs
 
 _ONE_TO_ONE = (
     Code.ADD,
@@ -18,7 +20,6 @@ _ONE_TO_ONE = (
     Code.XOR,
     Code.SHL,
     Code.CAST,
-    Code.CONVERT,
     Code.LOOKUP,
 )
 _KEEP_LOW_BITS = (Code.ADD, Code.SUB, Code.AND, Code.OR, Code.XOR, Code.CONVERT, Code.SELECT)
@@ -45,6 +46,7 @@ class Strategy:
         return frozenset(found)
 
     def _is_shifter(self, index: int) -> bool:
+        """Whether it is a constant of 2^n or about 1.5 * 2^n, so large that adding it rounds."""
         op = self.ops[index]
         if op.code != Code.CONST or not isinstance(op.value, float):
             return False
@@ -53,8 +55,13 @@ class Strategy:
         return is_coarse and (fraction == 0.5 or abs(fraction - 0.75) < _BIAS)
 
     def _adds(self, index: int, shifter: int) -> bool:
+        """Whether an operation adds or subtracts a constant of the shifter's size."""
         op = self.ops[index]
-        addends = {Code.ADD: op.args, Code.SUB: op.args[1:], Code.FMA: op.args[2:]}.get(op.code, ())
+        addends: tuple[int, ...] = ()
+        if op.code == Code.ADD:
+            addends = op.args
+        elif op.code in (Code.SUB, Code.FMA):
+            addends = op.args[-1:]
         size = abs(self.ops[shifter].floats[0])
         return any(self._is_shifter(k) and abs(self.ops[k].floats[0]) == size for k in addends)
 
@@ -65,13 +72,29 @@ class Strategy:
         for index, op in enumerate(self.ops):
             if op.type in FORMATS or op.type == Type.BOOL:
                 continue
-            masks = [self.ops[k].value for k in op.args if self.ops[k].code == Code.CONST]
-            is_cleared = op.code == Code.AND and any(mask % 2 == 0 for mask in masks)  # type: ignore[operator]
+            is_cleared = op.code == Code.AND and any(map(self._is_even_constant, op.args))
             if op.code == Code.CAST and op.args[0] not in self.rounders:
                 found.add(index)
             if op.code in _KEEP_LOW_BITS and not is_cleared and found.intersection(op.args):
                 found.add(index)
         return frozenset(found)
+
+    def _is_even_constant(self, index: int) -> bool:
+        op = self.ops[index]
+        return op.code == Code.CONST and isinstance(op.value, int) and op.value % 2 == 0
+
+    def seen_to_vary(self, runs: Runs) -> frozenset[int]:
+        """The carriers that differ between the ends of the longest run. Running the program there
+        is far cheaper than enclosing it.
+        """
+        if not self.carriers:
+            return frozenset()
+        longest = int(np.argmax(runs.last // 2 - runs.first // 2))
+        try:
+            values = trace(self.program, [runs.low[longest], runs.high[longest]])
+        except IndexError:  # an index has left its table, which the enclosures will report
+            return frozenset()
+        return frozenset(k for k in self.carriers if values[k][0] != values[k][1])
 
     def is_worth_holding(self, computed: Computed, index: int) -> bool:
         """Whether a sum is a rounder whose values can be taken one by one, or period by period."""
@@ -81,30 +104,35 @@ class Strategy:
         return self.period is not None or value_count(computed, index) <= MAX_RUNS
 
     def rounder_behind(self, computed: Computed, index: int) -> Choice | None:
-        """While a rounder varies, the ranges of all that follows it are of no use."""
+        """The first rounder that an operation depends on and that can be decided. While that
+        varies, the ranges of all that follows it are of no use.
+        """
         for k in ancestors(self.program, index):
-            varies = k in self.rounders and not computed[k].is_single.all()
+            varies = k in self.rounders and not computed[k].is_constant
             if varies and (self.period is not None or value_count(computed, k) <= MAX_RUNS):
                 return Choice(k)
         return None
 
     def obstacle(self, computed: Computed, index: int) -> Choice:
-        """What to decide first, so that an operation becomes constant."""
+        """The choice to decide first, so that an operation becomes constant."""
         while True:
             op = self.ops[index]
-            moving = [k for k in op.args if not computed[k].is_single.all()]
-            is_exact = op.type not in FORMATS or op.code in (Code.CAST, Code.LOOKUP)
-            is_truncation = op.code == Code.CONVERT and self.ops[op.args[0]].type in FORMATS
+            moving = [k for k in op.args if not computed[k].is_constant]
             if op.code == Code.SELECT and op.args[0] in moving:
                 return Choice(op.args[0])
-            if op.code == Code.CONVERT and not is_truncation:
-                is_exact = True
-            if not moving or is_truncation or not (is_exact and op.code in _ONE_TO_ONE):
+            if not moving or not self._is_one_to_one(op):
                 return Choice(index)
             index = moving[0]
 
+    def _is_one_to_one(self, op: Op) -> bool:
+        """Whether an operation is likely to change whenever its operand does."""
+        if op.code == Code.CONVERT:
+            return self.ops[op.args[0]].type not in FORMATS
+        is_exact = op.type not in FORMATS or op.code in (Code.CAST, Code.LOOKUP)
+        return is_exact and op.code in _ONE_TO_ONE
+
     def conditions_behind(self, index: int) -> list[int]:
-        """Of the selects that an operation depends on, the earliest first."""
+        """The conditions of the selects that an operation depends on, the earliest first."""
         found = ancestors(self.program, index)
         return [self.ops[k].args[0] for k in found if self.ops[k].code == Code.SELECT]
 

@@ -41,6 +41,10 @@ MAX_CELLS = 6_000
 _MAX_DEPTH = 500  # bisections of one cell
 _EXTRA_ORDER = 10  # of the Taylor models, beyond the terms that the approximant cancels
 _EXACT_LEVEL = 2.0**-110  # of f's size: how small an error is shown to be, if it may be 0
+_MAX_CANCELLED = 50  # terms; a longer model costs more than bisecting the cell
+_EXACT_ORDER = 20  # more terms, to reach _EXACT_LEVEL
+_MAX_STRIPS = 20 * MAX_CELLS  # that are halved at once
+_SLACK_SHARE = 0.25  # of the tolerance: what the models may take, leaving the rest to the strips
 _UP = 1 + 2.0**-48  # covers the few roundings in a quotient of two sums
 
 
@@ -67,7 +71,7 @@ def sup_norm(
     bits: int,
     tolerance: float = TOLERANCE,
 ) -> SupNorm:
-    """Over the real interval. Also proves that the denominator has no zero there.
+    """The largest error over the real interval. This also proves that the denominator has no zero.
 
     The error at the `landmarks` sets the scale of what is negligible, and affects only the work.
     """
@@ -94,13 +98,14 @@ class _Prover:
         self.problem, self.p, self.q, self.tolerance, self.bits = problem, p, q, tolerance, bits
         self.f, self.weight = problem.quotients
         self.removable = [*problem.singularities.removable, *(zero.point for zero in problem.zeros)]
-        self.order = min(p.degree() + q.degree(), 50) + _EXTRA_ORDER
+        self.order = min(p.degree() + q.degree(), _MAX_CANCELLED) + _EXTRA_ORDER
         self.unit = arb(1)
         self.level = 1.0
         """The scale of the error so far, in units."""
         self.reached, self.witness = 0.0, Fraction(0)
 
     def sample(self, landmarks: Sequence[Fraction]) -> None:
+        """Set the unit and the level from the errors at these points."""
         errors, sizes = [], []
         for point in landmarks:
             x = min(max(ball(point).mid(), self.problem.ends[0]), self.problem.ends[1])
@@ -112,7 +117,7 @@ class _Prover:
             sizes.append(value / weight)
         level = largest(errors)
         if level.is_zero():
-            level, self.order = largest(sizes) * _EXACT_LEVEL, self.order + 20
+            level, self.order = largest(sizes) * _EXACT_LEVEL, self.order + _EXACT_ORDER
         if level > 0:
             self.unit = power_of_two(log2_size(level))
             self.level = float(level / self.unit)
@@ -120,12 +125,9 @@ class _Prover:
     def leaves(self, cuts: Sequence[arb]) -> list[_Leaf]:
         """Cells on which the enclosures are sharp enough, or already low enough."""
         pending = [(Cell.between(a, b), 0) for a, b in pairwise(cuts)]
-        for cell, _ in pending if self.problem.singularities.rough else ():
-            for end in (cell.low, cell.high):  # what no bisection can help is best known early
-                with precision(self.bits + 2 * _MAX_DEPTH):
-                    near = (end + (cell.middle - end) * power_of_two(-_MAX_DEPTH)).mid()
-                if self._enclose(Cell.between(min(end, near), max(end, near))) is None:
-                    raise self._stuck(end)
+        if self.problem.singularities.rough:
+            for cell, _ in pending:
+                self._require_enclosed_ends(cell)
         found: list[_Leaf] = []
         for _ in range(MAX_CELLS):
             if not pending:
@@ -140,11 +142,20 @@ class _Prover:
                 raise self._stuck(cell.middle)
         raise UnprovedError(f"the proof passed its work limit of {MAX_CELLS} cells")
 
+    def _require_enclosed_ends(self, cell: Cell) -> None:
+        """Fail at once if the narrowest cell at an end has no enclosure: no bisection can help."""
+        for end in (cell.low, cell.high):
+            with precision(self.bits + 2 * _MAX_DEPTH):
+                near = (end + (cell.middle - end) * power_of_two(-_MAX_DEPTH)).mid()
+            if self._enclose(Cell.between(min(end, near), max(end, near))) is None:
+                raise self._stuck(end)
+
     def _stuck(self, x: arb) -> UnprovedError:
         place = self.problem.name_point(fraction(x))
         return UnprovedError(f"ball arithmetic cannot enclose the error near {place}")
 
     def _enclose(self, cell: Cell) -> _Leaf | None:
+        """None if f or the weight has no model on the cell, or the divisor may vanish there."""
         assert self.f.tree is not None
         shared = log2_size(cell.middle) - log2_size(cell.radius)
         with precision(self.bits + max(shared, 0)):
@@ -160,22 +171,21 @@ class _Prover:
         scale = divisor[0].mid()
         if scale.is_zero():
             return None
-        top, bottom = (
-            bernstein.enclosure(f * q - p, scale * self.unit),
-            bernstein.enclosure(divisor, scale),
-        )
+        top = bernstein.enclosure(f * q - p, scale * self.unit)
+        bottom = bernstein.enclosure(divisor, scale)
         if top is None or bottom is None or not bottom.coefficients.min() > 2 * bottom.slack:
             return None
         return _Leaf(cell, top, bottom)
 
     def _is_settled(self, leaf: _Leaf) -> bool:
+        """Whether a cell's models are sharp enough, or its bound is below the level anyway."""
         top, bottom = leaf.top, leaf.bottom
         upper, lower = _bounds(
             top.coefficients[None], top.slack, bottom.coefficients[None], bottom.slack
         )
         self._note(leaf.cell, np.array([[-1.0, 1.0]]), lower)
-        blur = (top.slack + self.level * bottom.slack) / (bottom.coefficients.min() - bottom.slack)
-        is_sharp = blur <= self.level * self.tolerance / 4
+        slack = (top.slack + self.level * bottom.slack) / (bottom.coefficients.min() - bottom.slack)
+        is_sharp = slack <= self.level * self.tolerance * _SLACK_SHARE
         return bool(is_sharp or upper[0] <= self.level)
 
     def _note(self, cell: Cell, places: Floats, values: Floats) -> None:
@@ -191,15 +201,16 @@ class _Prover:
         owner, start = np.arange(len(leaves)), np.full(len(leaves), -1.0)
         top = np.array([leaf.top.coefficients for leaf in leaves])
         bottom = np.array([leaf.bottom.coefficients for leaf in leaves])
-        slacks = np.array([[leaf.top.slack, leaf.bottom.slack] for leaf in leaves])
+        top_slack = np.array([[leaf.top.slack] for leaf in leaves])
+        bottom_slack = np.array([[leaf.bottom.slack] for leaf in leaves])
         highest = 0.0
         for depth in range(bernstein.MAX_HALVINGS + 1):
             places = np.column_stack([start, start + 2.0 ** (1 - depth)])
-            upper, lower = _bounds(top, slacks[owner, :1], bottom, slacks[owner, 1:])
+            upper, lower = _bounds(top, top_slack[owner], bottom, bottom_slack[owner])
             best = int(lower.max(axis=1).argmax())
             self._note(leaves[owner[best]].cell, places[best], lower[best])
             splits = upper > self.level * (1 + self.tolerance)
-            splits &= depth < bernstein.MAX_HALVINGS and splits.sum() < 20 * MAX_CELLS
+            splits &= depth < bernstein.MAX_HALVINGS and splits.sum() < _MAX_STRIPS
             highest = float(upper[~splits].max(initial=highest))
             if not splits.any():
                 break

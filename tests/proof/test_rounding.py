@@ -6,6 +6,7 @@ import pytest
 import cfgen
 from cfgen.formats import FORMATS
 from cfgen.program.builder import Builder
+from cfgen.program.ops import Code
 from cfgen.proof.branch import Branch, Node
 from cfgen.proof.intervals import Intervals
 from cfgen.proof.rounding import Analysis, Given
@@ -27,7 +28,7 @@ def simulate(program, x, rng):
     """The exact and the computed result, with each use of a product fused or not by chance."""
     exact, rounded, unrounded = [Fraction(x)], [Fraction(x)], [Fraction(x)]
     for op in program.ops[1:]:
-        if op.code == "const":
+        if op.code == Code.CONST:
             value = ideal = Fraction(op.value)
         else:
             args = [rounded[a] for a in op.args]
@@ -64,7 +65,12 @@ def random_program(rng, dtype):
 
 def analysed(program, low, high):
     nodes = tuple(
-        Node(op.code, program.format, op.args, np.array([op.value]) if op.code == "const" else None)
+        Node(
+            op.code,
+            program.format,
+            op.args,
+            np.array([op.value]) if op.code == Code.CONST else None,
+        )
         for op in program.ops
     )
     branch = Branch(Runs.between(0, 0, program.format), nodes, len(nodes) - 1)

@@ -1,0 +1,255 @@
+"""Where to put patches. No bound rests on this, since the cover is verified later."""
+
+import math
+from functools import cache, partial
+from typing import NamedTuple
+
+import numpy as np
+from flint import arb
+
+from cfgen.balls import ONE, ZERO, power_of_two, precision
+from cfgen.choices import Measure
+from cfgen.formats import Format
+from cfgen.program.ops import Code
+from cfgen.proof import repeats
+from cfgen.proof.arrays import Array, Floats, Mask
+from cfgen.proof.cells import Bounder
+from cfgen.proof.coverage import FEW_ARGUMENTS, OFF_CENTRE, WIDE
+from cfgen.proof.errors import UnenclosedError, UnprovedError
+from cfgen.proof.patches import Patch, Patches, Span
+from cfgen.proof.rows import ROUNDING, UNIT, UNKNOWN, Row
+from cfgen.proof.runs import Parts
+
+MAX_PATCHES = 12_000
+"""The work limit, beyond _PATCHES_PER_RUN."""
+
+_PATCHES_PER_RUN = 8
+_MAX_FAILURES = 100  # patches of a few arguments each that have no model
+_SHARP = 1e-3  # of the error: the slack that a model may have
+_DEEP = 2.0**-16  # of a run's size: a patch this close to 0 is at a singularity
+_CANCELLED_POWER, _MAX_EXTRA_BITS = 3, 4000  # near 0, x - sin(x) is about x^3
+_NARROW = 2.0**-8  # of a patch: on so small a part, a model is sharper by many digits
+_MAX_GUESSED_HALVINGS = 2
+_RETRY_RUNS = 16  # every so many runs start from a single patch again
+_LARGE = 1e6  # a range from 0 to beyond this is cut by exponent,
+_LONGEST_STEP = 2.0**-64  # though at no less than this share of its size
+_SLOPE_STEP_BITS = 30  # a slope is taken over 2^-30 of the argument, where any model converges
+_SAMPLES = 12  # of a model, to estimate its size
+
+
+def watched_nodes(bounder: Bounder) -> list[int]:
+    """The nodes whose intervals would be loose, since their terms cancel.
+
+    These are whole recurrences, the operands of quotients and roots, reduced arguments, and the
+    rounding errors that a compensated sum carries along, which are 0 in exact arithmetic.
+    """
+    if bounder.folding:
+        return bounder.drifting
+    nodes, needed = bounder.branch.nodes, bounder.analysis.needed
+    found, moving = set(bounder.analysis.recurrences), {0}
+    for k in needed:
+        if k in found or moving.intersection(nodes[k].args):
+            moving.add(k)
+    operands = {a for k in needed if nodes[k].code in (Code.DIV, Code.SQRT) for a in nodes[k].args}
+    slopes = _slopes(bounder)
+    for k in moving - {0}:
+        is_sum = nodes[k].code in (Code.ADD, Code.SUB, Code.FMA)
+        is_plain = all(nodes[a].code in (Code.INPUT, Code.CONST) for a in nodes[k].args)
+        if is_plain and nodes[k].code != Code.FMA:
+            continue
+        if k in operands or (is_sum and k in slopes and (slopes[k] == 1 or slopes[k].contains(0))):
+            found.add(k)
+    return sorted(found)
+
+
+def _slopes(bounder: Bounder) -> dict[int, arb]:
+    """The size of each node's derivative, at an ordinary argument."""
+    lows, highs = bounder.spans
+    run = int(np.argmax(highs / 2 - lows / 2))
+    x = float(lows[run]) * (1 - OFF_CENTRE) + float(highs[run]) * OFF_CENTRE
+    _, exponent = math.frexp(x)
+    step = max(math.ldexp(1.0, exponent - _SLOPE_STEP_BITS), math.ulp(0.0))
+    with precision(bounder.modeller.bits):
+        models = bounder.modeller.ideal(run, x, step) or {}
+        return {k: abs(model[1]) / step for k, model in models.items()}
+
+
+class Planner:
+    """Covers ranges with patches whose models are sharp enough, for all branches of a program."""
+
+    def __init__(self, dtype: Format, runs: int) -> None:
+        self.dtype = dtype
+        self.least_normal = power_of_two(dtype.min_exponent)
+        self.patches_left = MAX_PATCHES + _PATCHES_PER_RUN * runs
+        self.failures = 0
+        self.level = ZERO
+        """The largest error seen so far, in the problem's measure."""
+
+    def cover(self, bounder: Bounder) -> Patches:
+        """Patches for all runs of a branch. One may be coarse if others have larger errors."""
+        copied = repeats.copied_patches(bounder, partial(self._is_sharp, bounder))
+        left = bounder.first_runs
+        for group in copied:
+            left = np.setdiff1d(left, group.run)
+        lows, highs = bounder.spans
+        found: list[Patch] = []
+        halvings = 0  # a run is likely to need as many as the one before
+        for count, run in enumerate(left.tolist()):
+            spans = [_span(float(lows[run]), float(highs[run]))]
+            if count % _RETRY_RUNS == 0:
+                halvings = 0
+            for _ in range(halvings):
+                spans = [half for span in spans for half in _halves(bounder, span)]
+            patches = self._cover(bounder, run, spans)
+            halvings = min(len(patches).bit_length() - 1, _MAX_GUESSED_HALVINGS)
+            found += patches
+        return Patches.joined([*copied, Patches.of(found)] if found else copied)
+
+    def _cover(self, bounder: Bounder, run: int, pending: list[Span]) -> list[Patch]:
+        """Patches for the spans of one run, which are halved until their models are sharp."""
+        found = []
+        run_size = max(map(_size, pending))
+        while pending:
+            span = pending.pop()
+            self._spend(span.low)
+            bits = _extra_bits(span) if _size(span) < run_size * _DEEP else 0
+            patch = bounder.modeller.patch(run, span, bits)
+            if self._is_sharp(bounder, patch) or _is_tiny(bounder, span):
+                found.append(self._counted(patch))
+            else:  # the half nearer to 0 is taken first: it sets the level that the other needs
+                pending += sorted(_halves(bounder, span), key=_size, reverse=True)
+        return found
+
+    def sharper(self, bounder: Bounder, cells: Parts) -> tuple[Patches, Array]:
+        """Smaller patches that hold the cells, and the number of the one for each cell."""
+        ranges, places = _gathered(bounder, cells)
+        lows, highs = bounder.ends(ranges)
+        was_at_zero = bounder.patches.centre.magnitude.fraction[ranges.row] == 0
+        found = []
+        for k, run in enumerate(bounder.patches.run[ranges.row].tolist()):
+            span = _span(float(lows[k]), float(highs[k]))
+            if was_at_zero[k] and _size(span) > WIDE * min(abs(span.low), abs(span.high)):
+                span = span._replace(centre=0.0)
+            self._spend(span.low)
+            found.append(bounder.modeller.patch(run, span, _extra_bits(span)))
+        return Patches.of(found), places
+
+    def _spend(self, x: float) -> None:
+        self.patches_left -= 1
+        if self.patches_left < 0:
+            raise UnenclosedError(f"the proof passed its work limit near {x:.6g}")
+
+    def _counted(self, patch: Patch) -> Patch:
+        """The same patch. Raises UnprovedError if it is one too many without a model."""
+        if not patch.is_known:
+            self.failures += 1
+        if self.failures <= _MAX_FAILURES:
+            return patch
+        place = f"{patch.span.low:.6g}"
+        if patch.f is UNKNOWN or patch.weight is UNKNOWN:
+            raise UnenclosedError(f"ball arithmetic cannot enclose the function near {place}")
+        raise UnprovedError(f"the code may overflow or divide by zero near {place}")
+
+    def _is_sharp(self, bounder: Bounder, patch: Patch) -> bool:
+        """Whether a patch's slack is small beside its error, a rounding of f, or the level."""
+        if not patch.is_known:
+            return False
+        error, f = _estimate(patch.error), _estimate(patch.f)
+        f_size = max(f.size - f.slack, ZERO)
+        claim = bounder.claim
+        is_relative = claim.problem.measure is Measure.RELATIVE or (claim.ulp and not claim.error)
+        weight = max(f_size if is_relative else _estimate(patch.weight).size, self.least_normal)
+        rounding = max(f_size, self.least_normal) * self.dtype.roundoff
+        negligible = max(rounding, self.level * weight)
+        is_sharp = error.slack <= _SHARP * max(error.size, negligible)
+        if not (is_sharp or error.size + error.slack <= negligible):
+            return f_size > bounder.modeller.ceiling  # then the result only needs to overflow
+        self.level = max(self.level, (max(error.size - error.slack, rounding) / weight).mid())
+        return True
+
+
+def _gathered(bounder: Bounder, cells: Parts) -> tuple[Parts, Array]:
+    """Ranges that hold the cells, and the number of the one for each cell.
+
+    Neighbours share one if that is still far narrower than their patch, as around a zero of f.
+    """
+    order = np.lexsort((cells.first, cells.row))
+    cells = cells.take(order)
+    follows = (cells.row[1:] == cells.row[:-1]) & (cells.first[1:] - 1 == cells.last[:-1])
+    starts = np.append([True], ~follows)
+    low, high = bounder.ends(_merged(cells, starts))
+    rows = cells.row[starts]
+    is_narrow = high - low < (bounder.patches.high[rows] - bounder.patches.low[rows]) * _NARROW
+    starts |= ~is_narrow[starts.cumsum() - 1]
+    return _merged(cells, starts), (starts.cumsum() - 1)[np.argsort(order)]
+
+
+def _merged(cells: Parts, starts: Mask) -> Parts:
+    """One range from each start to the next."""
+    return Parts(cells.row[starts], cells.first[starts], cells.last[np.roll(starts, -1)])
+
+
+class _Estimate(NamedTuple):
+    size: arb
+    """About the largest value of a model."""
+    slack: arb
+    """Its uncertainty."""
+
+
+@cache
+def _sampled_powers(terms: int) -> Floats:
+    """The powers of s at Chebyshev points."""
+    return np.vander(np.cos(np.linspace(0, np.pi, _SAMPLES)), terms, increasing=True)
+
+
+def _estimate(row: Row) -> _Estimate:
+    if row is UNIT:
+        return _Estimate(ONE, ZERO)
+    unit = power_of_two(row.exponent)
+    size = max(map(abs, _sampled_powers(len(row.middle)).dot(row.middle).tolist()))
+    slack = sum(row.radius) + sum(map(abs, row.middle)) * ROUNDING
+    return _Estimate(unit * size, unit * slack)
+
+
+def _span(low: float, high: float) -> Span:
+    """One that holds 0 is centred there, so that its models keep a zero at 0 exactly."""
+    return Span(low, high, centre=0.0 if low <= 0 <= high else low / 2 + high / 2)
+
+
+def _size(span: Span) -> float:
+    return max(abs(span.low), abs(span.high))
+
+
+def _extra_bits(span: Span) -> int:
+    """Near 0, a formula may cancel by a few times the exponent of x."""
+    _, exponent = math.frexp(_size(span))
+    return min(max(-_CANCELLED_POWER * exponent, 0), _MAX_EXTRA_BITS)
+
+
+def _is_tiny(bounder: Bounder, span: Span) -> bool:
+    first, last = bounder.grid.ordinals([span.low, span.high]).tolist()
+    return bool(last - first < FEW_ARGUMENTS)
+
+
+def _halves(bounder: Bounder, span: Span) -> list[Span]:
+    """Two spans that cover one."""
+    if span.low == span.high:
+        return [span]
+    first, cut, last = bounder.grid.ordinals([span.low, _middle(span), span.high]).tolist()
+    cut = min(max(cut, first), last - 1)
+    left, right = bounder.grid.from_ordinals([cut, cut + 1]).tolist()
+    return [_span(span.low, right if bounder.folding else left), _span(right, span.high)]
+
+
+def _middle(span: Span) -> float:
+    """By value, or by exponent if the span holds many binades."""
+    low, high, _ = span
+    near, far = sorted((abs(low), abs(high)))
+    sign = 1.0 if high > -low else -1.0
+    if low <= 0 <= high:
+        if far > _LARGE:
+            return sign * max(math.sqrt(far), far * _LONGEST_STEP)
+        return sign * far / 2
+    if far > WIDE * WIDE * near:
+        return sign * math.sqrt(near) * math.sqrt(far)
+    return low / 2 + high / 2
