@@ -28,11 +28,13 @@ from cfgen.steps.arithmetic.survey import Point, Survey
 from cfgen.steps.goal import Goal
 from cfgen.steps.identity import Remainder
 from cfgen.steps.leftover import BITS
+from cfgen.steps.tiny import guarded
 from cfgen.steps.tree import Argument, Step, Tree
 
 _SHARES = (1.0, 0.3, 0.04)  # of the tolerance: a rounding that would cost more is compensated
 _EVEN_POINTS, _ORDINARY = 24, 48.0  # so many points lie evenly within this distance of 0
 _DISTANCES = (1, 2, 3, 5, 8, 13, 20, 30, 50, 80, 125, 200, 350, 510, 700, 1020)  # in binades
+_CORE_PIECES = 48  # what a formula leaves is tame, and never needs more
 _DIGITS = 6  # of a constant in an identity
 _MAX_TEXT = 70
 
@@ -130,7 +132,8 @@ def variants(
             if remainder is not None:
                 children.append(_core_goal(goal, remainder, plan))
             if children:
-                yield Tree.of(Formula(goal, plan, written, remainder, summary, gaps), *children)
+                tree = Tree.of(Formula(goal, plan, written, remainder, summary, gaps), *children)
+                yield guarded(tree) if plan.pairs and not goal.is_middle else tree
 
 
 def _gaps(goal: Goal, survey: Survey) -> tuple[tuple[float, float], ...]:
@@ -169,6 +172,7 @@ def _core_goal(goal: Goal, remainder: Remainder, plan: Plan) -> Goal:
         has_low=plan.survey.variable in plan.pairs,
         wants_pair=plan.wants_pair if is_root else CORE in plan.pairs,
         keeps_sign=False,
+        max_pieces=min(goal.max_pieces, _CORE_PIECES),
         name="g",
         variable="u",
     )

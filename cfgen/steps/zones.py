@@ -13,6 +13,7 @@ from cfgen.steps.formula import variants
 from cfgen.steps.goal import Goal
 from cfgen.steps.identity import Remainder
 from cfgen.steps.split import Split
+from cfgen.steps.tiny import guarded
 from cfgen.steps.tree import Tree
 
 FORMS = (power_end.form_at, log_end.form_at, exp_end.form_at, slow_end.form_at)
@@ -20,6 +21,7 @@ FORMS = (power_end.form_at, log_end.form_at, exp_end.form_at, slow_end.form_at)
 
 _BITS_PER_DEGREE = 3  # a zone is as wide as a polynomial that gains so much can serve
 _WHOLE = 2.0  # times that degree: one form may serve the whole goal, and save the middle
+_MIDDLE_PIECES, _ZONE_PIECES = 34, 24  # more would save a degree or two, and crowd the cache
 _FIRST_REACH = 0.5
 _MAX_HALVINGS = 40
 _SHIFTS = (2.0, 1.0, 0.5)  # times the join: tried for the c of d = 1/(|x| + c)
@@ -146,8 +148,8 @@ def propose_split(goal: Goal) -> Iterator[Tree]:
         return
     if not zones:
         return
-    inner = goal.on(below.join if below else low, above.join if above else high, is_middle=True)
-    tree = Tree(inner)
+    inner = goal.on(below.join if below else low, above.join if above else high, is_middle=True, max_pieces=min(goal.max_pieces, _MIDDLE_PIECES))
+    tree = guarded(Tree(inner))
     if below:
         lower = goal.on(low, inner.span[1]) if above else goal
         tree = Tree.of(Split(lower, below.join), _zone_goal(goal, below, below.join), tree)
@@ -165,4 +167,4 @@ def _between(low: float, high: float) -> float:
 
 def _zone_goal(goal: Goal, zone: _Zone, join: float) -> Goal:
     low, high = (join, math.inf) if zone.end.side > 0 else (-math.inf, join)
-    return goal.on(low, high, end=zone.end, allows_core=False)
+    return goal.on(low, high, end=zone.end, allows_core=False, max_pieces=min(goal.max_pieces, _ZONE_PIECES))
