@@ -23,6 +23,7 @@ _DEPTHS = (40, 60)  # binades from the end, at which the power of the distance i
 _DEEP = 600  # the same where f tends to 0 or infinity, so that no limit has to be subtracted
 _LIMIT_BITS = 190  # a difference from the limit that is smaller than this is lost in its error
 _STEADY = 2.0**-8  # a power law's exponent changes by less between the two depths
+_SLOW = 0.25  # and that of one with a few logarithms by less than this
 _STEEP = 1e4  # with a larger exponent than this, f is exponential
 _SHORT = 10_000  # the largest denominator of a rational number that is recognised,
 _AGREEMENT = 2.0**-80  # if it agrees so closely
@@ -95,7 +96,7 @@ def approach(f: Target, end: End) -> Approach:
         return Approach(value, None)
     offset = value if isinstance(value, Fraction) else Fraction(0)
     near, nearer = (_slope(f, end, offset, depth) for depth in _DEPTHS)
-    if not abs(near) < _STEEP or not abs(nearer) < _STEEP:
+    if not (abs(nearer) < _STEEP and abs(near - nearer) < _SLOW):
         return Approach(value, None)
     is_steady = abs(near - nearer) < _STEADY
     is_exact_end = end.point is None or end.place == constant_value(end.point, end.side)

@@ -24,6 +24,7 @@ _EASY_DEGREE = 32  # a goal that a polynomial of this degree serves needs no for
 _TEST_DEPTH = 2.0**-24  # g is tested for smoothness within this distance of the end,
 _TEST_TOLERANCE = 2.0**-100  # to this accuracy, which a term in d^4 would still spoil
 _TEST_DEGREE = 16
+_MAX_FACTORS = 12  # a higher power goes through exp and log
 
 
 class Form(NamedTuple):
@@ -119,7 +120,7 @@ def times_power(node: Expr, end: End, power: Fraction, shift: float = 0) -> Expr
     base = end.size(shift) if end.point is None else end.distance()
     exponent = -power if end.point is None else power
     operator = "*" if exponent > 0 else "/"
-    if (2 * exponent).denominator > 1:
+    if (2 * exponent).denominator > 1 or abs(exponent) > _MAX_FACTORS:
         return apply("*", node, apply("^", base, number(exponent)))
     if exponent.denominator == 2:
         node = apply(operator, node, apply("sqrt", base))

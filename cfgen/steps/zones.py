@@ -148,7 +148,12 @@ def propose_split(goal: Goal) -> Iterator[Tree]:
         return
     if not zones:
         return
-    inner = goal.on(below.join if below else low, above.join if above else high, is_middle=True, max_pieces=min(goal.max_pieces, _MIDDLE_PIECES))
+    inner = goal.on(
+        below.join if below else low,
+        above.join if above else high,
+        is_middle=True,
+        max_pieces=min(goal.max_pieces, _MIDDLE_PIECES),
+    )
     tree = guarded(Tree(inner))
     if below:
         lower = goal.on(low, inner.span[1]) if above else goal
@@ -167,4 +172,6 @@ def _between(low: float, high: float) -> float:
 
 def _zone_goal(goal: Goal, zone: _Zone, join: float) -> Goal:
     low, high = (join, math.inf) if zone.end.side > 0 else (-math.inf, join)
-    return goal.on(low, high, end=zone.end, allows_core=False, max_pieces=min(goal.max_pieces, _ZONE_PIECES))
+    return goal.on(
+        low, high, end=zone.end, allows_core=False, max_pieces=min(goal.max_pieces, _ZONE_PIECES)
+    )
