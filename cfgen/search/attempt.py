@@ -9,7 +9,7 @@ from cfgen.approx.fit import Fit
 from cfgen.choices import Measure
 from cfgen.errors import NotMetError
 from cfgen.problem.evaluate import Floats
-from cfgen.proof.checker import Verdict
+from cfgen.proof.checker import Verdict, check
 from cfgen.search.certify import bounded
 from cfgen.search.estimate import rounding_errors
 from cfgen.search.offers import Candidate, Cause
@@ -22,6 +22,7 @@ _INSET = 2.0**-16  # of a range: so far within its ends, an argument surely reac
 _BENEFIT_OF_DOUBT = 1.01  # machine coefficients may still trade error between the peaks
 _WELL_CONDITIONED = 6.0  # ulps: below this, rounding comes from the last few operations,
 _FAR_OVER = 1.5  # and another type changes it by less than this factor
+_AROUND = 0.75  # of a place of failure, or of 1: how far around it the next kernel is tried first
 _GOLDEN = 0.6180339887498949  # its multiples spread well, and use all the digits of a float
 
 
@@ -156,20 +157,43 @@ def _largest(values: Floats) -> float:
 
 def _checked(task: Task, place: Place, core: Tree) -> Outcome:
     """The checker's word: on the kernel, or while goals are open, on what this core serves."""
-    tree = place.filled(core)
-    if tree.first_open is None:
+    tree, trial = place.filled(core), None
+    verdict = _at_last_failure(task, tree)
+    if verdict is None and tree.first_open is None:
         trial = tried(task, tree)
-        verdict, errors = trial.verdict, (trial.total_error.value, trial.ulp_error.value)
-    else:
-        trial, verdict = None, _checked_in_part(task, place, core)
-        errors = verdict.error.value, verdict.ulp.value
+        verdict = trial.verdict
+    elif verdict is None:
+        verdict = _checked_in_part(task, place, core)
+    errors: tuple[float | None, float | None] = verdict.error.value, verdict.ulp.value
+    if trial is not None:
+        errors = trial.total_error.value, trial.ulp_error.value
     if task.budget.share(*errors) <= 1:
         return Outcome(*errors, tree=tree, trial=trial)
+    if trial is not None:
+        task.failures.append(verdict.ulp.peak if task.budget.ulp else verdict.error.peak)
     reached = verdict.error.reached, verdict.ulp.reached
     if task.budget.share(*reached) > 1:  # the proof stopped short, so its bounds are coarse
         errors = reached
     cause = Cause.STYLE if _is_mostly_rounding(task, core, *errors) else Cause.BOTH_TOGETHER
     return Outcome(*errors, "its bound is over the budget", cause, tree, trial)
+
+
+def _at_last_failure(task: Task, tree: Tree) -> Verdict | None:
+    """A failing verdict from just around the place where the last kernel failed, if it is one.
+
+    That takes a small part of the time of a whole function's proof.
+    """
+    if not task.failures or tree.first_open is not None or len(tree.steps) == 1:
+        return None
+    x, (low, high), dtype = task.failures[-1], task.valid, task.settings.dtype
+    reach = min(abs(x), 1.0) * _AROUND
+    with np.errstate(all="ignore"):
+        first, last = np.clip([x - reach, x + reach], low, high).astype(dtype.name).tolist()
+    if not first < last:
+        return None
+    verdict = check(tree.program(), replace(task.claim, valid=(first, last)), gives_up=True)
+    is_lost = 1 < task.budget.share(verdict.error.reached, verdict.ulp.reached) < _FAR_OVER
+    return verdict if is_lost else None
 
 
 def _checked_in_part(task: Task, place: Place, core: Tree) -> Verdict:

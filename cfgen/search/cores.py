@@ -86,7 +86,9 @@ class Family(ABC):
             self._lost_types.add(choice.degrees)
         elif cause is not Cause.BOTH_TOGETHER:
             n = choice.degrees.n
-            poles = _ANY_POLES if n and cause is Cause.ARRANGEMENT else n
+            # Away from 0, how much the terms cancel depends on the type far too much.
+            is_about_zero = choice.arrangement.centring is Centring.AT_ZERO and self.goal.holds_zero
+            poles = _ANY_POLES if n and cause is Cause.ARRANGEMENT and is_about_zero else n
             self._lost_styles.setdefault((choice.arrangement, choice.style), set()).add(poles)
 
     def is_hopeless(self, choice: Choice) -> bool:

@@ -1,7 +1,7 @@
 """A task: the problem, the budget and the settings that one search is about."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import cached_property
 
@@ -27,6 +27,8 @@ class Task:
     budget: Budget
     """It has no limits if the degrees are all that was given."""
     settings: Settings
+    failures: list[float] = field(default_factory=list)
+    """The arguments at which the checker has found kernels to be over the budget."""
 
     @cached_property
     def valid(self) -> tuple[float, float]:

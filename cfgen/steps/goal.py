@@ -112,6 +112,10 @@ class Goal:
         return bare_function(self.problem)
 
     @property
+    def holds_zero(self) -> bool:
+        return self.span[0] <= 0 <= self.span[1]
+
+    @property
     def working_formats(self) -> list[Format]:
         """The formats that the arithmetic may use: the goal's own, and a wider one."""
         return list(dict.fromkeys([self.dtype, FLOAT64]))

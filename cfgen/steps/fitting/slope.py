@@ -12,7 +12,7 @@ from cfgen.formats import Format
 from cfgen.polynomials import as_balls
 from cfgen.program.form import Basis, Form
 
-_ACCURACY = 0.05  # of the largest slope: lo is under an ulp, so this costs a twentieth of one
+_ACCURACY = 0.06  # of the largest slope: lo is under an ulp, so this costs a sixteenth of one
 _MAX_TERMS = 6
 _CHECKS = 16
 
@@ -24,7 +24,10 @@ def takes_slope(form: Form) -> bool:
 
 
 def with_slope(fit: Fit, form: Form, working: Format) -> Form:
-    """The derivative is interpolated at Chebyshev points, with the fewest terms that will do."""
+    """The derivative is interpolated at Chebyshev points, with the fewest terms that will do.
+
+    At t = 0 it is exact, since a reduced argument may be no larger there than its low part.
+    """
     variable = form.variable
     ends = [(end - variable.centre) * variable.scale for end in fit.problem.interval.inner]
     is_even = fit.has_parity and not variable.centre and fit.numerator[0] == 0
@@ -44,14 +47,16 @@ def with_slope(fit: Fit, form: Form, working: Format) -> Form:
 
 
 def _points(ends: list[Fraction], count: int, *, is_even: bool) -> list[float]:
-    """The zeros of a Chebyshev polynomial of t, or of t^2 if the derivative is even."""
-    shares = [math.sin(math.pi * (k + 0.5) / (2 * count)) ** 2 for k in range(count)]
+    """Chebyshev points in t, or in t^2 if the derivative is even. One is 0 if that is in range."""
     low, high = map(float, ends)
-    if not is_even:
-        return [low + (high - low) * share for share in shares]
-    near = 0.0 if low < 0 < high else min(low * low, high * high)
-    far = max(low * low, high * high)
-    return [math.sqrt(near + (far - near) * share) for share in shares]
+    if is_even and low <= 0 <= high:
+        far = max(-low, high)
+        return [far * math.sin(math.pi * k / (2 * count - 1)) for k in range(count)]
+    shares = [math.sin(math.pi * (k + 0.5) / (2 * count)) ** 2 for k in range(count)]
+    points = [low + (high - low) * share for share in shares]
+    if low <= 0 <= high:
+        points[points.index(min(points, key=abs))] = 0.0
+    return points
 
 
 class _Derivative:
