@@ -8,8 +8,8 @@ from cfgen.errors import InputError, NotMetError
 from cfgen.problem.asymptotics import End, approach
 from cfgen.problem.half_line import mapped
 from cfgen.problem.limits import sign_near
-from cfgen.search.attempt import Place
 from cfgen.search.degrees import MAX_DEGREE, require_approximable
+from cfgen.search.place import Place
 from cfgen.search.task import Task
 from cfgen.steps.goal import Goal
 

@@ -11,8 +11,10 @@ from itertools import count
 from typing import NamedTuple
 
 from cfgen.search import rules
-from cfgen.search.attempt import Outcome, Place, attempt, attempt_tree
+from cfgen.search.attempt import attempt, attempt_tree
 from cfgen.search.offers import Candidate, Cause, Later, Offer
+from cfgen.search.outcome import Outcome
+from cfgen.search.place import Place
 from cfgen.search.task import Task
 from cfgen.search.tree_costs import Costs
 from cfgen.steps.goal import Goal
@@ -70,7 +72,7 @@ class Queue:
         else:
             outcome, text = attempt(self.task, place, offer), offer.description
         if outcome.cause is Cause.PLACE and isinstance(offer, Candidate):
-            self._settled.add(place.tree.along(place.path)[-1].goal)
+            self._settled.add(place.goal)
         if outcome.tree and not outcome.verdict and not outcome.trial:
             self._settle(outcome.tree, place)
             self._open(outcome.tree)

@@ -9,11 +9,12 @@ from cfgen.errors import CfgenError, NotMetError
 from cfgen.formats import FLOAT64
 from cfgen.problem.problem import Problem
 from cfgen.problem.shape_options import ShapeOptions
-from cfgen.search.attempt import Outcome, Place
 from cfgen.search.budget import Budget
 from cfgen.search.design import Considered, Design
 from cfgen.search.finish import finished
 from cfgen.search.obstacles import obstacle, region, require_regular
+from cfgen.search.outcome import Outcome
+from cfgen.search.place import Place
 from cfgen.search.queue import Queue
 from cfgen.search.settings import Settings
 from cfgen.search.task import Task

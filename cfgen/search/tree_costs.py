@@ -5,8 +5,8 @@ from functools import lru_cache
 from cfgen.program.evaluation import program_of
 from cfgen.program.form import Form
 from cfgen.program.style import Style
-from cfgen.search.attempt import Place
 from cfgen.search.cost import Load
+from cfgen.search.place import Place
 from cfgen.steps.core import Core
 from cfgen.steps.pieces import Pieces
 from cfgen.steps.tree import Tree

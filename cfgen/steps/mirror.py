@@ -7,7 +7,6 @@ from fractions import Fraction
 from flint import arb
 
 from cfgen.balls import power_of_two, precision
-from cfgen.problem.evaluate import Floats
 from cfgen.problem.symmetry import PROBES
 from cfgen.problem.target import Target
 from cfgen.program.pairs import Pair
@@ -48,8 +47,8 @@ class Mirror(Step):
     def phrase(self, children: Sequence[str]) -> str:
         return f"symmetry; {children[0]}"
 
-    def preimages(self, u: Floats) -> list[Floats]:
-        return [u]
+    def mirror_image(self, x: float) -> float:
+        return self.width - x
 
 
 def propose(goal: Goal) -> Iterator[Tree]:

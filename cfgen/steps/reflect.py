@@ -57,6 +57,9 @@ class Reflect(Step):
         low, high = self.goal.span
         return [np.negative(u) if -low > high else u]
 
+    def mirror_image(self, x: float) -> float:
+        return -x
+
     def reported(self, children: Sequence[Tree]) -> list[Piece]:
         """Pieces of f itself are listed for both sides, so that they cover the interval."""
         pieces = children[0].reported()

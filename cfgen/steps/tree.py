@@ -68,6 +68,10 @@ class Step(ABC):
         """
         return [u]
 
+    def mirror_image(self, x: float) -> float:
+        """The other argument that the step treats as it does x; x itself if there is none."""
+        return x
+
     def reported(self, children: Sequence["Tree"]) -> list[Piece]:
         """The pieces that a report lists."""
         return [piece for child in children for piece in child.reported()]

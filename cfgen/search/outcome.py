@@ -1,0 +1,20 @@
+"""What came of trying a candidate."""
+
+from typing import NamedTuple
+
+from cfgen.search.offers import Cause
+from cfgen.search.trial import Trial
+from cfgen.steps.tree import Tree
+
+
+class Outcome(NamedTuple):
+    error: float | None = None
+    """The bound if the candidate passed; otherwise an estimate that ruled it out."""
+    ulp: float | None = None
+    verdict: str = ""
+    """Why it failed."""
+    cause: Cause = Cause.BOTH_TOGETHER
+    tree: Tree | None = None
+    """The tree with the core in it, if that came as far as the checker."""
+    trial: Trial | None = None
+    """The same with its figures, if no goal is left open."""

@@ -1,0 +1,64 @@
+"""The place of an open goal within a tree, and the kernel's arguments that reach it."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from cfgen.problem.evaluate import Floats
+from cfgen.steps.goal import Goal
+from cfgen.steps.tree import Path, Tree
+
+_SLACK = 2.0**-16  # of an argument: so close to a join, either side may be at fault
+
+
+class Place(NamedTuple):
+    tree: Tree
+    path: Path
+
+    @property
+    def goal(self) -> Goal:
+        return self.tree.along(self.path)[-1].goal
+
+    def filled(self, subtree: Tree) -> Tree:
+        return self.tree.replaced(self.path, subtree)
+
+    def served(self) -> list[tuple[float, float]]:
+        """The ranges of arguments that reach the goal. A join belongs to the lower side."""
+        nodes, depth = self.tree.along(self.path), 0
+        while depth < len(self.path) and (step := nodes[depth].step) and step.divides_span:
+            depth += 1
+        low, high = nodes[depth].goal.span
+        ends = np.array([low and self.tree.goal.dtype.next(low, 1), high])
+        branches = Place(self.tree, self.path[:depth]).arguments(ends, clips=True)
+        ranges = [(float(branch.min()), float(branch.max())) for branch in branches]
+        return [(first, last) for first, last in ranges if first < last]
+
+    def serves(self, x: float) -> bool:
+        """Whether x reaches the goal, or an argument that a symmetry above treats like x."""
+        alike = [x]
+        for node in self.tree.along(self.path)[:-1]:
+            assert node.step is not None
+            alike += [node.step.mirror_image(each) for each in alike]
+        ranges = self.served()
+        return any(
+            low - abs(each) * _SLACK <= each <= high + abs(each) * _SLACK
+            for low, high in ranges
+            for each in alike
+        )
+
+    def arguments(self, u: Floats, *, clips: bool = False) -> list[Floats]:
+        """Arguments of the kernel for which the goal gets about u, one array for each branch.
+
+        Where a branch leaves the span of some goal on the way, it holds NaN, or with `clips` the
+        end of that span.
+        """
+        branches = [u]
+        for node in reversed(self.tree.along(self.path)[:-1]):
+            assert node.step is not None
+            low, high = node.goal.span
+            with np.errstate(all="ignore"):
+                branches = [x for branch in branches for x in node.step.preimages(branch)]
+                inside = [np.clip(x, low, high) for x in branches]
+            pairs = zip(branches, inside, strict=True)
+            branches = inside if clips else [np.where(x == kept, x, np.nan) for x, kept in pairs]
+        return branches
