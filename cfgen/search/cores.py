@@ -19,6 +19,7 @@ from cfgen.search.styles import careful_styles, cheapest_styles, clenshaw_style,
 from cfgen.steps.goal import Goal
 from cfgen.steps.tree import Tree
 
+_MINOR_QUOTIENTS = 3  # rational types that may fail for a minor goal; a polynomial then serves
 _ANY_POLES = -1  # stands for every n but 0
 
 
@@ -59,6 +60,7 @@ class Family(ABC):
     def __init__(self, goal: Goal) -> None:
         self.goal = goal
         self._lost: set[Choice] = set()
+        self._lost_quotients: set[Degrees] = set()
         self._lost_types: set[Degrees] = set()
         self._lost_styles: dict[tuple[Arrangement, Style], set[int]] = {}
         """For each, the values of n with which it has failed."""
@@ -84,6 +86,8 @@ class Family(ABC):
 
     def note_failure(self, choice: Choice, cause: Cause, fit: Fit | None) -> None:
         self._lost.add(choice)
+        if choice.degrees.n:
+            self._lost_quotients.add(choice.degrees)
         if cause is Cause.TYPE:
             self._lost_types.add(choice.degrees)
         elif cause is not Cause.BOTH_TOGETHER:
@@ -97,7 +101,14 @@ class Family(ABC):
         """A style that rounds no more than this one has failed, with this type or for good."""
         if choice.degrees in self._lost_types:
             return True
-        n = choice.degrees.n
+        n, tried = choice.degrees.n, self._lost_quotients
+        if (
+            self.goal.is_minor
+            and n
+            and choice.degrees not in tried
+            and len(tried) >= _MINOR_QUOTIENTS
+        ):
+            return True
         for style in _no_worse_than(choice.style):
             lost = self._lost_styles.get((choice.arrangement, style), ())
             if (

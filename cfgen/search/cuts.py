@@ -64,7 +64,15 @@ def _from_least_degree(spans: Spans) -> Iterator[Offer]:
 
 def _partitioned(spans: Spans) -> Iterator[Offer]:
     shape = spans.goal.shape
-    found = [(each, spans.needed_degree(each.spans)) for each in _regular(spans.goal)]
+    goal = spans.goal
+    found = [(each, spans.needed_degree(each.spans)) for each in _around_zeros(goal)]
+    if found and any(
+        zero.exact for zero in goal.problem.zeros
+    ):  # other cuts would pass too near one
+        for partition, degree in found:
+            yield from by_rising_degree(ManyPieces(spans, partition), _ladder(shape, degree))
+        return
+    found += [(each, spans.needed_degree(each.spans)) for each in _regular(goal)]
     degrees = _SEARCHED_DEGREES if shape.degree is None else [_like_degree(shape, shape.degree)]
     for degree in degrees:
         cut = (_towards_zero(spans, degree), _bisected(spans, degree))
@@ -93,6 +101,22 @@ def _ladder(shape: ShapeOptions, degree: int) -> list[Degrees]:
         options = range(max((power for power, _ in shape.fix), default=0), 2 * MAX_DEGREE)
     enough = [m for m in options if _like_degree(shape, m) >= degree]
     return [Degrees(m, shape.den_degree or 0) for m in enough[:_TRIES]]
+
+
+def _around_zeros(goal: Goal) -> Iterator[Partition]:
+    """A piece for each zero of the weight, up to halfway to the next; or three for each."""
+    low, high = goal.problem.interval.inner
+    zeros = [zero.point for zero in goal.problem.zeros]
+    if len(zeros) < 2:
+        return
+    gaps = list(pairwise(zeros))
+    for shares in ((Fraction(1, 2),), (Fraction(1, 4), Fraction(1, 2), Fraction(3, 4))):
+        joins = [goal.dtype.round(a + (b - a) * share) for a, b in gaps for share in shares]
+        first, last = gaps[0][1] - gaps[0][0], gaps[-1][1] - gaps[-1][0]
+        outer = [zeros[0] - first * shares[0], zeros[-1] + last * shares[0]]
+        inner = sorted(x for x in {*joins, *map(goal.dtype.round, outer)} if low < x < high)
+        if len(inner) < goal.max_pieces:
+            yield partitions.searched((low, *inner, high), goal.dtype)
 
 
 def _regular(goal: Goal) -> Iterator[Partition]:

@@ -16,6 +16,7 @@ from cfgen.search.one_core import OneCore
 from cfgen.steps.fitting import pricing
 from cfgen.steps.fitting.pricing import Prices
 from cfgen.steps.goal import Goal
+from cfgen.steps.middle import is_too_wide
 from cfgen.steps.zones import zones_of
 
 MAX_DEGREE = 120
@@ -33,7 +34,7 @@ _OUT_OF_REACH = 30  # times the tolerance: a type whose extrapolated error is hi
 
 
 def propose(goal: Goal) -> Iterator[Offer]:
-    if not goal.allows_core or not goal.problem.interval.is_finite:
+    if not goal.allows_core or not goal.problem.interval.is_finite or is_too_wide(goal):
         return
     try:
         require_approximable(goal)
@@ -63,10 +64,13 @@ def _parities(goal: Goal) -> list[Parity | None]:
     low, high = problem.interval.inner
     if shape.parity or shape.powers or any(zero.point for zero in problem.zeros):
         return [shape.parity]
-    remainder = sampled_parity(problem.f, max(-low, high))
+    is_known_beyond = problem.is_formula or not goal.is_minor  # a leftover is not
+    remainder = sampled_parity(problem.f, max(-low, high)) if is_known_beyond else None
     if remainder is None:
         return [None]
     parity = Parity.ODD if remainder else Parity.EVEN
+    if goal.is_minor:
+        return [parity if goal.holds_zero else None]
     return [parity] if low == -high and problem.measure is not Measure.WEIGHTED else [None, parity]
 
 
@@ -80,7 +84,7 @@ def _types(family: OneCore) -> Iterator[Offer]:
     yield from by_rising_degree(family, _ladder(family, prices, n or 0))
     if prices.is_resolved and n is None:
         yield from _with_more_poles(family, prices, prices.stride)
-    if not prices.is_resolved and not zones_of(goal):
+    if not (prices.is_resolved or goal.is_minor or zones_of(goal)):
         yield from _Diagonal(family).offers(_diagonal_types(family, prices.stride))
 
 

@@ -87,6 +87,8 @@ class OneCore(Family):
             return [Centring.AT_ZERO]
         points = [zero.point for zero in self.goal.problem.zeros]
         points = points or [constant_value(point) for point in shape.exact_at]
+        if self.goal.is_minor and not points and not self.goal.holds_zero:
+            return [Centring.SHIFTED]
         found = [Centring.AT_ZERO] if not points or 0 in points or self.parity else []
         return [*found, Centring.SHIFTED] if not points or any(points) else found
 

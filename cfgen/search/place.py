@@ -29,6 +29,11 @@ class Place(NamedTuple):
             depth += 1
         low, high = nodes[depth].goal.span
         ends = np.array([low and self.tree.goal.dtype.next(low, 1), high])
+        dividing = [k for k, node in enumerate(nodes[:-1]) if node.step and node.step.divides_span]
+        if dividing and dividing[-1] > depth:  # a computed variable is divided, and is inexact
+            depth = dividing[-1] + 1
+            low, high = nodes[depth].goal.span
+            ends = np.array([low, high]) + (high - low) * _SLACK / 4 * np.array([1, -1])
         branches = Place(self.tree, self.path[:depth]).arguments(ends, clips=True)
         ranges = [(float(branch.min()), float(branch.max())) for branch in branches]
         return [(first, last) for first, last in ranges if first < last]

@@ -82,7 +82,7 @@ class Queue:
         """The exact cost is worth its work only for what would otherwise be tried next."""
         sketches = _sketches(entry.offer)
         bound = min(self._costs.lower_bound(entry.place, sketch) for sketch in sketches)
-        if bound > entry.cost or isinstance(entry.offer, Later):
+        if bound > entry.cost or isinstance(entry.offer, Later) or sketches[0].goal.is_minor:
             return bound
         return self._costs.exact(entry.place, sketches[0])
 

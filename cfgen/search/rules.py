@@ -11,6 +11,7 @@ from cfgen.steps import (
     half_line,
     logarithm,
     logistic,
+    middle,
     mirror,
     reflect,
     saturate,
@@ -40,6 +41,7 @@ RULES: tuple[Rule, ...] = (
     split.propose,
     zones.propose_form,
     compose.propose,
+    middle.propose,
     half_line.propose,
     cuts.propose,
 )

@@ -172,6 +172,8 @@ def _core_goal(goal: Goal, remainder: Remainder, plan: Plan) -> Goal:
         has_low=plan.survey.variable in plan.pairs,
         wants_pair=plan.wants_pair if is_root else CORE in plan.pairs,
         keeps_sign=False,
+        is_middle=True,
+        is_minor=True,
         max_pieces=min(goal.max_pieces, _CORE_PIECES),
         name="g",
         variable="u",

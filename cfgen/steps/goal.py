@@ -78,7 +78,9 @@ class Goal:
     end: End | None = None
     """The singular end of which this goal is the zone."""
     is_middle: bool = False
-    """Whether the steps above have already cut off the zones of all singular ends."""
+    """Whether the steps above have already dealt with all singular ends."""
+    is_minor: bool = False
+    """Whether it is one of many parts, so that its core deserves only a short search."""
 
     name: str = "f"
     variable: str = "x"
@@ -163,9 +165,7 @@ def bare_function(problem: Problem) -> str | None:
 
 
 def _span(interval: Interval, dtype: Format) -> tuple[float, float]:
-    low, high = -dtype.largest, dtype.largest
-    if interval.start is not None:
-        low = float(dtype.round(constant_value(interval.start)))
-    if interval.end is not None:
-        high = float(dtype.round(constant_value(interval.end)))
-    return low, high
+    largest = Fraction(dtype.largest)
+    low = -largest if interval.start is None else max(constant_value(interval.start), -largest)
+    high = largest if interval.end is None else min(constant_value(interval.end), largest)
+    return float(dtype.round(low)), float(dtype.round(high))

@@ -19,6 +19,7 @@ from cfgen.steps.leftover import BITS, Leftover, RoughWeight, least_degree, node
 
 _END_BITS = 10  # of the ends of the variable's interval, as shares of its width
 _INTERPOLATION = 2.0**-20  # of the tolerance: the solver must not notice the interpolants' error
+_LARGEST_VARIABLE = 1 << 60  # a larger u means that the span reaches a pole of the variable
 _EVEN_WEIGHT = 4  # a weight that varies by less is taken as constant,
 _MAX_WEIGHT_RATIO = 2.0**20  # and one that varies by more is limited to this
 
@@ -95,6 +96,8 @@ class Remainder:
     @cached_property
     def is_usable(self) -> bool:
         """Whether g is finite, and the weight has no zero that g would have to share."""
+        if max(map(abs, self.ends)) > _LARGEST_VARIABLE:
+            return False
         samples, problem = self._at_nodes, self.problem
         if not all(each.g.is_finite() and each.weight > 0 for each in samples):
             return False

@@ -1,4 +1,4 @@
-"""f(x) = d^p g(u) with u = sqrt(-log d), for a function that varies slowly towards an end.
+"""f(x) = d^p u^k g(u) with u = sqrt(-log d), for a function that varies slowly towards an end.
 
 g need not be smooth at the end, since u stays below 28 for every float.
 """
@@ -8,7 +8,7 @@ from functools import partial
 
 from flint import arb
 
-from cfgen.balls import precision
+from cfgen.balls import ball, power_of_two, precision
 from cfgen.problem.asymptotics import End, approach
 from cfgen.problem.evaluate import on_balls
 from cfgen.problem.expression import X, apply
@@ -22,17 +22,30 @@ from cfgen.steps.identity import Identity
 REACH = 0.25
 """The largest distance that the form serves. Towards 1, u is singular."""
 
+_DEPTH = 400  # binades from the end, at which the growth is read
+_MAX_GROWTH = 6
+
 
 def form_at(f: Target, end: End) -> Form | None:
     found = approach(f, end)
     if found.power is None:
         return None
     has_offset = isinstance(found.limit, Fraction) and found.limit != 0
-    identity = partial(_identity, end, Fraction(0) if has_offset else found.power)
+    power = Fraction(0) if has_offset else found.power
+    identity = partial(_identity, end, power, _growth_in_u(f, end, power))
     return Form("the root of a logarithm", identity, is_smooth=False)
 
 
-def _identity(end: End, power: Fraction, goal: Goal, shift: float) -> Identity | None:
+def _growth_in_u(f: Target, end: End, power: Fraction) -> int:
+    """The power of u that g would otherwise grow like."""
+    with precision(2 * _DEPTH + 128):
+        near, nearer = power_of_two(-_DEPTH // 4), power_of_two(-_DEPTH)  # where u doubles
+        ratio = f.value(end.at(nearer)) / f.value(end.at(near)) * (near / nearer) ** ball(power)
+        slope = float(abs(ratio).log() / arb(2).log())
+    return round(slope) if 0 < slope < _MAX_GROWTH else 0
+
+
+def _identity(end: End, power: Fraction, growth: int, goal: Goal, shift: float) -> Identity | None:
     with precision(64):
         if not all(0 < on_balls(end.distance())(arb(x)) <= 2 * REACH for x in goal.span):
             return None
@@ -41,4 +54,7 @@ def _identity(end: End, power: Fraction, goal: Goal, shift: float) -> Identity |
     else:
         logarithm = negative(apply("log", end.distance()))
     distance = apply("exp", negative(apply("*", X, X)))
-    return Identity(times_power(CORE, end, power), apply("sqrt", logarithm), end.argument(distance))
+    u, outer = apply("sqrt", logarithm), CORE
+    for factor in [u] * (growth % 2) + [logarithm] * (growth // 2):
+        outer = apply("*", outer, factor)
+    return Identity(times_power(outer, end, power), u, end.argument(distance))

@@ -152,6 +152,7 @@ def propose_split(goal: Goal) -> Iterator[Tree]:
         below.join if below else low,
         above.join if above else high,
         is_middle=True,
+        is_minor=True,
         max_pieces=min(goal.max_pieces, _MIDDLE_PIECES),
     )
     tree = guarded(Tree(inner))

@@ -10,7 +10,7 @@ from cfgen.formats.binary import is_power_of_two
 from cfgen.problem.expression import Expr, X
 from cfgen.problem.interval import constant_value
 from cfgen.program.builder import Value
-from cfgen.program.pairs import Pair
+from cfgen.program.pairs import Pair, two_sum
 from cfgen.program.primitives import flipped, sign_bit
 from cfgen.steps.arithmetic import numbers, parts
 from cfgen.steps.arithmetic.definitions import CORE, is_constant
@@ -52,7 +52,11 @@ class Plan:
         if not is_defined or (self.wants_pair and not self.fused):
             return False
         rounded = [node for node in survey.values if node != X and not self._is_exact(node)]
-        if any(survey.effect(node) > _MAX_PAIR_EFFECT for node in rounded if node in self.pairs):
+        if any(
+            survey.effect(node) > _MAX_PAIR_EFFECT
+            for node in rounded
+            if node in self.pairs and not is_constant(node)
+        ):
             return False
         inner = (
             node
@@ -192,6 +196,13 @@ class Plan:
             a = numbers.unscaled_or_tiny(a)
         elif a.exponent is not None or b.exponent is not None:
             a, b, exponent = numbers.aligned(a, b)
+        if self.survey.effect(first) > _MAX_PAIR_EFFECT * self.survey.effect(node) and (
+            a.lo or b.lo
+        ):
+            # The high parts cancel so far that a low part may be as large as their sum.
+            total = numbers.add(a, b, exact=True, is_ordered=is_ordered)
+            assert total.lo is not None
+            return Number(*two_sum(total.hi, total.lo, "sum"), exponent)
         if self._is_exact(node):
             return Number(*Pair(a.hi + b.hi, a.lo).plus_small(b.lo))
         total = numbers.add(a, b, exact=node in self.pairs, is_ordered=is_ordered)
