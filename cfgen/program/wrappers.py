@@ -22,22 +22,31 @@ def order_of(value: float, dtype: Format) -> int:
 
 
 def with_exact_values(core: Program, values: Sequence[tuple[float, float]]) -> Program:
-    """Returns y at each x. If y is correctly rounded, no result of the core is closer.
-
-    The two zeros count as one x. If f is 0 there, a zero with the sign of x is returned as x.
-    """
+    """Returns y at each x. If y is correctly rounded, no result of the core is closer."""
     builder = Builder(core.format.name)
     x = builder.x
     result = builder.inline(core, x)
+    at_zeros = {math.copysign(1, point): value for point, value in values if point == 0}
     for k, (point, value) in enumerate(values):
         if math.isnan(point):
             result = passing_nan(x, result)
-            continue
-        special = x.like(value, f"exact_y{k}")
-        if point == value == 0 and math.copysign(1, point) == math.copysign(1, value):
-            special = x
-        result = unless(x.equals(x.like(point, f"exact_x{k}")), special, result)
+        elif point:
+            is_there = x.equals(x.like(point, f"exact_x{k}"))
+            result = unless(is_there, x.like(value, f"exact_y{k}"), result)
+    if at_zeros:
+        result = unless(x.equals(0), _at_zero(x, at_zeros), result)
     return builder.finish(result)
+
+
+def _at_zero(x: Value, by_sign: dict[float, float]) -> Value:
+    """The two zeros compare equal, so one guard serves both."""
+    above = by_sign.get(1, by_sign.get(-1, 0.0))
+    below = by_sign.get(-1, above)
+    if repr(above) == repr(below):
+        return x.like(above, "exact_y0")
+    if (repr(above), repr(below)) == ("0.0", "-0.0"):
+        return x
+    return unless(x.cast().less(0), below, x.like(above))
 
 
 def with_domain(core: Program, edges: Sequence[tuple[float, int]]) -> Program:

@@ -13,6 +13,7 @@ from cfgen.search.outcome import Outcome
 from cfgen.search.place import Place
 from cfgen.search.task import Task
 from cfgen.search.trial import fitted_pieces, tried
+from cfgen.steps.core import Core
 from cfgen.steps.tree import Tree
 
 _BINADES = 2.0**24  # a part of a tree is proved only for arguments within this factor of 1
@@ -32,7 +33,7 @@ def attempt(task: Task, place: Place, candidate: Candidate) -> Outcome:
             outcome = _checked(task, place, candidate.fitted())
     except NotMetError as error:
         outcome = Outcome(verdict=str(error).partition(";")[0], cause=cause)
-    if outcome.verdict:
+    if outcome.verdict and outcome.cause is not Cause.ELSEWHERE:
         candidate.note_failure(outcome.cause, fit)
     return outcome
 
@@ -50,6 +51,8 @@ def _checked(task: Task, place: Place, core: Tree) -> Outcome:
     tree, trial = place.filled(core), None
     if len(tree.steps) > 1 and (outcome := screen.by_running(task, place, tree)):
         return outcome
+    if tree.first_open is not None and core.goal.is_minor and screen.has_margin(task):
+        return Outcome(tree=tree)
     if tree.first_open is not None:
         verdict = _checked_in_part(task, place, tree)
     elif failure := screen.at_last_failure(task, tree):
@@ -69,9 +72,14 @@ def _checked(task: Task, place: Place, core: Tree) -> Outcome:
     if trial is not None:
         task.failures.append(peak)
     cause = Cause.STYLE if _is_mostly_rounding(task, core, *errors) else Cause.BOTH_TOGETHER
-    if place.path and not math.isnan(peak) and not place.serves(peak):
-        cause = Cause.PLACE
-    return Outcome(*errors, "its bound is over the budget", cause, tree, trial)
+    if not place.path or math.isnan(peak) or place.serves(peak):
+        return Outcome(*errors, "its bound is over the budget", cause, tree, trial)
+    cores = [path for path, node in tree.walk() if isinstance(node.step, Core)]
+    blamed = next((path for path in reversed(cores) if Place(tree, path).serves(peak)), None)
+    cause = Cause.PLACE if blamed is None else Cause.ELSEWHERE
+    return Outcome(
+        *errors, f"another part is over the budget at {peak:.6g}", cause, tree, trial, blamed
+    )
 
 
 def _checked_in_part(task: Task, place: Place, tree: Tree) -> Verdict:

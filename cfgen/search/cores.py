@@ -19,7 +19,7 @@ from cfgen.search.styles import careful_styles, cheapest_styles, clenshaw_style,
 from cfgen.steps.goal import Goal
 from cfgen.steps.tree import Tree
 
-_MINOR_QUOTIENTS = 3  # rational types that may fail for a minor goal; a polynomial then serves
+_MINOR_QUOTIENTS = 3  # rational types whose rounding may fail a minor goal; then no more
 _ANY_POLES = -1  # stands for every n but 0
 
 
@@ -86,7 +86,7 @@ class Family(ABC):
 
     def note_failure(self, choice: Choice, cause: Cause, fit: Fit | None) -> None:
         self._lost.add(choice)
-        if choice.degrees.n:
+        if choice.degrees.n and cause in (Cause.STYLE, Cause.ARRANGEMENT):
             self._lost_quotients.add(choice.degrees)
         if cause is Cause.TYPE:
             self._lost_types.add(choice.degrees)

@@ -16,6 +16,7 @@ class Cause(Enum):
     STYLE = auto()  # no higher degree can save this style
     ARRANGEMENT = auto()  # nor can another number of poles, as long as there are some
     PLACE = auto()  # the fault lies in the steps around it, so no core can serve this goal
+    ELSEWHERE = auto()  # the fault is that of another core
     BOTH_TOGETHER = auto()  # nothing
 
 

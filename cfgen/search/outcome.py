@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 from cfgen.search.offers import Cause
 from cfgen.search.trial import Trial
-from cfgen.steps.tree import Tree
+from cfgen.steps.tree import Path, Tree
 
 
 class Outcome(NamedTuple):
@@ -18,3 +18,5 @@ class Outcome(NamedTuple):
     """The tree with the core in it, if that came as far as the checker."""
     trial: Trial | None = None
     """The same with its figures, if no goal is left open."""
+    blamed: Path | None = None
+    """The core that is at fault, if that is another one than the candidate."""

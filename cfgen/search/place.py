@@ -19,6 +19,11 @@ class Place(NamedTuple):
     def goal(self) -> Goal:
         return self.tree.along(self.path)[-1].goal
 
+    @property
+    def goals(self) -> list[Goal]:
+        """Those on the way from the root, the open one included."""
+        return [node.goal for node in self.tree.along(self.path)]
+
     def filled(self, subtree: Tree) -> Tree:
         return self.tree.replaced(self.path, subtree)
 

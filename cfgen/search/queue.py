@@ -6,7 +6,7 @@ its goal, and the other offers for that goal are dropped.
 """
 
 import heapq
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from itertools import count
 from typing import NamedTuple
 
@@ -18,7 +18,7 @@ from cfgen.search.place import Place
 from cfgen.search.task import Task
 from cfgen.search.tree_costs import Costs
 from cfgen.steps.goal import Goal
-from cfgen.steps.tree import Tree
+from cfgen.steps.tree import Path, Tree
 
 
 class Tried(NamedTuple):
@@ -42,7 +42,8 @@ class Queue:
         self._entries: list[_Entry] = []
         self._serial = count()
         self._rules: dict[Goal, tuple[rules.Rule, ...]] = {task.goal: rules.RULES}
-        self._settled: set[Goal] = set()
+        self._parked: dict[Goal, list[_Entry]] = {}
+        """For each settled goal, its other offers, in case the whole kernel's proof faults it."""
         self._costs = Costs()
         self.furthest = Place(Tree(task.goal), ())
         """The open goal of the tree that came closest to being finished."""
@@ -53,7 +54,7 @@ class Queue:
         while self._entries:
             entry = heapq.heappop(self._entries)
             place, offer = entry.place, entry.offer
-            if self._is_moot(place, offer):
+            if isinstance(offer, Candidate) and offer.is_hopeless:
                 continue
             price = self._price(entry)
             if price > entry.cost:
@@ -71,11 +72,14 @@ class Queue:
             outcome, text = attempt_tree(self.task, place, offer), offer.phrase
         else:
             outcome, text = attempt(self.task, place, offer), offer.description
-        if outcome.cause is Cause.PLACE and isinstance(offer, Candidate):
-            self._settled.add(place.goal)
         if outcome.tree and not outcome.verdict and not outcome.trial:
             self._settle(outcome.tree, place)
             self._open(outcome.tree)
+        elif outcome.tree and outcome.blamed is not None:
+            self._park(place.goal)
+            self._reopen(outcome.tree, outcome.blamed)
+        elif outcome.cause is Cause.PLACE and isinstance(offer, Candidate):
+            self._park(place.goal)
         return Tried(_described(place, text), price, outcome)
 
     def _price(self, entry: _Entry) -> float:
@@ -85,12 +89,6 @@ class Queue:
         if bound > entry.cost or isinstance(entry.offer, Later) or sketches[0].goal.is_minor:
             return bound
         return self._costs.exact(entry.place, sketches[0])
-
-    def _is_moot(self, place: Place, offer: Offer) -> bool:
-        """Whether what has been tried since the offer was made leaves no use for it."""
-        if isinstance(offer, Candidate) and offer.is_hopeless:
-            return True
-        return any(node.goal in self._settled for node in place.tree.along(place.path))
 
     def _open(self, tree: Tree) -> None:
         """Ask the rules about the tree's first open goal."""
@@ -111,9 +109,23 @@ class Queue:
 
     def _settle(self, tree: Tree, place: Place) -> None:
         """The goal of the core is served, and so is each above it that has nothing left open."""
-        self._settled.update(
-            node.goal for node in tree.along(place.path) if node.first_open is None
-        )
+        self._park(place.goal)
+        served = {node.goal for node in tree.along(place.path) if node.first_open is None}
+        self._keep(lambda entry: served.isdisjoint(entry.place.goals))
+
+    def _park(self, goal: Goal) -> None:
+        self._parked[goal] = [entry for entry in self._entries if entry.place.goal is goal]
+        self._keep(lambda entry: entry.place.goal is not goal)
+
+    def _keep(self, is_wanted: Callable[[_Entry], bool]) -> None:
+        self._entries = list(filter(is_wanted, self._entries))
+        heapq.heapify(self._entries)
+
+    def _reopen(self, tree: Tree, path: Path) -> None:
+        """Go on with the offers for a goal that was settled too soon. The other parts stay."""
+        goal = tree.along(path)[-1].goal
+        place = Place(tree.replaced(path, Tree(goal)), path)
+        self._push(place, [entry.offer for entry in sorted(self._parked.pop(goal, []))])
 
     def _push(self, place: Place, offers: Iterable[Offer]) -> None:
         for offer in offers:

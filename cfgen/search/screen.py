@@ -25,6 +25,8 @@ _GOLDEN = 0.6180339887498949  # its multiples spread well, and use all the digit
 _BENEFIT_OF_DOUBT = 1.01  # machine coefficients may still trade error between the peaks
 _WELL_CONDITIONED = 6.0  # ulps: below this, rounding comes from the last few operations,
 _FAR_OVER = 1.5  # and another type changes it by less than this factor
+_LOOSE = 1.25  # roundoffs
+_MARGIN = 0.88  # of the budget: an estimate is seldom lower than the bound by more than this
 _WILD = 1000.0  # times the budget: such an error comes from a step, and no core can mend it
 _AROUND = 0.75  # of a place of failure, or of 1: how far around it the next kernel is tried first
 
@@ -37,6 +39,14 @@ class _Errors(NamedTuple):
 def in_task_measure(task: Task, tree: Tree, error: float) -> float:
     """An error of a core, as that of the kernel. The two tolerances stand for the same error."""
     return error * task.goal.tolerance.approximation / tree.goal.tolerance.approximation
+
+
+def has_margin(task: Task) -> bool:
+    """Whether the budget is so loose that a minor core can be asked to stay well within it.
+
+    Its estimate then stands for a proof until the whole kernel is proved.
+    """
+    return task.goal.tolerance.approximation > _LOOSE * task.settings.dtype.roundoff
 
 
 def by_estimate(task: Task, place: Place, candidate: Candidate, fit: Fit) -> Outcome | None:
@@ -59,7 +69,8 @@ def by_estimate(task: Task, place: Place, candidate: Candidate, fit: Fit) -> Out
         is_inherent = task.budget.share(*rounding) > _FAR_OVER and rounding.ulp < _WELL_CONDITIONED
         cause = Cause.ARRANGEMENT if is_inherent else Cause.STYLE
         return Outcome(*rounding, "rounding alone is over the budget", cause)
-    if task.budget.share(*total) > _BENEFIT_OF_DOUBT:
+    is_short = core.goal.is_minor and has_margin(task)
+    if task.budget.share(*total) > (_MARGIN if is_short else _BENEFIT_OF_DOUBT):
         return Outcome(*total, "with rounding it is over the budget")
     return None
 
@@ -147,5 +158,5 @@ def at_last_failure(task: Task, tree: Tree) -> Verdict | None:
     if not first < last:
         return None
     verdict = check(tree.program(), replace(task.claim, valid=(first, last)), gives_up=True)
-    is_lost = 1 < task.budget.share(verdict.error.reached, verdict.ulp.reached) < _FAR_OVER
+    is_lost = 1 < task.budget.share(verdict.error.reached, verdict.ulp.reached) < _WILD
     return verdict if is_lost else None

@@ -70,8 +70,8 @@ def _guarded(program: Program, claim: Claim, specials: Sequence[Special]) -> Pro
         program = with_domain(program, [(each.x, each.outwards) for each in edges])
     pairs = [(each.x, each.y) for each in required]
     missed = _missed(program, claim, pairs)
-    # The two zeros compare equal, and one guard serves both.
-    guarded = list(dict.fromkeys(pair for pair in pairs if repr(pair) in missed))
+    misses_zero = any(x == 0 and repr((x, y)) in missed for x, y in pairs)
+    guarded = [(x, y) for x, y in pairs if repr((x, y)) in missed or (misses_zero and x == 0)]
     return with_exact_values(program, guarded) if guarded else program
 
 

@@ -20,7 +20,7 @@ from cfgen.problem.expression import Expr, X, apply, number
 from cfgen.problem.limits import limit
 from cfgen.problem.target import Formula as Written
 from cfgen.problem.target import Target
-from cfgen.program.pairs import Pair
+from cfgen.program.pairs import Pair, fast_two_sum
 from cfgen.program.primitives import limited, pair_unless
 from cfgen.steps.arithmetic.definitions import CORE, NotElementaryError, elementary
 from cfgen.steps.arithmetic.plan import Plan
@@ -59,7 +59,8 @@ class Formula(Step):
             points = self.plan.survey.points
             high = limited(high, points[0].x, points[-1].x).named("w", note)
         argument = Pair(high.convert(working).named("w"), x.lo and x.lo.convert(working))
-        y = self.plan.write(argument, partial(_core, children[-1]) if self.remainder else None)
+        variable = self.plan.survey.variable
+        y = self.plan.write(argument, partial(_core, children[-1], variable) if variable else None)
         if working != dtype:
             wide = y.hi.named("wide")
             y = Pair(wide.convert(dtype).named("y"))
@@ -86,8 +87,12 @@ class Formula(Step):
         return [self.remainder.arguments(u)]
 
 
-def _core(tree: Tree, u: Pair) -> Pair:
-    return tree.build(Argument(u.hi.named("u"), u.lo if tree.goal.has_low else None))
+def _core(tree: Tree, variable: Expr, u: Pair) -> Pair:
+    if not tree.goal.has_low or u.lo is None:
+        return tree.build(Argument(u.hi.named("u")))
+    if any(node.op == "log" for node in variable.walk()):  # its low part is many ulps of the high
+        u = fast_two_sum(u.hi.named("u"), u.lo.named("u_lo"), "u")
+    return tree.build(Argument(u.hi.named("u"), u.lo))
 
 
 def _spelled(node: Expr, variable: str) -> str:

@@ -17,6 +17,7 @@ _BITS_PER_DEGREE = 2.2  # a part is as wide as a polynomial that gains so much c
 _LEAST_DEGREE = 14
 _TAME = 6.0  # the size of a part's terms over the least weight: how much rounding is amplified
 _WILD = 3.0  # times the degree, or cubed times the size: no single core is worth trying
+_STRETCH = 1.2  # the last part may be so much harder, which saves a sliver after it
 _BISECTIONS = 5
 _JOIN_BITS = 4
 _PRICED_TERMS = 64
@@ -67,7 +68,7 @@ def _joins(goal: Goal) -> list[float]:
     """Each part is about as wide as it can be. None are given if that takes too many."""
     low, high = goal.problem.interval.inner
     joins: list[float] = []
-    while _difficulty(goal, low, high) > 1:
+    while _difficulty(goal, low, high) > (_STRETCH if joins else 1):
         join = _furthest(goal, low, high)
         if join is None or len(joins) + 1 == _MAX_PARTS:
             return []
