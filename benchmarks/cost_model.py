@@ -31,7 +31,7 @@ def passing(request: Request) -> list[cfgen.Kernel]:
         if cost > limit:
             break
         kind = re.sub(r"degree \d+|type \(\d+", "", description)
-        if outcome.trial and not outcome.verdict and kind not in kernels:
+        if outcome.trial and not outcome.failure and kind not in kernels:
             kernels[kind] = cfgen.Kernel(finished(task, outcome.trial), request)
             limit = min(limit, cost * _REACH)
     return list(kernels.values())

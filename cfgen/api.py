@@ -23,7 +23,7 @@ from cfgen.problem.shape import Shape
 from cfgen.request import Request
 from cfgen.results.approximant import Approximant
 from cfgen.results.reports import REPORT_FORMAT
-from cfgen.search.guard import solve_guarded
+from cfgen.search.confirmed_fit import solve_confirmed
 
 if TYPE_CHECKING:
     from cfgen.disk.problem import DiskProblem
@@ -173,7 +173,7 @@ def bench(file: "str | PathLike[str]", *, cflags: str | None = None) -> dict[str
 
 
 def _approximate(request: Request, shape: Shape) -> Fit:
-    found = solve_guarded(request.problem, shape, request.method)
+    found = solve_confirmed(request.problem, shape, request.method)
     if found.failure:
         raise NotMetError(found.failure, Approximant(IntervalReadout(found)))
     return found

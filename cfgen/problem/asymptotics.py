@@ -88,6 +88,11 @@ class Approach(NamedTuple):
     is_steady: bool = False
     """False if there is a slower factor too, such as a logarithm."""
 
+    @property
+    def offset(self) -> Fraction:
+        """The limit if it is finite, and else 0."""
+        return self.limit if isinstance(self.limit, Fraction) else Fraction(0)
+
 
 @lru_cache(maxsize=64)
 def approach(f: Target, end: End) -> Approach:

@@ -27,6 +27,9 @@ _SLOW_LIMIT = 2.0**-30  # a limit such as that of x^(1/8)*log(x) never gets as c
 _VAST = 1e4
 _REACHES = [math.inf, 800.0, 110.0, 20.0, 4.0, 1.0, 1.0]
 _SEED = 1976
+_GOLDEN = 0.6180339887498949  # its multiples spread more evenly than any others
+_SHARE_BITS = 40  # that those multiples have; an argument's last bits come from a hash,
+_SCRAMBLER = 2654435761  # which is Knuth's multiplicative one
 
 
 class Sample(NamedTuple):
@@ -38,6 +41,12 @@ class Sample(NamedTuple):
     error: float
     """In the problem's measure."""
     ulp: float
+
+
+class TrueValue(NamedTuple):
+    x: float
+    value: arb
+    weight: arb
 
 
 class Measurement(NamedTuple):
@@ -76,7 +85,7 @@ class Reference:
                     if problem.weight is not problem.f:
                         weight = resolved(problem, problem.weight, x, dtype)
                     weight = max(abs(weight).mid(), normal)
-                self.rows.append((point, value, weight))
+                self.rows.append(TrueValue(point, value, weight))
 
     def samples(self, results: Array) -> list[Sample]:
         """NaN has an infinite error, and so has an infinity, unless f is in the last binade."""
@@ -212,7 +221,7 @@ def _served(problem: Problem, dtype: Format, end: Fraction, inwards: int) -> flo
 
 def spread_shares(count: int) -> Array:
     """Well-spread numbers in [0, 1), without a generator whose stream NumPy may change."""
-    return (np.arange(_SEED, _SEED + count) * 0.6180339887498949) % 1.0
+    return (np.arange(_SEED, _SEED + count) * _GOLDEN) % 1.0
 
 
 def sample_inputs(
@@ -235,7 +244,9 @@ def sample_inputs(
         first + (last - first) * int(share * 2**53) // 2**53 for share in spread.tolist()
     ]
     near = (marks[:, None] + np.arange(-reach, reach + 1)).ravel()
-    jitter = (np.arange(len(by_value)) * 2654435761 >> 7) % (1 << max(dtype.digits - 40, 0))
+    jitter = (np.arange(len(by_value)) * _SCRAMBLER >> 7) % (
+        1 << max(dtype.digits - _SHARE_BITS, 0)
+    )
     ordinals = np.concatenate([near, by_value + jitter, np.array(by_exponent, dtype=np.int64)])
     ordinals = np.sort(np.clip(ordinals, first, last))
     return dtype.from_ordinals(ordinals[np.append(True, ordinals[1:] != ordinals[:-1])])

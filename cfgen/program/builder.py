@@ -12,12 +12,8 @@ from typing import NamedTuple
 from cfgen.formats import FORMATS, Format, Type
 from cfgen.program.ops import Code, Op, Program
 
-_SAME_WIDTH = {
-    Type.FLOAT32: Type.INT32,
-    Type.FLOAT64: Type.INT64,
-    Type.INT32: Type.FLOAT32,
-    Type.INT64: Type.FLOAT64,
-}
+_SAME_WIDTH = {each.name: each.integer for each in FORMATS.values()}
+_SAME_WIDTH |= {integer: name for name, integer in _SAME_WIDTH.items()}
 
 
 class _Section(NamedTuple):
@@ -50,7 +46,7 @@ class Builder:
         self._section = _Section()
         self._section_count = 0
         self._prefixes: Counter[str] = Counter()
-        self._named: dict[tuple[str, Op], Value] = {}
+        self._named: dict[tuple[str, Op, float], Value] = {}
         self.x = self.add(Op(Code.INPUT, kind, name="x"))
 
     def add(self, op: Op) -> "Value":
@@ -66,7 +62,7 @@ class Builder:
             op = Op(Code.CONST, kind, value=int(value), name=name)
         if not name:
             return self.add(op)
-        key = self._section.prefix, op
+        key = self._section.prefix, op, math.copysign(1, float(value))  # -0 equals 0
         if key not in self._named:
             self._named[key] = self.add(op)
         return self._named[key]
@@ -101,7 +97,7 @@ class Builder:
         for old in kept:
             op = self.ops[old]
             if op.args:
-                op = Op(op.code, op.type, tuple([places[a] for a in op.args]), *op[3:])
+                op = op._replace(args=tuple([places[a] for a in op.args]))
             if prefix := self._sections[old].prefix:
                 op = op._replace(
                     name=op.name and prefix + op.name, table=op.table and prefix + op.table

@@ -26,7 +26,8 @@ def possible_results(program: Program, x: float) -> set[Fraction]:
     It is empty if the program may divide by zero.
     What is not plain arithmetic, such as a table's entry, must not depend on fusing.
     """
-    traced = trace(program, x) if any(op.code == Code.LOOKUP for op in program.ops) else None
+    is_plain = all(op.code in _EXACT or not op.args for op in program.ops)
+    traced = None if is_plain else trace(program, x)
     rounded: dict[int, set[Fraction]] = {0: {Fraction(x)}}
     fusable: dict[int, set[Fraction]] = {}  # unrounded products, which only a sum can read
     for index, op in enumerate(program.ops):

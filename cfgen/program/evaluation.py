@@ -57,9 +57,11 @@ class Evaluation:
         self.keeps_sign = keeps_sign and index is None
         working = style.working.name
         self.x = x.hi.convert(working).named("w")
-        self.x_lo = x.lo and x.lo.convert(working).named("w_lo")
+        self.x_lo = None if x.lo is None else x.lo.convert(working).named("w_lo")
         self.has_slope = self.x_lo is not None and bool(forms[0].slope)
         self.is_polynomial = all(form.is_polynomial for form in forms)
+        self.powers = Powers(self.x)
+        """Those of the variable that the sums are in; it is set once that is computed."""
         self.lows: Terms = {}
         """The low parts of the numerator's split coefficients."""
 
@@ -194,7 +196,7 @@ class Evaluation:
         if not form.is_polynomial:
             bottom = self._whole_sum(self._terms([form.denominator], "q"), "q")
             rest = (rest / bottom).named("ratio")
-        self.powers = powers_of_x
+        self.powers = powers_of_x  # the outer sum is in x again
         lead = x.like(form.lead.coefficient, "lead")
         return self._leading_last(form.lead.power, lead, len(form.roots), rest)
 

@@ -2,6 +2,7 @@
 
 from typing import NamedTuple
 
+from cfgen.formats import Type
 from cfgen.program.builder import Value
 
 
@@ -12,6 +13,10 @@ class Pair(NamedTuple):
 
     def rounded(self) -> Value:
         return self.hi if self.lo is None else self.hi + self.lo
+
+    def converted(self, kind: Type) -> "Pair":
+        low = None if self.lo is None else self.lo.convert(kind)
+        return Pair(self.hi.convert(kind).named("w"), low)
 
     def plus_small(self, small: Value | None) -> "Pair":
         """The sum with a number that is as small as a low part."""

@@ -3,37 +3,33 @@
 import math
 from dataclasses import replace
 
+from cfgen.approx.fit import Fit
 from cfgen.choices import Measure
 from cfgen.errors import NotMetError
 from cfgen.proof.checker import Verdict
 from cfgen.search import screen
+from cfgen.search.budget import Errors
 from cfgen.search.certify import bounded
 from cfgen.search.offers import Candidate, Cause
 from cfgen.search.outcome import Outcome
 from cfgen.search.place import Place
 from cfgen.search.task import Task
-from cfgen.search.trial import fitted_pieces, tried
+from cfgen.search.trial import Trial, fitted_pieces, tried
 from cfgen.steps.core import Core
 from cfgen.steps.tree import Tree
 
+_REFUSALS_OF_A_PLACE = 3
 _BINADES = 2.0**24  # a part of a tree is proved only for arguments within this factor of 1
 
 
 def attempt(task: Task, place: Place, candidate: Candidate) -> Outcome:
-    fit, outcome = None, None
-    cause = Cause.TYPE  # of an error that is raised: at first it can only be the solver's
-    try:
-        for fit in candidate.fits():
-            cause = Cause.STYLE
-            if outcome := screen.by_estimate(task, place, candidate, fit):
-                break
-            cause = Cause.TYPE
-        if outcome is None:
-            fit, cause = None, Cause.STYLE
+    outcome, fit = _screened(task, place, candidate)
+    if outcome is None:
+        try:
             outcome = _checked(task, place, candidate.fitted())
-    except NotMetError as error:
-        outcome = Outcome(verdict=str(error).partition(";")[0], cause=cause)
-    if outcome.verdict and outcome.cause is not Cause.ELSEWHERE:
+        except NotMetError as error:
+            outcome = _refused(error, _cause_of_no_bound(task, place))
+    if outcome.failure and outcome.cause is not Cause.ELSEWHERE:
         candidate.note_failure(outcome.cause, fit)
     return outcome
 
@@ -43,43 +39,75 @@ def attempt_tree(task: Task, place: Place, subtree: Tree) -> Outcome:
     try:
         return screen.subtree_by_estimate(task, place, subtree) or _checked(task, place, subtree)
     except NotMetError as error:
-        return Outcome(verdict=str(error).partition(";")[0])
+        return _refused(error, Cause.THIS_CHOICE)
+
+
+def _refused(error: NotMetError, cause: Cause) -> Outcome:
+    """A message gives the reason, and after a semicolon what a user might do about it."""
+    return Outcome(failure=str(error).partition(";")[0], cause=cause)
+
+
+def _cause_of_no_bound(task: Task, place: Place) -> Cause:
+    """Where several cores in one place get no bound at all, the steps around them are at fault."""
+    task.refusals[place.goal] += 1
+    is_place = place.path and task.refusals[place.goal] >= _REFUSALS_OF_A_PLACE
+    return Cause.PLACE if is_place else Cause.STYLE
+
+
+def _screened(task: Task, place: Place, candidate: Candidate) -> tuple[Outcome | None, Fit | None]:
+    """The first of the candidate's pieces that rules it out, if one does, and why."""
+    try:
+        for fit in candidate.fits():
+            if outcome := screen.by_estimate(task, place, candidate, fit):
+                return outcome, fit
+    except NotMetError as error:  # from the solver
+        return _refused(error, Cause.TYPE), None
+    return None, None
 
 
 def _checked(task: Task, place: Place, core: Tree) -> Outcome:
     """The checker's word: on the kernel, or while goals are open, on what this core serves."""
-    tree, trial = place.filled(core), None
+    tree = place.filled(core)
     if len(tree.steps) > 1 and (outcome := screen.by_running(task, place, tree)):
         return outcome
-    if tree.first_open is not None and core.goal.is_minor and screen.has_margin(task):
-        return Outcome(tree=tree)
     if tree.first_open is not None:
-        verdict = _checked_in_part(task, place, tree)
-    elif failure := screen.at_last_failure(task, tree):
-        verdict = failure
-    else:
-        trial = tried(task, tree)
-        verdict = trial.verdict
-    errors: tuple[float | None, float | None] = verdict.error.value, verdict.ulp.value
-    if trial is not None:
-        errors = trial.total_error.value, trial.ulp_error.value
-    if task.budget.share(*errors) <= 1:
-        return Outcome(*errors, tree=tree, trial=trial)
-    reached = verdict.error.reached, verdict.ulp.reached
-    if task.budget.share(*reached) > 1:  # the proof stopped short, so its bounds are coarse
-        errors = reached
+        if core.goal.is_minor and screen.has_margin(task):
+            return Outcome(tree=tree)
+        return _judged(task, place, tree, _checked_in_part(task, place, tree))
+    if verdict := screen.at_last_failure(task, tree):
+        return _judged(task, place, tree, verdict)
+    trial = tried(task, tree)
+    return _judged(task, place, tree, trial.verdict, trial)
+
+
+def _judged(
+    task: Task, place: Place, tree: Tree, verdict: Verdict, trial: Trial | None = None
+) -> Outcome:
+    error, ulp = _errors(task, verdict, trial)
+    if task.budget.share(error, ulp) <= 1:
+        return Outcome(error, ulp, tree=tree, trial=trial)
     peak = verdict.ulp.peak if task.budget.ulp else verdict.error.peak
     if trial is not None:
         task.failures.append(peak)
-    cause = Cause.STYLE if _is_mostly_rounding(task, core, *errors) else Cause.BOTH_TOGETHER
     if not place.path or math.isnan(peak) or place.serves(peak):
-        return Outcome(*errors, "its bound is over the budget", cause, tree, trial)
+        core = tree.along(place.path)[-1]
+        cause = Cause.STYLE if _is_mostly_rounding(task, core, error, ulp) else Cause.THIS_CHOICE
+        return Outcome(error, ulp, "its bound is over the budget", cause, tree, trial)
     cores = [path for path, node in tree.walk() if isinstance(node.step, Core)]
     blamed = next((path for path in reversed(cores) if Place(tree, path).serves(peak)), None)
     cause = Cause.PLACE if blamed is None else Cause.ELSEWHERE
-    return Outcome(
-        *errors, f"another part is over the budget at {peak:.6g}", cause, tree, trial, blamed
-    )
+    failure = f"another part is over the budget at {peak:.6g}"
+    return Outcome(error, ulp, failure, cause, tree, trial, blamed)
+
+
+def _errors(task: Task, verdict: Verdict, trial: Trial | None) -> Errors:
+    """The bounds; or if the proof stopped short and left them coarse, its estimates."""
+    if task.budget.share(verdict.error.reached, verdict.ulp.reached) > 1:
+        return Errors(verdict.error.reached, verdict.ulp.reached)
+    if trial is None:
+        return Errors(verdict.error.value, verdict.ulp.value)
+    total, ulp = trial.total_error.value, trial.ulp_error.value
+    return Errors(math.inf if total is None else total, math.inf if ulp is None else ulp)
 
 
 def _checked_in_part(task: Task, place: Place, tree: Tree) -> Verdict:
@@ -102,10 +130,10 @@ def _near_part(low: float, high: float) -> tuple[float, float]:
     return max(low, -_BINADES), min(high, max(low, 1.0) * _BINADES)
 
 
-def _is_mostly_rounding(task: Task, core: Tree, error: float | None, ulp: float | None) -> bool:
+def _is_mostly_rounding(task: Task, core: Tree, error: float, ulp: float) -> bool:
     """Whether it would fail without its approximation error, which is all that a degree removes."""
     ideal = screen.in_task_measure(task, core, max(fit.error for fit, _ in fitted_pieces(core)))
     in_ulps = ideal / task.settings.dtype.roundoff
     if task.problem.measure is not Measure.RELATIVE:
         in_ulps = 2 * (task.budget.ulp or 0) * ideal / task.goal.tolerance.approximation
-    return task.budget.share(error and error - ideal, ulp and ulp - in_ulps) > 1
+    return task.budget.share(error - ideal, ulp - in_ulps) > 1

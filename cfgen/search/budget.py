@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -17,6 +18,12 @@ _SAMPLES = 200
 _NEAR_MIDPOINT = 0.4  # in ulps; among so many samples of an inexact function, one errs by more
 _LEAST_SHARE = 1e-3  # of a budget of half an ulp or less, which only an exact function can meet
 _LARGEST = 1e300  # the largest budget that the options accept
+
+
+class Errors(NamedTuple):
+    error: float
+    """In the problem's measure."""
+    ulp: float
 
 
 @dataclass(frozen=True)
@@ -67,7 +74,7 @@ class CorrectlyRounded:
         self.problem, self.dtype = problem, dtype
         reference = Reference(problem, dtype, sample_inputs(*valid, dtype, _SAMPLES, ()))
         with np.errstate(over="ignore"), precision(128):
-            rounded = np.array([float(value) for _, value, _ in reference.rows]).astype(dtype.name)
+            rounded = np.array([float(row.value) for row in reference.rows]).astype(dtype.name)
         self.samples = reference.samples(rounded)
         worst = Measurement.of(self.samples)
         self.error = worst.worst.error

@@ -27,8 +27,8 @@ def _range(task: Task) -> tuple[float, float]:
     """Bounds that f reaches at an end, at 0 or in the limit, and that no sample passes."""
     dtype, rows = task.settings.dtype, task.reference.rows
     with precision(128):
-        values = [dtype.nearest(float(value)) for _, value, _ in rows]
-    marks = [y for (x, _, _), y in zip(rows, values, strict=True) if x in (*task.valid, 0.0)]
+        values = [dtype.nearest(float(row.value)) for row in rows]
+    marks = [y for row, y in zip(rows, values, strict=True) if row.x in (*task.valid, 0.0)]
     marks += [each.y for each in task.special_values if each.is_required and not math.isnan(each.y)]
     floor, ceiling = min(marks), max(marks)
     return (

@@ -17,7 +17,7 @@ from cfgen.proof.figures import Figure
 from cfgen.proof.supnorm import TOLERANCE, sup_norm
 from cfgen.proof.target import Enclosures
 from cfgen.search.sampled import Estimates, measure, sampled_error
-from cfgen.steps.piece import Piece
+from cfgen.steps.fitted_piece import Piece
 
 _PIECE_TOLERANCE = 5e-4  # of the sup norm, where there are several pieces
 _NO_BOUND = 1e308  # a figure beyond this is not stated

@@ -90,7 +90,7 @@ class Family(ABC):
             self._lost_quotients.add(choice.degrees)
         if cause is Cause.TYPE:
             self._lost_types.add(choice.degrees)
-        elif cause is not Cause.BOTH_TOGETHER:
+        elif cause is not Cause.THIS_CHOICE:
             n = choice.degrees.n
             # Away from 0, how much the terms cancel depends on the type far too much.
             is_about_zero = choice.arrangement.centring is Centring.AT_ZERO and self.goal.holds_zero

@@ -14,7 +14,7 @@ from cfgen.program.ops import FREE, Code, Op, Program
 _LATENCY = {Code.ADD: 3, Code.SUB: 3, Code.MUL: 3, Code.FMA: 4, Code.CONVERT: 3, Code.LOOKUP: 7}
 _DIVISION_LATENCY = {Type.FLOAT32: 10, Type.FLOAT64: 13}
 _CAST_LATENCY = 3  # a scalar moves between register files
-_SCALAR_ISSUE = 0.5  # cycles that an operation occupies a unit
+_SCALAR_ISSUE = 0.125  # cycles that an operation off the longest path still adds to a call
 
 # Cycles for one vector, in units of a fused multiply-add.
 _SLOTS = {Code.MUL: 1.0, Code.FMA: 1.0, Code.CONVERT: 1.3, Code.DIV: 1.7}
@@ -24,7 +24,8 @@ _DIVISION_SLOTS = {Type.FLOAT32: 6.0, Type.FLOAT64: 9.0}
 _LOOKUP_SLOTS = {Type.FLOAT32: 27.0, Type.FLOAT64: 15.0}
 _OVERLAP = 3.45  # how many iterations' chains the processor runs side by side
 _CONTENTION = 0.1  # the share with which the limits that do not bind still slow the loop
-_CACHE_BYTES = 16_384  # tables of this size crowd the user's data out of the first-level cache
+_CACHE_BYTES = 16_384  # tables of this size crowd the user's data out of the first-level cache,
+_CROWDING = 0.25  # which slows the loop by this share
 
 
 class Load(NamedTuple):
@@ -70,9 +71,9 @@ class Load(NamedTuple):
 
     def cost(self, objective: Objective, dtype: Format) -> float:
         """For latency, the cycles of one call; for throughput, those of eight array elements."""
-        crowding = 1 + self.table_bytes / _CACHE_BYTES / 4
+        crowding = 1 + self.table_bytes / _CACHE_BYTES * _CROWDING
         if objective is Objective.LATENCY:
-            return (self.scalar_chain + self.operations * _SCALAR_ISSUE / 4) * crowding
+            return (self.scalar_chain + self.operations * _SCALAR_ISSUE) * crowding
         width = _width(dtype.name)
         limits = (self.slots + _LOOP_SLOTS * width, self.divider, self.chain / _OVERLAP * width)
         return (max(limits) + _CONTENTION * sum(limits)) * crowding

@@ -11,7 +11,7 @@ from cfgen.formats.binary import floor_log2
 from cfgen.problem.shape_options import ShapeOptions
 from cfgen.search.cores import Degrees, by_rising_degree
 from cfgen.search.degrees import require_approximable
-from cfgen.search.many_pieces import MAX_DEGREE, ManyPieces, Spans
+from cfgen.search.many_pieces import MAX_PIECE_DEGREE, ManyPieces, Spans
 from cfgen.search.offers import Later, Offer
 from cfgen.steps import partitions
 from cfgen.steps.fitting.layout import middle
@@ -31,7 +31,7 @@ def propose(goal: Goal) -> Iterator[Offer]:
     if goal.max_pieces > 1 and goal.problem.interval.is_finite:
         # Zones serve singular ends far better, so there pieces are only the last resort.
         yield from _from_degree(
-            Spans(goal), MAX_DEGREE if zones_of(goal) else 1, _from_least_degree
+            Spans(goal), MAX_PIECE_DEGREE if zones_of(goal) else 1, _from_least_degree
         )
 
 
@@ -91,14 +91,14 @@ def _like_degree(shape: ShapeOptions, m: int) -> int:
 
 def _ladder(shape: ShapeOptions, degree: int) -> list[Degrees]:
     """The first few types of the user's shape that do as well as a polynomial of this degree."""
-    if degree > MAX_DEGREE:
+    if degree > MAX_PIECE_DEGREE:
         return []
     if shape.degree is not None:
         options = range(shape.degree, shape.degree + 1)
     elif shape.parity:
-        options = range(int(shape.parity is Parity.ODD), 3 * MAX_DEGREE, 2)
+        options = range(int(shape.parity is Parity.ODD), 3 * MAX_PIECE_DEGREE, 2)
     else:
-        options = range(max((power for power, _ in shape.fix), default=0), 2 * MAX_DEGREE)
+        options = range(max((power for power, _ in shape.fix), default=0), 2 * MAX_PIECE_DEGREE)
     enough = [m for m in options if _like_degree(shape, m) >= degree]
     return [Degrees(m, shape.den_degree or 0) for m in enough[:_TRIES]]
 

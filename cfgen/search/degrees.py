@@ -13,10 +13,10 @@ from cfgen.problem.symmetry import sampled_parity
 from cfgen.search.cores import Degrees, by_rising_degree, of_type
 from cfgen.search.offers import Later, Offer
 from cfgen.search.one_core import OneCore
+from cfgen.steps.ends.interpolated import Interpolated
 from cfgen.steps.fitting import pricing
 from cfgen.steps.fitting.pricing import Prices
 from cfgen.steps.goal import Goal
-from cfgen.steps.middle import is_too_wide
 from cfgen.steps.zones import zones_of
 
 MAX_DEGREE = 120
@@ -34,7 +34,7 @@ _OUT_OF_REACH = 30  # times the tolerance: a type whose extrapolated error is hi
 
 
 def propose(goal: Goal) -> Iterator[Offer]:
-    if not goal.allows_core or not goal.problem.interval.is_finite or is_too_wide(goal):
+    if not goal.allows_core or not goal.problem.interval.is_finite:
         return
     try:
         require_approximable(goal)
@@ -64,7 +64,7 @@ def _parities(goal: Goal) -> list[Parity | None]:
     low, high = problem.interval.inner
     if shape.parity or shape.powers or any(zero.point for zero in problem.zeros):
         return [shape.parity]
-    is_known_beyond = problem.is_formula or not goal.is_minor  # a leftover is not
+    is_known_beyond = not isinstance(problem.f, Interpolated)
     remainder = sampled_parity(problem.f, max(-low, high)) if is_known_beyond else None
     if remainder is None:
         return [None]

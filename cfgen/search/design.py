@@ -46,7 +46,7 @@ class Considered(NamedTuple):
     error: float | None
     ulp: float | None
     is_bound: bool
-    """Whether the errors come from a full analysis, and not from a quick estimate."""
+    """Whether the errors are bounds. Those of a candidate that failed are estimates."""
     verdict: str
     """Why it lost; empty for the winner."""
 

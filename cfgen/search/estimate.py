@@ -56,7 +56,9 @@ def _partials(
         return _through_bits(program, index, values)
     if op.code in (Code.CONST, Code.LOOKUP) or program.ops[op.args[-1]].type not in FORMATS:
         return []
-    a, b = values[op.args[0]], values[op.args[:2][-1]]
+    a = b = values[op.args[0]]
+    if len(op.args) > 1:
+        b = values[op.args[1]]
     partials: tuple[Floats | float, ...]
     match op.code:
         case Code.MUL | Code.FMA:

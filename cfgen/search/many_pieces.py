@@ -27,7 +27,7 @@ from cfgen.steps.tree import Tree
 
 Span = tuple[Fraction, Fraction]
 
-MAX_DEGREE = 20
+MAX_PIECE_DEGREE = 20
 
 _PRICED_TERMS = 32  # of the Chebyshev series that estimates a piece's degree
 _SHARE = 0.8  # of the tolerance, that a piece's estimate may take; rounding needs the rest
@@ -53,9 +53,9 @@ class Spans:
         tolerance = self.goal.tolerance.approximation * share
         problem = self.goal.problem.part(*span)
         if len(problem.zeros) > 1:  # a piece is centred at its zero
-            return MAX_DEGREE + 1
+            return MAX_PIECE_DEGREE + 1
         found = Prices(problem, tolerance, max_degree=_PRICED_TERMS).least_degree(tolerance)
-        return MAX_DEGREE + 1 if found is None else found
+        return MAX_PIECE_DEGREE + 1 if found is None else found
 
     def _fit(self, span: Span, degrees: Degrees) -> Fit:
         """The approximant of this type, or a polynomial of lower degree where that is ample."""

@@ -12,12 +12,12 @@ from cfgen.steps.tree import Tree
 class Cause(Enum):
     """What a failure tells of other cores."""
 
+    THIS_CHOICE = auto()  # only this type in this style is ruled out
     TYPE = auto()  # no style can save this type
-    STYLE = auto()  # no higher degree can save this style
-    ARRANGEMENT = auto()  # nor can another number of poles, as long as there are some
+    STYLE = auto()  # no higher numerator degree can save this style
+    ARRANGEMENT = auto()  # no rational type can save this arrangement and style
     PLACE = auto()  # the fault lies in the steps around it, so no core can serve this goal
     ELSEWHERE = auto()  # the fault is that of another core
-    BOTH_TOGETHER = auto()  # nothing
 
 
 class Candidate(ABC):

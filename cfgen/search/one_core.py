@@ -105,21 +105,12 @@ class OneCore(Family):
         powers = shape.powers or range(first, m + 1, stride)
         form = made_up_form(powers, shape.den_powers or range(0, n + 1, stride), choice)
         fixed = {k: self.goal.dtype.round(constant_value(value)) for k, value in shape.fix}
-        top = [fixed.get(k, term) for k, term in enumerate(form.numerator)]
+        form = replace(form, numerator=tuple(fixed.get(k, c) for k, c in enumerate(form.numerator)))
         if has_lead and m + n > first:
             lead = Lead(powers[0], fixed.get(powers[0], Fraction(2)))
-            top = [Fraction(0)] * (max(m, powers[0] + n) + 1)
-            top[powers[0] + stride :: stride] = [_MADE_UP] * len(top[powers[0] + stride :: stride])
-            form = replace(form, lead=lead)
-        form = replace(form, numerator=tuple(top))
+            form = _sketch_with_lead(form, lead, stride)
         if centring is Centring.SHIFTED_SQUARE:
-            form = Form(
-                Variable(centre=_MADE_UP, is_squared=True),
-                (_MADE_UP,) * max(sum(map(bool, top)), 1),
-                (Fraction(1), *[_MADE_UP] * (n // 2)),
-                (Fraction(0),) * (first + 2),
-                form.lead,
-            )
+            form = _sketch_in_square(form, first)
         if self._needs_slope(choice, form):
             form = replace(form, slope=(_MADE_UP, *[Fraction(0)] * (stride - 1), _MADE_UP))
         return self._tree(choice, form)
@@ -198,6 +189,25 @@ class OneCore(Family):
         if is_capped and max(powers, default=0) + len(exact.roots) > fit.shape.m:
             return True
         return any(power in fit.shape.prescribed for power in powers)
+
+
+def _sketch_with_lead(form: Form, lead: Lead, stride: int) -> Form:
+    """The numerator P - lead*Q has the powers of both, apart from the lead's own."""
+    degree = max(len(form.numerator), lead.power + len(form.denominator)) - 1
+    powers = range(lead.power + stride, degree + 1, stride)
+    top = tuple(_MADE_UP if k in powers else Fraction(0) for k in range(degree + 1))
+    return replace(form, numerator=top, lead=lead)
+
+
+def _sketch_in_square(form: Form, lowest_power: int) -> Form:
+    """As many terms, in a shifted x^2."""
+    return Form(
+        Variable(centre=_MADE_UP, is_squared=True),
+        numerator=tuple(term for term in form.numerator if term) or (_MADE_UP,),
+        denominator=tuple(term for term in form.denominator if term),
+        roots=(Fraction(0),) * (lowest_power + 2),
+        lead=form.lead,
+    )
 
 
 @lru_cache(maxsize=512)

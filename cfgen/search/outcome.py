@@ -11,9 +11,9 @@ class Outcome(NamedTuple):
     error: float | None = None
     """The bound if the candidate passed; otherwise an estimate that ruled it out."""
     ulp: float | None = None
-    verdict: str = ""
-    """Why it failed."""
-    cause: Cause = Cause.BOTH_TOGETHER
+    failure: str = ""
+    """Why it failed; empty if it passed."""
+    cause: Cause = Cause.THIS_CHOICE
     tree: Tree | None = None
     """The tree with the core in it, if that came as far as the checker."""
     trial: Trial | None = None

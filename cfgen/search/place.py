@@ -9,6 +9,7 @@ from cfgen.steps.goal import Goal
 from cfgen.steps.tree import Path, Tree
 
 _SLACK = 2.0**-16  # of an argument: so close to a join, either side may be at fault
+_INSET = 2.0**-18  # of a span: far more than the error of a computed variable
 
 
 class Place(NamedTuple):
@@ -29,19 +30,23 @@ class Place(NamedTuple):
 
     def served(self) -> list[tuple[float, float]]:
         """The ranges of arguments that reach the goal. A join belongs to the lower side."""
-        nodes, depth = self.tree.along(self.path), 0
-        while depth < len(self.path) and (step := nodes[depth].step) and step.divides_span:
-            depth += 1
-        low, high = nodes[depth].goal.span
-        ends = np.array([low and self.tree.goal.dtype.next(low, 1), high])
-        dividing = [k for k, node in enumerate(nodes[:-1]) if node.step and node.step.divides_span]
-        if dividing and dividing[-1] > depth:  # a computed variable is divided, and is inexact
-            depth = dividing[-1] + 1
-            low, high = nodes[depth].goal.span
-            ends = np.array([low, high]) + (high - low) * _SLACK / 4 * np.array([1, -1])
+        depth, ends = self._narrowest_span()
         branches = Place(self.tree, self.path[:depth]).arguments(ends, clips=True)
         ranges = [(float(branch.min()), float(branch.max())) for branch in branches]
         return [(first, last) for first, last in ranges if first < last]
+
+    def _narrowest_span(self) -> tuple[int, Floats]:
+        """The depth of the last goal on the path that a step cut out, and the ends of its span."""
+        nodes = self.tree.along(self.path)
+        divides = [bool(node.step and node.step.divides_span) for node in nodes[:-1]]
+        depth = max((k + 1 for k, each in enumerate(divides) if each), default=0)
+        low, high = nodes[depth].goal.span
+        if not all(divides[:depth]):  # the variable is computed, so its joins are not sharp
+            inset = (high - low) * _INSET
+            return depth, np.array([low + inset, high - inset])
+        if low:  # it may be a join; 0 never is, and is where most can go wrong
+            low = self.tree.goal.dtype.next(low, 1)
+        return depth, np.array([low, high])
 
     def serves(self, x: float) -> bool:
         """Whether x reaches the goal, or an argument that a symmetry above treats like x."""

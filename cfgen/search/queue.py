@@ -1,8 +1,9 @@
-"""The search loop: offers are taken in order of cost, so the first tree to pass is the cheapest.
+"""The search loop: offers are taken in order of cost, until a whole tree passes.
 
 A tree's goals are filled from the left. An open goal costs nothing, so the cost of a tree with
 open goals is a lower bound for all that can grow from it. The first subtree that passes settles
-its goal, and the other offers for that goal are dropped.
+its goal, and the other offers for that goal are put aside. So the winner is usually the cheapest
+kernel; the costs of parts only nearly add up, and those of minor goals are only estimated.
 """
 
 import heapq
@@ -72,7 +73,7 @@ class Queue:
             outcome, text = attempt_tree(self.task, place, offer), offer.phrase
         else:
             outcome, text = attempt(self.task, place, offer), offer.description
-        if outcome.tree and not outcome.verdict and not outcome.trial:
+        if outcome.tree and not outcome.failure and not outcome.trial:
             self._settle(outcome.tree, place)
             self._open(outcome.tree)
         elif outcome.tree and outcome.blamed is not None:

@@ -43,31 +43,32 @@ class _Search:
     """How many were proved, in all candidates together."""
     furthest: Place | None = None
 
-    def run(self, max_pieces: int = _MAX_PROOFS) -> "_Search":
-        proofs = 0
+    def run(self, piece_allowance: int = _MAX_PROOFS) -> "_Search":
+        proof_work = 0
         queue = Queue(self.task)
         for description, cost, outcome in queue:
             progress.report(f"candidates tried; now {description}", len(self.considered))
             self._record(description, cost, outcome)
-            if outcome.trial and not outcome.verdict:
+            if outcome.trial and not outcome.failure:
                 self.winner = outcome.trial
                 break
             if outcome.tree is not None:
                 count = len(fitted_pieces(outcome.tree))
-                proofs += max(count, _PIECES_PER_PROOF)
+                proof_work += max(count, _PIECES_PER_PROOF)
                 self.pieces += count
-            is_spent = proofs >= _MAX_PROOFS or self.pieces >= max_pieces
+            is_spent = proof_work >= _MAX_PROOFS or self.pieces >= piece_allowance
             if is_spent or len(self.considered) >= _MAX_CANDIDATES:
                 break
         self.furthest = queue.furthest
         return self
 
     def _record(self, description: str, cost: float, outcome: Outcome) -> None:
-        verdict, has_passed = outcome.verdict, not outcome.verdict
+        verdict, has_passed = outcome.failure, not outcome.failure
+        is_bound = has_passed and outcome.error is not None
         if has_passed and outcome.trial is None:
             verdict = "this part is within the budget"
         self.considered.append(
-            Considered(description, cost, outcome.error, outcome.ulp, has_passed, verdict)
+            Considered(description, cost, outcome.error, outcome.ulp, is_bound, verdict)
         )
         if not has_passed and outcome.error is not None:
             options = [each for each in (self.closest, outcome) if each]

@@ -19,7 +19,7 @@ from cfgen.program.interpreter import run
 from cfgen.program.ops import Program
 from cfgen.proof.models import Cell
 from cfgen.proof.target import Enclosures
-from cfgen.steps.piece import Piece
+from cfgen.steps.fitted_piece import Piece
 
 _SAMPLES = 1000
 _MAX_PEAKS = 300
@@ -28,6 +28,7 @@ _BETWEEN_SAMPLES = 1.005  # how much higher a smooth peak may be than its sample
 _TEST_PLACES = (0.02, 0.21, 0.47, 0.76, 0.995)  # shares of a cell, away from the nodes
 _NOISE = 2.0**-47  # of a Python function's size: a smaller miss is its own rounding
 _NARROW = 2.0**-30  # of its place: so narrow a cell holds too few doubles to interpolate in
+_AMONG_SUBNORMALS = 2.0**-1040  # the width of such a cell next to 0
 
 
 def measure(
@@ -86,7 +87,7 @@ class Estimates(Enclosures):
         values = self.range(target, cell)
         if not values.is_bounded:
             return None
-        if cell.high - cell.low <= abs(cell.middle) * _NARROW + 2.0**-1040:
+        if cell.high - cell.low <= abs(cell.middle) * _NARROW + _AMONG_SUBNORMALS:
             return arb_poly([values.ball()])
         shares = [math.sin(math.pi / 2 * k / (order - 1)) ** 2 for k in range(order)]
         nodes = [self._at(target, cell, share) for share in shares]

@@ -1,39 +1,34 @@
 """Quick reasons for which a candidate cannot pass, found before its proof is paid for."""
 
 from dataclasses import replace
-from typing import NamedTuple
 
 import numpy as np
 
 from cfgen.approx.fit import Fit
 from cfgen.choices import Measure
+from cfgen.errors import NotMetError
 from cfgen.problem.evaluate import Floats
-from cfgen.program.accuracy import Measurement
+from cfgen.program.accuracy import Measurement, spread_shares
 from cfgen.program.interpreter import run
 from cfgen.proof.checker import Verdict, check
+from cfgen.search.budget import Errors
 from cfgen.search.estimate import rounding_errors
 from cfgen.search.offers import Candidate, Cause
 from cfgen.search.outcome import Outcome
 from cfgen.search.place import Place
 from cfgen.search.task import Task
-from cfgen.steps.formula import telling_arguments
+from cfgen.steps.formula import probe_arguments
 from cfgen.steps.tree import Tree
 
 _POINTS = 96  # at which rounding is estimated, beside the peaks of the approximation error
 _INSET = 2.0**-16  # of a range: so far within its ends, an argument surely reaches this goal
-_GOLDEN = 0.6180339887498949  # its multiples spread well, and use all the digits of a float
 _BENEFIT_OF_DOUBT = 1.01  # machine coefficients may still trade error between the peaks
 _WELL_CONDITIONED = 6.0  # ulps: below this, rounding comes from the last few operations,
 _FAR_OVER = 1.5  # and another type changes it by less than this factor
-_LOOSE = 1.25  # roundoffs
+_LOOSE = 1.25  # roundoffs: under a smaller tolerance, the last rounding leaves no room for a margin
 _MARGIN = 0.88  # of the budget: an estimate is seldom lower than the bound by more than this
 _WILD = 1000.0  # times the budget: such an error comes from a step, and no core can mend it
 _AROUND = 0.75  # of a place of failure, or of 1: how far around it the next kernel is tried first
-
-
-class _Errors(NamedTuple):
-    error: float
-    ulp: float
 
 
 def in_task_measure(task: Task, tree: Tree, error: float) -> float:
@@ -58,7 +53,10 @@ def by_estimate(task: Task, place: Place, candidate: Candidate, fit: Fit) -> Out
         )
         error = in_task_measure(task, candidate.sketch, fit.error)
         return Outcome(error, ulp, "the approximation alone is over the budget", Cause.TYPE)
-    core = candidate.preview(fit)
+    try:
+        core = candidate.preview(fit)
+    except NotMetError as error:  # the fit cannot be written in this arrangement
+        return Outcome(failure=str(error).partition(";")[0], cause=Cause.STYLE)
     if core is None:
         return None
     x, ideal = _samples(place, fit)
@@ -77,7 +75,7 @@ def by_estimate(task: Task, place: Place, candidate: Candidate, fit: Fit) -> Out
 
 def subtree_by_estimate(task: Task, place: Place, subtree: Tree) -> Outcome | None:
     """The same for a subtree whose cores came with its steps, and whose fits are ample."""
-    x = np.concatenate(place.arguments(np.array(telling_arguments(subtree.goal))))
+    x = np.concatenate(place.arguments(np.array(probe_arguments(subtree.goal))))
     x = x[~np.isnan(x)]
     rounding, _ = _estimates_at(task, place.filled(subtree), x, np.zeros_like(x))
     if task.budget.share(*rounding) > _BENEFIT_OF_DOUBT:
@@ -85,7 +83,7 @@ def subtree_by_estimate(task: Task, place: Place, subtree: Tree) -> Outcome | No
     return None
 
 
-def _estimates_at(task: Task, tree: Tree, x: Floats, ideal: Floats) -> tuple[_Errors, _Errors]:
+def _estimates_at(task: Task, tree: Tree, x: Floats, ideal: Floats) -> tuple[Errors, Errors]:
     """The largest error and ulps at these points: from rounding alone, and with `ideal` added."""
     dtype = task.settings.dtype
     x = x.astype(dtype.name).astype(float)
@@ -96,17 +94,17 @@ def _estimates_at(task: Task, tree: Tree, x: Floats, ideal: Floats) -> tuple[_Er
         ulp = np.ldexp(1.0, np.frexp(np.maximum(np.abs(y), least))[1] - dtype.digits)
         total = rounding + ideal * weight
         return (
-            _Errors(_largest(rounding / weight), _largest(rounding / ulp)),
-            _Errors(_largest(total / weight), _largest(total / ulp)),
+            Errors(_largest(rounding / weight), _largest(rounding / ulp)),
+            Errors(_largest(total / weight), _largest(total / ulp)),
         )
 
 
 def _samples(place: Place, fit: Fit) -> tuple[Floats, Floats]:
     """Arguments of the kernel that reach the fit, and its error there if that is a peak."""
     low, high = map(float, fit.problem.interval.inner)
-    shares = np.arange(_POINTS) * _GOLDEN % 1
+    shares = spread_shares(_POINTS)
     peaks = [float(x) for x, _ in fit.extrema]
-    inset = (high - low) * _INSET * _GOLDEN
+    inset = (high - low) * _INSET * shares[0]  # no round number, or sums would be exact
     u = np.clip([*(low + (high - low) * shares), high, *peaks], low + inset, high - inset)
     errors = [0.0] * (_POINTS + 1) + [abs(error) for _, error in fit.extrema]
     branches = place.arguments(u)
@@ -140,7 +138,7 @@ def by_running(task: Task, place: Place, tree: Tree) -> Outcome | None:
     if share <= 1:
         return None
     x = (worst.worst_ulp if task.budget.ulp else worst.worst).x
-    cause = Cause.PLACE if share > _WILD else Cause.BOTH_TOGETHER
+    cause = Cause.PLACE if share > _WILD else Cause.THIS_CHOICE
     return Outcome(*errors, f"it is over the budget at {x:.6g}", cause)
 
 
@@ -149,7 +147,7 @@ def at_last_failure(task: Task, tree: Tree) -> Verdict | None:
 
     That takes a small part of the time of a whole function's proof.
     """
-    if not task.failures or tree.first_open is not None or len(tree.steps) == 1:
+    if not task.failures or len(tree.steps) == 1:
         return None
     x, (low, high), dtype = task.failures[-1], task.valid, task.settings.dtype
     reach = min(abs(x), 1.0) * _AROUND

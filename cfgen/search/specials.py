@@ -26,6 +26,10 @@ class Special(NamedTuple):
     outwards: int = 0
     """+1 or -1 if f is not real from x on in that direction."""
 
+    @property
+    def pair(self) -> tuple[float, float]:
+        return self.x, self.y
+
 
 def special_values(problem: Problem, dtype: Format, valid: tuple[float, float]) -> list[Special]:
     """Those within the interval are required. At 0 that takes an infinite f, or a named one."""
@@ -36,10 +40,8 @@ def special_values(problem: Problem, dtype: Format, valid: tuple[float, float]) 
     for x, end in ((math.inf, interval.end), (-math.inf, interval.start)):
         found.append(Special(x, _at_infinity(f, x, dtype), is_required=end is None))
     tiny = dtype.next(0.0, 1)
-    for x, is_inside in (
-        (0.0, low <= tiny and high >= -tiny),
-        (-0.0, low <= tiny and high >= -tiny),
-    ):
+    is_inside = low <= tiny and high >= -tiny
+    for x in (0.0, -0.0):
         y = _at_zero(f, x, dtype)
         if y is not None:
             is_named = bare_function(problem) is not None

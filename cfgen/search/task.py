@@ -1,5 +1,6 @@
 """A task: the problem, the budget and the settings that one search is about."""
 
+from collections import Counter
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
@@ -29,6 +30,8 @@ class Task:
     settings: Settings
     failures: list[float] = field(default_factory=list)
     """The arguments at which the checker has found kernels to be over the budget."""
+    refusals: Counter[Goal] = field(default_factory=Counter)
+    """For each goal, how many of its cores got no bound."""
 
     @cached_property
     def valid(self) -> tuple[float, float]:

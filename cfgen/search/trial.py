@@ -21,7 +21,7 @@ from cfgen.search.design import Specials
 from cfgen.search.specials import Special
 from cfgen.search.task import Task
 from cfgen.steps.core import cores_of
-from cfgen.steps.piece import Piece
+from cfgen.steps.fitted_piece import Piece
 from cfgen.steps.tree import Tree
 
 _OUTSIDE_SAMPLES = 64
@@ -54,8 +54,8 @@ def tried(task: Task, tree: Tree) -> Trial:
     if wanted and not any(step.keeps_range for step in tree.steps):
         program = with_caps(program, *caps_for_whole(task))
     program = _guarded(program, task.claim, [*exact, *wanted])
-    missed = _missed(program, task.claim, [each[:2] for each in wanted if not each.is_required])
-    specials = tuple((each.x, each.y) for each in wanted if repr(each[:2]) not in missed)
+    missed = _missed(program, task.claim, [each.pair for each in wanted if not each.is_required])
+    specials = tuple(each.pair for each in wanted if repr(each.pair) not in missed)
     # Only a kernel that promises an infinite result may overflow, as its header then says.
     overflows = any(math.isinf(y) for _, y in specials)
     claim = replace(task.claim, specials=(*specials, *task.exact_values), overflows=overflows)
@@ -68,7 +68,7 @@ def _guarded(program: Program, claim: Claim, specials: Sequence[Special]) -> Pro
     edges = [each for each in required if each.outwards]
     if edges and not _is_nan_beyond(program, edges):
         program = with_domain(program, [(each.x, each.outwards) for each in edges])
-    pairs = [(each.x, each.y) for each in required]
+    pairs = [each.pair for each in required]
     missed = _missed(program, claim, pairs)
     misses_zero = any(x == 0 and repr((x, y)) in missed for x, y in pairs)
     guarded = [(x, y) for x, y in pairs if repr((x, y)) in missed or (misses_zero and x == 0)]

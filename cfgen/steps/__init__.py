@@ -1,1 +1,1 @@
-"""The steps that kernels are made of, one to a file, and the fitted cores at their leaves."""
+"""The steps that kernels are made of, and what they share. search/rules.py lists their rules."""

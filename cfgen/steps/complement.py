@@ -17,7 +17,7 @@ from cfgen.problem.symmetry import PROBES
 from cfgen.problem.target import Formula, Target
 from cfgen.program.pairs import Pair, fast_two_sum
 from cfgen.program.primitives import pair_unless
-from cfgen.steps.ends import is_easy
+from cfgen.steps.ends.common import is_easy
 from cfgen.steps.goal import Goal
 from cfgen.steps.reflect import reflected
 from cfgen.steps.tree import Argument, Step, Tree
@@ -103,6 +103,7 @@ def _mirrored(target: Target) -> Target:
 
 
 def _law(f: Target, reach: float) -> _Law | None:
+    """The law that f obeys at a few arguments up to `reach`, if there is one."""
     places = [arb(share * min(each, reach)) for each in _REACHES for share in PROBES]
     with precision(_BITS):
         rights, lefts = [f.value(x) for x in places], [f.value(-x) for x in places]

@@ -8,8 +8,8 @@ from cfgen.program.evaluation import Evaluation
 from cfgen.program.form import Form
 from cfgen.program.pairs import Pair
 from cfgen.program.style import Style
+from cfgen.steps.fitted_piece import Piece
 from cfgen.steps.goal import Goal
-from cfgen.steps.piece import Piece
 from cfgen.steps.tree import Argument, Step, Tree
 
 

@@ -1,6 +1,6 @@
 """f(x) is computed from a formula: one in x alone, or one around a fitted core.
 
-The rules that find such formulas are in compose.py and in the files named after an end.
+The rules that find such formulas are in compose.py and in zones.py.
 """
 
 import math
@@ -18,17 +18,16 @@ from cfgen.formats import Format
 from cfgen.problem.evaluate import Floats, on_balls
 from cfgen.problem.expression import Expr, X, apply, number
 from cfgen.problem.limits import limit
-from cfgen.problem.target import Formula as Written
-from cfgen.problem.target import Target
+from cfgen.problem.target import Formula, Target
 from cfgen.program.pairs import Pair, fast_two_sum
 from cfgen.program.primitives import limited, pair_unless
 from cfgen.steps.arithmetic.definitions import CORE, NotElementaryError, elementary
 from cfgen.steps.arithmetic.plan import Plan
 from cfgen.steps.arithmetic.survey import Point, Survey
+from cfgen.steps.ends.interpolated import BITS
+from cfgen.steps.ends.substitution import Remainder
 from cfgen.steps.goal import Goal
-from cfgen.steps.identity import Remainder
-from cfgen.steps.leftover import BITS
-from cfgen.steps.tiny import guarded
+from cfgen.steps.tiny import with_tiny_case
 from cfgen.steps.tree import Argument, Step, Tree
 
 _SHARES = (1.0, 0.3, 0.04)  # of the tolerance: a rounding that would cost more is compensated
@@ -40,7 +39,7 @@ _MAX_TEXT = 70
 
 
 @dataclass(frozen=True, eq=False)
-class Formula(Step):
+class ByFormula(Step):
     plan: Plan
     written: Expr
     """The formula before its functions were replaced by their definitions."""
@@ -58,7 +57,7 @@ class Formula(Step):
             note = "Kept within the range, so that every later value is an ordinary number"
             points = self.plan.survey.points
             high = limited(high, points[0].x, points[-1].x).named("w", note)
-        argument = Pair(high.convert(working).named("w"), x.lo and x.lo.convert(working))
+        argument = Pair(high, x.lo).converted(working)
         variable = self.plan.survey.variable
         y = self.plan.write(argument, partial(_core, children[-1], variable) if variable else None)
         if working != dtype:
@@ -74,7 +73,8 @@ class Formula(Step):
         text = f"{self.goal} = {_spelled(self.written, self.goal.variable)}"
         if self.remainder is None:
             return text
-        return f"{text}, where u = {_spelled(self.remainder.identity.variable, self.goal.variable)}"
+        variable = _spelled(self.remainder.substitution.variable, self.goal.variable)
+        return f"{text}, where u = {variable}"
 
     def phrase(self, children: Sequence[str]) -> str:
         care = " in pairs" if self.plan.pairs else ""
@@ -115,11 +115,11 @@ def variants(
     goal: Goal, written: Expr, summary: str, remainder: Remainder | None = None
 ) -> Iterator[Tree]:
     """The formula in each arithmetic that might do: plain, with more and more pairs, and wide."""
-    arguments = telling_arguments(goal)
+    arguments = probe_arguments(goal)
     try:
         sign = partial(_sign, arguments)
         root = elementary(written, sign)
-        variable = elementary(remainder.identity.variable, sign) if remainder else None
+        variable = elementary(remainder.substitution.variable, sign) if remainder else None
     except NotElementaryError:
         return
     survey = Survey(root, [_point(goal, x, remainder) for x in arguments], variable)
@@ -136,9 +136,9 @@ def variants(
                 continue
             if remainder is not None:
                 children.append(_core_goal(goal, remainder, plan))
-            if children:
-                tree = Tree.of(Formula(goal, plan, written, remainder, summary, gaps), *children)
-                yield guarded(tree) if plan.pairs and not goal.is_middle else tree
+            if children:  # a report lists at least one core, and a rule for the ends gives one
+                tree = Tree.of(ByFormula(goal, plan, written, remainder, summary, gaps), *children)
+                yield with_tiny_case(tree) if plan.pairs and not goal.ends_are_handled else tree
 
 
 def _gaps(goal: Goal, survey: Survey) -> tuple[tuple[float, float], ...]:
@@ -159,12 +159,15 @@ def _plans(goal: Goal, survey: Survey, working: Format) -> list[Plan]:
     for share in _SHARES:
         plan = Plan(survey, working, share * tolerance, fused=goal.fused, wants_pair=wants_pair)
         if plan.is_possible(goal.tolerance.total):
-            # More accurate parts alone are worth a plan only where nothing else is left to improve.
-            is_last_resort = share == _SHARES[-1] and plan.pairs
-            found.setdefault(
-                (plan.pairs, *(plan.part_bits.values() if is_last_resort else ())), plan
-            )
+            found.setdefault(_distinction(plan, is_last=share == _SHARES[-1]), plan)
     return list(found.values())
+
+
+def _distinction(plan: Plan, *, is_last: bool) -> object:
+    """What makes a plan worth offering beside the others: other pairs, or at last finer parts."""
+    if is_last and plan.pairs:
+        return plan.pairs, tuple(plan.part_bits.values())
+    return plan.pairs
 
 
 def _core_goal(goal: Goal, remainder: Remainder, plan: Plan) -> Goal:
@@ -177,7 +180,7 @@ def _core_goal(goal: Goal, remainder: Remainder, plan: Plan) -> Goal:
         has_low=plan.survey.variable in plan.pairs,
         wants_pair=plan.wants_pair if is_root else CORE in plan.pairs,
         keeps_sign=False,
-        is_middle=True,
+        ends_are_handled=True,
         is_minor=True,
         max_pieces=min(goal.max_pieces, _CORE_PIECES),
         name="g",
@@ -185,7 +188,7 @@ def _core_goal(goal: Goal, remainder: Remainder, plan: Plan) -> Goal:
     )
 
 
-def telling_arguments(goal: Goal) -> list[float]:
+def probe_arguments(goal: Goal) -> list[float]:
     """The ends of the span, points on every scale towards each end and 0, and ordinary ones."""
     low, high = goal.span
     origin = min(max(low, 0.0), high)
@@ -206,7 +209,7 @@ def telling_arguments(goal: Goal) -> list[float]:
 
 def _sign(arguments: Sequence[float], node: Expr) -> int:
     with precision(128):
-        values = list(map(Written(node).value, map(arb, arguments)))
+        values = list(map(Formula(node).value, map(arb, arguments)))
     if not any(value < 0 for value in values):
         return 1
     return 0 if any(value > 0 for value in values) else -1
@@ -225,7 +228,7 @@ def _point(goal: Goal, x: float, remainder: Remainder | None) -> Point:
         weight = max(weight, power_of_two(goal.dtype.min_exponent))
         if remainder is None:
             return Point(x, weight)
-        u = on_balls(remainder.identity.variable)(arb(x)).mid()
+        u = on_balls(remainder.substitution.variable)(arb(x)).mid()
         step = ball(remainder.ends[1] - remainder.ends[0]) * math.ulp(1.0)
         value = remainder.target.value(u)
         return Point(x, weight, value, (remainder.target.value(u + step) - value) / step)

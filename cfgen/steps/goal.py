@@ -17,6 +17,9 @@ from cfgen.problem.interval import Interval, constant_value
 from cfgen.problem.problem import Problem
 from cfgen.problem.shape_options import ShapeOptions
 
+MAGNITUDE = "a"
+"""What identities call |x|."""
+
 _WEIGHT_SAMPLES = 32
 
 
@@ -77,7 +80,7 @@ class Goal:
     """Those that the step above has cut from the ends of the span."""
     end: End | None = None
     """The singular end of which this goal is the zone."""
-    is_middle: bool = False
+    ends_are_handled: bool = False
     """Whether the steps above have already dealt with all singular ends."""
     is_minor: bool = False
     """Whether it is one of many parts, so that its core deserves only a short search."""
@@ -106,7 +109,7 @@ class Goal:
             "allows_core": True,
             "plateaus": (),
             "end": None,
-            "is_middle": False,
+            "ends_are_handled": False,
         }
         return replace(self, problem=problem, **defaults | changes)
 
@@ -130,6 +133,10 @@ class Goal:
     def bare_function(self) -> str | None:
         """The catalogue's name for f, if f is just that function of the argument."""
         return bare_function(self.problem)
+
+    def end_on(self, side: int) -> float:
+        """The last argument for a side of +1, and the first for -1."""
+        return self.span[1] if side > 0 else self.span[0]
 
     @property
     def holds_zero(self) -> bool:

@@ -10,8 +10,8 @@ from cfgen.problem.half_line import Mobius, mapped
 from cfgen.problem.shape_options import ShapeOptions
 from cfgen.program.evaluation import minus
 from cfgen.program.pairs import Pair
+from cfgen.steps.fitted_piece import Piece
 from cfgen.steps.goal import Goal
-from cfgen.steps.piece import Piece
 from cfgen.steps.tree import Argument, Step, Tree
 from cfgen.steps.zones import zones_of
 

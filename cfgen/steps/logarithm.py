@@ -35,8 +35,8 @@ class Logarithm(Reduction):
         core, dtype, working = children[0], self.goal.dtype, self.working
         count, t_hi = log_split.split(x.hi, may_be_subnormal=True)
         e = log_split.as_float(count, dtype).convert(working.name).renamed("e")
-        low = x.lo and x.lo * log_split.inverse_scale(count, dtype)
-        t = Pair(t_hi.convert(working.name).renamed("t"), low and low.convert(working.name))
+        low = None if x.lo is None else x.lo * log_split.inverse_scale(count, dtype)
+        t = Pair(t_hi.renamed("t"), low).converted(working.name)
         step = value_of(f"{self.function}(2)")
         if core.goal.wants_pair:
             total = _compensated_sum(e, step, dtype, core, t)

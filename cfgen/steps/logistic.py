@@ -31,7 +31,7 @@ class Logistic(Reduction):
         split, working = self.split, self.split.working
         headroom = split.dtype.digits + _SPARE_BITS
         w = within(x.pair, split, -split.most, headroom)
-        reduced = split.reduce(Pair((-w.hi).named("w"), w.lo and -w.lo))
+        reduced = split.reduce(Pair((-w.hi).named("w"), None if w.lo is None else -w.lo))
         c = reduced.r.like(Fraction(1, 1 << headroom), "c")
         exponent = reduced.z.cast() << working.digits - 1
         scale = (exponent + working.bits(2.0**-headroom)).cast().named("s", "s = c*2^k")

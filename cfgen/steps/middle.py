@@ -3,10 +3,11 @@
 import math
 from collections.abc import Iterator
 from fractions import Fraction
-from functools import lru_cache
 
 from cfgen.errors import InputError
+from cfgen.formats import Format
 from cfgen.formats.binary import floor_log2
+from cfgen.steps.fitting.layout import middle
 from cfgen.steps.fitting.pricing import Prices
 from cfgen.steps.goal import Goal
 from cfgen.steps.split import Split
@@ -16,10 +17,8 @@ _MAX_PARTS = 5  # all are computed for every argument, so more cost as much as t
 _BITS_PER_DEGREE = 2.2  # a part is as wide as a polynomial that gains so much can serve
 _LEAST_DEGREE = 14
 _TAME = 6.0  # the size of a part's terms over the least weight: how much rounding is amplified
-_WILD = 3.0  # times the degree, or cubed times the size: no single core is worth trying
 _STRETCH = 1.2  # the last part may be so much harder, which saves a sliver after it
 _BISECTIONS = 5
-_JOIN_BITS = 4
 _PRICED_TERMS = 64
 
 
@@ -27,7 +26,7 @@ def _difficulty(goal: Goal, low: Fraction, high: Fraction) -> float:
     """At most 1 if one core serves this range with ease."""
     tolerance, problem = goal.tolerance.approximation, goal.problem.part(low, high)
     if len(problem.zeros) > 1 or any(low < x < high for x in problem.singularities.rough):
-        return _WILD
+        return math.inf
     estimates = Prices(problem, tolerance, max_degree=_PRICED_TERMS)
     degree = estimates.least_degree(tolerance)
     usual = max(-math.log2(tolerance) / _BITS_PER_DEGREE, _LEAST_DEGREE)
@@ -37,10 +36,9 @@ def _difficulty(goal: Goal, low: Fraction, high: Fraction) -> float:
     return max(math.inf if degree is None else degree / usual, size ** (1 / 3))
 
 
-@lru_cache(maxsize=64)
-def difficulty(goal: Goal) -> float:
-    """0 for a goal that is no middle."""
-    if not (goal.is_middle and goal.is_free and goal.problem.interval.is_finite):
+def _goal_difficulty(goal: Goal) -> float:
+    """How hard the goal is for one core: at most 1 is easy, and 0 means that no cut applies."""
+    if not (goal.ends_are_handled and goal.is_free and goal.problem.interval.is_finite):
         return 0.0
     try:
         return _difficulty(goal, *goal.problem.interval.inner)
@@ -48,13 +46,9 @@ def difficulty(goal: Goal) -> float:
         return 0.0
 
 
-def is_too_wide(goal: Goal) -> bool:
-    return difficulty(goal) > _WILD
-
-
 def propose(goal: Goal) -> Iterator[Tree]:
-    joins = _joins(goal) if difficulty(goal) > 1 and goal.max_pieces > 1 else []
-    if not joins:
+    joins = _joins(goal) if _goal_difficulty(goal) > 1 else []
+    if not 0 < len(joins) < goal.max_pieces:
         return
     edges, pieces = [-math.inf, *joins, math.inf], goal.max_pieces // (len(joins) + 1)
     tree = Tree(goal.on(edges[0], edges[1], max_pieces=pieces))
@@ -84,20 +78,20 @@ def _furthest(goal: Goal, start: Fraction, end: Fraction) -> Fraction | None:
         return kinks[0]
     easy, hard, steps = start, end, 0
     for _ in range(4 * _BISECTIONS):
-        middle = _between(easy, hard)
-        if steps == _BISECTIONS or not easy < middle < hard:
+        cut = _between(easy, hard, goal.dtype)
+        if steps == _BISECTIONS or not easy < cut < hard:
             break
-        if _difficulty(goal, start, middle) <= 1:
-            easy = middle
+        if _difficulty(goal, start, cut) <= 1:
+            easy = cut
         else:
-            hard = middle
-        steps += easy > start
+            hard = cut
+        if easy > start:  # the bisections count once some range is known to be easy
+            steps += 1
     return easy if easy > start and goal.dtype.holds(easy) else None
 
 
-def _between(low: Fraction, high: Fraction) -> Fraction:
+def _between(low: Fraction, high: Fraction, dtype: Format) -> Fraction:
     """A short number in the middle; by exponent, for a range of several binades."""
     if high > 8 * low > 0:
         return Fraction(2) ** ((floor_log2(low) + floor_log2(high) + 1) // 2)
-    step = Fraction(2) ** (floor_log2(high - low) - _JOIN_BITS)
-    return round((low + high) / 2 / step) * step
+    return middle(low, high, dtype)

@@ -11,7 +11,7 @@ from cfgen.problem.symmetry import PROBES
 from cfgen.problem.target import Target
 from cfgen.program.pairs import Pair
 from cfgen.program.primitives import flipped, magnitude_mask, unless
-from cfgen.steps.ends import is_easy
+from cfgen.steps.ends.common import is_easy
 from cfgen.steps.goal import Goal
 from cfgen.steps.tree import Argument, Step, Tree
 
@@ -21,7 +21,7 @@ _BITS = 256
 @dataclass(frozen=True, eq=False)
 class Mirror(Step):
     width: float
-    """c."""
+    """The c of the identity: the interval runs from 0 to it."""
     sign: int
 
     divides_span = True
@@ -34,7 +34,7 @@ class Mirror(Step):
         value = x.pair.rounded()
         is_upper = value.like(self.width / 2, "middle").less(value)
         other = (value.like(self.width) - value).named("other", "Exact on the upper half")
-        y = children[0].build(Argument(unless(is_upper, other, value).named("a")))
+        y = children[0].build(Argument(unless(is_upper, other, value).named("b")))
         if self.sign > 0:
             return y
         sign = value.builder.constant(~magnitude_mask(value.format), value.format.integer)
@@ -42,7 +42,7 @@ class Mirror(Step):
 
     def identity(self, children: Sequence[Goal]) -> str:
         x, sign = self.goal.variable, "" if self.sign > 0 else "+-"
-        return f"{self.goal} = {sign}{children[0]}, where a = min({x}, {self.width:g} - {x})"
+        return f"{self.goal} = {sign}{children[0]}, where b = min({x}, {self.width:g} - {x})"
 
     def phrase(self, children: Sequence[str]) -> str:
         return f"symmetry; {children[0]}"
@@ -60,7 +60,7 @@ def propose(goal: Goal) -> Iterator[Tree]:
         return
     sign = _sign(problem.f, high)
     if sign and (problem.weight is None or _sign(problem.weight, high)) and not is_easy(goal):
-        half = goal.on(0, high / 2, variable="a", keeps_sign=False)
+        half = goal.on(0, high / 2, variable="b", keeps_sign=False)
         yield Tree.of(Mirror(goal, float(high), sign), half)
 
 

@@ -1,21 +1,27 @@
 """f(x) = c + g(x). Where f is close to c, g is small, and so are its rounding errors."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
+from math import log2
 
+from flint import arb
+
+from cfgen.balls import precision
 from cfgen.problem.expression import apply, number
 from cfgen.problem.problem import Problem
 from cfgen.problem.target import Formula
 from cfgen.program.pairs import Pair, two_sum
-from cfgen.steps.goal import Goal
+from cfgen.steps.goal import Goal, Plateau
+from cfgen.steps.split import Split
 from cfgen.steps.tree import Argument, Step, Tree
+
+_JOINS = (3, 4, 5, 6)  # in units of about half the x at which f is halfway to its limit
+_BISECTIONS = 12
 
 
 @dataclass(frozen=True, eq=False)
 class Offset(Step):
-    """It has no rule of its own: that of `Split` puts it on a function's tail."""
-
     value: float
 
     def build(self, x: Argument, children: Sequence[Tree]) -> Pair:
@@ -31,7 +37,7 @@ class Offset(Step):
         return f"{self.value:.6g} plus a {children[0]}"
 
 
-def offset_by(goal: Goal, value: float) -> Tree:
+def _offset_by(goal: Goal, value: float) -> Tree:
     """The step, with a goal for the absolute error of f - value."""
     tree = goal.problem.f.tree
     assert tree is not None
@@ -39,3 +45,30 @@ def offset_by(goal: Goal, value: float) -> Tree:
     tolerance = goal.tolerance.times(max(goal.weights()))
     rest = goal.child(problem, tolerance=tolerance, wants_pair=False, name="g")
     return Tree.of(Offset(goal, value), rest)
+
+
+def propose(goal: Goal) -> Iterator[Tree]:
+    """A function that rises to a plateau is, once it is past halfway, that constant plus a tail."""
+    low, high = goal.span
+    plateau = next((each for each in goal.plateaus if each.side > 0 and each.value), None)
+    if plateau is None or plateau.slope or plateau.is_extreme or low < 0:
+        return
+    halfway = _halfway(goal, plateau)
+    unit = 2.0 ** round(log2(halfway / 2))
+    for join in (count * unit for count in _JOINS):
+        if low < join < high:
+            tail = _offset_by(goal.on(join, high), plateau.value)
+            yield Tree.of(Split(goal, join), goal.on(low, join), tail)
+
+
+def _halfway(goal: Goal, plateau: Plateau) -> float:
+    """About the x from which f is within half its limit of that limit."""
+    low, high = goal.span
+    with precision(64):
+        for _ in range(_BISECTIONS):
+            middle = (low + high) / 2
+            if abs(goal.problem.f.value(arb(middle)) / plateau.value - 1) < 0.5:
+                high = middle
+            else:
+                low = middle
+    return high

@@ -4,14 +4,14 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from cfgen.program.pairs import Pair
-from cfgen.steps.goal import Goal
+from cfgen.steps.goal import MAGNITUDE, Goal
 from cfgen.steps.partitions import Partition
 from cfgen.steps.tree import Argument, Step, Tree
 
 
 @dataclass(frozen=True, eq=False)
 class Pieces(Step):
-    """Its rule is in search/pieces.py, since it takes fits to choose a partition."""
+    """Its rule is in search/cuts.py, since it takes fits to choose a partition."""
 
     partition: Partition
 
@@ -27,5 +27,5 @@ class Pieces(Step):
 
     @property
     def _outline(self) -> str:
-        of = " of |x|" if self.goal.variable == "a" else ""
+        of = " of |x|" if self.goal.variable == MAGNITUDE else ""
         return f"{len(self.partition.spans)} {self.partition.outline}{of}"

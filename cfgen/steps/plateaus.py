@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable
 from dataclasses import replace
 from fractions import Fraction
-from functools import partial
+from typing import NamedTuple
 
 from flint import arb
 
@@ -23,7 +23,13 @@ _NEAREST = -20  # nor are features below 2^-20 looked for
 _END_BITS = 9  # of the point where saturation begins
 _QUICK = 2.0**-8  # the gap must fall so much as x doubles; a slower one suits a half-line map
 _STRAIGHT = 2.0**-150  # a function that is so close to a line, far out, approaches it quickly
-_STEEP = 8  # binades that f loses while x changes by a tenth, where it underflows exponentially
+_STEEP = 2  # binades that f loses while x changes by a tenth: more than the twelfth power does
+_BENT = 512  # times the tolerance: a function that bends more has no plateau within its span
+
+
+class _Line(NamedTuple):
+    slope: Fraction
+    constant: Fraction
 
 
 def plateau_on(goal: Goal, side: int) -> Plateau | None:
@@ -61,11 +67,11 @@ def _underflow(goal: Goal, side: int) -> Plateau | None:
 
 def _last_ordinary(goal: Goal, side: int, is_extreme: Callable[[float], bool]) -> float | None:
     """The last argument towards this side before all are extreme, by bisection."""
-    dtype, end = goal.dtype, goal.span[side > 0]
+    dtype, end = goal.dtype, goal.end_on(side)
     if not (is_extreme(end) and is_extreme(dtype.next(end, -side))):
         return None
     outer = end
-    for inner in reversed(_outwards(goal.span, side, dtype.max_exponent)):
+    for inner in reversed(_outwards(goal.span, side, reach=math.inf)):
         if not is_extreme(inner):
             return _bisected(dtype, inner, outer, is_extreme)
         outer = inner
@@ -93,53 +99,58 @@ def _settled(goal: Goal, side: int) -> Plateau | None:
     line = _asymptote(goal, side)
     if line is None:
         return None
-    slope, value = (float(goal.dtype.round(each)) for each in line)
-    allowed = goal.tolerance.approximation if slope else goal.tolerance.total
+    slope, value = float(goal.dtype.round(line.slope)), float(goal.dtype.round(line.constant))
+    # The rounding of a constant is part of its gap. That of a line's is left to the tolerance.
+    returned = line if slope else _Line(Fraction(0), Fraction(value))
+    allowed = _allowed_gap(goal, returned)
+    start = _arrival(points, lambda x: _gap(goal, returned, x) <= allowed)
+    if start is None:
+        return None
+    further = start + side * abs(start)
+    falls_quickly = not _distance(goal, line, further) > _QUICK * _distance(goal, line, start)
+    return Plateau(side, start, value, slope=slope) if falls_quickly else None
+
+
+def _allowed_gap(goal: Goal, line: _Line) -> float:
+    """A constant needs no rounding, and so may take nearly the whole budget."""
+    allowed = goal.tolerance.approximation / 2 if line.slope else goal.tolerance.total
     if goal.problem.measure is Measure.RELATIVE:
         allowed = min(allowed, _COARSEST)
-    elif value and not slope:
-        allowed = min(allowed, _COARSEST * abs(value))
-    # The rounding of a line's constants is no gap that moving outwards could close.
-    gap = partial(_gap, goal, line if slope else (Fraction(0), Fraction(value)))
-    if slope:
-        allowed /= 2
-    start = _arrival(points, lambda x: gap(x) <= _SHARE * allowed)
-    if start is None or _distance(goal, line, start + side * abs(start)) > _QUICK * _distance(
-        goal, line, start
-    ):
-        return None
-    return Plateau(side, start, value, slope=slope)
+    elif line.constant and not line.slope:
+        allowed = min(allowed, _COARSEST * float(abs(line.constant)))
+    return _SHARE * allowed
 
 
-def _asymptote(goal: Goal, side: int) -> tuple[Fraction, Fraction] | None:
-    """The slope and the constant of the line that f approaches towards infinity on this side."""
+def _asymptote(goal: Goal, side: int) -> _Line | None:
+    """The line that f approaches towards infinity on this side."""
     f = goal.problem.f
     value = limit(f, side * math.inf, -side)
     if isinstance(value, Fraction):
-        return (Fraction(0), value) if abs(value) <= goal.dtype.largest else None
+        return _Line(Fraction(0), value) if abs(value) <= goal.dtype.largest else None
     x = side * 2.0**_FARTHEST
     first, second, third = (f.value(arb(k * x)) for k in (1, 2, 3))
     if not abs(third - 2 * second + first) < abs(first) * _STRAIGHT:
         return None
     slope, constant = (second - first) / x, 2 * first - second
+    if not max(abs(slope), abs(constant)) < goal.dtype.largest:
+        return None
     is_zero = abs(constant) < abs(first) * _STRAIGHT
-    return fraction(slope.mid()), Fraction(0) if is_zero else fraction(constant.mid())
+    return _Line(fraction(slope.mid()), Fraction(0) if is_zero else fraction(constant.mid()))
 
 
-def _distance(goal: Goal, line: tuple[Fraction, Fraction], x: float) -> arb:
-    return abs(goal.problem.f.value(arb(x)) - ball(line[0]) * x - ball(line[1]))
+def _distance(goal: Goal, line: _Line, x: float) -> arb:
+    return abs(goal.problem.f.value(arb(x)) - ball(line.slope) * x - ball(line.constant))
 
 
-def _gap(goal: Goal, line: tuple[Fraction, Fraction], x: float) -> float:
+def _gap(goal: Goal, line: _Line, x: float) -> float:
     """The distance of f from the line, in the goal's measure."""
     weight = goal.problem.weight
     return float(_distance(goal, line, x) / (1 if weight is None else abs(weight.value(arb(x)))))
 
 
-def _outwards(span: tuple[float, float], side: int, farthest: int = _FARTHEST) -> list[float]:
+def _outwards(span: tuple[float, float], side: int, reach: float = 2.0**_FARTHEST) -> list[float]:
     """Powers of two of either sign in the span, and its ends, in order towards one side."""
     powers = [2.0**k for k in range(_NEAREST, _FARTHEST + 1)]
-    reach = math.inf if farthest > _FARTHEST else powers[-1]
     low, high = max(span[0], -reach), min(span[1], reach)
     points = {low, high, 0.0, *powers, *(-power for power in powers)}
     return sorted((x for x in points if low <= x <= high), reverse=side < 0)
@@ -150,7 +161,7 @@ def _is_straight(goal: Goal, inner: float, end: float) -> bool:
     f, step = goal.problem.f, (inner - end) / 4
     first, second, third = (f.value(arb(end + k * step)) for k in range(3))
     weight = 1 if goal.problem.weight is None else abs(goal.problem.weight.value(arb(end)))
-    return bool(abs(third - 2 * second + first) / weight < 2**_END_BITS * goal.tolerance.total)
+    return bool(abs(third - 2 * second + first) / weight < _BENT * goal.tolerance.total)
 
 
 def _arrival(points: list[float], has_arrived: Callable[[float], bool]) -> float | None:

@@ -19,8 +19,8 @@ from cfgen.problem.target import Formula, Target
 from cfgen.program.form import Coefficients
 from cfgen.program.pairs import Pair
 from cfgen.program.primitives import flipped, sign_bit
-from cfgen.steps.goal import Goal
-from cfgen.steps.piece import Piece
+from cfgen.steps.fitted_piece import Piece
+from cfgen.steps.goal import MAGNITUDE, Goal
 from cfgen.steps.pieces import Pieces
 from cfgen.steps.tree import Argument, Step, Tree
 
@@ -40,7 +40,7 @@ class Reflect(Step):
 
     def build(self, x: Argument, children: Sequence[Tree]) -> Pair:
         a = abs(x.hi).named("a")
-        low = x.lo and flipped(Pair(x.lo), sign_bit(x.hi)).hi.named("a_lo")
+        low = None if x.lo is None else flipped(Pair(x.lo), sign_bit(x.hi)).hi.named("a_lo")
         y = children[0].build(Argument(a, low))
         return flipped(y, sign_bit(x.hi)) if self.parity is Parity.ODD else y
 
@@ -122,7 +122,7 @@ def reflected(goal: Goal, parity: Parity) -> tuple[Reflect, Goal]:
         shape=replace(goal.shape, parity=None, exact_at=()),
         max_pieces=max(goal.max_pieces // 2, 1) if low < 0 < high else goal.max_pieces,
         keeps_sign=False,
-        variable="a",
+        variable=MAGNITUDE,
     )
     return Reflect(goal, parity), half
 

@@ -1,5 +1,6 @@
 """f(2^n x) = 2^m f(x), as for a rational power: x is brought to within a factor 2^n of 1."""
 
+import math
 import operator
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
@@ -22,13 +23,14 @@ from cfgen.steps.arithmetic import numbers
 from cfgen.steps.goal import Goal
 from cfgen.steps.tree import Argument, Step, Tree
 
+_WIDE = 2.0**20  # the ratio of the ends from which a reduction pays
 _MAX_BINADES = 5  # over more, a core costs more than exp and log do
 
 
 @dataclass(frozen=True, eq=False)
 class Scale(Step):
     power: Fraction
-    """m/n."""
+    """The ratio m/n, in lowest terms."""
 
     is_whole = True
 
@@ -59,7 +61,7 @@ class Scale(Step):
 
     def preimages(self, u: Floats) -> list[Floats]:
         n, high = self.power.denominator, self.goal.span[1]
-        count = min(max(_count(self.goal.span[0] or 2.0**-100, n) + 2, 0), _count(high, n) - 2)
+        count = min(max(_count(self.goal.span[0] or math.ulp(0), n) + 2, 0), _count(high, n) - 2)
         return [u * 2.0 ** (n * count)]
 
 
@@ -78,7 +80,7 @@ def _count(x: float, n: int) -> int:
 
 def propose(goal: Goal) -> Iterator[Tree]:
     problem, (low, high) = goal.problem, goal.span
-    if not problem.is_formula or goal.wants_pair or not 0 <= low * 2 ** (4 * _MAX_BINADES) < high:
+    if not problem.is_formula or goal.wants_pair or not 0 <= low * _WIDE < high:
         return
     found = approach(problem.f, End(None, 1))
     power = found.power and -found.power
@@ -92,7 +94,7 @@ def propose(goal: Goal) -> Iterator[Tree]:
     factor = 1.0 if problem.measure is Measure.RELATIVE else min(goal.weights(over_f=True))
     if factor:
         child = goal.child(reduced, tolerance=goal.tolerance.times(factor), has_low=False)
-        yield Tree.of(Scale(goal, power), replace(child, variable="w", is_middle=True))
+        yield Tree.of(Scale(goal, power), replace(child, variable="w", ends_are_handled=True))
 
 
 def _is_homogeneous(goal: Goal, power: Fraction) -> bool:

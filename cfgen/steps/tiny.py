@@ -43,6 +43,6 @@ def needs_tiny(goal: Goal) -> bool:
         return bool(abs(goal.problem.f.value(x) / x - 1) < 2.0**-100)
 
 
-def guarded(tree: Tree) -> Tree:
+def with_tiny_case(tree: Tree) -> Tree:
     """The tree, behind this step if its goal needs that."""
     return Tree.of(Tiny(tree.goal), tree) if needs_tiny(tree.goal) else tree

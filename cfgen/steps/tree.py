@@ -9,8 +9,8 @@ from cfgen.problem.evaluate import Floats
 from cfgen.program.builder import Builder, Value
 from cfgen.program.ops import Program
 from cfgen.program.pairs import Pair
+from cfgen.steps.fitted_piece import Piece
 from cfgen.steps.goal import Goal
-from cfgen.steps.piece import Piece
 
 Path = tuple[int, ...]
 """The way from a tree's root to one of its nodes: at each level, which child."""
@@ -42,7 +42,7 @@ class Step(ABC):
     keeps_range = False
     """Whether the kernel needs no caps to keep it within the function's range."""
     divides_span = False
-    """Whether each child serves a part of the span, of which `preimages` gives all."""
+    """Whether each child serves a part of the span: its `preimages`, and their mirror images."""
 
     @property
     def is_only_way(self) -> bool:

@@ -7,90 +7,94 @@ from typing import NamedTuple
 
 from cfgen.problem.asymptotics import End
 from cfgen.problem.target import Target
-from cfgen.steps import exp_end, log_end, power_end, slow_end
-from cfgen.steps.ends import Form, singular_ends, within
+from cfgen.steps.ends import exponential, logarithmic, power, slow
+from cfgen.steps.ends.common import EndForm, argument_at, singular_ends
+from cfgen.steps.ends.substitution import Remainder
 from cfgen.steps.formula import variants
 from cfgen.steps.goal import Goal
-from cfgen.steps.identity import Remainder
 from cfgen.steps.split import Split
-from cfgen.steps.tiny import guarded
+from cfgen.steps.tiny import with_tiny_case
 from cfgen.steps.tree import Tree
 
-FORMS = (power_end.form_at, log_end.form_at, exp_end.form_at, slow_end.form_at)
+FORMS = (power.form_at, logarithmic.form_at, exponential.form_at, slow.form_at)
 """The first that fits an end is taken."""
 
 _BITS_PER_DEGREE = 3  # a zone is as wide as a polynomial that gains so much can serve
 _WHOLE = 2.0  # times that degree: one form may serve the whole goal, and save the middle
 _MIDDLE_PIECES, _ZONE_PIECES = 34, 24  # more would save a degree or two, and crowd the cache
 _FIRST_REACH = 0.5
-_MAX_HALVINGS = 40
+_LEAST_BITS = 12  # a coarser tolerance needs no narrower zones
+_MAX_STEPS = 40  # halvings or doublings of the reach
 _SHIFTS = (2.0, 1.0, 0.5)  # times the join: tried for the c of d = 1/(|x| + c)
 
 
 class _Zone(NamedTuple):
     end: End
-    form: Form
+    form: EndForm
     join: float
 
 
 @lru_cache(maxsize=64)
-def _form_at(f: Target, end: End) -> Form | None:
+def _form_at(f: Target, end: End) -> EndForm | None:
     return next(filter(None, (form_at(f, end) for form_at in FORMS)), None)
 
 
-def _degree(goal: Goal, form: Form, shift: float = 0) -> float:
+def _degree(goal: Goal, form: EndForm, shift: float = 0) -> float:
     """That of a polynomial for what the form leaves; infinite if it is high or there is none."""
     remainder = _remainder(goal, form, shift)
     degree = remainder.degree() if remainder else None
     return math.inf if degree is None else degree
 
 
-def _remainder(goal: Goal, form: Form, shift: float = 0) -> Remainder | None:
-    identity = form.identity(goal, shift)
-    return identity and Remainder(goal.problem, goal.span, goal.tolerance.approximation, identity)
+def _remainder(goal: Goal, form: EndForm, shift: float = 0) -> Remainder | None:
+    substitution = form.substitution(goal, shift)
+    return substitution and Remainder(
+        goal.problem, goal.span, goal.tolerance.approximation, substitution
+    )
 
 
 def _usual_degree(goal: Goal) -> float:
-    return max(-math.log2(goal.tolerance.approximation), 12) / _BITS_PER_DEGREE
+    return max(-math.log2(goal.tolerance.approximation), _LEAST_BITS) / _BITS_PER_DEGREE
 
 
 def _part(goal: Goal, end: End, reach: float) -> Goal | None:
     """The goal's arguments within this distance of the end, if there are any."""
-    low, high = within(end, reach)
-    low, high = (goal.dtype.nearest(x) for x in (low, high))
-    return goal.on(low, high) if max(low, goal.span[0]) < min(high, goal.span[1]) else None
+    inner = goal.dtype.nearest(argument_at(end, reach))
+    if end.side * inner >= end.side * goal.end_on(end.side):
+        return None
+    return goal.on(inner, math.inf) if end.side > 0 else goal.on(-math.inf, inner)
 
 
 @lru_cache(maxsize=64)
 def _zone(goal: Goal, end: End) -> _Zone | None:
     """The widest zone of a power of two on which the form needs no more than the usual degree."""
-    if end.point is None and goal.span[end.side > 0] * end.side <= 0:
+    if end.point is None and goal.end_on(end.side) * end.side <= 0:
         return None
     if any(plateau.side == end.side and not plateau.is_extreme for plateau in goal.plateaus):
         return None
     form = _form_at(goal.problem.f, end)
     if form is None:
         return None
-    reach = _reach(goal, end, form) if form.is_smooth else slow_end.REACH
+    reach = _reach(goal, end, form) if form.is_smooth else slow.ZONE_REACH
     if reach is None or _part(goal, end, reach) is None:
         return None
-    return _Zone(end, form, goal.dtype.nearest(within(end, reach)[end.side < 0]))
+    return _Zone(end, form, goal.dtype.nearest(argument_at(end, reach)))
 
 
-def _reach(goal: Goal, end: End, form: Form) -> float | None:
+def _reach(goal: Goal, end: End, form: EndForm) -> float | None:
     def is_served(reach: float) -> bool:
         part = _part(goal, end, reach)
         return part is None or _degree(part, form) <= _usual_degree(goal)
 
     reach = _FIRST_REACH
     if is_served(reach):
-        for _ in range(_MAX_HALVINGS):
+        for _ in range(_MAX_STEPS):
             part = _part(goal, end, reach)
             if (part and part.span == goal.span) or not is_served(2 * reach):
                 break
             reach *= 2
         return reach
-    for _ in range(_MAX_HALVINGS):
+    for _ in range(_MAX_STEPS):
         reach /= 2
         if is_served(reach):
             return reach
@@ -99,7 +103,7 @@ def _reach(goal: Goal, end: End, form: Form) -> float | None:
 
 def zones_of(goal: Goal) -> list[_Zone]:
     """Those of the lower end and of the upper end, as far as there are any."""
-    if goal.end is not None or goal.is_middle:
+    if goal.end is not None or goal.ends_are_handled:
         return []
     return list(filter(None, (_zone(goal, end) for end in singular_ends(goal))))
 
@@ -108,27 +112,29 @@ def propose_form(goal: Goal) -> Iterator[Tree]:
     """One form for the whole goal: because the goal is a zone, or since its degree stays low."""
     if goal.end is not None:
         form = _form_at(goal.problem.f, goal.end)
-        remainder = form and _remainder(goal, form)
-        if form and remainder and remainder.is_usable:
-            yield from variants(goal, remainder.identity.outer, form.summary, remainder)
-        return
-    for end, form, join in zones_of(goal):
-        shifts = [0.0] if _is_inside(goal, end, 0) else []
-        if end.point is None and form.takes_shift:
-            shifts += [
-                abs(join) * each for each in _SHIFTS if _is_inside(goal, end, abs(join) * each)
-            ]
-        degree, shift = min(
-            ((_degree(goal, form, each), each) for each in shifts), default=(math.inf, 0)
-        )
-        is_covered = not goal.span[0] < join < goal.span[1]
-        remainder = _remainder(goal, form, shift) if shifts else None
-        if (
-            remainder
-            and remainder.is_usable
-            and (is_covered or degree <= _WHOLE * _usual_degree(goal))
-        ):
-            yield from variants(goal, remainder.identity.outer, form.summary, remainder)
+        yield from _trees(goal, form, shift=0) if form else ()
+    for zone in zones_of(goal):
+        shift = _best_shift(goal, zone)
+        if shift is None:
+            continue
+        is_covered = not goal.span[0] < zone.join < goal.span[1]
+        if is_covered or _degree(goal, zone.form, shift) <= _WHOLE * _usual_degree(goal):
+            yield from _trees(goal, zone.form, shift)
+
+
+def _trees(goal: Goal, form: EndForm, shift: float) -> Iterator[Tree]:
+    remainder = _remainder(goal, form, shift)
+    if remainder and remainder.is_usable:
+        yield from variants(goal, remainder.substitution.outer, form.summary, remainder)
+
+
+def _best_shift(goal: Goal, zone: _Zone) -> float | None:
+    """The c of d = 1/(|x| + c) with which the form serves the whole goal best, if any does."""
+    shifts = [0.0]
+    if zone.end.point is None and zone.form.takes_shift:
+        shifts += [abs(zone.join) * each for each in _SHIFTS]
+    possible = [shift for shift in shifts if _is_inside(goal, zone.end, shift)]
+    return min(possible, key=lambda shift: _degree(goal, zone.form, shift), default=None)
 
 
 def _is_inside(goal: Goal, end: End, shift: float) -> bool:
@@ -151,11 +157,11 @@ def propose_split(goal: Goal) -> Iterator[Tree]:
     inner = goal.on(
         below.join if below else low,
         above.join if above else high,
-        is_middle=True,
+        ends_are_handled=True,
         is_minor=True,
         max_pieces=min(goal.max_pieces, _MIDDLE_PIECES),
     )
-    tree = guarded(Tree(inner))
+    tree = with_tiny_case(Tree(inner))
     if below:
         lower = goal.on(low, inner.span[1]) if above else goal
         tree = Tree.of(Split(lower, below.join), _zone_goal(goal, below, below.join), tree)
@@ -168,7 +174,7 @@ def _between(low: float, high: float) -> float:
     """The middle of a range; by exponent, if it is on one side of 0."""
     if low * high <= 0 or max(low / high, high / low) < 4:
         return (low + high) / 2
-    return math.copysign(2.0 ** round(math.log2(low * high) / 2), low)
+    return math.copysign(2.0 ** round((math.log2(abs(low)) + math.log2(abs(high))) / 2), low)
 
 
 def _zone_goal(goal: Goal, zone: _Zone, join: float) -> Goal:

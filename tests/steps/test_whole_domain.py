@@ -7,7 +7,7 @@ import pytest
 
 import cfgen
 from cfgen.steps.complement import Complement
-from cfgen.steps.formula import Formula
+from cfgen.steps.formula import ByFormula
 from cfgen.steps.mirror import Mirror
 from cfgen.steps.pieces import Pieces
 from cfgen.steps.saturate import Saturate
@@ -19,16 +19,16 @@ NAN, INF = math.nan, math.inf
 SLICE = {  # the flags, a step that the kernel has, and special values
     "asin": ("--ulp 1 --fma", Split, {-0.0: -0.0, 1.5: NAN, -INF: NAN}),
     "acos": ("--ulp 4 --fma", Complement, {1.0: 0.0, -1.0000001: NAN}),
-    "log1p": ("--ulp 4", Formula, {-1.0: -INF, -2.0: NAN, INF: INF, -0.0: -0.0}),
-    "atanh": ("--ulp 4 --fma", Formula, {1.0: INF, -1.0: -INF, 2.0: NAN}),
+    "log1p": ("--ulp 4", ByFormula, {-1.0: -INF, -2.0: NAN, INF: INF, -0.0: -0.0}),
+    "atanh": ("--ulp 4 --fma", ByFormula, {1.0: INF, -1.0: -INF, 2.0: NAN}),
     "acosh": ("--ulp 4 --fma", Split, {1.0: 0.0, 0.5: NAN, INF: INF}),
     "exp(-x^2/2)": ("--ulp 3 --fma", Saturate, {INF: 0.0, -INF: 0.0, 40.0: 0.0}),
-    "x/expm1(x)": ("--bits 16", Formula, {0.0: 1.0, INF: 0.0, -INF: INF}),
+    "x/expm1(x)": ("--bits 16", ByFormula, {0.0: 1.0, INF: 0.0, -INF: INF}),
     "softplus": ("--tol 1e-5 --weight max(1,abs(x))", Complement, {INF: INF, -INF: 0.0}),
     "logit": ("--ulp 4 --fma", Mirror, {0.0: -INF, 0.5: 0.0, 1.0: INF, -0.1: NAN}),
-    "erfinv": ("--bits 16", Formula, {1.0: INF, -0.0: -0.0}),
+    "erfinv": ("--bits 16", ByFormula, {1.0: INF, -0.0: -0.0}),
     "x^2.4": ("--bits 16", Scale, {0.0: 0.0, INF: INF, -1.0: NAN}),
-    "1/(1+x^2)": ("--ulp 4 --fma", Formula, {INF: 0.0, -INF: 0.0}),
+    "1/(1+x^2)": ("--ulp 4 --fma", ByFormula, {INF: 0.0, -INF: 0.0}),
     "gamma": ("--bits 14", Saturate, {0.0: INF, 40.0: INF, INF: INF}),
 }
 

@@ -15,25 +15,25 @@ from cfgen.problem.expression import X, apply
 from cfgen.problem.normal_form import negative
 from cfgen.problem.target import Target
 from cfgen.steps.arithmetic.definitions import CORE
-from cfgen.steps.ends import Form, times_power
+from cfgen.steps.ends.common import EndForm, times_power
+from cfgen.steps.ends.substitution import Substitution
 from cfgen.steps.goal import Goal
-from cfgen.steps.identity import Identity
 
-REACH = 0.25
-"""The largest distance that the form serves. Towards 1, u is singular."""
+ZONE_REACH = 0.25
+"""The distance from the end up to which a zone of this form extends."""
 
+_MAX_DISTANCE = 0.5  # for a goal that one form serves whole; towards 1, u is singular
 _DEPTH = 400  # binades from the end, at which the growth is read
 _MAX_GROWTH = 6
 
 
-def form_at(f: Target, end: End) -> Form | None:
+def form_at(f: Target, end: End) -> EndForm | None:
     found = approach(f, end)
     if found.power is None:
         return None
-    has_offset = isinstance(found.limit, Fraction) and found.limit != 0
-    power = Fraction(0) if has_offset else found.power
-    identity = partial(_identity, end, power, _growth_in_u(f, end, power))
-    return Form("the root of a logarithm", identity, is_smooth=False)
+    power = Fraction(0) if found.offset else found.power
+    substitution = partial(_substitution, end, power, _growth_in_u(f, end, power))
+    return EndForm("the root of a logarithm", substitution, is_smooth=False)
 
 
 def _growth_in_u(f: Target, end: End, power: Fraction) -> int:
@@ -45,9 +45,11 @@ def _growth_in_u(f: Target, end: End, power: Fraction) -> int:
     return round(slope) if 0 < slope < _MAX_GROWTH else 0
 
 
-def _identity(end: End, power: Fraction, growth: int, goal: Goal, shift: float) -> Identity | None:
+def _substitution(
+    end: End, power: Fraction, growth: int, goal: Goal, shift: float
+) -> Substitution | None:
     with precision(64):
-        if not all(0 < on_balls(end.distance())(arb(x)) <= 2 * REACH for x in goal.span):
+        if not all(0 < on_balls(end.distance())(arb(x)) <= _MAX_DISTANCE for x in goal.span):
             return None
     if end.point is None:
         logarithm = apply("log", end.size())
@@ -57,4 +59,4 @@ def _identity(end: End, power: Fraction, growth: int, goal: Goal, shift: float) 
     u, outer = apply("sqrt", logarithm), CORE
     for factor in [u] * (growth % 2) + [logarithm] * (growth // 2):
         outer = apply("*", outer, factor)
-    return Identity(times_power(outer, end, power), u, end.argument(distance))
+    return Substitution(times_power(outer, end, power), u, end.argument(distance))

@@ -14,7 +14,7 @@ from cfgen.proof.supnorm import TOLERANCE, sup_norm
 _MAX_ROUNDS = 12
 
 
-def solve_guarded(problem: Problem, shape: Shape, method: Method) -> Fit:
+def solve_confirmed(problem: Problem, shape: Shape, method: Method) -> Fit:
     """As `solve`, with the error confirmed to 1e-4 by a rigorous sup norm wherever one exists."""
     hints: list[Fraction] = []
     for _ in range(_MAX_ROUNDS):

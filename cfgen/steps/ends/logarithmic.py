@@ -13,33 +13,33 @@ from cfgen.problem.expression import Expr, apply, number
 from cfgen.problem.normal_form import negative
 from cfgen.problem.target import Target
 from cfgen.steps.arithmetic.definitions import CORE
-from cfgen.steps.ends import Form, in_each_variable, is_smooth_at, times_power
+from cfgen.steps.ends.common import EndForm, Variable, is_smooth_at, times_power
+from cfgen.steps.ends.substitution import Substitution
 from cfgen.steps.goal import Goal
-from cfgen.steps.identity import Identity
 
 _NEGLIGIBLE = 2.0**-12  # of the tolerance: a term of R that is left out puts a kink in g
 
 
-def form_at(f: Target, end: End) -> Form | None:
+def form_at(f: Target, end: End) -> EndForm | None:
     found = approach(f, end)
     if found.power is None:
         return None
-    has_offset = isinstance(found.limit, Fraction) and found.limit != 0
-    series = log_series(f, end, Fraction(0) if has_offset else found.power)
+    series = log_series(f, end, Fraction(0) if found.offset else found.power)
     if series is None:
         return None
     outer = _outer(end, series.power, series.coefficients)
-    for variable, identity in enumerate(in_each_variable(end, outer)):
-        if is_smooth_at(f, end, identity):
-            return Form(
-                "a logarithm of the distance to the end", partial(_identity, end, series, variable)
+    for variable in Variable:
+        if is_smooth_at(f, end, variable.substitution(end, outer)):
+            return EndForm(
+                "a logarithm of the distance to the end",
+                partial(_substitution, end, series, variable),
             )
     return None
 
 
-def _identity(
-    end: End, series: LogSeries, variable: int, goal: Goal, shift: float
-) -> Identity | None:
+def _substitution(
+    end: End, series: LogSeries, variable: Variable, goal: Goal, shift: float
+) -> Substitution | None:
     """With as many terms of R as the goal's span needs."""
     with precision(64):
         reach = max(float(on_balls(end.distance())(arb(x))) for x in goal.span)
@@ -51,7 +51,7 @@ def _identity(
     if count >= len(sizes) - 1 and not series.is_complete:
         return None
     outer = _outer(end, series.power, series.coefficients[:count])
-    return list(in_each_variable(end, outer))[variable]
+    return variable.substitution(end, outer)
 
 
 def _outer(end: End, power: Fraction, coefficients: tuple[Fraction, ...]) -> Expr:

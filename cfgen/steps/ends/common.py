@@ -1,37 +1,38 @@
 """The singular ends of a goal, and what the rules for them share."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
+from enum import Enum, auto
 from fractions import Fraction
 from functools import lru_cache
 from typing import NamedTuple
 
 from cfgen.balls import precision
 from cfgen.errors import InputError
-from cfgen.formats import FLOAT64
 from cfgen.problem.asymptotics import End
 from cfgen.problem.domain import whole_domain
-from cfgen.problem.expression import Expr, apply, number
+from cfgen.problem.expression import Expr, X, apply, number
 from cfgen.problem.interval import Interval, constant_value
 from cfgen.problem.problem import Problem
 from cfgen.problem.target import Target
 from cfgen.problem.taylor import taylor_at
+from cfgen.steps.ends.substitution import Remainder, Substitution
 from cfgen.steps.fitting.pricing import prices
 from cfgen.steps.goal import Goal
-from cfgen.steps.identity import Identity, Remainder
 from cfgen.steps.reduction import REDUCED
 
 _EASY_DEGREE = 32  # a goal that a polynomial of this degree serves needs no form for its ends
 _TEST_DEPTH = 2.0**-24  # g is tested for smoothness within this distance of the end,
 _TEST_TOLERANCE = 2.0**-100  # to this accuracy, which a term in d^4 would still spoil
 _TEST_DEGREE = 16
+_SAME_POINT = 2.0**-100  # two roundings of one irrational number differ by far less
 _MAX_FACTORS = 12  # a higher power goes through exp and log
 
 
-class Form(NamedTuple):
+class EndForm(NamedTuple):
     """A way to write f near an end."""
 
     summary: str
-    identity: Callable[[Goal, float], Identity | None]
+    substitution: Callable[[Goal, float], Substitution | None]
     """For a goal, and a shift of the distance at infinity. None if the goal reaches too far."""
     takes_shift: bool = False
     is_smooth: bool = True
@@ -80,7 +81,7 @@ def _is_singular(f: Target, point: Expr) -> bool:
     place = constant_value(point, -1)
     if place != constant_value(point, 1):
         return any(
-            end and abs(constant_value(end) - place) < _TEST_TOLERANCE
+            end and abs(constant_value(end) - place) < _SAME_POINT
             for end in (_domain_end(f, -1), _domain_end(f, 1))
         )
     with precision(128):
@@ -96,22 +97,20 @@ def _domain_end(f: Target, side: int) -> Expr | None:
     return domain.end if side > 0 else domain.start
 
 
-def within(end: End, distance: float) -> tuple[float, float]:
-    """The arguments that are within this distance of the end. They may lie outside the goal."""
+def argument_at(end: End, distance: float) -> float:
+    """The argument at this distance from the end."""
     if end.point is None:
-        inner, outer = end.side / distance, end.side * FLOAT64.largest
-    else:
-        inner, outer = float(end.place) - end.side * distance, float(end.place)
-    return (inner, outer) if end.side > 0 else (outer, inner)
+        return end.side / distance
+    return float(end.place) - end.side * distance
 
 
-def is_smooth_at(f: Target, end: End, identity: Identity) -> bool:
-    """Whether the identity leaves a function of u that is analytic at the end."""
+def is_smooth_at(f: Target, end: End, substitution: Substitution) -> bool:
+    """Whether the substitution leaves a function of u that is analytic at the end."""
     unit = 1.0 if end.point is None else abs(float(end.place)) or 1.0
-    near, nearer = (within(end, unit * _TEST_DEPTH**k)[end.side < 0] for k in (1, 2))
+    near, nearer = argument_at(end, unit * _TEST_DEPTH), argument_at(end, unit * _TEST_DEPTH**2)
     problem = Problem(f, Interval(None, None), f)
     span = min(near, nearer), max(near, nearer)
-    degree = Remainder(problem, span, _TEST_TOLERANCE, identity).degree()
+    degree = Remainder(problem, span, _TEST_TOLERANCE, substitution).degree()
     return degree is not None and degree <= _TEST_DEGREE
 
 
@@ -129,9 +128,17 @@ def times_power(node: Expr, end: End, power: Fraction, shift: float = 0) -> Expr
     return node
 
 
-def in_each_variable(end: End, outer: Expr, shift: float = 0) -> Iterator[Identity]:
-    """With u = d^2, d and sqrt(d), of which the first that is smooth needs the lowest degree."""
-    d, u = end.distance(shift), Expr("x")
-    yield Identity(outer, apply("*", d, d), end.argument(apply("sqrt", u), shift))
-    yield Identity(outer, d, end.argument(u, shift))
-    yield Identity(outer, apply("sqrt", d), end.argument(apply("*", u, u), shift))
+class Variable(Enum):
+    """The core's variable u. Of those in which g is smooth, the first needs the lowest degree."""
+
+    SQUARE = auto()
+    DISTANCE = auto()
+    ROOT = auto()
+
+    def substitution(self, end: End, outer: Expr, shift: float = 0) -> Substitution:
+        d = end.distance(shift)
+        if self is Variable.ROOT:
+            return Substitution(outer, apply("sqrt", d), end.argument(apply("*", X, X), shift))
+        if self is Variable.SQUARE and not shift:  # a function of 1/x^2 is none of 1/(x + c)^2
+            return Substitution(outer, apply("*", d, d), end.argument(apply("sqrt", X)))
+        return Substitution(outer, d, end.argument(X, shift))

@@ -8,41 +8,44 @@ from cfgen.problem.expression import Expr, apply, number
 from cfgen.problem.normal_form import negative
 from cfgen.problem.target import Target
 from cfgen.steps.arithmetic.definitions import CORE
-from cfgen.steps.ends import Form, in_each_variable, is_smooth_at, times_power
+from cfgen.steps.ends.common import EndForm, Variable, is_smooth_at, times_power
+from cfgen.steps.ends.substitution import Substitution
 from cfgen.steps.goal import Goal
-from cfgen.steps.identity import Identity
-
-_LINEAR = 1  # the place of u = d among the variables
 
 
-def form_at(f: Target, end: End) -> Form | None:
+def form_at(f: Target, end: End) -> EndForm | None:
     found = approach(f, end)
-    if found.power is not None or (isinstance(found.limit, Fraction) and found.limit):
-        return None
-    terms = growth(f, end)
+    terms = growth(f, end) if found.power is None and not found.offset else None
     if not terms or not terms[0].power:
         return None
-    is_entire = all(term.power.denominator == 1 and not term.logs for term in terms if term.power)
-    for variable in range(3):
-        if is_smooth_at(f, end, _identity(end, terms, variable, None, 0)):
-            identity = partial(_identity, end, terms, variable)
-            return Form("an exponential", identity, takes_shift=is_entire)
+    # With a shift the goal may reach x = 0, where only a polynomial is a harmless exponent.
+    is_polynomial = all(
+        each.power.denominator == 1 and not each.logs for each in terms if each.power
+    )
+    for variable in Variable:
+        substitution = partial(_substitution, end, terms, variable)
+        if is_smooth_at(f, end, substitution(None, 0)):
+            return EndForm("an exponential", substitution, takes_shift=is_polynomial)
     return None
 
 
-def _identity(
-    end: End, terms: tuple[Growth, ...], variable: int, goal: Goal | None, shift: float
-) -> Identity:
-    """A term p*log(s) of the exponent becomes the factor s^p, if that needs no logarithm."""
+def _substitution(
+    end: End, terms: tuple[Growth, ...], variable: Variable, _: Goal | None, shift: float
+) -> Substitution:
+    """A term p*log(s) of the exponent stands for the factor s^p.
+
+    It stays in the exponent if that has a logarithm anyway, or if s^p would need one.
+    """
     power = -sum((term.coefficient for term in terms if not term.power), Fraction(0))
     has_log = any(term.logs and term.power for term in terms)
-    if has_log or ((2 * power).denominator > 1 and not shift):
+    needs_log = (2 * power).denominator > 1 and not shift
+    if has_log or needs_log:
         power = Fraction(0)
     else:
         terms = tuple(term for term in terms if term.power)
     exponent = reduce(partial(apply, "+"), (_term(end, term) for term in terms))
     outer = apply("*", apply("exp", exponent), times_power(CORE, end, power, shift))
-    return list(in_each_variable(end, outer, shift))[max(variable, _LINEAR) if shift else variable]
+    return variable.substitution(end, outer, shift)
 
 
 def _term(end: End, term: Growth) -> Expr:

@@ -64,7 +64,7 @@ def least_degree(values: Sequence[arb], allowed: arb) -> int | None:
 class _Patch:
     """The interpolant on one interval, or the two halves that take its place."""
 
-    def __init__(self, owner: "Leftover", low: Fraction, high: Fraction, depth: int) -> None:
+    def __init__(self, owner: "Interpolated", low: Fraction, high: Fraction, depth: int) -> None:
         self.owner, self.low, self.high, self.depth = owner, low, high, depth
         self.poly: arb_poly | None = None
         self.halves: tuple[_Patch, _Patch] | None = None
@@ -75,7 +75,8 @@ class _Patch:
         if self.poly is None and self.halves is None:
             self._resolve()
         if self.halves is not None:
-            return self.halves[u > self.cut].value(u)
+            lower, upper = self.halves
+            return upper.value(u) if u > self.cut else lower.value(u)
         assert self.poly is not None
         return self.poly((u - self.middle) / self.radius)
 
@@ -100,7 +101,7 @@ class _Patch:
         )
 
 
-class Leftover(Target):
+class Interpolated(Target):
     def __init__(
         self,
         exact: Callable[[arb], arb],
