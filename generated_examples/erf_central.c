@@ -2,9 +2,9 @@
 // Method: rational function of type (7, 6), Horner scheme.
 //
 // Largest relative error:
-// - of this code as it runs: 4.854e-07 (proved)
+// - of this code as it runs: 4.86e-07 (proved)
 // - of its coefficients in exact arithmetic: 1.189e-07 (proved)
-// Largest error in ulps: 8.09 (proved)
+// Largest error in ulps: 8.1 (proved)
 //
 // The figures hold for every x from -2.0 to 2.0, whether or not the compiler
 // fuses a*b + c. They assume IEEE 754 arithmetic with subnormals, rounding to
@@ -17,10 +17,10 @@
 // cfgen-claim
 // {"format":1,"name":"erf_central","function":"erf(x)","interval":["-2","2"],
 // "error":"relative","weight":null,"dtype":"float32","valid":["-2.0","2.0"],
-// "total_error":{"value":4.85368e-07,"proved":true},
-// "ulp_error":{"value":8.08979,"proved":true}}
-// cfgen-end 1f8f651b
-// cfgen-seal 4eb878512280431e 29b4ebd850c54f4f
+// "total_error":{"value":4.85944e-07,"proved":true},
+// "ulp_error":{"value":8.09924,"proved":true}}
+// cfgen-end ddeafccc
+// cfgen-seal 4eb878512280431e 397ea6159071cee7
 
 #include <float.h>
 #include <stddef.h>
@@ -68,6 +68,7 @@ static inline float erf_central_core(float x)
     const float q4 = 0x1.69c7ap-4f; // 0.08832514
     const float q6 = 0x1.ef90b8p-8f; // 0.0075617265
 
+    // erf(x) ~ a rational function of type (7, 6), for x in [-2, 2]
     const float x2 = x * x;
     float p = p5 + x2 * p7;
     p = p3 + x2 * p;

@@ -2,9 +2,9 @@
 # Method: rational function of type (7, 6), Horner scheme.
 #
 # Largest relative error:
-# - of this code as it runs: 4.854e-07 (proved)
+# - of this code as it runs: 4.86e-07 (proved)
 # - of its coefficients in exact arithmetic: 1.189e-07 (proved)
-# Largest error in ulps: 8.09 (proved)
+# Largest error in ulps: 8.1 (proved)
 #
 # The figures hold for every x from -2.0 to 2.0, whether or not the compiler
 # fuses a*b + c. They assume IEEE 754 arithmetic with subnormals, rounding to
@@ -17,10 +17,10 @@
 # cfgen-claim
 # {"format":1,"name":"erf_central","function":"erf(x)","interval":["-2","2"],
 # "error":"relative","weight":null,"dtype":"float32","valid":["-2.0","2.0"],
-# "total_error":{"value":4.85368e-07,"proved":true},
-# "ulp_error":{"value":8.08979,"proved":true}}
-# cfgen-end 1f8f651b
-# cfgen-seal be2de1f8c01c63d7 e35ff6747dd173df
+# "total_error":{"value":4.85944e-07,"proved":true},
+# "ulp_error":{"value":8.09924,"proved":true}}
+# cfgen-end ddeafccc
+# cfgen-seal be2de1f8c01c63d7 0d2526534038b29c
 
 import numpy as np
 
@@ -36,6 +36,7 @@ _Q6 = np.float32(0.0075617264956235886)
 
 
 def _block(x, y, x2, p, q):
+    # erf(x) ~ a rational function of type (7, 6), for x in [-2, 2]
     np.multiply(x, x, out=x2)
     np.multiply(x2, _P7, out=p)
     p += _P5

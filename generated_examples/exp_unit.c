@@ -2,9 +2,9 @@
 // Method: rational function of type (4, 2), Horner scheme.
 //
 // Largest absolute error:
-// - of this code as it runs: 2.675e-09 (proved)
+// - of this code as it runs: 2.681e-09 (proved)
 // - of its coefficients in exact arithmetic: 2.675e-09 (proved)
-// Largest error in ulps: 1.205e+07 (proved)
+// Largest error in ulps: 1.207e+07 (proved)
 //
 // The figures hold for every x from 0.0 to 1.0, whether or not the compiler
 // fuses a*b + c. They assume IEEE 754 arithmetic with subnormals, rounding to
@@ -16,10 +16,10 @@
 // cfgen-claim
 // {"format":1,"name":"exp_unit","function":"exp(x)","interval":["0","1"],
 // "error":"absolute","weight":null,"dtype":"float64","valid":["0.0","1.0"],
-// "total_error":{"value":2.67427e-09,"proved":true},
-// "ulp_error":{"value":12043400.0,"proved":true}}
-// cfgen-end c1489a49
-// cfgen-seal 9e757980237656c2 3d2f97449f841b3a
+// "total_error":{"value":2.68078e-09,"proved":true},
+// "ulp_error":{"value":12067700.0,"proved":true}}
+// cfgen-end f1f0c7c3
+// cfgen-seal 9e757980237656c2 3ef15f2e60ac10ec
 
 #include <float.h>
 #include <stddef.h>
@@ -68,6 +68,7 @@ static inline double exp_unit_core(double x)
     const double q1 = -0x1.3eaafbc9a0438p-2; // -0.3111991254627955
     const double q2 = 0x1.cd5e2f7a42bc6p-6; // 0.02815966259462834
 
+    // exp(x) ~ a rational function of type (4, 2), for x in [0, 1]
     double p = p3 + x * p4;
     p = p2 + x * p;
     p = p1 + x * p;

@@ -2,9 +2,9 @@
 ! Method: rational function of type (4, 2), Horner scheme.
 !
 ! Largest absolute error:
-! - of this code as it runs: 2.675e-09 (proved)
+! - of this code as it runs: 2.681e-09 (proved)
 ! - of its coefficients in exact arithmetic: 2.675e-09 (proved)
-! Largest error in ulps: 1.205e+07 (proved)
+! Largest error in ulps: 1.207e+07 (proved)
 !
 ! The figures hold for every x from 0.0 to 1.0, whether or not the compiler
 ! fuses a*b + c. They assume IEEE 754 arithmetic with subnormals, rounding to
@@ -16,10 +16,10 @@
 ! cfgen-claim
 ! {"format":1,"name":"exp_unit","function":"exp(x)","interval":["0","1"],
 ! "error":"absolute","weight":null,"dtype":"float64","valid":["0.0","1.0"],
-! "total_error":{"value":2.67427e-09,"proved":true},
-! "ulp_error":{"value":12043400.0,"proved":true}}
-! cfgen-end c1489a49
-! cfgen-seal f4db3e1c1845b25e 4fd37d23b9e49340
+! "total_error":{"value":2.68078e-09,"proved":true},
+! "ulp_error":{"value":12067700.0,"proved":true}}
+! cfgen-end f1f0c7c3
+! cfgen-seal f4db3e1c1845b25e 17340e22274a748a
 
 ! The figures need a compiler that honours parentheses and IEEE 754. Safe flags:
 ! - gfortran: -O0 to -O3 and any -march, with -fprotect-parens, which is the default.
@@ -48,6 +48,7 @@ contains
     real(real64) :: y
     real(real64) :: p, q
 
+    ! exp(x) ~ a rational function of type (4, 2), for x in [0, 1]
     p = (p3 + (x * p4))
     p = (p2 + (x * p))
     p = (p1 + (x * p))

@@ -2,9 +2,9 @@
 # Method: rational function of type (4, 2), Horner scheme.
 #
 # Largest absolute error:
-# - of this code as it runs: 2.675e-09 (proved)
+# - of this code as it runs: 2.681e-09 (proved)
 # - of its coefficients in exact arithmetic: 2.675e-09 (proved)
-# Largest error in ulps: 1.205e+07 (proved)
+# Largest error in ulps: 1.207e+07 (proved)
 #
 # The figures hold for every x from 0.0 to 1.0, whether or not the compiler
 # fuses a*b + c. They assume IEEE 754 arithmetic with subnormals, rounding to
@@ -16,10 +16,10 @@
 # cfgen-claim
 # {"format":1,"name":"exp_unit","function":"exp(x)","interval":["0","1"],
 # "error":"absolute","weight":null,"dtype":"float64","valid":["0.0","1.0"],
-# "total_error":{"value":2.67427e-09,"proved":true},
-# "ulp_error":{"value":12043400.0,"proved":true}}
-# cfgen-end c1489a49
-# cfgen-seal 57adafc69bc41275 cc9401226a8d3065
+# "total_error":{"value":2.68078e-09,"proved":true},
+# "ulp_error":{"value":12067700.0,"proved":true}}
+# cfgen-end f1f0c7c3
+# cfgen-seal 57adafc69bc41275 3998b9587f312a98
 
 import numpy as np
 
@@ -35,6 +35,7 @@ _Q2 = 0.02815966259462834
 
 
 def _scalar(x):
+    # exp(x) ~ a rational function of type (4, 2), for x in [0, 1]
     p = _P3 + x * _P4
     p = _P2 + x * p
     p = _P1 + x * p
@@ -45,6 +46,7 @@ def _scalar(x):
 
 
 def _block(x, y, p, q):
+    # exp(x) ~ a rational function of type (4, 2), for x in [0, 1]
     np.multiply(x, _P4, out=p)
     p += _P3
     p *= x

@@ -3,7 +3,7 @@
 // Horner scheme.
 //
 // Largest relative error:
-// - of this code as it runs: 1.481e-16 (proved)
+// - of this code as it runs: 1.485e-16 (proved)
 // - of its coefficients in exact arithmetic: 1.513e-18 (proved)
 // Largest error in ulps: 1.312 (proved)
 //
@@ -18,10 +18,10 @@
 // cfgen-claim
 // {"format":1,"name":"gamma_core","function":"gamma(x)","interval":["1","2"],
 // "error":"relative","weight":null,"dtype":"float64","valid":["1.0","2.0"],
-// "total_error":{"value":1.48054e-16,"proved":true},
-// "ulp_error":{"value":1.31157,"proved":true}}
-// cfgen-end 656d4055
-// cfgen-seal 33e1f8e6331926ee aefd53048f6e5720
+// "total_error":{"value":1.48462e-16,"proved":true},
+// "ulp_error":{"value":1.31162,"proved":true}}
+// cfgen-end 4d74ffef
+// cfgen-seal 33e1f8e6331926ee 3046c428fe7b8b6c
 
 #include <float.h>
 #include <stddef.h>
@@ -79,6 +79,7 @@ static inline double gamma_core_core(double x)
     const double q7 = 0x1.c5490408cac49p-13; // 0.00021614323511562537
     const double lead = 1.0;
 
+    // gamma(x) ~ a rational function of type (7, 7), for x in [1, 2]
     const double t = x - centre;
     double p = p6 + t * p7;
     p = p5 + t * p;

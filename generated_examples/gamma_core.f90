@@ -3,7 +3,7 @@
 ! Horner scheme.
 !
 ! Largest relative error:
-! - of this code as it runs: 1.481e-16 (proved)
+! - of this code as it runs: 1.485e-16 (proved)
 ! - of its coefficients in exact arithmetic: 1.513e-18 (proved)
 ! Largest error in ulps: 1.312 (proved)
 !
@@ -18,10 +18,10 @@
 ! cfgen-claim
 ! {"format":1,"name":"gamma_core","function":"gamma(x)","interval":["1","2"],
 ! "error":"relative","weight":null,"dtype":"float64","valid":["1.0","2.0"],
-! "total_error":{"value":1.48054e-16,"proved":true},
-! "ulp_error":{"value":1.31157,"proved":true}}
-! cfgen-end 656d4055
-! cfgen-seal 5ca2a7e3ac4f4420 e5dee7ff35470c19
+! "total_error":{"value":1.48462e-16,"proved":true},
+! "ulp_error":{"value":1.31162,"proved":true}}
+! cfgen-end 4d74ffef
+! cfgen-seal 5ca2a7e3ac4f4420 18b5238a3a0bfb76
 
 ! The figures need a compiler that honours parentheses and IEEE 754. Safe flags:
 ! - gfortran: -O0 to -O3 and any -march, with -fprotect-parens, which is the default.
@@ -59,6 +59,7 @@ contains
     real(real64) :: y
     real(real64) :: t, p, q, ratio
 
+    ! gamma(x) ~ a rational function of type (7, 7), for x in [1, 2]
     t = (x - centre)
     p = (p6 + (t * p7))
     p = (p5 + (t * p))

@@ -3,7 +3,7 @@
 # Horner scheme.
 #
 # Largest relative error:
-# - of this code as it runs: 1.481e-16 (proved)
+# - of this code as it runs: 1.485e-16 (proved)
 # - of its coefficients in exact arithmetic: 1.513e-18 (proved)
 # Largest error in ulps: 1.312 (proved)
 #
@@ -18,10 +18,10 @@
 # cfgen-claim
 # {"format":1,"name":"gamma_core","function":"gamma(x)","interval":["1","2"],
 # "error":"relative","weight":null,"dtype":"float64","valid":["1.0","2.0"],
-# "total_error":{"value":1.48054e-16,"proved":true},
-# "ulp_error":{"value":1.31157,"proved":true}}
-# cfgen-end 656d4055
-# cfgen-seal 6010141971b38a3a 33f0472ad3833b9b
+# "total_error":{"value":1.48462e-16,"proved":true},
+# "ulp_error":{"value":1.31162,"proved":true}}
+# cfgen-end 4d74ffef
+# cfgen-seal 6010141971b38a3a 9c418a52cde1a675
 
 import numpy as np
 
@@ -46,6 +46,7 @@ _LEAD = 1.0
 
 
 def _scalar(x):
+    # gamma(x) ~ a rational function of type (7, 7), for x in [1, 2]
     t = x - _CENTRE
     p = _P6 + t * _P7
     p = _P5 + t * p
@@ -65,6 +66,7 @@ def _scalar(x):
 
 
 def _block(x, y, t, p, q, ratio, work):
+    # gamma(x) ~ a rational function of type (7, 7), for x in [1, 2]
     np.subtract(x, _CENTRE, out=t)
     np.multiply(t, _P7, out=p)
     p += _P6

@@ -2,10 +2,9 @@
 // Method: rational function of type (12, 10), Horner scheme.
 //
 // Largest absolute error:
-// - of this code as it runs: 3.214e-11 (proved)
+// - of this code as it runs: 3.218e-11 (proved)
 // - of its coefficients in exact arithmetic: 3.21e-11 (proved)
-// Largest error in ulps: unknown (the function is 0, or too close to 0, where
-// the error is not)
+// Largest error in ulps: 1.005e+22 (proved)
 //
 // The figures hold for every x from -8.0 to 8.0, whether or not the compiler
 // fuses a*b + c. They assume IEEE 754 arithmetic with subnormals, rounding to
@@ -17,10 +16,10 @@
 // cfgen-claim
 // {"format":1,"name":"j0_small","function":"besselj(0,x)","interval":["-8",
 // "8"],"error":"absolute","weight":null,"dtype":"float64","valid":["-8.0",
-// "8.0"],"total_error":{"value":3.21353e-11,"proved":true},
-// "ulp_error":{"value":null,"proved":false}}
-// cfgen-end 10e2fb69
-// cfgen-seal 7e48549fc72ef454 85bfea098545c21e
+// "8.0"],"total_error":{"value":3.21764e-11,"proved":true},
+// "ulp_error":{"value":1.00403e+22,"proved":true}}
+// cfgen-end ac11bf82
+// cfgen-seal 7e48549fc72ef454 81f5fe049b0e59ec
 
 #include <float.h>
 #include <stddef.h>
@@ -74,6 +73,7 @@ static inline double j0_small_core(double x)
     const double q8 = 0x1.a15bb36bfde22p-30; // 1.518340310249372e-09
     const double q10 = 0x1.bcdb68440a54ap-39; // 3.160899522353472e-12
 
+    // f(x) ~ a rational function of type (12, 10), for x in [-8, 8]
     const double x2 = x * x;
     double p = p10 + x2 * p12;
     p = p8 + x2 * p;

@@ -2,10 +2,9 @@
 ! Method: rational function of type (12, 10), Horner scheme.
 !
 ! Largest absolute error:
-! - of this code as it runs: 3.214e-11 (proved)
+! - of this code as it runs: 3.218e-11 (proved)
 ! - of its coefficients in exact arithmetic: 3.21e-11 (proved)
-! Largest error in ulps: unknown (the function is 0, or too close to 0, where
-! the error is not)
+! Largest error in ulps: 1.005e+22 (proved)
 !
 ! The figures hold for every x from -8.0 to 8.0, whether or not the compiler
 ! fuses a*b + c. They assume IEEE 754 arithmetic with subnormals, rounding to
@@ -17,10 +16,10 @@
 ! cfgen-claim
 ! {"format":1,"name":"j0_small","function":"besselj(0,x)","interval":["-8",
 ! "8"],"error":"absolute","weight":null,"dtype":"float64","valid":["-8.0",
-! "8.0"],"total_error":{"value":3.21353e-11,"proved":true},
-! "ulp_error":{"value":null,"proved":false}}
-! cfgen-end 10e2fb69
-! cfgen-seal 3208a908958362fd 1c66dc1e5b0dd06f
+! "8.0"],"total_error":{"value":3.21764e-11,"proved":true},
+! "ulp_error":{"value":1.00403e+22,"proved":true}}
+! cfgen-end ac11bf82
+! cfgen-seal 3208a908958362fd 482ff843446985d5
 
 ! The figures need a compiler that honours parentheses and IEEE 754. Safe flags:
 ! - gfortran: -O0 to -O3 and any -march, with -fprotect-parens, which is the default.
@@ -54,6 +53,7 @@ contains
     real(real64) :: y
     real(real64) :: x2, p, q
 
+    ! f(x) ~ a rational function of type (12, 10), for x in [-8, 8]
     x2 = (x * x)
     p = (p10 + (x2 * p12))
     p = (p8 + (x2 * p))

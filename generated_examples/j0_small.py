@@ -2,10 +2,9 @@
 # Method: rational function of type (12, 10), Horner scheme.
 #
 # Largest absolute error:
-# - of this code as it runs: 3.214e-11 (proved)
+# - of this code as it runs: 3.218e-11 (proved)
 # - of its coefficients in exact arithmetic: 3.21e-11 (proved)
-# Largest error in ulps: unknown (the function is 0, or too close to 0, where
-# the error is not)
+# Largest error in ulps: 1.005e+22 (proved)
 #
 # The figures hold for every x from -8.0 to 8.0, whether or not the compiler
 # fuses a*b + c. They assume IEEE 754 arithmetic with subnormals, rounding to
@@ -17,10 +16,10 @@
 # cfgen-claim
 # {"format":1,"name":"j0_small","function":"besselj(0,x)","interval":["-8",
 # "8"],"error":"absolute","weight":null,"dtype":"float64","valid":["-8.0",
-# "8.0"],"total_error":{"value":3.21353e-11,"proved":true},
-# "ulp_error":{"value":null,"proved":false}}
-# cfgen-end 10e2fb69
-# cfgen-seal 877fa211b50f1ecc ec72278652aa7ffa
+# "8.0"],"total_error":{"value":3.21764e-11,"proved":true},
+# "ulp_error":{"value":1.00403e+22,"proved":true}}
+# cfgen-end ac11bf82
+# cfgen-seal 877fa211b50f1ecc 0c6d99790bb9add5
 
 import numpy as np
 
@@ -41,6 +40,7 @@ _Q10 = 3.160899522353472e-12
 
 
 def _scalar(x):
+    # f(x) ~ a rational function of type (12, 10), for x in [-8, 8]
     x2 = x * x
     p = _P10 + x2 * _P12
     p = _P8 + x2 * p
@@ -57,6 +57,7 @@ def _scalar(x):
 
 
 def _block(x, y, x2, p, q):
+    # f(x) ~ a rational function of type (12, 10), for x in [-8, 8]
     np.multiply(x, x, out=x2)
     np.multiply(x2, _P12, out=p)
     p += _P10

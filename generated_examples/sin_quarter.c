@@ -2,7 +2,7 @@
 // Method: polynomial of degree 7, Horner scheme.
 //
 // Largest relative error:
-// - of this code as it runs: 7.249e-08 (proved)
+// - of this code as it runs: 7.251e-08 (proved)
 // - of its coefficients in exact arithmetic: 3.968e-09 (proved)
 // Largest error in ulps: 0.7761 (proved)
 //
@@ -18,10 +18,10 @@
 // {"format":1,"name":"sin_quarter","function":"sin(x)","interval":["-pi/4",
 // "pi/4"],"error":"relative","weight":null,"dtype":"float32",
 // "valid":["-0.7853981852531433","0.7853981852531433"],
-// "total_error":{"value":7.24812e-08,"proved":true},
+// "total_error":{"value":7.25012e-08,"proved":true},
 // "ulp_error":{"value":0.776092,"proved":true}}
-// cfgen-end b94b3a23
-// cfgen-seal b96c28a2036b118f cdb92670385523fd
+// cfgen-end f3408bcd
+// cfgen-seal b96c28a2036b118f 6dd3b020f46652d6
 
 #include <float.h>
 #include <stddef.h>
@@ -64,6 +64,7 @@ static inline float sin_quarter_core(float x)
     const float p5 = 0x1.110778p-7f; // 0.008332189
     const float p7 = -0x1.995402p-13f; // -0.00019518287
 
+    // sin(x) ~ a polynomial of degree 7, for x in [-0.785398, 0.785398]
     const float x2 = x * x;
     float p = p5 + x2 * p7;
     p = p3 + x2 * p;

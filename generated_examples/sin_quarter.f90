@@ -2,7 +2,7 @@
 ! Method: polynomial of degree 7, Horner scheme.
 !
 ! Largest relative error:
-! - of this code as it runs: 7.249e-08 (proved)
+! - of this code as it runs: 7.251e-08 (proved)
 ! - of its coefficients in exact arithmetic: 3.968e-09 (proved)
 ! Largest error in ulps: 0.7761 (proved)
 !
@@ -18,10 +18,10 @@
 ! {"format":1,"name":"sin_quarter","function":"sin(x)","interval":["-pi/4",
 ! "pi/4"],"error":"relative","weight":null,"dtype":"float32",
 ! "valid":["-0.7853981852531433","0.7853981852531433"],
-! "total_error":{"value":7.24812e-08,"proved":true},
+! "total_error":{"value":7.25012e-08,"proved":true},
 ! "ulp_error":{"value":0.776092,"proved":true}}
-! cfgen-end b94b3a23
-! cfgen-seal 98b83e74c813a471 c0c1831e36f2b6ad
+! cfgen-end f3408bcd
+! cfgen-seal 98b83e74c813a471 5653175768fe6f6a
 
 ! The figures need a compiler that honours parentheses and IEEE 754. Safe flags:
 ! - gfortran: -O0 to -O3 and any -march, with -fprotect-parens, which is the default.
@@ -45,6 +45,7 @@ contains
     real(real32) :: y
     real(real32) :: x2, p, x3
 
+    ! sin(x) ~ a polynomial of degree 7, for x in [-0.785398, 0.785398]
     x2 = (x * x)
     p = (p5 + (x2 * p7))
     p = (p3 + (x2 * p))

@@ -2,7 +2,7 @@
 # Method: polynomial of degree 7, Horner scheme.
 #
 # Largest relative error:
-# - of this code as it runs: 7.249e-08 (proved)
+# - of this code as it runs: 7.251e-08 (proved)
 # - of its coefficients in exact arithmetic: 3.968e-09 (proved)
 # Largest error in ulps: 0.7761 (proved)
 #
@@ -18,10 +18,10 @@
 # {"format":1,"name":"sin_quarter","function":"sin(x)","interval":["-pi/4",
 # "pi/4"],"error":"relative","weight":null,"dtype":"float32",
 # "valid":["-0.7853981852531433","0.7853981852531433"],
-# "total_error":{"value":7.24812e-08,"proved":true},
+# "total_error":{"value":7.25012e-08,"proved":true},
 # "ulp_error":{"value":0.776092,"proved":true}}
-# cfgen-end b94b3a23
-# cfgen-seal 2735ae9c3892ba8c 87861a98ceb40569
+# cfgen-end f3408bcd
+# cfgen-seal 2735ae9c3892ba8c 1481e214cfa80f57
 
 import numpy as np
 
@@ -32,6 +32,7 @@ _P7 = np.float32(-0.00019518287444952875)
 
 
 def _block(x, y, x2, p, x3, work):
+    # sin(x) ~ a polynomial of degree 7, for x in [-0.785398, 0.785398]
     np.multiply(x, x, out=x2)
     np.multiply(x2, _P7, out=p)
     p += _P5

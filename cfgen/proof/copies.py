@@ -8,6 +8,7 @@ from flint import arb
 
 from cfgen.balls import log2_size, power_of_two, precision
 from cfgen.choices import Measure
+from cfgen.errors import InternalError
 from cfgen.proof import intervals, likeness
 from cfgen.proof.arrays import Array, Floats, Mask
 from cfgen.proof.intervals import EXPONENT_LIMIT, TINY, UP, Intervals
@@ -88,8 +89,9 @@ class Copier:
         With the result y = A y0 + B and f = C f0 + D, the error is
         y - f = A (y0 - f0) + (A - C) f0 + (B - D), in which nothing is left to cancel.
         """
-        assert patch.run == self.reference and not patch.is_stand_in
-        assert self.holds(patch, runs, low, high).all()
+        is_model = patch.run == self.reference and not patch.is_stand_in
+        if not (is_model and self.holds(patch, runs, low, high).all()):
+            raise InternalError("the checker copied a patch to arguments that it does not hold")
         x, mismatch = self.x.take(runs), self.mismatch.take(runs)
         error = combination(
             (self.result_gain.take(runs), patch.error),

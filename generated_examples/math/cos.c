@@ -1,12 +1,12 @@
 // cos_approx(x) approximates cos(x) on [-10000, 10000] in float32.
-// Method: reduction by pi in 2 terms to a polynomial of degree 9, Horner
-// scheme, fused, in float64.
+// Method: symmetry; reduction by pi in 2 terms to a polynomial of degree 9,
+// Horner scheme, fused, in float64.
 //
 // Largest relative error:
-// - of this code as it runs: 6.569e-08 (proved)
+// - of this code as it runs: 6.57e-08 (proved)
 // - of its core's coefficients in exact arithmetic: 6.69e-09 (proved);
 //   this covers only the core's own interval, not the reduction or saturation
-// Largest error in ulps: 0.613 (proved)
+// Largest error in ulps: 0.6132 (proved)
 //
 // The figures hold for every x from -10000.0 to 10000.0, whether or not the
 // compiler fuses a*b + c. They assume IEEE 754 arithmetic with subnormals,
@@ -22,10 +22,10 @@
 // "10000"],"error":"relative","weight":null,"dtype":"float32",
 // "valid":["-10000.0","10000.0"],"special":[["nan","nan"],["inf","nan"],
 // ["-inf","nan"],["0.0","1.0"],["-0.0","1.0"]],
-// "total_error":{"value":6.56839e-08,"proved":true},
-// "ulp_error":{"value":0.612901,"proved":true}}
-// cfgen-end b5e0cc1b
-// cfgen-seal f3f35b880c94571d af2dbaa539b2d10a
+// "total_error":{"value":6.56928e-08,"proved":true},
+// "ulp_error":{"value":0.613138,"proved":true}}
+// cfgen-end f3836202
+// cfgen-seal f3f35b880c94571d bb8ef16d88cb6faf
 
 #include <float.h>
 #include <math.h>
@@ -63,23 +63,9 @@ __attribute__((used)) static void cos_approx_probe(double x)
 typedef char cos_approx_needs_double_constants[sizeof 1.0 == 8 ? 1 : -1]; // or define CFGEN_ALLOW_FAST_MATH
 #endif
 
-static inline float cos_approx_to_float(int32_t value)
-{
-    float result;
-    memcpy(&result, &value, sizeof result);
-    return result;
-}
-
 static inline double cos_approx_to_double(int64_t value)
 {
     double result;
-    memcpy(&result, &value, sizeof result);
-    return result;
-}
-
-static inline int32_t cos_approx_float_bits(float value)
-{
-    int32_t result;
     memcpy(&result, &value, sizeof result);
     return result;
 }
@@ -105,12 +91,16 @@ static inline float cos_approx_core(float x)
     const double p7 = -0x1.9f6948eb74fdep-13; // -0.00019808352895600475
     const double p9 = 0x1.5d5a720632adap-19; // 2.6028849361194703e-06
 
-    const double a = (double)fabsf(x);
-    // |x| = k*pi + r, for a half-integer k
-    const double z = fma(a, inverse_pi, -0.5) + shifter;
+    // cos(x) = cos(a), where a = |x|
+    const float a = fabsf(x);
+    // cos(a) = (-1)^(k + 1/2)*sin(r), where a = k*pi + r
+    const double w = (double)a;
+    // The sum rounds k - 1/2 to an integer
+    const double z = fma(w, inverse_pi, -0.5) + shifter;
     const double k = (z - shifter) + 0.5;
-    const double rest = fma(k, pi0, a);
+    const double rest = fma(k, pi0, w);
     const double r = fma(k, pi1, rest);
+    // sin(r) ~ a polynomial of degree 9, for r in [0, 1.58594]
     const double r2 = r * r;
     double p = fma(r2, p9, p7);
     p = fma(r2, p, p5);
@@ -118,10 +108,7 @@ static inline float cos_approx_core(float x)
     const double r3 = r2 * r;
     const double sine = fma(r3, p, r);
     // Each pi flips the sign
-    const float y = (float)cos_approx_to_double(cos_approx_double_bits(sine) ^ (int64_t)((uint64_t)(cos_approx_double_bits(z) ^ 1) << 63));
-    const int32_t mask = x == 0.0f ? -1 : 0;
-    const int32_t y_bits = cos_approx_float_bits(y);
-    return cos_approx_to_float(y_bits ^ ((y_bits ^ cos_approx_float_bits(1.0f)) & mask));
+    return (float)cos_approx_to_double(cos_approx_double_bits(sine) ^ (int64_t)((uint64_t)(cos_approx_double_bits(z) ^ 1) << 63));
 }
 
 #ifdef __cplusplus

@@ -1,12 +1,12 @@
 // erf_approx(x) approximates erf(x) on [-inf, inf] in float32.
-// Method: symmetry, saturation and a rational function of type (11, 10),
-// Horner scheme, fused, in float64.
+// Method: symmetry; saturation; rational function of type (11, 10), Horner
+// scheme, fused, in float64.
 //
 // Largest relative error:
-// - of this code as it runs: 7.532e-08 (proved)
-// - of its core's coefficients in exact arithmetic: 1.572e-08 (proved);
+// - of this code as it runs: 7.397e-08 (proved)
+// - of its core's coefficients in exact arithmetic: 1.437e-08 (proved);
 //   this covers only the core's own interval, not the reduction or saturation
-// Largest error in ulps: 0.7642 (proved)
+// Largest error in ulps: 0.8598 (proved)
 //
 // The figures hold for every x from -3.4028235e+38 to 3.4028235e+38, whether
 // or not the compiler fuses a*b + c. They assume IEEE 754 arithmetic with
@@ -22,10 +22,10 @@
 // "inf"],"error":"relative","weight":null,"dtype":"float32",
 // "valid":["-3.4028234663852886e+38","3.4028234663852886e+38"],
 // "special":[["nan","nan"],["inf","1.0"],["-inf","-1.0"],["0.0","0.0"],
-// ["-0.0","-0.0"]],"total_error":{"value":7.53182e-08,"proved":true},
-// "ulp_error":{"value":0.764131,"proved":true}}
-// cfgen-end 1afa1fce
-// cfgen-seal 87497b8b86014e2f fa45af23cd370d7f
+// ["-0.0","-0.0"]],"total_error":{"value":7.39645e-08,"proved":true},
+// "ulp_error":{"value":0.859765,"proved":true}}
+// cfgen-end 4d507c8a
+// cfgen-seal 87497b8b86014e2f 56fd947be4e72f80
 
 #include <float.h>
 #include <math.h>
@@ -82,21 +82,23 @@ __attribute__((always_inline)) // however long it is, or the array loop would st
 #endif
 static inline float erf_approx_core(float x)
 {
-    const double p1 = 0x1.20dd74b802889p+0; // 1.128379149364749
-    const double p3 = 0x1.82998cfbcbb8ep-3; // 0.18876943725032586
-    const double p5 = 0x1.aeaaedfca8015p-5; // 0.05257173997711121
-    const double p7 = 0x1.e5b10be9b431p-9; // 0.003705532745563629
-    const double p9 = 0x1.2b33b8c43f49ap-12; // 0.0002853412991184551
-    const double p11 = 0x1.1824694b7b175p-19; // 2.0872222756732948e-06
+    const double p1 = 0x1.20dd74be920e2p+0; // 1.1283791508922651
+    const double p3 = 0x1.80edd20ea2bf5p-3; // 0.18795360667385777
+    const double p5 = 0x1.adf64efbca694p-5; // 0.05248561312175784
+    const double p7 = 0x1.e1d0c8a1df935p-9; // 0.0036759610092637293
+    const double p9 = 0x1.2b87a9c62d688p-12; // 0.0002856540053345143
+    const double p11 = 0x1.1ac9b16f64f7fp-19; // 2.1069337702936545e-06
     const double q0 = 1.0;
-    const double q2 = 0x1.0051f8848ce69p-1; // 0.5006253873638801
-    const double q4 = 0x1.d0c416ecbf001p-4; // 0.11346825556751129
-    const double q6 = 0x1.e68c8690d74p-7; // 0.014848294931363526
-    const double q8 = 0x1.2dcc9f646f80dp-10; // 0.0011512729916911574
-    const double q10 = 0x1.42f22a511900fp-15; // 3.849815824066859e-05
-    const float end = 3.875f;
+    const double q2 = 0x1.ffe66b697808ep-2; // 0.4999024184344386
+    const double q4 = 0x1.cf7722742fe0bp-4; // 0.11315072496926619
+    const double q6 = 0x1.e49acf69a340cp-7; // 0.014788962627131162
+    const double q8 = 0x1.2c623fd6d5579p-10; // 0.001145873209414587
+    const double q10 = 0x1.44c825803a05bp-15; // 3.8717010285627746e-05
+    const float end = 0x1.edp+1f; // 3.8515625
 
+    // erf(x) = sign(x)*erf(a), where a = |x|
     const float a = fabsf(x);
+    // erf(a) ~ a rational function of type (11, 10), for a in [0, 3.85156]
     const double w = (double)a;
     const double w2 = w * w;
     double p = fma(w2, p11, p9);
@@ -111,13 +113,14 @@ static inline float erf_approx_core(float x)
     q = fma(w2, q, q2);
     q = fma(w2, q, q0);
     float y = (float)(p / q);
+    // erf(a) ~ 1 for a > 3.85156
     int32_t mask = end < a ? -1 : 0;
     int32_t y_bits = erf_approx_float_bits(y);
     const float y_1 = erf_approx_to_float(y_bits ^ ((y_bits ^ erf_approx_float_bits(1.0f)) & mask));
+    // The function never leaves its range
     mask = 1.0f < y ? -1 : 0;
     y_bits = erf_approx_float_bits(y_1);
     y = erf_approx_to_float(y_bits ^ ((y_bits ^ erf_approx_float_bits(1.0f)) & mask));
-    // The function is odd
     return erf_approx_to_float(erf_approx_float_bits(y) ^ (erf_approx_float_bits(x) & INT32_MIN));
 }
 

@@ -2,10 +2,10 @@
 // Method: range reduction to a polynomial of degree 6, Horner scheme, fused.
 //
 // Largest relative error:
-// - of this code as it runs: 1.14e-07 (proved)
+// - of this code as it runs: 1.138e-07 (proved)
 // - of its core's coefficients in exact arithmetic: 3.312e-09 (proved);
 //   this covers only the core's own interval, not the reduction or saturation
-// Largest error in ulps: 0.956 (proved)
+// Largest error in ulps: 0.9539 (proved)
 //
 // The figures hold for every x from -3.4028235e+38 to 3.4028235e+38, whether
 // or not the compiler fuses a*b + c. They assume IEEE 754 arithmetic with
@@ -22,10 +22,10 @@
 // "inf"],"error":"relative","weight":null,"dtype":"float32",
 // "valid":["-3.4028234663852886e+38","3.4028234663852886e+38"],
 // "special":[["nan","nan"],["inf","inf"],["-inf","0.0"],["0.0","1.0"],["-0.0",
-// "1.0"]],"total_error":{"value":1.13963e-07,"proved":true},
-// "ulp_error":{"value":0.955985,"proved":true}}
-// cfgen-end 5e7e3f16
-// cfgen-seal 18c851a617ccf2b2 8cead8d4a34311d2
+// "1.0"]],"total_error":{"value":1.13706e-07,"proved":true},
+// "ulp_error":{"value":0.953828,"proved":true}}
+// cfgen-end 3b2e9569
+// cfgen-seal 18c851a617ccf2b2 f68bbbf88bc401bb
 
 #include <float.h>
 #include <math.h>
@@ -98,27 +98,29 @@ static inline float exp_approx_core(float x)
     const float p5 = 0x1.123ce6p-7f; // 0.008369076
     const float p6 = 0x1.6a472p-10f; // 0.0013819803
 
+    // exp(x) = 2^k*exp(r), where x = k*log(2) + r
     int32_t bits = exp_approx_float_bits(x);
     bits = bits < 0x42b1f72e ? bits : 0x42b1f72e;
     bits = (int32_t)exp_approx_min_uint32((uint32_t)bits, (uint32_t)(-0x3d2d4884));
-    // Beyond this the result is 0 or infinite
+    // Beyond these limits the result no longer changes
     const float w = exp_approx_to_float(bits);
-    // x = k*log(2) + r; the sum rounds k to an integer
+    // The sum rounds k to an integer
     const float z = fmaf(w, inverse_step, shifter);
     const float k = z - shifter;
     // Exact, as step_hi is short
     const float r_hi = fmaf(k, step_hi, w);
     const float r = fmaf(k, step_lo, r_hi);
+    // exp(r) ~ a polynomial of degree 6, for r in [-0.349243, 0.349243]
     float p = fmaf(r, p6, p5);
     p = fmaf(r, p, p4);
     p = fmaf(r, p, p3);
     p = fmaf(r, p, p2);
     p = fmaf(r, p, p1);
     const float power = fmaf(r, p, p0);
-    // k, where the exponent stands
+    // Adding k*2^p to a float's bits multiplies it by 2^k
     const int32_t e = (int32_t)((uint32_t)exp_approx_float_bits(z) << 23);
     const int32_t x_bits = exp_approx_float_bits(x);
-    // The last factor of 2^k is a product, which overflows and underflows as it should
+    // 2^k = 2^(k - j)*2^j, where j = 60 has the sign of x; only the product rounds
     const int32_t last = ((x_bits >> 31) & 0x7c000000) ^ 0x5d800000;
     // NaN gives NaN
     const int32_t factor = x == x ? last : x_bits;

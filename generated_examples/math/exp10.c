@@ -1,12 +1,12 @@
 // exp10_approx(x) approximates exp10(x) on [-inf, inf] in float32.
 // Method: range reduction to a polynomial of degree 6, Horner scheme, fused,
-// tail apart, split constants, 1 compensated step.
+// tail apart, 1 compensated step.
 //
 // Largest relative error:
-// - of this code as it runs: 1.098e-07 (proved)
-// - of its core's coefficients in exact arithmetic: 2.104e-09 (proved);
+// - of this code as it runs: 1.101e-07 (proved)
+// - of its core's coefficients in exact arithmetic: 2.791e-09 (proved);
 //   this covers only the core's own interval, not the reduction or saturation
-// Largest error in ulps: 0.9209 (proved)
+// Largest error in ulps: 0.9232 (proved)
 //
 // The figures hold for every x from -3.4028235e+38 to 3.4028235e+38, whether
 // or not the compiler fuses a*b + c. They assume IEEE 754 arithmetic with
@@ -23,10 +23,10 @@
 // "inf"],"error":"relative","weight":null,"dtype":"float32",
 // "valid":["-3.4028234663852886e+38","3.4028234663852886e+38"],
 // "special":[["nan","nan"],["inf","inf"],["-inf","0.0"],["0.0","1.0"],["-0.0",
-// "1.0"]],"total_error":{"value":1.0978e-07,"proved":true},
-// "ulp_error":{"value":0.9209,"proved":true}}
-// cfgen-end d4bd639a
-// cfgen-seal f78fe29e562b4cc6 6db447e1ee2ef27d
+// "1.0"]],"total_error":{"value":1.10052e-07,"proved":true},
+// "ulp_error":{"value":0.923178,"proved":true}}
+// cfgen-end 53e6e619
+// cfgen-seal f78fe29e562b4cc6 7585aed8360c20a2
 
 #include <float.h>
 #include <math.h>
@@ -91,39 +91,40 @@ static inline float exp10_approx_core(float x)
     const float inverse_step = 0x1.a934fp+1f; // 3.321928
     const float step_hi = -0x1.3442p-2f; // -0.30103302
     const float step_lo = 0x1.95ec1p-19f; // 3.0243555e-06
-    const float p1_lo = 0x1.92c158p-25f; // 4.6886882e-08
     const float p0 = 1.0f;
     const float p1 = 0x1.26bb1cp+1f; // 2.3025851
     const float p2 = 0x1.53524ap+1f; // 2.6509488
-    const float p3 = 0x1.046f6p+1f; // 2.034649
-    const float p4 = 0x1.2bd9bcp+0f; // 1.1712911
-    const float p5 = 0x1.1589aep-1f; // 0.54206604
-    const float p6 = 0x1.a6a7d6p-3f; // 0.20637481
+    const float p3 = 0x1.046f98p+1f; // 2.0346556
+    const float p4 = 0x1.2bd9f2p+0f; // 1.1712943
+    const float p5 = 0x1.156e14p-1f; // 0.54185545
+    const float p6 = 0x1.a6544p-3f; // 0.20621538
 
+    // exp10(x) = 2^k*exp10(r), where x = k*log10(2) + r
     int32_t bits = exp10_approx_float_bits(x);
     bits = bits < 0x421a9433 ? bits : 0x421a9433;
     bits = (int32_t)exp10_approx_min_uint32((uint32_t)bits, (uint32_t)(-0x3dc8f949));
-    // Beyond this the result is 0 or infinite
+    // Beyond these limits the result no longer changes
     const float w = exp10_approx_to_float(bits);
-    // x = k*log10(2) + r; the sum rounds k to an integer
+    // The sum rounds k to an integer
     const float z = fmaf(w, inverse_step, shifter);
     const float k = z - shifter;
     // Exact, as step_hi is short
     const float r_hi = fmaf(k, step_hi, w);
     const float r = fmaf(k, step_lo, r_hi);
+    // exp10(r) ~ a polynomial of degree 6, for r in [-0.151672, 0.151672]
     float p = fmaf(r, p6, p5);
     p = fmaf(r, p, p4);
     p = fmaf(r, p, p3);
     p = fmaf(r, p, p2);
-    float lo = fmaf(r, p, p1_lo);
+    float lo = r * p;
     // hi + lo keeps what rounding this sum would lose
     const float hi = fmaf(r, p1, p0);
     lo = fmaf(r, lo, fmaf(r, p1, p0 - hi));
     const float power = hi + lo;
-    // k, where the exponent stands
+    // Adding k*2^p to a float's bits multiplies it by 2^k
     const int32_t e = (int32_t)((uint32_t)exp10_approx_float_bits(z) << 23);
     const int32_t x_bits = exp10_approx_float_bits(x);
-    // The last factor of 2^k is a product, which overflows and underflows as it should
+    // 2^k = 2^(k - j)*2^j, where j = 60 has the sign of x; only the product rounds
     const int32_t last = ((x_bits >> 31) & 0x7c000000) ^ 0x5d800000;
     // NaN gives NaN
     const int32_t factor = x == x ? last : x_bits;

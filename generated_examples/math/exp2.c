@@ -2,10 +2,10 @@
 // Method: range reduction to a polynomial of degree 6, Horner scheme, fused.
 //
 // Largest relative error:
-// - of this code as it runs: 1.075e-07 (proved)
+// - of this code as it runs: 1.073e-07 (proved)
 // - of its core's coefficients in exact arithmetic: 3.176e-09 (proved);
 //   this covers only the core's own interval, not the reduction or saturation
-// Largest error in ulps: 0.9015 (proved)
+// Largest error in ulps: 0.9001 (proved)
 //
 // The figures hold for every x from -3.4028235e+38 to 3.4028235e+38, whether
 // or not the compiler fuses a*b + c. They assume IEEE 754 arithmetic with
@@ -22,10 +22,10 @@
 // "inf"],"error":"relative","weight":null,"dtype":"float32",
 // "valid":["-3.4028234663852886e+38","3.4028234663852886e+38"],
 // "special":[["nan","nan"],["inf","inf"],["-inf","0.0"],["0.0","1.0"],["-0.0",
-// "1.0"]],"total_error":{"value":1.07457e-07,"proved":true},
-// "ulp_error":{"value":0.901411,"proved":true}}
-// cfgen-end 02a76a6e
-// cfgen-seal 40b108250333e635 90098be451a91fd4
+// "1.0"]],"total_error":{"value":1.07291e-07,"proved":true},
+// "ulp_error":{"value":0.900023,"proved":true}}
+// cfgen-end b3570304
+// cfgen-seal 40b108250333e635 3d7455ade144e700
 
 #include <float.h>
 #include <math.h>
@@ -95,25 +95,27 @@ static inline float exp2_approx_core(float x)
     const float p5 = 0x1.5f0df4p-10f; // 0.0013391667
     const float p6 = 0x1.41780cp-13f; // 0.00015328833
 
+    // exp2(x) = 2^k*exp2(r), where x = k + r
     int32_t bits = exp2_approx_float_bits(x);
     bits = bits < 0x43006000 ? bits : 0x43006000;
     bits = (int32_t)exp2_approx_min_uint32((uint32_t)bits, (uint32_t)(-0x3ce80000));
-    // Beyond this the result is 0 or infinite
+    // Beyond these limits the result no longer changes
     const float w = exp2_approx_to_float(bits);
-    // x = k*1 + r; the sum rounds k to an integer
+    // The sum rounds k to an integer
     const float z = shifter + w;
     const float k = z - shifter;
     const float r = w - k;
+    // exp2(r) ~ a polynomial of degree 6, for r in [-0.503906, 0.503906]
     float p = fmaf(r, p6, p5);
     p = fmaf(r, p, p4);
     p = fmaf(r, p, p3);
     p = fmaf(r, p, p2);
     p = fmaf(r, p, p1);
     const float power = fmaf(r, p, p0);
-    // k, where the exponent stands
+    // Adding k*2^p to a float's bits multiplies it by 2^k
     const int32_t e = (int32_t)((uint32_t)exp2_approx_float_bits(z) << 23);
     const int32_t x_bits = exp2_approx_float_bits(x);
-    // The last factor of 2^k is a product, which overflows and underflows as it should
+    // 2^k = 2^(k - j)*2^j, where j = 60 has the sign of x; only the product rounds
     const int32_t last = ((x_bits >> 31) & 0x7c000000) ^ 0x5d800000;
     // NaN gives NaN
     const int32_t factor = x == x ? last : x_bits;

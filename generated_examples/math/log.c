@@ -6,15 +6,15 @@
 // - of this code as it runs: 8.844e-08 (proved)
 // - of its core's coefficients in exact arithmetic: 4.581e-09 (proved);
 //   this covers only the core's own interval, not the reduction or saturation
-// Largest error in ulps: 0.9617 (proved)
+// Largest error in ulps: 0.9622 (proved)
 //
 // The figures hold for every x from 1e-45 to 3.4028235e+38, whether or not the
 // compiler fuses a*b + c. They assume IEEE 754 arithmetic with subnormals,
 // rounding to nearest, and no fast-math. A divisor below the least normal
 // number counts as that number. Infinity, and any true value that overflows,
-// count as 2^128. Special values: nan->nan, -inf->nan, -1.0->nan, -1e-45->nan,
-// inf->inf, 0.0->-inf, -0.0->-inf, 1.0->0.0. For any other x the result is
-// unchecked.
+// count as 2^128. Special values: nan->nan, inf->inf, -inf->nan, 0.0->-inf,
+// -0.0->-inf, -1.0->nan, -1.401298464324817e-45->nan, 1.0->0.0. For any other
+// x the result is unchecked.
 //
 // Made by cfgen, and free of any licence condition. To remake this file:
 //   cfgen build 'log(x)' --interval 0 inf --dtype float32 --fma --ulp 1 --name log_approx --lang c
@@ -23,12 +23,12 @@
 // {"format":1,"name":"log_approx","function":"log(x)","interval":["0","inf"],
 // "error":"relative","weight":null,"dtype":"float32",
 // "valid":["1.401298464324817e-45","3.4028234663852886e+38"],
-// "special":[["nan","nan"],["-inf","nan"],["-1.0","nan"],["-1e-45","nan"],
-// ["inf","inf"],["0.0","-inf"],["-0.0","-inf"],["1.0","0.0"]],
-// "total_error":{"value":8.84342e-08,"proved":true},
-// "ulp_error":{"value":0.961678,"proved":true}}
-// cfgen-end f3895741
-// cfgen-seal 6ece1ca16b8b2c7c f32aedd8fe616aa5
+// "special":[["nan","nan"],["inf","inf"],["-inf","nan"],["0.0","-inf"],
+// ["-0.0","-inf"],["-1.0","nan"],["-1.401298464324817e-45","nan"],["1.0",
+// "0.0"]],"total_error":{"value":8.84342e-08,"proved":true},
+// "ulp_error":{"value":0.9622,"proved":true}}
+// cfgen-end 61c4c586
+// cfgen-seal 6ece1ca16b8b2c7c f3d08976de075840
 
 #include <float.h>
 #include <math.h>
@@ -101,14 +101,16 @@ static inline float log_approx_core(float x)
     const float p9 = 0x1.1ea48ap-3f; // 0.13996227
     const float p10 = -0x1.03c236p-3f; // -0.12683527
 
+    // log(x) = e*log(2) + g(t), where x = 2^e*(1 + t) and g(t) = log(1 + t)
     const int32_t bits = log_approx_float_bits(x);
     // A subnormal is scaled up; for any other x this is a constant
     const float boosted = log_approx_to_float((int32_t)log_approx_min_uint32((uint32_t)bits, (uint32_t)0x800000)) * boost;
     const int32_t rest = bits > 0x800000 ? bits : 0x800000;
-    // x = 2^e (1 + t), with 1 + t from 0.668 to twice that
+    // The bits of x less those of 0.668, the least 1 + t
     const int32_t offset = (rest - 0x4bab0000) + log_approx_float_bits(boosted);
     const float t = log_approx_to_float((offset & 0x7fffff) + 0x3f2b0000) - 1.0f;
     const float e = (float)(offset >> 23);
+    // g(t) ~ a polynomial of degree 10, for t in [-0.332031, 0.335938]
     const float p3_4 = fmaf(t, p4, p3);
     const float p5_6 = fmaf(t, p6, p5);
     const float p7_8 = fmaf(t, p8, p7);

@@ -3,7 +3,7 @@
 // tail apart, split constants, 1 compensated step.
 //
 // Largest relative error:
-// - of this code as it runs: 8.318e-08 (proved)
+// - of this code as it runs: 8.319e-08 (proved)
 // - of its core's coefficients in exact arithmetic: 9.699e-10 (proved);
 //   this covers only the core's own interval, not the reduction or saturation
 // Largest error in ulps: 0.9654 (proved)
@@ -12,9 +12,9 @@
 // compiler fuses a*b + c. They assume IEEE 754 arithmetic with subnormals,
 // rounding to nearest, and no fast-math. A divisor below the least normal
 // number counts as that number. Infinity, and any true value that overflows,
-// count as 2^128. Special values: nan->nan, -inf->nan, -1.0->nan, -1e-45->nan,
-// inf->inf, 0.0->-inf, -0.0->-inf, 1.0->0.0. For any other x the result is
-// unchecked.
+// count as 2^128. Special values: nan->nan, inf->inf, -inf->nan, 0.0->-inf,
+// -0.0->-inf, -1.0->nan, -1.401298464324817e-45->nan, 1.0->0.0. For any other
+// x the result is unchecked.
 //
 // Made by cfgen, and free of any licence condition. To remake this file:
 //   cfgen build 'log2(x)' --interval 0 inf --dtype float32 --fma --ulp 1 --name log2_approx --lang c
@@ -23,12 +23,12 @@
 // {"format":1,"name":"log2_approx","function":"log2(x)","interval":["0",
 // "inf"],"error":"relative","weight":null,"dtype":"float32",
 // "valid":["1.401298464324817e-45","3.4028234663852886e+38"],
-// "special":[["nan","nan"],["-inf","nan"],["-1.0","nan"],["-1e-45","nan"],
-// ["inf","inf"],["0.0","-inf"],["-0.0","-inf"],["1.0","0.0"]],
-// "total_error":{"value":8.31759e-08,"proved":true},
+// "special":[["nan","nan"],["inf","inf"],["-inf","nan"],["0.0","-inf"],
+// ["-0.0","-inf"],["-1.0","nan"],["-1.401298464324817e-45","nan"],["1.0",
+// "0.0"]],"total_error":{"value":8.31889e-08,"proved":true},
 // "ulp_error":{"value":0.965377,"proved":true}}
-// cfgen-end 818ff292
-// cfgen-seal 562bb46db7333c62 3e1e61c56220a64b
+// cfgen-end a111c893
+// cfgen-seal 562bb46db7333c62 603285d317353626
 
 #include <float.h>
 #include <math.h>
@@ -103,14 +103,16 @@ static inline float log2_approx_core(float x)
     const float p10 = -0x1.7940ep-3f; // -0.18420577
     const float p11 = 0x1.5a4158p-3f; // 0.16906995
 
+    // log2(x) = e + g(t), where x = 2^e*(1 + t) and g(t) = log2(1 + t)
     const int32_t bits = log2_approx_float_bits(x);
     // A subnormal is scaled up; for any other x this is a constant
     const float boosted = log2_approx_to_float((int32_t)log2_approx_min_uint32((uint32_t)bits, (uint32_t)0x800000)) * boost;
     const int32_t rest = bits > 0x800000 ? bits : 0x800000;
-    // x = 2^e (1 + t), with 1 + t from 0.668 to twice that
+    // The bits of x less those of 0.668, the least 1 + t
     const int32_t offset = (rest - 0x4bab0000) + log2_approx_float_bits(boosted);
     const float t = log2_approx_to_float((offset & 0x7fffff) + 0x3f2b0000) - 1.0f;
     const float e = (float)(offset >> 23);
+    // g(t) ~ a polynomial of degree 11, for t in [-0.332031, 0.335938]
     float p = fmaf(t, p11, p10);
     p = fmaf(t, p, p9);
     p = fmaf(t, p, p8);

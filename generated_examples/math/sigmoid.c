@@ -1,12 +1,12 @@
 // sigmoid_approx(x) approximates sigmoid(x) on [-inf, inf] in float32.
 // Method: range reduction to a quotient with a polynomial of degree 6, Horner
-// scheme, fused, 2 compensated steps.
+// scheme, fused, 1 compensated step.
 //
 // Largest relative error:
-// - of this code as it runs: 9.372e-08 (proved)
+// - of this code as it runs: 1.037e-07 (proved)
 // - of its core's coefficients in exact arithmetic: 3.312e-09 (proved);
 //   this covers only the core's own interval, not the reduction or saturation
-// Largest error in ulps: 0.7862 (proved)
+// Largest error in ulps: 0.8698 (proved)
 //
 // The figures hold for every x from -3.4028235e+38 to 3.4028235e+38, whether
 // or not the compiler fuses a*b + c. They assume IEEE 754 arithmetic with
@@ -22,10 +22,10 @@
 // "interval":["-inf","inf"],"error":"relative","weight":null,
 // "dtype":"float32","valid":["-3.4028234663852886e+38",
 // "3.4028234663852886e+38"],"special":[["nan","nan"],["inf","1.0"],["-inf",
-// "0.0"],["0.0","0.5"],["-0.0","0.5"]],"total_error":{"value":9.37112e-08,
-// "proved":true},"ulp_error":{"value":0.786107,"proved":true}}
-// cfgen-end 3b1ebea7
-// cfgen-seal b057e241ab89c913 49874cd2593ade0e
+// "0.0"],["0.0","0.5"],["-0.0","0.5"]],"total_error":{"value":1.03685e-07,
+// "proved":true},"ulp_error":{"value":0.869781,"proved":true}}
+// cfgen-end e25017f1
+// cfgen-seal b057e241ab89c913 722fd90b3560153c
 
 #include <float.h>
 #include <math.h>
@@ -99,35 +99,36 @@ static inline float sigmoid_approx_core(float x)
     const float p5 = 0x1.123ce6p-7f; // 0.008369076
     const float p6 = 0x1.6a472p-10f; // 0.0013819803
 
+    // sigmoid(x) = 1/(1 + 2^k*exp(r)), where -x = k*log(2) + r
     int32_t bits = sigmoid_approx_float_bits(x);
     bits = bits < 0x41a65af6 ? bits : 0x41a65af6;
     bits = (int32_t)sigmoid_approx_min_uint32((uint32_t)bits, (uint32_t)(-0x3d2d4884));
-    // Beyond these limits the result is 0 or 1
-    const float w = -sigmoid_approx_to_float(bits);
-    // x = k*log(2) + r; the sum rounds k to an integer
+    // Beyond these limits the result no longer changes
+    float w = sigmoid_approx_to_float(bits);
+    w = -w;
+    // The sum rounds k to an integer
     const float z = fmaf(w, inverse_step, shifter);
     const float k = z - shifter;
     // Exact, as step_hi is short
     const float r_hi = fmaf(k, step_hi, w);
     const float r = fmaf(k, step_lo, r_hi);
-    // c*2^k
+    // s = c*2^k
     const float s = sigmoid_approx_to_float((int32_t)((uint32_t)sigmoid_approx_float_bits(z) << 23) + 0x30800000);
+    // exp(r) ~ a polynomial of degree 6, for r in [-0.349243, 0.349243]
     float p = fmaf(r, p6, p5);
     p = fmaf(r, p, p4);
     p = fmaf(r, p, p3);
     p = fmaf(r, p, p2);
+    p = fmaf(r, p, p1);
     // hi + lo keeps what rounding this sum would lose
-    const float hi = fmaf(r, p, p1);
-    float lo = fmaf(r, p, p1 - hi);
-    // hi + lo keeps what rounding this sum would lose
-    const float hi_1 = fmaf(r, hi, p0);
-    lo = fmaf(r, lo, fmaf(r, hi, p0 - hi_1));
+    const float hi = fmaf(r, p, p0);
+    float lo = fmaf(r, p, p0 - hi);
     // What rounding r lost
     const float r_lo = fmaf(k, step_lo, r_hi - r);
-    lo = fmaf(r_lo, hi_1, lo);
-    const float term = s * hi_1;
+    lo = fmaf(r_lo, hi, lo);
+    const float term = s * hi;
     const float d = c + term;
-    // Knuth's sum: d + d_lo is the whole denominator
+    // Knuth's sum: d + d_lo is exact
     const float part = d - c;
     const float d_lo = fmaf(s, lo, (c - (d - part)) + (term - part));
     const float q = 1.0f / d;

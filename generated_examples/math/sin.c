@@ -1,12 +1,12 @@
 // sin_approx(x) approximates sin(x) on [-10000, 10000] in float32.
-// Method: reduction by pi in 2 terms to a polynomial of degree 9, Horner
-// scheme, fused, in float64.
+// Method: symmetry; reduction by pi in 2 terms to a polynomial of degree 9,
+// Horner scheme, fused, in float64.
 //
 // Largest relative error:
-// - of this code as it runs: 6.58e-08 (proved)
+// - of this code as it runs: 6.574e-08 (proved)
 // - of its core's coefficients in exact arithmetic: 6.69e-09 (proved);
 //   this covers only the core's own interval, not the reduction or saturation
-// Largest error in ulps: 0.6137 (proved)
+// Largest error in ulps: 0.6133 (proved)
 //
 // The figures hold for every x from -10000.0 to 10000.0, whether or not the
 // compiler fuses a*b + c. They assume IEEE 754 arithmetic with subnormals,
@@ -22,10 +22,10 @@
 // "10000"],"error":"relative","weight":null,"dtype":"float32",
 // "valid":["-10000.0","10000.0"],"special":[["nan","nan"],["inf","nan"],
 // ["-inf","nan"],["0.0","0.0"],["-0.0","-0.0"]],
-// "total_error":{"value":6.57918e-08,"proved":true},
-// "ulp_error":{"value":0.613659,"proved":true}}
-// cfgen-end 03f13f73
-// cfgen-seal 236c24478fc7aa15 36ef99da9c2368c5
+// "total_error":{"value":6.57334e-08,"proved":true},
+// "ulp_error":{"value":0.61329,"proved":true}}
+// cfgen-end cea02d77
+// cfgen-seal 236c24478fc7aa15 196d7ac552e89504
 
 #include <float.h>
 #include <math.h>
@@ -105,12 +105,16 @@ static inline float sin_approx_core(float x)
     const double p7 = -0x1.9f6948eb74fdep-13; // -0.00019808352895600475
     const double p9 = 0x1.5d5a720632adap-19; // 2.6028849361194703e-06
 
-    const double a = (double)fabsf(x);
-    // |x| = k*pi + r, for an integer k
-    const double z = fma(a, inverse_pi, shifter);
+    // sin(x) = sign(x)*sin(a), where a = |x|
+    const float a = fabsf(x);
+    // sin(a) = (-1)^k*sin(r), where a = k*pi + r
+    const double w = (double)a;
+    // The sum rounds k to an integer
+    const double z = fma(w, inverse_pi, shifter);
     const double k = z - shifter;
-    const double rest = fma(k, pi0, a);
+    const double rest = fma(k, pi0, w);
     const double r = fma(k, pi1, rest);
+    // sin(r) ~ a polynomial of degree 9, for r in [0, 1.58594]
     const double r2 = r * r;
     double p = fma(r2, p9, p7);
     p = fma(r2, p, p5);

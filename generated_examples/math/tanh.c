@@ -1,5 +1,5 @@
 // tanh_approx(x) approximates tanh(x) on [-inf, inf] in float32.
-// Method: symmetry, saturation and a rational function of type (9, 8), Horner
+// Method: symmetry; saturation; rational function of type (9, 8), Horner
 // scheme, fused, in float64.
 //
 // Largest relative error:
@@ -25,7 +25,7 @@
 // ["-0.0","-0.0"]],"total_error":{"value":7.47617e-08,"proved":true},
 // "ulp_error":{"value":0.89697,"proved":true}}
 // cfgen-end 962677a5
-// cfgen-seal aceee0e2156d8c57 010237a278c733f3
+// cfgen-seal aceee0e2156d8c57 4d90032febd6a4ea
 
 #include <float.h>
 #include <math.h>
@@ -82,19 +82,21 @@ __attribute__((always_inline)) // however long it is, or the array loop would st
 #endif
 static inline float tanh_approx_core(float x)
 {
-    const double p1 = 0x1.ffffff7dcd62ep-1; // 0.9999999848429917
-    const double p3 = 0x1.126ab8ce8506dp-3; // 0.1339926183724204
-    const double p5 = 0x1.cd0532baa393ap-9; // 0.0035173057961578576
-    const double p7 = 0x1.5fd07352ae557p-16; // 2.0969763975674706e-05
-    const double p9 = 0x1.dc5626412fe5ap-27; // 1.3863217353920865e-08
+    const double p1 = 0x1.ffffff7dcd62dp-1; // 0.9999999848429916
+    const double p3 = 0x1.126ab8ce86577p-3; // 0.1339926183725699
+    const double p5 = 0x1.cd0532baadecep-9; // 0.0035173057961762405
+    const double p7 = 0x1.5fd07352c5806p-16; // 2.0969763975996223e-05
+    const double p9 = 0x1.dc56264175112p-27; // 1.3863217354389578e-08
     const double q0 = 1.0;
-    const double q2 = 0x1.de8aa8c577dadp-2; // 0.46732581811189783
-    const double q4 = 0x1.a951cae55b34fp-6; // 0.025959442272710572
-    const double q6 = 0x1.5c42effb9ca9cp-12; // 0.0003321280234792974
-    const double q8 = 0x1.ac9134ba89712p-21; // 7.982686363635508e-07
+    const double q2 = 0x1.de8aa8c57882cp-2; // 0.467325818112047
+    const double q4 = 0x1.a951cae560049p-6; // 0.02595944227277894
+    const double q6 = 0x1.5c42effbaa9c4p-12; // 0.0003321280234823943
+    const double q8 = 0x1.ac9134bab4af6p-21; // 7.982686363823045e-07
     const float end = 8.71875f;
 
+    // tanh(x) = sign(x)*tanh(a), where a = |x|
     const float a = fabsf(x);
+    // tanh(a) ~ a rational function of type (9, 8), for a in [0, 8.71875]
     const double w = (double)a;
     const double w2 = w * w;
     double p = fma(w2, p9, p7);
@@ -107,13 +109,14 @@ static inline float tanh_approx_core(float x)
     q = fma(w2, q, q2);
     q = fma(w2, q, q0);
     float y = (float)(p / q);
+    // tanh(a) ~ 1 for a > 8.71875
     int32_t mask = end < a ? -1 : 0;
     int32_t y_bits = tanh_approx_float_bits(y);
     const float y_1 = tanh_approx_to_float(y_bits ^ ((y_bits ^ tanh_approx_float_bits(1.0f)) & mask));
+    // The function never leaves its range
     mask = 1.0f < y ? -1 : 0;
     y_bits = tanh_approx_float_bits(y_1);
     y = tanh_approx_to_float(y_bits ^ ((y_bits ^ tanh_approx_float_bits(1.0f)) & mask));
-    // The function is odd
     return tanh_approx_to_float(tanh_approx_float_bits(y) ^ (tanh_approx_float_bits(x) & INT32_MIN));
 }
 
