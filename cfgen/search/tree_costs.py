@@ -18,7 +18,7 @@ class Costs:
     def __init__(self) -> None:
         self._loads: dict[Tree, Load] = {}
         self._paths: dict[Tree, tuple[float, float]] = {}
-        """For a tree with an open goal, the two chains through that goal, without its core's own."""
+        """For a tree with an open goal, the two chains through that goal, without its core."""
 
     def exact(self, place: Place, sketch: Tree) -> float:
         load = self._load(place.filled(sketch))
