@@ -33,6 +33,19 @@ class Law(Enum):
     POWER = auto()  # f(a*b) = f(a)*f(b)
 
 
+class Period(Enum):
+    """A number p with f(x + p) = f(x)."""
+
+    ONE = auto()
+    TWO = auto()
+    PI = auto()
+    TWO_PI = auto()
+
+    def divides(self, other: "Period") -> bool:
+        doubled = {Period.ONE: Period.TWO, Period.PI: Period.TWO_PI}
+        return other in (self, doubled.get(self))
+
+
 class Function(NamedTuple):
     """One function of one argument. With `has_order`, each form takes the order first."""
 
@@ -55,8 +68,8 @@ class Function(NamedTuple):
     """0 if it is even, 1 if it is odd."""
     span: tuple[float, float] = (-math.inf, math.inf)
     """Bounds on its values, for arguments too large to evaluate it at."""
-    is_periodic: bool = False
-    """Whether f(x + 2*pi) = f(x)."""
+    period: Period | None = None
+    """The checker trusts it."""
     law: Law | None = None
     """The checker trusts it."""
 
@@ -265,10 +278,10 @@ FUNCTIONS: dict[str, Function] = {
         trend=1,
         domain=(-1.0, math.inf),
     ),
-    "sin": _native("sine", np.sin, "sin", parity=1, is_periodic=True, stretches=_rising(1.5)),
-    "cos": _native("cosine", np.cos, "cos", parity=0, is_periodic=True),
+    "sin": _native("sine", np.sin, "sin", parity=1, span=_UNIT, period=Period.TWO_PI, stretches=_rising(1.5)),
+    "cos": _native("cosine", np.cos, "cos", parity=0, span=_UNIT, period=Period.TWO_PI),
     "tan": _native(
-        "tangent", np.tan, "tan", guards=lambda u: (apply("cos", u),), parity=1, is_periodic=True
+        "tangent", np.tan, "tan", guards=lambda u: (apply("cos", u),), parity=1, period=Period.PI
     ),
     "cot": Function(
         "cotangent",
@@ -277,7 +290,7 @@ FUNCTIONS: dict[str, Function] = {
         special.cot,
         guards=lambda u: (apply("sin", u),),
         parity=1,
-        is_periodic=True,
+        period=Period.PI,
     ),
     "sec": Function(
         "1/cos(x)",
@@ -286,7 +299,7 @@ FUNCTIONS: dict[str, Function] = {
         lambda u: series.reciprocal(u.cos()),
         guards=lambda u: (apply("cos", u),),
         parity=0,
-        is_periodic=True,
+        period=Period.TWO_PI,
     ),
     "csc": Function(
         "1/sin(x)",
@@ -295,10 +308,10 @@ FUNCTIONS: dict[str, Function] = {
         lambda u: series.reciprocal(u.sin()),
         guards=lambda u: (apply("sin", u),),
         parity=1,
-        is_periodic=True,
+        period=Period.TWO_PI,
     ),
-    "sinpi": _native("sin(pi*x)", special.sinpi_floats, "sin_pi", parity=1, stretches=_rising(0.5)),
-    "cospi": _native("cos(pi*x)", special.cospi_floats, "cos_pi", parity=0),
+    "sinpi": _native("sin(pi*x)", special.sinpi_floats, "sin_pi", parity=1, span=_UNIT, period=Period.TWO, stretches=_rising(0.5)),
+    "cospi": _native("cos(pi*x)", special.cospi_floats, "cos_pi", parity=0, span=_UNIT, period=Period.TWO),
     "tanpi": Function(
         "tan(pi*x)",
         lambda u: special.sinpi_floats(u) / special.cospi_floats(u),
@@ -306,6 +319,7 @@ FUNCTIONS: dict[str, Function] = {
         special.tanpi,
         guards=lambda u: (apply("cospi", u),),
         parity=1,
+        period=Period.ONE,
     ),
     "sinc": Function(
         "sin(x)/x, without pi", lambda u: np.sinc(u / np.pi), _method("sinc"), series.sinc, parity=0

@@ -4,17 +4,18 @@ import math
 
 import numpy as np
 
+from cfgen.problem.catalogue import Period
 from cfgen.program.ops import Program
 from cfgen.proof.branch import Branch
 from cfgen.proof.branches import branches_of
 from cfgen.proof.cells import Bounder
 from cfgen.proof.claim import Bound, Claim, Verdict
 from cfgen.proof.errors import UnenclosedError, UnprovedError
+from cfgen.proof.far import divided
 from cfgen.proof.normal import normal_form
-from cfgen.proof.period import is_periodic
+from cfgen.proof.period import has_period
 from cfgen.proof.promises import broken_promises
 from cfgen.proof.refine import Refinement
-from cfgen.proof.runs import Runs
 from cfgen.proof.target import Enclosures
 
 __all__ = ["Bound", "Claim", "Verdict", "check"]
@@ -33,19 +34,20 @@ def check(
     program = normal_form(program)
     problem = claim.problem
     enclosures = estimates or Enclosures(problem)
-    targets = [target for target in (problem.f, problem.weight) if target]
-    has_period = all(target.tree and is_periodic(target.tree) for target in targets)
+    period = math.tau if has_period(problem, Period.TWO_PI) else None
     with np.errstate(all="ignore"):
         broken = tuple(broken_promises(program, claim))
         try:
-            arguments = Runs.between(*claim.valid, program.format)
-            branches = branches_of(program, arguments, math.tau if has_period else None)
-            _require_numbers(branches)
+            far, program, near = divided(program, claim, enclosures)
+            branches = [] if near is None else branches_of(program, near, period)
+            _require_numbers(branches + [bounder.branch for bounder in far])
             bounders = [Bounder(program, branch, claim, enclosures) for branch in branches]
-            error, ulp = Refinement(bounders, claim).run(gives_up=gives_up)
+            error, ulp = Refinement(bounders + far, claim).run(gives_up=gives_up)
         except UnprovedError as obstacle:
             is_enclosed = estimates is None and not isinstance(obstacle, UnenclosedError)
             return Verdict(reason=str(obstacle), broken=broken, is_enclosed=is_enclosed)
+    if far:  # their peaks are remainders, which may lie outside the range
+        error, ulp = (b._replace(peak=float(np.clip(b.peak, *claim.valid))) for b in (error, ulp))
     reason = ""
     if math.isinf(error.value):
         reason = f"the code or the function may overflow or divide by zero near {error.peak:.6g}"

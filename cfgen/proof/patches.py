@@ -9,6 +9,7 @@ from flint import arb, arb_poly
 
 from cfgen.balls import ZERO, float_above, float_below, power_of_two, precision
 from cfgen.choices import Measure
+from cfgen.problem.catalogue import FUNCTIONS
 from cfgen.problem.ranges import Range
 from cfgen.program.ops import Code
 from cfgen.proof import intervals
@@ -89,8 +90,9 @@ class Modeller:
 
     def ideal(self, run: int, centre: float, radius: float) -> Mapping[int, arb_poly] | None:
         """The model of each node, or None if some node has none."""
-        leaves = {0: arb_poly([self.origin(run) + centre, radius])}
+        leaves = {0: arb_poly([centre, radius])}
         if self.folding and self.branch.counter is not None:
+            leaves[0] += self.origin(run)
             leaves[self.branch.counter] = arb_poly([self.folding.first_count[run]])
         return self.exact.models(run, leaves)
 
@@ -152,6 +154,11 @@ class Modeller:
         if self.branch.caps is None:
             return 0.0
         floor, ceiling = float(self.branch.caps.floor[run]), float(self.branch.caps.ceiling[run])
+        tree = self.problem.f.tree
+        if tree and tree.op in FUNCTIONS:
+            least, most = FUNCTIONS[tree.op].span
+            if floor <= least and most <= ceiling:
+                return 0.0
         excess = 0.0
         if not values.high <= ceiling:
             excess = float_above(values.high - ceiling)

@@ -14,8 +14,9 @@ from flint import arb, fmpq
 
 from cfgen.balls import ball, float_above, float_below, fraction, precision
 from cfgen.formats import Format
-from cfgen.problem.catalogue import FUNCTIONS
+from cfgen.problem.catalogue import FUNCTIONS, Period
 from cfgen.problem.expression import Expr, X
+from cfgen.problem.problem import Problem
 from cfgen.proof import floats
 from cfgen.proof.arrays import Array
 from cfgen.proof.branch import Branch
@@ -27,11 +28,16 @@ from cfgen.proof.rounding import Analysis, Given
 _BITS = 400  # enough to tell the distance from any counted float to a multiple of pi/2
 
 
-def is_periodic(tree: Expr) -> bool:
-    """Whether x occurs only as the argument of functions with the period 2*pi."""
-    if tree.args == (X,) and tree.op in FUNCTIONS and FUNCTIONS[tree.op].is_periodic:
-        return True
-    return tree != X and all(map(is_periodic, tree.args))
+def has_period(problem: Problem, period: Period) -> bool:
+    """Whether f and the weight hold x only as the argument of functions with this period."""
+    targets = [target for target in (problem.f, problem.weight) if target]
+    return all(target.tree and _repeats(target.tree, period) for target in targets)
+
+
+def _repeats(tree: Expr, period: Period) -> bool:
+    if tree.args == (X,) and tree.op in FUNCTIONS and (own := FUNCTIONS[tree.op].period):
+        return own.divides(period)
+    return tree != X and all(_repeats(each, period) for each in tree.args)
 
 
 class Folding(NamedTuple):

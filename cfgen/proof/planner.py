@@ -114,7 +114,9 @@ class Planner:
             self._spend(span.low)
             bits = _extra_bits(span) if _size(span) < run_size * _DEEP else 0
             patch = bounder.modeller.patch(run, span, bits)
-            if self._is_sharp(bounder, patch) or _is_tiny(bounder, span):
+            if bounder.folding and _size(span) < bounder.folding.gap[run]:
+                found.append(patch)  # it holds no argument, and may hold a pole
+            elif self._is_sharp(bounder, patch) or _is_tiny(bounder, span):
                 found.append(self._counted(patch))
             else:  # the half nearer to 0 is taken first: it sets the level that the other needs
                 pending += sorted(_halves(bounder, span), key=_size, reverse=True)

@@ -25,6 +25,9 @@ def caps_for_whole(task: Task) -> tuple[float, float]:
 
 def _range(task: Task) -> tuple[float, float]:
     """Bounds that f reaches at an end, at 0 or in the limit, and that no sample passes."""
+    function = FUNCTIONS.get(bare_function(task.problem) or "")
+    if function and function.period:
+        return function.span  # it reaches these between the samples
     dtype, rows = task.settings.dtype, task.reference.rows
     with precision(128):
         values = [dtype.nearest(float(value)) for _, value, _ in rows]
@@ -55,7 +58,7 @@ def _may_pass(task: Task, bound: float, side: int) -> bool:
 def caps_for_part(task: Task, error: float) -> tuple[float, float]:
     """On an ordinary interval: those ends of a named function's range that this error can cross."""
     name, tree, measure = bare_function(task.problem), task.problem.f.tree, task.problem.measure
-    if tree is None or name not in FUNCTIONS:
+    if tree is None or name not in FUNCTIONS or FUNCTIONS[name].period:
         return NO_CAPS
     floor, ceiling = FUNCTIONS[name].span
     if measure is Measure.WEIGHTED:

@@ -16,7 +16,9 @@ from cfgen.steps import (
     saturate,
     scale,
     sine,
+    sine_pi,
     split,
+    tangent,
     zones,
 )
 from cfgen.steps.goal import Goal
@@ -29,6 +31,8 @@ RULES: tuple[Rule, ...] = (
     exponential.propose,
     logarithm.propose,
     sine.propose,
+    sine_pi.propose,
+    tangent.propose,
     logistic.propose,
     ONE_CORE,
     reflect.propose,

@@ -10,6 +10,7 @@ from cfgen.program.builder import Value
 from cfgen.program.pairs import Pair
 from cfgen.program.primitives import shifter
 from cfgen.proof.period import closest_approach
+from cfgen.proof.remainders import Multiples
 from cfgen.steps.reduction import value_of
 
 HALF_PI = value_of("pi/2")
@@ -22,9 +23,11 @@ _SAFETY = Fraction(1001, 1000)  # for the rounding of r itself
 
 @dataclass(frozen=True)
 class PiSplit:
-    """n is even for the sine and odd for the cosine, so that the core is always the sine."""
+    """n is even for the sine and odd for the cosine, so that the core is always the sine. For the
+    tangent it is any integer, and |r| is half as large.
+    """
 
-    is_cosine: bool
+    multiples: Multiples
     limit: float
     """The largest |x|."""
     dtype: Format
@@ -33,6 +36,10 @@ class PiSplit:
     terms: int
     is_pair: bool = False
     """Whether r comes with a low part. That takes three terms, fused."""
+
+    @property
+    def is_cosine(self) -> bool:
+        return self.multiples.is_offset
 
     @property
     def most(self) -> int:
@@ -45,7 +52,8 @@ class PiSplit:
         u = Fraction(self.working.roundoff)
         drift = self.most * (abs(HALF_PI - sum(self.parts)) + u * abs(self.parts[-1]))
         wrong_count = _ROUNDINGS_OF_N * u * Fraction(self.limit + 2)
-        return (HALF_PI + wrong_count + drift) * _SAFETY < REACH
+        share = Fraction(self.multiples.quarters, 2)
+        return (HALF_PI * share + wrong_count + drift) * _SAFETY < REACH * share
 
     @cached_property
     def parts(self) -> tuple[Fraction, ...]:
@@ -59,16 +67,17 @@ class PiSplit:
         return tuple(found)
 
     def reduce(self, x: Value) -> tuple[Value, Pair]:
-        """A sum whose last bit is that of n/2 rounded down, and r."""
+        """A sum whose last bit is that of k rounded down, and r."""
+        quarters = self.multiples.quarters
         big = x.like(shifter(self.working), "shifter")
-        inverse = x.like(self.working.round(1 / (2 * HALF_PI)), "inverse_pi")
+        inverse = x.like(self.working.round(1 / (quarters * HALF_PI)), "inverse_pi")
         if self.is_cosine:
             z = (x.mul_add(inverse, -0.5) + big).named("z", "The sum rounds k - 1/2 to an integer")
             k = ((z - big) + 0.5).named("k")
         else:
             z = x.mul_add(inverse, big).named("z", "The sum rounds k to an integer")
             k = (z - big).named("k")
-        steps = [x.like(-2 * part, f"pi{index}") for index, part in enumerate(self.parts)]
+        steps = [x.like(-quarters * part, f"pi{index}") for index, part in enumerate(self.parts)]
         if self.is_pair:
             return z, self._with_low_part(x, k, steps)
         for step in steps[:-1]:

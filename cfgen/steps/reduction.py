@@ -4,7 +4,7 @@ from dataclasses import replace
 from fractions import Fraction
 from functools import cache
 
-from cfgen.choices import Parity, Scheme
+from cfgen.choices import Measure, Parity, Scheme
 from cfgen.formats import Format
 from cfgen.problem.expression import number
 from cfgen.problem.interval import Interval, constant, constant_value
@@ -49,6 +49,13 @@ def relative_problem(function: str, low: Fraction, high: Fraction) -> Problem:
 def capped_tolerance(goal: Goal, factor: float) -> Tolerance:
     """The goal's tolerance times the factor that makes it relative to the core."""
     return goal.tolerance.times(min(factor, _COARSEST / goal.tolerance.approximation))
+
+
+def relative_tolerance(goal: Goal) -> Tolerance:
+    """For a core whose relative error is that of a result no larger than 1."""
+    if goal.problem.measure is Measure.RELATIVE:
+        return goal.tolerance
+    return capped_tolerance(goal, min(goal.weights()))
 
 
 def reduced_goal(

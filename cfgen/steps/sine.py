@@ -1,63 +1,98 @@
-"""sin(x) = ±sin(r) and cos(x) = ±sin(r), after a multiple of pi/2 is taken from x."""
+"""sin(x) = ±sin(r) and cos(x) = ±sin(r), after a multiple of pi/2 is taken from x.
+
+csc and sec are their reciprocals.
+"""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
 
 from cfgen.choices import Measure, Parity
 from cfgen.errors import InputError
-from cfgen.formats import FLOAT32, FLOAT64, Format
+from cfgen.formats import Format
+from cfgen.problem.catalogue import FUNCTIONS
 from cfgen.problem.evaluate import Floats
+from cfgen.program.builder import Value
 from cfgen.program.pairs import Pair, two_sum
-from cfgen.program.primitives import flipped
+from cfgen.program.primitives import flipped, unless
+from cfgen.proof.remainders import LIMITS, OF_COSINE, OF_SINE, Multiples
+from cfgen.steps.far_split import far_split
 from cfgen.steps.goal import Goal
 from cfgen.steps.pi_split import REACH, PiSplit
 from cfgen.steps.reduction import (
     Reduction,
-    capped_tolerance,
     core_shape,
     reduced_goal,
     relative_problem,
+    relative_tolerance,
 )
 from cfgen.steps.reflect import reflected
 from cfgen.steps.tree import Argument, Tree
 
-LIMITS = {FLOAT32: 2**16, FLOAT64: 2**21}
-"""The largest |x|: beyond it, pi would need more terms than are worth their time."""
-
 _NARROW = 100  # an interval of this width needs no reduction, however far out it is
 _MAX_TERMS = 7
 _NEGLIGIBLE = 0.05  # of the tolerance: if the terms of pi err by less, no more are tried
+_MULTIPLES = {"sin": OF_SINE, "csc": OF_SINE, "cos": OF_COSINE, "sec": OF_COSINE}
 
 
 @dataclass(frozen=True, eq=False)
-class Sine(Reduction):
+class ByPi(Reduction):
+    """A step that begins by taking a multiple of pi/2 from an argument that is not negative."""
+
     split: PiSplit
 
     @property
     def is_only_way(self) -> bool:
         return _is_wide(self.goal)
 
-    def build(self, x: Argument, children: Sequence[Tree]) -> Pair:
-        working = self.split.working
-        z, r = self.split.reduce(x.hi.convert(working.name).named("w"))
+    def reduced(self, x: Argument) -> tuple[Value, Pair]:
+        """A float whose last bit is that of the count, and r."""
+        working, limit = self.split.working, LIMITS[self.goal.dtype]
+        w = x.hi.convert(working.name).named("w")
+        z, r = self.split.reduce(w)
         if x.lo is not None and r.lo is None:
             r = Pair((r.hi + x.lo.convert(working.name)).named("r"))
         elif x.lo is not None:
             r = two_sum(r.hi, x.lo, "r").plus_small(r.lo)
-        sine = children[0].build(Argument(*r)).hi.renamed("sine")
-        turns = z.cast() ^ 1 if self.split.is_cosine else z.cast()
-        y = flipped(Pair(sine), turns << working.width - 1).hi.convert(self.goal.dtype.name)
-        return Pair(y.named("y", "Each pi flips the sign"))
-
-    def identity(self, children: Sequence[Goal]) -> str:
-        sign = "(-1)^(k + 1/2)" if self.split.is_cosine else "(-1)^k"
-        return f"{self.goal} = {sign}*{children[0]}, where {self.goal.variable} = k*pi + r"
+        if not _is_far(self.goal):
+            return z, r
+        count, far = far_split(w, (limit, self.goal.span[1]), self.split.multiples, working)
+        is_far = w.like(limit, "limit").less(w).named("is_far")
+        z = unless(is_far, count, z).named("z")
+        high = unless(is_far, far.hi, r.hi).named("r")
+        if r.lo is None or far.lo is None:
+            return z, Pair(high)
+        return z, Pair(high, unless(is_far, far.lo, r.lo).named("r_lo"))
 
     def phrase(self, children: Sequence[str]) -> str:
         wide = self.widened(self.split.working)
-        return f"reduction by pi in {self.split.terms} terms to a {children[0]}{wide}"
+        table = ", or by a table for a huge argument," if _is_far(self.goal) else ""
+        return f"reduction by pi in {self.split.terms} terms{table} to a {children[0]}{wide}"
+
+
+@dataclass(frozen=True, eq=False)
+class Sine(ByPi):
+    keeps_range = False
+
+    @property
+    def is_reciprocal(self) -> bool:
+        return self.goal.bare_function in ("sec", "csc")
+
+    def build(self, x: Argument, children: Sequence[Tree]) -> Pair:
+        z, r = self.reduced(x)
+        core = children[0].build(Argument(*r))
+        value = core.rounded().renamed("sine")
+        if self.is_reciprocal:
+            value = reciprocal(core, value).named("inverse")
+        turns = z.cast() ^ 1 if self.split.is_cosine else z.cast()
+        y = flipped(Pair(value), turns << self.split.working.width - 1).hi
+        return Pair(y.convert(self.goal.dtype.name).named("y", "Each pi flips the sign"))
+
+    def identity(self, children: Sequence[Goal]) -> str:
+        sign = "(-1)^(k + 1/2)" if self.split.is_cosine else "(-1)^k"
+        value = f"{sign}{'/' if self.is_reciprocal else '*'}{children[0]}"
+        return f"{self.goal} = {value}, where {self.goal.variable} = k*pi + r"
 
     def preimages(self, u: Floats) -> list[Floats]:
         """With the first two counts of the span."""
@@ -65,46 +100,68 @@ class Sine(Reduction):
         return [first * math.pi + u, (first + 1) * math.pi - u]
 
 
+def reciprocal(pair: Pair, rounded: Value) -> Value:
+    """1/(hi + lo), where `rounded` is that sum as one number."""
+    inverse = (rounded.like(1) / rounded).named("inverse")
+    if pair.lo is None:
+        return inverse
+    rest = (-inverse).mul_add(pair.lo, (-inverse).mul_add(pair.hi, 1))
+    return inverse.mul_add(rest.named("rest", "What the quotient leaves"), inverse)
+
+
 def _is_wide(goal: Goal) -> bool:
     return goal.span[1] - goal.span[0] > _NARROW
 
 
+def _is_far(goal: Goal) -> bool:
+    return max(map(abs, goal.span)) > LIMITS[goal.dtype]
+
+
 def propose(goal: Goal) -> Iterator[Tree]:
+    if goal.bare_function in _MULTIPLES:
+        yield from on_magnitude(goal, _trees)
+
+
+def on_magnitude(goal: Goal, trees: Callable[[Goal], Iterator[Tree]]) -> Iterator[Tree]:
+    """The trees of a function with a parity, for arguments that are not negative."""
     function = goal.bare_function
-    if function not in ("sin", "cos") or goal.wants_pair:
+    if function is None or goal.wants_pair or (_is_far(goal) and not _is_wide(goal)):
         return
-    limit = LIMITS[goal.dtype]
-    if max(map(abs, goal.span)) > limit:
-        if not _is_wide(goal):
-            return
+    if _is_far(goal) and (goal.has_low or not goal.fused):
+        advice = "choose an interval within that" if goal.fused else "add --fma to pass it"
         raise InputError(
             f"{function} in {goal.dtype.name} is reduced for |x| up to the "
-            f"limit of {limit}; choose an interval within that"
+            f"limit of {LIMITS[goal.dtype]}; {advice}"
         )
     if goal.span[0] >= 0:
-        yield from _trees(goal, function)
+        yield from trees(goal)
         return
     # On |x| the kernel is exactly odd or even, and keeps the sign of zero.
-    step, half = reflected(goal, Parity.ODD if function == "sin" else Parity.EVEN)
-    for tree in _trees(half, function):
+    step, half = reflected(goal, Parity.ODD if FUNCTIONS[function].parity else Parity.EVEN)
+    for tree in trees(half):
         yield Tree.of(step, tree)
 
 
-def _trees(goal: Goal, function: str) -> Iterator[Tree]:
-    is_relative = goal.problem.measure is Measure.RELATIVE
-    tolerance = goal.tolerance if is_relative else capped_tolerance(goal, min(goal.weights()))
+def _trees(goal: Goal) -> Iterator[Tree]:
+    tolerance = relative_tolerance(goal)
+    multiples = _MULTIPLES[str(goal.bare_function)]
     problem = relative_problem("sin", Fraction(0), REACH)
     shape = core_shape(goal, unit_power=1, parity=Parity.ODD)
     for working in goal.working_formats:
         core = replace(reduced_goal(goal, problem, working, tolerance, shape), name="sin")
-        for split in _splits(goal, function, working, tolerance.approximation):
-            yield Tree.of(Sine(goal, split), replace(core, has_low=split.is_pair))
+        for split in splits(goal, multiples, working, tolerance.approximation):
+            step = Sine(goal, split)
+            yield Tree.of(step, replace(core, has_low=split.is_pair))
+            if split.is_pair and step.is_reciprocal:
+                yield Tree.of(step, replace(core, has_low=True, wants_pair=True))
 
 
-def _splits(goal: Goal, function: str, working: Format, tolerance: float) -> Iterator[PiSplit]:
+def splits(
+    goal: Goal, multiples: Multiples, working: Format, tolerance: float
+) -> Iterator[PiSplit]:
     """With the fewest terms of pi that fit the tolerance, more while they matter, and as a pair."""
-    limit = max(-goal.span[0], goal.span[1], 2.0)
-    first = PiSplit(function == "cos", limit, goal.dtype, working, goal.fused, terms=1)
+    limit = min(max(-goal.span[0], goal.span[1], 2.0), LIMITS[goal.dtype])
+    first = PiSplit(multiples, limit, goal.dtype, working, goal.fused, terms=1)
     for terms in range(1, _MAX_TERMS + 1):
         split = replace(first, terms=terms)
         share = _error(goal, split) / tolerance

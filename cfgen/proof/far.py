@@ -1,0 +1,182 @@
+"""The law of a period for arguments of any size, where a program takes their remainder first.
+
+What follows the remainder is bounded for every value of it. docs/proofs.md derives each step.
+"""
+
+import math
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from cfgen.formats import FLOAT64, Type
+from cfgen.problem.catalogue import Period
+from cfgen.program.builder import Builder
+from cfgen.program.ops import Code, Op, Program
+from cfgen.program.primitives import shifter
+from cfgen.proof import floats, remainders
+from cfgen.proof.branches import branches_of, require_defined
+from cfgen.proof.cells import Bounder
+from cfgen.proof.claim import Claim
+from cfgen.proof.computed import Computed
+from cfgen.proof.errors import UnprovedError
+from cfgen.proof.excerpts import behind, matched, pruned, restricted, settled
+from cfgen.proof.normal import normal_form
+from cfgen.proof.period import has_period
+from cfgen.proof.real_remainder import RemainderBounder, real_head
+from cfgen.proof.remainders import ENTRIES, LIMITS, MOST_COUNT, PLACES, Multiples
+from cfgen.proof.runs import Runs
+from cfgen.proof.target import Enclosures
+
+_NEAR = 2.0  # up to here a period of 2 is not used, so that 0 and its guards are taken as they are
+
+
+class Division(NamedTuple):
+    """The arguments of a claim, divided into the far ones and the rest."""
+
+    far: list[Bounder]
+    program: Program
+    """What is left of the program on `near`."""
+    near: Runs | None
+
+
+class _TableUse(NamedTuple):
+    """The places of the operands and the results of `remainders.by_table`."""
+
+    multiples: Multiples
+    m: int
+    row: list[int]
+    z: int
+    hi: int
+    lo: int | None
+
+
+def divided(program: Program, claim: Claim, enclosures: Enclosures) -> Division:
+    """For a program in normal form. No argument is far unless it takes a known remainder."""
+    dtype, (low, high) = program.format, claim.valid
+    arguments = Runs.between(low, high, dtype)
+    exact = _exact_remainder(program) if has_period(claim.problem, Period.TWO) else None
+    table = _table_use(program) if has_period(claim.problem, Period.TWO_PI) else None
+    if exact is None and table is None:
+        return Division([], program, arguments)
+    require_defined(Computed(program, arguments))
+    limit = float(LIMITS[dtype]) if table else _NEAR
+    first = dtype.next(limit, 1)
+    far: list[Bounder] = []
+    for start, end in ((max(low, first), high), (low, min(high, -first))):
+        if start > end:
+            continue
+        side = Runs.between(start, end, dtype)
+        if table is not None:
+            far += _after_table(program, table, side, claim, enclosures)
+        elif exact is not None:
+            far += _after_exact(program, exact, side, claim, enclosures)
+    if max(low, -limit) > min(high, limit):
+        return Division(far, program, None)
+    near = Runs.between(max(low, -limit), min(high, limit), dtype)
+    return Division(far, restricted(program, near), near)
+
+
+def _exact_remainder(program: Program) -> int | None:
+    """The place of `remainders.modulo_two` of |x|."""
+    builder = Builder(program.ops[0].type)
+    pattern = normal_form(builder.finish(remainders.modulo_two(abs(builder.x))))
+    root = len(pattern.ops) - 1
+    places = matched(pattern.ops, root, program)
+    return places[root] if places and places[0] == 0 else None
+
+
+def _after_exact(
+    program: Program, w: int, side: Runs, claim: Claim, enclosures: Enclosures
+) -> list[Bounder]:
+    """x is w or -w, plus periods. That number takes the place of the argument."""
+    head = [program.ops[0]]
+    if side.low[0] < 0:
+        head.append(Op(Code.NEG, head[0].type, (0,)))
+    tail = _tail(settled(program, side)[0], head, {w: len(head) - 1})
+    branches = branches_of(tail, Runs.between(-1.0, 1.0, program.format))
+    return [Bounder(tail, branch, claim, enclosures) for branch in branches]
+
+
+def _tail(ops: list[Op], head: list[Op], cuts: dict[int, int]) -> Program:
+    tail = behind(ops, head, cuts)
+    if tail is None:
+        raise UnprovedError("the result for a large x depends on more than its remainder")
+    return tail
+
+
+def _table_use(program: Program) -> _TableUse | None:
+    """Code that has no use for the low part of the remainder does not compute it."""
+    for multiples in (remainders.OF_SINE, remainders.OF_COSINE, remainders.OF_TANGENT):
+        builder = Builder(Type.FLOAT64, fused=True)
+        row = [builder.add(Op(Code.INPUT, Type.FLOAT64)) for _ in range(ENTRIES)]
+        z, r = remainders.by_table(builder.x, row, multiples)
+        assert r.lo is not None
+        for root in (r.lo, r.hi):
+            if places := matched(builder.ops, root.index, program):
+                entries = [places[entry.index] for entry in row]
+                hi, lo = places[r.hi.index], places.get(r.lo.index)
+                return _TableUse(multiples, places[0], entries, places[z.index], hi, lo)
+    return None
+
+
+def _after_table(
+    program: Program, use: _TableUse, side: Runs, claim: Claim, enclosures: Enclosures
+) -> Iterator[Bounder]:
+    """One for each sign and quadrant: most values of the count leave the same operations."""
+    gap = _checked_gap(program, use, side)
+    sign = 1 if side.low[0] > 0 else -1
+    ops, _ = settled(program, side)
+    period = 2 if has_period(claim.problem, Period.PI) else 4
+    head = real_head(sign)
+    cuts = {use.hi: len(head) - 2, use.z: len(head)}
+    if use.lo is not None:
+        cuts[use.lo] = len(head) - 1
+    found = {}
+    for n in range(-MOST_COUNT, MOST_COUNT + 1):
+        z = Op(Code.CONST, Type.FLOAT64, value=float(shifter(FLOAT64) + n))
+        tail = restricted(_tail(ops, [*head, z], cuts), Runs.between(-2.0, 2.0, FLOAT64))
+        origin = sign * (n * use.multiples.quarters + use.multiples.is_offset) % period
+        found[origin, repr(tail.ops)] = tail
+    if 2 * use.multiples.quarters % period:
+        raise UnprovedError("the table takes multiples of pi from x, which is no period")
+    reach = use.multiples.quarters * math.pi / 4
+    for (origin, _), tail in found.items():
+        yield RemainderBounder(program, tail, origin, (gap, reach), claim, enclosures)
+
+
+def _checked_gap(program: Program, use: _TableUse, side: Runs) -> float:
+    """The least remainder. In each binade, m must be |x|*2^(52 - e), and the row that of e."""
+    dtype, ops = program.format, program.ops
+    near, far = sorted((abs(float(side.low[0])), abs(float(side.high[0]))))
+    exponents = np.arange(math.frexp(near)[1] - 1, math.frexp(far)[1])
+    starts = np.ldexp(1.0, exponents)
+    ends = np.minimum(starts * (2 - 2.0 ** (1 - dtype.digits)), far)
+    starts = np.maximum(starts, near)
+    if side.low[0] < 0:
+        starts, ends = -ends, -starts
+    first, last = (floats.keys_of(each.astype(dtype.name)) for each in (starts, ends))
+    computed = Computed(program, Runs(first, last))
+    product = ops[use.m]
+    if product.code != Code.MUL or not _is_magnitude(program, product.args[0], side):
+        raise UnprovedError("the table's factor is not the significand of x")
+    rows = [remainders.table_row(e, use.multiples.quarters) for e in exponents.tolist()]
+    columns = [np.ldexp(1.0, PLACES - exponents), *np.array(rows).T]
+    for index, column in zip([product.args[1], *use.row], columns, strict=True):
+        values = computed[index]
+        if not values.is_constant or (floats.values_of(values.low) != column).any():
+            raise UnprovedError("the table does not hold the bits of 1/pi")
+    gap = min(remainders.gap(e, dtype) for e in exponents.tolist())
+    if gap < remainders.LEAST_GAP:
+        raise UnprovedError("some argument is too close to a multiple of pi/2 for the table")
+    return gap
+
+
+def _is_magnitude(program: Program, index: int, side: Runs) -> bool:
+    """Whether an operation gives |x| on this side of 0."""
+    ops = pruned(settled(program, side)[0], index).ops
+    is_exact = all(
+        op.code == Code.ABS or (op.code == Code.CONVERT and op.type == Type.FLOAT64)
+        for op in ops[1:]
+    )
+    return is_exact and (side.low[0] > 0 or any(op.code == Code.ABS for op in ops))
