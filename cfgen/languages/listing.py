@@ -1,5 +1,6 @@
 """What the languages share: a program as named constants and infix statements."""
 
+import copy
 from abc import ABC, abstractmethod
 from collections.abc import Collection, Iterator
 from itertools import count
@@ -9,6 +10,7 @@ from typing import ClassVar, NamedTuple
 import numpy as np
 
 from cfgen.formats import FORMATS, Type
+from cfgen.program import rare
 from cfgen.program.ops import Code, Op, Program
 
 ATOM, SIGN, PRODUCT, SUM, OTHER = range(5)
@@ -124,6 +126,26 @@ class Listing(ABC):
         self.program = program
         self.table_names = table_names(program, reserved)
         self.names = variable_names(program, [*reserved, *self.table_names.values()])
+        self.last = len(program.ops) - 1
+        self.kept: Collection[int] = range(len(program.ops))
+        self.chosen: dict[int, int] = {}
+        """For some selects, the operand that is written in their place."""
+
+    def parts(self) -> dict[str, dict[str, object]] | None:
+        """With a rare condition: the contexts of its test, and of the program on each side."""
+        condition = rare.rare_condition(self.program)
+        if condition is None or len(self.kept) < len(self.program.ops):
+            return None
+        return {
+            "test": self._part(condition, {}),
+            "rare": self._part(self.last, rare.choices(self.program, condition, holds=True)),
+            "usual": self._part(self.last, rare.choices(self.program, condition, holds=False)),
+        }
+
+    def _part(self, last: int, chosen: dict[int, int]) -> dict[str, object]:
+        part = copy.copy(self)
+        part.last, part.chosen, part.kept = last, chosen, rare.needed(self.program, last, chosen)
+        return part.context()
 
     @abstractmethod
     def literal(self, value: float | int, kind: Type) -> str:
@@ -136,7 +158,7 @@ class Listing(ABC):
     def constants(self) -> list[Constant]:
         found = []
         for index, op in enumerate(self.program.ops):
-            if op.code == Code.CONST and op.name:
+            if op.code == Code.CONST and op.name and index in self.kept:
                 assert not isinstance(op.value, tuple)
                 decimal = shortest_decimal(op.value, op.type) if op.type in FORMATS else ""
                 literal = self.literal(op.value, op.type)
@@ -152,8 +174,8 @@ class Listing(ABC):
 
     def tables(self) -> list[LookupTable]:
         found = {}
-        for op in self.program.ops:
-            if isinstance(op.value, tuple):
+        for index, op in enumerate(self.program.ops):
+            if isinstance(op.value, tuple) and index in self.kept:
                 entries = [self.literal(entry, op.type) for entry in op.value]
                 starts = range(0, len(entries), self.table_columns)
                 rows = [", ".join(entries[start : start + self.table_columns]) for start in starts]
@@ -179,7 +201,7 @@ class Listing(ABC):
         ]
 
     def result(self) -> Statement:
-        last = len(self.program.ops) - 1
+        last = self.last
         op = self.program.ops[last]
         text = self.operand(last) if op.code in (Code.INPUT, Code.CONST) else self.expression(last)
         kind = self.types[op.type]
@@ -189,13 +211,16 @@ class Listing(ABC):
 
     def _assigned(self) -> Iterator[int]:
         ops = self.program.ops
-        return (i for i in self.names if 0 < i < len(ops) - 1 and ops[i].code != Code.CONST)
+        named = (i for i in self.names if i in self.kept)
+        return (i for i in named if 0 < i < self.last and ops[i].code != Code.CONST)
 
     def operand(self, index: int) -> Text:
         return Text(self.names[index]) if index in self.names else self.expression(index)
 
     def expression(self, index: int) -> Text:
         op = self.program.ops[index]
+        if index in self.chosen:
+            return self.operand(self.chosen[index])
         if op.code == Code.CONST:
             assert not isinstance(op.value, tuple)
             literal = self.literal(op.value, op.type)
@@ -217,6 +242,7 @@ class Listing(ABC):
             "tables": self.tables(),
             "statements": self.statements(),
             "result": self.result(),
+            "parts": self.parts(),
             "reads_x": bool(self.program.readers[0]) or len(self.program.ops) == 1,
             "uses_fma": self.program.uses_fma,
             "ends_in_sum": self.program.ops[-1].code in (Code.ADD, Code.SUB, Code.FMA),

@@ -278,7 +278,9 @@ FUNCTIONS: dict[str, Function] = {
         trend=1,
         domain=(-1.0, math.inf),
     ),
-    "sin": _native("sine", np.sin, "sin", parity=1, span=_UNIT, period=Period.TWO_PI, stretches=_rising(1.5)),
+    "sin": _native(
+        "sine", np.sin, "sin", parity=1, span=_UNIT, period=Period.TWO_PI, stretches=_rising(1.5)
+    ),
     "cos": _native("cosine", np.cos, "cos", parity=0, span=_UNIT, period=Period.TWO_PI),
     "tan": _native(
         "tangent", np.tan, "tan", guards=lambda u: (apply("cos", u),), parity=1, period=Period.PI
@@ -310,8 +312,18 @@ FUNCTIONS: dict[str, Function] = {
         parity=1,
         period=Period.TWO_PI,
     ),
-    "sinpi": _native("sin(pi*x)", special.sinpi_floats, "sin_pi", parity=1, span=_UNIT, period=Period.TWO, stretches=_rising(0.5)),
-    "cospi": _native("cos(pi*x)", special.cospi_floats, "cos_pi", parity=0, span=_UNIT, period=Period.TWO),
+    "sinpi": _native(
+        "sin(pi*x)",
+        special.sinpi_floats,
+        "sin_pi",
+        parity=1,
+        span=_UNIT,
+        period=Period.TWO,
+        stretches=_rising(0.5),
+    ),
+    "cospi": _native(
+        "cos(pi*x)", special.cospi_floats, "cos_pi", parity=0, span=_UNIT, period=Period.TWO
+    ),
     "tanpi": Function(
         "tan(pi*x)",
         lambda u: special.sinpi_floats(u) / special.cospi_floats(u),

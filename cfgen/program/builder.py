@@ -181,6 +181,11 @@ class Value:
         self.builder.ops[self.index] = self.op._replace(note=note)
         return self
 
+    def rarely(self) -> "Value":
+        """Mark a condition as one that seldom holds."""
+        self.builder.ops[self.index] = self.op._replace(is_rare=True)
+        return self
+
     def is_constant(self, value: float) -> bool:
         return self.op.code == Code.CONST and self.op.value == value
 

@@ -74,6 +74,8 @@ class Op(NamedTuple):
     """Where it stands in a source file, if it was read from one."""
     identities: tuple[str, ...] = ()
     """Of the steps whose statements begin with this one, for the reader of emitted code."""
+    is_rare: bool = False
+    """Whether it is a condition that seldom holds. That changes no value."""
 
     @property
     def floats(self) -> tuple[float, ...]:

@@ -24,7 +24,7 @@ from cfgen.proof.excerpts import behind, matched, pruned, restricted, settled
 from cfgen.proof.normal import normal_form
 from cfgen.proof.period import has_period
 from cfgen.proof.real_remainder import RemainderBounder, real_head
-from cfgen.proof.remainders import ENTRIES, LIMITS, MOST_COUNT, PLACES, Multiples
+from cfgen.proof.remainders import ENTRIES, FAR, MOST_COUNT, PLACES, Multiples
 from cfgen.proof.runs import Runs
 from cfgen.proof.target import Enclosures
 
@@ -60,7 +60,7 @@ def divided(program: Program, claim: Claim, enclosures: Enclosures) -> Division:
     if exact is None and table is None:
         return Division([], program, arguments)
     require_defined(Computed(program, arguments))
-    limit = float(LIMITS[dtype]) if table else _NEAR
+    limit = float(FAR[dtype]) if table else _NEAR
     first = dtype.next(limit, 1)
     far: list[Bounder] = []
     for start, end in ((max(low, first), high), (low, min(high, -first))):
@@ -77,19 +77,22 @@ def divided(program: Program, claim: Claim, enclosures: Enclosures) -> Division:
     return Division(far, restricted(program, near), near)
 
 
-def _exact_remainder(program: Program) -> int | None:
-    """The place of `remainders.modulo_two` of |x|."""
+def _exact_remainder(program: Program) -> tuple[int, int] | None:
+    """The places of the operand and the result of `remainders.modulo_two`."""
     builder = Builder(program.ops[0].type)
-    pattern = normal_form(builder.finish(remainders.modulo_two(abs(builder.x))))
+    pattern = normal_form(builder.finish(remainders.modulo_two(builder.x)))
     root = len(pattern.ops) - 1
     places = matched(pattern.ops, root, program)
-    return places[root] if places and places[0] == 0 else None
+    return (places[0], places[root]) if places else None
 
 
 def _after_exact(
-    program: Program, w: int, side: Runs, claim: Claim, enclosures: Enclosures
+    program: Program, places: tuple[int, int], side: Runs, claim: Claim, enclosures: Enclosures
 ) -> list[Bounder]:
     """x is w or -w, plus periods. That number takes the place of the argument."""
+    a, w = places
+    if not _is_magnitude(program, a, side):
+        raise UnprovedError("the remainder modulo 2 is not that of |x|")
     head = [program.ops[0]]
     if side.low[0] < 0:
         head.append(Op(Code.NEG, head[0].type, (0,)))
@@ -176,7 +179,7 @@ def _is_magnitude(program: Program, index: int, side: Runs) -> bool:
     """Whether an operation gives |x| on this side of 0."""
     ops = pruned(settled(program, side)[0], index).ops
     is_exact = all(
-        op.code == Code.ABS or (op.code == Code.CONVERT and op.type == Type.FLOAT64)
+        op.code in (Code.ABS, Code.CONVERT) and op.type in (ops[0].type, Type.FLOAT64)
         for op in ops[1:]
     )
     return is_exact and (side.low[0] > 0 or any(op.code == Code.ABS for op in ops))

@@ -33,6 +33,7 @@ _MAX_GUESSED_HALVINGS = 2
 _RETRY_RUNS = 16  # every so many runs start from a single patch again
 _LARGE = 1e6  # a range from 0 to beyond this is cut by exponent,
 _LONGEST_STEP = 2.0**-64  # though at no less than this share of its size
+_ALL_BUT_ZERO = 2.0**-50  # of a run's size: no model about its middle tells this from 0
 _SLOPE_STEP_BITS = 30  # a slope is taken over 2^-30 of the argument, where any model converges
 _SAMPLES = 12  # of a model, to estimate its size
 
@@ -95,7 +96,7 @@ class Planner:
         found: list[Patch] = []
         halvings = 0  # a run is likely to need as many as the one before
         for count, run in enumerate(left.tolist()):
-            spans = [_span(float(lows[run]), float(highs[run]))]
+            spans = [_first_span(float(lows[run]), float(highs[run]))]
             if count % _RETRY_RUNS == 0:
                 halvings = 0
             for _ in range(halvings):
@@ -216,6 +217,13 @@ def _estimate(row: Row) -> _Estimate:
 def _span(low: float, high: float) -> Span:
     """One that holds 0 is centred there, so that its models keep a zero at 0 exactly."""
     return Span(low, high, centre=0.0 if low <= 0 <= high else low / 2 + high / 2)
+
+
+def _first_span(low: float, high: float) -> Span:
+    """A run that all but reaches 0 is centred there too."""
+    span = _span(low, high)
+    is_close = min(abs(low), abs(high)) < _size(span) * _ALL_BUT_ZERO and _size(span) < _LARGE
+    return span._replace(centre=0.0) if is_close else span
 
 
 def _size(span: Span) -> float:

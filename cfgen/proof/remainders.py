@@ -16,8 +16,8 @@ from cfgen.program.pairs import Pair, fast_two_sum, two_product
 from cfgen.program.primitives import shifter, unless
 from cfgen.proof.period import closest_approach
 
-LIMITS = {FLOAT32: 2**16, FLOAT64: 2**21}
-"""Beyond this |x|, pi would need more terms than are worth their time, and a table takes over."""
+FAR = {FLOAT32: 2**16, FLOAT64: 2**20}
+"""Code that has the table uses it beyond this |x|."""
 
 PLACES = 52
 """The bits of a double's fraction, and of each entry of the table."""

@@ -56,6 +56,8 @@ def _partials(
         return _through_bits(program, index, values)
     if op.code in (Code.CONST, Code.LOOKUP) or program.ops[op.args[-1]].type not in FORMATS:
         return []
+    if op.code is Code.SELECT:
+        return [(op.args[1], values[op.args[0]]), (op.args[2], 1 - values[op.args[0]])]
     a, b = values[op.args[0]], values[op.args[:2][-1]]
     partials: tuple[Floats | float, ...]
     match op.code:

@@ -10,13 +10,13 @@ from fractions import Fraction
 
 from cfgen.choices import Measure, Parity
 from cfgen.errors import InputError
-from cfgen.formats import Format
+from cfgen.formats import FLOAT32, FLOAT64, Format
 from cfgen.problem.catalogue import FUNCTIONS
 from cfgen.problem.evaluate import Floats
 from cfgen.program.builder import Value
-from cfgen.program.pairs import Pair, two_sum
-from cfgen.program.primitives import flipped, unless
-from cfgen.proof.remainders import LIMITS, OF_COSINE, OF_SINE, Multiples
+from cfgen.program.pairs import Pair, fast_two_sum, two_sum
+from cfgen.program.primitives import flipped
+from cfgen.proof.remainders import FAR, OF_COSINE, OF_SINE, Multiples
 from cfgen.steps.far_split import far_split
 from cfgen.steps.goal import Goal
 from cfgen.steps.pi_split import REACH, PiSplit
@@ -29,6 +29,9 @@ from cfgen.steps.reduction import (
 )
 from cfgen.steps.reflect import reflected
 from cfgen.steps.tree import Argument, Tree
+
+LIMITS = {FLOAT32: 2**16, FLOAT64: 2**21}
+"""The largest |x| without a table: pi would need more terms than are worth their time."""
 
 _NARROW = 100  # an interval of this width needs no reduction, however far out it is
 _MAX_TERMS = 7
@@ -48,7 +51,7 @@ class ByPi(Reduction):
 
     def reduced(self, x: Argument) -> tuple[Value, Pair]:
         """A float whose last bit is that of the count, and r."""
-        working, limit = self.split.working, LIMITS[self.goal.dtype]
+        working, limit = self.split.working, FAR[self.goal.dtype]
         w = x.hi.convert(working.name).named("w")
         z, r = self.split.reduce(w)
         if x.lo is not None and r.lo is None:
@@ -57,13 +60,15 @@ class ByPi(Reduction):
             r = two_sum(r.hi, x.lo, "r").plus_small(r.lo)
         if not _is_far(self.goal):
             return z, r
-        count, far = far_split(w, (limit, self.goal.span[1]), self.split.multiples, working)
-        is_far = w.like(limit, "limit").less(w).named("is_far")
-        z = unless(is_far, count, z).named("z")
-        high = unless(is_far, far.hi, r.hi).named("r")
+        if r.lo is not None:  # next to a distant zero, the low part is not small beside r
+            r = fast_two_sum(r.hi, r.lo, "r")
+        count, far = far_split(x.hi, (limit, self.goal.span[1]), self.split.multiples, working)
+        is_far = x.hi.like(limit, "limit").less(x.hi).named("is_far").rarely()
+        z = is_far.select(count, z).named("z")
+        high = is_far.select(far.hi, r.hi).named("r")
         if r.lo is None or far.lo is None:
             return z, Pair(high)
-        return z, Pair(high, unless(is_far, far.lo, r.lo).named("r_lo"))
+        return z, Pair(high, is_far.select(far.lo, r.lo).named("r_lo"))
 
     def phrase(self, children: Sequence[str]) -> str:
         wide = self.widened(self.split.working)
@@ -160,7 +165,7 @@ def splits(
     goal: Goal, multiples: Multiples, working: Format, tolerance: float
 ) -> Iterator[PiSplit]:
     """With the fewest terms of pi that fit the tolerance, more while they matter, and as a pair."""
-    limit = min(max(-goal.span[0], goal.span[1], 2.0), LIMITS[goal.dtype])
+    limit = FAR[goal.dtype] if _is_far(goal) else max(-goal.span[0], goal.span[1], 2.0)
     first = PiSplit(multiples, limit, goal.dtype, working, goal.fused, terms=1)
     for terms in range(1, _MAX_TERMS + 1):
         split = replace(first, terms=terms)

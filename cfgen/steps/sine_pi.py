@@ -8,7 +8,7 @@ from cfgen.choices import Parity
 from cfgen.formats import Format
 from cfgen.problem.evaluate import Floats
 from cfgen.program.pairs import Pair, fast_two_sum
-from cfgen.program.primitives import flipped, shifter, sign_bit
+from cfgen.program.primitives import flipped, shifter, sign_bit, unless
 from cfgen.proof.remainders import modulo_two
 from cfgen.steps.goal import Goal
 from cfgen.steps.reduction import (
@@ -17,10 +17,12 @@ from cfgen.steps.reduction import (
     reduced_goal,
     relative_problem,
     relative_tolerance,
+    value_of,
 )
 from cfgen.steps.tree import Argument, Tree
 
 _NARROW = 4  # on an interval of this width, one core may be cheaper
+_TIGHT = 2  # roundoffs: a looser tolerance has room for the roundings among the subnormals
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,8 +48,14 @@ class SinePi(Reduction):
         z = (w + big).named("z", "The sum rounds k to an integer")
         rest = (w - (z - big)).convert(self.working.name).named("r")
         sine = core.build(Argument(rest)).hi.convert(dtype.name).renamed("sine")
+        if self.working == dtype and self.goal.tolerance.approximation < _TIGHT * dtype.roundoff:
+            is_tiny = abs(w).less(w.like(Fraction(2) ** (dtype.min_exponent // 2), "tiny"))
+            line = w * w.like(dtype.round(value_of("pi")), "pi")
+            sine = unless(is_tiny, line, sine, "The core's low parts would underflow")
         y = flipped(Pair(sine), z.cast() << dtype.width - 1).hi + 0
-        return flipped(Pair(y.named("y", "Adding 0 leaves each zero the sign of x")), sign_bit(x.hi))
+        return flipped(
+            Pair(y.named("y", "Adding 0 leaves each zero the sign of x")), sign_bit(x.hi)
+        )
 
     def identity(self, children: Sequence[Goal]) -> str:
         x = self.goal.variable

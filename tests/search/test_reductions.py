@@ -130,9 +130,9 @@ def test_verify_checks_special_values(cli):
 
 
 @pytest.mark.parametrize("interval", ["-inf inf", "0 1e5"])
-def test_too_wide_an_interval_is_refused_with_the_limit(cli, interval):
+def test_without_fma_too_wide_an_interval_is_refused_with_the_limit(cli, interval):
     status, _, err = cli(f"build sin --interval {interval} --dtype float32 --ulp 4")
-    assert (status, "65536" in err) == (2, True)
+    assert (status, "65536; add --fma" in err) == (2, True)
 
 
 def test_a_reduction_is_taken_only_when_it_wins():

@@ -1,0 +1,32 @@
+"""A condition that seldom holds. Code may branch on it, and skip what only the other side needs."""
+
+from cfgen.formats import FORMATS
+from cfgen.program.ops import ARITHMETIC, Code, Program
+
+
+def rare_condition(program: Program) -> int | None:
+    """The first that is marked, unless fusing could change its value from one copy to the next."""
+    for index, op in enumerate(program.ops):
+        if op.is_rare:
+            behind = [program.ops[k] for k in needed(program, index, {})]
+            if not any(each.code in ARITHMETIC and each.type in FORMATS for each in behind):
+                return index
+    return None
+
+
+def choices(program: Program, condition: int | None, *, holds: bool) -> dict[int, int]:
+    """For each select on the condition, the operand that it takes."""
+    return {
+        index: op.args[1 if holds else 2]
+        for index, op in enumerate(program.ops)
+        if op.code == Code.SELECT and op.args[0] == condition
+    }
+
+
+def needed(program: Program, result: int, chosen: dict[int, int]) -> set[int]:
+    """The operations behind a result, where these selects read only the chosen operand."""
+    found = {result}
+    for index in range(result, 0, -1):
+        if index in found:
+            found.update([chosen[index]] if index in chosen else program.ops[index].args)
+    return found
