@@ -248,7 +248,8 @@ def _halves(bounder: Bounder, span: Span) -> list[Span]:
     first, cut, last = bounder.grid.ordinals([span.low, _middle(span), span.high]).tolist()
     cut = min(max(cut, first), last - 1)
     left, right = bounder.grid.from_ordinals([cut, cut + 1]).tolist()
-    return [_span(span.low, right if bounder.folding else left), _span(right, span.high)]
+    part = _first_span if span.centre == 0 and not span.low <= 0 <= span.high else _span
+    return [part(span.low, right if bounder.folding else left), part(right, span.high)]
 
 
 def _middle(span: Span) -> float:
