@@ -9,7 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cfgen.formats import FLOAT64, Type
+from cfgen.choices import Outside
+from cfgen.formats import FLOAT64, FORMATS, Type
 from cfgen.problem.catalogue import Period
 from cfgen.program.builder import Builder
 from cfgen.program.ops import Code, Op, Program
@@ -20,7 +21,7 @@ from cfgen.proof.cells import Bounder
 from cfgen.proof.claim import Claim
 from cfgen.proof.computed import Computed
 from cfgen.proof.errors import UnprovedError
-from cfgen.proof.excerpts import behind, matched, pruned, restricted, settled
+from cfgen.proof.excerpts import behind, matched, restricted, settled
 from cfgen.proof.normal import normal_form
 from cfgen.proof.period import has_period
 from cfgen.proof.real_remainder import RemainderBounder, real_head
@@ -29,6 +30,7 @@ from cfgen.proof.runs import Runs
 from cfgen.proof.target import Enclosures
 
 _NEAR = 2.0  # up to here a period of 2 is not used, so that 0 and its guards are taken as they are
+_FEW_PERIODS = 16.0  # a range of this width is taken as it is
 
 
 class Division(NamedTuple):
@@ -55,7 +57,8 @@ def divided(program: Program, claim: Claim, enclosures: Enclosures) -> Division:
     """For a program in normal form. No argument is far unless it takes a known remainder."""
     dtype, (low, high) = program.format, claim.valid
     arguments = Runs.between(low, high, dtype)
-    exact = _exact_remainder(program) if has_period(claim.problem, Period.TWO) else None
+    has_many = high - low > _FEW_PERIODS and has_period(claim.problem, Period.TWO)
+    exact = _exact_remainder(program) if has_many else None
     table = _table_use(program) if has_period(claim.problem, Period.TWO_PI) else None
     if exact is None and table is None:
         return Division([], program, arguments)
@@ -67,6 +70,15 @@ def divided(program: Program, claim: Claim, enclosures: Enclosures) -> Division:
         if start > end:
             continue
         side = Runs.between(start, end, dtype)
+        if (
+            claim.outside != Outside.UNCHECKED
+        ):  # a clamp may choose its other operand at the very end
+            for x in {start, end}:
+                branches = branches_of(program, Runs.at(x, dtype))
+                far += [Bounder(program, branch, claim, enclosures) for branch in branches]
+            side = Runs(side.first + 1, side.last - 1)
+            if side.first[0] > side.last[0]:
+                continue
         if table is not None:
             far += _after_table(program, table, side, claim, enclosures)
         elif exact is not None:
@@ -176,10 +188,24 @@ def _checked_gap(program: Program, use: _TableUse, side: Runs) -> float:
 
 
 def _is_magnitude(program: Program, index: int, side: Runs) -> bool:
-    """Whether an operation gives |x| on this side of 0."""
-    ops = pruned(settled(program, side)[0], index).ops
-    is_exact = all(
-        op.code in (Code.ABS, Code.CONVERT) and op.type in (ops[0].type, Type.FLOAT64)
-        for op in ops[1:]
-    )
-    return is_exact and (side.low[0] > 0 or any(op.code == Code.ABS for op in ops))
+    """Whether an operation gives |x| on this side of 0. A clamp may flip its bits twice."""
+    ops, _ = settled(program, side)
+    is_positive, flips = bool(side.low[0] > 0), 0
+    while index:
+        op = ops[index]
+        if op.code == Code.XOR and isinstance(mask := _constant(ops[op.args[1]]), int):
+            flips ^= mask
+        elif op.code == Code.ABS:
+            is_positive = True
+        elif op.code == Code.CONVERT:
+            source = ops[op.args[0]].type
+            if op.type != source and (source, op.type) != (Type.FLOAT32, Type.FLOAT64):
+                return False
+        elif op.code != Code.CAST or (flips and op.type not in FORMATS):
+            return False
+        index = op.args[0]
+    return is_positive
+
+
+def _constant(op: Op) -> object:
+    return op.value if op.code == Code.CONST else None

@@ -7,7 +7,7 @@ from functools import cached_property
 from cfgen.formats import Format
 from cfgen.formats.binary import floor_log2, shortened
 from cfgen.program.builder import Value
-from cfgen.program.pairs import Pair
+from cfgen.program.pairs import Pair, fast_two_sum
 from cfgen.program.primitives import shifter
 from cfgen.proof.period import closest_approach
 from cfgen.proof.remainders import Multiples
@@ -36,6 +36,8 @@ class PiSplit:
     terms: int
     is_pair: bool = False
     """Whether r comes with a low part. That takes three terms, fused."""
+    is_normalised: bool = False
+    """Whether that part is made small beside r. Next to a distant zero it otherwise is not."""
 
     @property
     def is_cosine(self) -> bool:
@@ -91,7 +93,8 @@ class PiSplit:
         if self.is_cosine:
             lost = lost + (x - k.mul_add(-steps[0], first))
             lost = lost.named("lost", "and for |x| < 1, what the first step lost")
-        return Pair(r, k.mul_add(steps[2], lost).named("r_lo"))
+        low = k.mul_add(steps[2], lost).named("r_lo")
+        return fast_two_sum(r, low, "r") if self.is_normalised else Pair(r, low)
 
     @cached_property
     def _dropped(self) -> Fraction:

@@ -14,7 +14,7 @@ from cfgen.formats import FLOAT32, FLOAT64, Format
 from cfgen.problem.catalogue import FUNCTIONS
 from cfgen.problem.evaluate import Floats
 from cfgen.program.builder import Value
-from cfgen.program.pairs import Pair, fast_two_sum, two_sum
+from cfgen.program.pairs import Pair, two_sum
 from cfgen.program.primitives import flipped
 from cfgen.proof.remainders import FAR, OF_COSINE, OF_SINE, Multiples
 from cfgen.steps.far_split import far_split
@@ -60,8 +60,6 @@ class ByPi(Reduction):
             r = two_sum(r.hi, x.lo, "r").plus_small(r.lo)
         if not _is_far(self.goal):
             return z, r
-        if r.lo is not None:  # next to a distant zero, the low part is not small beside r
-            r = fast_two_sum(r.hi, r.lo, "r")
         count, far = far_split(x.hi, (limit, self.goal.span[1]), self.split.multiples, working)
         is_far = x.hi.like(limit, "limit").less(x.hi).named("is_far").rarely()
         z = is_far.select(count, z).named("z")
@@ -176,7 +174,10 @@ def splits(
             break
     pair = replace(first, terms=3, is_pair=True)
     if goal.fused and working == goal.dtype and _error(goal, pair) < tolerance:
-        yield pair
+        if not _is_far(goal):
+            yield pair
+        if _is_wide(goal):
+            yield replace(pair, is_normalised=True)
 
 
 def _error(goal: Goal, split: PiSplit) -> float:

@@ -136,6 +136,11 @@ def test_a_wrong_reduction_is_not_proved(function, ulp):
         assert far_bound(built, [*ops[:k], mutant, *ops[k + 1 :]]) > 4, mutant.name
 
 
+def test_a_clamp_before_the_table():
+    built = cfgen.build("sin", (-1e9, 1e9), dtype="float32", ulp=4, fma=True, outside="clamp")
+    assert run(built._design.program, [-1e20]) == pytest.approx(math.sin(-1e9), rel=1e-6)
+
+
 @pytest.mark.parametrize(("file", "compiler"), [("k.c", "gcc"), ("k.f90", "gfortran")])
 def test_the_emitted_slow_path(cli, file, compiler):
     compilers.tool(compiler)
