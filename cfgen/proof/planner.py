@@ -33,6 +33,7 @@ _MAX_GUESSED_HALVINGS = 2
 _RETRY_RUNS = 16  # every so many runs start from a single patch again
 _LARGE = 1e6  # a range from 0 to beyond this is cut by exponent,
 _LONGEST_STEP = 2.0**-64  # though at no less than this share of its size
+_ALL_BUT_ZERO = 2.0**-50  # of a run's size: no model about its middle tells this from 0
 _SLOPE_STEP_BITS = 30  # a slope is taken over 2^-30 of the argument, where any model converges
 _SAMPLES = 12  # of a model, to estimate its size
 
@@ -95,7 +96,7 @@ class Planner:
         found: list[Patch] = []
         halvings = 0  # a run is likely to need as many as the one before
         for count, run in enumerate(left.tolist()):
-            spans = [_span(float(lows[run]), float(highs[run]))]
+            spans = [_first_span(float(lows[run]), float(highs[run]))]
             if count % _RETRY_RUNS == 0:
                 halvings = 0
             for _ in range(halvings):
@@ -114,7 +115,9 @@ class Planner:
             self._spend(span.low)
             bits = _extra_bits(span) if _size(span) < run_size * _DEEP else 0
             patch = bounder.modeller.patch(run, span, bits)
-            if self._is_sharp(bounder, patch) or _is_tiny(bounder, span):
+            if bounder.folding and _size(span) < bounder.folding.gap[run]:
+                found.append(patch)  # it holds no argument, and may hold a pole
+            elif self._is_sharp(bounder, patch) or _is_tiny(bounder, span):
                 found.append(self._counted(patch))
             else:  # the half nearer to 0 is taken first: it sets the level that the other needs
                 pending += sorted(_halves(bounder, span), key=_size, reverse=True)
@@ -216,6 +219,13 @@ def _span(low: float, high: float) -> Span:
     return Span(low, high, centre=0.0 if low <= 0 <= high else low / 2 + high / 2)
 
 
+def _first_span(low: float, high: float) -> Span:
+    """A run that all but reaches 0 is centred there too."""
+    span = _span(low, high)
+    is_close = min(abs(low), abs(high)) < _size(span) * _ALL_BUT_ZERO and _size(span) < _LARGE
+    return span._replace(centre=0.0) if is_close else span
+
+
 def _size(span: Span) -> float:
     return max(abs(span.low), abs(span.high))
 
@@ -238,7 +248,8 @@ def _halves(bounder: Bounder, span: Span) -> list[Span]:
     first, cut, last = bounder.grid.ordinals([span.low, _middle(span), span.high]).tolist()
     cut = min(max(cut, first), last - 1)
     left, right = bounder.grid.from_ordinals([cut, cut + 1]).tolist()
-    return [_span(span.low, right if bounder.folding else left), _span(right, span.high)]
+    part = _first_span if span.centre == 0 and not span.low <= 0 <= span.high else _span
+    return [part(span.low, right if bounder.folding else left), part(right, span.high)]
 
 
 def _middle(span: Span) -> float:

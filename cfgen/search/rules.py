@@ -18,6 +18,8 @@ from cfgen.steps import (
     saturate,
     scale,
     sine,
+    sine_pi,
+    tangent,
     zones,
 )
 from cfgen.steps.goal import Goal
@@ -30,6 +32,8 @@ RULES: tuple[Rule, ...] = (
     exponential.propose,
     logarithm.propose,
     sine.propose,
+    sine_pi.propose,
+    tangent.propose,
     logistic.propose,
     ONE_CORE,
     reflect.propose,
