@@ -77,17 +77,17 @@ def test_a_result_that_is_wrong_at_one_input(kind, x, on_bits):
 
 def test_a_changed_exact_value():
     program = specimen("exact at").program
-    index = named(program, "exact_y1")
-    judgement = sound("exact at", mutants.with_constant(program, index, 2.75))
-    assert judgement.errors.error.x == 1
-    assert judgement.verdict.error.value == pytest.approx(2.75 - math.e, rel=0.01)
+    index = named(program, "exact_y0")
+    judgement = sound("exact at", mutants.with_constant(program, index, 7.5))
+    assert judgement.errors.error.x == 2
+    assert judgement.verdict.error.value == pytest.approx(7.5 - math.exp(2), rel=0.01)
 
 
 def test_an_equality_test_that_is_moved():
     program = specimen("exact at").program
-    judgement = sound("exact at", mutants.with_constant(program, named(program, "exact_x1"), 0.5))
+    judgement = sound("exact at", mutants.with_constant(program, named(program, "exact_x0"), 0.5))
     assert judgement.errors.error.x == 0.5
-    assert judgement.verdict.error.value == pytest.approx(math.e - math.exp(0.5), rel=0.01)
+    assert judgement.verdict.error.value == pytest.approx(math.exp(2) - math.exp(0.5), rel=0.01)
 
 
 def test_a_limit_that_is_moved_by_one_float():

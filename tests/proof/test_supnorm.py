@@ -88,9 +88,12 @@ def test_a_python_function_is_measured_and_says_why():
 
 def test_the_work_limit_gives_a_measured_figure(monkeypatch):
     monkeypatch.setattr("cfgen.proof.supnorm.MAX_CELLS", 3)
-    total = cfgen.build("sqrt", (0, 1), m=4).report["total_error"]
-    assert not total["proved"]
-    assert "work limit" in total["reason"]
+    report = cfgen.build("sqrt", (0, 1), m=4).report
+    assert not report["coefficient_error"]["proved"]
+    assert "work limit" in report["coefficient_error"]["reason"]
+    # The checker bounds the code without the sup norm, and has a limit of its own.
+    assert report["total_error"]["proved"]
+    assert report["measured"]["error"] <= report["total_error"]["value"]
 
 
 def test_bernstein_coefficients_represent_the_polynomial():
