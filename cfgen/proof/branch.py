@@ -46,6 +46,12 @@ class Node(NamedTuple):
         return self.code == Code.NEG or (self.exponents is not None and not self.exponents.any())
 
     @property
+    def scale_name(self) -> bytes:
+        """The same for two scales only if their factors are, on every run."""
+        assert self.values is not None and self.exponents is not None
+        return self.values.tobytes() + self.exponents.tobytes()
+
+    @property
     def common_value(self) -> float | None:
         """Its value, if it is the same constant on every run."""
         if self.code != Code.CONST or self.values is None or (self.values != self.values[0]).any():

@@ -1,6 +1,7 @@
 """The checker: bounds on the error of a program as it runs, from the program and the problem."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 
@@ -12,6 +13,7 @@ from cfgen.proof.cells import Bounder
 from cfgen.proof.claim import Bound, Claim, Verdict
 from cfgen.proof.errors import UnenclosedError, UnprovedError
 from cfgen.proof.far import divided
+from cfgen.proof.mirror import is_mirrored
 from cfgen.proof.normal import normal_form
 from cfgen.proof.period import has_period
 from cfgen.proof.promises import broken_promises
@@ -37,6 +39,9 @@ def check(
     period = math.tau if has_period(problem, Period.TWO_PI) else None
     with np.errstate(all="ignore"):
         broken = tuple(broken_promises(program, claim))
+        low, high = claim.valid
+        if low < 0 < high and is_mirrored(program, problem, max(-low, high)):
+            claim = replace(claim, valid=(0.0, high) if high >= -low else (low, 0.0))
         try:
             far, program, near = divided(program, claim, enclosures)
             branches = [] if near is None else branches_of(program, near, period)

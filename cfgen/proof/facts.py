@@ -109,7 +109,7 @@ def _sum(node: Node, a: Facts, b: Facts) -> Facts:
 
 
 def _product(node: Node, a: Facts, b: Facts) -> Facts:
-    """a'b' - ab = b(a' - a) + a'(b' - b)."""
+    """a'b' - ab = (a' - a)(b + b')/2 + (b' - b)(a + a')/2."""
     quantum = clipped(a.quantum + b.quantum, ZERO_EXPONENT, -ZERO_EXPONENT)
     return Facts(intervals.multiply(a.value, b.value), quantum, _slopes(node, b.value, a.value))
 

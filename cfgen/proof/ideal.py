@@ -12,9 +12,11 @@ from flint import arb, arb_poly, arb_series
 from cfgen.balls import ZERO, power_of_two, series_length
 from cfgen.program.ops import Code
 from cfgen.proof.branch import BitEdit, Branch, Node
+from cfgen.proof.cancelling import zero_nodes
 
 _ANY_S = arb(0, 1)
 _MAX_TERMS = 320  # a polynomial is kept whole up to here, since its terms may cancel by far
+_NEGLIGIBLE = power_of_two(-96)  # of a model: smaller terms matter to no format, if they cancel
 _CONVERGED = 0.25  # the largest relative residual with which a series is still of use
 _POLYNOMIAL: dict[Code | BitEdit, Callable[..., arb_poly]] = {
     Code.ADD: operator.add,
@@ -34,6 +36,16 @@ def folded(model: arb_poly, terms: int) -> arb_poly:
     return model.truncate(terms - 1) + arb_poly([last]).left_shift(terms - 1)
 
 
+def _shortened(model: arb_poly, terms: int) -> arb_poly:
+    """A polynomial is folded to so many terms only if the higher ones are negligible."""
+    if model.length() <= terms:
+        return model
+    short = folded(model, terms)
+    if short[terms - 1].rad() <= _NEGLIGIBLE * short(_ANY_S).abs_upper():
+        return short
+    return folded(model, _MAX_TERMS)
+
+
 class Ideal:
     """Carries out the needed nodes of a branch on models."""
 
@@ -42,10 +54,12 @@ class Ideal:
         self.nodes, self.needed, self.terms = branch.nodes, needed, terms
         self.series: set[int] = set()
         """The nodes that are no polynomials."""
-        self.constants: dict[int, arb_poly] = {}
-        """The models of the constants that all runs share."""
+        self.constants = {index: arb_poly([]) for index in zero_nodes(branch, needed)}
+        """The models of the constants that all runs share, and of the nodes that cancel to 0."""
         for index in needed:
             node = self.nodes[index]
+            if index in self.constants:
+                continue
             if node.code in (Code.DIV, Code.SQRT) or self.series.intersection(node.args):
                 self.series.add(index)
             if (value := node.common_value) is not None:
@@ -60,7 +74,8 @@ class Ideal:
                 model = self._model(node, [models[k] for k in node.args], run)
                 if model is None:
                     return None
-                models[index] = folded(model, self.terms if index in self.series else _MAX_TERMS)
+                shorten = folded if index in self.series else _shortened
+                models[index] = shorten(model, self.terms)
         return models
 
     def _model(self, node: Node, args: list[arb_poly], run: int) -> arb_poly | None:

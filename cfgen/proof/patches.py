@@ -23,7 +23,7 @@ from cfgen.proof.period import Folding
 from cfgen.proof.rows import MAX_TERMS, UNIT, UNKNOWN, Row, Rows, row_of
 from cfgen.proof.target import Enclosures
 
-_BITS = 192  # a double's error, to several digits, after its argument has cancelled in a reduction
+_BITS = 160  # a double's error, to several digits, after its argument has cancelled in a reduction
 _BITS_PER_NODE = 1  # Clenshaw's recurrence cancels about 1.3 bits in its three nodes
 _EXTRA_TERMS = 10  # beyond those that the constants of the branch may cancel
 _BITS_PER_TERM, _SPARE_TERMS = 2, 4  # what a series without end gains, and a margin

@@ -2,13 +2,13 @@
 
 A forward pass gives each node an interval that holds its value, exact or computed, and a bound on
 its own rounding. Every node's error is then exactly linear in its operands' errors, with slopes
-inside those intervals: for a product, a'b' - ab = a'(b' - b) + b(a' - a). A backward pass
-multiplies the slopes out, and weighs each rounding by the result's sensitivity to it.
+inside those intervals: for a product, a'b' - ab = (a' - a)(b + b')/2 + (b' - b)(a + a')/2.
+A backward pass multiplies the slopes out, and weighs each rounding by the result's sensitivity.
 
 A compiler that fuses a*b + c skips one rounding. The bound allows each rounding error to be 0.
 """
 
-from collections.abc import Mapping
+from collections.abc import Hashable, Mapping
 from dataclasses import dataclass, field
 from functools import reduce
 from typing import NamedTuple
@@ -16,12 +16,12 @@ from typing import NamedTuple
 import numpy as np
 
 from cfgen.program.ops import Code
-from cfgen.proof import clenshaw, facts, intervals
+from cfgen.proof import clenshaw, exact_sums, facts, intervals
 from cfgen.proof.arrays import Array, Exponents, Floats, Mask, anywhere, everywhere
-from cfgen.proof.branch import Branch
+from cfgen.proof.branch import BitEdit, Branch
 from cfgen.proof.facts import NO_ERROR, Facts
 from cfgen.proof.intervals import TINY, UP, Intervals, Sizes
-from cfgen.proof.sensitivity import OF_ITSELF, Sensitivity
+from cfgen.proof.sensitivity import OF_ITSELF, Ledger, Sensitivity, Terms, added
 
 
 @dataclass(frozen=True)
@@ -52,7 +52,7 @@ class Rounding(NamedTuple):
 class _Share(NamedTuple):
     """The part of the result's sensitivity to a node that comes through one of its readers."""
 
-    sensitivity: Sensitivity
+    terms: Terms
     size: Sizes | None
     """A larger bound on it, if the reader's own shares could not be trusted to cancel."""
 
@@ -84,6 +84,12 @@ class Analysis:
             if self.nodes[index].code == Code.CONST
         }
         """With one entry for each run, or one for all if they agree."""
+        self.differences = {
+            index: difference
+            for index in self.needed
+            if (difference := exact_sums.recognise(branch, index))
+            and needed.issuperset((difference.a, difference.b, *difference.between))
+        }
         self.ending = [result]
         """The result, and what it differs from only in sign, from the outside in."""
         while self.nodes[self.ending[-1]].is_sign_change:
@@ -108,7 +114,10 @@ class Analysis:
             fact = self._unrounded(index, given, found)
             carried = _carried(fact, totals) if index in tracked else None
             if fact.slopes:
-                fact = self._as_computed(index, fact, given, carried)
+                known_exact = self._known_exact(index, found, carried)
+                if carried is not None and index in given.ideal:
+                    fact = _sharpened(fact, index, given, carried)
+                fact = self._as_computed(index, fact, known_exact)
             if carried is not None:
                 totals[index] = _sum(carried, fact.error)
             if index in given.drift:
@@ -130,13 +139,19 @@ class Analysis:
             return clenshaw.facts_of(recurrence, found[recurrence.t].value)
         return facts.unrounded(node, [found[k] for k in node.args], given.runs)
 
-    def _as_computed(self, index: int, fact: Facts, given: Given, carried: Sizes | None) -> Facts:
-        """With the operation's own rounding. `carried` bounds what its operands' errors add."""
-        known_exact = None
-        if carried is not None and index in given.ideal:
-            fact = _sharpened(fact, index, given, carried)
+    def _known_exact(
+        self, index: int, found: Mapping[int, Facts], carried: Sizes | None
+    ) -> Mask | None:
+        """Where a lemma shows that a sum rounds nothing. `carried` bounds its operands' errors."""
+        masks = []
         if carried is not None and index in self.copies:
-            known_exact = carried.fraction == 0  # then the sum is x or -x
+            masks.append(carried.fraction == 0)  # then the sum is x or -x
+        if index in self.differences:
+            masks.append(self.differences[index].is_exact(self.branch, found))
+        return reduce(np.logical_or, masks) if masks else None
+
+    def _as_computed(self, index: int, fact: Facts, known_exact: Mask | None) -> Facts:
+        """With the operation's own rounding."""
         if index not in self.recurrences:
             fact = facts.rounded(self.branch, index, fact, known_exact)
         if index not in self.ending:
@@ -168,39 +183,45 @@ class Analysis:
         """For each node that may round, the most by which the result multiplies that error. With
         a counter, also by how much the result's exact value moves in one period.
         """
-        weights = {}
+        weights, ledger = {}, Ledger()
         # What each reader of a node passes down to it.
-        shares: dict[int, list[_Share]] = {self.result: [_Share(OF_ITSELF, None)]}
+        shares: dict[int, list[_Share]] = {self.result: [_Share(ledger.OF_RESULT, None)]}
         drifts = []
         if self.result in given.drift:
             drifts.append(OF_ITSELF.times(given.drift[self.result]))
         for index in reversed(self.needed):
             if index not in shares:
                 continue
-            fact = found[index]
-            sensitivity, unfused = self._gathered(index, shares[index])
-            if fact.error is not None and anywhere(fact.error.fraction):
-                weights[index] = unfused or sensitivity.size
-            for operand, slope in fact.slopes:
-                passes_drift = operand in given.drift and index not in given.drift
+            fact, terms = found[index], added(share.terms for share in shares[index])
+            unfused = self._unfused(index, shares[index], ledger)
+            if fact.error is not None and anywhere(fact.error.fraction) and (terms or unfused):
+                weights[index] = unfused or ledger.value(terms).size
+            for place, (operand, slope) in enumerate(fact.slopes):
                 if found[operand].slopes:  # else it has no error
                     size = unfused.times(slope.magnitude) if unfused else None
-                    shares.setdefault(operand, []).append(_Share(sensitivity.times(slope), size))
-                if passes_drift:
-                    drifts.append(sensitivity.times(slope).times(given.drift[operand]))
+                    passed = ledger.times(terms, slope, self._slope_name(index, place))
+                    shares.setdefault(operand, []).append(_Share(passed, size))
+                if operand in given.drift and index not in given.drift:
+                    drifts.append(ledger.value(terms).times(slope).times(given.drift[operand]))
         return weights, reduce(Sensitivity.plus, drifts) if drifts else None
 
-    def _gathered(self, index: int, shares: list[_Share]) -> tuple[Sensitivity, Sizes | None]:
-        """The sum of the shares, and the sum of their sizes if that must be used in its place.
+    def _slope_name(self, index: int, place: int) -> Hashable:
+        """That of a factor is the mean of the other factor's two values, in whichever product."""
+        node = self.nodes[index]
+        if node.code in (Code.MUL, Code.FMA) and place < 2 and index not in self.recurrences:
+            return node.args[1 - place]
+        return node.scale_name if node.code == BitEdit.SCALE else (index, place)
+
+    def _unfused(self, index: int, shares: list[_Share], ledger: Ledger) -> Sizes | None:
+        """The sum of the shares' sizes, if that must be used in place of the size of their sum.
 
         A product may be fused into one reader and rounded for another, so that its error cannot
         be trusted to cancel between them.
         """
-        sensitivity = reduce(Sensitivity.plus, [share.sensitivity for share in shares])
         if index not in self.branch.fusable or (len(shares) == 1 and shares[0].size is None):
-            return sensitivity, None
-        sizes = [share.size or share.sensitivity.size for share in shares]
-        return sensitivity, reduce(Sizes.plus, sizes)
+            return None
+        sizes = [share.size or ledger.value(share.terms).size for share in shares]
+        return reduce(Sizes.plus, sizes)
 
     def _last_roundings(self, found: Mapping[int, Facts], given: Given) -> dict[int, Mask]:
         """For some nodes, the cells on which only exact scalings by powers of two follow their

@@ -4,6 +4,9 @@ A sensitivity is a sum of products of slopes. Only its size matters in the end, 
 balls has the same size as one of intervals, at a fifth of the cost.
 """
 
+from collections import Counter
+from collections.abc import Hashable, Iterable
+from functools import reduce
 from typing import NamedTuple
 
 import numpy as np
@@ -60,3 +63,62 @@ class Sensitivity(NamedTuple):
 
 OF_ITSELF = Sensitivity(np.ones(1), np.zeros(1), np.zeros(1, dtype=np.int32))
 """The sensitivity of the result to its own error."""
+_NONE = OF_ITSELF._replace(middle=np.zeros(1))
+
+
+Terms = frozenset[tuple[int, int]]
+"""A sensitivity as a sum: the numbers of some of a ledger's products, each with a multiplier."""
+
+
+def added(sums: Iterable[Terms]) -> Terms:
+    total: Counter[int] = Counter()
+    for terms in sums:
+        total.update(dict(terms))
+    return frozenset((product, count) for product, count in total.items() if count)
+
+
+def _negated(terms: Terms) -> Terms:
+    return frozenset((product, -count) for product, count in terms)
+
+
+class Ledger:
+    """Keeps sensitivities as sums of named products, so that equal ones cancel exactly.
+
+    In balls they would leave twice their radius. The two parts of a pair have equal ones.
+    """
+
+    OF_RESULT: Terms = frozenset([(0, 1)])
+
+    def __init__(self) -> None:
+        self._products = [OF_ITSELF]
+        self._numbers: dict[tuple[Terms, Hashable], int] = {}
+        self._values: dict[Terms, Sensitivity] = {}
+
+    def times(self, terms: Terms, slope: Intervals, name: Hashable) -> Terms:
+        """Slopes with the same name must be the same number, at each argument."""
+        if slope is ONE or not terms:
+            return terms
+        if slope is MINUS_ONE:
+            return _negated(terms)
+        sign = 1 if min(terms)[1] > 0 else -1
+        key = terms if sign > 0 else _negated(terms), name
+        if key not in self._numbers:
+            self._numbers[key] = len(self._products)
+            self._products.append(self.value(key[0]).times(slope))
+        return frozenset([(self._numbers[key], sign)])
+
+    def value(self, terms: Terms) -> Sensitivity:
+        if not terms:
+            return _NONE
+        if terms not in self._values:
+            parts = [self._products[k].times(_whole(count)) for k, count in sorted(terms)]
+            self._values[terms] = reduce(Sensitivity.plus, parts)
+        return self._values[terms]
+
+
+def _whole(count: int) -> Intervals:
+    """The allowance in `Sensitivity.times` covers the rounding of a long one."""
+    if abs(count) == 1:
+        return ONE if count > 0 else MINUS_ONE
+    fraction = np.array([count / (1 << count.bit_length())])
+    return Intervals.of(fraction, fraction, count.bit_length())
