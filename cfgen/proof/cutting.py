@@ -1,6 +1,6 @@
 """Cutting runs until an operation is constant on each."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import partial
 from typing import NamedTuple
 
@@ -20,6 +20,8 @@ MAX_RUNS = 20_000
 _BATCH = 1024  # below this many runs, a NumPy call costs the same whatever their number
 _LEAST_PARTS, _MOST_PARTS = 4, 64
 _FEW_PARTS = 16  # that stay open around the crossings of a condition that is easy to decide
+_CHUNK = 4096  # runs at a time, so that the values of a long program stay small in memory
+_OVERLAP_BITS = 24  # runs that overlap by 2^-24 of x stay within the margins of a reduction
 _MAX_CHOICES = 4  # of a value that no cutting settles
 
 
@@ -34,6 +36,11 @@ def at_line(program: Program, index: int, text: str) -> UnprovedError:
     """The error to raise about an operation, with its line if it was read from a file."""
     line = program.ops[index].line
     return UnprovedError(f"line {line}: {text}" if line else text)
+
+
+def _finer(parts: Parts) -> Parts:
+    count = min(max(_BATCH // parts.size, _LEAST_PARTS), _MOST_PARTS)
+    return cut_each_at(parts, even_steps(parts.first, parts.last, count))
 
 
 def _cut_while(
@@ -56,9 +63,7 @@ def _cut_while(
             return Parts.joined([*finished, parts]), np.concatenate([*left_open, still_open])
         finished.append(parts.take(~goes_on))
         left_open.append(still_open[~goes_on])
-        parts = parts.take(goes_on)
-        count = min(max(_BATCH // parts.size, _LEAST_PARTS), _MOST_PARTS)
-        parts = cut_each_at(parts, even_steps(parts.first, parts.last, count))
+        parts = _finer(parts.take(goes_on))
 
 
 def first_failure(
@@ -81,14 +86,56 @@ def _varies(choice: Choice, computed: Computed) -> Mask:
     return np.asarray(least != most)
 
 
-def decided(program: Program, runs: Runs, choice: Choice) -> Runs:
+class _Valued(NamedTuple):
+    """Parts, with the least and the greatest value of a choice on each."""
+
+    parts: Parts
+    least: Array
+    most: Array
+
+    def take(self, rows: Array) -> "_Valued":
+        return _Valued(self.parts.take(rows), self.least[rows], self.most[rows])
+
+    @staticmethod
+    def joined(groups: Sequence["_Valued"]) -> "_Valued":
+        return _Valued(
+            Parts.joined([group.parts for group in groups]),
+            np.concatenate([group.least for group in groups]),
+            np.concatenate([group.most for group in groups]),
+        )
+
+
+def _valued(program: Program, runs: Runs, parts: Parts, choice: Choice) -> _Valued:
+    chunks = [parts.take(slice(start, start + _CHUNK)) for start in range(0, parts.size, _CHUNK)]
+    return _Valued.joined(
+        [_Valued(each, *_extremes(choice, Computed(program, runs.parts(each)))) for each in chunks]
+    )
+
+
+def _cut_to_values(program: Program, runs: Runs, choice: Choice, overlap: int) -> _Valued:
+    """Parts that cover the runs. As far as cutting goes, each has one value of the choice; or two,
+    if it holds no more than `overlap` arguments.
+    """
+    parts = cut_at_crossings(program, runs.whole, choice.operation, choice.dropped, MAX_RUNS)
+    finished = []
+    while True:
+        found = _valued(program, runs, parts, choice)
+        may_stay = (parts.last - overlap < parts.first) & (found.most - 1 == found.least)
+        goes_on = (found.least != found.most) & (parts.first < parts.last) & ~may_stay
+        if not 0 < goes_on.sum() <= MAX_RUNS:
+            return _Valued.joined([*finished, found])
+        finished.append(found.take(~goes_on))
+        parts = _finer(parts.take(goes_on))
+
+
+def decided(program: Program, runs: Runs, choice: Choice, *, may_overlap: bool = False) -> Runs:
     """The same executions, in runs on each of which the choice is assumed to have one value.
 
     Where fusing or looseness leaves several values open, the run is repeated for each.
+    `may_overlap` says that the code should be as good just beyond a change of the value.
     """
-    parts = cut_at_crossings(program, runs.whole, choice.operation, choice.dropped, MAX_RUNS)
-    parts, _ = _cut_while(program, runs, parts, partial(_varies, choice))
-    least, most = _extremes(choice, Computed(program, runs.parts(parts)))
+    overlap = 1 << max(program.format.digits - _OVERLAP_BITS, 0) if may_overlap else 1
+    parts, least, most = _cut_to_values(program, runs, choice, overlap)
     spread = (most - least).astype(np.uint64)
     if spread.max() >= _MAX_CHOICES:
         raise at_line(program, choice.operation, "this takes too many values to try each")

@@ -13,6 +13,7 @@ from cfgen.problem.ranges import Range, enclose
 from cfgen.problem.taylor import taylor, taylor_at, taylor_near
 
 _SHARP = 2.0**-20  # a series with a smaller remainder, relatively, is not compared with the range
+_SPARE_BITS, _LEAST_BITS = 64, 128  # a remainder needs fewer bits than the polynomial does
 _FAR = 2.5  # the ratio of a cell's ends from which 1/x is tried
 
 
@@ -70,7 +71,9 @@ def _taylor_terms(
     tree: Expr, cell: Cell, order: int, removable: Sequence[Fraction]
 ) -> list[arb] | None:
     """Taylor's coefficients at the middle, and then the next one enclosed over the whole cell."""
-    over = taylor_near(tree, cell.low.union(cell.high).union(cell.middle), order + 1, removable)
+    hull = cell.low.union(cell.high).union(cell.middle)
+    with precision(max(ctx.prec - _SPARE_BITS, _LEAST_BITS)):
+        over = taylor_near(tree, hull, order + 1, removable)
     if not over[-1].is_finite():
         return None
     if cell.middle.is_zero():

@@ -12,7 +12,7 @@ from cfgen.choices import Measure
 from cfgen.problem.catalogue import FUNCTIONS
 from cfgen.problem.ranges import Range
 from cfgen.program.ops import Code
-from cfgen.proof import intervals
+from cfgen.proof import clenshaw, intervals
 from cfgen.proof.arrays import Array, Floats
 from cfgen.proof.branch import Branch
 from cfgen.proof.claim import Claim
@@ -23,7 +23,7 @@ from cfgen.proof.period import Folding
 from cfgen.proof.rows import MAX_TERMS, UNIT, UNKNOWN, Row, Rows, row_of
 from cfgen.proof.target import Enclosures
 
-_BITS = 160  # a double's error, to several digits, after its argument has cancelled in a reduction
+_BITS = 192  # a double's error, to several digits, after its argument has cancelled in a reduction
 _BITS_PER_NODE = 1  # Clenshaw's recurrence cancels about 1.3 bits in its three nodes
 _EXTRA_TERMS = 10  # beyond those that the constants of the branch may cancel
 _BITS_PER_TERM, _SPARE_TERMS = 2, 4  # what a series without end gains, and a margin
@@ -81,7 +81,9 @@ class Modeller:
         if Code.DIV in codes or Code.SQRT in codes:  # then the exact value has a series without end
             terms = max(terms, dtype.digits // _BITS_PER_TERM + _SPARE_TERMS)
         self.terms = min(terms, MAX_TERMS)
-        self.bits = _BITS + _BITS_PER_NODE * len(needed)
+        self.bits = _BITS
+        if any(clenshaw.recognise(branch, k) for k in needed):
+            self.bits += _BITS_PER_NODE * len(needed)
         self.exact = Ideal(branch, needed, self.terms)
         self.ceiling = power_of_two(dtype.max_exponent + 1)
         self.watched: Sequence[int] = ()
@@ -129,10 +131,18 @@ class Modeller:
             f=self._row(f),
             weight=self._weight(cell),
             nodes=tuple(self._row(models.get(k)) for k in self.watched),
-            f_least=max(float_below(values.low), float_below(-values.high), 0.0),
+            f_least=self._least(cell, values),
             excess=self._excess(run, values),
             is_stand_in=stand_in is not None,
         )
+
+    def _least(self, cell: Cell, values: Range) -> float:
+        """A patch that all but reaches 0 also tries the range up to there: f(0) may be exact."""
+        ranges = [values]
+        if cell.middle.is_zero() and not cell.low <= 0 <= cell.high:
+            hull = cell._replace(low=min(cell.low, ZERO), high=max(cell.high, ZERO))
+            ranges.append(self.enclosures.range(self.problem.f, hull))
+        return max(max(float_below(each.low), float_below(-each.high), 0.0) for each in ranges)
 
     def _row(self, model: arb_poly | None) -> Row:
         return UNKNOWN if model is None else row_of(folded(model, self.terms))

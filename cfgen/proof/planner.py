@@ -29,8 +29,12 @@ _SHARP = 1e-3  # of the error: the slack that a model may have
 _DEEP = 2.0**-16  # of a run's size: a patch this close to 0 is at a singularity
 _CANCELLED_POWER, _MAX_EXTRA_BITS = 3, 4000  # near 0, x - sin(x) is about x^3
 _NARROW = 2.0**-8  # of a patch: on so small a part, a model is sharper by many digits
-_MAX_GUESSED_HALVINGS = 2
+_MAX_GUESSED_CUTS = 7
 _RETRY_RUNS = 16  # every so many runs start from a single patch again
+_FEW_BITS = 256  # up to so many extra bits cost less than finding out whether they are needed
+_ADVANCE, _RETREAT = 1.04, 0.7  # of a stride, after a patch that was sharp and one that was not
+_LEAST_STRIDE, _LONG_STRIDE = 0.25, 2.0  # binades: only between these does a power law show
+_SLIVER = 1.3  # strides: a span that is no wider is taken whole
 _LARGE = 1e6  # a range from 0 to beyond this is cut by exponent,
 _LONGEST_STEP = 2.0**-64  # though at no less than this share of its size
 _ALL_BUT_ZERO = 2.0**-50  # of a run's size: no model about its middle tells this from 0
@@ -83,6 +87,7 @@ class Planner:
         self.least_normal = power_of_two(dtype.min_exponent)
         self.patches_left = MAX_PATCHES + _PATCHES_PER_RUN * runs
         self.failures = 0
+        self._cancels: dict[tuple[Bounder, int], bool] = {}
         self.level = ZERO
         """The largest error seen so far, in the problem's measure."""
 
@@ -94,34 +99,49 @@ class Planner:
             left = np.setdiff1d(left, group.run)
         lows, highs = bounder.spans
         found: list[Patch] = []
-        halvings = 0  # a run is likely to need as many as the one before
+        shares: list[float] = []  # a run is likely to need the cuts that the one before did
         for count, run in enumerate(left.tolist()):
-            spans = [_first_span(float(lows[run]), float(highs[run]))]
-            if count % _RETRY_RUNS == 0:
-                halvings = 0
-            for _ in range(halvings):
-                spans = [half for span in spans for half in _halves(bounder, span)]
+            whole = _first_span(float(lows[run]), float(highs[run]))
+            spans = _cut_by_shares(bounder, whole, shares if count % _RETRY_RUNS else [])
             patches = self._cover(bounder, run, spans)
-            halvings = min(len(patches).bit_length() - 1, _MAX_GUESSED_HALVINGS)
+            shares = _shares(whole, patches)
             found += patches
         return Patches.joined([*copied, Patches.of(found)] if found else copied)
 
     def _cover(self, bounder: Bounder, run: int, pending: list[Span]) -> list[Patch]:
-        """Patches for the spans of one run, which are halved until their models are sharp."""
+        """Patches for the spans of one run, which are cut until their models are sharp."""
         found = []
         run_size = max(map(_size, pending))
+        stride = math.inf  # in binades: along a power law, all patches are about as wide
         while pending:
             span = pending.pop()
+            if _SLIVER * stride < _binades(span) < math.inf:
+                span, rest = _first_stride(bounder, span, stride)
+                pending.append(rest)
             self._spend(span.low)
-            bits = _extra_bits(span) if _size(span) < run_size * _DEEP else 0
+            bits = self._bits_for(bounder, run, span) if _size(span) < run_size * _DEEP else 0
             patch = bounder.modeller.patch(run, span, bits)
             if bounder.folding and _size(span) < bounder.folding.gap[run]:
                 found.append(patch)  # it holds no argument, and may hold a pole
             elif self._is_sharp(bounder, patch) or _is_tiny(bounder, span):
                 found.append(self._counted(patch))
+                stride = _next_stride(span, stride)
             else:  # the half nearer to 0 is taken first: it sets the level that the other needs
                 pending += sorted(_halves(bounder, span), key=_size, reverse=True)
+                stride = _RETREAT * _binades(span) if _binades(span) > _LEAST_STRIDE else math.inf
         return found
+
+    def _bits_for(self, bounder: Bounder, run: int, span: Span) -> int:
+        """The extra bits for a span near 0: none if a narrow patch there is sharp without them."""
+        bits = _extra_bits(span)
+        if bits < _FEW_BITS or bounder.folding or span.low <= 0 <= span.high:
+            return bits
+        key = bounder, bits // _FEW_BITS
+        if key not in self._cancels:
+            near, far = sorted((span.low, span.high), key=abs)
+            narrow = _span(*sorted((near, near + math.copysign(abs(near) * _NARROW, far))))
+            self._cancels[key] = not self._is_sharp(bounder, bounder.modeller.patch(run, narrow))
+        return bits if self._cancels[key] else 0
 
     def sharper(self, bounder: Bounder, cells: Parts) -> tuple[Patches, Array]:
         """Smaller patches that hold the cells, and the number of the one for each cell."""
@@ -134,7 +154,7 @@ class Planner:
             if was_at_zero[k] and _size(span) > WIDE * min(abs(span.low), abs(span.high)):
                 span = span._replace(centre=0.0)
             self._spend(span.low)
-            found.append(bounder.modeller.patch(run, span, _extra_bits(span)))
+            found.append(bounder.modeller.patch(run, span, self._bits_for(bounder, run, span)))
         return Patches.of(found), places
 
     def _spend(self, x: float) -> None:
@@ -241,11 +261,51 @@ def _is_tiny(bounder: Bounder, span: Span) -> bool:
     return bool(last - first < FEW_ARGUMENTS)
 
 
+def _binades(span: Span) -> float:
+    """How many a span covers; infinitely many if it is centred at 0."""
+    if span.centre == 0 or span.low <= 0 <= span.high:
+        return math.inf
+    return abs(math.log2(abs(span.high)) - math.log2(abs(span.low)))
+
+
+def _next_stride(span: Span, stride: float) -> float:
+    """After a sharp patch on this span."""
+    width = _binades(span)
+    if not _LEAST_STRIDE < width < _LONG_STRIDE:
+        return max(2 * width, stride) if width > _LEAST_STRIDE else stride
+    return _ADVANCE * (width if math.isinf(stride) else max(width, stride))
+
+
+def _first_stride(bounder: Bounder, span: Span, stride: float) -> list[Span]:
+    """The part of so many binades that is nearest to 0, and the rest."""
+    near = min(span.low, span.high, key=abs)
+    cut = math.copysign(2 ** (math.log2(abs(near)) + stride), near)
+    return sorted(_cut_at(bounder, span, cut), key=_size)
+
+
+def _shares(whole: Span, patches: list[Patch]) -> list[float]:
+    """Where a run was cut, if that was only a few times."""
+    if len(patches) > _MAX_GUESSED_CUTS + 1:
+        return []
+    ends = sorted(patch.span.high for patch in patches)[:-1]
+    return [(end / 2 - whole.low / 2) / (whole.high / 2 - whole.low / 2) for end in ends]
+
+
+def _cut_by_shares(bounder: Bounder, whole: Span, shares: list[float]) -> list[Span]:
+    spans = [whole]
+    for share in shares if whole.centre else ():
+        if spans[-1].low < spans[-1].high:
+            spans[-1:] = _cut_at(bounder, spans[-1], whole.low * (1 - share) + whole.high * share)
+    return spans
+
+
 def _halves(bounder: Bounder, span: Span) -> list[Span]:
-    """Two spans that cover one."""
-    if span.low == span.high:
-        return [span]
-    first, cut, last = bounder.grid.ordinals([span.low, _middle(span), span.high]).tolist()
+    return [span] if span.low == span.high else _cut_at(bounder, span, _middle(span))
+
+
+def _cut_at(bounder: Bounder, span: Span, place: float) -> list[Span]:
+    """Two spans that cover one of several arguments."""
+    first, cut, last = bounder.grid.ordinals([span.low, place, span.high]).tolist()
     cut = min(max(cut, first), last - 1)
     left, right = bounder.grid.from_ordinals([cut, cut + 1]).tolist()
     part = _first_span if span.centre == 0 and not span.low <= 0 <= span.high else _span

@@ -103,6 +103,8 @@ class Refinement:
         self.cells_done = self.points_done = 0
         self.reached = _Level(0.0, 0.0)
         """The largest bounds at single points: no cutting gets below these."""
+        self.lost_at = math.nan
+        """An argument at which such a bound is above the limits."""
         self.cells = [self._first_cells(bounder) for bounder in bounders]
 
     def run(self, *, gives_up: bool) -> tuple[Bound, Bound]:
@@ -123,6 +125,8 @@ class Refinement:
         ulp = self._bound([cells.total.ulp for cells in self.cells], self.reached.ulp)
         if math.isinf(error.value) and self.planner.patches_left < _BATCH:
             raise UnenclosedError(f"the proof passed its work limit near {error.peak:.6g}")
+        if gives_up and self._is_lost:  # the highest bound may be that of a coarse cell
+            return error._replace(peak=self.lost_at), ulp._replace(peak=self.lost_at)
         return error, ulp
 
     @property
@@ -130,8 +134,16 @@ class Refinement:
         """Whether some single point already has a bound above the limits."""
         return self.reached.error > self.limits.error or self.reached.ulp > self.limits.ulp
 
-    def _reach(self, error: float, ulp: float) -> None:
-        self.reached = _Level(max(self.reached.error, error), max(self.reached.ulp, ulp))
+    def _reach(self, bounder: Bounder, points: Parts, least: Errors) -> None:
+        """Take note of the bounds that these single points would keep with perfect models."""
+        if not points.size:
+            return
+        highest = _Level(float(least.error.max()), float(least.ulp.max()))
+        for errors, level, limit in zip(least, self.reached, self.limits, strict=True):
+            k = int(errors.argmax())
+            if errors[k] > max(level, limit):
+                self.lost_at = coverage.argument_in(bounder, points.take(slice(k, k + 1)))
+        self.reached = _Level(*map(max, self.reached, highest))
 
     def _first_cells(self, bounder: Bounder) -> _Cells:
         bounder.modeller.watched = watched_nodes(bounder)
@@ -151,10 +163,8 @@ class Refinement:
         of_points = slice(parts.size, parts.size + points.size)
         of_probes = slice(parts.size + points.size, None)
         self.cells_done += parts.size
-        self._reach(
-            _estimate(total.error[of_probes], slack.error[of_probes]),
-            _estimate(total.ulp[of_probes], slack.ulp[of_probes]),
-        )
+        least = Errors(*map(_estimates, total.take(of_probes), slack.take(of_probes)))
+        self._reach(bounder, probes, least)
         at_point = Errors(np.zeros(parts.size), np.zeros(parts.size))
         at_point.error[is_of_bundle] = total.error[of_points]
         at_point.ulp[is_of_bundle] = total.ulp[of_points]
@@ -247,7 +257,7 @@ class Refinement:
         if bounder.folding is None and self.points_done <= _MAX_POINTS:
             seen = bounder.at_points(cells.parts)
             total = Errors(np.minimum(total.error, seen.error), np.minimum(total.ulp, seen.ulp))
-        self._reach(float(total.error.max()), float(total.ulp.max()))
+        self._reach(bounder, cells.parts, total)
         return cells._replace(total=total, is_final=np.ones_like(cells.is_final))
 
     def _bound(self, totals: Sequence[Floats], reached: float) -> Bound:
@@ -261,11 +271,11 @@ class Refinement:
         return Bound(value, peak, min(reached, value))
 
 
-def _estimate(total: Floats, slack: Floats) -> float:
-    """About the largest bound that these single points would keep with perfect models."""
+def _estimates(total: Floats, slack: Floats) -> Floats:
+    """About the bounds that single points would keep with perfect models; 0 if unknown."""
     is_sharp = slack <= _SHARP_PROBE * total + _UNDERFLOW
     least = total - 2 * slack
-    return float(least.max(where=is_sharp & ~np.isnan(least), initial=0.0))
+    return np.where(is_sharp & ~np.isnan(least), least, 0.0)
 
 
 def _owes_to_slack(total: Floats, slack: Floats, level: float, reached: float) -> Mask:

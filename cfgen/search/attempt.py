@@ -7,7 +7,7 @@ from cfgen.approx.fit import Fit
 from cfgen.choices import Measure
 from cfgen.errors import NotMetError
 from cfgen.proof.checker import Verdict
-from cfgen.search import screen
+from cfgen.search import scouting, screen
 from cfgen.search.budget import Errors
 from cfgen.search.certify import bounded
 from cfgen.search.offers import Candidate, Cause
@@ -19,7 +19,6 @@ from cfgen.steps.core import Core
 from cfgen.steps.tree import Tree
 
 _REFUSALS_OF_A_PLACE = 3
-_BINADES = 2.0**24  # a part of a tree is proved only for arguments within this factor of 1
 
 
 def attempt(task: Task, place: Place, candidate: Candidate) -> Outcome:
@@ -76,6 +75,10 @@ def _checked(task: Task, place: Place, core: Tree) -> Outcome:
         return _judged(task, place, tree, _checked_in_part(task, place, tree))
     if verdict := screen.at_last_failure(task, tree):
         return _judged(task, place, tree, verdict)
+    if scouting.has_long_proof(tree):
+        outcome = _judged(task, place, tree, _checked_in_part(task, place, tree))
+        if outcome.failure:
+            return outcome
     trial = tried(task, tree)
     return _judged(task, place, tree, trial.verdict, trial)
 
@@ -114,20 +117,13 @@ def _checked_in_part(task: Task, place: Place, tree: Tree) -> Verdict:
     """The worst verdict over the ranges of arguments that reach the core."""
     program, verdicts = tree.program(), []
     overflows = any(math.isinf(each.y) for each in task.special_values)
-    for span in place.served():
-        claim = replace(task.claim, valid=_near_part(*span), overflows=overflows)
-        verdicts.append(bounded(program, claim))
+    ranges = [each for span in place.served() for each in scouting.scouted_ranges(program, *span)]
+    for valid in ranges:
+        verdict = bounded(program, replace(task.claim, valid=valid, overflows=overflows))
+        if task.budget.share(verdict.error.value, verdict.ulp.value) > 1:
+            return verdict
+        verdicts.append(verdict)
     return max(verdicts, key=lambda each: task.budget.share(each.error.value, each.ulp.value))
-
-
-def _near_part(low: float, high: float) -> tuple[float, float]:
-    """A range without its most extreme binades. They take longest, and are proved in the end."""
-    if high < 0:
-        first, last = _near_part(-high, -low)
-        return -last, -first
-    if low > 0:
-        low = max(low, min(high, 1.0) / _BINADES)
-    return max(low, -_BINADES), min(high, max(low, 1.0) * _BINADES)
 
 
 def _is_mostly_rounding(task: Task, core: Tree, error: float, ulp: float) -> bool:

@@ -21,6 +21,7 @@ from cfgen.steps.zones import zones_of
 
 MAX_DEGREE = 120
 
+_MINOR_DEGREE = 28  # where a minor goal needs more, cutting it costs about the same
 _MAX_POLES = 14  # in x, or in x^2
 _OFFSETS = range(-2, 9)  # of m - n: further from the diagonal, the other shapes do as well
 _DIAGONAL = (1, 2, 3, 4, 5, 6, 7, 8, 10, 12, 14, 16, 20, 24)  # where eigenvalues cannot price
@@ -96,7 +97,8 @@ def _ladder(family: OneCore, prices: Prices, n: int) -> list[Degrees]:
         # A polynomial is tried in any case, so that a refusal can tell how far off it is.
         return [Degrees(shape.degree, n)] if not n or prices.error(shape.degree, n) <= limit else []
     least = max((power for power, _ in shape.fix), default=0)
-    degrees = [m for m in prices.degrees(MAX_DEGREE) if m >= least]
+    most = _MINOR_DEGREE * stride if family.goal.is_minor else MAX_DEGREE
+    degrees = [m for m in prices.degrees(most) if m >= least]
     if n and shape.den_degree is None:
         degrees = [m for m in degrees if (m - prices.taken - n) // stride in _OFFSETS]
     if not degrees or prices.error(degrees[-1], n) > limit:

@@ -74,7 +74,7 @@ class OneCore(Family):
             if self.parity and is_free and sum(degrees) > self._lowest_power:
                 found.append(Arrangement(Centring.SHIFTED_SQUARE, has_lead=True))
         if goal.scheme is Scheme.CLENSHAW or (
-            goal.scheme is Scheme.AUTO and not shape.names_powers
+            goal.scheme is Scheme.AUTO and not (shape.names_powers or goal.is_minor)
         ):
             found.append(Arrangement(Centring.CHEBYSHEV))
         return found

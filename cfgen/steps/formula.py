@@ -128,6 +128,7 @@ def variants(
         survey = Survey(
             root, [each for each in survey.points if each.x not in dict(gaps)], variable
         )
+    found: dict[object, Tree] = {}
     for working in goal.working_formats:
         for plan in _plans(goal, survey, working):
             try:
@@ -138,7 +139,15 @@ def variants(
                 children.append(_core_goal(goal, remainder, plan))
             if children:  # a report lists at least one core, and a rule for the ends gives one
                 tree = Tree.of(ByFormula(goal, plan, written, remainder, summary, gaps), *children)
-                yield with_tiny_case(tree) if plan.pairs and not goal.ends_are_handled else tree
+                has_tiny_case = plan.pairs and not goal.ends_are_handled
+                found.setdefault(_code(tree), with_tiny_case(tree) if has_tiny_case else tree)
+    yield from found.values()
+
+
+def _code(tree: Tree) -> object:
+    """Plans that differ only in sums that are exact anyway give the same code."""
+    last = tree.children[-1].goal
+    return tree.program().ops, last.has_low, last.wants_pair
 
 
 def _gaps(goal: Goal, survey: Survey) -> tuple[tuple[float, float], ...]:

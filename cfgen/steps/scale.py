@@ -1,4 +1,4 @@
-"""f(2^n x) = 2^m f(x), as for a rational power: x is brought to within a factor 2^n of 1."""
+"""f(2^e w) = 2^(e m/n) f(w), as for a rational power. w is about from 2/3 to 4/3."""
 
 import math
 import operator
@@ -9,7 +9,7 @@ from functools import reduce
 
 from flint import arb
 
-from cfgen.balls import power_of_two, precision
+from cfgen.balls import ball, power_of_two, precision
 from cfgen.choices import Measure
 from cfgen.problem.asymptotics import End, approach
 from cfgen.problem.evaluate import Floats
@@ -17,14 +17,17 @@ from cfgen.problem.interval import Interval
 from cfgen.problem.symmetry import PROBES
 from cfgen.program.builder import Value
 from cfgen.program.pairs import Pair
-from cfgen.program.primitives import limited, shifter, unless
+from cfgen.program.primitives import limited, pair_unless, shifter, unless
 from cfgen.steps import log_split
 from cfgen.steps.arithmetic import numbers
 from cfgen.steps.goal import Goal
+from cfgen.steps.reduction import value_of
 from cfgen.steps.tree import Argument, Step, Tree
 
 _WIDE = 2.0**20  # the ratio of the ends from which a reduction pays
-_MAX_BINADES = 5  # over more, a core costs more than exp and log do
+_MAX_DENOMINATOR = 5  # choosing among more factors costs more than exp and log do
+_ALWAYS_NORMAL = 0.8  # no float to a power of less than this size leaves the normal range
+_TIGHT = 3  # roundoffs: a looser tolerance has room for rounding the factor and the product
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,34 +38,48 @@ class Scale(Step):
     is_whole = True
 
     def build(self, x: Argument, children: Sequence[Tree]) -> Pair:
-        dtype, n = self.goal.dtype, self.power.denominator
+        dtype, core, (m, n) = self.goal.dtype, children[0], self.power.as_integer_ratio()
         value, (low, high) = x.pair.rounded(), self.goal.span
         inside = limited(value, max(low, dtype.next(0.0, 1)), high).named("inside")
         is_subnormal = low < 2.0**dtype.min_exponent
-        count, significand = log_split.significand_split(inside, may_be_subnormal=is_subnormal)
+        count, w = log_split.significand_split(inside, may_be_subnormal=is_subnormal)
         e = log_split.as_float(count.named("count"), dtype)
         big = e.like(shifter(dtype), "shifter")
         # With e = n*k + j, this leaves j from -(n - 1)//2 to n//2, and meets no tie.
         z = (e - 0.25).mul_add(e.like(dtype.round(Fraction(1, n))), big).named("z")
         k = (z.cast() - dtype.bits(float(shifter(dtype)))).named("k")
-        w = (significand.cast() + ((count - _times(k, n)) << dtype.digits - 1)).cast().named("w")
-        y = children[0].build(Argument(w)).hi.named("y")
-        scaled = numbers.unscaled_in_full(
-            numbers.Number(y, None, _times(k, self.power.numerator))
-        ).hi
-        return Pair(scaled if low else unless(value.equals(0), value, scaled))
+        j = (count - _times(k, n)).named("j")
+        part = core.build(Argument(w.named("w").convert(core.goal.dtype.name)))
+        factor = self._factor(j, part)
+        y = numbers.multiply(factor, numbers.Number(part.hi.named("p"), part.lo), exact=False).hi
+        scaled = numbers.Number(y.convert(dtype.name).named("y"), None, _times(k, m))
+        is_normal = abs(self.power) < _ALWAYS_NORMAL
+        y = (numbers.unscaled if is_normal else numbers.unscaled_in_full)(scaled).hi
+        return Pair(y if low else unless(value.equals(0), value, y))
+
+    def _factor(self, j: Value, part: Pair) -> numbers.Number:
+        """2^(j*m/n), with a low part if the core's result has one."""
+        working, n = part.hi.format, self.power.denominator
+        factor = Pair(part.hi.like(1))
+        for each in filter(None, range(-((n - 1) // 2), n // 2 + 1)):
+            exact = value_of(f"2^({each * self.power})")
+            high = working.round(exact)
+            low = part.lo and part.lo.like(working.round(exact - high))
+            factor = pair_unless(j.equals(each), Pair(part.hi.like(high), low), factor)
+        return numbers.Number(factor.hi.named("factor"), factor.lo)
 
     def identity(self, children: Sequence[Goal]) -> str:
-        m, n = self.power.as_integer_ratio()
-        return f"{self.goal} = 2^({m}*k)*{children[0]}, where {self.goal.variable} = 2^({n}*k)*w"
+        x, (m, n) = self.goal.variable, self.power.as_integer_ratio()
+        return f"{self.goal} = 2^({m}*k)*2^({m}*j/{n})*{children[0]}, where {x} = 2^({n}*k + j)*w"
 
     def phrase(self, children: Sequence[str]) -> str:
         return f"exponent split and a {children[0]}"
 
     def preimages(self, u: Floats) -> list[Floats]:
-        n, high = self.power.denominator, self.goal.span[1]
-        count = min(max(_count(self.goal.span[0] or math.ulp(0), n) + 2, 0), _count(high, n) - 2)
-        return [u * 2.0 ** (n * count)]
+        """With an exponent for each j."""
+        n, (low, high) = self.power.denominator, self.goal.span
+        first = min(max(math.frexp(low or math.ulp(0))[1] + 1, 0), math.frexp(high)[1] - n - 2)
+        return [u * 2.0**e for e in range(first, first + n)]
 
 
 def _times(k: Value, factor: int) -> Value:
@@ -74,31 +91,37 @@ def _times(k: Value, factor: int) -> Value:
     return total if factor > 0 else total.like(0) - total
 
 
-def _count(x: float, n: int) -> int:
-    return (Fraction(x).numerator.bit_length() - Fraction(x).denominator.bit_length()) // n
-
-
 def propose(goal: Goal) -> Iterator[Tree]:
     problem, (low, high) = goal.problem, goal.span
     if not problem.is_formula or goal.wants_pair or not 0 <= low * _WIDE < high:
         return
     found = approach(problem.f, End(None, 1))
     power = found.power and -found.power
-    if not (power and found.is_steady and 1 < power.denominator <= _MAX_BINADES):
+    if not (power and found.is_steady and 1 < power.denominator <= _MAX_DENOMINATOR):
         return
     if not _is_homogeneous(goal, power):
         return
-    n = power.denominator
-    start = log_split.START * Fraction(2) ** -((n - 1) // 2)
-    reduced = replace(problem, interval=Interval.between(start, start * 2**n), weight=problem.f)
+    interval = Interval.between(log_split.START, 2 * log_split.START)
     factor = 1.0 if problem.measure is Measure.RELATIVE else min(goal.weights(over_f=True))
-    if factor:
-        child = goal.child(reduced, tolerance=goal.tolerance.times(factor), has_low=False)
-        yield Tree.of(Scale(goal, power), replace(child, variable="w", ends_are_handled=True))
+    if not factor:
+        return
+    for working in goal.working_formats:
+        core = goal.child(
+            replace(problem, interval=interval, weight=problem.f),
+            dtype=working,
+            tolerance=goal.tolerance.times(factor),
+            has_low=False,
+            ends_are_handled=True,
+            is_minor=True,
+            variable="w",
+        )
+        yield Tree.of(Scale(goal, power), core)
+        if goal.fused and core.tolerance.approximation < _TIGHT * working.roundoff:
+            yield Tree.of(Scale(goal, power), replace(core, wants_pair=True))
 
 
 def _is_homogeneous(goal: Goal, power: Fraction) -> bool:
-    f, (m, n) = goal.problem.f, power.as_integer_ratio()
+    f = goal.problem.f
     with precision(192):
-        pairs = [(f.value(arb(x)), f.value(arb(x * 2**n))) for x in PROBES]
-        return all(abs(b / a / power_of_two(m) - 1) < power_of_two(-150) for a, b in pairs)
+        ratios = [f.value(arb(2 * x)) / f.value(arb(x)) for x in PROBES]
+        return all(abs(each / 2 ** ball(power) - 1) < power_of_two(-150) for each in ratios)

@@ -77,7 +77,7 @@ def log(x: Number, core: Tree, *, may_be_subnormal: bool) -> Number:
 
 
 def log1p(x: Pair, core: Tree, *, is_vast: bool) -> Number:
-    """The same, where t = x*2^-e + (2^-e - 1) is exact for the e of the rounded sum 1 + x."""
+    """The same, where t = x*2^-e + (2^-e - 1) for the e of the rounded sum 1 + x."""
     dtype = x.hi.format
     count, _ = log_split.split((x.hi + 1).named("w"), may_be_subnormal=False)
     if is_vast:  # 2^-e may be subnormal, but four times it is not
@@ -87,7 +87,10 @@ def log1p(x: Pair, core: Tree, *, is_vast: bool) -> Number:
     else:
         scale = log_split.inverse_scale(count, dtype)
         offset = scale - 1
-    return _joined(count, Pair(x.hi.mul_add(scale, offset), x.lo and x.lo * scale), core)
+    t = Pair(x.hi.mul_add(scale, offset.named("offset")).named("t"), x.lo and x.lo * scale)
+    if core.goal.wants_pair:
+        t = t.plus_small(x.hi.mul_add(scale, offset - t.hi).named("t_lo", "What rounding t lost"))
+    return _joined(count, t, core)
 
 
 def _joined(count: Value, t: Pair, core: Tree) -> Number:

@@ -1,0 +1,61 @@
+"""Short ranges whose proofs take little time, and mostly tell how that of a long one will end."""
+
+import math
+
+import numpy as np
+
+from cfgen.program.interpreter import trace
+from cfgen.program.ops import Program
+from cfgen.proof.strategy import Strategy
+from cfgen.steps.formula import ByFormula
+from cfgen.steps.tree import Tree
+
+Range = tuple[float, float]
+
+_NEAR = 2.0**12  # the near part holds the arguments within this factor of 1,
+_FEW_RUNS = 40  # and no more than so many values of a reduction's count
+_POINTS = 96
+_DEEP = 2.0**150  # so far from 1, a double's errors repeat from one binade to the next
+_MANY_EXPONENTS = 500
+
+
+def has_long_proof(tree: Tree) -> bool:
+    """Whether the checker must model a thousand exponents one by one, as no law relates them."""
+    has_formula = any(isinstance(step, ByFormula) for step in tree.steps)
+    is_wide = max(map(abs, tree.goal.span)) > _FEW_RUNS or min(map(abs, tree.goal.span)) < 1 / _DEEP
+    return has_formula and is_wide and tree.goal.dtype.max_exponent > _MANY_EXPONENTS
+
+
+def scouted_ranges(program: Program, low: float, high: float) -> list[Range]:
+    """The part of a range that is near 1, and a binade of its tiny and of its vast arguments."""
+    if high <= 0:
+        near = _near_end(program, high, low), _from_zero(high, low)
+    elif low >= 0:
+        near = _from_zero(low, high), _near_end(program, low, high)
+    else:
+        near = _near_end(program, 0.0, low), _near_end(program, 0.0, high)
+    found = [near]
+    for x in (1 / _DEEP, _DEEP, -2 / _DEEP, -2 * _DEEP):
+        first, last = (x, 2 * x) if x > 0 else (x, x / 2)
+        is_left_out = low <= first and last <= high and not near[0] <= first <= near[1]
+        if is_left_out and program.format.max_exponent > _MANY_EXPONENTS:
+            found.append((first, last))
+    return found
+
+
+def _from_zero(near: float, far: float) -> float:
+    """The end that is nearer to 0. Unless it is 0, its most extreme binades are left out."""
+    return near and math.copysign(max(abs(near), min(abs(far), 1.0) / _NEAR), far)
+
+
+def _near_end(program: Program, near: float, far: float) -> float:
+    """The last argument on the way to `far` that is not vast, and that takes few runs to reach."""
+    start = max(abs(near), min(abs(far), 1.0))
+    is_near = np.ones(_POINTS, dtype=bool)
+    with np.errstate(all="ignore"):
+        sizes = np.minimum(start * _NEAR ** np.linspace(0, 1, _POINTS), abs(far))
+        x = np.copysign(sizes, far).astype(program.format.name)
+        values = trace(program, x)
+        for index in Strategy(program, None).rounders:
+            is_near &= ~(np.abs(values[index] - values[index][0]) > _FEW_RUNS)
+    return float(x[max(np.flatnonzero(is_near)[-1], 1)])
