@@ -2,13 +2,11 @@
 
 import math
 from collections.abc import Callable
-from fractions import Fraction
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from cfgen.formats import FLOAT64
 from cfgen.program.ops import Code, Op, Program
 
 Array = NDArray[Any]
@@ -97,8 +95,9 @@ def fma(a: Array, b: Array, c: Array) -> Array:
     # The product's rounding changes nothing if it is exactly 0, or far below the last bit of c.
     is_harmless = (a == 0) | (b == 0) | ((size < size_c * _NEGLIGIBLE) & (size_c > 1 / _SAFE))
     result = np.where(is_harmless, total, result)
-    for index in map(tuple, np.argwhere(~(is_safe | is_harmless))):
-        result[index] = _exact_fma(float(a[index]), float(b[index]), float(c[index]))
+    is_hard = ~(is_safe | is_harmless)
+    operands = (np.broadcast_to(each, result.shape)[is_hard].tolist() for each in (a, b, c))
+    result[is_hard] = list(map(_exact_fma, *operands))
     return result
 
 
@@ -107,11 +106,14 @@ def _exact_fma(a: float, b: float, c: float) -> float:
         return a * b + c
     if not math.isfinite(c):
         return c
-    exact = Fraction(a) * Fraction(b) + Fraction(c)
-    size = abs(FLOAT64.round(exact))
-    return math.copysign(
-        float(size) if size <= FLOAT64.largest else math.inf, -1 if exact < 0 else 1
-    )
+    top_a, bottom_a = a.as_integer_ratio()
+    top_b, bottom_b = b.as_integer_ratio()
+    top_c, bottom_c = c.as_integer_ratio()
+    top = top_a * top_b * bottom_c + top_c * bottom_a * bottom_b
+    try:
+        return top / (bottom_a * bottom_b * bottom_c)  # Python rounds this correctly
+    except OverflowError:
+        return math.inf if top > 0 else -math.inf
 
 
 def two_sum(a: Array, b: Array) -> tuple[Array, Array]:

@@ -7,7 +7,7 @@ the balls has the node's value there.
 import operator
 from collections.abc import Callable, Mapping, Sequence
 
-from flint import arb, arb_poly, arb_series
+from flint import arb, arb_poly, arb_series, ctx
 
 from cfgen.balls import ZERO, power_of_two, series_length
 from cfgen.program.ops import Code
@@ -17,6 +17,7 @@ from cfgen.proof.cancelling import zero_nodes
 _ANY_S = arb(0, 1)
 _MAX_TERMS = 320  # a polynomial is kept whole up to here, since its terms may cancel by far
 _NEGLIGIBLE = power_of_two(-96)  # of a model: smaller terms matter to no format, if they cancel
+_FLAT = 1 << 12  # roundings: what a model that is taken as constant may be uncertain by
 _CONVERGED = 0.25  # the largest relative residual with which a series is still of use
 _POLYNOMIAL: dict[Code | BitEdit, Callable[..., arb_poly]] = {
     Code.ADD: operator.add,
@@ -46,12 +47,20 @@ def _shortened(model: arb_poly, terms: int) -> arb_poly:
     return folded(model, _MAX_TERMS)
 
 
+def _flattened(model: arb_poly, noise: arb) -> arb_poly:
+    """As a constant, if it varies by less than this share of its value."""
+    floor = model[0].abs_lower() * noise
+    if not abs(model[1]) < floor:
+        return model
+    flat = folded(model, 1)
+    return flat if flat[0].rad() < _FLAT * floor else model
+
+
 class Ideal:
     """Carries out the needed nodes of a branch on models."""
 
-    def __init__(self, branch: Branch, needed: Sequence[int], terms: int) -> None:
-        """`terms` is the length to which a series without end is cut."""
-        self.nodes, self.needed, self.terms = branch.nodes, needed, terms
+    def __init__(self, branch: Branch, needed: Sequence[int]) -> None:
+        self.nodes, self.needed = branch.nodes, needed
         self.series: set[int] = set()
         """The nodes that are no polynomials."""
         self.constants = {index: arb_poly([]) for index in zero_nodes(branch, needed)}
@@ -65,26 +74,36 @@ class Ideal:
             if (value := node.common_value) is not None:
                 self.constants[index] = arb_poly([value])
 
-    def models(self, run: int, leaves: Mapping[int, arb_poly]) -> dict[int, arb_poly] | None:
-        """None if a divisor may vanish, or a square root's operand is negative."""
+    def models(
+        self, run: int, leaves: Mapping[int, arb_poly], terms: int
+    ) -> dict[int, arb_poly] | None:
+        """None if a divisor may vanish, or a square root's operand is negative.
+
+        `terms` is the length to which a series without end is cut.
+        """
         models = {**self.constants, **leaves}
+        # About 0, the terms of a model are exact, however small they are.
+        noise = None if leaves[0][0].is_zero() else power_of_two(-ctx.prec)
         for index in self.needed:
-            if index not in models:
-                node = self.nodes[index]
-                model = self._model(node, [models[k] for k in node.args], run)
-                if model is None:
-                    return None
+            if index in models:
+                continue
+            node = self.nodes[index]
+            model = self._model(node, [models[k] for k in node.args], run, terms)
+            if model is None:
+                return None
+            if model.length() >= terms:
                 shorten = folded if index in self.series else _shortened
-                models[index] = shorten(model, self.terms)
+                model = shorten(model if noise is None else _flattened(model, noise), terms)
+            models[index] = model
         return models
 
-    def _model(self, node: Node, args: list[arb_poly], run: int) -> arb_poly | None:
+    def _model(self, node: Node, args: list[arb_poly], run: int, terms: int) -> arb_poly | None:
         if node.code in _POLYNOMIAL:
             return _POLYNOMIAL[node.code](*args)
         if node.code == Code.SQRT:
-            return _square_root(folded(args[0], self.terms), self.terms)
+            return _square_root(folded(args[0], terms), terms)
         if node.code == Code.DIV:
-            inverse = _inverse(folded(args[1], self.terms), self.terms)
+            inverse = _inverse(folded(args[1], terms), terms)
             return None if inverse is None else args[0] * inverse
         assert node.values is not None
         value = float(node.values[run])

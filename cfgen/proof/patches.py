@@ -38,6 +38,8 @@ class Span(NamedTuple):
     low: float
     high: float
     centre: float
+    most_terms: int = MAX_TERMS
+    """Of those models. Where fewer do, they take less time."""
 
 
 class Patch(NamedTuple):
@@ -84,19 +86,21 @@ class Modeller:
         self.bits = _BITS
         if any(clenshaw.recognise(branch, k) for k in needed):
             self.bits += _BITS_PER_NODE * len(needed)
-        self.exact = Ideal(branch, needed, self.terms)
+        self.exact = Ideal(branch, needed)
         self.ceiling = power_of_two(dtype.max_exponent + 1)
         self.watched: Sequence[int] = ()
         """The nodes whose models a patch keeps. They are chosen before any patch is made."""
         self.made: dict[tuple[int, Span, int], Patch] = {}
 
-    def ideal(self, run: int, centre: float, radius: float) -> Mapping[int, arb_poly] | None:
+    def ideal(
+        self, run: int, centre: float, radius: float, terms: int
+    ) -> Mapping[int, arb_poly] | None:
         """The model of each node, or None if some node has none."""
         leaves = {0: arb_poly([centre, radius])}
         if self.folding and self.branch.counter is not None:
             leaves[0] += self.origin(run)
             leaves[self.branch.counter] = arb_poly([self.folding.first_count[run]])
-        return self.exact.models(run, leaves)
+        return self.exact.models(run, leaves, terms)
 
     def origin(self, run: int) -> arb:
         """The argument at which t is 0."""
@@ -114,14 +118,14 @@ class Modeller:
 
     def _patch(self, run: int, span: Span) -> Patch:
         radius = math.nextafter(max(span.high - span.centre, span.centre - span.low), math.inf)
-        origin = self.origin(run)
+        origin, terms = self.origin(run), min(self.terms, span.most_terms)
         low, high = (origin + span.low).lower(), (origin + span.high).upper()
         cell = Cell(low, high, origin + span.centre, arb(radius))
         values = self.enclosures.range(self.problem.f, cell)
         f = stand_in = self._stand_in(values)
         if stand_in is None:
-            f = self.enclosures.model(self.problem.f, cell, self.terms - 1)
-        models = self.ideal(run, span.centre, radius) or {}
+            f = self.enclosures.model(self.problem.f, cell, terms - 1)
+        models = self.ideal(run, span.centre, radius, terms) or {}
         error = models[self.branch.result] - f if models and f is not None else None
         return Patch(
             run,

@@ -30,7 +30,8 @@ _DEEP = 2.0**-16  # of a run's size: a patch this close to 0 is at a singularity
 _CANCELLED_POWER, _MAX_EXTRA_BITS = 3, 4000  # near 0, x - sin(x) is about x^3
 _NARROW = 2.0**-8  # of a patch: on so small a part, a model is sharper by many digits
 _MAX_GUESSED_CUTS = 7
-_RETRY_RUNS = 16  # every so many runs start from a single patch again
+_SHORT_MODELS = (8, 19)  # terms: for a run on which little changes, and for one of an exponential
+_RETRY_RUNS = 32  # every so many runs start from a single patch again
 _FEW_BITS = 256  # up to so many extra bits cost less than finding out whether they are needed
 _ADVANCE, _RETREAT = 1.04, 0.7  # of a stride, after a patch that was sharp and one that was not
 _LEAST_STRIDE, _LONG_STRIDE = 0.25, 2.0  # binades: only between these does a power law show
@@ -68,15 +69,16 @@ def watched_nodes(bounder: Bounder) -> list[int]:
 
 
 def _slopes(bounder: Bounder) -> dict[int, arb]:
-    """The size of each node's derivative, at an ordinary argument."""
+    """The size of each node's derivative, at an ordinary argument; none for a plain constant."""
     lows, highs = bounder.spans
     run = int(np.argmax(highs / 2 - lows / 2))
     x = float(lows[run]) * (1 - OFF_CENTRE) + float(highs[run]) * OFF_CENTRE
     _, exponent = math.frexp(x)
     step = max(math.ldexp(1.0, exponent - _SLOPE_STEP_BITS), math.ulp(0.0))
     with precision(bounder.modeller.bits):
-        models = bounder.modeller.ideal(run, x, step) or {}
-        return {k: abs(model[1]) / step for k, model in models.items()}
+        models = bounder.modeller.ideal(run, x, step, _SHORT_MODELS[0]) or {}
+        is_flat = {k for k, model in models.items() if model.length() == 1 and model[0] != 0}
+        return {k: abs(model[1]) / step for k, model in models.items() if k not in is_flat}
 
 
 class Planner:
@@ -86,7 +88,7 @@ class Planner:
         self.dtype = dtype
         self.least_normal = power_of_two(dtype.min_exponent)
         self.patches_left = MAX_PATCHES + _PATCHES_PER_RUN * runs
-        self.failures = 0
+        self.failures = self.sharpened = 0
         self._cancels: dict[tuple[Bounder, int], bool] = {}
         self.level = ZERO
         """The largest error seen so far, in the problem's measure."""
@@ -100,13 +102,27 @@ class Planner:
         lows, highs = bounder.spans
         found: list[Patch] = []
         shares: list[float] = []  # a run is likely to need the cuts that the one before did
+        lengths: list[int] = []  # and to do with as few terms
         for count, run in enumerate(left.tolist()):
             whole = _first_span(float(lows[run]), float(highs[run]))
-            spans = _cut_by_shares(bounder, whole, shares if count % _RETRY_RUNS else [])
-            patches = self._cover(bounder, run, spans)
+            if count % _RETRY_RUNS == 0:
+                shares, lengths = [], list(_SHORT_MODELS) if len(left) > _RETRY_RUNS else []
+            patches = self._short_patch(bounder, run, whole, lengths)
+            patches = patches or self._cover(bounder, run, _cut_by_shares(bounder, whole, shares))
             shares = _shares(whole, patches)
             found += patches
         return Patches.joined([*copied, Patches.of(found)] if found else copied)
+
+    def _short_patch(
+        self, bounder: Bounder, run: int, span: Span, lengths: list[int]
+    ) -> list[Patch]:
+        """One patch with the first of these lengths that does; those that do not are dropped."""
+        while lengths:
+            patch = bounder.modeller.patch(run, span._replace(most_terms=lengths[0]))
+            if self._is_sharp(bounder, patch):
+                return [patch]
+            lengths.pop(0)
+        return []
 
     def _cover(self, bounder: Bounder, run: int, pending: list[Span]) -> list[Patch]:
         """Patches for the spans of one run, which are cut until their models are sharp."""
@@ -155,6 +171,7 @@ class Planner:
                 span = span._replace(centre=0.0)
             self._spend(span.low)
             found.append(bounder.modeller.patch(run, span, self._bits_for(bounder, run, span)))
+        self.sharpened += len(found)
         return Patches.of(found), places
 
     def _spend(self, x: float) -> None:
@@ -179,6 +196,8 @@ class Planner:
             return False
         error, f = _estimate(patch.error), _estimate(patch.f)
         f_size = max(f.size - f.slack, ZERO)
+        if _holds_onset_of_overflow(bounder, patch, error, f):
+            return False
         claim = bounder.claim
         is_relative = claim.problem.measure is Measure.RELATIVE or (claim.ulp and not claim.error)
         weight = max(f_size if is_relative else _estimate(patch.weight).size, self.least_normal)
@@ -217,6 +236,15 @@ class _Estimate(NamedTuple):
     """About the largest value of a model."""
     slack: arb
     """Its uncertainty."""
+
+
+def _holds_onset_of_overflow(
+    bounder: Bounder, patch: Patch, error: _Estimate, f: _Estimate
+) -> bool:
+    """Whether the result is infinite, and f all but overflows. No model in doubles tells where."""
+    ceiling = bounder.modeller.ceiling
+    is_close = f.size + f.slack >= ceiling and not patch.is_stand_in
+    return bool(bounder.claim.overflows and is_close and 2 * error.size > ceiling > patch.f_least)
 
 
 @cache
@@ -314,7 +342,7 @@ def _cut_at(bounder: Bounder, span: Span, place: float) -> list[Span]:
 
 def _middle(span: Span) -> float:
     """By value, or by exponent if the span holds many binades."""
-    low, high, _ = span
+    low, high = span.low, span.high
     near, far = sorted((abs(low), abs(high)))
     sign = 1.0 if high > -low else -1.0
     if low <= 0 <= high:

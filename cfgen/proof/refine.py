@@ -11,6 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from cfgen.choices import Measure
 from cfgen.proof import coverage
 from cfgen.proof.arrays import Array, Floats, Mask
 from cfgen.proof.cells import Bounder
@@ -25,6 +26,7 @@ _SHARE_OF_ROUND = 0.3  # of the cells that are left: what one round may spend
 # The cells that a proof may spend on tightness, and the most that it may spend to meet a limit:
 _USUAL_CELLS, _CELLS_PER_RUN, _CELLS_PER_PERIODIC_RUN = 40_000, 40, 1000
 _MAX_CELLS = 1_000_000
+_PATCHES_FOR_ULPS, _MANY_ULPS = 200, 100.0  # spent on so many ulps, if f is not the weight
 _MAX_ROUNDS = 100
 _MAX_POINTS = 20_000  # at which f is evaluated on its own
 _BATCH = 512  # below this many cells, a round costs the same whatever their number
@@ -95,6 +97,7 @@ class Refinement:
     def __init__(self, bounders: Sequence[Bounder], claim: Claim) -> None:
         self.bounders = bounders
         self.dtype = bounders[0].program.format
+        self.is_relative = claim.problem.measure is Measure.RELATIVE
         self.limits = _Level(claim.error or math.inf, claim.ulp or math.inf)
         runs = sum(len(bounder.branch.runs) for bounder in bounders)
         self.planner = Planner(self.dtype, runs)
@@ -174,7 +177,9 @@ class Refinement:
     def _affordable(self) -> _Level:
         """The level above which cells are to be refined next."""
         estimates = self.reached
-        if estimates.ulp > 2.0**self.dtype.digits:  # the error exceeds f: ulps are not worth work
+        exceeds_f = estimates.ulp > 2.0**self.dtype.digits
+        is_costly = self.planner.sharpened > _PATCHES_FOR_ULPS and estimates.ulp > _MANY_ULPS
+        if exceeds_f or (is_costly and not self.is_relative):  # then ulps are not worth work
             estimates = estimates._replace(ulp=math.inf)
         if min(estimates) > 0 and self._count_above(estimates.times(_FAR_ABOVE)):
             return estimates.times(_FAR_ABOVE)

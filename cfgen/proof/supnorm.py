@@ -77,6 +77,8 @@ def sup_norm(
     """
     if not problem.is_formula:
         raise UnprovedError("a Python function cannot be enclosed")
+    if any(zero.exact for zero in problem.zeros):
+        raise UnprovedError("a zero of the function lies between two floats, and is divided out")
     quotient, rest = divmod(numerator, problem.factor)
     if not rest.is_zero():
         raise UnprovedError("the numerator does not vanish where the weight does")

@@ -17,9 +17,11 @@ from cfgen.proof.figures import Figure
 from cfgen.proof.supnorm import TOLERANCE, sup_norm
 from cfgen.proof.target import Enclosures
 from cfgen.search.sampled import Estimates, measure, sampled_error
+from cfgen.steps.ends.interpolated import Interpolated
 from cfgen.steps.fitted_piece import Piece
 
 _PIECE_TOLERANCE = 5e-4  # of the sup norm, where there are several pieces
+_ONLY_VALUES = "what an identity leaves for a core is known only by its values"
 _NO_BOUND = 1e308  # a figure beyond this is not stated
 
 
@@ -87,7 +89,8 @@ def coefficient_error(pieces: Sequence[Piece]) -> Figure:
         try:
             norms.append(sup_norm(fit.problem, p, q, fit.landmarks, fit.bits, tolerance))
         except UnprovedError as error:
-            reason = reason or str(error)
+            is_remainder = isinstance(fit.problem.f, Interpolated)
+            reason = reason or (_ONLY_VALUES if is_remainder else str(error))
             estimates.append(sampled_error(fit, p, q))
     if estimates:
         return figures.measured(max(*estimates, *(norm.bound for norm in norms), 0), reason)
