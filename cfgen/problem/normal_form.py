@@ -58,6 +58,9 @@ def without_growing_divisors(node: Expr) -> Expr:
     On a wide ball, the series of 1/u is far too wide if u is a power or grows exponentially.
     """
     node = node._replace(args=tuple(map(without_growing_divisors, node.args)))
+    if node.op == "log" and node.args[0].op == "cosh":  # its derivative is such a quotient
+        (u,) = node.args[0].args
+        return apply("-", apply("-", apply("softplus", times(_TWO, u)), u), apply("log", _TWO))
     for divisor, power in list(_factors(node)):
         base, exponent = _as_power(divisor)
         if power == 1 or base.is_constant:

@@ -1,5 +1,6 @@
 """A function on an interval, with the measure of error."""
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
@@ -14,6 +15,7 @@ from cfgen.formats import Format
 from cfgen.problem.evaluate import shifted
 from cfgen.problem.expression import apply, number
 from cfgen.problem.interval import Interval, constant_value, inside
+from cfgen.problem.limits import limit
 from cfgen.problem.parser import parse_function
 from cfgen.problem.python_function import PythonFunction
 from cfgen.problem.singularities import Namer, Singularities, find_singularities, short
@@ -56,6 +58,18 @@ class Problem:
     @property
     def in_double(self) -> bool:
         return self.f.in_double or (self.weight is not None and self.weight.in_double)
+
+    @cached_property
+    def has_pole_at_zero(self) -> bool:
+        """Whether 0 lies between the ends, and f is infinite on both sides of it."""
+        start, end = self.interval.start, self.interval.end
+        is_inside = not (start and constant_value(start) >= 0) and not (
+            end and constant_value(end) <= 0
+        )
+        with precision(64):
+            if not (is_inside and self.is_formula) or self.f.value(arb(0)).is_finite():
+                return False
+        return all(abs(limit(self.f, Fraction(0), side)) == math.inf for side in (-1, 1))
 
     @cached_property
     def singularities(self) -> Singularities:

@@ -12,6 +12,7 @@ from cfgen.balls import NAN, ONE, ball, log2_size, power_of_two, precision
 from cfgen.errors import InputError
 from cfgen.formats import Format
 from cfgen.problem.interval import Interval, constant_value
+from cfgen.problem.limits import limit
 from cfgen.problem.problem import Problem
 from cfgen.problem.target import Target
 from cfgen.problem.taylor import taylor
@@ -76,7 +77,10 @@ class Reference:
         with precision(REFERENCE_BITS):
             for point in inputs.tolist():
                 x = arb(point)
-                value = resolved(problem, problem.f, x, dtype)
+                if not point and problem.has_pole_at_zero:
+                    value = arb(limit(problem.f, Fraction(0), int(math.copysign(1, point))))
+                else:
+                    value = resolved(problem, problem.f, x, dtype)
                 if not abs(value.mid()) < self.ceiling:
                     value = self.ceiling * value.mid().sgn()
                 weight = ONE
@@ -98,11 +102,11 @@ class Reference:
                 miss = abs(
                     value - (self.ceiling * math.copysign(1, y) if math.isinf(y) else arb(y))
                 ).abs_lower()  # the reference's own uncertainty is no error of the code
-                ulps = 0.0 if miss.is_zero() else float(miss / self._ulp(x, value))
+                ulps = 0.0 if miss.is_zero() else float(miss / self.ulp(x, value))
                 found.append(Sample(x, y, value, float(miss / weight), ulps))
         return found
 
-    def _ulp(self, x: float, value: arb) -> arb:
+    def ulp(self, x: float, value: arb) -> arb:
         """Where f is all but a power of two, more bits tell which side; failing that, the lower."""
         size, dtype = log2_size(value), self.dtype
         least = log2_size(value.abs_lower())

@@ -92,7 +92,7 @@ def _settled(strategy: Strategy, computed: Computed, choice: Choice) -> list[Run
     runs, index, period = computed.runs, choice.operation, strategy.period
     is_counter = period and index in strategy.rounders and runs.counter is None
     if not is_counter or value_count(computed, index) < _MANY_PERIODS + len(runs):
-        may_overlap = index in strategy.rounders and not period
+        may_overlap = index in strategy.rounders and not (period or strategy.is_linear(index))
         return [decided(strategy.program, runs, choice, may_overlap=may_overlap)]
     assert period is not None
     runs = _by_binade(runs)

@@ -206,7 +206,7 @@ class Bounder:
             runs = self.folding.twin[runs]
         low, high = f.in_units(0)
         beyond = np.maximum(high - caps.ceiling[runs], caps.floor[runs] - low)
-        return Sizes.of(np.fmin(excess, np.maximum(beyond, 0.0) * UP + TINY))
+        return Sizes.of(np.fmin(excess, np.maximum(beyond + 2 * TINY, 0.0) * UP))
 
     def _given(self, runs: Array, t: Intervals, ideal: dict[int, Intervals]) -> Given:
         folding, counter = self.folding, self.branch.counter

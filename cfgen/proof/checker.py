@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from cfgen.balls import ZERO, precision
 from cfgen.problem.catalogue import Period
 from cfgen.program.ops import Program
 from cfgen.proof.branch import Branch
@@ -12,7 +13,7 @@ from cfgen.proof.branches import branches_of
 from cfgen.proof.cells import Bounder
 from cfgen.proof.claim import Bound, Claim, Verdict
 from cfgen.proof.errors import UnenclosedError, UnprovedError
-from cfgen.proof.far import divided
+from cfgen.proof.far import Division, divided
 from cfgen.proof.mirror import is_mirrored
 from cfgen.proof.normal import normal_form
 from cfgen.proof.period import has_period
@@ -36,17 +37,16 @@ def check(
     program = normal_form(program)
     problem = claim.problem
     enclosures = estimates or Enclosures(problem)
-    period = math.tau if has_period(problem, Period.TWO_PI) else None
     with np.errstate(all="ignore"):
         broken = tuple(broken_promises(program, claim))
-        low, high = claim.valid
-        if low < 0 < high and is_mirrored(program, problem, max(-low, high)):
-            claim = replace(claim, valid=(0.0, high) if high >= -low else (low, 0.0))
         try:
-            far, program, near = divided(program, claim, enclosures)
-            branches = [] if near is None else branches_of(program, near, period)
-            _require_numbers(branches + [bounder.branch for bounder in far])
-            bounders = [Bounder(program, branch, claim, enclosures) for branch in branches]
+            far, bounders = [], []
+            for valid in _ranges(program, claim, enclosures):
+                part = replace(claim, valid=valid)
+                division = divided(program, part, enclosures)
+                far += division.far
+                bounders += _near_bounders(division, part, enclosures)
+            _require_numbers([bounder.branch for bounder in far])
             error, ulp = Refinement(bounders + far, claim).run(gives_up=gives_up)
         except UnprovedError as obstacle:
             is_enclosed = estimates is None and not isinstance(obstacle, UnenclosedError)
@@ -57,6 +57,31 @@ def check(
     if math.isinf(error.value):
         reason = f"the code or the function may overflow or divide by zero near {error.peak:.6g}"
     return Verdict(error, ulp, reason, broken, is_enclosed=estimates is None)
+
+
+def _ranges(program: Program, claim: Claim, enclosures: Enclosures) -> list[tuple[float, float]]:
+    """The arguments that need a bound. Mirror images need none; nor does a pole at 0, if an
+    infinite result is promised at both zeros.
+    """
+    low, high = claim.valid
+    if not low < 0 < high:
+        return [claim.valid]
+    zeros = {repr(x) for x, y in claim.specials if x == 0 and math.isinf(y)}
+    with precision(128):
+        is_pole = len(zeros) == 2 and not enclosures.value(claim.problem.f, ZERO).is_finite()
+    gap = program.format.next(0.0, 1) if is_pole else 0.0
+    if is_mirrored(program, claim.problem, max(-low, high)):
+        return [(gap, high) if high >= -low else (low, -gap)]
+    return [(low, -gap), (gap, high)] if is_pole else [claim.valid]
+
+
+def _near_bounders(division: Division, claim: Claim, enclosures: Enclosures) -> list[Bounder]:
+    if division.near is None:
+        return []
+    period = math.tau if has_period(claim.problem, Period.TWO_PI) else None
+    branches = branches_of(division.program, division.near, period)
+    _require_numbers(branches)
+    return [Bounder(division.program, branch, claim, enclosures) for branch in branches]
 
 
 def _require_numbers(branches: list[Branch]) -> None:

@@ -132,7 +132,7 @@ class Computed:
         is_from_float = self.program.ops[op.args[0]].type in FORMATS
         if op.code == Code.CAST:
             self.copied[index] = self.copied[op.args[0]]
-            return floats.recast(a)
+            return self._as_copied(index, op, floats.recast(a))
         if op.type in FORMATS:
             convert = floats.converted if is_from_float else floats.from_integers
             return convert(a, op.type)
@@ -142,6 +142,13 @@ class Computed:
         if np.dtype(op.type).itemsize == a.low.itemsize:
             self.copied[index] = self.copied[op.args[0]]
         return patterns.converted(a, op.type)
+
+    def _as_copied(self, index: int, op: Op, value: Patterns) -> Patterns:
+        """Floats of both signs lose their range as integers. The float that they copy has it."""
+        for source in np.unique(self.copied[index]).tolist() if op.type in FORMATS else ():
+            if self.program.ops[source].type == op.type:
+                value = patterns.choose(self.copied[index] == source, self.values[source], value)
+        return value
 
     def _arithmetic(self, index: int, op: Op, args: list[Patterns]) -> Patterns:
         if op.type in FORMATS:

@@ -10,7 +10,7 @@ from cfgen.formats import FORMATS
 from cfgen.program import interpreter
 from cfgen.program.ops import Program
 from cfgen.proof import floats
-from cfgen.proof.arrays import Array
+from cfgen.proof.arrays import Array, Mask
 from cfgen.proof.computed import ancestors
 from cfgen.proof.runs import Parts, cut_at, even_steps
 
@@ -19,18 +19,26 @@ _AROUND = np.arange(-2, 3)  # fusing moves a change by a float or two, so these 
 
 
 def cut_at_crossings(
-    program: Program, ranges: Parts, index: int, dropped: int, limit: int
+    program: Program, ranges: Parts, index: int, dropped: int, limit: int, margin: int = 0
 ) -> Parts:
     """Ranges of keys, cut around each change of an operation's bits, the last `dropped` aside.
 
-    They are left whole if there are more than `limit` changes.
+    With a `margin`, each change lies within a part of so many keys on each side. The ranges are
+    left whole if there are more than `limit` changes.
     """
     try:
         changes = _changes(_up_to(program, index), dropped, ranges, limit)
     except IndexError:  # an index has left its table, which the enclosures will report
         return ranges
-    starts = changes.last[:, None] + _AROUND
-    return cut_at(ranges, changes.row.repeat(len(_AROUND)), starts.ravel())
+    around = np.array([-margin, margin]) if margin else _AROUND
+    starts = changes.last[:, None] + around
+    return cut_at(ranges, changes.row.repeat(len(around)), starts.ravel())
+
+
+def changes_between_ends(program: Program, ranges: Parts, index: int) -> Mask:
+    """Whether an operation has another value at the end of each range of keys than at its start."""
+    at_ends = _leading_bits(_up_to(program, index), 0, np.array([ranges.first, ranges.last]))
+    return np.asarray(at_ends[0] != at_ends[1])
 
 
 def _up_to(program: Program, index: int) -> Program:

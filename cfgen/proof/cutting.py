@@ -9,7 +9,7 @@ import numpy as np
 from cfgen.program.ops import Program
 from cfgen.proof.arrays import Array, Mask
 from cfgen.proof.computed import Computed
-from cfgen.proof.crossings import cut_at_crossings
+from cfgen.proof.crossings import changes_between_ends, cut_at_crossings
 from cfgen.proof.errors import UnprovedError
 from cfgen.proof.patterns import Patterns
 from cfgen.proof.runs import Parts, Runs, cut_each_at, even_steps
@@ -112,16 +112,18 @@ def _valued(program: Program, runs: Runs, parts: Parts, choice: Choice) -> _Valu
     )
 
 
-def _cut_to_values(program: Program, runs: Runs, choice: Choice, overlap: int) -> _Valued:
+def _cut_to_values(program: Program, runs: Runs, choice: Choice, margin: int) -> _Valued:
     """Parts that cover the runs. As far as cutting goes, each has one value of the choice; or two,
-    if it holds no more than `overlap` arguments.
+    within `margin` arguments of a change.
     """
-    parts = cut_at_crossings(program, runs.whole, choice.operation, choice.dropped, MAX_RUNS)
-    finished = []
+    parts = cut_at_crossings(program, runs.whole, *choice, MAX_RUNS, margin)
+    finished: list[_Valued] = []
     while True:
         found = _valued(program, runs, parts, choice)
-        may_stay = (parts.last - overlap < parts.first) & (found.most - 1 == found.least)
-        goes_on = (found.least != found.most) & (parts.first < parts.last) & ~may_stay
+        goes_on = (found.least != found.most) & (parts.first < parts.last)
+        if margin and not finished:
+            may_stay = (parts.last - 2 * margin < parts.first) & (found.most - 1 == found.least)
+            goes_on &= ~(may_stay & changes_between_ends(program, parts, choice.operation))
         if not 0 < goes_on.sum() <= MAX_RUNS:
             return _Valued.joined([*finished, found])
         finished.append(found.take(~goes_on))
@@ -134,8 +136,9 @@ def decided(program: Program, runs: Runs, choice: Choice, *, may_overlap: bool =
     Where fusing or looseness leaves several values open, the run is repeated for each.
     `may_overlap` says that the code should be as good just beyond a change of the value.
     """
-    overlap = 1 << max(program.format.digits - _OVERLAP_BITS, 0) if may_overlap else 1
-    parts, least, most = _cut_to_values(program, runs, choice, overlap)
+    spare_bits = program.format.digits - _OVERLAP_BITS
+    margin = 1 << spare_bits if may_overlap and spare_bits > 0 else 0
+    parts, least, most = _cut_to_values(program, runs, choice, margin)
     spread = (most - least).astype(np.uint64)
     if spread.max() >= _MAX_CHOICES:
         raise at_line(program, choice.operation, "this takes too many values to try each")

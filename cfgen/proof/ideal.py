@@ -103,8 +103,7 @@ class Ideal:
         if node.code == Code.SQRT:
             return _square_root(folded(args[0], terms), terms)
         if node.code == Code.DIV:
-            inverse = _inverse(folded(args[1], terms), terms)
-            return None if inverse is None else args[0] * inverse
+            return _quotient(args[0], args[1], terms)
         assert node.values is not None
         value = float(node.values[run])
         if node.code == Code.CONST:
@@ -125,6 +124,14 @@ def _series(model: arb_poly, terms: int) -> arb_series:
 
 def _midpoints(series: arb_series) -> arb_poly:
     return arb_poly([term.mid() for term in series.coeffs()])
+
+
+def _quotient(a: arb_poly, b: arb_poly, terms: int) -> arb_poly | None:
+    """A common power of s cancels. That b is not 0 is left to the rounding analysis."""
+    while b.length() > 1 and b[0].is_zero() and a[0].is_zero():
+        a, b = a.right_shift(1), b.right_shift(1)
+    inverse = _inverse(folded(b, terms), terms)
+    return None if inverse is None else a * inverse
 
 
 def _inverse(q: arb_poly, terms: int) -> arb_poly | None:

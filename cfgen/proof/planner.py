@@ -25,6 +25,7 @@ MAX_PATCHES = 12_000
 
 _PATCHES_PER_RUN = 8
 _MAX_FAILURES = 100  # patches of a few arguments each that have no model
+_STALLED, _FAR_OUT = 150, 16.0  # so many patches for a binade, beyond this size, will only grow
 _SHARP = 1e-3  # of the error: the slack that a model may have
 _DEEP = 2.0**-16  # of a run's size: a patch this close to 0 is at a singularity
 _CANCELLED_POWER, _MAX_EXTRA_BITS = 3, 4000  # near 0, x - sin(x) is about x^3
@@ -130,6 +131,7 @@ class Planner:
         run_size = max(map(_size, pending))
         stride = math.inf  # in binades: along a power law, all patches are about as wide
         while pending:
+            _require_progress(bounder, found)
             span = pending.pop()
             if _SLIVER * stride < _binades(span) < math.inf:
                 span, rest = _first_stride(bounder, span, stride)
@@ -208,6 +210,16 @@ class Planner:
             return f_size > bounder.modeller.ceiling  # then the result only needs to overflow
         self.level = max(self.level, (max(error.size - error.slack, rounding) / weight).mid())
         return True
+
+
+def _require_progress(bounder: Bounder, patches: list[Patch]) -> None:
+    """Raises UnenclosedError if one binade of a run takes very many, and many more are to come."""
+    if len(patches) < _STALLED or len(patches) % _STALLED or bounder.folding:
+        return
+    before, now = _size(patches[-_STALLED].span), _size(patches[-1].span)
+    farthest = max(np.abs(ends).max() for ends in bounder.spans)
+    if _FAR_OUT < now < min(2 * before, farthest / WIDE):
+        raise UnenclosedError(f"ball arithmetic cannot enclose the function beyond {now:.3g}")
 
 
 def _gathered(bounder: Bounder, cells: Parts) -> tuple[Parts, Array]:

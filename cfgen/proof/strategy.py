@@ -65,6 +65,16 @@ class Strategy:
         size = abs(self.ops[shifter].floats[0])
         return any(self._is_shifter(k) and abs(self.ops[k].floats[0]) == size for k in addends)
 
+    def is_linear(self, index: int) -> bool:
+        """Whether no product of two varying floats lies behind an operation, nor any quotient."""
+        for op in (self.ops[k] for k in ancestors(self.program, index)):
+            is_product = op.code in (Code.MUL, Code.FMA)
+            if is_product and all(self.ops[k].code != Code.CONST for k in op.args[:2]):
+                return False
+            if op.code in (Code.DIV, Code.SQRT):
+                return False
+        return True
+
     @cached_property
     def carriers(self) -> frozenset[int]:
         """The integers that may hold the significand of a float."""

@@ -9,18 +9,22 @@ from cfgen.choices import Measure
 from cfgen.problem.catalogue import FUNCTIONS
 from cfgen.problem.ranges import Range, enclose
 from cfgen.search.task import Task
+from cfgen.steps.cap import with_caps
 from cfgen.steps.goal import bare_function
+from cfgen.steps.tree import Tree
 
 NO_CAPS = -math.inf, math.inf
 
 
-def caps_for_whole(task: Task) -> tuple[float, float]:
-    """The ends of the function's range that an error within the budget could cross."""
+def capped_to_range(task: Task, tree: Tree) -> Tree:
+    """With a cap at each end of the function's range that an error in the budget could cross."""
     floor, ceiling = _range(task)
-    return (
-        floor if _may_pass(task, floor, -1) else -math.inf,
-        ceiling if _may_pass(task, ceiling, 1) else math.inf,
-    )
+    floor = floor if _may_pass(task, floor, -1) else -math.inf
+    ceiling = ceiling if _may_pass(task, ceiling, 1) else math.inf
+    if (floor, ceiling) == NO_CAPS:
+        return tree
+    keeps_sign = not any(row.value * row.x < 0 for row in task.reference.rows)
+    return with_caps(tree, floor, ceiling, keeps_sign=keeps_sign)
 
 
 def _range(task: Task) -> tuple[float, float]:

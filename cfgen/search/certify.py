@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 
 from flint import arb
 
@@ -11,17 +12,21 @@ from cfgen.polynomials import may_vanish
 from cfgen.problem.problem import Problem
 from cfgen.program.ops import Program
 from cfgen.proof import figures
-from cfgen.proof.checker import Claim, Verdict, check
+from cfgen.proof.checker import Bound, Claim, Verdict, check
 from cfgen.proof.errors import UnprovedError
 from cfgen.proof.figures import Figure
 from cfgen.proof.supnorm import TOLERANCE, sup_norm
 from cfgen.proof.target import Enclosures
+from cfgen.search import far_samples, scouting
 from cfgen.search.sampled import Estimates, measure, sampled_error
 from cfgen.steps.ends.interpolated import Interpolated
 from cfgen.steps.fitted_piece import Piece
 
 _PIECE_TOLERANCE = 5e-4  # of the sup norm, where there are several pieces
 _ONLY_VALUES = "what an identity leaves for a core is known only by its values"
+_MANY_PERIODS = "the function has too many waves to take one by one, and they differ"
+_LONG, _TINY = 1e4, 1e-30  # the width, and the size of an end, from which a range is long
+_ESTIMATED_REACH = 64.0
 _NO_BOUND = 1e308  # a figure beyond this is not stated
 
 
@@ -30,10 +35,13 @@ def bounded(program: Program, claim: Claim) -> Verdict:
 
     Raises NotMetError if the code has no bound, or breaks a promise of the claim.
     """
-    verdict = check(program, claim, gives_up=True)
-    obstacle = _obstacle(verdict, claim.problem)
+    if far_samples.has_too_many_periods(program, claim):
+        obstacle = _MANY_PERIODS
+    else:
+        verdict = check(program, claim, gives_up=True)
+        obstacle = _obstacle(verdict, claim.problem)
     if obstacle:
-        verdict = check(program, claim, gives_up=True, estimates=Estimates(claim.problem))
+        verdict = _estimated(program, claim)
     if verdict.broken:
         raise NotMetError(f"it misses a special value; {verdict.broken[0]}")
     gave_up = verdict.error.reached > (claim.error or math.inf)
@@ -45,6 +53,24 @@ def bounded(program: Program, claim: Claim) -> Verdict:
             "another scheme"
         )
     return verdict._replace(reason=obstacle)
+
+
+def _estimated(program: Program, claim: Claim) -> Verdict:
+    """By the checker with interpolants for f; of a long range, all but a part is only sampled."""
+    estimates, (low, high) = Estimates(claim.problem), claim.valid
+    is_long = high - low > _LONG or 0 < min(abs(low), abs(high)) < _TINY
+    if not (is_long and claim.problem.is_formula and (claim.error or claim.ulp)):
+        return check(program, claim, gives_up=True, estimates=estimates)
+    near = scouting.near_part(program, low, high, reach=_ESTIMATED_REACH)
+    near_claim = replace(claim, valid=near, served=claim.served or claim.valid)
+    verdict = check(program, near_claim, gives_up=True, estimates=estimates)
+    error, ulp = far_samples.sampled_bounds(program, claim)
+    return verdict._replace(error=_higher(verdict.error, error), ulp=_higher(verdict.ulp, ulp))
+
+
+def _higher(a: Bound, b: Bound) -> Bound:
+    peak = a.peak if a.reached >= b.reached else b.peak
+    return Bound(max(a.value, b.value), peak, max(a.reached, b.reached))
 
 
 def _obstacle(verdict: Verdict, problem: Problem) -> str:

@@ -1,8 +1,10 @@
 """A quick estimate of the checker's rounding bound, at single arguments of any program.
 
-Each rounding is weighed by the result's sensitivity to it, to first order. The estimate only
-decides which candidates are worth a proof, and where it is unsure it errs low.
+Each rounding is weighed by the result's sensitivity to it, to first order. No proved figure
+rests on the estimate. It decides which candidates are worth a proof, and errs low if unsure.
 """
+
+from typing import NamedTuple
 
 import numpy as np
 
@@ -15,19 +17,29 @@ from cfgen.proof.strategy import Strategy
 _ROUNDING = (*ARITHMETIC, Code.SQRT, Code.CONVERT)
 
 
-def rounding_errors(program: Program, x: Floats) -> tuple[Floats, Floats]:
-    """The results at the arguments x, and about the most that rounding can move each."""
+class Roundings(NamedTuple):
+    """For each argument."""
+
+    result: Floats
+    most: Floats
+    """About the most that rounding can move the result."""
+    actual: Floats
+    """By how much it does, without fusing. NaN where that is not known."""
+
+
+def roundings(program: Program, x: Floats) -> Roundings:
     ops = program.ops
     with np.errstate(all="ignore"):
         values = [np.asarray(value, dtype=float) for value in trace(program, x)]
         slopes = _sensitivities(program, values)
         rounding = [k for k in slopes if ops[k].code in _ROUNDING]
-        errors = np.zeros(len(x))
-        if rounding:
-            weights = np.abs([slopes[k] for k in rounding])
-            shares = weights * _own_errors([ops[k] for k in rounding], rounding, values)
-            errors = np.where(weights == 0, 0.0, shares).sum(axis=0)
-    return values[-1], errors
+        if not rounding:
+            return Roundings(values[-1], np.zeros(len(x)), np.zeros(len(x)))
+        weights = np.array([slopes[k] for k in rounding])
+        most, actual = _own_errors([ops[k] for k in rounding], rounding, values)
+        most = np.where(weights == 0, 0.0, np.abs(weights) * most).sum(axis=0)
+        actual = np.where(weights == 0, 0.0, weights * actual).sum(axis=0)
+    return Roundings(values[-1], most, actual)
 
 
 def _sensitivities(program: Program, values: list[Floats]) -> dict[int, Floats]:
@@ -104,16 +116,20 @@ def _through_bits(
     return found
 
 
-def _own_errors(ops: list[Op], indices: list[int], values: list[Floats]) -> Floats:
-    """For each operation and argument: half an ulp, less for a sum with a tiny operand, or 0.
+def _own_errors(ops: list[Op], indices: list[int], values: list[Floats]) -> tuple[Floats, Floats]:
+    """For each operation and argument: a bound on its rounding, and the rounding itself.
 
-    An operation that is exact by chance counts as exact. Among many arguments that hides little.
+    The bound is half an ulp, less for a sum with a tiny operand, or 0. An operation that is
+    exact by chance counts as exact. Among many arguments that hides little.
     """
     triples = [_as_fma(op, values[k], values) for op, k in zip(ops, indices, strict=True)]
     a, b, c, target = np.array(triples).transpose(1, 0, 2)
     product, product_error = two_product(a, b)
     total, total_error = two_sum(product, c)
-    is_inexact = np.abs((total - target) + total_error + product_error) > 0
+    residual = (total - target) + total_error + product_error
+    codes = np.array([[op.code] for op in ops])
+    slope = np.select([codes == Code.DIV, codes == Code.SQRT], [b, 2 * b], -1.0)
+    is_inexact = np.abs(residual) > 0
     digits = np.array([[FORMATS[op.type].digits] for op in ops])
     results = np.array([values[k] for k in indices])
     half_ulp = np.ldexp(1.0, np.frexp(results)[1] - digits - 1) * (results != 0)
@@ -121,7 +137,7 @@ def _own_errors(ops: list[Op], indices: list[int], values: list[Floats]) -> Floa
     half_ulp = np.where(is_sum, np.minimum(half_ulp, np.abs(product)), half_ulp)
     is_plain_sum = np.array([[op.code in (Code.ADD, Code.SUB)] for op in ops])
     half_ulp = np.where(is_plain_sum, np.minimum(half_ulp, np.abs(c)), half_ulp)
-    return np.where(is_inexact, half_ulp, 0.0)
+    return np.where(is_inexact, half_ulp, 0.0), np.where(is_inexact, residual / slope, 0.0)
 
 
 def _as_fma(op: Op, result: Floats, values: list[Floats]) -> tuple[Floats, Floats, Floats, Floats]:

@@ -38,7 +38,9 @@ def require_regular(task: Task) -> None:
 def _inner_part(task: Task) -> Goal:
     """The root goal on a finite range that stays clear of singular ends."""
     goal, interval, (low, high) = task.bare_goal, task.problem.interval, task.valid
-    if interval.is_finite and not task.has_singular_end:
+    if task.problem.has_pole_at_zero:
+        low = 0.0
+    elif interval.is_finite and not task.has_singular_end:
         return goal
     origin = min(max(low, 0.0), high)
     reach = _SEARCHED + abs(origin)

@@ -27,6 +27,7 @@ _SAMPLES_PER_GAP = 16
 _BETWEEN_SAMPLES = 1.005  # how much higher a smooth peak may be than its samples, at that density
 _TEST_PLACES = (0.02, 0.21, 0.47, 0.76, 0.995)  # shares of a cell, away from the nodes
 _NOISE = 2.0**-47  # of a Python function's size: a smaller miss is its own rounding
+_SHARP = 2.0**-66  # of an enclosure's size: with less slack, no interpolant would do better
 _NARROW = 2.0**-30  # of its place: so narrow a cell holds too few doubles to interpolate in
 _AMONG_SUBNORMALS = 2.0**-1040  # the width of such a cell next to 0
 
@@ -53,6 +54,11 @@ def sampled_error(fit: Fit, numerator: fmpq_poly, denominator: fmpq_poly) -> flo
             value, weight = curve.sample(x)
             errors.append((value - p(x) / q(x)) / weight)
         return float_above(largest(errors) * _BETWEEN_SAMPLES)
+
+
+def _is_sharp(model: arb_poly) -> bool:
+    slack = sum((term.rad() for term in model.coeffs()), arb(0))
+    return model.length() > 1 and bool(slack <= largest(model.coeffs()) * _SHARP)
 
 
 class Estimates(Enclosures):
@@ -82,7 +88,7 @@ class Estimates(Enclosures):
 
     def model(self, target: Target, cell: Cell, order: int) -> arb_poly | None:
         enclosed = super().model(target, cell, order) if target.tree else None
-        if enclosed is not None and enclosed.length() > 1:
+        if enclosed is not None and _is_sharp(enclosed):
             return enclosed
         values = self.range(target, cell)
         if not values.is_bounded:

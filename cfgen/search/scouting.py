@@ -26,14 +26,18 @@ def has_long_proof(tree: Tree) -> bool:
     return has_formula and is_wide and tree.goal.dtype.max_exponent > _MANY_EXPONENTS
 
 
-def scouted_ranges(program: Program, low: float, high: float) -> list[Range]:
-    """The part of a range that is near 1, and a binade of its tiny and of its vast arguments."""
+def near_part(program: Program, low: float, high: float, reach: float = _NEAR) -> Range:
+    """The arguments of a range within this factor of 1, or of its end that is nearest to 1."""
     if high <= 0:
-        near = _near_end(program, high, low), _from_zero(high, low)
-    elif low >= 0:
-        near = _from_zero(low, high), _near_end(program, low, high)
-    else:
-        near = _near_end(program, 0.0, low), _near_end(program, 0.0, high)
+        return _near_end(program, high, low, reach), _from_zero(high, low, reach)
+    if low >= 0:
+        return _from_zero(low, high, reach), _near_end(program, low, high, reach)
+    return _near_end(program, 0.0, low, reach), _near_end(program, 0.0, high, reach)
+
+
+def scouted_ranges(program: Program, low: float, high: float) -> list[Range]:
+    """The near part of a range, and a binade of its tiny and of its vast arguments."""
+    near = near_part(program, low, high)
     found = [near]
     for x in (1 / _DEEP, _DEEP, -2 / _DEEP, -2 * _DEEP):
         first, last = (x, 2 * x) if x > 0 else (x, x / 2)
@@ -43,17 +47,17 @@ def scouted_ranges(program: Program, low: float, high: float) -> list[Range]:
     return found
 
 
-def _from_zero(near: float, far: float) -> float:
+def _from_zero(near: float, far: float, reach: float) -> float:
     """The end that is nearer to 0. Unless it is 0, its most extreme binades are left out."""
-    return near and math.copysign(max(abs(near), min(abs(far), 1.0) / _NEAR), far)
+    return near and math.copysign(max(abs(near), min(abs(far), 1.0) / reach), far)
 
 
-def _near_end(program: Program, near: float, far: float) -> float:
+def _near_end(program: Program, near: float, far: float, reach: float) -> float:
     """The last argument on the way to `far` that is not vast, and that takes few runs to reach."""
     start = max(abs(near), min(abs(far), 1.0))
     is_near = np.ones(_POINTS, dtype=bool)
     with np.errstate(all="ignore"):
-        sizes = np.minimum(start * _NEAR ** np.linspace(0, 1, _POINTS), abs(far))
+        sizes = np.minimum(start * reach ** np.linspace(0, 1, _POINTS), abs(far))
         x = np.copysign(sizes, far).astype(program.format.name)
         values = trace(program, x)
         for index in Strategy(program, None).rounders:

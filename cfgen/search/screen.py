@@ -12,7 +12,7 @@ from cfgen.program.accuracy import Measurement, spread_shares
 from cfgen.program.interpreter import run
 from cfgen.proof.checker import Verdict, check
 from cfgen.search.budget import Errors
-from cfgen.search.estimate import rounding_errors
+from cfgen.search.estimate import roundings
 from cfgen.search.offers import Candidate, Cause
 from cfgen.search.outcome import Outcome
 from cfgen.search.place import Place
@@ -87,7 +87,7 @@ def _estimates_at(task: Task, tree: Tree, x: Floats, ideal: Floats) -> tuple[Err
     """The largest error and ulps at these points: from rounding alone, and with `ideal` added."""
     dtype = task.settings.dtype
     x = x.astype(dtype.name).astype(float)
-    y, rounding = rounding_errors(tree.program(), x)
+    y, rounding, _ = roundings(tree.program(), x)
     least = 2.0**dtype.min_exponent
     with np.errstate(all="ignore"):
         weight = np.maximum(np.abs(_weights(task, x, y)), least)

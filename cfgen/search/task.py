@@ -74,7 +74,7 @@ class Task:
         """Whether the interval reaches infinity, or an end of the function's domain."""
         if not self.problem.interval.is_finite:
             return True
-        return bool(self.budget) and self.has_singular_end
+        return bool(self.budget) and (self.has_singular_end or self.problem.has_pole_at_zero)
 
     @property
     def has_singular_end(self) -> bool:

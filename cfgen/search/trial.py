@@ -10,12 +10,12 @@ import numpy as np
 from cfgen.program.accuracy import sample_inputs
 from cfgen.program.interpreter import run
 from cfgen.program.ops import Program
-from cfgen.program.wrappers import with_caps, with_domain, with_exact_values
+from cfgen.program.wrappers import with_domain, with_exact_values
 from cfgen.proof.checker import Claim, Verdict
 from cfgen.proof.figures import Figure
 from cfgen.proof.normal import normal_form
 from cfgen.proof.promises import broken_promises
-from cfgen.search.caps import caps_for_whole
+from cfgen.search.caps import capped_to_range
 from cfgen.search.certify import bounded, code_errors, require_no_pole
 from cfgen.search.design import Specials
 from cfgen.search.specials import Special
@@ -50,9 +50,8 @@ def tried(task: Task, tree: Tree) -> Trial:
     is_whole = task.is_whole_domain or any(step.is_whole for step in tree.steps)
     wanted = task.special_values if is_whole and task.budget else []
     exact = [Special(x, y, is_required=True) for x, y in task.exact_values]
-    program = tree.program()
-    if wanted and not any(step.keeps_range for step in tree.steps):
-        program = with_caps(program, *caps_for_whole(task))
+    is_capped = wanted and not any(step.keeps_range for step in tree.steps)
+    program = (capped_to_range(task, tree) if is_capped else tree).program()
     program = _guarded(program, task.claim, [*exact, *wanted])
     missed = _missed(program, task.claim, [each.pair for each in wanted if not each.is_required])
     specials = tuple(each.pair for each in wanted if repr(each.pair) not in missed)

@@ -116,9 +116,10 @@ def reflected(goal: Goal, parity: Parity) -> tuple[Reflect, Goal]:
         near = interval.end and apply("neg", interval.end)
     else:
         near = interval.start if low > 0 else number(0)
+    least = goal.dtype.next(0.0, 1) if goal.problem.has_pole_at_zero else 0.0
     half = goal.child(
         on_positive_side(replace(goal.problem, interval=Interval(near, far))),
-        span=(max(low, -high, 0.0), max(-low, high)),
+        span=(max(low, -high, least), max(-low, high)),
         shape=replace(goal.shape, parity=None, exact_at=()),
         max_pieces=max(goal.max_pieces // 2, 1) if low < 0 < high else goal.max_pieces,
         keeps_sign=False,
