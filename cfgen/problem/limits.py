@@ -13,7 +13,7 @@ from flint import arb
 from cfgen.balls import ball, fraction, log2_size, power_of_two, precision
 from cfgen.errors import InputError
 from cfgen.problem.domain import is_real_at
-from cfgen.problem.expression import Expr
+from cfgen.problem.expression import Expr, apply
 from cfgen.problem.ranges import Range, enclose
 from cfgen.problem.target import Target
 
@@ -95,6 +95,15 @@ class _Approach(NamedTuple):
                 if _is_accurate(found) or _is_huge(found) or _is_negligible(found):
                     break
         return found
+
+
+def wave_angles(tree: Expr) -> list[Expr]:
+    """In radians, the arguments of those functions in an expression that oscillate."""
+    waves = [node for node in tree.walk() if node.op in _OSCILLATING and not node.is_constant]
+    return [
+        apply("*", Expr("pi"), node.args[-1]) if node.op.endswith("pi") else node.args[-1]
+        for node in waves
+    ]
 
 
 def limit(f: Target, point: Limit, side: int) -> Limit:

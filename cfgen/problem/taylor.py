@@ -20,6 +20,7 @@ _CANCELLED_TERMS = 12  # spare terms for the orders that 0/0 points use up
 _EXTREME = 16  # binades from 1, beyond which a formula may cancel because of its argument's size
 _SPARE_BITS = 32  # of the working precision, which a value may lose before it is recomputed
 _CANCELLED_POWERS = (1, 2, 4)  # of such an argument; each is tried in turn
+_LARGE = 8  # beyond this, the high terms of a quotient of exponentials cancel too far
 _OVERHANG = 2.0**-20  # the share of a ball around [0, h] that rounding may put below 0
 
 
@@ -30,7 +31,7 @@ def taylor(tree: Expr, x: arb, length: int) -> list[arb]:
     """
     if x > 0:
         tree = for_positive(tree)
-    if series.is_wide(x):
+    if series.is_wide(x) or abs(x) > _LARGE:
         tree = without_growing_divisors(tree)
     terms = _plain(tree, x, length)
     bits = ctx.prec

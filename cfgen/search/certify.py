@@ -9,12 +9,14 @@ from flint import arb
 from cfgen.balls import precision
 from cfgen.errors import NotMetError
 from cfgen.polynomials import may_vanish
+from cfgen.problem.catalogue import Period
 from cfgen.problem.problem import Problem
 from cfgen.program.ops import Program
 from cfgen.proof import figures
 from cfgen.proof.checker import Bound, Claim, Verdict, check
 from cfgen.proof.errors import UnprovedError
 from cfgen.proof.figures import Figure
+from cfgen.proof.period import has_period
 from cfgen.proof.supnorm import TOLERANCE, sup_norm
 from cfgen.proof.target import Enclosures
 from cfgen.search import far_samples, scouting
@@ -24,7 +26,7 @@ from cfgen.steps.fitted_piece import Piece
 
 _PIECE_TOLERANCE = 5e-4  # of the sup norm, where there are several pieces
 _ONLY_VALUES = "what an identity leaves for a core is known only by its values"
-_MANY_PERIODS = "the function has too many waves to take one by one, and they differ"
+_MANY_WAVES = "there are too many waves to take one by one, and no law of a period applies"
 _LONG, _TINY = 1e4, 1e-30  # the width, and the size of an end, from which a range is long
 _ESTIMATED_REACH = 64.0
 _NO_BOUND = 1e308  # a figure beyond this is not stated
@@ -35,11 +37,14 @@ def bounded(program: Program, claim: Claim) -> Verdict:
 
     Raises NotMetError if the code has no bound, or breaks a promise of the claim.
     """
-    if far_samples.has_too_many_periods(program, claim):
-        obstacle = _MANY_PERIODS
-    else:
+    has_many_waves = far_samples.has_many_waves(program, claim)
+    is_periodic = has_period(claim.problem, Period.TWO) or has_period(claim.problem, Period.TWO_PI)
+    verdict = Verdict()
+    if is_periodic or not has_many_waves:
         verdict = check(program, claim, gives_up=True)
-        obstacle = _obstacle(verdict, claim.problem)
+    obstacle = _obstacle(verdict, claim.problem)
+    if has_many_waves and math.isnan(verdict.error.peak):  # the checker did not come to any cell
+        obstacle = _MANY_WAVES
     if obstacle:
         verdict = _estimated(program, claim)
     if verdict.broken:

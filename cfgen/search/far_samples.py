@@ -9,15 +9,16 @@ import math
 import numpy as np
 
 from cfgen.balls import precision
-from cfgen.problem.catalogue import Period
 from cfgen.problem.evaluate import Floats
+from cfgen.problem.limits import wave_angles
 from cfgen.program.accuracy import REFERENCE_BITS, Reference, sample_inputs, spread_shares
 from cfgen.program.interpreter import run, trace
 from cfgen.program.ops import Program
 from cfgen.proof.claim import Bound, Claim
-from cfgen.proof.period import has_period
 from cfgen.proof.strategy import Strategy
 from cfgen.search.estimate import roundings
+from cfgen.steps.goal import bare_function
+from cfgen.steps.reduction import REDUCED
 
 _SAMPLES = 2400
 _ORDINARY = 2.0**24  # half as many again lie within this size, where most happens
@@ -26,9 +27,10 @@ _BETWEEN_SAMPLES = 1.06  # how much higher the bound may be between them
 _MOST_COUNTS = 6000  # values of a reduction's count that the checker takes one by one
 
 
-def has_too_many_periods(program: Program, claim: Claim) -> bool:
-    """Whether a reduction counts more than the checker can follow, and no law of f helps."""
-    if any(has_period(claim.problem, period) for period in (Period.TWO, Period.TWO_PI)):
+def has_many_waves(program: Program, claim: Claim) -> bool:
+    """Whether f oscillates, and a reduction counts more than the checker can take one by one."""
+    tree = claim.problem.f.tree
+    if tree is None or not wave_angles(tree) or bare_function(claim.problem) in REDUCED:
         return False
     x = _ordinary_inputs(program, claim, 64)
     with np.errstate(all="ignore"):

@@ -21,6 +21,7 @@ from cfgen.steps import (
     sine,
     sine_pi,
     tangent,
+    waves,
     zones,
 )
 from cfgen.steps.goal import Goal
@@ -43,6 +44,7 @@ RULES: tuple[Rule, ...] = (
     mirror.propose,
     saturate.propose,
     scale.propose,
+    waves.propose,
     zones.propose_split,
     offset.propose,
     zones.propose_form,

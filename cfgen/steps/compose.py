@@ -1,15 +1,37 @@
-"""f(x) is computed as it is written, from arithmetic and the kernels of exp and log."""
+"""f(x) is computed as it is written, from arithmetic and the kernels of exp, log and sin."""
 
 from collections.abc import Iterator
+from functools import partial, reduce
 
+from cfgen.problem.evaluate import integer_exponent
+from cfgen.problem.expression import Expr, apply
 from cfgen.steps.formula import variants
 from cfgen.steps.goal import Goal
 from cfgen.steps.reduction import REDUCED
 from cfgen.steps.tree import Tree
 
+_SUMMARY = "the expression as it is written"
+_MAX_FACTORS = 6
+
 
 def propose(goal: Goal) -> Iterator[Tree]:
     """The cores of its parts are made to order, so it cannot honour given degrees or a shape."""
     tree = goal.problem.f.tree
-    if tree is not None and goal.is_free and goal.bare_function not in REDUCED:
-        yield from variants(goal, tree, "the expression as it is written")
+    if tree is None or not goal.is_free or goal.bare_function in REDUCED:
+        return
+    found = list(variants(goal, tree, _SUMMARY))
+    if not found and _without_high_powers(tree) != tree:
+        found = list(variants(goal, _without_high_powers(tree), _SUMMARY))
+    yield from found
+
+
+def _without_high_powers(node: Expr) -> Expr:
+    """With a/b^2 as a/b/b, and a*b^2 as a*b*b, where the power itself would leave the range."""
+    node = node._replace(args=tuple(map(_without_high_powers, node.args)))
+    if node.op not in ("*", "/"):
+        return node
+    for rest, power in (node.args, node.args[::-1]) if node.op == "*" else (node.args,):
+        whole = integer_exponent(power) if power.op == "^" and not power.is_constant else None
+        if whole and 1 < whole <= _MAX_FACTORS:
+            return reduce(partial(apply, node.op), [power.args[0]] * whole, rest)
+    return node

@@ -5,12 +5,38 @@ import math
 from cfgen.formats import FLOAT64, Format, Type
 from cfgen.program.builder import Value
 from cfgen.program.ops import Code
-from cfgen.program.pairs import Pair
+from cfgen.program.pairs import Pair, two_sum
 from cfgen.program.primitives import shifter
 from cfgen.proof.remainders import PLACES, Multiples, by_table, table_row
+from cfgen.steps.pi_split import PiSplit
 
 
-def far_split(
+def is_far(a: Value, limit: float) -> Value:
+    return a.like(limit, "limit").less(a).named("is_far").rarely()
+
+
+def reduced_by_pi(split: PiSplit, a: Pair, far: Value | None, reach: float) -> tuple[Value, Pair]:
+    """For an `a` from 0 to `reach`: a float whose last bit is the count's, and r.
+
+    The table takes over from the split where `far` holds. It takes no low part.
+    """
+    working = split.working
+    z, r = split.reduce(a.hi.convert(working.name).named("w"))
+    if a.lo is not None and r.lo is None:
+        r = Pair((r.hi + a.lo.convert(working.name)).named("r"))
+    elif a.lo is not None:
+        r = two_sum(r.hi, a.lo, "r").plus_small(r.lo)
+    if far is None:
+        return z, r
+    count, rest = _far_split(a.hi, (split.limit, reach), split.multiples, working)
+    z = far.select(count, z).named("z")
+    high = far.select(rest.hi, r.hi).named("r")
+    if r.lo is None or rest.lo is None:
+        return z, Pair(high)
+    return z, Pair(high, far.select(rest.lo, r.lo).named("r_lo"))
+
+
+def _far_split(
     a: Value, span: tuple[float, float], multiples: Multiples, working: Format
 ) -> tuple[Value, Pair]:
     """For a positive `a` in the span: a float whose last bit is the count's, and r."""

@@ -59,7 +59,8 @@ class ByFormula(Step):
             high = limited(high, points[0].x, points[-1].x).named("w", note)
         argument = Pair(high, x.lo).converted(working)
         variable = self.plan.survey.variable
-        y = self.plan.write(argument, partial(_core, children[-1], variable) if variable else None)
+        core = partial(_core, children[-1], variable) if variable else None
+        y = self.plan.write(argument, self.goal.dtype, core)
         if working != dtype:
             wide = y.hi.named("wide")
             y = Pair(wide.convert(dtype).named("y"))

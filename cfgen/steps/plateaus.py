@@ -12,7 +12,8 @@ from cfgen.balls import ball, fraction, power_of_two, precision
 from cfgen.choices import Measure
 from cfgen.formats import Format
 from cfgen.formats.binary import floor_log2
-from cfgen.problem.limits import limit
+from cfgen.problem.limits import limit, wave_angles
+from cfgen.problem.ranges import Range, enclose
 from cfgen.steps.goal import Goal, Plateau
 
 _BITS = 320
@@ -35,7 +36,12 @@ class _Line(NamedTuple):
 def plateau_on(goal: Goal, side: int) -> Plateau | None:
     """The plateau at this end of the goal's span, if there is one."""
     with precision(_BITS):
-        return _underflow(goal, side) or _settled(goal, side) or _overflow(goal, side)
+        return (
+            _underflow(goal, side)
+            or _died_down(goal, side)
+            or _settled(goal, side)
+            or _overflow(goal, side)
+        )
 
 
 def _overflow(goal: Goal, side: int) -> Plateau | None:
@@ -89,6 +95,20 @@ def _bisected(
         else:
             first = middle
     return float(dtype.from_ordinals(first))
+
+
+def _died_down(goal: Goal, side: int) -> Plateau | None:
+    """Where waves have become smaller than an absolute tolerance. Samples would miss their tops."""
+    tree, end = goal.problem.f.tree, arb(goal.end_on(side))
+    if tree is None or goal.problem.measure is not Measure.ABSOLUTE or not wave_angles(tree):
+        return None
+
+    def has_arrived(x: float) -> bool:
+        values = enclose(tree, Range(min(arb(x), end), max(arb(x), end)))
+        return bool(max(-values.low, values.high) <= _SHARE * goal.tolerance.total)
+
+    start = _arrival(_outwards(goal.span, side), has_arrived)
+    return None if start is None else Plateau(side, start, 0.0)
 
 
 def _settled(goal: Goal, side: int) -> Plateau | None:

@@ -13,7 +13,7 @@ from cfgen.problem.shape_options import ShapeOptions
 from cfgen.steps.goal import Goal, Tolerance
 from cfgen.steps.tree import Step
 
-REDUCED = ("exp", "exp2", "exp10", "log", "log2", "log10", "sigmoid", "sin", "cos")
+REDUCED = "exp exp2 exp10 log log2 log10 sigmoid sin cos sinpi cospi".split()
 """The functions that have such a step. The general rules leave them to it."""
 
 _COARSEST = 0.25  # relatively: a core that errs by more may have the wrong sign

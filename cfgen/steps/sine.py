@@ -14,10 +14,10 @@ from cfgen.formats import FLOAT32, FLOAT64, Format
 from cfgen.problem.catalogue import FUNCTIONS
 from cfgen.problem.evaluate import Floats
 from cfgen.program.builder import Value
-from cfgen.program.pairs import Pair, two_sum
+from cfgen.program.pairs import Pair
 from cfgen.program.primitives import flipped
 from cfgen.proof.remainders import FAR, OF_COSINE, OF_SINE, Multiples
-from cfgen.steps.far_split import far_split
+from cfgen.steps.far_split import is_far, reduced_by_pi
 from cfgen.steps.goal import Goal
 from cfgen.steps.pi_split import REACH, PiSplit
 from cfgen.steps.reduction import (
@@ -51,22 +51,8 @@ class ByPi(Reduction):
 
     def reduced(self, x: Argument) -> tuple[Value, Pair]:
         """A float whose last bit is that of the count, and r."""
-        working, limit = self.split.working, FAR[self.goal.dtype]
-        w = x.hi.convert(working.name).named("w")
-        z, r = self.split.reduce(w)
-        if x.lo is not None and r.lo is None:
-            r = Pair((r.hi + x.lo.convert(working.name)).named("r"))
-        elif x.lo is not None:
-            r = two_sum(r.hi, x.lo, "r").plus_small(r.lo)
-        if not _is_far(self.goal):
-            return z, r
-        count, far = far_split(x.hi, (limit, self.goal.span[1]), self.split.multiples, working)
-        is_far = x.hi.like(limit, "limit").less(x.hi).named("is_far").rarely()
-        z = is_far.select(count, z).named("z")
-        high = is_far.select(far.hi, r.hi).named("r")
-        if r.lo is None or far.lo is None:
-            return z, Pair(high)
-        return z, Pair(high, is_far.select(far.lo, r.lo).named("r_lo"))
+        far = is_far(x.hi, self.split.limit) if _is_far(self.goal) else None
+        return reduced_by_pi(self.split, x.pair, far, self.goal.span[1])
 
     def phrase(self, children: Sequence[str]) -> str:
         wide = self.widened(self.split.working)

@@ -1,4 +1,4 @@
-"""An expression in elementary operations: arithmetic, abs, sqrt, exp, expm1, log and log1p.
+"""An expression in elementary operations: arithmetic, abs, sqrt, exponentials, logarithms, sines.
 
 Each function is replaced by a definition that does not cancel.
 """
@@ -14,7 +14,7 @@ from cfgen.problem.parser import parse_function
 CORE = Expr("g")
 """A leaf that stands for the result of a fitted core."""
 
-ELEMENTARY = ("+", "-", "*", "/", "neg", "abs", "sqrt", "exp", "expm1", "log", "log1p")
+ELEMENTARY = "+ - * / neg abs sqrt exp expm1 log log1p sin cos sinpi cospi".split()
 
 _DEFINITIONS = {
     "rsqrt": "1/sqrt(x)",
@@ -22,6 +22,12 @@ _DEFINITIONS = {
     "exp10": "exp(x*log(10))",
     "log2": "log(x)*(1/log(2))",
     "log10": "log(x)*(1/log(10))",
+    "sinc": "sin(x)/x",
+    "tan": "sin(x)/cos(x)",
+    "cot": "cos(x)/sin(x)",
+    "sec": "1/cos(x)",
+    "csc": "1/sin(x)",
+    "tanpi": "sinpi(x)/cospi(x)",
     "cosh": "(exp(x) + 1/exp(x))*0.5",
     "sech": "2/(exp(x) + 1/exp(x))",
     "tanh": "expm1(2*x)/(expm1(2*x) + 2)",

@@ -1,4 +1,4 @@
-"""The polynomials inside exp and log, where these are parts of a larger expression.
+"""The polynomials inside exp, log and sin, where these are parts of a larger expression.
 
 They are made to order, and not searched for: the least degree and care that meet a tolerance.
 """
@@ -9,6 +9,7 @@ from functools import cache
 
 from cfgen.approx.fit import Fit
 from cfgen.approx.solve import Method, solve
+from cfgen.choices import Parity
 from cfgen.errors import NotMetError
 from cfgen.formats import Format
 from cfgen.polynomials import fractions
@@ -23,6 +24,7 @@ from cfgen.steps.fitting.machine import best_form
 from cfgen.steps.fitting.pricing import prices
 from cfgen.steps.goal import Goal, Tolerance
 from cfgen.steps.log_split import core_problem
+from cfgen.steps.pi_split import REACH
 from cfgen.steps.reduction import relative_problem
 from cfgen.steps.tree import Tree
 
@@ -32,30 +34,40 @@ _ROUNDINGS = 2  # that the uncompensated terms suffer, in effect
 
 @cache
 def part_core(function: str, working: Format, bits: int, *, fused: bool, as_pair: bool) -> Tree:
-    """A core for exp(r), expm1(r) or log1p(t) whose relative error is about 2^-bits."""
-    tolerance = 2.0**-bits
-    if function == "log1p":
-        problem, variable = core_problem("log"), "t"
-    else:
-        interval = ExpSplit("exp", working, working).core_problem.interval
-        problem, variable = relative_problem(function, *interval.inner), "r"
-    fit = _least_fit(problem, tolerance, unit_power=0 if function == "exp" else 1)
-    style = Style(working, fused=fused)
+    """A core for exp(r), expm1(r), log1p(t), sin(r) or sinpi(r), good to about so many bits."""
+    tolerance, (problem, shape) = 2.0**-bits, _posed(function, working)
+    fit = _least_fit(problem, shape, tolerance)
+    style, variable = Style(working, fused=fused), "t" if function == "log1p" else "r"
     if as_pair:
         steps = _compensated_steps(fit, tolerance / working.roundoff)
-        style = replace(style, compensated=steps, split=steps + 1)
+        style = replace(style, compensated=steps, split=steps + 1, exact_square=bool(shape.parity))
     low, high = map(float, problem.interval.inner)
-    goal = Goal(problem, (low, high), working, Tolerance(tolerance, tolerance))
+    goal = Goal(problem, (low, high), working, Tolerance(tolerance, tolerance), fused=fused)
     goal = replace(goal, wants_pair=as_pair, keeps_sign=False, name=function, variable=variable)
     form = best_form(fit, next(monomial_layouts(fit, working)).form, style)
     return Tree.of(Core(goal, style, (form,), (fit,)))
 
 
-def _least_fit(problem: Problem, tolerance: float, unit_power: int) -> Fit:
-    estimates = prices(problem, tolerance, None)
-    for m in range(_LEAST_DEGREE, _MAX_DEGREE):
-        if estimates.error(m, 0) <= tolerance:
-            shape = shape_of(problem, ShapeOptions(m=m, fix=((unit_power, number(1)),)))
+def _posed(function: str, working: Format) -> tuple[Problem, ShapeOptions]:
+    """A leading coefficient of 1 is fixed, which makes the part exact where its variable is 0."""
+    if function == "sinpi":
+        return relative_problem(function, Fraction(0), Fraction(1, 2)), ShapeOptions(
+            parity=Parity.ODD
+        )
+    shape = ShapeOptions(fix=((0 if function == "exp" else 1, number(1)),))
+    if function == "sin":
+        return relative_problem(function, Fraction(0), REACH), replace(shape, parity=Parity.ODD)
+    if function == "log1p":
+        return core_problem("log"), shape
+    interval = ExpSplit("exp", working, working).core_problem.interval
+    return relative_problem(function, *interval.inner), shape
+
+
+def _least_fit(problem: Problem, options: ShapeOptions, tolerance: float) -> Fit:
+    estimates = prices(problem, tolerance, options.parity)
+    for m in estimates.degrees(_MAX_DEGREE):
+        if m >= _LEAST_DEGREE and estimates.error(m, 0) <= tolerance:
+            shape = shape_of(problem, replace(options, m=m))
             fit = solve(problem, shape, Method(is_quick=True))
             if fit.error <= tolerance:
                 return fit

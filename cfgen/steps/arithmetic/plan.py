@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable
 from functools import cached_property
 
-from cfgen.balls import power_of_two
+from cfgen.balls import largest, power_of_two
 from cfgen.formats import Format
 from cfgen.formats.binary import is_power_of_two
 from cfgen.problem.expression import Expr, X
@@ -12,14 +12,16 @@ from cfgen.problem.interval import constant_value
 from cfgen.program.builder import Value
 from cfgen.program.pairs import Pair, two_sum
 from cfgen.program.primitives import flipped, sign_bit
+from cfgen.proof.remainders import FAR
 from cfgen.steps.arithmetic import numbers, parts
 from cfgen.steps.arithmetic.definitions import CORE, is_constant
 from cfgen.steps.arithmetic.numbers import Number
 from cfgen.steps.arithmetic.part_cores import part_core
+from cfgen.steps.arithmetic.sines import SINES, Sines
 from cfgen.steps.arithmetic.survey import Survey
 from cfgen.steps.tree import Tree
 
-_PARTS = {"exp": "exp", "expm1": "expm1", "log": "log1p", "log1p": "log1p"}  # and their cores
+_PARTS = {"exp": "exp", "expm1": "expm1", "log": "log1p", "log1p": "log1p"} | SINES  # with cores
 _PART_SHARE = 0.2  # of the share from which a rounding is compensated: a core's own error
 _PLAIN_PART = 2.0  # roundings that a plain exp or log is worth
 _MAX_PAIR_EFFECT = 2.0**13  # a pair's error is still negligible if it is amplified so much
@@ -50,6 +52,9 @@ class Plan:
         survey = self.survey
         is_defined = all(map(survey.is_defined_at, range(len(survey.points))))
         if not is_defined or (self.wants_pair and not self.fused):
+            return False
+        angles = [self._reach(node) for node in self.part_bits if node.op in ("sin", "cos")]
+        if not self.fused and max(angles, default=0) > min(FAR.values()):  # the table needs fma
             return False
         rounded = [node for node in survey.values if node != X and not self._is_exact(node)]
         if any(
@@ -110,8 +115,8 @@ class Plan:
 
     def _is_moderate(self, node: Expr) -> bool:
         """Whether its size is so far within the range that products with it are safe too."""
-        least, largest = self.survey.exponents(node)
-        return max(-least, largest) < self.working.max_exponent // 2
+        least, highest = self.survey.exponents(node)
+        return max(-least, highest) < self.working.max_exponent // 2
 
     @cached_property
     def part_bits(self) -> dict[Expr, int]:
@@ -135,9 +140,10 @@ class Plan:
             for node, bits in self.part_bits.items()
         }
 
-    def write(self, x: Pair, core: Callable[[Pair], Pair] | None = None) -> Pair:
-        """The operations. `core` writes those of the expression's core, given its argument."""
+    def write(self, x: Pair, dtype: Format, core: Callable[[Pair], Pair] | None = None) -> Pair:
+        """The operations, for an x that came as a `dtype`. `core` writes those of the core."""
         found: dict[Expr, Number] = {X: Number(*x)}
+        sines = Sines(dtype)
         for node in self.survey.values:
             operands = [found[each] for each in self.survey.operands(node)]
             if node == CORE:
@@ -147,6 +153,8 @@ class Plan:
                 )
             elif is_constant(node):
                 found[node] = self._constant(node, x.hi)
+            elif node.op in SINES:
+                found[node] = self._sine(node, operands[0], sines)
             elif node != X:
                 found[node] = self._settled(node, self._operation(node, operands))
         result = found[self.survey.root]
@@ -217,9 +225,18 @@ class Plan:
                 return numbers.scaled_by(other, value.hi)
         return numbers.multiply(a, b, exact=node in self.pairs)
 
+    def _sine(self, node: Expr, operand: Number, sines: Sines) -> Number:
+        x = self._in_full(node.args[0], operand)
+        with x.hi.builder.section(_IDENTITIES[node.op], prefix=f"{node.op}_"):
+            return sines.write(node.op, x, self.cores[node], self._reach(node))
+
+    def _reach(self, node: Expr) -> float:
+        """The largest size of a function's argument."""
+        return min(float(largest(self.survey.values[node.args[0]])), self.working.largest)
+
     def _function(self, node: Expr, operand: Number) -> Number:
         dtype, (argument,) = self.working, node.args
-        least, largest = self.survey.exponents(argument)
+        least, highest = self.survey.exponents(argument)
         if node.op == "sqrt":
             return numbers.square_root(
                 Number(*self._in_full(argument, operand)), exact=node in self.pairs
@@ -230,13 +247,17 @@ class Plan:
                 return parts.log(operand, core, may_be_subnormal=least <= dtype.min_exponent + 1)
             x = self._in_full(argument, operand)
             if node.op == "log1p":
-                return parts.log1p(x, core, is_vast=largest > dtype.max_exponent - 4)
+                return parts.log1p(x, core, is_vast=highest > dtype.max_exponent - 4)
             most = parts.largest_count(dtype.max_exponent) * math.log(2)
-            is_vast = any(abs(value) > most for value in self.survey.values[argument])
+            is_vast = self._reach(node) > most
             return (parts.exp if node.op == "exp" else parts.expm1)(x, core, is_vast=is_vast)
 
 
 _IDENTITIES = {
+    "sin": "sin(w) = (-1)^k*sin(r), where w = k*pi + r",
+    "cos": "cos(w) = (-1)^(k + 1/2)*sin(r), where w = k*pi + r",
+    "sinpi": "sinpi(w) = (-1)^k*sinpi(r), where w = k + r",
+    "cospi": "cospi(w) = (-1)^(k + 1/2)*sinpi(r), where w = k + r",
     "exp": "exp(w) = 2^k*exp(r), where w = k*log(2) + r",
     "expm1": "expm1(w) = 2^k*expm1(r) + 2^k - 1, where w = k*log(2) + r",
     "log": "log(w) = e*log(2) + log1p(t), where w = 2^e*(1 + t)",

@@ -25,6 +25,10 @@ _OPERATIONS: dict[str, Callable[..., arb]] = {
     "expm1": arb.expm1,
     "log": arb.log,
     "log1p": arb.log1p,
+    "sin": arb.sin,
+    "cos": arb.cos,
+    "sinpi": arb.sin_pi,
+    "cospi": arb.cos_pi,
 }
 
 
@@ -107,6 +111,10 @@ class Survey:
             "expm1": lambda: a.exp(),
             "log": lambda: 1 / a,
             "log1p": lambda: 1 / (1 + a),
+            "sin": lambda: a.cos(),
+            "cos": lambda: -a.sin(),
+            "sinpi": lambda: arb.pi() * a.cos_pi(),
+            "cospi": lambda: -arb.pi() * a.sin_pi(),
         }
         return partials[node.op]().mid()
 

@@ -128,6 +128,18 @@ def times_power(node: Expr, end: End, power: Fraction, shift: float = 0) -> Expr
     return node
 
 
+def polynomial(coefficients: tuple[Fraction, ...], variable: Expr) -> Expr:
+    """By Horner's rule."""
+    total = None
+    for term in reversed(coefficients):
+        if total is not None:
+            total = apply("*", total, variable)
+        if term:
+            total = number(term) if total is None else apply("+", number(term), total)
+    assert total is not None
+    return total
+
+
 class Variable(Enum):
     """The core's variable u. Of those in which g is smooth, the first needs the lowest degree."""
 

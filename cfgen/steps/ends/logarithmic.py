@@ -13,7 +13,7 @@ from cfgen.problem.expression import Expr, apply, number
 from cfgen.problem.normal_form import negative
 from cfgen.problem.target import Target
 from cfgen.steps.arithmetic.definitions import CORE
-from cfgen.steps.ends.common import EndForm, Variable, is_smooth_at, times_power
+from cfgen.steps.ends.common import EndForm, Variable, is_smooth_at, polynomial, times_power
 from cfgen.steps.ends.substitution import Substitution
 from cfgen.steps.goal import Goal
 
@@ -59,21 +59,9 @@ def _outer(end: End, power: Fraction, coefficients: tuple[Fraction, ...]) -> Exp
         logarithm, coefficients = apply("log", end.size()), tuple(-term for term in coefficients)
     else:
         logarithm = apply("log", end.distance())
-    factor = _polynomial(coefficients, end.distance())
+    factor = polynomial(coefficients, end.distance())
     if factor in (number(1), number(-1)):
         term = logarithm if factor == number(1) else negative(logarithm)
     else:
         term = apply("*", factor, logarithm)
     return times_power(apply("+", term, CORE), end, power)
-
-
-def _polynomial(coefficients: tuple[Fraction, ...], variable: Expr) -> Expr:
-    """By Horner's rule."""
-    total = None
-    for term in reversed(coefficients):
-        if total is not None:
-            total = apply("*", total, variable)
-        if term:
-            total = number(term) if total is None else apply("+", number(term), total)
-    assert total is not None
-    return total
