@@ -13,9 +13,10 @@ from flint import arb
 from cfgen.balls import ball, fraction, log2_size, power_of_two, precision
 from cfgen.errors import InputError
 from cfgen.problem.domain import is_real_at
-from cfgen.problem.expression import Expr, apply
+from cfgen.problem.expression import Expr
 from cfgen.problem.ranges import Range, enclose
 from cfgen.problem.target import Target
+from cfgen.problem.waves import OSCILLATING
 
 _BITS = 288
 _GOOD_BITS = 210  # of a value that counts as accurate, and of a limit
@@ -32,10 +33,7 @@ _BEYOND = power_of_two(1 << 36)  # a value above this, or below its inverse, is 
 _STEADY = 0.2  # the ratios of a slow trend's steps differ by less than this share
 _DIVERGENT = 0.97  # steps that shrink by less than this add up to infinity
 _TRUSTED = 0.25  # the share of an extrapolation by which it may be off
-_OSCILLATING = frozenset(
-    "sin cos tan cot sec csc sinpi cospi tanpi sinc besselj bessely si ci".split()
-)
-_OSCILLATING_LEFTWARDS = _OSCILLATING | {"airyai", "airybi", "gamma", "lgamma", "digamma", "zeta"}
+_OSCILLATING_LEFTWARDS = OSCILLATING | {"airyai", "airybi", "gamma", "lgamma", "digamma", "zeta"}
 _MANY_WAVES = 50  # an argument beyond this is on its way to infinity
 
 Limit = Fraction | float
@@ -78,7 +76,7 @@ class _Approach(NamedTuple):
         for node in self.tree.walk():
             if node.op in _OSCILLATING_LEFTWARDS and not node.is_constant:
                 argument = enclose(node.args[-1], Range(x, x))
-                waves_on_right = node.op in _OSCILLATING
+                waves_on_right = node.op in OSCILLATING
                 if argument.high < -_MANY_WAVES or (waves_on_right and argument.low > _MANY_WAVES):
                     return True
         return False
@@ -95,15 +93,6 @@ class _Approach(NamedTuple):
                 if _is_accurate(found) or _is_huge(found) or _is_negligible(found):
                     break
         return found
-
-
-def wave_angles(tree: Expr) -> list[Expr]:
-    """In radians, the arguments of those functions in an expression that oscillate."""
-    waves = [node for node in tree.walk() if node.op in _OSCILLATING and not node.is_constant]
-    return [
-        apply("*", Expr("pi"), node.args[-1]) if node.op.endswith("pi") else node.args[-1]
-        for node in waves
-    ]
 
 
 def limit(f: Target, point: Limit, side: int) -> Limit:

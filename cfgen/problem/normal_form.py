@@ -148,11 +148,22 @@ def _sum(node: Expr) -> Expr | None:
         return times(_TWO, apply("cosh" if node.op == "+" else "sinh", *first.args))
     found = _near_one(node)
     if found is None or not found.term.args:
-        return None
+        return _with_common_factor(node)
     result = _one_plus(found.term) if found.inner > 0 else _one_minus(found.term)
     if result is None:
         return None
     return result if found.outer > 0 else negative(result)
+
+
+def _with_common_factor(node: Expr) -> Expr | None:
+    """c ± c*t as c*(1 ± t), if a rule then applies."""
+    for place, constant in enumerate(node.args):
+        is_scale = constant.op == "number" and constant.value not in (0, 1)
+        rest = _without(node.args[1 - place], constant, 1) if is_scale else None
+        if rest is not None:
+            inner = _sum(apply(node.op, *((rest, _ONE) if place else (_ONE, rest))))
+            return inner and times(constant, inner)
+    return None
 
 
 def _one_plus(term: Expr) -> Expr | None:
@@ -177,6 +188,7 @@ def _one_minus(term: Expr) -> Expr | None:
         "tanh": times(_TWO, apply("sigmoid", negative(times(_TWO, u)))),
         "exp": apply("neg", apply("expm1", u)),
         "cos": times(_TWO, _square(apply("sin", half))),
+        "cospi": times(_TWO, _square(apply("sinpi", half))),
         "cosh": times(number(-2), _square(apply("sinh", half))),
     }.get(term.op)
 
@@ -232,17 +244,20 @@ def _factors(node: Expr, power: int = 1) -> Iterator[tuple[Expr, int]]:
         yield node, power
 
 
-def _replaced(node: Expr, factor: Expr, new: Expr, power: int = 1) -> Expr:
-    """The product with `new` for the first of its factors that is `factor` to this power."""
-    if node == factor and power == 1:
+def _replaced(node: Expr, factor: Expr, new: Expr, power: int = 1, own_power: int = 1) -> Expr:
+    """The product with `new` for the first of its factors that is `factor` to this power.
+
+    `own_power` is -1 within a divisor.
+    """
+    if node == factor and power == own_power:
         return new
     for index, argument in enumerate(node.args):
         is_divisor = node.op == "/" and index == 1
-        inner_power = -power if is_divisor else power
-        if (factor, power) not in _factors(argument, -1 if is_divisor else 1):
+        inner_power = -own_power if is_divisor else own_power
+        if (factor, power) not in _factors(argument, inner_power):
             continue
         args = list(node.args)
-        args[index] = _replaced(argument, factor, new, inner_power)
+        args[index] = _replaced(argument, factor, new, power, inner_power)
         if node.op == "*":
             return times(*args)
         return args[0] if is_divisor and args[1] == _ONE else apply(node.op, *args)

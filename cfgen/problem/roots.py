@@ -6,13 +6,14 @@ from itertools import pairwise
 
 from flint import arb, arb_poly
 
-from cfgen.balls import ball, fraction, power_of_two, precision
+from cfgen.balls import ZERO, ball, fraction, power_of_two, precision
 from cfgen.errors import InputError
 from cfgen.problem.evaluate import constant_ball
 from cfgen.problem.expression import Expr
 from cfgen.problem.ranges import Range, enclose
 from cfgen.problem.removable import root_form
 from cfgen.problem.taylor import taylor, taylor_at, taylor_near
+from cfgen.problem.waves import wave_angles
 
 POINT_BITS = 640
 """Irrational endpoints and singular points are held to this many bits."""
@@ -22,6 +23,7 @@ _SEARCH_BITS = 256
 _ORDER = 10  # zeros up to this multiplicity are isolated by derivatives, higher ones by bisection
 _MAX_DEPTH = 160
 _MAX_CELLS = 10_000
+_PATIENCE, _RADIANS_PER_CELL = 100, 10  # after so many cells, a search through more waves ends
 _OVERLAP = Fraction(17, 16)
 _SIMPLE_DENOMINATOR = 10**60  # no irrational zero is this close to so simple a fraction by chance
 
@@ -86,9 +88,11 @@ class _Search:
     def run(self, max_cells: int, named: Expr) -> Iterator[Fraction]:
         """The zeros. If that takes too many cells, the error speaks of the expression `named`."""
         cells = [(self.whole, 0)]
-        for _ in range(max_cells):
+        for count in range(max_cells):
             if not cells:
                 return
+            if count == _PATIENCE and self._radians() > _RADIANS_PER_CELL * max_cells:
+                break
             cell, depth = cells.pop()
             with precision(self.bits):
                 order = self._nonzero_derivative(cell)
@@ -106,6 +110,12 @@ class _Search:
             f"cannot find all the zeros of {named}: it has too many, or is too close to 0; "
             "try a shorter interval, or simplify the expression"
         )
+
+    def _radians(self) -> arb:
+        """How far the angle of the fastest wave in the expression moves."""
+        with precision(self.bits):
+            ranges = [enclose(angle, self.whole) for angle in wave_angles(self.tree)]
+            return max((each.high - each.low for each in ranges), default=ZERO)
 
     def _nonzero_derivative(self, cell: Range) -> int | None:
         """The lowest order of a derivative without a zero in the cell; 0 if there is

@@ -9,7 +9,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cfgen.choices import Outside
 from cfgen.formats import FLOAT64, FORMATS, Type
 from cfgen.problem.catalogue import Period
 from cfgen.program.builder import Builder
@@ -70,9 +69,7 @@ def divided(program: Program, claim: Claim, enclosures: Enclosures) -> Division:
         if start > end:
             continue
         side = Runs.between(start, end, dtype)
-        if (
-            claim.outside != Outside.UNCHECKED
-        ):  # a clamp may choose its other operand at the very end
+        if _is_clamped(program, side):
             for x in {start, end}:
                 branches = branches_of(program, Runs.at(x, dtype))
                 far += [Bounder(program, branch, claim, enclosures) for branch in branches]
@@ -87,6 +84,14 @@ def divided(program: Program, claim: Claim, enclosures: Enclosures) -> Division:
         return Division(far, program, None)
     near = Runs.between(max(low, -limit), min(high, limit), dtype)
     return Division(far, restricted(program, near), near)
+
+
+def _is_clamped(program: Program, side: Runs) -> bool:
+    """Whether some choice is open only at the very ends of a run, as that of a clamp is."""
+    if side.first[0] + 2 > side.last[0]:
+        return True
+    inner = Runs(side.first + 1, side.last - 1)
+    return settled(program, side)[0] != settled(program, inner)[0]
 
 
 def _exact_remainder(program: Program) -> tuple[int, int] | None:

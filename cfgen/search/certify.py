@@ -68,6 +68,8 @@ def _estimated(program: Program, claim: Claim) -> Verdict:
         return check(program, claim, gives_up=True, estimates=estimates)
     near = scouting.near_part(program, low, high, reach=_ESTIMATED_REACH)
     near_claim = replace(claim, valid=near, served=claim.served or claim.valid)
+    if far_samples.has_many_waves(program, near_claim):
+        near_claim = replace(near_claim, valid=(near[0], near[0]))
     verdict = check(program, near_claim, gives_up=True, estimates=estimates)
     error, ulp = far_samples.sampled_bounds(program, claim)
     return verdict._replace(error=_higher(verdict.error, error), ulp=_higher(verdict.ulp, ulp))

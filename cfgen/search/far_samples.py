@@ -10,7 +10,7 @@ import numpy as np
 
 from cfgen.balls import precision
 from cfgen.problem.evaluate import Floats
-from cfgen.problem.limits import wave_angles
+from cfgen.problem.waves import wave_angles
 from cfgen.program.accuracy import REFERENCE_BITS, Reference, sample_inputs, spread_shares
 from cfgen.program.interpreter import run, trace
 from cfgen.program.ops import Program
@@ -32,7 +32,7 @@ def has_many_waves(program: Program, claim: Claim) -> bool:
     tree = claim.problem.f.tree
     if tree is None or not wave_angles(tree) or bare_function(claim.problem) in REDUCED:
         return False
-    x = _ordinary_inputs(program, claim, 64)
+    x = np.append(_ordinary_inputs(program, claim, 64), claim.valid)
     with np.errstate(all="ignore"):
         values = trace(program, x)
         counts = [np.ptp(values[index]) for index in Strategy(program, None).rounders]

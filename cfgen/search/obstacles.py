@@ -73,5 +73,8 @@ def obstacle(task: Task) -> str:
         has_no_limit = isinstance(found.limit, float) and math.isnan(found.limit)
         keeps_crossing = not sign_near(problem.f, side * math.inf, -side)
         if has_no_limit or (keeps_crossing and problem.measure is Measure.RELATIVE):
-            return f"it oscillates without end towards {towards}; give a finite --interval"
+            return (
+                f"it oscillates without end towards {towards}, and no step follows it there "
+                "within the budget; give a finite --interval, or bound the absolute error"
+            )
     return ""

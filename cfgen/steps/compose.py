@@ -20,16 +20,19 @@ def propose(goal: Goal) -> Iterator[Tree]:
     if tree is None or not goal.is_free or goal.bare_function in REDUCED:
         return
     found = list(variants(goal, tree, _SUMMARY))
-    if not found and _without_high_powers(tree) != tree:
-        found = list(variants(goal, _without_high_powers(tree), _SUMMARY))
+    if not found and _factor_by_factor(tree) != tree:
+        found = list(variants(goal, _factor_by_factor(tree), _SUMMARY))
     yield from found
 
 
-def _without_high_powers(node: Expr) -> Expr:
-    """With a/b^2 as a/b/b, and a*b^2 as a*b*b, where the power itself would leave the range."""
-    node = node._replace(args=tuple(map(_without_high_powers, node.args)))
+def _factor_by_factor(node: Expr) -> Expr:
+    """With a/(b*c) as a/b/c and a*b^2 as a*b*b, for a product that would leave the range."""
+    node = node._replace(args=tuple(map(_factor_by_factor, node.args)))
     if node.op not in ("*", "/"):
         return node
+    if node.op == "/" and node.args[1].op == "*":
+        first, second = node.args[1].args
+        return _factor_by_factor(apply("/", apply("/", node.args[0], first), second))
     for rest, power in (node.args, node.args[::-1]) if node.op == "*" else (node.args,):
         whole = integer_exponent(power) if power.op == "^" and not power.is_constant else None
         if whole and 1 < whole <= _MAX_FACTORS:

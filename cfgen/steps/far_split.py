@@ -5,7 +5,7 @@ import math
 from cfgen.formats import FLOAT64, Format, Type
 from cfgen.program.builder import Value
 from cfgen.program.ops import Code
-from cfgen.program.pairs import Pair, two_sum
+from cfgen.program.pairs import Pair
 from cfgen.program.primitives import shifter
 from cfgen.proof.remainders import PLACES, Multiples, by_table, table_row
 from cfgen.steps.pi_split import PiSplit
@@ -21,11 +21,7 @@ def reduced_by_pi(split: PiSplit, a: Pair, far: Value | None, reach: float) -> t
     The table takes over from the split where `far` holds. It takes no low part.
     """
     working = split.working
-    z, r = split.reduce(a.hi.convert(working.name).named("w"))
-    if a.lo is not None and r.lo is None:
-        r = Pair((r.hi + a.lo.convert(working.name)).named("r"))
-    elif a.lo is not None:
-        r = two_sum(r.hi, a.lo, "r").plus_small(r.lo)
+    z, r = split.reduce(a.converted(working.name))
     if far is None:
         return z, r
     count, rest = _far_split(a.hi, (split.limit, reach), split.multiples, working)

@@ -7,7 +7,7 @@ from functools import cached_property
 from cfgen.formats import Format
 from cfgen.formats.binary import floor_log2, shortened
 from cfgen.program.builder import Value
-from cfgen.program.pairs import Pair, fast_two_sum
+from cfgen.program.pairs import Pair, fast_two_sum, two_sum
 from cfgen.program.primitives import shifter
 from cfgen.proof.period import closest_approach
 from cfgen.proof.remainders import Multiples
@@ -38,6 +38,8 @@ class PiSplit:
     """Whether r comes with a low part. That takes three terms, fused."""
     is_normalised: bool = False
     """Whether that part is made small beside r. Next to a distant zero it otherwise is not."""
+    is_of_argument: bool = True
+    """Whether x is the kernel's own. Only then can the checker follow a cosine's first step."""
 
     @property
     def is_cosine(self) -> bool:
@@ -68,9 +70,9 @@ class PiSplit:
             found.append(shortened(HALF_PI - sum(found), bits))
         return tuple(found)
 
-    def reduce(self, x: Value) -> tuple[Value, Pair]:
+    def reduce(self, argument: Pair) -> tuple[Value, Pair]:
         """A sum whose last bit is that of k rounded down, and r."""
-        quarters = self.multiples.quarters
+        x, quarters = argument.hi, self.multiples.quarters
         big = x.like(shifter(self.working), "shifter")
         inverse = x.like(self.working.round(1 / (quarters * HALF_PI)), "inverse_pi")
         if self.is_cosine:
@@ -80,17 +82,20 @@ class PiSplit:
             z = x.mul_add(inverse, big).named("z", "The sum rounds k to an integer")
             k = (z - big).named("k")
         steps = [x.like(-quarters * part, f"pi{index}") for index, part in enumerate(self.parts)]
+        if self.is_pair and argument.lo is not None:
+            return z, _of_pair(x, argument.lo, k, steps)
         if self.is_pair:
             return z, self._with_low_part(x, k, steps)
         for step in steps[:-1]:
             x = k.mul_add(step, x).named("rest")
-        return z, Pair(k.mul_add(steps[-1], x).named("r"))
+        r = k.mul_add(steps[-1], x).named("r")
+        return z, Pair(Pair(r, argument.lo).rounded().named("r"))
 
     def _with_low_part(self, x: Value, k: Value, steps: list[Value]) -> Pair:
         first = k.mul_add(steps[0], x).named("rest")
         r = k.mul_add(steps[1], first).named("r")
         lost = k.mul_add(steps[1], first - r).named("lost", "What rounding r lost, exactly")
-        if self.is_cosine:
+        if self.is_cosine and self.is_of_argument:
             lost = lost + (x - k.mul_add(-steps[0], first))
             lost = lost.named("lost", "and for |x| < 1, what the first step lost")
         low = k.mul_add(steps[2], lost).named("r_lo")
@@ -117,3 +122,12 @@ class PiSplit:
             most = min(int(2 ** (exponent + 1) / HALF_PI) + 2, self.most)
             steepest = max(steepest, most / (closest_approach(HALF_PI / ulp, most) * ulp))
         return float(steepest * self._dropped)
+
+
+def _of_pair(high: Value, low: Value, k: Value, steps: list[Value]) -> Pair:
+    """Next to a zero, any two of the terms may cancel. So the first three are added exactly."""
+    first = two_sum(k.mul_add(steps[0], high).named("rest"), low, "rest")
+    second = two_sum(first.hi, (k * steps[1]).named("term", "Exact, as pi1 is short"), "r")
+    lost = second.plus_small(first.lo).lo
+    assert lost is not None
+    return fast_two_sum(second.hi, k.mul_add(steps[2], lost).named("r_lo"), "r")

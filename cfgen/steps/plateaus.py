@@ -12,8 +12,9 @@ from cfgen.balls import ball, fraction, power_of_two, precision
 from cfgen.choices import Measure
 from cfgen.formats import Format
 from cfgen.formats.binary import floor_log2
-from cfgen.problem.limits import limit, wave_angles
+from cfgen.problem.limits import limit
 from cfgen.problem.ranges import Range, enclose
+from cfgen.problem.waves import wave_angles
 from cfgen.steps.goal import Goal, Plateau
 
 _BITS = 320
@@ -61,7 +62,8 @@ def _underflow(goal: Goal, side: int) -> Plateau | None:
     if goal.problem.measure is not Measure.RELATIVE:
         return None
     threshold = power_of_two(dtype.tiniest_exponent - 1)
-    start = _last_ordinary(goal, side, lambda x: abs(f.value(arb(x))) < threshold)
+    beside = 1 + power_of_two(-100)  # for f may be 0 at every large float, as sinpi is
+    start = _last_ordinary(goal, side, lambda x: abs(f.value(x * beside)) < threshold)
     if start is None:
         return None
     value = f.value(arb(start))

@@ -16,8 +16,9 @@ from cfgen.formats.binary import shortened
 from cfgen.problem.asymptotics import End
 from cfgen.problem.evaluate import on_balls
 from cfgen.problem.expression import Expr, apply, number
-from cfgen.problem.limits import limit, wave_angles
+from cfgen.problem.limits import limit
 from cfgen.problem.target import Target
+from cfgen.problem.waves import wave_angles
 from cfgen.steps.ends.common import polynomial, times_power
 from cfgen.steps.formula import variants
 from cfgen.steps.goal import Goal

@@ -51,9 +51,8 @@ def part_core(function: str, working: Format, bits: int, *, fused: bool, as_pair
 def _posed(function: str, working: Format) -> tuple[Problem, ShapeOptions]:
     """A leading coefficient of 1 is fixed, which makes the part exact where its variable is 0."""
     if function == "sinpi":
-        return relative_problem(function, Fraction(0), Fraction(1, 2)), ShapeOptions(
-            parity=Parity.ODD
-        )
+        half = Fraction(1, 2)
+        return relative_problem(function, Fraction(0), half), ShapeOptions(parity=Parity.ODD)
     shape = ShapeOptions(fix=((0 if function == "exp" else 1, number(1)),))
     if function == "sin":
         return relative_problem(function, Fraction(0), REACH), replace(shape, parity=Parity.ODD)

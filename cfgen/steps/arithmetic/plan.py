@@ -26,7 +26,7 @@ _PART_SHARE = 0.2  # of the share from which a rounding is compensated: a core's
 _PLAIN_PART = 2.0  # roundings that a plain exp or log is worth
 _MAX_PAIR_EFFECT = 2.0**13  # a pair's error is still negligible if it is amplified so much
 _TYPICAL = 0.6  # of the roundoff: where a rounding is at its worst, others are at least this
-_COARSEST_BITS = 6
+_COARSEST_BITS, _FINEST = 6, 2.0**-200  # of a core; none is made that is as fine as that
 
 
 class Plan:
@@ -53,7 +53,8 @@ class Plan:
         is_defined = all(map(survey.is_defined_at, range(len(survey.points))))
         if not is_defined or (self.wants_pair and not self.fused):
             return False
-        angles = [self._reach(node) for node in self.part_bits if node.op in ("sin", "cos")]
+        sines = [node for node in survey.values if node.op in ("sin", "cos")]
+        angles = [self._reach(node) for node in sines if not is_constant(node)]
         if not self.fused and max(angles, default=0) > min(FAR.values()):  # the table needs fma
             return False
         rounded = [node for node in survey.values if node != X and not self._is_exact(node)]
@@ -125,7 +126,7 @@ class Plan:
         for node in self.survey.values:
             if node.op in _PARTS and not is_constant(node):
                 tolerance = _PART_SHARE * self.allowed / max(self.survey.effect(node), math.ulp(0))
-                bits = max(math.ceil(-math.log2(min(tolerance, 1.0))), _COARSEST_BITS)
+                bits = max(math.ceil(-math.log2(min(max(tolerance, _FINEST), 1.0))), _COARSEST_BITS)
                 # A plain result is rounded anyway, so there is no use in going far below that.
                 found[node] = bits if node in self.pairs else min(bits, self.working.digits + 1)
         return found

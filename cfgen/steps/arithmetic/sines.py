@@ -1,14 +1,16 @@
 """sin, cos, sinpi and cospi of a number that may be a pair, around their cores."""
 
+from dataclasses import replace
 from fractions import Fraction
 
 from cfgen.formats import Format
 from cfgen.program.builder import Value
-from cfgen.program.pairs import Pair, two_sum
+from cfgen.program.pairs import Pair
 from cfgen.program.primitives import flipped, shifter, sign_bit
 from cfgen.proof.remainders import FAR, OF_COSINE, OF_SINE, modulo_two
 from cfgen.steps.arithmetic.numbers import Number
 from cfgen.steps.far_split import is_far, reduced_by_pi
+from cfgen.steps.goal import Goal
 from cfgen.steps.pi_split import PiSplit
 from cfgen.steps.tree import Argument, Tree
 
@@ -33,29 +35,27 @@ class Sines:
             self._magnitudes[x.hi] = Pair(a, low), is_far(a, self.limit)
         a, far = self._magnitudes[x.hi]
         if SINES[function] == "sinpi":
-            turns, y = _in_half_turns(a, core, is_cosine=function == "cospi")
+            z, r = _reduced_by_one(a, is_cosine=function == "cospi")
         else:
-            split = pi_split(function, core.goal.dtype, min(reach, self.limit), core)
+            split = _pi_split(function, min(reach, self.limit), core.goal)
             z, r = reduced_by_pi(split, a, far if reach > self.limit else None, reach)
-            turns, y = z.cast() ^ 1 if function == "cos" else z.cast(), _of_angle(r, core)
-        sign = turns << x.hi.format.width - 1
+        places = x.hi.format.width - 1
         if function in ("sin", "sinpi"):
-            sign = sign ^ sign_bit(x.hi)
-        return Number(*flipped(y, sign.named("sign", "Each half turn flips the sign")))
+            sign = (z.cast() << places) ^ sign_bit(x.hi)
+        else:
+            sign = (z.cast() ^ 1) << places
+        r = flipped(r, sign.named("sign", "Each half turn flips the sign, and the core is odd"))
+        return Number(*_of_angle(Pair(r.hi.named("r"), r.lo), core))
 
 
-def pi_split(function: str, working: Format, limit: float, core: Tree) -> PiSplit:
-    """With as few terms of pi as the core's tolerance allows."""
-    multiples, goal = OF_COSINE if function == "cos" else OF_SINE, core.goal
-    limit = max(limit, 2.0)
+def _pi_split(function: str, limit: float, goal: Goal) -> PiSplit:
+    """With as few terms of pi as the goal of the core allows."""
+    multiples = OF_COSINE if function == "cos" else OF_SINE
+    split = PiSplit(multiples, max(limit, 2.0), goal.dtype, goal.dtype, goal.fused, terms=1)
     if goal.wants_pair:
-        return PiSplit(
-            multiples, limit, working, working, True, 3, is_pair=True, is_normalised=True
-        )
-    for terms in range(1, _MAX_TERMS + 1):
-        split = PiSplit(multiples, limit, working, working, goal.fused, terms)
-        if split.relative_error < goal.tolerance.approximation:
-            break
+        return replace(split, terms=3, is_pair=True, is_normalised=True, is_of_argument=False)
+    while split.terms < _MAX_TERMS and split.relative_error > goal.tolerance.approximation:
+        split = replace(split, terms=split.terms + 1)
     return split
 
 
@@ -69,13 +69,10 @@ def _of_angle(r: Pair, core: Tree) -> Pair:
     return y.plus_small(r.lo * square.mul_add(series, 1).named("cosine"))
 
 
-def _in_half_turns(a: Pair, core: Tree, *, is_cosine: bool) -> tuple[Value, Pair]:
-    """An integer whose last bit says whether the sign flips, and the core's result."""
+def _reduced_by_one(a: Pair, *, is_cosine: bool) -> tuple[Value, Pair]:
+    """A sum whose last bit is that of k rounded down, and the r of a = k + r."""
     w = modulo_two(a.hi)
     big = w.like(shifter(w.format), "shifter")
     z = ((w - 0.5 if is_cosine else w) + big).named("z", "The sum rounds k to an integer")
-    nearest = (z - big) + 0.5 if is_cosine else z - big
-    r = (w - nearest).named("r")
-    if a.lo is not None:
-        r = two_sum(r, a.lo, "r").hi
-    return z.cast() ^ 1 if is_cosine else z.cast(), core.build(Argument(r))
+    k = (z - big) + 0.5 if is_cosine else z - big
+    return z, Pair(Pair((w - k).named("r"), a.lo).rounded())
