@@ -171,7 +171,7 @@ def _digamma(u: Any) -> Any:
 
 
 def _normcdf(u: Any) -> Any:
-    if isinstance(u, arb) and u < -(1 << 20):  # Arb's erfc of a rounded argument loses all here
+    if isinstance(u, arb) and u < -(1 << 12):  # Arb's erfc of a rounded argument loses all here
         return (-u * u / 2).exp() * special.erfcx_value(-u / arb(2).sqrt()) / 2
     return (-u / arb(2).sqrt()).erfc() / 2
 

@@ -9,10 +9,15 @@ from functools import lru_cache
 from itertools import permutations
 from typing import NamedTuple
 
+from flint import arb
+
+from cfgen.balls import extremeness, precision
+from cfgen.problem.evaluate import on_balls
 from cfgen.problem.expression import Expr, apply, number
 
 _ONE, _TWO = number(1), number(2)
 _ROOT_TWO = apply("sqrt", _TWO)
+_TRIAL_BITS = 96
 _PI = Expr("pi")
 
 
@@ -49,6 +54,31 @@ def for_positive(node: Expr) -> Expr:
             if rest is not None:
                 return for_positive(_replaced(rest, factor, scaled))
     return node
+
+
+@lru_cache(maxsize=1024)
+def by_complements(node: Expr) -> Expr:
+    """The same function with log(u) as log1p(u - 1), where 1 - u has a form that cancels nothing.
+
+    That is the better spelling where u is close to 1, and the worse one where it is close to 0.
+    """
+    node = node._replace(args=tuple(map(by_complements, node.args)))
+    if node.op != "log" or node.is_constant or not node.args[0].args:
+        return node
+    u = node.args[0]
+    if u.op == "neg" and u.args[0].op == "expm1":
+        return apply("log1p", apply("neg", apply("exp", *u.args[0].args)))
+    rest = _one_minus(u) if u.op in ("erf", "erfc", "normcdf", "tanh") else None
+    return node if rest is None else apply("log1p", apply("neg", rest))
+
+
+def suited(tree: Expr, x: arb) -> Expr:
+    """The tree or its form by complements, whichever keeps more digits in the middle of x."""
+    other = by_complements(tree)
+    if other == tree:
+        return tree
+    with precision(_TRIAL_BITS + 2 * extremeness(x)):
+        return max(tree, other, key=lambda each: on_balls(each)(x.mid()).rel_accuracy_bits())
 
 
 @lru_cache(maxsize=1024)

@@ -17,7 +17,7 @@ from cfgen.problem.bessel import modulus
 from cfgen.problem.catalogue import FUNCTIONS, Function, Stretch
 from cfgen.problem.evaluate import constant_ball, integer_exponent, integer_power
 from cfgen.problem.expression import Expr, apply, number
-from cfgen.problem.normal_form import for_positive
+from cfgen.problem.normal_form import by_complements, for_positive
 
 _UP, _DOWN = arb.pos_inf(), arb.neg_inf()
 _FAR = power_of_two(40)  # Arb evaluates every function here, and exp is beyond any format
@@ -58,6 +58,14 @@ def enclose(node: Expr, x: Range) -> Range:
     """A range that holds the expression's values for x in `x`."""
     if x.low > 0:
         node = for_positive(node)
+    other = by_complements(node)
+    if other == node:
+        return _enclose_spelling(node, x)
+    first, second = _enclose_spelling(node, x), _enclose_spelling(other, x)
+    return Range(max(first.low, second.low), min(first.high, second.high))
+
+
+def _enclose_spelling(node: Expr, x: Range) -> Range:
     if x.low >= 1 and x.high > _VAST * x.low:
         return _enclose_vast(node, x, 1)
     if x.high <= -1 and x.low < _VAST * x.high:

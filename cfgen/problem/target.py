@@ -8,7 +8,7 @@ from flint import arb, ctx
 from cfgen.balls import NAN, extremeness, power_of_two, precision
 from cfgen.problem.evaluate import Floats, on_balls, on_floats
 from cfgen.problem.expression import Expr
-from cfgen.problem.normal_form import sharpen
+from cfgen.problem.normal_form import by_complements, sharpen, suited
 
 _SLACK_BITS = 24  # of the working precision, which a value may lose before it is recomputed
 _LAST_RETRY_BITS = 1500  # enough to tell an argument from a singular point held to POINT_BITS
@@ -58,9 +58,11 @@ class Formula(Target):
         """The tree as the user wrote it, for messages. `tree` is its normal form."""
         self.tree = sharpen(tree)
         self._evaluate = on_balls(self.tree)
+        self._has_choice = by_complements(self.tree) != self.tree
 
     def value(self, x: arb) -> arb:
-        value: arb = self._evaluate(x)
+        evaluate = on_balls(suited(self.tree, x)) if self._has_choice else self._evaluate
+        value: arb = evaluate(x)
         bits = ctx.prec
         wanted = bits - _SLACK_BITS
         if value.rel_accuracy_bits() >= wanted:
@@ -69,7 +71,7 @@ class Formula(Target):
         while value.rel_accuracy_bits() < wanted and bits < last:
             bits *= 2
             with precision(bits):
-                value = self._evaluate(x)
+                value = evaluate(x)
         return value if value.is_finite() else NAN
 
     def floats(self, x: Floats) -> Floats:

@@ -13,7 +13,7 @@ from cfgen.problem.catalogue import FUNCTIONS
 from cfgen.problem.evaluate import ARITHMETIC, constant_ball, integer_exponent, integer_power
 from cfgen.problem.exact import exact_step
 from cfgen.problem.expression import Expr
-from cfgen.problem.normal_form import for_positive, without_growing_divisors
+from cfgen.problem.normal_form import for_positive, suited, without_growing_divisors
 from cfgen.problem.removable import RootForm, over_one_divisor, root_form
 
 _CANCELLED_TERMS = 12  # spare terms for the orders that 0/0 points use up
@@ -29,8 +29,7 @@ def taylor(tree: Expr, x: arb, length: int) -> list[arb]:
 
     They are all finite only if f is analytic throughout the ball.
     """
-    if x > 0:
-        tree = for_positive(tree)
+    tree = suited(for_positive(tree) if x > 0 else tree, x)
     if series.is_wide(x) or abs(x) > _LARGE:
         tree = without_growing_divisors(tree)
     terms = _plain(tree, x, length)

@@ -9,6 +9,7 @@ from flint import arb, arb_poly, ctx
 from cfgen.balls import precision
 from cfgen.problem.expression import Expr
 from cfgen.problem.half_line import in_reciprocal
+from cfgen.problem.kinks import without_kinks
 from cfgen.problem.ranges import Range, enclose
 from cfgen.problem.taylor import taylor, taylor_at, taylor_near
 
@@ -54,6 +55,7 @@ def model(tree: Expr, cell: Cell, order: int, removable: Sequence[Fraction]) -> 
     remainder as the coefficient of s^order. Elsewhere it is a constant, from the range. None if
     neither is finite. Points at which the expression is not real are not spoken of.
     """
+    tree = without_kinks(tree, cell.low, cell.high)
     terms = _taylor_terms(tree, cell, order, removable)
     series, remainder = None, arb.pos_inf()
     if terms is not None:

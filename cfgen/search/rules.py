@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterable
 from cfgen.search import cuts, degrees
 from cfgen.search.offers import Offer
 from cfgen.steps import (
+    breaks,
     complement,
     compose,
     exponential,
@@ -14,7 +15,6 @@ from cfgen.steps import (
     middle,
     mirror,
     offset,
-    pole,
     reflect,
     saturate,
     scale,
@@ -39,10 +39,11 @@ RULES: tuple[Rule, ...] = (
     logistic.propose,
     ONE_CORE,
     reflect.propose,
-    pole.propose,
+    breaks.propose_at_pole,
     complement.propose,
     mirror.propose,
     saturate.propose,
+    breaks.propose_at_kinks,
     scale.propose,
     waves.propose,
     zones.propose_split,

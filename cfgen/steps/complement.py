@@ -9,6 +9,7 @@ from flint import arb
 
 from cfgen.balls import ball, fraction, power_of_two, precision
 from cfgen.choices import Parity
+from cfgen.formats.binary import is_power_of_two
 from cfgen.problem.evaluate import Floats
 from cfgen.problem.expression import X
 from cfgen.problem.normal_form import negative
@@ -80,7 +81,7 @@ def propose(goal: Goal) -> Iterator[Tree]:
     if not (low < 0 < high and problem.is_formula) or goal.wants_pair or goal.shape.names_powers:
         return
     law = _law(problem.f, min(-low, high))
-    if law is None or is_easy(goal):
+    if law is None or (law.is_linear and not is_power_of_two(law.constant)) or is_easy(goal):
         return
     half = reflected(goal, Parity.EVEN)[1]
     if law.small_side < 0:

@@ -5,6 +5,7 @@ from functools import partial, reduce
 
 from cfgen.problem.evaluate import integer_exponent
 from cfgen.problem.expression import Expr, apply
+from cfgen.problem.normal_form import by_complements
 from cfgen.steps.formula import variants
 from cfgen.steps.goal import Goal
 from cfgen.steps.reduction import REDUCED
@@ -19,10 +20,10 @@ def propose(goal: Goal) -> Iterator[Tree]:
     tree = goal.problem.f.tree
     if tree is None or not goal.is_free or goal.bare_function in REDUCED:
         return
-    found = list(variants(goal, tree, _SUMMARY))
-    if not found and _factor_by_factor(tree) != tree:
-        found = list(variants(goal, _factor_by_factor(tree), _SUMMARY))
-    yield from found
+    for spelling in dict.fromkeys([tree, by_complements(tree), _factor_by_factor(tree)]):
+        if found := list(variants(goal, spelling, _SUMMARY)):
+            yield from found
+            return
 
 
 def _factor_by_factor(node: Expr) -> Expr:

@@ -1,6 +1,7 @@
 """A goal: what one part of a kernel has to compute, from what argument and how well."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from typing import Any, NamedTuple
@@ -12,10 +13,12 @@ from cfgen.balls import precision
 from cfgen.choices import Measure, Objective, Scheme
 from cfgen.formats import FLOAT64, Format
 from cfgen.problem.asymptotics import End
-from cfgen.problem.expression import X
+from cfgen.problem.expression import Expr, X
 from cfgen.problem.interval import Interval, constant_value
+from cfgen.problem.kinks import without_kinks
 from cfgen.problem.problem import Problem
 from cfgen.problem.shape_options import ShapeOptions
+from cfgen.problem.target import Formula, Target
 
 MAGNITUDE = "a"
 """What identities call |x|."""
@@ -120,8 +123,9 @@ class Goal:
         start = interval.start if low <= self.span[0] else part.start
         end = interval.end if high >= self.span[1] else part.end
         span = float(max(low, self.span[0])), float(min(high, self.span[1]))
+        problem = replace(self.problem, interval=Interval(start, end))
         return self.child(
-            replace(self.problem, interval=Interval(start, end)), span=span, **changes
+            restated(problem, lambda f: without_kinks(f, *span)), span=span, **changes
         )
 
     @property
@@ -169,6 +173,19 @@ def bare_function(problem: Problem) -> str | None:
     if tree.op == "^":
         return {"2^x": "exp2", "10^x": "exp10"}.get(str(tree))
     return tree.op if len(tree.args) == 1 and tree.op != "neg" else None
+
+
+def restated(problem: Problem, rewrite: Callable[[Expr], Expr]) -> Problem:
+    """The same problem with other expressions for f and the weight."""
+    f = _restated(problem.f, rewrite)
+    if problem.weight is None or problem.weight is problem.f:
+        return replace(problem, f=f, weight=problem.weight and f)
+    return replace(problem, f=f, weight=_restated(problem.weight, rewrite))
+
+
+def _restated(target: Target, rewrite: Callable[[Expr], Expr]) -> Target:
+    tree = target.tree and rewrite(target.tree)
+    return target if tree is None or tree == target.tree else Formula(tree)
 
 
 def _span(interval: Interval, dtype: Format) -> tuple[float, float]:

@@ -4,7 +4,9 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
 from cfgen.approx.solve import on_half_line
+from cfgen.choices import Measure
 from cfgen.errors import InputError
+from cfgen.problem.asymptotics import approach
 from cfgen.problem.evaluate import Floats
 from cfgen.problem.half_line import Mobius, mapped
 from cfgen.problem.shape_options import ShapeOptions
@@ -53,7 +55,7 @@ def propose(goal: Goal) -> Iterator[Tree]:
     interval = goal.problem.interval
     if (interval.start is None) == (interval.end is None) or goal.shape.names_powers:
         return
-    if goal.end is not None:  # its own form does better
+    if goal.end is not None or _has_zone_at_a_zero(goal):  # its own form does better
         return
     mobius, problem = mapped(goal.problem)
     try:
@@ -74,6 +76,13 @@ def propose(goal: Goal) -> Iterator[Tree]:
             variable="u",
         )
         yield Tree.of(HalfLine(goal, mobius), child)
+
+
+def _has_zone_at_a_zero(goal: Goal) -> bool:
+    """Whether a zone serves an end at which f, and so the weight, tends to 0."""
+    if goal.problem.measure is not Measure.RELATIVE:
+        return False
+    return any(approach(goal.problem.f, zone.end).limit == 0 for zone in zones_of(goal))
 
 
 def _degrees_in_u(shape: ShapeOptions) -> ShapeOptions:

@@ -75,14 +75,15 @@ def _underflow(goal: Goal, side: int) -> Plateau | None:
 
 def _last_ordinary(goal: Goal, side: int, is_extreme: Callable[[float], bool]) -> float | None:
     """The last argument towards this side before all are extreme, by bisection."""
-    dtype, end = goal.dtype, goal.end_on(side)
+    dtype = goal.dtype
+    end = goal.end_on(side) or dtype.next(0.0, -side)  # at 0 itself, f may have only a limit
     if not (is_extreme(end) and is_extreme(dtype.next(end, -side))):
         return None
     outer = end
     for inner in reversed(_outwards(goal.span, side, reach=math.inf)):
-        if not is_extreme(inner):
+        if side * inner < side * end and not is_extreme(inner):
             return _bisected(dtype, inner, outer, is_extreme)
-        outer = inner
+        outer = min(inner, end) if side > 0 else max(inner, end)
     return None
 
 

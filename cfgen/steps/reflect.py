@@ -10,17 +10,17 @@ from cfgen.choices import Parity
 from cfgen.errors import InputError
 from cfgen.polynomials import exact_poly
 from cfgen.problem.evaluate import Floats
-from cfgen.problem.expression import Expr, X, apply, number
+from cfgen.problem.expression import apply, number
 from cfgen.problem.interval import Interval
+from cfgen.problem.kinks import without_kinks
 from cfgen.problem.normal_form import for_positive
-from cfgen.problem.problem import Problem
 from cfgen.problem.symmetry import sampled_parity
-from cfgen.problem.target import Formula, Target
+from cfgen.problem.target import Target
 from cfgen.program.form import Coefficients
 from cfgen.program.pairs import Pair
 from cfgen.program.primitives import flipped, sign_bit
 from cfgen.steps.fitted_piece import Piece
-from cfgen.steps.goal import MAGNITUDE, Goal
+from cfgen.steps.goal import MAGNITUDE, Goal, restated
 from cfgen.steps.pieces import Pieces
 from cfgen.steps.tree import Argument, Step, Tree
 
@@ -117,34 +117,19 @@ def reflected(goal: Goal, parity: Parity) -> tuple[Reflect, Goal]:
     else:
         near = interval.start if low > 0 else number(0)
     least = goal.dtype.next(0.0, 1) if goal.problem.has_pole_at_zero else 0.0
+    span = max(low, -high, least), max(-low, high)
     half = goal.child(
-        on_positive_side(replace(goal.problem, interval=Interval(near, far))),
-        span=(max(low, -high, least), max(-low, high)),
+        restated(
+            replace(goal.problem, interval=Interval(near, far)),
+            lambda tree: for_positive(without_kinks(tree, *span)),
+        ),
+        span=span,
         shape=replace(goal.shape, parity=None, exact_at=()),
         max_pieces=max(goal.max_pieces // 2, 1) if low < 0 < high else goal.max_pieces,
         keeps_sign=False,
         variable=MAGNITUDE,
     )
     return Reflect(goal, parity), half
-
-
-def on_positive_side(problem: Problem) -> Problem:
-    """The same problem for x >= 0, where |x| is x and so has no kink."""
-    f = _for_positive(problem.f)
-    if problem.weight is None or problem.weight is problem.f:
-        return replace(problem, f=f, weight=problem.weight and f)
-    return replace(problem, f=f, weight=_for_positive(problem.weight))
-
-
-def _for_positive(target: Target) -> Target:
-    tree = target.tree and for_positive(_without_abs(target.tree))
-    return target if tree is None or tree == target.tree else Formula(tree)
-
-
-def _without_abs(node: Expr) -> Expr:
-    if node == apply("abs", X):
-        return X
-    return node._replace(args=tuple(map(_without_abs, node.args)))
 
 
 def propose(goal: Goal) -> Iterator[Tree]:

@@ -6,7 +6,7 @@ from fractions import Fraction
 from functools import lru_cache
 from typing import NamedTuple
 
-from cfgen.balls import precision
+from cfgen.balls import ball, extremeness, precision
 from cfgen.errors import InputError
 from cfgen.problem.asymptotics import End
 from cfgen.problem.domain import whole_domain
@@ -25,6 +25,7 @@ _TEST_DEPTH = 2.0**-24  # g is tested for smoothness within this distance of the
 _TEST_TOLERANCE = 2.0**-100  # to this accuracy, which a term in d^4 would still spoil
 _TEST_DEGREE = 16
 _SAME_POINT = 2.0**-100  # two roundings of one irrational number differ by far less
+_CANCELLED_POWERS = 4  # of an extreme argument, by which a formula may cancel
 _MAX_FACTORS = 12  # a higher power goes through exp and log
 
 
@@ -84,7 +85,7 @@ def _is_singular(f: Target, point: Expr) -> bool:
             end and abs(constant_value(end) - place) < _SAME_POINT
             for end in (_domain_end(f, -1), _domain_end(f, 1))
         )
-    with precision(128):
+    with precision(128 + _CANCELLED_POWERS * extremeness(ball(place))):
         return not taylor_at(f.tree, place, 4)[-1].is_finite()
 
 

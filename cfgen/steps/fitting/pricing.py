@@ -18,6 +18,8 @@ from cfgen.problem.problem import Problem
 
 _RESOLVED = 1e-3  # the series' tail, as a share of the error that is of interest
 _ACCURACY = 0.02  # of an eigenvalue
+_VAST = 1 << 14
+_STEPS = (-30.1, -0.7, 0.7, 30.1)
 _PRICED_POLES = 14
 
 
@@ -33,18 +35,20 @@ class Prices:
         self.bits = 160 + problem.interval.narrowness
         with precision(self.bits):
             sample, degree = self._sampler(problem), 16
+            unseen = _unseen_weights(problem)
             while True:
                 degree *= 2
                 pairs = [sample(Fraction(k, degree)) for k in range(degree + 1)]
                 self.weight = (
                     sum((abs(w).log() for _, w in pairs[1:-1]), ZERO) / (degree - 1)
                 ).exp()
+                self.weight = min([self.weight, *unseen])
                 self.series = cosine_transform([value for value, _ in pairs])
                 floor = self.weight * room * _RESOLVED
                 self.is_resolved = bool(largest(self.series[-max(degree // 8, 4) :]) <= floor)
                 if self.is_resolved or degree >= max_degree:
                     break
-            self.least_weight = min(abs(w).mid() for _, w in pairs[1:-1])
+            self.least_weight = min([*(abs(w).mid() for _, w in pairs[1:-1]), *unseen])
             while len(self.series) > 1 and abs(self.series[-1]) < floor:
                 self.series.pop()
         self._diagonals: dict[int, list[arb]] = {}
@@ -101,6 +105,16 @@ class Prices:
                 if not tail < limit:
                     break
         return k + self.taken if k < 28 or self.is_resolved else None
+
+
+def _unseen_weights(problem: Problem) -> list[arb]:
+    """On a vast interval, all that happens near its point closest to 0 lies between two nodes."""
+    (low, high), (_, weight) = problem.ends, problem.quotients
+    origin = min(max(low, ZERO), high)
+    if weight is None or not high - low > _VAST * max(abs(origin), ONE):
+        return []
+    places = [min(max((origin + step).mid(), low), high) for step in _STEPS]
+    return [abs(problem.at(weight, x)).mid() for x in places]
 
 
 @lru_cache(maxsize=64)
