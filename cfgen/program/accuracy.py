@@ -78,7 +78,7 @@ class Reference:
             for point in inputs.tolist():
                 x = arb(point)
                 if not point and problem.has_pole_at_zero:
-                    value = arb(limit(problem.f, Fraction(0), int(math.copysign(1, point))))
+                    value = arb(float(limit(problem.f, Fraction(0), int(math.copysign(1, point)))))
                 else:
                     value = resolved(problem, problem.f, x, dtype)
                 if not abs(value.mid()) < self.ceiling:

@@ -1,7 +1,7 @@
 """A condition that seldom holds. Code may branch on it, and skip what only the other side needs."""
 
 from cfgen.formats import FORMATS
-from cfgen.program.ops import ARITHMETIC, Code, Program
+from cfgen.program.ops import ARITHMETIC, Code, Op, Program
 
 
 def rare_condition(program: Program) -> int | None:
@@ -30,3 +30,13 @@ def needed(program: Program, result: int, chosen: dict[int, int]) -> set[int]:
         if index in found:
             found.update([chosen[index]] if index in chosen else program.ops[index].args)
     return found
+
+
+def usual(program: Program, condition: int) -> Program:
+    """For arguments at which the condition fails. Every operation keeps its place: those that only
+    the other side needs become constants.
+    """
+    chosen = choices(program, condition, holds=False)
+    kept = needed(program, len(program.ops) - 1, chosen) | needed(program, condition, {})
+    ops = [op if k in kept else Op(Code.CONST, op.type) for k, op in enumerate(program.ops)]
+    return Program(tuple(ops))

@@ -127,7 +127,7 @@ class Planner:
 
     def _cover(self, bounder: Bounder, run: int, pending: list[Span]) -> list[Patch]:
         """Patches for the spans of one run, which are cut until their models are sharp."""
-        found = []
+        found: list[Patch] = []
         run_size = max(map(_size, pending))
         stride = math.inf  # in binades: along a power law, all patches are about as wide
         while pending:

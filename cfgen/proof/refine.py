@@ -25,6 +25,8 @@ _TOLERANCES = [0.003 * 2**k for k in range(11)]  # above the estimate: the first
 _SHARE_OF_ROUND = 0.3  # of the cells that are left: what one round may spend
 # The cells that a proof may spend on tightness, and the most that it may spend to meet a limit:
 _USUAL_CELLS, _CELLS_PER_RUN, _CELLS_PER_PERIODIC_RUN = 40_000, 40, 1000
+_USUAL_PATCHES = 400  # sharper ones, that it may spend on a tolerance
+_SLACK_OF_PATCHES = 0.02  # of less than this
 _MAX_CELLS = 1_000_000
 _PATCHES_FOR_ULPS, _MANY_ULPS = 200, 100.0  # spent on so many ulps, if f is not the weight
 _MAX_ROUNDS = 100
@@ -184,16 +186,31 @@ class Refinement:
         if min(estimates) > 0 and self._count_above(estimates.times(_FAR_ABOVE)):
             return estimates.times(_FAR_ABOVE)
         cells_left = self.usual_cells - self.cells_done
+        patches_left = max(_USUAL_PATCHES - self.planner.sharpened, _FEW_SPIKES)
         for tolerance, coarser in pairwise(_TOLERANCES):
             level = estimates.times(1 + tolerance)
             # While there are worse cells, some of the work is kept for later rounds.
             share = _SHARE_OF_ROUND if self._count_above(estimates.times(1 + coarser)) else 1.0
-            if self._count_above(level) * _LEAST_PARTS <= cells_left * share:
+            has_cells = self._count_above(level) * _LEAST_PARTS <= cells_left * share
+            is_close = tolerance < _SLACK_OF_PATCHES
+            if has_cells and not (is_close and self._count_coarse(level) > patches_left):
                 break
         return level
 
     def _count_above(self, level: _Level) -> int:
         return sum(int(np.count_nonzero(cells.above(level))) for cells in self.cells)
+
+    def _count_coarse(self, level: _Level) -> int:
+        """About how many cells above the level would need a patch of their own."""
+        count = 0
+        for cells in self.cells:
+            count += int(np.count_nonzero(self._owes_to_slack(cells, level) & ~cells.is_final))
+        return count
+
+    def _owes_to_slack(self, cells: _Cells, level: _Level) -> Mask:
+        total, slack = cells.total, cells.slack
+        for_error = _owes_to_slack(total.error, slack.error, level.error, self.reached.error)
+        return for_error | _owes_to_slack(total.ulp, slack.ulp, level.ulp, self.reached.ulp)
 
     def _round(self, level: _Level) -> bool:
         """Refine each cell above the level once. False if there is none, or no work is left."""
@@ -245,9 +262,7 @@ class Refinement:
 
     def _is_coarse(self, bounder: Bounder, cells: _Cells, level: _Level) -> Mask:
         """Where a patch of its own would help a cell, and can be afforded."""
-        total, slack = cells.total, cells.slack
-        is_coarse = _owes_to_slack(total.error, slack.error, level.error, self.reached.error)
-        is_coarse |= _owes_to_slack(total.ulp, slack.ulp, level.ulp, self.reached.ulp)
+        is_coarse = self._owes_to_slack(cells, level)
         low, high = bounder.ends(cells.parts)
         rows = cells.parts.row
         is_coarse &= (low > bounder.patches.low[rows]) | (high < bounder.patches.high[rows])

@@ -57,6 +57,8 @@ _BEFORE_THE_CODE = (
     "#pragma once",
 )
 _BETWEEN_DECLARATIONS = (
+    "#ifdef __GNUC__\ndouble sqrt(double) __attribute__((const));\n#endif",
+    "#ifdef __GNUC__\nfloat sqrtf(float) __attribute__((const));\n#endif",
     '#ifdef __cplusplus\nextern "C" {\n#endif',
     "#ifdef __cplusplus\n}\n#endif",
     "#ifdef __GNUC__\n__attribute__((always_inline))\n#endif",

@@ -67,12 +67,21 @@ def _screened(task: Task, place: Place, candidate: Candidate) -> tuple[Outcome |
 def _checked(task: Task, place: Place, core: Tree) -> Outcome:
     """The checker's word: on the kernel, or while goals are open, on what this core serves."""
     tree = place.filled(core)
+    code = place.goal, tree.program().ops
+    if code in task.seen:
+        return Outcome(failure="an earlier candidate has the same code")
+    task.seen.add(code)
     if len(tree.steps) > 1 and (outcome := screen.by_running(task, place, tree)):
         return outcome
     if tree.first_open is not None:
         if core.goal.is_minor and screen.has_margin(task):
             return Outcome(tree=tree)
         return _judged(task, place, tree, _checked_in_part(task, place, tree))
+    return _checked_whole(task, place, tree)
+
+
+def _checked_whole(task: Task, place: Place, tree: Tree) -> Outcome:
+    """Short ranges come first, where the tree is likely to fail if it does at all."""
     if verdict := screen.at_last_failure(task, tree):
         return _judged(task, place, tree, verdict)
     if scouting.has_long_proof(tree):

@@ -46,7 +46,8 @@ class Load(NamedTuple):
     @staticmethod
     def of(program: Program, pieces: int = 1) -> "Load":
         """Each table counts as having an entry for each of the `pieces`; a sketch's has two."""
-        ops = _contracted(_usual(program))
+        condition = rare.rare_condition(program)
+        ops = _contracted(program if condition is None else rare.usual(program, condition))
         working = [op for op in ops if op.code not in FREE]
         return Load(
             len(working),
@@ -93,16 +94,6 @@ def _slots(op: Op) -> float:
     if op.code == Code.LOOKUP:
         return _LOOKUP_SLOTS[op.type]
     return _SLOTS.get(op.code, _OTHER_SLOTS) if op.type in FORMATS else _OTHER_SLOTS
-
-
-def _usual(program: Program) -> Program:
-    """With constants in place of all that only a rare argument needs."""
-    condition = rare.rare_condition(program)
-    if condition is None:
-        return program
-    kept = rare.needed(program, len(program.ops) - 1, rare.choices(program, condition, holds=False))
-    ops = [op if k in kept else Op(Code.CONST, op.type) for k, op in enumerate(program.ops)]
-    return Program(tuple(ops))
 
 
 def _contracted(program: Program) -> list[Op]:

@@ -30,6 +30,8 @@ class Task:
     settings: Settings
     failures: list[float] = field(default_factory=list)
     """The arguments at which the checker has found kernels to be over the budget."""
+    seen: set[object] = field(default_factory=set, init=False)
+    """The programs that have come as far as the checker, each with the goal that was open."""
     refusals: Counter[Goal] = field(default_factory=Counter)
     """For each goal, how many of its cores got no bound."""
 

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 from flint import arb, arb_mat
 
-from cfgen.balls import ball, fraction, precision
+from cfgen.balls import ZERO, ball, fraction, precision
 from cfgen.choices import Measure
 from cfgen.formats.binary import shortened
 from cfgen.problem.asymptotics import End
@@ -87,7 +87,7 @@ def _wave(f: Target, angle: Expr, frequency: float) -> _Wave | None:
     with precision(_BITS):
         quarter = arb.pi() / 2 / frequency
         sizes = [
-            sum((f.value((x + step).mid()) - ball(offset)) ** 2 for step in (0, quarter))
+            sum(((f.value((x + step).mid()) - ball(offset)) ** 2 for step in (0, quarter)), ZERO)
             for x in (arb(_FAR), arb(2 * _FAR))
         ]
         halves = float((sizes[1] / sizes[0]).log() / arb(2).log())

@@ -114,6 +114,10 @@ class CListing(Listing):
             "has_double_constants": any(op.floats and op.type == Type.FLOAT64 for op in ops),
             "part_type": self.types[dtype] if ops[0].type.is_complex else "",
             "includes": [header for header, is_needed in needed.items() if is_needed],
+            "roots": [
+                {"name": "sqrt" + SUFFIXES[kind], "type": self.types[kind]}
+                for kind in sorted({op.type for op in ops if op.code == Code.SQRT})
+            ],
             "minima": sorted({f"u{op.type}" for op in ops if op.code == Code.UMIN}),
             "casts": [
                 {

@@ -1,11 +1,13 @@
 """A program in Python: plain arithmetic for a float, and NumPy in place for an array."""
 
+import copy
 import math
 from collections.abc import Iterator
 from types import MappingProxyType
 
 from cfgen.formats import FORMATS, Type
 from cfgen.languages.listing import Listing, Text, shortest_decimal
+from cfgen.program import rare
 from cfgen.program.interpreter import UFUNCS
 from cfgen.program.ops import Code, Op, Program
 
@@ -29,7 +31,7 @@ class PythonListing(Listing):
     types = MappingProxyType({kind: f"np.{kind}" for kind in Type})
 
     def __init__(self, program: Program, name: str) -> None:
-        super().__init__(program, [name, "y", "np", "block"])
+        super().__init__(program, [name, "y", "np", "block", "usual"])
         for index, op in enumerate(program.ops):
             if op.code == Code.CONST and op.name:
                 self.names[index] = "_" + self.names[index].upper()
@@ -48,29 +50,41 @@ class PythonListing(Listing):
         return Text(op.code)
 
     def context(self) -> dict[str, object]:
-        block = _Block(self)
-        lines = list(block.lines())
         return super().context() | {
             "tables": [table._replace(name="_" + table.name.upper()) for table in self.tables()],
             "has_scalar_form": all(
                 op.code in _PLAIN and op.type == Type.FLOAT64 for op in self.program.ops
             ),
             "block_size": _BLOCK_BYTES * 8 // self.program.format.width,
-            "block_lines": lines,
-            "work": [
-                {"name": name, "type": self.types[kind]} for name, kind in block.types.items()
-            ],
+            **_Block(self).context(),
+            "usual": self._usual(),
         }
+
+    def _usual(self) -> dict[str, object] | None:
+        """With a rare condition: a block that skips the slow path, and gives up where it holds."""
+        condition = rare.rare_condition(self.program)
+        if condition is None:
+            return None
+        listing = copy.copy(self)
+        listing.program = rare.usual(self.program, condition)
+        return _Block(listing, condition).context()
 
 
 class _Block:
     """Gives each operation a work array to write to, reusing those whose values are dead."""
 
-    def __init__(self, listing: PythonListing) -> None:
-        self.listing, self.program = listing, listing.program
+    def __init__(self, listing: PythonListing, rare_condition: int | None = None) -> None:
+        self.listing, self.program, self.rare_condition = listing, listing.program, rare_condition
         self.places = {0: "x"}
         self.holders: dict[str, int] = {}
         self.types: dict[str, Type] = {}
+
+    def context(self) -> dict[str, object]:
+        lines = list(self._lines())
+        work = [
+            {"name": name, "type": self.listing.types[kind]} for name, kind in self.types.items()
+        ]
+        return {"block_lines": lines, "work": work}
 
     def _comments(self, index: int) -> list[str]:
         """A statement's identities and note stand above the first of its operations."""
@@ -81,7 +95,7 @@ class _Block:
             return []
         return [f"# {text}" for text in texts]
 
-    def lines(self) -> Iterator[str]:
+    def _lines(self) -> Iterator[str]:
         ops = self.program.ops
         for index, op in enumerate(ops):
             if op.code == Code.CONST:
@@ -90,6 +104,8 @@ class _Block:
                 self.places[index] = "y" if index == len(ops) - 1 else self._claim(index)
                 yield from self._comments(index)
                 yield from self._spell(op, self.places[index], [self.places[a] for a in op.args])
+            if index == self.rare_condition:
+                yield from (f"if {self.places[index]}.any():", "    return False")
         if self.places[len(ops) - 1] != "y":
             yield f"y[...] = {self.places[len(ops) - 1]}"
 
@@ -141,5 +157,6 @@ class _Block:
             return [f'np.take({table}, {args[0]}, out={target}, mode="clip")']
         if op.code == Code.SELECT:
             default = [] if args[2] == target else [f"{target}[...] = {args[2]}"]
-            return [*default, f"np.copyto({target}, {args[1]}, where={args[0]})"]
+            choice = f"np.copyto({target}, {args[1]}, where={args[0]})"
+            return default if op.args[0] == self.rare_condition else [*default, choice]
         return [f"np.{UFUNCS[op.code]}({', '.join(args)}, out={target})"]

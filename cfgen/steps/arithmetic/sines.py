@@ -31,8 +31,8 @@ class Sines:
         """For an x of at most `reach` in size."""
         if x.hi not in self._magnitudes:
             low = x.lo and flipped(Pair(x.lo), sign_bit(x.hi)).hi
-            a = abs(x.hi).named("a")
-            self._magnitudes[x.hi] = Pair(a, low), is_far(a, self.limit)
+            size = abs(x.hi).named("a")
+            self._magnitudes[x.hi] = Pair(size, low), is_far(size, self.limit)
         a, far = self._magnitudes[x.hi]
         if SINES[function] == "sinpi":
             z, r = _reduced_by_one(a, is_cosine=function == "cospi")

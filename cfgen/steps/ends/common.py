@@ -26,6 +26,7 @@ _TEST_TOLERANCE = 2.0**-100  # to this accuracy, which a term in d^4 would still
 _TEST_DEGREE = 16
 _SAME_POINT = 2.0**-100  # two roundings of one irrational number differ by far less
 _CANCELLED_POWERS = 4  # of an extreme argument, by which a formula may cancel
+_VAST = 1 << 20  # beyond this, a series may fail just because a part of it underflows
 _MAX_FACTORS = 12  # a higher power goes through exp and log
 
 
@@ -77,10 +78,10 @@ def _end_beyond(goal: Goal, side: int) -> End:
 
 @lru_cache(maxsize=256)
 def _is_singular(f: Target, point: Expr) -> bool:
-    """An irrational point counts only if the domain ends there."""
+    """An irrational or a vast point counts only if the domain ends there."""
     assert f.tree is not None
     place = constant_value(point, -1)
-    if place != constant_value(point, 1):
+    if place != constant_value(point, 1) or abs(place) > _VAST:
         return any(
             end and abs(constant_value(end) - place) < _SAME_POINT
             for end in (_domain_end(f, -1), _domain_end(f, 1))
