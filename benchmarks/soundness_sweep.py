@@ -168,7 +168,7 @@ def check_sample(
     exact = np.array(request.get("exact_at", []), dtype=dtype.name)
     marks = neighbours([*valid, 0.0, report["measured"]["worst_input"], *exact], dtype, 2)
     x = within(np.append(spread(valid, dtype, _SAMPLES, result.seed), marks), valid)
-    overflows = any(y == "inf" for _, y in record.get("special", ()))
+    overflows = any(y in ("inf", "-inf") for _, y in record.get("special", ()))
     reference = Reference(report["problem"], dtype, overflows=overflows)
     for y in compiled(setting, report["name"], x):
         errors = reference.worst(x, y, stated(report))

@@ -25,6 +25,7 @@ from cfgen.check.library import load
 from cfgen.check.subject import read_subject
 from tests.whole_domain import CASES, arguments, hard_arguments, holds
 
+_FLAGS = "-O3 -march=native"
 _MAX_JOBS = 240  # a build is stopped after so many main jobs' time
 
 
@@ -54,7 +55,7 @@ def run(case: dict[str, Any], limit: float, exhaustive: bool) -> Row:
         x = hard_arguments(case, *read_subject(source).valid)
         is_right = holds(case, report, x, kernel(x))
         if exhaustive and case["dtype"] == "float32":
-            is_right &= cfgen.verify(source, exhaustive=True).passed
+            is_right &= cfgen.verify(source, exhaustive=True, cflags=_FLAGS).passed
     outcome = "proved" if report["total_error"]["proved"] else "measured"
     return Row(*cost, outcome if is_right else "WRONG", len(report["pieces"]))
 

@@ -38,6 +38,10 @@ _ROUGH = [
     ("erf", (-6, 6)),
 ]
 _WHOLE = "exp exp2 exp10 log log2 log10 sin cos tanh erf sigmoid".split()
+_ON_THEIR_DOMAIN = """asin acos atan asinh acosh atanh expm1 log1p cbrt erfinv logit lgamma sinpi
+tan sech silu x^2.4 {a}*exp(-x/{b}) exp(-{b}*x^2) x^2/cosh({a}*x) x/expm1({b}*x)
+1/({a}+x^2) x/sqrt({a}+x^2) log1p({a}*x^2) x^1.5*exp(-{b}*x) tanh({a}*x)/x
+max(x,0)+{b}*min(expm1(x),0) sin(x)/x x*log({a}*x) sqrt({a}+x^2)-sqrt({a})""".split()
 
 
 def _dtype(rng: random.Random, float64_share: float = 0.35) -> str:
@@ -205,6 +209,15 @@ def whole(rng: random.Random) -> Request:
     return request | budget | {"fma": rng.random() < 0.7, "optimize": rng.choice([None, "latency"])}
 
 
+def whole_domain(rng: random.Random) -> Request:
+    """Without an interval. Between them, the functions take every step."""
+    a, b = rng.choice(["2", "3", "0.5", "1.25"]), rng.choice(["1", "2", "0.3"])
+    function = rng.choice(_ON_THEIR_DOMAIN).format(a=a, b=b)
+    budget = rng.choice([{"ulp": 1.5}, {"ulp": 4}, {"ulp": 4}, {"bits": rng.randint(8, 20)}])
+    options = {"fma": rng.random() < 0.8, "optimize": rng.choice([None, None, "latency"])}
+    return {"function": function, "dtype": _dtype(rng, 0.08)} | budget | options
+
+
 def on_a_disk(rng: random.Random) -> Request:
     return {
         "function": rng.choice(["exp", "sin", "log(2+x)", "1/(3-x)+x"]),
@@ -225,6 +238,7 @@ _SHARES: dict[Callable[[random.Random], Request], int] = {
     shaped: 11,
     half_line: 5,
     whole: 8,
+    whole_domain: 10,
     on_a_disk: 1,
 }
 

@@ -70,6 +70,21 @@ BUILT = {
     "tanh": _recipe("tanh", _LINE, ulp=2),
     "erf": _recipe("erf", _LINE, bits=12, fma=True),
     "sigmoid": _recipe("sigmoid", _LINE, ulp=4, fma=True),
+    "whole tan": _recipe("tan", _LINE, "by a table", ulp=4, fma=True),
+    "sinpi": _recipe("sinpi", _LINE, "reduction by integers", ulp=2, fma=True),
+    "zones": _recipe("asin", (-1, 1), "a power of the distance", ulp=4, fma=True),
+    "logarithmic end": _recipe("e1", (0, 1), "a logarithm", bits=14),
+    "exponential end": _recipe("erfc", (0, 12), "an exponential", bits=14, fma=True),
+    "slow end": _recipe("erfinv", (-1, 1), "root of a logarithm", bits=14),
+    "complement": _recipe("acos", (-1, 1), "large", tol=6.8e-5),
+    "mirror": _recipe("logit", (0, 1), "upper half", bits=14),
+    "rational power": _recipe("cbrt", _LINE, "factor", ulp=1, fma=True),
+    "as written": _recipe("exp(-x^2/2)", _LINE, "as it is written in pairs", ulp=3, fma=True),
+    "kink": _recipe("max(x,0)+min(expm1(x),0)", _LINE, "up to 0", bits=14),
+    "sine as a part": _recipe("(1-cos(x))/x^2", _LINE, "sin_", tol=1e-3, fma=True),
+    "zeros between floats": _recipe("besselj(0,x)", (0, 10), "root0_lo", ulp=4, fma=True),
+    "float64 pairs": _recipe("expm1", (-40, 40), "in pairs", ulp=1, fma=True, dtype="float64"),
+    "float64 zones": _recipe("asin", (-1, 1), "in pairs", ulp=1, fma=True, dtype="float64"),
     "float64 rational": _recipe("exp", (0, 1), m=6, n=6, dtype="float64"),
     "float64 compensated": _recipe(
         "exp", (0, 1), "compensated", ulp=0.7, fma=True, dtype="float64"
@@ -123,6 +138,6 @@ def _built(recipe: Recipe) -> tuple[Program, Claim]:
         specials=design.specials if design.outside == "unchecked" else (),
         outside=design.outside,
         served=served_range(design.problem.interval, design.valid),
-        overflows=any(y == math.inf for _, y in design.specials),
+        overflows=any(math.isinf(y) for _, y in design.specials),
     )
     return design.program, claim

@@ -27,7 +27,10 @@ def options(case):
 
 
 def hard_arguments(case, low, high, marks=(), stride=1):
-    """One argument in every `stride`-th binade, ordinary ones, and some around each mark."""
+    """One argument in every `stride`-th binade, ordinary ones, and some around each mark.
+
+    At 0 a formula may have no value. The special values speak of that.
+    """
     info, rng = np.finfo(case["dtype"]), np.random.default_rng(13)
     exponents = np.arange(info.minexp - info.nmant, info.maxexp, stride)
     sizes = np.ldexp(rng.uniform(1, 2, len(exponents)), exponents)
@@ -39,7 +42,7 @@ def hard_arguments(case, low, high, marks=(), stride=1):
     with np.errstate(all="ignore"):
         near = np.outer(marks, 1 + np.r_[0, shares, -shares]).ravel()
         x = np.concatenate([sizes, -sizes, near, *ordinary]).astype(case["dtype"])
-    return np.unique(x[(low <= x) & (x <= high)])
+    return np.unique(x[(low <= x) & (x <= high) & (x != 0)])
 
 
 def worst_errors(case, problem, x, y):

@@ -9,10 +9,11 @@ from fractions import Fraction
 import numpy as np
 from flint import arb, arb_poly
 
-from cfgen.balls import float_below, precision
+from cfgen.balls import float_below, fraction, precision
 from cfgen.choices import Measure
 from cfgen.errors import NotMetError
 from cfgen.formats import FLOAT32
+from cfgen.problem.expression import X
 from cfgen.problem.problem import Problem
 from cfgen.problem.ranges import Range, enclose
 from cfgen.problem.target import Target
@@ -26,6 +27,8 @@ CELL = np.dtype(
         *((name, np.int64) for name in ("first", "count", "measure")),
         *((name, np.float64) for name in ("centre", "scale", "least", "most")),
         *((name, np.float64, TERMS) for name in ("f", "weight")),
+        *((name, np.int64) for name in ("top", "bottom")),
+        *((name, np.uint64, 2) for name in ("phase", "step")),
     ]
 )
 """`struct cell` of runner.c."""
@@ -37,16 +40,30 @@ _CEILING = 2.0**128
 _MAX_CELLS = 400_000
 _MEASURES = ("absolute", "relative", "weighted")
 
+_ONE, _SINE, _COSINE = 1, 2, 3  # `enum wave` of runner.c
+_NO_WAVE = 0, 0, (0, 0), (0, 0)
+_QUOTIENTS = {
+    "sin": (_SINE, _ONE),
+    "cos": (_COSINE, _ONE),
+    "tan": (_SINE, _COSINE),
+    "cot": (_COSINE, _SINE),
+    "sec": (_ONE, _COSINE),
+    "csc": (_ONE, _SINE),
+    "sinpi": (_SINE, _ONE),
+    "cospi": (_COSINE, _ONE),
+}
+_WAVES_FROM = 8.0  # beyond this, polynomials would be ever more
+
 
 def reference_cells(problem: Problem, valid: tuple[float, float]) -> np.ndarray:
     """Cells of one sign and one binade, bisected until a polynomial is accurate on each."""
     first, last = FLOAT32.ordinals(valid).tolist()
     removable = problem.known_singularities.removable
-    size = 1 << INDEX_BITS
+    size, least = 1 << INDEX_BITS, int(problem.has_pole_at_zero)
     pending = []
     for sign, low, high in (
-        (1, max(first, 0), last),
-        (-1, max(-last, 0), -first if first < 0 else -1),
+        (1, max(first, least), last),
+        (-1, max(-last, least), -first if first < 0 else -1),
     ):
         starts = [low, *range((low // size + 1) * size, high + 1, size)] if low <= high else []
         pending += [(sign, start, min(start | size - 1, high)) for start in starts]
@@ -54,7 +71,7 @@ def reference_cells(problem: Problem, valid: tuple[float, float]) -> np.ndarray:
     with precision(192):
         while pending:
             sign, low, high = pending.pop()
-            row = _row(problem, removable, sign, low, high)
+            row = _wave_row(problem, sign, low, high) or _row(problem, removable, sign, low, high)
             if row is not None:
                 cells.append(row)
             elif len(cells) + len(pending) < _MAX_CELLS:
@@ -65,6 +82,23 @@ def reference_cells(problem: Problem, valid: tuple[float, float]) -> np.ndarray:
                     f"needs more than {_MAX_CELLS} polynomials"
                 )
     return np.array(cells, dtype=CELL)
+
+
+def _wave_row(problem: Problem, sign: int, low: int, high: int) -> tuple[object, ...] | None:
+    """For a sine or one of its kind, far from 0: its angle in turns, and the step of that."""
+    tree, x = problem.f.tree, Fraction(float(FLOAT32.from_ordinals(low)))
+    if tree is None or tree.op not in _QUOTIENTS or tree.args != (X,) or x < _WAVES_FROM:
+        return None
+    if problem.measure is Measure.WEIGHTED:
+        return None
+    with precision(400):
+        period = 2 if tree.op.endswith("pi") else 2 * fraction(arb.pi())
+    turns = [round(sign * each / period * 2**128) % 2**128 for each in (x, FLOAT32.ulp(x))]
+    top, bottom = _QUOTIENTS[tree.op]
+    sizes = float(top == _ONE), math.nextafter(1, 0) if bottom == _ONE else math.inf
+    head = low | (1 << 31 if sign < 0 else 0), high - low + 1, _MEASURES.index(problem.measure)
+    unused = [0.0] * TERMS
+    return *head, 0, 0, *sizes, unused, unused, top, bottom, *(divmod(t, 2**64) for t in turns)
 
 
 def _row(
@@ -87,6 +121,7 @@ def _row(
                 *f[1:],
                 f[0],
                 weight[0],
+                *_NO_WAVE,
             )
     return None
 

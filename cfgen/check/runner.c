@@ -53,10 +53,16 @@ static void values(const number *x, size_t n, FILE *out)
 enum { TERMS = 10, BLOCK = 2048, INDEX_BITS = 22 };
 enum measure { ABSOLUTE, RELATIVE, WEIGHTED };
 
+enum wave { NO_WAVE, ONE, SINE, COSINE };
+
 // At most 2^INDEX_BITS inputs with consecutive bit patterns, and Taylor polynomials for them.
+// Or f is top/bottom, at an angle that starts at `phase` and gains `step` from one to the next.
+// Both are in turns, with 128 bits after the point, the high word first.
 struct cell {
     int64_t first, count, measure;
     double centre, scale, least, most, f[TERMS], weight[TERMS];
+    int64_t top, bottom;
+    uint64_t phase[2], step[2];
 };
 
 static inline double horner(const double *c, double t)
@@ -65,6 +71,34 @@ static inline double horner(const double *c, double t)
     for (int k = TERMS - 2; k >= 0; k--)
         sum = sum * t + c[k];
     return sum;
+}
+
+// The next n values of such a cell. The phase is moved on.
+static void waves(const struct cell *cell, uint64_t phase[2], double *f, int64_t n)
+{
+    static double angle[BLOCK];
+    static int64_t quarter[BLOCK];
+    for (int64_t i = 0; i < n; i++) {
+        const uint64_t nearest = (phase[0] + ((uint64_t)1 << 61)) >> 62;
+        const double rest = (int64_t)(phase[0] - (nearest << 62)) + (int64_t)(phase[1] >> 1) * 0x1p-63;
+        angle[i] = rest * 0x1.921fb54442d18p-62, quarter[i] = nearest;
+        phase[1] += cell->step[1];
+        phase[0] += cell->step[0] + (phase[1] < cell->step[1]);
+    }
+    for (int64_t i = 0; i < n; i++) {
+        const double square = angle[i] * angle[i];
+        double odd = 1, even = 1; // Taylor's series, to 2^-49 for an angle up to pi/4
+#pragma GCC unroll 7
+        for (int k = 7; k > 0; k--) {
+            odd = 1 - odd * square * (1.0 / (2 * k * (2 * k + 1)));
+            even = 1 - even * square * (1.0 / (2 * k * (2 * k - 1)));
+        }
+        odd *= angle[i];
+        const double sine = (1 - (quarter[i] & 2)) * (quarter[i] & 1 ? even : odd);
+        const double cosine = (1 - (quarter[i] & 2)) * (quarter[i] & 1 ? -odd : even);
+        const double top = cell->top == SINE ? sine : cell->top == COSINE ? cosine : 1;
+        f[i] = top / (cell->bottom == SINE ? sine : cell->bottom == COSINE ? cosine : 1);
+    }
 }
 
 static inline double clamp(double value, double low, double high)
@@ -82,13 +116,13 @@ static inline int64_t bits_of(double value)
 
 // Errors are compared as integers, which puts NaN above all, with the input's index in the last bits.
 static inline void compare(const struct cell *cell, enum measure measure, const float *x, const float *y,
-                           int64_t start, int64_t n, int64_t worst[2])
+                           const double *known, int64_t start, int64_t n, int64_t worst[2])
 {
     const struct cell c = *cell;
     const int64_t keep = INT64_MAX >> INDEX_BITS << INDEX_BITS;
     int64_t worst_error = worst[0], worst_ulps = worst[1];
     for (int64_t i = 0; i < n; i++) {
-        const double t = (x[i] - c.centre) * c.scale, f = clamp(horner(c.f, t), -0x1p128, 0x1p128);
+        const double t = (x[i] - c.centre) * c.scale, f = clamp(known ? known[i] : horner(c.f, t), -0x1p128, 0x1p128);
         const double miss = clamp(y[i], -0x1p128, 0x1p128) - f;
         const double size = clamp(clamp(fabs(f), c.least, c.most), 0x1p-126, 0x1.fffffep127);
         const int64_t inverse_bits = ((int64_t)(2046 + 23) << 52) - (bits_of(size) >> 52 << 52);
@@ -106,8 +140,10 @@ static inline void compare(const struct cell *cell, enum measure measure, const 
 static void sweep(const struct cell *cells, size_t count, FILE *out)
 {
     static float x[BLOCK], y[3][BLOCK];
+    static double known[BLOCK];
     for (const struct cell *cell = cells; cell < cells + count; cell++) {
         int64_t worst[2] = {0, 0};
+        uint64_t phase[2] = {cell->phase[0], cell->phase[1]};
         for (int64_t start = 0; start < cell->count; start += BLOCK) {
             const int64_t n = cell->count - start < BLOCK ? cell->count - start : BLOCK;
             const uint32_t first = (uint32_t)(cell->first + start);
@@ -127,13 +163,19 @@ static void sweep(const struct cell *cells, size_t count, FILE *out)
             fenv_t theirs; // the user's flags may flush subnormals, which would hide their errors
             fegetenv(&theirs);
             fesetenv(FE_DFL_ENV);
+            if (cell->top != NO_WAVE)
+                waves(cell, phase, known, n);
             for (int form = 0; form < forms; form++) {
-                if (cell->measure == ABSOLUTE)
-                    compare(cell, ABSOLUTE, x, y[form], start, n, worst);
+                if (cell->top != NO_WAVE && cell->measure == ABSOLUTE)
+                    compare(cell, ABSOLUTE, x, y[form], known, start, n, worst);
+                else if (cell->top != NO_WAVE)
+                    compare(cell, RELATIVE, x, y[form], known, start, n, worst);
+                else if (cell->measure == ABSOLUTE)
+                    compare(cell, ABSOLUTE, x, y[form], NULL, start, n, worst);
                 else if (cell->measure == RELATIVE)
-                    compare(cell, RELATIVE, x, y[form], start, n, worst);
+                    compare(cell, RELATIVE, x, y[form], NULL, start, n, worst);
                 else
-                    compare(cell, WEIGHTED, x, y[form], start, n, worst);
+                    compare(cell, WEIGHTED, x, y[form], NULL, start, n, worst);
             }
             fesetenv(&theirs);
         }

@@ -17,6 +17,7 @@ from cfgen.steps.ends.interpolated import Interpolated
 from cfgen.steps.fitting import pricing
 from cfgen.steps.fitting.pricing import Prices
 from cfgen.steps.goal import Goal
+from cfgen.steps.plateaus import plateau_on
 from cfgen.steps.zones import zones_of
 
 MAX_DEGREE = 120
@@ -85,8 +86,14 @@ def _types(family: OneCore) -> Iterator[Offer]:
     yield from by_rising_degree(family, _ladder(family, prices, n or 0))
     if prices.is_resolved and n is None:
         yield from _with_more_poles(family, prices, prices.stride)
-    if not (prices.is_resolved or goal.is_minor or zones_of(goal)):
+    if not (prices.is_resolved or goal.is_minor or _has_better_steps(goal)):
         yield from _Diagonal(family).offers(_diagonal_types(family, prices.stride))
+
+
+def _has_better_steps(goal: Goal) -> bool:
+    """Whether a zone or a plateau removes what keeps its Chebyshev series from converging."""
+    has_plateau = goal.problem.is_formula and (plateau_on(goal, -1) or plateau_on(goal, 1))
+    return bool(has_plateau or zones_of(goal))
 
 
 def _ladder(family: OneCore, prices: Prices, n: int) -> list[Degrees]:

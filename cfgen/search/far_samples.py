@@ -9,6 +9,7 @@ import math
 import numpy as np
 
 from cfgen.balls import precision
+from cfgen.choices import Measure
 from cfgen.problem.evaluate import Floats
 from cfgen.problem.waves import wave_angles
 from cfgen.program.accuracy import REFERENCE_BITS, Reference, sample_inputs, spread_shares
@@ -46,7 +47,8 @@ def sampled_bounds(program: Program, claim: Claim) -> tuple[Bound, Bound]:
         sample_inputs(*claim.valid, dtype, _SAMPLES, ()),
         _ordinary_inputs(program, claim, _SAMPLES // 2),
     )
-    x = np.union1d(x, _at_sign_changes(program, x))
+    at_zeros = _at_sign_changes(program, x)
+    x = np.union1d(x, at_zeros)
     reference, found = Reference(claim.problem, dtype, x), roundings(program, x)
     errors, ulps = [], []
     with precision(REFERENCE_BITS):
@@ -57,7 +59,9 @@ def sampled_bounds(program: Program, claim: Claim) -> tuple[Bound, Bound]:
                 size = float(abs(seen.obtained.real - row.value - actual).abs_lower() + most)
             errors.append(max(seen.error, float(size / row.weight)))
             ulps.append(max(seen.ulp, float(size / reference.ulp(row.x, row.value))))
-    return _highest(x, errors), _highest(x, ulps)
+    # Unless the code is made to be small where f is, some zero that no sample meets is far worse.
+    has_ulps = claim.ulp or claim.problem.measure is Measure.RELATIVE or not len(at_zeros)
+    return _highest(x, errors), _highest(x, ulps) if has_ulps else Bound()
 
 
 def _highest(x: Floats, values: list[float]) -> Bound:

@@ -24,7 +24,7 @@ def reduced_by_pi(split: PiSplit, a: Pair, far: Value | None, reach: float) -> t
     z, r = split.reduce(a.converted(working.name))
     if far is None:
         return z, r
-    count, rest = _far_split(a.hi, (split.limit, reach), split.multiples, working)
+    count, rest = far_split(a.hi, (split.limit, reach), split.multiples, working)
     z = far.select(count, z).named("z")
     high = far.select(rest.hi, r.hi).named("r")
     if r.lo is None or rest.lo is None:
@@ -32,7 +32,7 @@ def reduced_by_pi(split: PiSplit, a: Pair, far: Value | None, reach: float) -> t
     return z, Pair(high, far.select(rest.lo, r.lo).named("r_lo"))
 
 
-def _far_split(
+def far_split(
     a: Value, span: tuple[float, float], multiples: Multiples, working: Format
 ) -> tuple[Value, Pair]:
     """For a positive `a` in the span: a float whose last bit is the count's, and r."""

@@ -16,6 +16,7 @@ from cfgen.steps.goal import Goal
 from cfgen.steps.tree import Argument, Step, Tree
 
 _BITS = 256
+_SHARES = (*PROBES, 1e-3, 1e-6, 1e-12, 1e-25)  # a function may be flat but for one end
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,7 +68,7 @@ def propose(goal: Goal) -> Iterator[Tree]:
 def _sign(f: Target, width: Fraction) -> int:
     """+1 or -1 if f(width - x) is that times f(x), as far as a few values tell; else 0."""
     with precision(_BITS):
-        places = [arb(float(width) * share / 2) for share in PROBES]
+        places = [arb(float(width) * share / 2) for share in _SHARES]
         pairs = [(f.value(x), f.value(float(width) - x)) for x in places]
         for sign in (1, -1):
             if all(abs(a - sign * b) < abs(a) * power_of_two(-_BITS // 2) for a, b in pairs):

@@ -76,7 +76,7 @@ def test_a_discontinuous_function_is_refused(text, interval, message):
     ],
 )
 def test_zeros_of_the_relative_error(text, interval, zeros):
-    assert list(posed(text, interval, "relative").zeros) == zeros
+    assert [(zero.point, zero.order) for zero in posed(text, interval, "relative").zeros] == zeros
 
 
 @pytest.mark.parametrize(

@@ -26,6 +26,10 @@ QUICK = [
     "clamp",
     "nan",
     "hand_sin",
+    "zones",
+    "complement",
+    "as written",
+    "float64 zones",
 ]
 
 

@@ -63,7 +63,7 @@ def random_program(rng, dtype):
     return builder.finish(values[-1])
 
 
-def analysed(program, low, high):
+def branch_of(program):
     nodes = tuple(
         Node(
             op.code,
@@ -73,7 +73,11 @@ def analysed(program, low, high):
         )
         for op in program.ops
     )
-    branch = Branch(Runs.between(0, 0, program.format), nodes, len(nodes) - 1)
+    return Branch(Runs.between(0, 0, program.format), nodes, len(nodes) - 1)
+
+
+def analysed(program, low, high):
+    branch = branch_of(program)
     given = Given(np.zeros(len(low), dtype=int), {0: Intervals.of(low, high)})
     return Analysis(branch, branch.result).bound(given)
 

@@ -61,13 +61,13 @@ def test_a_rational_target_is_met_or_refused(seed):
 @pytest.mark.parametrize(
     ("flags", "status", "cause"),
     [
-        ("--interval -300 300 --ulp 2", 1, "exactly 0 at 601 points"),
-        ("--interval 0 150 --bits 10 --max-pieces 1", 1, "exactly 0 at 151 points"),
+        ("--interval -300 300 --ulp 2 -n 0 --max-pieces 8", 1, "exactly 0 at 601 points"),
+        ("--interval 0 150 --bits 10 -n 0 --max-pieces 1", 1, "exactly 0 at 151 points"),
         ("--interval -200 200 -m 10 --error relative", 2, "must share 401 zero"),
     ],
 )
 def test_too_many_zeros_are_named(cli, flags, status, cause):
-    ran = cli(f"build 'sin(pi*x)' {flags}")
+    ran = cli(f"build '(x+400)*sin(pi*x)' {flags}")
     assert ran.status == status
     assert cause in ran.err
 

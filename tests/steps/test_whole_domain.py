@@ -1,11 +1,15 @@
 """A slice of benchmarks/whole_domain.py, with a case for each step."""
 
 import math
+import platform
+import shutil
+from functools import cache
 
 import numpy as np
 import pytest
 
 import cfgen
+from cfgen.steps.breaks import Break
 from cfgen.steps.complement import Complement
 from cfgen.steps.formula import ByFormula
 from cfgen.steps.mirror import Mirror
@@ -13,6 +17,7 @@ from cfgen.steps.pieces import Pieces
 from cfgen.steps.saturate import Saturate
 from cfgen.steps.scale import Scale
 from cfgen.steps.split import Split
+from tests import compilers
 from tests.whole_domain import hard_arguments, holds, options
 
 NAN, INF = math.nan, math.inf
@@ -29,6 +34,12 @@ SLICE = {  # the flags, a step that the kernel has, and special values
     "erfinv": ("--bits 16", ByFormula, {1.0: INF, -0.0: -0.0}),
     "x^2.4": ("--bits 16", Scale, {0.0: 0.0, INF: INF, -1.0: NAN}),
     "1/(1+x^2)": ("--ulp 4 --fma", ByFormula, {INF: 0.0, -INF: 0.0}),
+    "cbrt": ("--ulp 1 --fma", Scale, {-0.0: -0.0, -INF: -INF}),
+    "max(x,0.01*x)": ("--ulp 1", Break, {2.0: 2.0, -INF: -INF}),
+    "1/expm1(x)": ("--ulp 4 --fma", Break, {0.0: INF, -INF: -1.0}),
+    "coth": ("--ulp 4 --fma", Saturate, {-0.0: -INF, -INF: -1.0}),
+    "log(1-exp(-x))": ("--bits 14", ByFormula, {0.0: -INF, INF: -0.0, -1.0: NAN}),
+    "(1-cos(x))/x^2": ("--tol 1e-5 --fma", Saturate, {0.0: 0.5, INF: 0.0}),
     "gamma": ("--bits 14", Saturate, {0.0: INF, 40.0: INF, INF: INF}),
 }
 
@@ -52,10 +63,46 @@ def test_a_function_on_its_whole_domain(function):
 
 
 @pytest.mark.parametrize(
-    ("function", "flags"), [("acos(x)", "--ulp 1 --fma"), ("atanh(x)", "--ulp 4")]
+    ("function", "flags"),
+    [("asin(x)", "--ulp 1 --fma"), ("atanh(x)", "--ulp 4"), ("expm1(x)", "--ulp 1 --fma")],
 )
 def test_float64(function, flags):
-    built({"function": function, "dtype": "float64", "flags": flags}, stride=9)
+    built({"function": function, "dtype": "float64", "flags": flags, "flat": 1e4}, stride=9)
+
+
+@pytest.mark.parametrize(
+    ("function", "flags"), [("besselj(0,x)", "--tol 1e-6 --fma"), ("sin(x)/x", "--ulp 4 --fma")]
+)
+def test_countless_waves_are_measured_and_say_so(function, flags):
+    case = {"function": function, "dtype": "float32", "flags": flags}
+    kernel = cfgen.build(function, **options(case))
+    total = kernel.report["total_error"]
+    assert not total["proved"]
+    assert "too many waves" in total["reason"]
+    x = hard_arguments(case, *kernel._design.valid, stride=2)
+    assert holds(case, kernel.report, x, kernel(x))
+
+
+@pytest.mark.parametrize("lang", ["c", "python", "fortran"])
+@pytest.mark.parametrize("function", ["acosh", "coth"])
+def test_the_code_verifies_in_each_language(function, lang, tmp_path):
+    path = tmp_path / {"c": "k.c", "python": "k.py", "fortran": "k.f90"}[lang]
+    path.write_text(rough(function).source(lang))
+    assert cfgen.verify(path).passed
+    assert lang != "c" or cfgen.prove(path).passed
+
+
+@cache
+def rough(function):
+    return cfgen.build(function, dtype="float32", bits=12)
+
+
+@pytest.mark.skipif(platform.machine() != "x86_64", reason="it reads x86 assembly")
+@pytest.mark.parametrize("cc", ["gcc", *(["clang"] if shutil.which("clang") else [])])
+def test_a_square_root_vectorises(cc, tmp_path):
+    (tmp_path / "k.c").write_text(rough("acosh").source("c"))
+    flags = "-O3", "-march=haswell", "-S"
+    assert "sqrtps" in compilers.call(compilers.tool(cc), *flags, "k.c", "-o", "-", cwd=tmp_path)
 
 
 def test_a_rough_acos_is_a_root_times_a_short_polynomial():
@@ -91,7 +138,7 @@ def test_two_spellings_of_a_function_get_one_kernel():
     [
         ("1/(x-3)", 2, "near 3"),
         ("sqrt(x^2-1)", 2, "--interval"),
-        ("x*besselj(0,x)", 1, "oscillates without end"),
+        ("besselj(0,x)", 1, "oscillates without end"),
     ],
 )
 def test_a_refusal_names_its_cause(cli, function, status, words):
