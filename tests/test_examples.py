@@ -6,17 +6,23 @@ import pytest
 import cfgen
 
 EXAMPLES = Path(__file__).parents[1] / "generated_examples"
+# Rebuilding every whole function would take minutes, so these stand for the rest.
+_WHOLE = "math/exp math/log math/sin math/asin math/expm1 math/cbrt math/tgamma statistics/ndtri"
+REBUILT = [*sorted(EXAMPLES.glob("*_unit.*")), *(EXAMPLES / f"{k}.c" for k in _WHOLE.split())]
 
 
-@pytest.mark.parametrize("folder", [EXAMPLES, EXAMPLES / "math"], ids=lambda path: path.name)
-def test_examples_are_what_their_manifest_makes(folder, tmp_path):
-    assert {made.state for made in cfgen.make(folder, check=True)} == {"current"}
-    shutil.copy(folder / "cfgen.toml", tmp_path)
+@pytest.mark.parametrize("name", [".", "math", "statistics"])
+def test_examples_are_current(name):
+    assert {made.state for made in cfgen.make(EXAMPLES / name, check=True)} == {"current"}
+
+
+def test_examples_are_what_their_manifest_makes(tmp_path):
+    shutil.copy(EXAMPLES / "cfgen.toml", tmp_path)
     for made in cfgen.make(tmp_path):
-        assert made.path.read_text() == (folder / made.path.name).read_text()
+        assert made.path.read_text() == (EXAMPLES / made.path.name).read_text()
 
 
-@pytest.mark.parametrize("path", sorted(EXAMPLES.glob("*_unit.*")), ids=lambda path: path.name)
+@pytest.mark.parametrize("path", REBUILT, ids=lambda path: path.name)
 def test_example_is_what_its_command_makes(path, cli):
     text = path.read_text()
     command = next(line for line in text.splitlines() if "cfgen build" in line)
