@@ -9,8 +9,8 @@ from typing import Any, NamedTuple
 import cfgen
 from cfgen.check.subject import read_subject
 from cfgen.options import read_claim_options
-from cfgen.program.accuracy import served_range
 from cfgen.program.ops import Program
+from cfgen.program.served import served_range
 from cfgen.proof.checker import Claim
 from cfgen.reader.read import read_program
 from tests.true_errors import Reference

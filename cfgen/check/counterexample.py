@@ -9,9 +9,10 @@ import numpy as np
 from cfgen.check.inputs import closer_inputs, first_inputs
 from cfgen.formats import FORMATS, Format
 from cfgen.problem.problem import Problem
-from cfgen.program.accuracy import Measurement, Reference, Sample, sample_inputs, spread_shares
+from cfgen.program.accuracy import Measurement, Reference, Sample
 from cfgen.program.interpreter import Array, run
 from cfgen.program.ops import Code, Program
+from cfgen.program.samples import sample_inputs, spread_shares
 
 _NEIGHBOURS = 4  # on each side of a constant or a peak
 _PER_SCALE = 32  # inputs around a peak, for each power of two of their distance from it

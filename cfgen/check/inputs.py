@@ -10,8 +10,9 @@ from cfgen.balls import precision
 from cfgen.formats import Format
 from cfgen.formats.binary import floor_log2
 from cfgen.problem.problem import Problem
-from cfgen.program.accuracy import REFERENCE_BITS, Sample, sample_inputs, spread_shares
+from cfgen.program.accuracy import REFERENCE_BITS, Sample
 from cfgen.program.interpreter import Array
+from cfgen.program.samples import sample_inputs, spread_shares
 
 _RANDOM = 12_000
 _GRID_BITS = 11  # pieces join at short binary fractions of the interval's width ...

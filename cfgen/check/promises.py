@@ -5,8 +5,8 @@ import numpy as np
 from cfgen.check.executable import Executable
 from cfgen.check.subject import IntervalSubject
 from cfgen.choices import Outside
-from cfgen.program.accuracy import sample_inputs
 from cfgen.program.interpreter import Array
+from cfgen.program.samples import sample_inputs
 
 _RANDOM = 500  # arguments on each side of the guard's range
 _NEIGHBOURS = 4  # of each end of that range

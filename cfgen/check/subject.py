@@ -23,8 +23,8 @@ from cfgen.options import ClaimOptions
 from cfgen.problem.expression import X
 from cfgen.problem.interval import parse_interval
 from cfgen.problem.problem import Problem, pose
-from cfgen.program.accuracy import float_range, served_range
 from cfgen.program.interpreter import Array
+from cfgen.program.served import float_range, served_range
 
 Record = Mapping[str, Any]
 """The claim in a header, as its JSON has it; empty if there is no header."""

@@ -11,8 +11,9 @@ from cfgen.balls import precision
 from cfgen.disk.problem import DiskProblem
 from cfgen.errors import InputError
 from cfgen.formats import Format
-from cfgen.program.accuracy import REFERENCE_BITS, Sample, spread_shares
+from cfgen.program.accuracy import REFERENCE_BITS, Sample
 from cfgen.program.interpreter import Array
+from cfgen.program.samples import spread_shares
 
 
 def disk_inputs(problem: DiskProblem, dtype: Format, count: int) -> Array:

@@ -11,8 +11,8 @@ from cfgen.languages.claim import OVERFLOW_RULE, claim_lines
 from cfgen.languages.listing import shortest_decimal
 from cfgen.languages.seal import PLACEHOLDER
 from cfgen.problem.problem import Problem
-from cfgen.program.accuracy import served_range
 from cfgen.program.interpreter import run
+from cfgen.program.served import served_range
 from cfgen.proof.figures import Figure
 from cfgen.search.design import Design
 

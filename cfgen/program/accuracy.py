@@ -1,21 +1,18 @@
 """The error that computed results show against a high-precision reference."""
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from fractions import Fraction
 from typing import NamedTuple
 
-import numpy as np
 from flint import acb, arb
 
-from cfgen.balls import NAN, ONE, ball, log2_size, power_of_two, precision
+from cfgen.balls import NAN, ONE, log2_size, power_of_two, precision
 from cfgen.errors import InputError
 from cfgen.formats import Format
-from cfgen.problem.interval import Interval, constant_value
 from cfgen.problem.limits import limit
 from cfgen.problem.problem import Problem
 from cfgen.problem.target import Target
-from cfgen.problem.taylor import taylor
 from cfgen.program.interpreter import Array
 
 REFERENCE_BITS = 128
@@ -25,12 +22,6 @@ _FAIR_BITS = 10  # and in the end it must tell a thousandth of an ulp
 _SETTLED = 2.0**-8  # if the first bits outlast cancellation, doubling adds a hundred good ones
 _RESOLVING_BITS = (REFERENCE_BITS, 1024, 8192)  # `Formula.value` goes up to eight times each
 _SLOW_LIMIT = 2.0**-30  # a limit such as that of x^(1/8)*log(x) never gets as close as an ulp of 0
-_VAST = 1e4
-_REACHES = [math.inf, 800.0, 110.0, 20.0, 4.0, 1.0, 1.0]
-_SEED = 1976
-_GOLDEN = 0.6180339887498949  # its multiples spread more evenly than any others
-_SHARE_BITS = 40  # that those multiples have; an argument's last bits come from a hash,
-_SCRAMBLER = 2654435761  # which is Knuth's multiplicative one
 
 
 class Sample(NamedTuple):
@@ -180,77 +171,3 @@ def _limit(problem: Problem, target: Target, x: arb, bits: int) -> arb:
     with precision(2 * bits):
         closer = problem.at(target, x)
         return closer + arb(0, (closer - close).abs_upper())
-
-
-def float_range(problem: Problem, dtype: Format, far: float | None = None) -> tuple[float, float]:
-    """The first and last argument that a kernel serves.
-
-    Users pass the number nearest to an endpoint, so that is included even if it lies just
-    outside the interval, provided that f is analytic out to there. An infinite end stands for
-    `far`: by default the last power of two, which leaves room to shift x.
-    """
-    ends = problem.interval.start, problem.interval.end
-    low, high = (
-        -inwards * (far or 2.0**dtype.max_exponent)
-        if end is None
-        else _served(problem, dtype, constant_value(end, inwards), inwards)
-        for end, inwards in zip(ends, (1, -1), strict=True)
-    )
-    if not low < high:
-        raise InputError(f"{problem.interval} holds fewer than two {dtype.name} numbers")
-    return low, high
-
-
-def served_range(interval: Interval, valid: tuple[float, float]) -> tuple[float, float]:
-    """The arguments that an `--outside` guard passes on: `valid`, and all up to an infinite end."""
-    low = -math.inf if interval.start is None else valid[0]
-    high = math.inf if interval.end is None else valid[1]
-    return low, high
-
-
-def _served(problem: Problem, dtype: Format, end: Fraction, inwards: int) -> float:
-    if abs(dtype.round(end)) > dtype.largest:
-        raise InputError(f"{problem.interval} reaches beyond the range of {dtype.name}")
-    nearest = float(dtype.round(end))
-    if (Fraction(nearest) - end) * inwards >= 0:
-        return nearest
-    with precision(REFERENCE_BITS):
-        gap = ball(end).union(arb(nearest))
-        f, *weight = (
-            taylor(t.tree, gap, 2)[0] if t.tree else NAN for t in (problem.f, problem.weight) if t
-        )
-        is_served = f.is_finite() and all(value > 0 or value < 0 for value in weight)
-    return nearest if is_served else dtype.next(nearest, inwards)
-
-
-def spread_shares(count: int) -> Array:
-    """Well-spread numbers in [0, 1), without a generator whose stream NumPy may change."""
-    return (np.arange(_SEED, _SEED + count) * _GOLDEN) % 1.0
-
-
-def sample_inputs(
-    low: float, high: float, dtype: Format, count: int, landmarks: Iterable[float], reach: int = 1
-) -> Array:
-    """The ends, the landmarks with `reach` neighbours a side, and `count` seeded random inputs.
-
-    Three quarters of the random ones are uniform in value, and the rest in their exponent.
-    """
-    with np.errstate(over="ignore"):
-        first, last = dtype.ordinals([low, high]).tolist()
-        marks = dtype.ordinals([low, high, 0.0, *landmarks])
-        uniform, spread = np.split(spread_shares(count), [3 * count // 4])
-        # On a vast interval, most of what happens is near its point that is closest to 0.
-        origin, reaches = min(max(low, 0), high), _REACHES if high - low > _VAST else [math.inf]
-        reach_of = np.resize(reaches, len(uniform))
-        left, right = np.maximum(origin - reach_of, low), np.minimum(origin + reach_of, high)
-        by_value = dtype.ordinals(left * (1 - uniform) + right * uniform)
-    by_exponent = [
-        first + (last - first) * int(share * 2**53) // 2**53 for share in spread.tolist()
-    ]
-    near = (marks[:, None] + np.arange(-reach, reach + 1)).ravel()
-    jitter = (np.arange(len(by_value)) * _SCRAMBLER >> 7) % (
-        1 << max(dtype.digits - _SHARE_BITS, 0)
-    )
-    ordinals = np.concatenate([near, by_value + jitter, np.array(by_exponent, dtype=np.int64)])
-    ordinals = np.sort(np.clip(ordinals, first, last))
-    return dtype.from_ordinals(ordinals[np.append(True, ordinals[1:] != ordinals[:-1])])

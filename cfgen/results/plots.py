@@ -15,8 +15,9 @@ from cfgen.disk.plot import draw_circle
 from cfgen.disk.solve import DiskFit
 from cfgen.languages.header import spell_bound
 from cfgen.problem.problem import Problem
-from cfgen.program.accuracy import Reference, sample_inputs
+from cfgen.program.accuracy import Reference
 from cfgen.program.interpreter import run
+from cfgen.program.samples import sample_inputs
 from cfgen.results.error_curve import error_samples
 from cfgen.search.design import Design
 

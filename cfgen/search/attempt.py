@@ -76,7 +76,7 @@ def _checked(task: Task, place: Place, core: Tree) -> Outcome:
     if tree.first_open is not None:
         if core.goal.is_minor and screen.has_margin(task):
             return Outcome(tree=tree)
-        return _judged(task, place, tree, _checked_in_part(task, place, tree))
+        return _judged(task, place, tree, _scouted(task, tree, place.served()))
     return _checked_whole(task, place, tree)
 
 
@@ -85,11 +85,18 @@ def _checked_whole(task: Task, place: Place, tree: Tree) -> Outcome:
     if verdict := screen.at_last_failure(task, tree):
         return _judged(task, place, tree, verdict)
     if scouting.has_long_proof(tree):
-        outcome = _judged(task, place, tree, _checked_in_part(task, place, tree))
+        far = [span for span in place.served() if not scouting.starts_near(*span)]
+        outcome = _judged(task, place, tree, _scouted(task, tree, [*_sides(task), *far]))
         if outcome.failure:
             return outcome
     trial = tried(task, tree)
     return _judged(task, place, tree, trial.verdict, trial)
+
+
+def _sides(task: Task) -> list[scouting.Range]:
+    """The task's range; or its two sides, if it has a pole at 0."""
+    (low, high), tiny = task.valid, task.settings.dtype.next(0.0, 1)
+    return [(low, -tiny), (tiny, high)] if task.problem.has_pole_at_zero else [task.valid]
 
 
 def _judged(
@@ -122,11 +129,11 @@ def _errors(task: Task, verdict: Verdict, trial: Trial | None) -> Errors:
     return Errors(math.inf if total is None else total, math.inf if ulp is None else ulp)
 
 
-def _checked_in_part(task: Task, place: Place, tree: Tree) -> Verdict:
-    """The worst verdict over the ranges of arguments that reach the core."""
+def _scouted(task: Task, tree: Tree, spans: list[scouting.Range]) -> Verdict:
+    """The worst verdict on the parts of these ranges that are quick to check."""
     program, verdicts = tree.program(), []
     overflows = any(math.isinf(each.y) for each in task.special_values)
-    ranges = [each for span in place.served() for each in scouting.scouted_ranges(program, *span)]
+    ranges = [each for span in spans for each in scouting.scouted_ranges(program, *span)]
     for valid in ranges:
         verdict = bounded(program, replace(task.claim, valid=valid, overflows=overflows))
         if task.budget.share(verdict.error.value, verdict.ulp.value) > 1:

@@ -10,7 +10,8 @@ from cfgen.balls import precision
 from cfgen.choices import Measure
 from cfgen.formats import Format
 from cfgen.problem.problem import Problem
-from cfgen.program.accuracy import Measurement, Reference, sample_inputs
+from cfgen.program.accuracy import Measurement, Reference
+from cfgen.program.samples import sample_inputs
 from cfgen.proof.figures import decimal_above
 from cfgen.steps.goal import Tolerance
 

@@ -20,7 +20,8 @@ from cfgen.proof.period import has_period
 from cfgen.proof.supnorm import TOLERANCE, sup_norm
 from cfgen.proof.target import Enclosures
 from cfgen.search import far_samples, scouting
-from cfgen.search.sampled import Estimates, measure, sampled_error
+from cfgen.search.interpolants import Estimates
+from cfgen.search.sampled import measure, sampled_error
 from cfgen.steps.ends.interpolated import Interpolated
 from cfgen.steps.fitted_piece import Piece
 

@@ -12,9 +12,10 @@ from cfgen.balls import precision
 from cfgen.choices import Measure
 from cfgen.problem.evaluate import Floats
 from cfgen.problem.waves import wave_angles
-from cfgen.program.accuracy import REFERENCE_BITS, Reference, sample_inputs, spread_shares
+from cfgen.program.accuracy import REFERENCE_BITS, Reference
 from cfgen.program.interpreter import run, trace
 from cfgen.program.ops import Program
+from cfgen.program.samples import sample_inputs, spread_shares
 from cfgen.proof.claim import Bound, Claim
 from cfgen.proof.strategy import Strategy
 from cfgen.search.estimate import roundings

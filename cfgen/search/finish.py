@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from cfgen.choices import Outside
 from cfgen.errors import NotMetError
-from cfgen.program.accuracy import served_range
+from cfgen.program.served import served_range
 from cfgen.program.wrappers import with_caps, with_outside
 from cfgen.search.caps import caps_for_part
 from cfgen.search.certify import coefficient_error

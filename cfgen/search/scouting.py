@@ -26,6 +26,11 @@ def has_long_proof(tree: Tree) -> bool:
     return has_formula and is_wide and tree.goal.dtype.max_exponent > _MANY_EXPONENTS
 
 
+def starts_near(low: float, high: float) -> bool:
+    """Whether a range begins well within the near part of the whole line."""
+    return min(abs(low), abs(high)) < _FEW_RUNS and max(abs(low), abs(high)) > 1 / _FEW_RUNS
+
+
 def near_part(program: Program, low: float, high: float, reach: float = _NEAR) -> Range:
     """The arguments of a range within this factor of 1, or of its end that is nearest to 1."""
     if high <= 0:

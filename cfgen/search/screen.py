@@ -8,8 +8,9 @@ from cfgen.approx.fit import Fit
 from cfgen.choices import Measure
 from cfgen.errors import NotMetError
 from cfgen.problem.evaluate import Floats
-from cfgen.program.accuracy import Measurement, spread_shares
+from cfgen.program.accuracy import Measurement
 from cfgen.program.interpreter import run
+from cfgen.program.samples import spread_shares
 from cfgen.proof.checker import Verdict, check
 from cfgen.search.budget import Errors
 from cfgen.search.estimate import roundings

@@ -10,7 +10,9 @@ from cfgen.balls import precision
 from cfgen.formats import Format
 from cfgen.problem.problem import Problem
 from cfgen.problem.shape_options import exact_values
-from cfgen.program.accuracy import Reference, float_range, sample_inputs
+from cfgen.program.accuracy import Reference
+from cfgen.program.samples import sample_inputs
+from cfgen.program.served import float_range
 from cfgen.proof.checker import Claim
 from cfgen.proof.target import Enclosures
 from cfgen.search.budget import Budget, CorrectlyRounded

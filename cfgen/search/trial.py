@@ -7,9 +7,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cfgen.program.accuracy import sample_inputs
 from cfgen.program.interpreter import run
 from cfgen.program.ops import Program
+from cfgen.program.samples import sample_inputs
 from cfgen.program.wrappers import with_domain, with_exact_values
 from cfgen.proof.checker import Claim, Verdict
 from cfgen.proof.figures import Figure

@@ -23,7 +23,7 @@ class Exponential(Reduction):
 
     def build(self, x: Argument, children: Sequence[Tree]) -> Pair:
         split, dtype, working = self.split, self.split.dtype, self.split.working
-        w = within(x.pair, split, -split.most, dtype.max_exponent + _BEYOND_OVERFLOW)
+        w = clamped(x.pair, split, -split.most, dtype.max_exponent + _BEYOND_OVERFLOW)
         reduced = split.reduce(w, bias=dtype.max_exponent if working == dtype else 0)
         power = children[0].build(Argument(reduced.r)).hi.renamed("power")
         exponent = reduced.z.cast() << working.digits - 1
@@ -44,7 +44,7 @@ class Exponential(Reduction):
         return self.split.preimages(u, self.goal.span)
 
 
-def within(x: Pair, split: ExpSplit, least: int, most: Fraction | int) -> Pair:
+def clamped(x: Pair, split: ExpSplit, least: int, most: Fraction | int) -> Pair:
     """x in the working format, kept from `least` to `most` times the step."""
     low, high = split.argument(least), split.argument(most)
     working = split.working.name
@@ -77,6 +77,12 @@ def propose(goal: Goal) -> Iterator[Tree]:
     function = goal.bare_function
     if function not in STEPS or goal.wants_pair:
         return
+    for split, core in exp_cores(goal, function):
+        yield Tree.of(Exponential(goal, split), core)
+
+
+def exp_cores(goal: Goal, function: str) -> Iterator[tuple[ExpSplit, Goal]]:
+    """Each split that may do, and the goal of b^r that it leaves. Its relative error is f's."""
     tolerance = capped_tolerance(goal, min(goal.weights(over_f=True)))
     if not tolerance.approximation:
         return
@@ -84,4 +90,4 @@ def propose(goal: Goal) -> Iterator[Tree]:
     for working in goal.working_formats:
         for split in splits(function, goal.dtype, working, tolerance.approximation):
             core = reduced_goal(goal, split.core_problem, working, tolerance, shape)
-            yield Tree.of(Exponential(goal, split), replace(core, name=function))
+            yield split, replace(core, name=function)

@@ -9,10 +9,10 @@ from cfgen.problem.evaluate import Floats
 from cfgen.program.builder import Value
 from cfgen.program.pairs import Pair, two_sum
 from cfgen.program.primitives import passing_nan
-from cfgen.steps.exp_split import ExpSplit, Reduced, splits
-from cfgen.steps.exponential import within
+from cfgen.steps.exp_split import ExpSplit, Reduced
+from cfgen.steps.exponential import clamped, exp_cores
 from cfgen.steps.goal import Goal
-from cfgen.steps.reduction import Reduction, capped_tolerance, core_shape, reduced_goal
+from cfgen.steps.reduction import Reduction
 from cfgen.steps.tree import Argument, Tree
 
 _SPARE_BITS = 6  # e^-x is so far below an ulp of 1 where x is limited
@@ -30,7 +30,7 @@ class Logistic(Reduction):
     def build(self, x: Argument, children: Sequence[Tree]) -> Pair:
         split, working = self.split, self.split.working
         headroom = split.dtype.digits + _SPARE_BITS
-        w = within(x.pair, split, -split.most, headroom)
+        w = clamped(x.pair, split, -split.most, headroom)
         reduced = split.reduce(Pair((-w.hi).named("w"), None if w.lo is None else -w.lo))
         c = reduced.r.like(Fraction(1, 1 << headroom), "c")
         exponent = reduced.z.cast() << working.digits - 1
@@ -78,15 +78,8 @@ def _corrected_inverse(c: Value, scale: Value, power: Pair) -> Value:
 def propose(goal: Goal) -> Iterator[Tree]:
     if goal.bare_function != "sigmoid" or goal.wants_pair:
         return
-    tolerance = capped_tolerance(goal, min(goal.weights(over_f=True)))
-    if not tolerance.approximation:
-        return
-    shape = core_shape(goal, unit_power=0)
-    for working in goal.working_formats:
+    for split, core in exp_cores(goal, "exp"):
+        yield Tree.of(Logistic(goal, split), core)
         # A plain quotient never exceeds 1. A corrected one does not if it is within 2 ulp.
-        may_correct = goal.fused and tolerance.approximation < working.roundoff
-        for split in splits("exp", goal.dtype, working, tolerance.approximation):
-            core = reduced_goal(goal, split.core_problem, working, tolerance, shape)
-            yield Tree.of(Logistic(goal, split), replace(core, name="exp"))
-            if may_correct:
-                yield Tree.of(Logistic(goal, split), replace(core, name="exp", wants_pair=True))
+        if goal.fused and core.tolerance.approximation < core.dtype.roundoff:
+            yield Tree.of(Logistic(goal, split), replace(core, wants_pair=True))

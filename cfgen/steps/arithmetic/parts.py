@@ -11,7 +11,7 @@ from cfgen.steps import log_split
 from cfgen.steps.arithmetic import numbers
 from cfgen.steps.arithmetic.numbers import Number
 from cfgen.steps.exp_split import ExpSplit
-from cfgen.steps.exponential import within
+from cfgen.steps.exponential import clamped
 from cfgen.steps.reduction import value_of
 from cfgen.steps.tree import Argument, Tree
 
@@ -51,7 +51,7 @@ def _reduced(x: Pair, *, as_pair: bool, is_vast: bool) -> tuple[Value, Pair]:
     split = ExpSplit("exp", working, working, terms=2)
     if is_vast:
         most = largest_count(working.max_exponent)
-        x = within(x, split, -most, most)
+        x = clamped(x, split, -most, most)
     reduced = split.reduce(x)
     k = (reduced.z.cast() - working.bits(float(shifter(working)))).named("count")
     if not as_pair:
