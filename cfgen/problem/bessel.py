@@ -62,10 +62,20 @@ def _direct(kind: str, order: arb, u: Any) -> Any:
 
 
 def _at(kind: str, order: arb, x: arb) -> arb:
+    if kind == "k" and order.is_exact() and 1 < x < ctx.prec / 2 + 2 * _LOSS:
+        return _moderate_k(order, x)
     if order.is_exact():
         return accurately(partial(_direct, kind, order, x))
     with precision(ctx.prec + extremeness(x)):  # the phase takes as many bits as x has
         found: arb = _direct(kind, order, x)
+    return found
+
+
+def _moderate_k(order: arb, x: arb) -> arb:
+    """The power series cancels by e^(2x). Unless half the bits are left, Arb integrates instead."""
+    cancelled = 3 * math.ceil(float(x)) + _LOSS
+    with precision(max(ctx.prec, cancelled) + cancelled + _LOSS):
+        found: arb = _direct("k", order, x)
     return found
 
 

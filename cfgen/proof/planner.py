@@ -27,6 +27,7 @@ _PATCHES_PER_RUN = 8
 _MAX_FAILURES = 100  # patches of a few arguments each that have no model
 _STALLED, _FAR_OUT = 150, 16.0  # so many patches for a binade, beyond this size, will only grow
 _SHARP = 1e-3  # of the error: the slack that a model may have
+_LOOSE = 0.01  # the same, where the error is below that of other patches
 _DEEP = 2.0**-16  # of a run's size: a patch this close to 0 is at a singularity
 _CANCELLED_POWER, _MAX_EXTRA_BITS = 3, 4000  # near 0, x - sin(x) is about x^3
 _NARROW = 2.0**-8  # of a patch: on so small a part, a model is sharper by many digits
@@ -206,7 +207,9 @@ class Planner:
         rounding = max(f_size, self.least_normal) * self.dtype.roundoff
         negligible = max(rounding, self.level * weight)
         is_sharp = error.slack <= _SHARP * max(error.size, negligible)
-        if not (is_sharp or error.size + error.slack <= negligible):
+        # Where f is the weight, rounding is as large everywhere, and leaves no room for slack.
+        has_room = error.slack <= _LOOSE * negligible or not is_relative
+        if not (is_sharp or (has_room and error.size + error.slack <= negligible)):
             return f_size > bounder.modeller.ceiling  # then the result only needs to overflow
         self.level = max(self.level, (max(error.size - error.slack, rounding) / weight).mid())
         return True
