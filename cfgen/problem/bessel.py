@@ -72,7 +72,7 @@ def _at(kind: str, order: arb, x: arb) -> arb:
 
 
 def _moderate_k(order: arb, x: arb) -> arb:
-    """The power series cancels by e^(2x). Unless half the bits are left, Arb integrates instead."""
+    """The power series cancels by e^(2x). With under half the bits left, Arb integrates."""
     cancelled = 3 * math.ceil(float(x)) + _LOSS
     with precision(max(ctx.prec, cancelled) + cancelled + _LOSS):
         found: arb = _direct("k", order, x)

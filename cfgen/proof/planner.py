@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from flint import arb
 
+from cfgen import progress
 from cfgen.balls import ONE, ZERO, power_of_two, precision
 from cfgen.choices import Measure
 from cfgen.formats import Format
@@ -106,6 +107,7 @@ class Planner:
         shares: list[float] = []  # a run is likely to need the cuts that the one before did
         lengths: list[int] = []  # and to do with as few terms
         for count, run in enumerate(left.tolist()):
+            progress.report("proving the bound, run by run", count, len(left))
             whole = _first_span(float(lows[run]), float(highs[run]))
             if count % _RETRY_RUNS == 0:
                 shares, lengths = [], list(_SHORT_MODELS) if len(left) > _RETRY_RUNS else []
@@ -133,6 +135,8 @@ class Planner:
         stride = math.inf  # in binades: along a power law, all patches are about as wide
         while pending:
             _require_progress(bounder, found)
+            if len(found) > _STALLED:
+                progress.report("patches in the proof of the bound", len(found))
             span = pending.pop()
             if _SLIVER * stride < _binades(span) < math.inf:
                 span, rest = _first_stride(bounder, span, stride)

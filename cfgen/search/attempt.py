@@ -86,17 +86,11 @@ def _checked_whole(task: Task, place: Place, tree: Tree) -> Outcome:
         return _judged(task, place, tree, verdict)
     if scouting.has_long_proof(tree):
         far = [span for span in place.served() if not scouting.starts_near(*span)]
-        outcome = _judged(task, place, tree, _scouted(task, tree, [*_sides(task), *far]))
+        outcome = _judged(task, place, tree, _scouted(task, tree, [task.valid, *far]))
         if outcome.failure:
             return outcome
     trial = tried(task, tree)
     return _judged(task, place, tree, trial.verdict, trial)
-
-
-def _sides(task: Task) -> list[scouting.Range]:
-    """The task's range; or its two sides, if it has a pole at 0."""
-    (low, high), tiny = task.valid, task.settings.dtype.next(0.0, 1)
-    return [(low, -tiny), (tiny, high)] if task.problem.has_pole_at_zero else [task.valid]
 
 
 def _judged(
@@ -133,6 +127,7 @@ def _scouted(task: Task, tree: Tree, spans: list[scouting.Range]) -> Verdict:
     """The worst verdict on the parts of these ranges that are quick to check."""
     program, verdicts = tree.program(), []
     overflows = any(math.isinf(each.y) for each in task.special_values)
+    spans = [side for span in spans for side in scouting.sides(task, *span)]
     ranges = [each for span in spans for each in scouting.scouted_ranges(program, *span)]
     for valid in ranges:
         verdict = bounded(program, replace(task.claim, valid=valid, overflows=overflows))

@@ -7,7 +7,7 @@ kernel; the costs of parts only nearly add up, and those of minor goals are only
 """
 
 import heapq
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import count
 from typing import NamedTuple
 
@@ -74,13 +74,16 @@ class Queue:
         else:
             outcome, text = attempt(self.task, place, offer), offer.description
         if outcome.tree and not outcome.failure and not outcome.trial:
-            self._settle(outcome.tree, place)
+            nodes = outcome.tree.along(place.path)
+            self._settle([node.goal for node in nodes if node.first_open is None])
             self._open(outcome.tree)
         elif outcome.tree and outcome.blamed is not None:
-            self._park(place.goal)
+            suspects = Place(outcome.tree, outcome.blamed).goals
+            self._settle([goal for goal in place.goals if goal not in suspects])
             self._reopen(outcome.tree, outcome.blamed)
         elif outcome.cause is Cause.PLACE and isinstance(offer, Candidate):
-            self._park(place.goal)
+            self._entries = [entry for entry in self._entries if entry.place.goal is not place.goal]
+            heapq.heapify(self._entries)
         return Tried(_described(place, text), price, outcome)
 
     def _price(self, entry: _Entry) -> float:
@@ -108,25 +111,23 @@ class Queue:
             if any(all(step.is_only_way for step in subtree.steps) for subtree in subtrees):
                 return
 
-    def _settle(self, tree: Tree, place: Place) -> None:
-        """The goal of the core is served, and so is each above it that has nothing left open."""
-        self._park(place.goal)
-        served = {node.goal for node in tree.along(place.path) if node.first_open is None}
-        self._keep(lambda entry: served.isdisjoint(entry.place.goals))
-
-    def _park(self, goal: Goal) -> None:
-        self._parked[goal] = [entry for entry in self._entries if entry.place.goal is goal]
-        self._keep(lambda entry: entry.place.goal is not goal)
-
-    def _keep(self, is_wanted: Callable[[_Entry], bool]) -> None:
-        self._entries = list(filter(is_wanted, self._entries))
-        heapq.heapify(self._entries)
+    def _settle(self, goals: Sequence[Goal]) -> None:
+        """Put aside the offers for these goals of one path, each under the deepest of its own."""
+        kept = []
+        for entry in self._entries:
+            own = entry.place.goals
+            goal = next((goal for goal in reversed(goals) if goal in own), None)
+            (kept if goal is None else self._parked.setdefault(goal, [])).append(entry)
+        self._entries = kept
+        heapq.heapify(kept)
 
     def _reopen(self, tree: Tree, path: Path) -> None:
-        """Go on with the offers for a goal that was settled too soon. The other parts stay."""
-        goal = tree.along(path)[-1].goal
-        place = Place(tree.replaced(path, Tree(goal)), path)
-        self._push(place, [entry.offer for entry in sorted(self._parked.pop(goal, []))])
+        """Go on with the offers for goals that were settled too soon. The other parts stay."""
+        for depth, node in enumerate(tree.along(path)):
+            for entry in sorted(self._parked.pop(node.goal, [])):
+                subtree = entry.place.tree.along(path[:depth])[-1]
+                place = Place(tree.replaced(path[:depth], subtree), entry.place.path)
+                self._push(place, [entry.offer])
 
     def _push(self, place: Place, offers: Iterable[Offer]) -> None:
         for offer in offers:

@@ -1,12 +1,16 @@
 """Short ranges whose proofs take little time, and mostly tell how that of a long one will end."""
 
 import math
+from fractions import Fraction
 
 import numpy as np
 
+from cfgen.balls import precision
+from cfgen.problem.taylor import taylor_at
 from cfgen.program.interpreter import trace
 from cfgen.program.ops import Program
 from cfgen.proof.strategy import Strategy
+from cfgen.search.task import Task
 from cfgen.steps.formula import ByFormula
 from cfgen.steps.tree import Tree
 
@@ -24,6 +28,17 @@ def has_long_proof(tree: Tree) -> bool:
     has_formula = any(isinstance(step, ByFormula) for step in tree.steps)
     is_wide = max(map(abs, tree.goal.span)) > _FEW_RUNS or min(map(abs, tree.goal.span)) < 1 / _DEEP
     return has_formula and is_wide and tree.goal.dtype.max_exponent > _MANY_EXPONENTS
+
+
+def sides(task: Task, low: float, high: float) -> list[Range]:
+    """The range; without 0, if f is singular there, since each binade would then need patches."""
+    tree, tiny = task.problem.f.tree, task.settings.dtype.next(0.0, 1)
+    if tree is None or not low <= 0 <= high:
+        return [(low, high)]
+    with precision(128):
+        if taylor_at(tree, Fraction(0), 2)[-1].is_finite():
+            return [(low, high)]
+    return [side for side in ((low, -tiny), (tiny, high)) if side[0] < side[1]]
 
 
 def starts_near(low: float, high: float) -> bool:
