@@ -13,6 +13,11 @@ def _squared(x):
     return mp.fmul(x, x, exact=True)
 
 
+def _erfc(x):
+    """Far out, where mpmath overflows, the first term of the expansion is right to 660 bits."""
+    return mp.erfc(x) if x < 1e100 else mp.exp(-_squared(x)) / (x * mp.sqrt(mp.pi))
+
+
 def _erfcinv(x):
     """Near 0 by Newton's method on log(erfc), where 1 - x would lose x."""
     if not 0 <= x <= 2:
@@ -40,10 +45,10 @@ _NAMES = {
     "exp2": lambda x: 2**x,
     "exp10": lambda x: 10**x,
     "log2": lambda x: mp.log(x, 2),
-    "erfcx": lambda x: mp.exp(_squared(x)) * mp.erfc(x),
+    "erfcx": lambda x: mp.exp(_squared(x)) * _erfc(x),
     "lgamma": lambda x: mp.log(abs(mp.gamma(x))),
     "softplus": lambda x: mp.log1p(mp.exp(x)),
-    "normcdf": mp.ncdf,
+    "normcdf": lambda x: _erfc(-x / mp.sqrt(2)) / 2,
     "gelu": lambda x: x * mp.ncdf(x),
     "erfcinv": _erfcinv,
     "ndtri": lambda x: -mp.sqrt(2) * _erfcinv(mp.ldexp(x, 1)),

@@ -1,6 +1,7 @@
 """Kernels for a whole domain against mpmath: in every binade, and near each zero, join and end."""
 
 import math
+import re
 import shlex
 
 import mpmath as mp
@@ -45,6 +46,13 @@ def hard_arguments(case, low, high, marks=(), stride=1):
     return np.unique(x[(low <= x) & (x <= high) & (x != 0)])
 
 
+def _precision(text, point):
+    """Bits enough for a formula that cancels: next to 0, or where a logarithm's argument is 1."""
+    if not re.search(r"[\w)][-+]|log\(", text):
+        return 160
+    return 160 + 4 * max(-math.frexp(point)[1], 0) + (1100 if 2 < point < 40 else 0)
+
+
 def worst_errors(case, problem, x, y):
     """The largest error in the problem's measure and in ulps, by the conventions of the proofs."""
     text = case.get("reference", case["function"])
@@ -54,8 +62,7 @@ def worst_errors(case, problem, x, y):
     ceiling, least = mp.ldexp(1, info.maxexp), mp.mpf(float(info.tiny))
     error = ulps = 0.0
     for point, result in zip(x.tolist(), y.tolist(), strict=True):
-        cancelled = 4 * abs(math.frexp(point)[1]) if "(" in case["function"] else 0
-        with mp.workprec(160 + cancelled):
+        with mp.workprec(_precision(text, point)):
             exact = max(min(mp.re(f(max(min(point, flat), -flat))), ceiling), -ceiling)
             if math.isnan(result):
                 return math.inf, math.inf
