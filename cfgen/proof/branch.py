@@ -150,14 +150,12 @@ class Branch:
         return node.code == Code.MUL or (node.code == Code.FMA and self._may_be(node.args[2], -0.0))
 
     def _passed_on(self, node: Node) -> tuple[int, ...]:
-        """The operands that a node may leave as they are, but for their sign and scale."""
-        if node.code in (Code.ADD, Code.SUB):
-            neutral = -0.0 if node.code == Code.ADD else 0.0
-            passes = self._may_be(node.args[0], -0.0) or self._may_be(node.args[1], neutral)
-        elif node.code == Code.FMA:  # with a factor of 1 it is a sum, whose terms may be -0
-            has_zero = any(self._may_be(k, 0.0, -0.0) for k in node.args[:2])
-            passes = has_zero or self._may_be(node.args[2], -0.0)
-            passes = passes and self._has_unit_factor(node)
+        """The operands that a node may leave as they are, but for their sign and scale.
+
+        Either zero may be added, since a compiler may know that the other term is not -0.
+        """
+        if node.code in (Code.ADD, Code.SUB, Code.FMA):
+            passes = self._is_sum(node) and any(self._may_be(k, 0.0, -0.0) for k in node.args)
         else:
             passes = node.code in (Code.NEG, BitEdit.SCALE, Code.CONVERT)
             passes = passes or self._has_unit_factor(node)

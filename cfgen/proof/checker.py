@@ -2,11 +2,14 @@
 
 import math
 from dataclasses import replace
+from fractions import Fraction
 
 import numpy as np
 
 from cfgen.balls import ZERO, precision
 from cfgen.problem.catalogue import Period
+from cfgen.problem.limits import limit
+from cfgen.problem.target import Target
 from cfgen.program.ops import Program
 from cfgen.proof.branch import Branch
 from cfgen.proof.branches import branches_of
@@ -67,12 +70,19 @@ def _ranges(program: Program, claim: Claim, enclosures: Enclosures) -> list[tupl
     if not low < 0 < high:
         return [claim.valid]
     zeros = {repr(x) for x, y in claim.specials if x == 0 and math.isinf(y)}
-    with precision(128):
-        is_pole = len(zeros) == 2 and not enclosures.value(claim.problem.f, ZERO).is_finite()
+    is_pole = len(zeros) == 2 and _has_pole_at_zero(claim.problem.f, enclosures)
     gap = program.format.next(0.0, 1) if is_pole else 0.0
     if is_mirrored(program, claim.problem, max(-low, high)):
         return [(gap, high) if high >= -low else (low, -gap)]
     return [(low, -gap), (gap, high)] if is_pole else [claim.valid]
+
+
+def _has_pole_at_zero(f: Target, enclosures: Enclosures) -> bool:
+    """An enclosure may also fail where f has a finite limit, and that counts as its value."""
+    with precision(128):
+        if f.tree is None or enclosures.value(f, ZERO).is_finite():
+            return False
+    return all(limit(f, Fraction(0), side) in (math.inf, -math.inf) for side in (-1, 1))
 
 
 def _near_bounders(division: Division, claim: Claim, enclosures: Enclosures) -> list[Bounder]:

@@ -43,6 +43,7 @@ def recognise(branch: Branch, index: int) -> Difference | None:
         for a, b in _terms(branch, total.node):
             if other == a.times(-total.sign):
                 return Difference(a.node, b.node, (total.node,))
+            # With the node as p*s + q*w, w must be -p*q*(s - a) for the node to be p*(s - (s - a)).
             inner = (total.times(-other.sign), a.times(total.sign * other.sign))
             if inner in _terms(branch, other.node):
                 return Difference(a.node, b.node, (total.node, other.node))

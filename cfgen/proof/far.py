@@ -193,7 +193,11 @@ def _checked_gap(program: Program, use: _TableUse, side: Runs) -> float:
 
 
 def _is_magnitude(program: Program, index: int, side: Runs) -> bool:
-    """Whether an operation gives |x| on this side of 0. A clamp may flip its bits twice."""
+    """Whether an operation gives |x| on this side of 0.
+
+    It is followed back to the input. A clamp flips bits of the float's pattern and flips them back,
+    so the flips must have cancelled at the cast that made that pattern.
+    """
     ops, _ = settled(program, side)
     is_positive, flips = bool(side.low[0] > 0), 0
     while index:

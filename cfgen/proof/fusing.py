@@ -3,6 +3,10 @@
 Compilers first simplify, and then fuse. So a product counts as fusable through every operation
 that might turn out to change nothing: signs, choices, conversions, edits of bits, adding 0, and a
 factor of 1.
+
+This serves the enclosures of computed values, before any choice is decided. `Branch.fusable` asks
+the same of one branch, for the analysis of rounding. Here fma(a, b, 0) counts as a product too,
+which only widens an enclosure.
 """
 
 from collections.abc import Mapping

@@ -25,19 +25,21 @@ from cfgen.proof.specialise import specialised
 from cfgen.proof.strategy import Strategy
 from cfgen.proof.target import Enclosures
 
+_INPUT = 0  # its node
 _MARGIN = 1 + 2.0**-40  # the count may miss the nearest multiple by 2^-48 of their distance
 
 
 def real_head(sign: int) -> list[Op]:
     """Operations that end in hi and lo: sign*input rounded to a double, and what that loses."""
     kind = Type.FLOAT64
+    factor, zero, signed, hi = range(_INPUT + 1, _INPUT + 5)
     return [
         Op(Code.INPUT, kind),
         Op(Code.CONST, kind, value=float(sign)),
         Op(Code.CONST, kind, value=0.0),
-        Op(Code.CONVERT if sign > 0 else Code.NEG, kind, (0,)),
-        Op(Code.FMA, kind, (0, 1, 2)),
-        Op(Code.SUB, kind, (3, 4)),
+        Op(Code.CONVERT if sign > 0 else Code.NEG, kind, (_INPUT,)),
+        Op(Code.FMA, kind, (_INPUT, factor, zero)),
+        Op(Code.SUB, kind, (signed, hi)),
     ]
 
 
@@ -57,7 +59,10 @@ class RemainderBounder(Bounder):
         gap, reach = sizes
         branch = _only_branch(tail, reach * _MARGIN**2)
         super().__init__(program, branch, claim, enclosures)
-        self.analysis = Analysis(branch, branch.result)  # no sum is exact for being the input
+        # The input is no float, so no lemma about sums of floats may take it for a term.
+        self.analysis = Analysis(branch, branch.result)
+        differences = self.analysis.differences.items()
+        self.analysis.differences = {k: d for k, d in differences if _INPUT not in (d.a, d.b)}
         linear = [k for k in self.analysis.needed if k in self.lines]
         self.drifting = [k for k in linear if branch.nodes[k].code != Code.CONST]
         self.grid = FLOAT64
@@ -80,7 +85,7 @@ class RemainderBounder(Bounder):
         folding = self.folding
         assert folding is not None
         drift = {k: intervals.multiply(each.take(runs), t) for k, each in folding.drift.items()}
-        leaves = {0: folding.argument.take(runs)}
+        leaves = {_INPUT: folding.argument.take(runs)}
         return Given(runs, leaves, ideal, drift, folding.periods.take(runs))
 
 

@@ -8,7 +8,7 @@ from cfgen.problem.evaluate import Floats
 from cfgen.steps.goal import Goal
 from cfgen.steps.tree import Path, Tree
 
-_SLACK = 2.0**-16  # of an argument: so close to a join, either side may be at fault
+_SLACK = 2.0**-16  # of an argument: so close to a blurred join, either side may be at fault
 _INSET = 2.0**-18  # of a span: far more than the error of a computed variable
 
 
@@ -35,13 +35,21 @@ class Place(NamedTuple):
         ranges = [(float(branch.min()), float(branch.max())) for branch in branches]
         return [(first, last) for first, last in ranges if first < last]
 
+    def _dividing(self) -> list[bool]:
+        """Which steps on the path divide their span, up to the last that does."""
+        steps = [node.step for node in self.tree.along(self.path)[:-1]]
+        divides = [bool(step and step.divides_span) for step in steps]
+        return divides[: max((k + 1 for k, each in enumerate(divides) if each), default=0)]
+
+    def _has_sharp_joins(self) -> bool:
+        """They are not sharp where the variable that is divided was computed."""
+        return all(self._dividing())
+
     def _narrowest_span(self) -> tuple[int, Floats]:
         """The depth of the last goal on the path that a step cut out, and the ends of its span."""
-        nodes = self.tree.along(self.path)
-        divides = [bool(node.step and node.step.divides_span) for node in nodes[:-1]]
-        depth = max((k + 1 for k, each in enumerate(divides) if each), default=0)
-        low, high = nodes[depth].goal.span
-        if not all(divides[:depth]):  # the variable is computed, so its joins are not sharp
+        depth = len(self._dividing())
+        low, high = self.tree.along(self.path)[depth].goal.span
+        if not self._has_sharp_joins():
             inset = (high - low) * _INSET
             return depth, np.array([low + inset, high - inset])
         if low:  # it may be a join; 0 never is, and is where most can go wrong
@@ -54,9 +62,9 @@ class Place(NamedTuple):
         for node in self.tree.along(self.path)[:-1]:
             assert node.step is not None
             alike += [node.step.mirror_image(each) for each in alike]
-        ranges = self.served()
+        ranges, slack = self.served(), 0.0 if self._has_sharp_joins() else _SLACK
         return any(
-            low - abs(each) * _SLACK <= each <= high + abs(each) * _SLACK
+            low - abs(each) * slack <= each <= high + abs(each) * slack
             for low, high in ranges
             for each in alike
         )

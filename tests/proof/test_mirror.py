@@ -74,7 +74,8 @@ def test_a_pole_is_left_out_only_if_its_results_are_promised():
     assert check(program, claim("1/x", -1.0, 2.0, "relative")).ulp.value == math.inf
 
 
-def test_a_promised_infinity_does_not_excuse_a_function_that_is_finite():
+@pytest.mark.parametrize("text", ["x+2", "sin(abs(x))/abs(x)", "x*log(abs(x))", "exp(-1/x^2)"])
+def test_a_promised_infinity_does_not_excuse_a_finite_value_or_limit(text):
     program = program_of(lambda x: unless(x.equals(0), math.inf, x + 2))
     poles = ((0.0, np.inf), (-0.0, np.inf))
-    assert check(program, claim("x+2", -1.0, 1.0, specials=poles)).error.value == math.inf
+    assert check(program, claim(text, -0.5, 0.5, specials=poles)).error.value == math.inf

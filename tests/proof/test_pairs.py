@@ -5,11 +5,16 @@ from fractions import Fraction
 import numpy as np
 import pytest
 
-from cfgen.formats import FLOAT32
+from cfgen.formats import FLOAT32, FLOAT64, Type
 from cfgen.program.builder import Builder
-from cfgen.program.ops import Code
+from cfgen.program.interpreter import run
+from cfgen.program.ops import Code, Op, Program
 from cfgen.program.pairs import Pair, fast_two_sum, two_product, two_sum
 from cfgen.proof.cancelling import zero_nodes
+from cfgen.proof.checker import check
+from cfgen.proof.remainders import OF_SINE
+from cfgen.steps.far_split import far_split
+from tests.proof.test_checker import claim
 from tests.proof.test_rounding import EXACT, analysed, branch_of, exactly, simulate
 
 
@@ -100,3 +105,40 @@ def test_knuths_second_difference_is_exact_and_dekkers_if_the_order_is_right(dty
     assert np.array_equal((s - p).astype(float), s.astype(float) - p.astype(float))
     is_exact = p.astype(float) == s.astype(float) - a.astype(float)
     assert is_exact[np.mod(a.astype(float), np.spacing(np.abs(b)).astype(float)) == 0].all()
+
+
+def test_a_remainder_that_is_no_float_takes_no_part_in_knuths_lemma():
+    span = (2.0**21 + 1, 2.0**22 - 1)
+    builder = Builder("float64", fused=True)
+    _, (hi, lo) = far_split(builder.x, span, OF_SINE, FLOAT64)
+    total = lo + hi
+    program = builder.finish((((lo - total) + hi) + ((total - hi) - lo)) * 2.0**60)
+    x = np.linspace(*span, 2001)
+    seen = np.abs(run(program, x) - np.sin(x)).max()
+    assert 100 < seen <= check(program, claim("sin(x)", *span, "absolute")).error.value
+
+
+@pytest.mark.parametrize("zero", [0.0, -0.0])
+@pytest.mark.parametrize("code", [Code.SUB, Code.FMA])
+def test_a_product_may_be_fused_through_a_sum_with_either_zero(code, zero):
+    """The result is (q - 1) + (x*x - q), which is exact unless only the first q is unrounded."""
+    ops = [Op(Code.INPUT, Type.FLOAT32)]
+
+    def op(code, *args, value=0.0):
+        ops.append(Op(code, Type.FLOAT32, args, value=value))
+        return len(ops) - 1
+
+    square, nothing, half = (
+        op(Code.MUL, 0, 0),
+        op(Code.CONST, value=zero),
+        op(Code.CONST, value=0.5),
+    )
+    one = op(Code.ADD, half, half)
+    q = (
+        op(code, square, one, nothing)
+        if code == Code.FMA
+        else op(Code.NEG, op(code, nothing, square))
+    )
+    op(Code.ADD, op(Code.SUB, q, one), op(Code.FMA, 0, 0, op(Code.NEG, q)))
+    verdict = check(Program(tuple(ops)), claim("x^2-1", 1 + 2.0**-10, 1 + 2.0**-7, "absolute"))
+    assert verdict.error.value >= 2.0**-24
