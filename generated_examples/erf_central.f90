@@ -2,9 +2,9 @@
 ! Method: rational function of type (7, 6), Horner scheme.
 !
 ! Largest relative error:
-! - of this code as it runs: 4.86e-07 (proved)
+! - of this code as it runs: 4.867e-07 (proved)
 ! - of its coefficients in exact arithmetic: 1.189e-07 (proved)
-! Largest error in ulps: 8.1 (proved)
+! Largest error in ulps: 8.108 (proved)
 !
 ! The figures hold for every x from -2.0 to 2.0, whether or not the compiler
 ! fuses a*b + c. They assume IEEE 754 arithmetic with subnormals, rounding to
@@ -17,10 +17,10 @@
 ! cfgen-claim
 ! {"format":1,"name":"erf_central","function":"erf(x)","interval":["-2","2"],
 ! "error":"relative","weight":null,"dtype":"float32","valid":["-2.0","2.0"],
-! "total_error":{"value":4.85944e-07,"proved":true},
-! "ulp_error":{"value":8.09924,"proved":true}}
-! cfgen-end ddeafccc
-! cfgen-seal 6bcd938739cf9d0d 43c7699863a8b053
+! "total_error":{"value":4.86652e-07,"proved":true},
+! "ulp_error":{"value":8.10727,"proved":true}}
+! cfgen-end 8a55be57
+! cfgen-seal 6bcd938739cf9d0d dc20792f9cf14e22
 
 ! The figures need a compiler that honours parentheses and IEEE 754. Safe flags:
 ! - gfortran: -O0 to -O3 and any -march, with -fprotect-parens, which is the default.

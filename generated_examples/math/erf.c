@@ -6,7 +6,7 @@
 // - of this code as it runs: 7.397e-08 (proved)
 // - of its core's coefficients in exact arithmetic: 1.437e-08 (proved);
 //   this covers only the core's own interval, not the reduction or saturation
-// Largest error in ulps: 0.8598 (proved)
+// Largest error in ulps: 0.86 (proved)
 //
 // The figures hold for every x from -3.4028235e+38 to 3.4028235e+38, whether
 // or not the compiler fuses a*b + c. They assume IEEE 754 arithmetic with
@@ -23,9 +23,9 @@
 // "valid":["-3.4028234663852886e+38","3.4028234663852886e+38"],
 // "special":[["nan","nan"],["inf","1.0"],["-inf","-1.0"],["0.0","0.0"],
 // ["-0.0","-0.0"]],"total_error":{"value":7.39645e-08,"proved":true},
-// "ulp_error":{"value":0.859765,"proved":true}}
-// cfgen-end 4d507c8a
-// cfgen-seal 87497b8b86014e2f 56fd947be4e72f80
+// "ulp_error":{"value":0.859925,"proved":true}}
+// cfgen-end d285bd1a
+// cfgen-seal 87497b8b86014e2f 377c1e04e21e7222
 
 #include <float.h>
 #include <math.h>

@@ -12,9 +12,9 @@
 // compiler fuses a*b + c. They assume IEEE 754 arithmetic with subnormals,
 // rounding to nearest, and no fast-math. A divisor below the least normal
 // number counts as that number. Infinity, and any true value that overflows,
-// count as 2^128. Special values: nan->nan, inf->inf, -inf->nan, 0.0->-inf,
-// -0.0->-inf, -1.0->nan, -1.401298464324817e-45->nan, 1.0->0.0. For any other
-// x the result is unchecked.
+// count as 2^128. Special values: nan->nan, inf->inf, 0.0->-inf, -0.0->-inf,
+// -1.401298464324817e-45->nan, -inf->nan, 1.0->0.0, -1.0->nan. For any other x
+// the result is unchecked.
 //
 // Made by cfgen, and free of any licence condition. To remake this file:
 //   cfgen build 'log(x)' --interval 0 inf --dtype float32 --fma --ulp 1 --name log_approx --lang c
@@ -23,12 +23,12 @@
 // {"format":1,"name":"log_approx","function":"log(x)","interval":["0","inf"],
 // "error":"relative","weight":null,"dtype":"float32",
 // "valid":["1.401298464324817e-45","3.4028234663852886e+38"],
-// "special":[["nan","nan"],["inf","inf"],["-inf","nan"],["0.0","-inf"],
-// ["-0.0","-inf"],["-1.0","nan"],["-1.401298464324817e-45","nan"],["1.0",
-// "0.0"]],"total_error":{"value":8.84342e-08,"proved":true},
+// "special":[["nan","nan"],["inf","inf"],["0.0","-inf"],["-0.0","-inf"],
+// ["-1.401298464324817e-45","nan"],["-inf","nan"],["1.0","0.0"],["-1.0",
+// "nan"]],"total_error":{"value":8.84342e-08,"proved":true},
 // "ulp_error":{"value":0.9622,"proved":true}}
-// cfgen-end 61c4c586
-// cfgen-seal 6ece1ca16b8b2c7c f3d08976de075840
+// cfgen-end 3bae30ec
+// cfgen-seal 6ece1ca16b8b2c7c 31e8bb1107b0e258
 
 #include <float.h>
 #include <math.h>
@@ -102,11 +102,11 @@ static inline float log_approx_core(float x)
     const float p10 = -0x1.03c236p-3f; // -0.12683527
 
     // log(x) = e*log(2) + g(t), where x = 2^e*(1 + t) and g(t) = log(1 + t)
-    const int32_t bits = log_approx_float_bits(x);
+    int32_t bits = log_approx_float_bits(x);
     // A subnormal is scaled up; for any other x this is a constant
     const float boosted = log_approx_to_float((int32_t)log_approx_min_uint32((uint32_t)bits, (uint32_t)0x800000)) * boost;
     const int32_t rest = bits > 0x800000 ? bits : 0x800000;
-    // The bits of x less those of 0.668, the least 1 + t
+    // The bits less those of 0.668, the least 1 + t
     const int32_t offset = (rest - 0x4bab0000) + log_approx_float_bits(boosted);
     const float t = log_approx_to_float((offset & 0x7fffff) + 0x3f2b0000) - 1.0f;
     const float e = (float)(offset >> 23);
@@ -122,6 +122,7 @@ static inline float log_approx_core(float x)
     p = fmaf(t, p, p2);
     p = fmaf(t2, p, t);
     const float sum = fmaf(e, step, p);
+    bits = log_approx_float_bits(x);
     // Infinity stays; a negative number becomes NaN
     const int32_t other = (int32_t)log_approx_min_uint32((uint32_t)bits, (uint32_t)0x7fc00000);
     int32_t special = (int32_t)log_approx_min_uint32((uint32_t)bits, (uint32_t)0x7f7fffff) == bits ? 0 : other;

@@ -6,15 +6,15 @@
 // - of this code as it runs: 1.056e-07 (proved)
 // - of its core's coefficients in exact arithmetic: 3.997e-09 (proved);
 //   this covers only the core's own interval, not the reduction or saturation
-// Largest error in ulps: 0.933 (proved)
+// Largest error in ulps: 0.9328 (proved)
 //
 // The figures hold for every x from 1e-45 to 3.4028235e+38, whether or not the
 // compiler fuses a*b + c. They assume IEEE 754 arithmetic with subnormals,
 // rounding to nearest, and no fast-math. A divisor below the least normal
 // number counts as that number. Infinity, and any true value that overflows,
-// count as 2^128. Special values: nan->nan, inf->inf, -inf->nan, 0.0->-inf,
-// -0.0->-inf, -1.0->nan, -1.401298464324817e-45->nan, 1.0->0.0. For any other
-// x the result is unchecked.
+// count as 2^128. Special values: nan->nan, inf->inf, 0.0->-inf, -0.0->-inf,
+// -1.401298464324817e-45->nan, -inf->nan, 1.0->0.0, -1.0->nan. For any other x
+// the result is unchecked.
 //
 // Made by cfgen, and free of any licence condition. To remake this file:
 //   cfgen build 'log10(x)' --interval 0 inf --dtype float32 --fma --ulp 1 --name log10_approx --lang c
@@ -23,12 +23,12 @@
 // {"format":1,"name":"log10_approx","function":"log10(x)","interval":["0",
 // "inf"],"error":"relative","weight":null,"dtype":"float32",
 // "valid":["1.401298464324817e-45","3.4028234663852886e+38"],
-// "special":[["nan","nan"],["inf","inf"],["-inf","nan"],["0.0","-inf"],
-// ["-0.0","-inf"],["-1.0","nan"],["-1.401298464324817e-45","nan"],["1.0",
-// "0.0"]],"total_error":{"value":1.05555e-07,"proved":true},
-// "ulp_error":{"value":0.932976,"proved":true}}
-// cfgen-end f64abcc6
-// cfgen-seal a5545e640a81ad1e 319eff1603b775c7
+// "special":[["nan","nan"],["inf","inf"],["0.0","-inf"],["-0.0","-inf"],
+// ["-1.401298464324817e-45","nan"],["-inf","nan"],["1.0","0.0"],["-1.0",
+// "nan"]],"total_error":{"value":1.05555e-07,"proved":true},
+// "ulp_error":{"value":0.932764,"proved":true}}
+// cfgen-end 0b9c53a2
+// cfgen-seal a5545e640a81ad1e e5b7410f823606af
 
 #include <float.h>
 #include <math.h>
@@ -105,11 +105,11 @@ static inline float log10_approx_core(float x)
     const float step_lo = -0x1.95ec1p-19f; // -3.0243555e-06
 
     // log10(x) = e*log10(2) + g(t), where x = 2^e*(1 + t) and g(t) = log10(1 + t)
-    const int32_t bits = log10_approx_float_bits(x);
+    int32_t bits = log10_approx_float_bits(x);
     // A subnormal is scaled up; for any other x this is a constant
     const float boosted = log10_approx_to_float((int32_t)log10_approx_min_uint32((uint32_t)bits, (uint32_t)0x800000)) * boost;
     const int32_t rest = bits > 0x800000 ? bits : 0x800000;
-    // The bits of x less those of 0.668, the least 1 + t
+    // The bits less those of 0.668, the least 1 + t
     const int32_t offset = (rest - 0x4bab0000) + log10_approx_float_bits(boosted);
     const float t = log10_approx_to_float((offset & 0x7fffff) + 0x3f2b0000) - 1.0f;
     const float e = (float)(offset >> 23);
@@ -128,6 +128,7 @@ static inline float log10_approx_core(float x)
     const float hi = fmaf(t, p1, whole);
     lo = fmaf(t, lo, fmaf(t, p1, whole - hi));
     const float sum = hi + fmaf(e, step_lo, lo);
+    bits = log10_approx_float_bits(x);
     // Infinity stays; a negative number becomes NaN
     const int32_t other = (int32_t)log10_approx_min_uint32((uint32_t)bits, (uint32_t)0x7fc00000);
     int32_t special = (int32_t)log10_approx_min_uint32((uint32_t)bits, (uint32_t)0x7f7fffff) == bits ? 0 : other;

@@ -6,7 +6,7 @@
 // - of this code as it runs: 7.477e-08 (proved)
 // - of its core's coefficients in exact arithmetic: 1.516e-08 (proved);
 //   this covers only the core's own interval, not the reduction or saturation
-// Largest error in ulps: 0.897 (proved)
+// Largest error in ulps: 0.8971 (proved)
 //
 // The figures hold for every x from -3.4028235e+38 to 3.4028235e+38, whether
 // or not the compiler fuses a*b + c. They assume IEEE 754 arithmetic with
@@ -23,9 +23,9 @@
 // "valid":["-3.4028234663852886e+38","3.4028234663852886e+38"],
 // "special":[["nan","nan"],["inf","1.0"],["-inf","-1.0"],["0.0","0.0"],
 // ["-0.0","-0.0"]],"total_error":{"value":7.47617e-08,"proved":true},
-// "ulp_error":{"value":0.89697,"proved":true}}
-// cfgen-end 962677a5
-// cfgen-seal aceee0e2156d8c57 4d90032febd6a4ea
+// "ulp_error":{"value":0.897015,"proved":true}}
+// cfgen-end f42bef57
+// cfgen-seal aceee0e2156d8c57 e2d6a93e590e41f3
 
 #include <float.h>
 #include <math.h>

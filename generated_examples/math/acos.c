@@ -1,0 +1,188 @@
+// acos_approx(x) approximates acos(x) on [-1, 1] in float32.
+// Method: symmetry; a power of the distance to the end in pairs, with a
+// polynomial of degree 7, Horner scheme, fused, 1 compensated step.
+//
+// Largest relative error:
+// - of this code as it runs: 7.672e-08 (proved)
+// - of its core's coefficients in exact arithmetic: 1.72e-08 (measured);
+//   this covers only the core's own interval, not the reduction or saturation
+// Largest error in ulps: 0.7945 (proved)
+//
+// The figures hold for every x from -1.0 to 1.0, whether or not the compiler
+// fuses a*b + c. They assume IEEE 754 arithmetic with subnormals, rounding to
+// nearest, and no fast-math. A divisor below the least normal number counts as
+// that number. Special values: nan->nan, -1.0000001192092896->nan,
+// 1.0000001192092896->nan, inf->nan, -inf->nan, 1.0->0.0. For any other x the
+// result is unchecked.
+//
+// Made by cfgen, and free of any licence condition. To remake this file:
+//   cfgen build 'acos(x)' --interval -1 1 --dtype float32 --fma --ulp 1 --name acos_approx --lang c
+//
+// cfgen-claim
+// {"format":1,"name":"acos_approx","function":"acos(x)","interval":["-1","1"],
+// "error":"relative","weight":null,"dtype":"float32","valid":["-1.0","1.0"],
+// "special":[["nan","nan"],["-1.0000001192092896","nan"],
+// ["1.0000001192092896","nan"],["inf","nan"],["-inf","nan"],["1.0","0.0"]],
+// "total_error":{"value":7.67181e-08,"proved":true},
+// "ulp_error":{"value":0.794412,"proved":true}}
+// cfgen-end b6659b9a
+// cfgen-seal c8b949573e268d6a 7d87bcf077d919a3
+
+#include <float.h>
+#include <math.h>
+#include <stddef.h>
+#include <stdint.h>
+#include <string.h>
+
+// Arithmetic that would void the stated error is refused.
+#ifndef CFGEN_ALLOW_FAST_MATH
+#if defined(__FAST_MATH__) || defined(__ASSOCIATIVE_MATH__) || defined(__RECIPROCAL_MATH__) || \
+    defined(__NO_SIGNED_ZEROS__) || defined(_M_FP_FAST) || \
+    (defined(__FINITE_MATH_ONLY__) && __FINITE_MATH_ONLY__)
+#error "-ffast-math and its parts void the stated error. Define CFGEN_ALLOW_FAST_MATH to accept that."
+#endif
+#if FLT_EVAL_METHOD != 0 && FLT_EVAL_METHOD != 16 && FLT_EVAL_METHOD != 32
+#error "Excess precision, as on x87, voids the stated error. Define CFGEN_ALLOW_FAST_MATH to accept that."
+#endif
+#ifdef __clang__ // clang and icx have no macro for most parts, but reject this pragma under them
+#pragma clang diagnostic push
+#pragma clang diagnostic ignored "-Wunknown-pragmas"
+#pragma clang diagnostic ignored "-Wignored-pragmas"
+#pragma float_control(except, on, push) // use -ffp-model=precise, or define CFGEN_ALLOW_FAST_MATH
+#pragma float_control(pop)
+#pragma clang diagnostic pop
+#endif
+#if defined(__OPTIMIZE__) && (defined(__clang__) || (defined(__GNUC__) && __GNUC__ < 12))
+// Never called. Only an optimiser that ignores NaN, infinity, -0 or rounding finds a constant here.
+__attribute__((used)) static void acos_approx_probe(double x)
+{
+    if (__builtin_constant_p(__builtin_isnan(x + x)) || __builtin_constant_p(__builtin_isinf(x + x)) ||
+        __builtin_constant_p(1 / (x + 0) > 1 / x) || __builtin_constant_p(x / 3 > x * (1.0 / 3)))
+        __asm__(".error \"Fast math voids the stated error. Define CFGEN_ALLOW_FAST_MATH to accept that.\"");
+}
+#endif
+#endif
+
+#ifdef __GNUC__ // without errno, which would keep the array loop scalar
+float sqrtf(float) __attribute__((const));
+#endif
+
+static inline float acos_approx_to_float(int32_t value)
+{
+    float result;
+    memcpy(&result, &value, sizeof result);
+    return result;
+}
+
+static inline int32_t acos_approx_float_bits(float value)
+{
+    int32_t result;
+    memcpy(&result, &value, sizeof result);
+    return result;
+}
+
+#ifdef __GNUC__
+__attribute__((always_inline)) // however long it is, or the array loop would stay scalar
+#endif
+static inline float acos_approx_core(float x)
+{
+    const float p0 = 0x1.6a09e6p+0f; // 1.4142135
+    const float p1 = 0x1.e2ba7ep-4f; // 0.117853634
+    const float p2 = 0x1.b1a246p-6f; // 0.026466912
+    const float p3 = 0x1.0ec1aap-7f; // 0.008262833
+    const float p4 = 0x1.60b84ap-10f; // 0.0013455196
+    const float p5 = 0x1.cf7824p-9f; // 0.0035359901
+    const float p6 = -0x1.17ea36p-9f; // -0.002135581
+    const float p7 = 0x1.489614p-10f; // 0.001253457
+    const float slope0 = 0x1.e2ba7ep-4f; // 0.117853634
+    const float slope1 = 0x1.610002p-4f; // 0.08618165
+    const float tiny = 0x1p-126f; // 1.1754944e-38
+    const float c = 0x1.921fb6p+1f; // 3.1415927
+    const float c_lo = -0x1.777a5cp-24f; // -8.742278e-08
+
+    // acos(x) = acos(a) for x > 0, else 3.14159 - acos(a), where a = |x|
+    const float a = fabsf(x);
+    // acos(a) = g(u)*sqrt(1-a), where u = 1-a
+    int32_t bits = acos_approx_float_bits(a);
+    bits = bits < 0x3f800000 ? bits : 0x3f800000;
+    bits = bits > 0 ? bits : 0;
+    // Kept within the range, so that every later value is an ordinary number
+    const float w = acos_approx_to_float(bits);
+    float term = -w;
+    const float sum = 1.0f + term;
+    const float sum_lo = (1.0f - sum) + term;
+    // g(u) ~ a polynomial of degree 7, for u in [0, 1]
+    float p = fmaf(sum, p7, p6);
+    p = fmaf(sum, p, p5);
+    p = fmaf(sum, p, p4);
+    p = fmaf(sum, p, p3);
+    p = fmaf(sum, p, p2);
+    p = fmaf(sum, p, p1);
+    // hi + lo keeps what rounding this sum would lose
+    const float hi = fmaf(sum, p, p0);
+    float lo = fmaf(sum, p, p0 - hi);
+    const float slope = fmaf(sum, slope1, slope0);
+    lo = lo + sum_lo * slope;
+    const float root = sqrtf(sum);
+    // What the root leaves
+    const float rest = fmaf(-root, root, sum);
+    float lo_1 = (rest + sum_lo) / fmaf(root, 2.0f, tiny);
+    // Adding 0 keeps compilers from fusing this product into a later sum
+    const float product = fmaf(hi, root, 0.0f);
+    const float product_lo = fmaf(hi, root, -product);
+    lo_1 = fmaf(hi, lo_1, product_lo);
+    lo = fmaf(root, lo, lo_1);
+    term = -product;
+    float large = c + term;
+    const float large_lo = (c - large) + term;
+    lo_1 = large_lo + (-lo);
+    lo_1 = lo_1 + c_lo;
+    large = large + lo_1;
+    float y = product + lo;
+    int32_t mask = x < 0.0f ? -1 : 0;
+    int32_t y_bits = acos_approx_float_bits(y);
+    y = acos_approx_to_float(y_bits ^ ((y_bits ^ acos_approx_float_bits(large)) & mask));
+    // The function is not real there
+    mask = x < (-1.0f) ? -1 : 0;
+    y_bits = acos_approx_float_bits(y);
+    y = acos_approx_to_float(y_bits ^ ((y_bits ^ acos_approx_float_bits(NAN)) & mask));
+    // The function is not real there
+    mask = 1.0f < x ? -1 : 0;
+    y_bits = acos_approx_float_bits(y);
+    y = acos_approx_to_float(y_bits ^ ((y_bits ^ acos_approx_float_bits(NAN)) & mask));
+    // NaN gives NaN
+    mask = x == x ? -1 : 0;
+    const int32_t x_bits = acos_approx_float_bits(x);
+    return acos_approx_to_float(x_bits ^ ((x_bits ^ acos_approx_float_bits(y)) & mask));
+}
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+#ifdef __GNUC__
+__attribute__((noinline)) // or the caller's arithmetic could be fused with the kernel's
+#endif
+float acos_approx(float x)
+{
+    return acos_approx_core(x);
+}
+
+// y[i] = acos_approx(x[i]) for i < n. y may be x.
+#ifdef __GNUC__
+__attribute__((noinline))
+#endif
+void acos_approx_array(const float *x, float *y, size_t n)
+{
+    if (y == x) { // a loop of its own, so that no overlap test keeps it from vectorising
+        for (size_t i = 0; i < n; i++)
+            y[i] = acos_approx_core(y[i]);
+    } else {
+        for (size_t i = 0; i < n; i++)
+            y[i] = acos_approx_core(x[i]);
+    }
+}
+
+#ifdef __cplusplus
+}
+#endif

@@ -1,0 +1,174 @@
+// asin_approx(x) approximates asin(x) on [-1, 1] in float32.
+// Method: symmetry; up to 0.5, polynomial of degree 11, Horner scheme, fused;
+// beyond, a power of the distance to the end in float64, with a polynomial of
+// degree 5, Horner scheme, fused.
+//
+// Largest relative error:
+// - of this code as it runs: 6.895e-08 (proved)
+// - of its core's coefficients in exact arithmetic: 4.861e-09 (measured);
+//   this covers only the core's own interval, not the reduction or saturation
+// Largest error in ulps: 0.6566 (proved)
+//
+// The figures hold for every x from -1.0 to 1.0, whether or not the compiler
+// fuses a*b + c. They assume IEEE 754 arithmetic with subnormals, rounding to
+// nearest, and no fast-math. A divisor below the least normal number counts as
+// that number. Special values: nan->nan, 0.0->0.0, -0.0->-0.0,
+// -1.0000001192092896->nan, 1.0000001192092896->nan, inf->nan, -inf->nan. For
+// any other x the result is unchecked.
+//
+// Made by cfgen, and free of any licence condition. To remake this file:
+//   cfgen build 'asin(x)' --interval -1 1 --dtype float32 --fma --ulp 1 --name asin_approx --lang c
+//
+// cfgen-claim
+// {"format":1,"name":"asin_approx","function":"asin(x)","interval":["-1","1"],
+// "error":"relative","weight":null,"dtype":"float32","valid":["-1.0","1.0"],
+// "special":[["nan","nan"],["0.0","0.0"],["-0.0","-0.0"],
+// ["-1.0000001192092896","nan"],["1.0000001192092896","nan"],["inf","nan"],
+// ["-inf","nan"]],"total_error":{"value":6.89406e-08,"proved":true},
+// "ulp_error":{"value":0.656593,"proved":true}}
+// cfgen-end 1395ebe9
+// cfgen-seal ece5ace8b4ca8398 aeeb6b656b3386d8
+
+#include <float.h>
+#include <math.h>
+#include <stddef.h>
+#include <stdint.h>
+#include <string.h>
+
+// Arithmetic that would void the stated error is refused.
+#ifndef CFGEN_ALLOW_FAST_MATH
+#if defined(__FAST_MATH__) || defined(__ASSOCIATIVE_MATH__) || defined(__RECIPROCAL_MATH__) || \
+    defined(__NO_SIGNED_ZEROS__) || defined(_M_FP_FAST) || \
+    (defined(__FINITE_MATH_ONLY__) && __FINITE_MATH_ONLY__)
+#error "-ffast-math and its parts void the stated error. Define CFGEN_ALLOW_FAST_MATH to accept that."
+#endif
+#if FLT_EVAL_METHOD != 0 && FLT_EVAL_METHOD != 16 && FLT_EVAL_METHOD != 32
+#error "Excess precision, as on x87, voids the stated error. Define CFGEN_ALLOW_FAST_MATH to accept that."
+#endif
+#ifdef __clang__ // clang and icx have no macro for most parts, but reject this pragma under them
+#pragma clang diagnostic push
+#pragma clang diagnostic ignored "-Wunknown-pragmas"
+#pragma clang diagnostic ignored "-Wignored-pragmas"
+#pragma float_control(except, on, push) // use -ffp-model=precise, or define CFGEN_ALLOW_FAST_MATH
+#pragma float_control(pop)
+#pragma clang diagnostic pop
+#endif
+#if defined(__OPTIMIZE__) && (defined(__clang__) || (defined(__GNUC__) && __GNUC__ < 12))
+// Never called. Only an optimiser that ignores NaN, infinity, -0 or rounding finds a constant here.
+__attribute__((used)) static void asin_approx_probe(double x)
+{
+    if (__builtin_constant_p(__builtin_isnan(x + x)) || __builtin_constant_p(__builtin_isinf(x + x)) ||
+        __builtin_constant_p(1 / (x + 0) > 1 / x) || __builtin_constant_p(x / 3 > x * (1.0 / 3)))
+        __asm__(".error \"Fast math voids the stated error. Define CFGEN_ALLOW_FAST_MATH to accept that.\"");
+}
+#endif
+typedef char asin_approx_needs_double_constants[sizeof 1.0 == 8 ? 1 : -1]; // or define CFGEN_ALLOW_FAST_MATH
+#endif
+
+#ifdef __GNUC__ // without errno, which would keep the array loop scalar
+double sqrt(double) __attribute__((const));
+#endif
+
+static inline float asin_approx_to_float(int32_t value)
+{
+    float result;
+    memcpy(&result, &value, sizeof result);
+    return result;
+}
+
+static inline int32_t asin_approx_float_bits(float value)
+{
+    int32_t result;
+    memcpy(&result, &value, sizeof result);
+    return result;
+}
+
+#ifdef __GNUC__
+__attribute__((always_inline)) // however long it is, or the array loop would stay scalar
+#endif
+static inline float asin_approx_core(float x)
+{
+    const float p3 = 0x1.5555c8p-3f; // 0.16666752
+    const float p5 = 0x1.330204p-4f; // 0.074953094
+    const float p7 = 0x1.747bbcp-5f; // 0.045469157
+    const float p9 = 0x1.8c3df2p-6f; // 0.02418469
+    const float p11 = 0x1.595cdep-5f; // 0.04215854
+    const double tail_c = 0x1.921fb54442d18p+0; // 1.5707963267948966
+    const double tail_p0 = -0x1.6a09e53edf667p+0; // -1.4142134932038972
+    const double tail_p1 = -0x1.e2bb47351ee97p-4; // -0.1178543836157878
+    const double tail_p2 = -0x1.b1b38f551d89cp-6; // -0.02647103307068531
+    const double tail_p3 = -0x1.0ba20c0f5b818p-7; // -0.008167510880152704
+    const double tail_p4 = -0x1.ed57472037f51p-10; // -0.0018819462930465723
+    const double tail_p5 = -0x1.0c5300854072dp-9; // -0.00204715138772906
+    const float join = 0.5f;
+
+    // asin(x) = sign(x)*asin(a), where a = |x|
+    const float a = fabsf(x);
+    // asin(a) ~ a polynomial of degree 11, for a in [0, 0.5]
+    const float a2 = a * a;
+    float p = fmaf(a2, p11, p9);
+    p = fmaf(a2, p, p7);
+    p = fmaf(a2, p, p5);
+    p = fmaf(a2, p, p3);
+    const float a3 = a2 * a;
+    float y = fmaf(a3, p, a);
+    // asin(a) = 1.5708+g(u)*sqrt(1-a), where u = 1-a
+    int32_t tail_bits = asin_approx_float_bits(a);
+    tail_bits = tail_bits < 0x3f800000 ? tail_bits : 0x3f800000;
+    tail_bits = tail_bits > 0x3f000000 ? tail_bits : 0x3f000000;
+    // Kept within the range, so that every later value is an ordinary number
+    const float tail_w = asin_approx_to_float(tail_bits);
+    const double tail_w_1 = (double)tail_w;
+    const double tail_u = 1.0 + (-tail_w_1);
+    // g(u) ~ a polynomial of degree 5, for u in [0, 0.5]
+    double tail_p = fma(tail_u, tail_p5, tail_p4);
+    tail_p = fma(tail_u, tail_p, tail_p3);
+    tail_p = fma(tail_u, tail_p, tail_p2);
+    tail_p = fma(tail_u, tail_p, tail_p1);
+    const double tail_sum = tail_c + fma(tail_u, tail_p, tail_p0) * sqrt(tail_u);
+    const float tail_y = (float)tail_sum;
+    // asin(a) takes one form up to a = 0.5, and one beyond
+    int32_t mask = join < a ? -1 : 0;
+    int32_t y_bits = asin_approx_float_bits(y);
+    y = asin_approx_to_float(y_bits ^ ((y_bits ^ asin_approx_float_bits(tail_y)) & mask));
+    y = asin_approx_to_float(asin_approx_float_bits(y) ^ (asin_approx_float_bits(x) & INT32_MIN));
+    // The function is not real there
+    mask = x < (-1.0f) ? -1 : 0;
+    y_bits = asin_approx_float_bits(y);
+    y = asin_approx_to_float(y_bits ^ ((y_bits ^ asin_approx_float_bits(NAN)) & mask));
+    // The function is not real there
+    mask = 1.0f < x ? -1 : 0;
+    y_bits = asin_approx_float_bits(y);
+    return asin_approx_to_float(y_bits ^ ((y_bits ^ asin_approx_float_bits(NAN)) & mask));
+}
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+#ifdef __GNUC__
+__attribute__((noinline)) // or the caller's arithmetic could be fused with the kernel's
+#endif
+float asin_approx(float x)
+{
+    return asin_approx_core(x);
+}
+
+// y[i] = asin_approx(x[i]) for i < n. y may be x.
+#ifdef __GNUC__
+__attribute__((noinline))
+#endif
+void asin_approx_array(const float *x, float *y, size_t n)
+{
+    if (y == x) { // a loop of its own, so that no overlap test keeps it from vectorising
+        for (size_t i = 0; i < n; i++)
+            y[i] = asin_approx_core(y[i]);
+    } else {
+        for (size_t i = 0; i < n; i++)
+            y[i] = asin_approx_core(x[i]);
+    }
+}
+
+#ifdef __cplusplus
+}
+#endif

@@ -1,0 +1,201 @@
+// asinh_approx(x) approximates asinh(x) on [-inf, inf] in float32.
+// Method: symmetry; the expression as it is written in float64, with a
+// polynomial of degree 11, Horner scheme, fused.
+//
+// Largest relative error:
+// - of this code as it runs: 6.024e-08 (proved)
+// - of its core's coefficients in exact arithmetic: 6.33e-10 (proved);
+//   this covers only the core's own interval, not the reduction or saturation
+// Largest error in ulps: 0.5107 (proved)
+//
+// The figures hold for every x from -3.4028235e+38 to 3.4028235e+38, whether
+// or not the compiler fuses a*b + c. They assume IEEE 754 arithmetic with
+// subnormals, rounding to nearest, and no fast-math. A divisor below the least
+// normal number counts as that number. Infinity, and any true value that
+// overflows, count as 2^128. Special values: nan->nan, inf->inf, -inf->-inf,
+// 0.0->0.0, -0.0->-0.0. For any other x the result is unchecked.
+//
+// Made by cfgen, and free of any licence condition. To remake this file:
+//   cfgen build 'asinh(x)' --interval -inf inf --dtype float32 --fma --ulp 1 --name asinh_approx --lang c
+//
+// cfgen-claim
+// {"format":1,"name":"asinh_approx","function":"asinh(x)","interval":["-inf",
+// "inf"],"error":"relative","weight":null,"dtype":"float32",
+// "valid":["-3.4028234663852886e+38","3.4028234663852886e+38"],
+// "special":[["nan","nan"],["inf","inf"],["-inf","-inf"],["0.0","0.0"],
+// ["-0.0","-0.0"]],"total_error":{"value":6.02387e-08,"proved":true},
+// "ulp_error":{"value":0.510681,"proved":true}}
+// cfgen-end 2778743d
+// cfgen-seal 9b5358c7121da5ee 232f30703f908c9a
+
+#include <float.h>
+#include <math.h>
+#include <stddef.h>
+#include <stdint.h>
+#include <string.h>
+
+// Arithmetic that would void the stated error is refused.
+#ifndef CFGEN_ALLOW_FAST_MATH
+#if defined(__FAST_MATH__) || defined(__ASSOCIATIVE_MATH__) || defined(__RECIPROCAL_MATH__) || \
+    defined(__NO_SIGNED_ZEROS__) || defined(_M_FP_FAST) || \
+    (defined(__FINITE_MATH_ONLY__) && __FINITE_MATH_ONLY__)
+#error "-ffast-math and its parts void the stated error. Define CFGEN_ALLOW_FAST_MATH to accept that."
+#endif
+#if FLT_EVAL_METHOD != 0 && FLT_EVAL_METHOD != 16 && FLT_EVAL_METHOD != 32
+#error "Excess precision, as on x87, voids the stated error. Define CFGEN_ALLOW_FAST_MATH to accept that."
+#endif
+#ifdef __clang__ // clang and icx have no macro for most parts, but reject this pragma under them
+#pragma clang diagnostic push
+#pragma clang diagnostic ignored "-Wunknown-pragmas"
+#pragma clang diagnostic ignored "-Wignored-pragmas"
+#pragma float_control(except, on, push) // use -ffp-model=precise, or define CFGEN_ALLOW_FAST_MATH
+#pragma float_control(pop)
+#pragma clang diagnostic pop
+#endif
+#if defined(__OPTIMIZE__) && (defined(__clang__) || (defined(__GNUC__) && __GNUC__ < 12))
+// Never called. Only an optimiser that ignores NaN, infinity, -0 or rounding finds a constant here.
+__attribute__((used)) static void asinh_approx_probe(double x)
+{
+    if (__builtin_constant_p(__builtin_isnan(x + x)) || __builtin_constant_p(__builtin_isinf(x + x)) ||
+        __builtin_constant_p(1 / (x + 0) > 1 / x) || __builtin_constant_p(x / 3 > x * (1.0 / 3)))
+        __asm__(".error \"Fast math voids the stated error. Define CFGEN_ALLOW_FAST_MATH to accept that.\"");
+}
+#endif
+typedef char asinh_approx_needs_double_constants[sizeof 1.0 == 8 ? 1 : -1]; // or define CFGEN_ALLOW_FAST_MATH
+#endif
+
+#ifdef __GNUC__ // without errno, which would keep the array loop scalar
+double sqrt(double) __attribute__((const));
+#endif
+
+static inline float asinh_approx_to_float(int32_t value)
+{
+    float result;
+    memcpy(&result, &value, sizeof result);
+    return result;
+}
+
+static inline double asinh_approx_to_double(int64_t value)
+{
+    double result;
+    memcpy(&result, &value, sizeof result);
+    return result;
+}
+
+static inline int32_t asinh_approx_float_bits(float value)
+{
+    int32_t result;
+    memcpy(&result, &value, sizeof result);
+    return result;
+}
+
+static inline int64_t asinh_approx_double_bits(double value)
+{
+    int64_t result;
+    memcpy(&result, &value, sizeof result);
+    return result;
+}
+
+#ifdef __GNUC__
+__attribute__((always_inline)) // however long it is, or the array loop would stay scalar
+#endif
+static inline float asinh_approx_core(float x)
+{
+    const double log1p_shifter = 0x1.8p+52; // 6755399441055744.0
+    const double log1p_p2 = -0x1.000000a976822p-1; // -0.5000000197280807
+    const double log1p_p3 = 0x1.5555577c5828bp-2; // 0.33333336540639696
+    const double log1p_p4 = -0x1.fffe2008c7b09p-3; // -0.2499964239768462
+    const double log1p_p5 = 0x1.999760390aebdp-3; // 0.19999575780945192
+    const double log1p_p6 = -0x1.55b2d42c14918p-3; // -0.16684499511263406
+    const double log1p_p7 = 0x1.24f2ac86ed0b5p-3; // 0.14304098879586538
+    const double log1p_p8 = -0x1.f15a9e011c62ep-4; // -0.1214243099255092
+    const double log1p_p9 = 0x1.b9004de99c03fp-4; // 0.10766630587181768
+    const double log1p_p10 = -0x1.0b22e1729d6d8p-3; // -0.13043762331988407
+    const double log1p_p11 = 0x1.e8c7f5122de24p-4; // 0.11933131914963063
+    const double log1p_step = 0x1.62e42fefa39efp-1; // 0.6931471805599453
+    const float exact_x1 = INFINITY; // inf
+    const float exact_y1 = INFINITY; // inf
+    const float exact_x2 = -INFINITY; // -inf
+    const float exact_y2 = -INFINITY; // -inf
+
+    // asinh(x) = sign(x)*asinh(a), where a = |x|
+    const float a = fabsf(x);
+    // asinh(a) = asinh(a)
+    int32_t bits = asinh_approx_float_bits(a);
+    bits = bits < 0x7f7fffff ? bits : 0x7f7fffff;
+    bits = bits > 0 ? bits : 0;
+    // Kept within the range, so that every later value is an ordinary number
+    const float w = asinh_approx_to_float(bits);
+    const double w_1 = (double)w;
+    double sum = 1.0 + w_1 * w_1;
+    sum = 1.0 + sqrt(sum);
+    sum = w_1 + w_1 * (w_1 / sum);
+    // log1p(w) = e*log(2) + log1p(t), where 1 + w = 2^e*(1 + t)
+    const double log1p_w = sum + 1.0;
+    const int64_t log1p_bits = asinh_approx_double_bits(log1p_w);
+    // The bits less those of 0.668, the least 1 + t
+    const int64_t log1p_offset = log1p_bits - 0x3fe5600000000000;
+    const int64_t log1p_count = log1p_offset >> 52;
+    const int64_t log1p_count_1 = log1p_count < 1022 ? log1p_count : 1022;
+    // 2^-e
+    const double log1p_scale = asinh_approx_to_double(0x3ff0000000000000 - (int64_t)((uint64_t)(log1p_count_1 > (-1022) ? log1p_count_1 : (-1022)) << 52));
+    const double log1p_offset_1 = log1p_scale - 1.0;
+    const double log1p_t = fma(sum, log1p_scale, log1p_offset_1);
+    const double log1p_e = asinh_approx_to_double(log1p_count + 0x4338000000000000) - log1p_shifter;
+    // log1p(t) ~ a polynomial of degree 11, for t in [-0.332031, 0.335938]
+    double log1p_p = fma(log1p_t, log1p_p11, log1p_p10);
+    log1p_p = fma(log1p_t, log1p_p, log1p_p9);
+    log1p_p = fma(log1p_t, log1p_p, log1p_p8);
+    log1p_p = fma(log1p_t, log1p_p, log1p_p7);
+    log1p_p = fma(log1p_t, log1p_p, log1p_p6);
+    log1p_p = fma(log1p_t, log1p_p, log1p_p5);
+    log1p_p = fma(log1p_t, log1p_p, log1p_p4);
+    log1p_p = fma(log1p_t, log1p_p, log1p_p3);
+    log1p_p = fma(log1p_t, log1p_p, log1p_p2);
+    const double log1p_t2 = log1p_t * log1p_t;
+    log1p_p = fma(log1p_t2, log1p_p, log1p_t);
+    const double log1p_wide = fma(log1p_e, log1p_step, log1p_p);
+    float y = (float)log1p_wide;
+    y = asinh_approx_to_float(asinh_approx_float_bits(y) ^ (asinh_approx_float_bits(x) & INT32_MIN));
+    // NaN gives NaN
+    int32_t mask = x == x ? -1 : 0;
+    const int32_t x_bits = asinh_approx_float_bits(x);
+    y = asinh_approx_to_float(x_bits ^ ((x_bits ^ asinh_approx_float_bits(y)) & mask));
+    mask = x == exact_x1 ? -1 : 0;
+    int32_t y_bits = asinh_approx_float_bits(y);
+    y = asinh_approx_to_float(y_bits ^ ((y_bits ^ asinh_approx_float_bits(exact_y1)) & mask));
+    mask = x == exact_x2 ? -1 : 0;
+    y_bits = asinh_approx_float_bits(y);
+    return asinh_approx_to_float(y_bits ^ ((y_bits ^ asinh_approx_float_bits(exact_y2)) & mask));
+}
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+#ifdef __GNUC__
+__attribute__((noinline)) // or the caller's arithmetic could be fused with the kernel's
+#endif
+float asinh_approx(float x)
+{
+    return asinh_approx_core(x);
+}
+
+// y[i] = asinh_approx(x[i]) for i < n. y may be x.
+#ifdef __GNUC__
+__attribute__((noinline))
+#endif
+void asinh_approx_array(const float *x, float *y, size_t n)
+{
+    if (y == x) { // a loop of its own, so that no overlap test keeps it from vectorising
+        for (size_t i = 0; i < n; i++)
+            y[i] = asinh_approx_core(y[i]);
+    } else {
+        for (size_t i = 0; i < n; i++)
+            y[i] = asinh_approx_core(x[i]);
+    }
+}
+
+#ifdef __cplusplus
+}
+#endif

@@ -1,0 +1,233 @@
+// atanh_approx(x) approximates atanh(x) on [-1, 1] in float32.
+// Method: symmetry; up to 0.5, polynomial of degree 11, Horner scheme, fused;
+// beyond, a logarithm of the distance to the end in pairs, with a polynomial
+// of degree 6, Horner scheme, fused.
+//
+// Largest relative error:
+// - of this code as it runs: 8.868e-08 (proved)
+// - of its core's coefficients in exact arithmetic: 2.238e-08 (measured);
+//   this covers only the core's own interval, not the reduction or saturation
+// Largest error in ulps: 0.9891 (proved)
+//
+// The figures hold for every x from -0.99999994 to 0.99999994, whether or not
+// the compiler fuses a*b + c. They assume IEEE 754 arithmetic with subnormals,
+// rounding to nearest, and no fast-math. A divisor below the least normal
+// number counts as that number. Infinity, and any true value that overflows,
+// count as 2^128. Special values: nan->nan, 0.0->0.0, -0.0->-0.0, -1.0->-inf,
+// -1.0000001192092896->nan, 1.0->inf, 1.0000001192092896->nan, inf->nan,
+// -inf->nan. For any other x the result is unchecked.
+//
+// Made by cfgen, and free of any licence condition. To remake this file:
+//   cfgen build 'atanh(x)' --interval -1 1 --dtype float32 --fma --ulp 1 --name atanh_approx --lang c
+//
+// cfgen-claim
+// {"format":1,"name":"atanh_approx","function":"atanh(x)","interval":["-1",
+// "1"],"error":"relative","weight":null,"dtype":"float32",
+// "valid":["-0.9999999403953552","0.9999999403953552"],"special":[["nan",
+// "nan"],["0.0","0.0"],["-0.0","-0.0"],["-1.0","-inf"],["-1.0000001192092896",
+// "nan"],["1.0","inf"],["1.0000001192092896","nan"],["inf","nan"],["-inf",
+// "nan"]],"total_error":{"value":8.868e-08,"proved":true},
+// "ulp_error":{"value":0.989086,"proved":true}}
+// cfgen-end e5e6d47f
+// cfgen-seal c4ca233687cf5d75 192b6940ef55e5b9
+
+#include <float.h>
+#include <math.h>
+#include <stddef.h>
+#include <stdint.h>
+#include <string.h>
+
+// Arithmetic that would void the stated error is refused.
+#ifndef CFGEN_ALLOW_FAST_MATH
+#if defined(__FAST_MATH__) || defined(__ASSOCIATIVE_MATH__) || defined(__RECIPROCAL_MATH__) || \
+    defined(__NO_SIGNED_ZEROS__) || defined(_M_FP_FAST) || \
+    (defined(__FINITE_MATH_ONLY__) && __FINITE_MATH_ONLY__)
+#error "-ffast-math and its parts void the stated error. Define CFGEN_ALLOW_FAST_MATH to accept that."
+#endif
+#if FLT_EVAL_METHOD != 0 && FLT_EVAL_METHOD != 16 && FLT_EVAL_METHOD != 32
+#error "Excess precision, as on x87, voids the stated error. Define CFGEN_ALLOW_FAST_MATH to accept that."
+#endif
+#ifdef __clang__ // clang and icx have no macro for most parts, but reject this pragma under them
+#pragma clang diagnostic push
+#pragma clang diagnostic ignored "-Wunknown-pragmas"
+#pragma clang diagnostic ignored "-Wignored-pragmas"
+#pragma float_control(except, on, push) // use -ffp-model=precise, or define CFGEN_ALLOW_FAST_MATH
+#pragma float_control(pop)
+#pragma clang diagnostic pop
+#endif
+#if defined(__OPTIMIZE__) && (defined(__clang__) || (defined(__GNUC__) && __GNUC__ < 12))
+// Never called. Only an optimiser that ignores NaN, infinity, -0 or rounding finds a constant here.
+__attribute__((used)) static void atanh_approx_probe(double x)
+{
+    if (__builtin_constant_p(__builtin_isnan(x + x)) || __builtin_constant_p(__builtin_isinf(x + x)) ||
+        __builtin_constant_p(1 / (x + 0) > 1 / x) || __builtin_constant_p(x / 3 > x * (1.0 / 3)))
+        __asm__(".error \"Fast math voids the stated error. Define CFGEN_ALLOW_FAST_MATH to accept that.\"");
+}
+#endif
+#endif
+
+static inline float atanh_approx_to_float(int32_t value)
+{
+    float result;
+    memcpy(&result, &value, sizeof result);
+    return result;
+}
+
+static inline int32_t atanh_approx_float_bits(float value)
+{
+    int32_t result;
+    memcpy(&result, &value, sizeof result);
+    return result;
+}
+
+#ifdef __GNUC__
+__attribute__((always_inline)) // however long it is, or the array loop would stay scalar
+#endif
+static inline float atanh_approx_core(float x)
+{
+    const float p3 = 0x1.55566p-2f; // 0.3333373
+    const float p5 = 0x1.992738p-3f; // 0.19978184
+    const float p7 = 0x1.2c6f0ep-3f; // 0.1466962
+    const float p9 = 0x1.518df2p-4f; // 0.08241076
+    const float p11 = 0x1.744dcp-3f; // 0.18178892
+    const float log_p2_lo = -0x1.52ea3p-26f; // -1.9727437e-08
+    const float log_p3_lo = -0x1.06a628p-27f; // -7.644093e-09
+    const float log_p4_lo = -0x1.38c2cp-32f; // -2.8445424e-10
+    const float log_p1 = 1.0f;
+    const float log_p2 = -0.5f;
+    const float log_p3 = 0x1.555558p-2f; // 0.33333337
+    const float log_p4 = -0x1.fffe2p-3f; // -0.24999642
+    const float log_p5 = 0x1.99976p-3f; // 0.19999576
+    const float log_p6 = -0x1.55b2d4p-3f; // -0.166845
+    const float log_p7 = 0x1.24f2b2p-3f; // 0.14304103
+    const float log_p8 = -0x1.f15aa4p-4f; // -0.12142433
+    const float log_p9 = 0x1.b8ffe6p-4f; // 0.10766592
+    const float log_p10 = -0x1.0b22d2p-3f; // -0.13043751
+    const float log_p11 = 0x1.e8c948p-4f; // 0.11933258
+    const float log_step_hi = 0x1.62e4p-1f; // 0.69314575
+    const float log_step_lo = 0x1.7f7d1cp-20f; // 1.4286068e-06
+    const float tail_p0 = 0x1.62e43p-2f; // 0.3465736
+    const float tail_p1 = -0x1.ffffdap-3f; // -0.24999972
+    const float tail_p2 = -0x1.000a44p-4f; // -0.06250979
+    const float tail_p3 = -0x1.53838cp-6f; // -0.020722281
+    const float tail_p4 = -0x1.12fc4ep-7f; // -0.0083918935
+    const float tail_p5 = -0x1.a98a42p-10f; // -0.0016233065
+    const float tail_p6 = -0x1.948742p-9f; // -0.0030863064
+    const float join = 0.5f;
+    const float exact_x0 = -1.0f;
+    const float exact_y0 = -INFINITY; // -inf
+    const float exact_x1 = 1.0f;
+    const float exact_y1 = INFINITY; // inf
+
+    // atanh(x) = sign(x)*atanh(a), where a = |x|
+    const float a = fabsf(x);
+    // atanh(a) ~ a polynomial of degree 11, for a in [0, 0.5]
+    const float a2 = a * a;
+    float p = fmaf(a2, p11, p9);
+    p = fmaf(a2, p, p7);
+    p = fmaf(a2, p, p5);
+    p = fmaf(a2, p, p3);
+    const float a3 = a2 * a;
+    float y = fmaf(a3, p, a);
+    // atanh(a) = -0.5*log(1-a)+g(u), where u = 1-a
+    int32_t tail_bits = atanh_approx_float_bits(a);
+    tail_bits = tail_bits < 0x3f7fffff ? tail_bits : 0x3f7fffff;
+    tail_bits = tail_bits > 0x3f000000 ? tail_bits : 0x3f000000;
+    // Kept within the range, so that every later value is an ordinary number
+    const float tail_w = atanh_approx_to_float(tail_bits);
+    const float tail_u = 1.0f + (-tail_w);
+    // log(w) = e*log(2) + log1p(t), where w = 2^e*(1 + t)
+    const int32_t log_bits = atanh_approx_float_bits(tail_u);
+    // The bits less those of 0.668, the least 1 + t
+    const int32_t log_offset = log_bits - 0x3f2b0000;
+    const float log_t = atanh_approx_to_float((log_offset & 0x7fffff) + 0x3f2b0000) - 1.0f;
+    const float log_e = (float)(log_offset >> 23);
+    // log1p(t) ~ a polynomial of degree 11, for t in [-0.332031, 0.335938]
+    float log_p = fmaf(log_t, log_p11, log_p10);
+    log_p = fmaf(log_t, log_p, log_p9);
+    log_p = fmaf(log_t, log_p, log_p8);
+    log_p = fmaf(log_t, log_p, log_p7);
+    log_p = fmaf(log_t, log_p, log_p6);
+    log_p = fmaf(log_t, log_p, log_p5);
+    log_p = fmaf(log_t, log_p, log_p4);
+    // hi + lo keeps what rounding this sum would lose
+    float log_hi = fmaf(log_t, log_p, log_p3);
+    float log_lo = fmaf(log_t, log_p4_lo, fmaf(log_t, log_p, log_p3 - log_hi));
+    log_lo = log_lo + log_p3_lo;
+    // hi + lo keeps what rounding this sum would lose
+    float log_hi_1 = fmaf(log_t, log_hi, log_p2);
+    log_lo = fmaf(log_t, log_lo, fmaf(log_t, log_hi, log_p2 - log_hi_1));
+    log_lo = log_lo + log_p2_lo;
+    // hi + lo keeps what rounding this sum would lose
+    log_hi = fmaf(log_t, log_hi_1, log_p1);
+    log_lo = fmaf(log_t, log_lo, fmaf(log_t, log_hi_1, log_p1 - log_hi));
+    // Adding 0 keeps compilers from fusing this product into a later sum
+    log_hi_1 = fmaf(log_t, log_hi, 0.0f);
+    const float log_hi_lo = fmaf(log_t, log_hi, -log_hi_1);
+    log_lo = log_hi_lo + log_t * log_lo;
+    const float log_whole = log_e * log_step_hi;
+    const float log_sum = log_whole + log_hi_1;
+    const float log_sum_lo = (log_whole - log_sum) + log_hi_1;
+    log_lo = log_sum_lo + fmaf(log_e, log_step_lo, log_lo);
+    const float term = log_sum * (-0.5f);
+    // g(u) ~ a polynomial of degree 6, for u in [0, 0.5]
+    float tail_p = fmaf(tail_u, tail_p6, tail_p5);
+    tail_p = fmaf(tail_u, tail_p, tail_p4);
+    tail_p = fmaf(tail_u, tail_p, tail_p3);
+    tail_p = fmaf(tail_u, tail_p, tail_p2);
+    tail_p = fmaf(tail_u, tail_p, tail_p1);
+    const float term_1 = fmaf(tail_u, tail_p, tail_p0);
+    const float tail_sum = term + term_1;
+    const float tail_sum_lo = (term - tail_sum) + term_1;
+    const float tail_lo = tail_sum_lo + log_lo * (-0.5f);
+    // atanh(a) takes one form up to a = 0.5, and one beyond
+    int32_t mask = join < a ? -1 : 0;
+    int32_t y_bits = atanh_approx_float_bits(y);
+    y = atanh_approx_to_float(y_bits ^ ((y_bits ^ atanh_approx_float_bits(tail_sum + tail_lo)) & mask));
+    y = atanh_approx_to_float(atanh_approx_float_bits(y) ^ (atanh_approx_float_bits(x) & INT32_MIN));
+    // The function is not real there
+    mask = x < (-1.0f) ? -1 : 0;
+    y_bits = atanh_approx_float_bits(y);
+    y = atanh_approx_to_float(y_bits ^ ((y_bits ^ atanh_approx_float_bits(NAN)) & mask));
+    // The function is not real there
+    mask = 1.0f < x ? -1 : 0;
+    y_bits = atanh_approx_float_bits(y);
+    y = atanh_approx_to_float(y_bits ^ ((y_bits ^ atanh_approx_float_bits(NAN)) & mask));
+    mask = x == exact_x0 ? -1 : 0;
+    y_bits = atanh_approx_float_bits(y);
+    y = atanh_approx_to_float(y_bits ^ ((y_bits ^ atanh_approx_float_bits(exact_y0)) & mask));
+    mask = x == exact_x1 ? -1 : 0;
+    y_bits = atanh_approx_float_bits(y);
+    return atanh_approx_to_float(y_bits ^ ((y_bits ^ atanh_approx_float_bits(exact_y1)) & mask));
+}
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+#ifdef __GNUC__
+__attribute__((noinline)) // or the caller's arithmetic could be fused with the kernel's
+#endif
+float atanh_approx(float x)
+{
+    return atanh_approx_core(x);
+}
+
+// y[i] = atanh_approx(x[i]) for i < n. y may be x.
+#ifdef __GNUC__
+__attribute__((noinline))
+#endif
+void atanh_approx_array(const float *x, float *y, size_t n)
+{
+    if (y == x) { // a loop of its own, so that no overlap test keeps it from vectorising
+        for (size_t i = 0; i < n; i++)
+            y[i] = atanh_approx_core(y[i]);
+    } else {
+        for (size_t i = 0; i < n; i++)
+            y[i] = atanh_approx_core(x[i]);
+    }
+}
+
+#ifdef __cplusplus
+}
+#endif

@@ -1,0 +1,216 @@
+// erfinv_approx(x) approximates erfinv(x) on [-1, 1] in float32.
+// Method: symmetry; up to 0.75, rational function of type (7, 4) with its
+// leading term added last, Horner scheme, fused; beyond, the root of a
+// logarithm in pairs, with a rational function of type (4, 2) with its leading
+// term added last, Horner scheme, fused.
+//
+// Largest relative error:
+// - of this code as it runs: 2.488e-07 (proved)
+// - of its core's coefficients in exact arithmetic: 5.928e-08 (measured);
+//   this covers only the core's own interval, not the reduction or saturation
+// Largest error in ulps: 3.517 (proved)
+//
+// The figures hold for every x from -0.99999994 to 0.99999994, whether or not
+// the compiler fuses a*b + c. They assume IEEE 754 arithmetic with subnormals,
+// rounding to nearest, and no fast-math. A divisor below the least normal
+// number counts as that number. Infinity, and any true value that overflows,
+// count as 2^128. Special values: nan->nan, 0.0->0.0, -0.0->-0.0, -1.0->-inf,
+// -1.0000001192092896->nan, 1.0->inf, 1.0000001192092896->nan, inf->nan,
+// -inf->nan. For any other x the result is unchecked.
+//
+// Made by cfgen, and free of any licence condition. To remake this file:
+//   cfgen build 'erfinv(x)' --interval -1 1 --dtype float32 --fma --ulp 4 --name erfinv_approx --lang c
+//
+// cfgen-claim
+// {"format":1,"name":"erfinv_approx","function":"erfinv(x)","interval":["-1",
+// "1"],"error":"relative","weight":null,"dtype":"float32",
+// "valid":["-0.9999999403953552","0.9999999403953552"],"special":[["nan",
+// "nan"],["0.0","0.0"],["-0.0","-0.0"],["-1.0","-inf"],["-1.0000001192092896",
+// "nan"],["1.0","inf"],["1.0000001192092896","nan"],["inf","nan"],["-inf",
+// "nan"]],"total_error":{"value":2.48703e-07,"proved":true},
+// "ulp_error":{"value":3.51601,"proved":true}}
+// cfgen-end 68d69d66
+// cfgen-seal 55f609833c418606 b373e236f9e38e41
+
+#include <float.h>
+#include <math.h>
+#include <stddef.h>
+#include <stdint.h>
+#include <string.h>
+
+// Arithmetic that would void the stated error is refused.
+#ifndef CFGEN_ALLOW_FAST_MATH
+#if defined(__FAST_MATH__) || defined(__ASSOCIATIVE_MATH__) || defined(__RECIPROCAL_MATH__) || \
+    defined(__NO_SIGNED_ZEROS__) || defined(_M_FP_FAST) || \
+    (defined(__FINITE_MATH_ONLY__) && __FINITE_MATH_ONLY__)
+#error "-ffast-math and its parts void the stated error. Define CFGEN_ALLOW_FAST_MATH to accept that."
+#endif
+#if FLT_EVAL_METHOD != 0 && FLT_EVAL_METHOD != 16 && FLT_EVAL_METHOD != 32
+#error "Excess precision, as on x87, voids the stated error. Define CFGEN_ALLOW_FAST_MATH to accept that."
+#endif
+#ifdef __clang__ // clang and icx have no macro for most parts, but reject this pragma under them
+#pragma clang diagnostic push
+#pragma clang diagnostic ignored "-Wunknown-pragmas"
+#pragma clang diagnostic ignored "-Wignored-pragmas"
+#pragma float_control(except, on, push) // use -ffp-model=precise, or define CFGEN_ALLOW_FAST_MATH
+#pragma float_control(pop)
+#pragma clang diagnostic pop
+#endif
+#if defined(__OPTIMIZE__) && (defined(__clang__) || (defined(__GNUC__) && __GNUC__ < 12))
+// Never called. Only an optimiser that ignores NaN, infinity, -0 or rounding finds a constant here.
+__attribute__((used)) static void erfinv_approx_probe(double x)
+{
+    if (__builtin_constant_p(__builtin_isnan(x + x)) || __builtin_constant_p(__builtin_isinf(x + x)) ||
+        __builtin_constant_p(1 / (x + 0) > 1 / x) || __builtin_constant_p(x / 3 > x * (1.0 / 3)))
+        __asm__(".error \"Fast math voids the stated error. Define CFGEN_ALLOW_FAST_MATH to accept that.\"");
+}
+#endif
+#endif
+
+#ifdef __GNUC__ // without errno, which would keep the array loop scalar
+float sqrtf(float) __attribute__((const));
+#endif
+
+static inline float erfinv_approx_to_float(int32_t value)
+{
+    float result;
+    memcpy(&result, &value, sizeof result);
+    return result;
+}
+
+static inline int32_t erfinv_approx_float_bits(float value)
+{
+    int32_t result;
+    memcpy(&result, &value, sizeof result);
+    return result;
+}
+
+#ifdef __GNUC__
+__attribute__((always_inline)) // however long it is, or the array loop would stay scalar
+#endif
+static inline float erfinv_approx_core(float x)
+{
+    const float p3 = 0x1.db2c22p-3f; // 0.23201777
+    const float p5 = -0x1.83364ep-3f; // -0.18906842
+    const float p7 = 0x1.63978ep-7f; // 0.010851807
+    const float q0 = 1.0f;
+    const float q2 = -0x1.5d4912p+0f; // -1.3643962
+    const float q4 = 0x1.b07094p-2f; // 0.42230445
+    const float lead = 0x1.c5bf88p-1f; // 0.8862269
+    const float log_p2 = -0x1.ffffd4p-2f; // -0.49999934
+    const float log_p3 = 0x1.555512p-2f; // 0.33333233
+    const float log_p4 = -0x1.0014cp-2f; // -0.25007915
+    const float log_p5 = 0x1.99c888p-3f; // 0.20008951
+    const float log_p6 = -0x1.502a5ap-3f; // -0.16414328
+    const float log_p7 = 0x1.1f70a4p-3f; // 0.14035156
+    const float log_p8 = -0x1.3b5396p-3f; // -0.15396802
+    const float log_p9 = 0x1.1b023ap-3f; // 0.13818784
+    const float log_step = 0x1.62e43p-1f; // 0.6931472
+    const float tail_centre = 0x1.2dp+0f; // 1.1757812
+    const float tail_p1 = 0x1.171752p-2f; // 0.2725499
+    const float tail_p2 = 0x1.d11b92p-4f; // 0.11355168
+    const float tail_p3 = -0x1.544578p-11f; // -0.0006490161
+    const float tail_p4 = 0x1.3575b8p-15f; // 3.6890488e-05
+    const float tail_q0 = 1.0f;
+    const float tail_q1 = 0x1.0bcd1ap+0f; // 1.0460984
+    const float tail_q2 = 0x1.634a9ap-2f; // 0.34696427
+    const float tail_lead = 0x1.617da6p-1f; // 0.69041175
+    const float join = 0.75f;
+    const float exact_x0 = -1.0f;
+    const float exact_y0 = -INFINITY; // -inf
+    const float exact_x1 = 1.0f;
+    const float exact_y1 = INFINITY; // inf
+
+    // erfinv(x) = sign(x)*erfinv(a), where a = |x|
+    const float a = fabsf(x);
+    // erfinv(a) ~ a rational function of type (7, 4), for a in [0, 0.75]
+    const float a2 = a * a;
+    float p = fmaf(a2, p7, p5);
+    p = fmaf(a2, p, p3);
+    float q = fmaf(a2, q4, q2);
+    q = fmaf(a2, q, q0);
+    const float ratio = p / q;
+    const float a3 = a2 * a;
+    float y = fmaf(a, lead, a3 * ratio);
+    // erfinv(a) = g(u)*sqrt(-log(1-a)), where u = sqrt(-log(1-a))
+    int32_t tail_bits = erfinv_approx_float_bits(a);
+    tail_bits = tail_bits < 0x3f7fffff ? tail_bits : 0x3f7fffff;
+    tail_bits = tail_bits > 0x3f400000 ? tail_bits : 0x3f400000;
+    // Kept within the range, so that every later value is an ordinary number
+    const float tail_w = erfinv_approx_to_float(tail_bits);
+    // log(w) = e*log(2) + log1p(t), where w = 2^e*(1 + t)
+    const int32_t log_bits = erfinv_approx_float_bits(1.0f + (-tail_w));
+    // The bits less those of 0.668, the least 1 + t
+    const int32_t log_offset = log_bits - 0x3f2b0000;
+    const float log_t = erfinv_approx_to_float((log_offset & 0x7fffff) + 0x3f2b0000) - 1.0f;
+    const float log_e = (float)(log_offset >> 23);
+    // log1p(t) ~ a polynomial of degree 9, for t in [-0.332031, 0.335938]
+    float log_p = fmaf(log_t, log_p9, log_p8);
+    log_p = fmaf(log_t, log_p, log_p7);
+    log_p = fmaf(log_t, log_p, log_p6);
+    log_p = fmaf(log_t, log_p, log_p5);
+    log_p = fmaf(log_t, log_p, log_p4);
+    log_p = fmaf(log_t, log_p, log_p3);
+    log_p = fmaf(log_t, log_p, log_p2);
+    const float log_t2 = log_t * log_t;
+    log_p = fmaf(log_t2, log_p, log_t);
+    const float tail_u = sqrtf(-fmaf(log_e, log_step, log_p));
+    // g(u) ~ a rational function of type (4, 2), for u in [1.17578, 4.08008]
+    const float tail_t = tail_u - tail_centre;
+    float tail_p = fmaf(tail_t, tail_p4, tail_p3);
+    tail_p = fmaf(tail_t, tail_p, tail_p2);
+    tail_p = fmaf(tail_t, tail_p, tail_p1);
+    float tail_q = fmaf(tail_t, tail_q2, tail_q1);
+    tail_q = fmaf(tail_t, tail_q, tail_q0);
+    const float tail_ratio = tail_p / tail_q;
+    // erfinv(a) takes one form up to a = 0.75, and one beyond
+    int32_t mask = join < a ? -1 : 0;
+    int32_t y_bits = erfinv_approx_float_bits(y);
+    y = erfinv_approx_to_float(y_bits ^ ((y_bits ^ erfinv_approx_float_bits(fmaf(tail_t, tail_ratio, tail_lead) * tail_u)) & mask));
+    y = erfinv_approx_to_float(erfinv_approx_float_bits(y) ^ (erfinv_approx_float_bits(x) & INT32_MIN));
+    // The function is not real there
+    mask = x < (-1.0f) ? -1 : 0;
+    y_bits = erfinv_approx_float_bits(y);
+    y = erfinv_approx_to_float(y_bits ^ ((y_bits ^ erfinv_approx_float_bits(NAN)) & mask));
+    // The function is not real there
+    mask = 1.0f < x ? -1 : 0;
+    y_bits = erfinv_approx_float_bits(y);
+    y = erfinv_approx_to_float(y_bits ^ ((y_bits ^ erfinv_approx_float_bits(NAN)) & mask));
+    mask = x == exact_x0 ? -1 : 0;
+    y_bits = erfinv_approx_float_bits(y);
+    y = erfinv_approx_to_float(y_bits ^ ((y_bits ^ erfinv_approx_float_bits(exact_y0)) & mask));
+    mask = x == exact_x1 ? -1 : 0;
+    y_bits = erfinv_approx_float_bits(y);
+    return erfinv_approx_to_float(y_bits ^ ((y_bits ^ erfinv_approx_float_bits(exact_y1)) & mask));
+}
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+#ifdef __GNUC__
+__attribute__((noinline)) // or the caller's arithmetic could be fused with the kernel's
+#endif
+float erfinv_approx(float x)
+{
+    return erfinv_approx_core(x);
+}
+
+// y[i] = erfinv_approx(x[i]) for i < n. y may be x.
+#ifdef __GNUC__
+__attribute__((noinline))
+#endif
+void erfinv_approx_array(const float *x, float *y, size_t n)
+{
+    if (y == x) { // a loop of its own, so that no overlap test keeps it from vectorising
+        for (size_t i = 0; i < n; i++)
+            y[i] = erfinv_approx_core(y[i]);
+    } else {
+        for (size_t i = 0; i < n; i++)
+            y[i] = erfinv_approx_core(x[i]);
+    }
+}
+
+#ifdef __cplusplus
+}
+#endif

@@ -1,0 +1,227 @@
+// gelu_approx(x) approximates gelu(x) on [-inf, inf] in float32.
+// Method: symmetry; saturation; up to 4, rational function of type (7, 7),
+// Horner scheme, fused, in float64; beyond, an exponential in pairs, with a
+// polynomial of degree 5, Horner scheme, fused.
+//
+// Largest relative error:
+// - of this code as it runs: 2.084e-07 (proved)
+// - of its core's coefficients in exact arithmetic: 2.85e-08 (measured);
+//   this covers only the core's own interval, not the reduction or saturation
+// Largest error in ulps: 2.98 (proved)
+//
+// The figures hold for every x from -3.4028235e+38 to 3.4028235e+38, whether
+// or not the compiler fuses a*b + c. They assume IEEE 754 arithmetic with
+// subnormals, rounding to nearest, and no fast-math. A divisor below the least
+// normal number counts as that number. Infinity, and any true value that
+// overflows, count as 2^128. Special values: nan->nan, inf->inf, -inf->-0.0,
+// 0.0->0.0, -0.0->-0.0. For any other x the result is unchecked.
+//
+// Made by cfgen, and free of any licence condition. To remake this file:
+//   cfgen build 'gelu(x)' --interval -inf inf --dtype float32 --fma --ulp 4 --name gelu_approx --lang c
+//
+// cfgen-claim
+// {"format":1,"name":"gelu_approx","function":"gelu(x)","interval":["-inf",
+// "inf"],"error":"relative","weight":null,"dtype":"float32",
+// "valid":["-3.4028234663852886e+38","3.4028234663852886e+38"],
+// "special":[["nan","nan"],["inf","inf"],["-inf","-0.0"],["0.0","0.0"],
+// ["-0.0","-0.0"]],"total_error":{"value":2.08394e-07,"proved":true},
+// "ulp_error":{"value":2.97977,"proved":true}}
+// cfgen-end dbdc2cf9
+// cfgen-seal d9c225f5d2dafac0 8403db5c4e64bbd0
+
+#include <float.h>
+#include <math.h>
+#include <stddef.h>
+#include <stdint.h>
+#include <string.h>
+
+// Arithmetic that would void the stated error is refused.
+#ifndef CFGEN_ALLOW_FAST_MATH
+#if defined(__FAST_MATH__) || defined(__ASSOCIATIVE_MATH__) || defined(__RECIPROCAL_MATH__) || \
+    defined(__NO_SIGNED_ZEROS__) || defined(_M_FP_FAST) || \
+    (defined(__FINITE_MATH_ONLY__) && __FINITE_MATH_ONLY__)
+#error "-ffast-math and its parts void the stated error. Define CFGEN_ALLOW_FAST_MATH to accept that."
+#endif
+#if FLT_EVAL_METHOD != 0 && FLT_EVAL_METHOD != 16 && FLT_EVAL_METHOD != 32
+#error "Excess precision, as on x87, voids the stated error. Define CFGEN_ALLOW_FAST_MATH to accept that."
+#endif
+#ifdef __clang__ // clang and icx have no macro for most parts, but reject this pragma under them
+#pragma clang diagnostic push
+#pragma clang diagnostic ignored "-Wunknown-pragmas"
+#pragma clang diagnostic ignored "-Wignored-pragmas"
+#pragma float_control(except, on, push) // use -ffp-model=precise, or define CFGEN_ALLOW_FAST_MATH
+#pragma float_control(pop)
+#pragma clang diagnostic pop
+#endif
+#if defined(__OPTIMIZE__) && (defined(__clang__) || (defined(__GNUC__) && __GNUC__ < 12))
+// Never called. Only an optimiser that ignores NaN, infinity, -0 or rounding finds a constant here.
+__attribute__((used)) static void gelu_approx_probe(double x)
+{
+    if (__builtin_constant_p(__builtin_isnan(x + x)) || __builtin_constant_p(__builtin_isinf(x + x)) ||
+        __builtin_constant_p(1 / (x + 0) > 1 / x) || __builtin_constant_p(x / 3 > x * (1.0 / 3)))
+        __asm__(".error \"Fast math voids the stated error. Define CFGEN_ALLOW_FAST_MATH to accept that.\"");
+}
+#endif
+typedef char gelu_approx_needs_double_constants[sizeof 1.0 == 8 ? 1 : -1]; // or define CFGEN_ALLOW_FAST_MATH
+#endif
+
+static inline float gelu_approx_to_float(int32_t value)
+{
+    float result;
+    memcpy(&result, &value, sizeof result);
+    return result;
+}
+
+static inline int32_t gelu_approx_float_bits(float value)
+{
+    int32_t result;
+    memcpy(&result, &value, sizeof result);
+    return result;
+}
+
+#ifdef __GNUC__
+__attribute__((always_inline)) // however long it is, or the array loop would stay scalar
+#endif
+static inline float gelu_approx_core(float x)
+{
+    const double p1 = -0x1.ffffff34beb8ep-2; // -0.4999999881690024
+    const double p2 = 0x1.3092ddbaaaac7p-1; // 0.5948704996456734
+    const double p3 = -0x1.31e3e19a44201p-2; // -0.29872086052003516
+    const double p4 = 0x1.4be5d6ede7a17p-4; // 0.08102973896755149
+    const double p5 = -0x1.9a4072ed7fb7bp-7; // -0.01251988994317598
+    const double p6 = 0x1.11cf772eb7d21p-10; // 0.0010445038312168547
+    const double p7 = -0x1.3445f29758147p-15; // -3.6749033081264755e-05
+    const double q0 = 1.0;
+    const double q1 = -0x1.914345f8b6498p-2; // -0.39185818987386645
+    const double q2 = 0x1.23a4626d1dddap-2; // 0.2848067645167852
+    const double q3 = -0x1.162f51c51cbdcp-4; // -0.06791622105974632
+    const double q4 = 0x1.7d940358a387fp-6; // 0.023289683597390805
+    const double q5 = -0x1.02c51f6177375p-9; // -0.001974258499770116
+    const double q6 = 0x1.12085e20af348p-12; // 0.0002613379347556244
+    const double q7 = 0x1.6bda33c5c2826p-14; // 8.674916088238834e-05
+    const float exp_shifter = 0x1.8p+23f; // 12582912.0
+    const float exp_inverse_step = 0x1.715476p+0f; // 1.442695
+    const float exp_step_hi = -0x1.62e4p-1f; // -0.69314575
+    const float exp_step_lo = -0x1.7f7d1cp-20f; // -1.4286068e-06
+    const float exp_p0 = 1.0f;
+    const float exp_p1 = 1.0f;
+    const float exp_p2 = 0x1.fffffcp-2f; // 0.49999994
+    const float exp_p3 = 0x1.55548ep-3f; // 0.16666518
+    const float exp_p4 = 0x1.5558bcp-5f; // 0.04166829
+    const float exp_p5 = 0x1.123ce6p-7f; // 0.008369076
+    const float exp_p6 = 0x1.6a472p-10f; // 0.0013819803
+    const float tail_centre = 0.0625f;
+    const float tail_p0 = -0x1.82b4bcp-2f; // -0.37764257
+    const float tail_p1 = 0x1.2ddb26p-2f; // 0.2947813
+    const float tail_p2 = -0x1.2e7982p-1f; // -0.5907708
+    const float tail_p3 = 0x1.db1fdcp+0f; // 1.8559549
+    const float tail_p4 = -0x1.6a77e2p+1f; // -2.8317835
+    const float tail_p5 = 0x1.2c9ae4p+6f; // 75.15126
+    const float join = 4.0f;
+    const float end = 0x1.cb64e8p+3f; // 14.356068
+
+    // gelu(x) = h(a) for x < 0, else 1*x + h(a), where a = |x|
+    const float a = fabsf(x);
+    // h(a) ~ a rational function of type (7, 7), for a in [0, 4]
+    const double w = (double)a;
+    double p = fma(w, p7, p6);
+    p = fma(w, p, p5);
+    p = fma(w, p, p4);
+    p = fma(w, p, p3);
+    p = fma(w, p, p2);
+    p = fma(w, p, p1);
+    p = w * p;
+    double q = fma(w, q7, q6);
+    q = fma(w, q, q5);
+    q = fma(w, q, q4);
+    q = fma(w, q, q3);
+    q = fma(w, q, q2);
+    q = fma(w, q, q1);
+    q = fma(w, q, q0);
+    float y = (float)(p / q);
+    // h(a) = exp(-0.5*a^2)*g(u), where u = 1/a*(1/a)
+    int32_t tail_bits = gelu_approx_float_bits(a);
+    tail_bits = tail_bits < 0x4165b274 ? tail_bits : 0x4165b274;
+    tail_bits = tail_bits > 0x40800000 ? tail_bits : 0x40800000;
+    // Kept within the range, so that every later value is an ordinary number
+    const float tail_w = gelu_approx_to_float(tail_bits);
+    // Adding 0 keeps compilers from fusing this product into a later sum
+    const float tail_product = fmaf(tail_w, tail_w, 0.0f);
+    const float tail_product_lo = fmaf(tail_w, tail_w, -tail_product);
+    float term = tail_product * (-0.5f);
+    // exp(w) = 2^k*exp(r), where w = k*log(2) + r
+    // The sum rounds k to an integer
+    const float exp_z = fmaf(term, exp_inverse_step, exp_shifter);
+    const float exp_k = exp_z - exp_shifter;
+    // Exact, as step_hi is short
+    const float exp_r_hi = fmaf(exp_k, exp_step_hi, term);
+    const float exp_r = exp_r_hi + fmaf(exp_k, exp_step_lo, tail_product_lo * (-0.5f));
+    const int32_t exp_count = gelu_approx_float_bits(exp_z) - 0x4b400000;
+    // exp(r) ~ a polynomial of degree 6, for r in [-0.349243, 0.349243]
+    float exp_p = fmaf(exp_r, exp_p6, exp_p5);
+    exp_p = fmaf(exp_r, exp_p, exp_p4);
+    exp_p = fmaf(exp_r, exp_p, exp_p3);
+    exp_p = fmaf(exp_r, exp_p, exp_p2);
+    exp_p = fmaf(exp_r, exp_p, exp_p1);
+    const float exp_power = fmaf(exp_r, exp_p, exp_p0);
+    term = 1.0f / tail_w;
+    const float tail_u = term * term;
+    // g(u) ~ a polynomial of degree 5, for u in [0.00482178, 0.0625]
+    const float tail_t = tail_u - tail_centre;
+    float tail_p = fmaf(tail_t, tail_p5, tail_p4);
+    tail_p = fmaf(tail_t, tail_p, tail_p3);
+    tail_p = fmaf(tail_t, tail_p, tail_p2);
+    tail_p = fmaf(tail_t, tail_p, tail_p1);
+    int32_t tail_k = exp_count < 252 ? exp_count : 252;
+    tail_k = tail_k > (-252) ? tail_k : (-252);
+    // 2^k = 2^half*2^(k - half), where both factors are normal
+    const int32_t tail_half = tail_k >> 1;
+    const float tail_scale = gelu_approx_to_float((int32_t)((uint32_t)(tail_half + 127) << 23));
+    const float tail_scale_1 = gelu_approx_to_float((int32_t)((uint32_t)((tail_k - tail_half) + 127) << 23));
+    // h(a) takes one form up to a = 4, and one beyond
+    int32_t mask = join < a ? -1 : 0;
+    int32_t y_bits = gelu_approx_float_bits(y);
+    y = gelu_approx_to_float(y_bits ^ ((y_bits ^ gelu_approx_float_bits(((exp_power * fmaf(tail_t, tail_p, tail_p0)) * tail_scale) * tail_scale_1)) & mask));
+    // h(a) ~ -0 for a > 14.3561
+    mask = end < a ? -1 : 0;
+    y_bits = gelu_approx_float_bits(y);
+    const float small = gelu_approx_to_float(y_bits ^ ((y_bits ^ gelu_approx_float_bits(-0.0f)) & mask));
+    const float large = x + small;
+    mask = 0.0f < x ? -1 : 0;
+    y_bits = gelu_approx_float_bits(small);
+    y = gelu_approx_to_float(y_bits ^ ((y_bits ^ gelu_approx_float_bits(large)) & mask));
+    mask = x == 0.0f ? -1 : 0;
+    y_bits = gelu_approx_float_bits(y);
+    return gelu_approx_to_float(y_bits ^ ((y_bits ^ gelu_approx_float_bits(x)) & mask));
+}
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+#ifdef __GNUC__
+__attribute__((noinline)) // or the caller's arithmetic could be fused with the kernel's
+#endif
+float gelu_approx(float x)
+{
+    return gelu_approx_core(x);
+}
+
+// y[i] = gelu_approx(x[i]) for i < n. y may be x.
+#ifdef __GNUC__
+__attribute__((noinline))
+#endif
+void gelu_approx_array(const float *x, float *y, size_t n)
+{
+    if (y == x) { // a loop of its own, so that no overlap test keeps it from vectorising
+        for (size_t i = 0; i < n; i++)
+            y[i] = gelu_approx_core(y[i]);
+    } else {
+        for (size_t i = 0; i < n; i++)
+            y[i] = gelu_approx_core(x[i]);
+    }
+}
+
+#ifdef __cplusplus
+}
+#endif

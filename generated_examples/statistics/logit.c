@@ -1,0 +1,226 @@
+// logit_approx(x) approximates logit(x) on [0, 1] in float32.
+// Method: symmetry; up to 0.25, a logarithm of the distance to the end, with a
+// polynomial of degree 5, Horner scheme, fused; beyond, polynomial of degree
+// 8, Horner scheme, fused.
+//
+// Largest relative error:
+// - of this code as it runs: 1.627e-07 (proved)
+// - of its core's coefficients in exact arithmetic: 8.703e-08 (measured);
+//   this covers only the core's own interval, not the reduction or saturation
+// Largest error in ulps: 2.026 (proved)
+//
+// The figures hold for every x from 1e-45 to 0.99999994, whether or not the
+// compiler fuses a*b + c. They assume IEEE 754 arithmetic with subnormals,
+// rounding to nearest, and no fast-math. A divisor below the least normal
+// number counts as that number. Infinity, and any true value that overflows,
+// count as 2^128. Special values: nan->nan, 0.0->-inf, -0.0->-inf,
+// -1.401298464324817e-45->nan, 1.0->inf, 1.0000001192092896->nan, inf->nan,
+// -inf->nan, -1.0->nan. For any other x the result is unchecked.
+//
+// Made by cfgen, and free of any licence condition. To remake this file:
+//   cfgen build 'logit(x)' --interval 0 1 --dtype float32 --fma --ulp 4 --name logit_approx --lang c
+//
+// cfgen-claim
+// {"format":1,"name":"logit_approx","function":"logit(x)","interval":["0",
+// "1"],"error":"relative","weight":null,"dtype":"float32",
+// "valid":["1.401298464324817e-45","0.9999999403953552"],"special":[["nan",
+// "nan"],["0.0","-inf"],["-0.0","-inf"],["-1.401298464324817e-45","nan"],
+// ["1.0","inf"],["1.0000001192092896","nan"],["inf","nan"],["-inf","nan"],
+// ["-1.0","nan"]],"total_error":{"value":1.62667e-07,"proved":true},
+// "ulp_error":{"value":2.02552,"proved":true}}
+// cfgen-end 16bbbe9d
+// cfgen-seal 0633fcdf9d6e1ac6 63efed3a44759620
+
+#include <float.h>
+#include <math.h>
+#include <stddef.h>
+#include <stdint.h>
+#include <string.h>
+
+// Arithmetic that would void the stated error is refused.
+#ifndef CFGEN_ALLOW_FAST_MATH
+#if defined(__FAST_MATH__) || defined(__ASSOCIATIVE_MATH__) || defined(__RECIPROCAL_MATH__) || \
+    defined(__NO_SIGNED_ZEROS__) || defined(_M_FP_FAST) || \
+    (defined(__FINITE_MATH_ONLY__) && __FINITE_MATH_ONLY__)
+#error "-ffast-math and its parts void the stated error. Define CFGEN_ALLOW_FAST_MATH to accept that."
+#endif
+#if FLT_EVAL_METHOD != 0 && FLT_EVAL_METHOD != 16 && FLT_EVAL_METHOD != 32
+#error "Excess precision, as on x87, voids the stated error. Define CFGEN_ALLOW_FAST_MATH to accept that."
+#endif
+#ifdef __clang__ // clang and icx have no macro for most parts, but reject this pragma under them
+#pragma clang diagnostic push
+#pragma clang diagnostic ignored "-Wunknown-pragmas"
+#pragma clang diagnostic ignored "-Wignored-pragmas"
+#pragma float_control(except, on, push) // use -ffp-model=precise, or define CFGEN_ALLOW_FAST_MATH
+#pragma float_control(pop)
+#pragma clang diagnostic pop
+#endif
+#if defined(__OPTIMIZE__) && (defined(__clang__) || (defined(__GNUC__) && __GNUC__ < 12))
+// Never called. Only an optimiser that ignores NaN, infinity, -0 or rounding finds a constant here.
+__attribute__((used)) static void logit_approx_probe(double x)
+{
+    if (__builtin_constant_p(__builtin_isnan(x + x)) || __builtin_constant_p(__builtin_isinf(x + x)) ||
+        __builtin_constant_p(1 / (x + 0) > 1 / x) || __builtin_constant_p(x / 3 > x * (1.0 / 3)))
+        __asm__(".error \"Fast math voids the stated error. Define CFGEN_ALLOW_FAST_MATH to accept that.\"");
+}
+#endif
+#endif
+
+static inline float logit_approx_to_float(int32_t value)
+{
+    float result;
+    memcpy(&result, &value, sizeof result);
+    return result;
+}
+
+static inline int32_t logit_approx_float_bits(float value)
+{
+    int32_t result;
+    memcpy(&result, &value, sizeof result);
+    return result;
+}
+
+static inline uint32_t logit_approx_min_uint32(uint32_t a, uint32_t b)
+{
+    return a < b ? a : b;
+}
+
+#ifdef __GNUC__
+__attribute__((always_inline)) // however long it is, or the array loop would stay scalar
+#endif
+static inline float logit_approx_core(float x)
+{
+    const float middle = 0.5f;
+    const float log_boost = 0x1p+24f; // 16777216.0
+    const float log_p2 = -0x1.ffffd4p-2f; // -0.49999934
+    const float log_p3 = 0x1.555512p-2f; // 0.33333233
+    const float log_p4 = -0x1.0014cp-2f; // -0.25007915
+    const float log_p5 = 0x1.99c888p-3f; // 0.20008951
+    const float log_p6 = -0x1.502a5ap-3f; // -0.16414328
+    const float log_p7 = 0x1.1f70a4p-3f; // 0.14035156
+    const float log_p8 = -0x1.3b5396p-3f; // -0.15396802
+    const float log_p9 = 0x1.1b023ap-3f; // 0.13818784
+    const float log_step = 0x1.62e43p-1f; // 0.6931472
+    const float p0 = -0x1.758d76p-23f; // -1.7394898e-07
+    const float p1 = 0x1.0001b4p+0f; // 1.000026
+    const float p2 = 0x1.ff1432p-2f; // 0.49910048
+    const float p3 = 0x1.620b4p-2f; // 0.34574604
+    const float p4 = 0x1.5e3f6p-3f; // 0.17101932
+    const float p5 = 0x1.af9d6p-2f; // 0.42149878
+    const float tail_centre = 0.5f;
+    const float tail_p1 = 0x1.fffffep+1f; // 3.9999998
+    const float tail_p2 = -0x1.39ca68p-13f; // -0.00014962704
+    const float tail_p3 = 0x1.548abcp+2f; // 5.3209677
+    const float tail_p4 = -0x1.80dffep-2f; // -0.37585446
+    const float tail_p5 = 0x1.d4ef46p+2f; // 7.327104
+    const float tail_p6 = -0x1.4ed71ep+5f; // -41.855038
+    const float tail_p7 = -0x1.04a97p+7f; // -130.33093
+    const float tail_p8 = -0x1.2bdbcap+8f; // -299.85855
+    const float join = 0.25f;
+    const float exact_x3 = 1.0f;
+    const float exact_y3 = INFINITY; // inf
+    const float exact_y0 = -INFINITY; // -inf
+
+    const int term = middle < x;
+    // logit(x) = +-logit(b), where b = min(x, 1 - x)
+    // Exact on the upper half
+    const float other = 1.0f - x;
+    int32_t mask = term ? -1 : 0;
+    int32_t y_bits = logit_approx_float_bits(x);
+    const float b = logit_approx_to_float(y_bits ^ ((y_bits ^ logit_approx_float_bits(other)) & mask));
+    // logit(b) = log(b)+g(u), where u = b
+    int32_t bits = logit_approx_float_bits(b);
+    bits = bits < 0x3e800000 ? bits : 0x3e800000;
+    bits = bits > 1 ? bits : 1;
+    // Kept within the range, so that every later value is an ordinary number
+    const float w = logit_approx_to_float(bits);
+    // log(w) = e*log(2) + log1p(t), where w = 2^e*(1 + t)
+    const int32_t log_bits = logit_approx_float_bits(w);
+    // A subnormal is scaled up; for any other x this is a constant
+    const float log_boosted = logit_approx_to_float((int32_t)logit_approx_min_uint32((uint32_t)log_bits, (uint32_t)0x800000)) * log_boost;
+    const int32_t log_rest = log_bits > 0x800000 ? log_bits : 0x800000;
+    // The bits less those of 0.668, the least 1 + t
+    const int32_t log_offset = (log_rest - 0x4bab0000) + logit_approx_float_bits(log_boosted);
+    const float log_t = logit_approx_to_float((log_offset & 0x7fffff) + 0x3f2b0000) - 1.0f;
+    const float log_e = (float)(log_offset >> 23);
+    // log1p(t) ~ a polynomial of degree 9, for t in [-0.332031, 0.335938]
+    float log_p = fmaf(log_t, log_p9, log_p8);
+    log_p = fmaf(log_t, log_p, log_p7);
+    log_p = fmaf(log_t, log_p, log_p6);
+    log_p = fmaf(log_t, log_p, log_p5);
+    log_p = fmaf(log_t, log_p, log_p4);
+    log_p = fmaf(log_t, log_p, log_p3);
+    log_p = fmaf(log_t, log_p, log_p2);
+    const float log_t2 = log_t * log_t;
+    log_p = fmaf(log_t2, log_p, log_t);
+    // g(u) ~ a polynomial of degree 5, for u in [0, 0.25]
+    float p = fmaf(w, p5, p4);
+    p = fmaf(w, p, p3);
+    p = fmaf(w, p, p2);
+    p = fmaf(w, p, p1);
+    const float sum = fmaf(log_e, log_step, log_p) + fmaf(w, p, p0);
+    // logit(b) ~ a polynomial of degree 8, for b in [0.25, 0.5]
+    const float tail_t = b - tail_centre;
+    float tail_p = fmaf(tail_t, tail_p8, tail_p7);
+    tail_p = fmaf(tail_t, tail_p, tail_p6);
+    tail_p = fmaf(tail_t, tail_p, tail_p5);
+    tail_p = fmaf(tail_t, tail_p, tail_p4);
+    tail_p = fmaf(tail_t, tail_p, tail_p3);
+    tail_p = fmaf(tail_t, tail_p, tail_p2);
+    const float tail_t2 = tail_t * tail_t;
+    // logit(b) takes one form up to b = 0.25, and one beyond
+    mask = join < b ? -1 : 0;
+    y_bits = logit_approx_float_bits(sum);
+    float y = logit_approx_to_float(y_bits ^ ((y_bits ^ logit_approx_float_bits(fmaf(tail_t, tail_p1, tail_t2 * tail_p))) & mask));
+    const int32_t sign = term ? INT32_MIN : 0;
+    y = logit_approx_to_float(logit_approx_float_bits(y) ^ sign);
+    // The function is not real there
+    mask = x < 0.0f ? -1 : 0;
+    y_bits = logit_approx_float_bits(y);
+    y = logit_approx_to_float(y_bits ^ ((y_bits ^ logit_approx_float_bits(NAN)) & mask));
+    // The function is not real there
+    mask = 1.0f < x ? -1 : 0;
+    y_bits = logit_approx_float_bits(y);
+    y = logit_approx_to_float(y_bits ^ ((y_bits ^ logit_approx_float_bits(NAN)) & mask));
+    // NaN gives NaN
+    mask = x == x ? -1 : 0;
+    const int32_t x_bits = logit_approx_float_bits(x);
+    y = logit_approx_to_float(x_bits ^ ((x_bits ^ logit_approx_float_bits(y)) & mask));
+    mask = x == exact_x3 ? -1 : 0;
+    y_bits = logit_approx_float_bits(y);
+    y = logit_approx_to_float(y_bits ^ ((y_bits ^ logit_approx_float_bits(exact_y3)) & mask));
+    mask = x == 0.0f ? -1 : 0;
+    y_bits = logit_approx_float_bits(y);
+    return logit_approx_to_float(y_bits ^ ((y_bits ^ logit_approx_float_bits(exact_y0)) & mask));
+}
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+#ifdef __GNUC__
+__attribute__((noinline)) // or the caller's arithmetic could be fused with the kernel's
+#endif
+float logit_approx(float x)
+{
+    return logit_approx_core(x);
+}
+
+// y[i] = logit_approx(x[i]) for i < n. y may be x.
+#ifdef __GNUC__
+__attribute__((noinline))
+#endif
+void logit_approx_array(const float *x, float *y, size_t n)
+{
+    if (y == x) { // a loop of its own, so that no overlap test keeps it from vectorising
+        for (size_t i = 0; i < n; i++)
+            y[i] = logit_approx_core(y[i]);
+    } else {
+        for (size_t i = 0; i < n; i++)
+            y[i] = logit_approx_core(x[i]);
+    }
+}
+
+#ifdef __cplusplus
+}
+#endif

@@ -1,0 +1,183 @@
+// silu_approx(x) approximates silu(x) on [-inf, inf] in float32.
+// Method: symmetry; saturation; the expression as it is written in pairs, with
+// a polynomial of degree 6, Horner scheme, fused.
+//
+// Largest relative error:
+// - of this code as it runs: 1.794e-07 (proved)
+// - of its core's coefficients in exact arithmetic: 3.312e-09 (proved);
+//   this covers only the core's own interval, not the reduction or saturation
+// Largest error in ulps: 2.491 (proved)
+//
+// The figures hold for every x from -3.4028235e+38 to 3.4028235e+38, whether
+// or not the compiler fuses a*b + c. They assume IEEE 754 arithmetic with
+// subnormals, rounding to nearest, and no fast-math. A divisor below the least
+// normal number counts as that number. Infinity, and any true value that
+// overflows, count as 2^128. Special values: nan->nan, inf->inf, -inf->-0.0,
+// 0.0->0.0, -0.0->-0.0. For any other x the result is unchecked.
+//
+// Made by cfgen, and free of any licence condition. To remake this file:
+//   cfgen build 'silu(x)' --interval -inf inf --dtype float32 --fma --ulp 4 --name silu_approx --lang c
+//
+// cfgen-claim
+// {"format":1,"name":"silu_approx","function":"silu(x)","interval":["-inf",
+// "inf"],"error":"relative","weight":null,"dtype":"float32",
+// "valid":["-3.4028234663852886e+38","3.4028234663852886e+38"],
+// "special":[["nan","nan"],["inf","inf"],["-inf","-0.0"],["0.0","0.0"],
+// ["-0.0","-0.0"]],"total_error":{"value":1.79324e-07,"proved":true},
+// "ulp_error":{"value":2.49047,"proved":true}}
+// cfgen-end cc5f3aef
+// cfgen-seal bcd9f0e4a34fdd39 efc90374a219d16d
+
+#include <float.h>
+#include <math.h>
+#include <stddef.h>
+#include <stdint.h>
+#include <string.h>
+
+// Arithmetic that would void the stated error is refused.
+#ifndef CFGEN_ALLOW_FAST_MATH
+#if defined(__FAST_MATH__) || defined(__ASSOCIATIVE_MATH__) || defined(__RECIPROCAL_MATH__) || \
+    defined(__NO_SIGNED_ZEROS__) || defined(_M_FP_FAST) || \
+    (defined(__FINITE_MATH_ONLY__) && __FINITE_MATH_ONLY__)
+#error "-ffast-math and its parts void the stated error. Define CFGEN_ALLOW_FAST_MATH to accept that."
+#endif
+#if FLT_EVAL_METHOD != 0 && FLT_EVAL_METHOD != 16 && FLT_EVAL_METHOD != 32
+#error "Excess precision, as on x87, voids the stated error. Define CFGEN_ALLOW_FAST_MATH to accept that."
+#endif
+#ifdef __clang__ // clang and icx have no macro for most parts, but reject this pragma under them
+#pragma clang diagnostic push
+#pragma clang diagnostic ignored "-Wunknown-pragmas"
+#pragma clang diagnostic ignored "-Wignored-pragmas"
+#pragma float_control(except, on, push) // use -ffp-model=precise, or define CFGEN_ALLOW_FAST_MATH
+#pragma float_control(pop)
+#pragma clang diagnostic pop
+#endif
+#if defined(__OPTIMIZE__) && (defined(__clang__) || (defined(__GNUC__) && __GNUC__ < 12))
+// Never called. Only an optimiser that ignores NaN, infinity, -0 or rounding finds a constant here.
+__attribute__((used)) static void silu_approx_probe(double x)
+{
+    if (__builtin_constant_p(__builtin_isnan(x + x)) || __builtin_constant_p(__builtin_isinf(x + x)) ||
+        __builtin_constant_p(1 / (x + 0) > 1 / x) || __builtin_constant_p(x / 3 > x * (1.0 / 3)))
+        __asm__(".error \"Fast math voids the stated error. Define CFGEN_ALLOW_FAST_MATH to accept that.\"");
+}
+#endif
+#endif
+
+static inline float silu_approx_to_float(int32_t value)
+{
+    float result;
+    memcpy(&result, &value, sizeof result);
+    return result;
+}
+
+static inline int32_t silu_approx_float_bits(float value)
+{
+    int32_t result;
+    memcpy(&result, &value, sizeof result);
+    return result;
+}
+
+#ifdef __GNUC__
+__attribute__((always_inline)) // however long it is, or the array loop would stay scalar
+#endif
+static inline float silu_approx_core(float x)
+{
+    const float exp_shifter = 0x1.8p+23f; // 12582912.0
+    const float exp_inverse_step = 0x1.715476p+0f; // 1.442695
+    const float exp_step_hi = -0x1.62e4p-1f; // -0.69314575
+    const float exp_step_lo = -0x1.7f7d1cp-20f; // -1.4286068e-06
+    const float exp_p0 = 1.0f;
+    const float exp_p1 = 1.0f;
+    const float exp_p2 = 0x1.fffffcp-2f; // 0.49999994
+    const float exp_p3 = 0x1.55548ep-3f; // 0.16666518
+    const float exp_p4 = 0x1.5558bcp-5f; // 0.04166829
+    const float exp_p5 = 0x1.123ce6p-7f; // 0.008369076
+    const float exp_p6 = 0x1.6a472p-10f; // 0.0013819803
+    const float end = 0x1.b2a426p+6f; // 108.6603
+
+    // silu(x) = h(a) for x < 0, else 1*x + h(a), where a = |x|
+    const float a = fabsf(x);
+    // h(a) = silu(-a)
+    int32_t bits = silu_approx_float_bits(a);
+    bits = bits < 0x42d95213 ? bits : 0x42d95213;
+    bits = bits > 0 ? bits : 0;
+    // Kept within the range, so that every later value is an ordinary number
+    const float w = silu_approx_to_float(bits);
+    const float term = -w;
+    const float term_1 = -term;
+    // exp(w) = 2^k*exp(r), where w = k*log(2) + r
+    // The sum rounds k to an integer
+    const float exp_z = fmaf(term_1, exp_inverse_step, exp_shifter);
+    const float exp_k = exp_z - exp_shifter;
+    // Exact, as step_hi is short
+    const float exp_r_hi = fmaf(exp_k, exp_step_hi, term_1);
+    const float exp_r = fmaf(exp_k, exp_step_lo, exp_r_hi);
+    const int32_t exp_count = silu_approx_float_bits(exp_z) - 0x4b400000;
+    // exp(r) ~ a polynomial of degree 6, for r in [-0.349243, 0.349243]
+    float exp_p = fmaf(exp_r, exp_p6, exp_p5);
+    exp_p = fmaf(exp_r, exp_p, exp_p4);
+    exp_p = fmaf(exp_r, exp_p, exp_p3);
+    exp_p = fmaf(exp_r, exp_p, exp_p2);
+    exp_p = fmaf(exp_r, exp_p, exp_p1);
+    const float exp_power = fmaf(exp_r, exp_p, exp_p0);
+    const int32_t k_max = 0 > exp_count ? 0 : exp_count;
+    int32_t k = 0 - k_max;
+    const int32_t k_1 = exp_count - k_max;
+    float scale = silu_approx_to_float((int32_t)((uint32_t)((k > (-78) ? k : (-78)) + 127) << 23));
+    float scale_1 = silu_approx_to_float((int32_t)((uint32_t)((k_1 > (-78) ? k_1 : (-78)) + 127) << 23));
+    const float sum = scale + exp_power * scale_1;
+    k = 0 - k_max;
+    k = k < 252 ? k : 252;
+    k = k > (-252) ? k : (-252);
+    // 2^k = 2^half*2^(k - half), where both factors are normal
+    const int32_t half = k >> 1;
+    scale = silu_approx_to_float((int32_t)((uint32_t)(half + 127) << 23));
+    scale_1 = silu_approx_to_float((int32_t)((uint32_t)((k - half) + 127) << 23));
+    float y = ((term / sum) * scale) * scale_1;
+    // h(a) ~ -0 for a > 108.66
+    int32_t mask = end < a ? -1 : 0;
+    int32_t y_bits = silu_approx_float_bits(y);
+    const float small = silu_approx_to_float(y_bits ^ ((y_bits ^ silu_approx_float_bits(-0.0f)) & mask));
+    const float large = x + small;
+    mask = 0.0f < x ? -1 : 0;
+    y_bits = silu_approx_float_bits(small);
+    y = silu_approx_to_float(y_bits ^ ((y_bits ^ silu_approx_float_bits(large)) & mask));
+    // NaN gives NaN
+    mask = x == x ? -1 : 0;
+    const int32_t x_bits = silu_approx_float_bits(x);
+    y = silu_approx_to_float(x_bits ^ ((x_bits ^ silu_approx_float_bits(y)) & mask));
+    mask = x == 0.0f ? -1 : 0;
+    y_bits = silu_approx_float_bits(y);
+    return silu_approx_to_float(y_bits ^ ((y_bits ^ silu_approx_float_bits(x)) & mask));
+}
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+#ifdef __GNUC__
+__attribute__((noinline)) // or the caller's arithmetic could be fused with the kernel's
+#endif
+float silu_approx(float x)
+{
+    return silu_approx_core(x);
+}
+
+// y[i] = silu_approx(x[i]) for i < n. y may be x.
+#ifdef __GNUC__
+__attribute__((noinline))
+#endif
+void silu_approx_array(const float *x, float *y, size_t n)
+{
+    if (y == x) { // a loop of its own, so that no overlap test keeps it from vectorising
+        for (size_t i = 0; i < n; i++)
+            y[i] = silu_approx_core(y[i]);
+    } else {
+        for (size_t i = 0; i < n; i++)
+            y[i] = silu_approx_core(x[i]);
+    }
+}
+
+#ifdef __cplusplus
+}
+#endif

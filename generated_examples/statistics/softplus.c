@@ -1,0 +1,204 @@
+// softplus_approx(x) approximates softplus(x) on [-inf, inf] in float32.
+// Method: symmetry; saturation; the expression as it is written in pairs, with
+// a polynomial of degree 9, Horner scheme, fused.
+//
+// Largest relative error:
+// - of this code as it runs: 2.611e-07 (proved)
+// - of its core's coefficients in exact arithmetic: 2.596e-08 (proved);
+//   this covers only the core's own interval, not the reduction or saturation
+// Largest error in ulps: 2.538 (proved)
+//
+// The figures hold for every x from -3.4028235e+38 to 3.4028235e+38, whether
+// or not the compiler fuses a*b + c. They assume IEEE 754 arithmetic with
+// subnormals, rounding to nearest, and no fast-math. A divisor below the least
+// normal number counts as that number. Infinity, and any true value that
+// overflows, count as 2^128. Special values: nan->nan, inf->inf, -inf->0.0.
+// For any other x the result is unchecked.
+//
+// Made by cfgen, and free of any licence condition. To remake this file:
+//   cfgen build 'softplus(x)' --interval -inf inf --dtype float32 --fma --ulp 4 --name softplus_approx --lang c
+//
+// cfgen-claim
+// {"format":1,"name":"softplus_approx","function":"softplus(x)",
+// "interval":["-inf","inf"],"error":"relative","weight":null,
+// "dtype":"float32","valid":["-3.4028234663852886e+38",
+// "3.4028234663852886e+38"],"special":[["nan","nan"],["inf","inf"],["-inf",
+// "0.0"]],"total_error":{"value":2.61024e-07,"proved":true},
+// "ulp_error":{"value":2.53785,"proved":true}}
+// cfgen-end 1357354b
+// cfgen-seal a0cf758855151399 505bb6b9fa31a027
+
+#include <float.h>
+#include <math.h>
+#include <stddef.h>
+#include <stdint.h>
+#include <string.h>
+
+// Arithmetic that would void the stated error is refused.
+#ifndef CFGEN_ALLOW_FAST_MATH
+#if defined(__FAST_MATH__) || defined(__ASSOCIATIVE_MATH__) || defined(__RECIPROCAL_MATH__) || \
+    defined(__NO_SIGNED_ZEROS__) || defined(_M_FP_FAST) || \
+    (defined(__FINITE_MATH_ONLY__) && __FINITE_MATH_ONLY__)
+#error "-ffast-math and its parts void the stated error. Define CFGEN_ALLOW_FAST_MATH to accept that."
+#endif
+#if FLT_EVAL_METHOD != 0 && FLT_EVAL_METHOD != 16 && FLT_EVAL_METHOD != 32
+#error "Excess precision, as on x87, voids the stated error. Define CFGEN_ALLOW_FAST_MATH to accept that."
+#endif
+#ifdef __clang__ // clang and icx have no macro for most parts, but reject this pragma under them
+#pragma clang diagnostic push
+#pragma clang diagnostic ignored "-Wunknown-pragmas"
+#pragma clang diagnostic ignored "-Wignored-pragmas"
+#pragma float_control(except, on, push) // use -ffp-model=precise, or define CFGEN_ALLOW_FAST_MATH
+#pragma float_control(pop)
+#pragma clang diagnostic pop
+#endif
+#if defined(__OPTIMIZE__) && (defined(__clang__) || (defined(__GNUC__) && __GNUC__ < 12))
+// Never called. Only an optimiser that ignores NaN, infinity, -0 or rounding finds a constant here.
+__attribute__((used)) static void softplus_approx_probe(double x)
+{
+    if (__builtin_constant_p(__builtin_isnan(x + x)) || __builtin_constant_p(__builtin_isinf(x + x)) ||
+        __builtin_constant_p(1 / (x + 0) > 1 / x) || __builtin_constant_p(x / 3 > x * (1.0 / 3)))
+        __asm__(".error \"Fast math voids the stated error. Define CFGEN_ALLOW_FAST_MATH to accept that.\"");
+}
+#endif
+#endif
+
+static inline float softplus_approx_to_float(int32_t value)
+{
+    float result;
+    memcpy(&result, &value, sizeof result);
+    return result;
+}
+
+static inline int32_t softplus_approx_float_bits(float value)
+{
+    int32_t result;
+    memcpy(&result, &value, sizeof result);
+    return result;
+}
+
+#ifdef __GNUC__
+__attribute__((always_inline)) // however long it is, or the array loop would stay scalar
+#endif
+static inline float softplus_approx_core(float x)
+{
+    const float exp_shifter = 0x1.8p+23f; // 12582912.0
+    const float exp_inverse_step = 0x1.715476p+0f; // 1.442695
+    const float exp_step_hi = -0x1.62e4p-1f; // -0.69314575
+    const float exp_step_lo = -0x1.7f7d1cp-20f; // -1.4286068e-06
+    const float exp_p0 = 1.0f;
+    const float exp_p1 = 1.0f;
+    const float exp_p2 = 0x1.fffffcp-2f; // 0.49999994
+    const float exp_p3 = 0x1.55548ep-3f; // 0.16666518
+    const float exp_p4 = 0x1.5558bcp-5f; // 0.04166829
+    const float exp_p5 = 0x1.123ce6p-7f; // 0.008369076
+    const float exp_p6 = 0x1.6a472p-10f; // 0.0013819803
+    const float log1p_p2 = -0x1.ffffd4p-2f; // -0.49999934
+    const float log1p_p3 = 0x1.555512p-2f; // 0.33333233
+    const float log1p_p4 = -0x1.0014cp-2f; // -0.25007915
+    const float log1p_p5 = 0x1.99c888p-3f; // 0.20008951
+    const float log1p_p6 = -0x1.502a5ap-3f; // -0.16414328
+    const float log1p_p7 = 0x1.1f70a4p-3f; // 0.14035156
+    const float log1p_p8 = -0x1.3b5396p-3f; // -0.15396802
+    const float log1p_p9 = 0x1.1b023ap-3f; // 0.13818784
+    const float log1p_step = 0x1.62e43p-1f; // 0.6931472
+    const float end = 0x1.9fe368p+6f; // 103.97208
+
+    // softplus(x) = h(a) for x < 0, else 1*x + h(a), where a = |x|
+    const float a = fabsf(x);
+    // h(a) = softplus(-a)
+    int32_t bits = softplus_approx_float_bits(a);
+    bits = bits < 0x42cff1b4 ? bits : 0x42cff1b4;
+    bits = bits > 0 ? bits : 0;
+    // Kept within the range, so that every later value is an ordinary number
+    const float w = softplus_approx_to_float(bits);
+    float term = -w;
+    // exp(w) = 2^k*exp(r), where w = k*log(2) + r
+    // The sum rounds k to an integer
+    const float exp_z = fmaf(term, exp_inverse_step, exp_shifter);
+    const float exp_k = exp_z - exp_shifter;
+    // Exact, as step_hi is short
+    const float exp_r_hi = fmaf(exp_k, exp_step_hi, term);
+    const float exp_r = fmaf(exp_k, exp_step_lo, exp_r_hi);
+    const int32_t exp_count = softplus_approx_float_bits(exp_z) - 0x4b400000;
+    // exp(r) ~ a polynomial of degree 6, for r in [-0.349243, 0.349243]
+    float exp_p = fmaf(exp_r, exp_p6, exp_p5);
+    exp_p = fmaf(exp_r, exp_p, exp_p4);
+    exp_p = fmaf(exp_r, exp_p, exp_p3);
+    exp_p = fmaf(exp_r, exp_p, exp_p2);
+    exp_p = fmaf(exp_r, exp_p, exp_p1);
+    const float exp_power = fmaf(exp_r, exp_p, exp_p0);
+    // log1p(w) = e*log(2) + log1p(t), where 1 + w = 2^e*(1 + t)
+    int32_t log1p_k = exp_count < 252 ? exp_count : 252;
+    log1p_k = log1p_k > (-252) ? log1p_k : (-252);
+    // 2^k = 2^half*2^(k - half), where both factors are normal
+    const int32_t log1p_half = log1p_k >> 1;
+    float log1p_scale = softplus_approx_to_float((int32_t)((uint32_t)(log1p_half + 127) << 23));
+    const float log1p_scale_1 = softplus_approx_to_float((int32_t)((uint32_t)((log1p_k - log1p_half) + 127) << 23));
+    term = (exp_power * log1p_scale) * log1p_scale_1;
+    const float log1p_w = term + 1.0f;
+    const int32_t log1p_bits = softplus_approx_float_bits(log1p_w);
+    // The bits less those of 0.668, the least 1 + t
+    const int32_t log1p_offset = log1p_bits - 0x3f2b0000;
+    const int32_t log1p_count = log1p_offset >> 23;
+    const int32_t log1p_count_1 = log1p_count < 126 ? log1p_count : 126;
+    // 2^-e
+    log1p_scale = softplus_approx_to_float(0x3f800000 - (int32_t)((uint32_t)(log1p_count_1 > (-126) ? log1p_count_1 : (-126)) << 23));
+    const float log1p_offset_1 = log1p_scale - 1.0f;
+    const float log1p_t = fmaf(term, log1p_scale, log1p_offset_1);
+    const float log1p_e = (float)log1p_count;
+    // log1p(t) ~ a polynomial of degree 9, for t in [-0.332031, 0.335938]
+    float log1p_p = fmaf(log1p_t, log1p_p9, log1p_p8);
+    log1p_p = fmaf(log1p_t, log1p_p, log1p_p7);
+    log1p_p = fmaf(log1p_t, log1p_p, log1p_p6);
+    log1p_p = fmaf(log1p_t, log1p_p, log1p_p5);
+    log1p_p = fmaf(log1p_t, log1p_p, log1p_p4);
+    log1p_p = fmaf(log1p_t, log1p_p, log1p_p3);
+    log1p_p = fmaf(log1p_t, log1p_p, log1p_p2);
+    const float log1p_t2 = log1p_t * log1p_t;
+    log1p_p = fmaf(log1p_t2, log1p_p, log1p_t);
+    const float log1p_y = fmaf(log1p_e, log1p_step, log1p_p);
+    // h(a) ~ 0 for a > 103.972
+    int32_t mask = end < a ? -1 : 0;
+    int32_t y_bits = softplus_approx_float_bits(log1p_y);
+    const float small = softplus_approx_to_float(y_bits ^ ((y_bits ^ softplus_approx_float_bits(0.0f)) & mask));
+    const float large = x + small;
+    mask = 0.0f < x ? -1 : 0;
+    y_bits = softplus_approx_float_bits(small);
+    const float y = softplus_approx_to_float(y_bits ^ ((y_bits ^ softplus_approx_float_bits(large)) & mask));
+    // NaN gives NaN
+    mask = x == x ? -1 : 0;
+    const int32_t x_bits = softplus_approx_float_bits(x);
+    return softplus_approx_to_float(x_bits ^ ((x_bits ^ softplus_approx_float_bits(y)) & mask));
+}
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+#ifdef __GNUC__
+__attribute__((noinline)) // or the caller's arithmetic could be fused with the kernel's
+#endif
+float softplus_approx(float x)
+{
+    return softplus_approx_core(x);
+}
+
+// y[i] = softplus_approx(x[i]) for i < n. y may be x.
+#ifdef __GNUC__
+__attribute__((noinline))
+#endif
+void softplus_approx_array(const float *x, float *y, size_t n)
+{
+    if (y == x) { // a loop of its own, so that no overlap test keeps it from vectorising
+        for (size_t i = 0; i < n; i++)
+            y[i] = softplus_approx_core(y[i]);
+    } else {
+        for (size_t i = 0; i < n; i++)
+            y[i] = softplus_approx_core(x[i]);
+    }
+}
+
+#ifdef __cplusplus
+}
+#endif
