@@ -49,7 +49,7 @@ BUILT = {
     "wide": _recipe("exp", (0, 1), "in float64", ulp=0.51, max_pieces=1),
     "half line": _recipe("x/(1+x)+exp(-x)", (1, "inf"), m=3, n=3),
     "equal pieces": _recipe("sin(x)+x/9", (0, 12), "equal pieces", tol=1e-4, m=3, n=0),
-    "pieces by exponent": _recipe("sqrt", (0, 1), "by exponent", tol=1e-3, m=2, n=0),
+    "pieces by exponent": _recipe("sqrt", (0, 1), "exponent split", tol=1e-3, m=2, n=0),
     "negative pieces": _recipe("log(-x)", (-1000, -2), "by exponent", bits=12, m=2, n=0),
     "searched pieces": _recipe("abs(x-0.3)+exp(x)", (0, 1), "binary search", tol=1e-4, m=3, n=0),
     "symmetry": _recipe("asin", (-1, 1), "pieces of |x|", tol=1e-4, m=3, n=0),

@@ -126,6 +126,12 @@ class Branch:
                     found.add(index)
         return frozenset(found)
 
+    def may_skip_rounding(self, index: int) -> bool:
+        """Whether some reader may miss the node's own rounding. None misses that of a sum, which
+        passes a product on only where it adds 0.
+        """
+        return index in self.fusable and self.nodes[index].code not in (Code.ADD, Code.SUB)
+
     def _is_sum(self, node: Node) -> bool:
         """Compilers make one of an fma with a factor of 1 or -1."""
         if node.code == Code.FMA:

@@ -70,7 +70,7 @@ def _is_one_float(branch: Branch, found: Mapping[int, Facts], index: int) -> Mas
     """Where every reader gets the same float: no product reaches it that fusing could change."""
     is_one = np.ones(1, dtype=bool)
     for k in branch.ancestors([index], set(range(index + 1)) - branch.fusable):
-        if k not in branch.fusable:
+        if not branch.may_skip_rounding(k):
             continue
         if k not in found:  # it lies within a recurrence
             return ~np.ones(1, dtype=bool)

@@ -194,8 +194,9 @@ class Analysis:
                 continue
             fact, terms = found[index], added(share.terms for share in shares[index])
             unfused = self._unfused(index, shares[index], ledger)
-            if fact.error is not None and anywhere(fact.error.fraction) and (terms or unfused):
-                weights[index] = unfused or ledger.value(terms).size
+            own = unfused if self.branch.may_skip_rounding(index) else None
+            if fact.error is not None and anywhere(fact.error.fraction) and (terms or own):
+                weights[index] = own or ledger.value(terms).size
             for place, (operand, slope) in enumerate(fact.slopes):
                 if found[operand].slopes:  # else it has no error
                     size = unfused.times(slope.magnitude) if unfused else None
