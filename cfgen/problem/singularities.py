@@ -24,6 +24,8 @@ Namer = Callable[[Fraction], str]
 _APPROACH_BITS = (100, 200, 400)  # a limit is read from f at these distances from the point
 _SETTLED = 0.01  # the last two of those values differ by less than this share of f's size
 _JUMP = 1e-30  # a smaller step, relative to f's size, is rounding
+# No search could show this far out, where they underflow even in Arb.
+_NEVER_ZERO = ("exp", "exp2", "exp10", "erfc", "normcdf", "sigmoid", "sech", "softplus")
 MAX_EXPONENT = 20_000  # of f's size, in bits
 
 
@@ -105,7 +107,7 @@ def factors(tree: Expr) -> Iterator[Expr]:
             yield from factors(argument)
     elif tree.op == "^" and tree.args[1].is_constant:
         yield from factors(tree.args[0])
-    elif not tree.is_constant:
+    elif not tree.is_constant and tree.op not in _NEVER_ZERO:
         yield tree
 
 

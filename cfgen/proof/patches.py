@@ -136,7 +136,7 @@ class Modeller:
             weight=self._weight(cell),
             nodes=tuple(self._row(models.get(k)) for k in self.watched),
             f_least=self._least(cell, values),
-            excess=self._excess(run, values),
+            excess=self._excess(run, values, f if stand_in is None else None),
             is_stand_in=stand_in is not None,
         )
 
@@ -164,7 +164,8 @@ class Modeller:
             return UNIT
         return self._row(self.enclosures.model(self.problem.weight, cell, self.terms - 1))
 
-    def _excess(self, run: int, values: Range) -> float:
+    def _excess(self, run: int, values: Range, model: arb_poly | None) -> float:
+        """The model is sharper than the range where f is flat, as it is at a maximum."""
         if self.branch.caps is None:
             return 0.0
         floor, ceiling = float(self.branch.caps.floor[run]), float(self.branch.caps.ceiling[run])
@@ -173,6 +174,8 @@ class Modeller:
             least, most = FUNCTIONS[tree.op].span
             if floor <= least and most <= ceiling:
                 return 0.0
+        if model is not None and (ball := model(arb(0, 1))).is_finite():
+            values = Range(max(values.low, ball.lower()), min(values.high, ball.upper()))
         excess = 0.0
         if not values.high <= ceiling:
             excess = float_above(values.high - ceiling)
