@@ -88,9 +88,8 @@ def without_growing_divisors(node: Expr) -> Expr:
     On a wide ball, the series of 1/u is far too wide if u is a power or grows exponentially.
     """
     node = node._replace(args=tuple(map(without_growing_divisors, node.args)))
-    if node.op == "log" and node.args[0].op == "cosh":  # its derivative is such a quotient
-        (u,) = node.args[0].args
-        return apply("-", apply("-", apply("softplus", times(_TWO, u)), u), apply("log", _TWO))
+    if node.op == "log" and (spread := _without_growing_argument(node.args[0])):
+        return spread
     for divisor, power in list(_factors(node)):
         base, exponent = _as_power(divisor)
         if power == 1 or base.is_constant:
@@ -101,6 +100,22 @@ def without_growing_divisors(node: Expr) -> Expr:
         elif exponent != _ONE:
             node = times(_replaced(node, divisor, _ONE, -1), apply("^", base, negative(exponent)))
     return node
+
+
+def _without_growing_argument(node: Expr) -> Expr | None:
+    """log(node) with the exponential growth taken out, since its derivative is such a quotient."""
+    if node.op == "cosh":
+        (u,) = node.args
+        return apply("-", apply("-", apply("softplus", times(_TWO, u)), u), apply("log", _TWO))
+    if node.op == "erfc":
+        (u,) = node.args
+        return apply("-", apply("log", apply("erfcx", u)), _square(u))
+    if node.op == "normcdf":
+        whole = _without_growing_argument(
+            apply("erfc", apply("/", negative(*node.args), _ROOT_TWO))
+        )
+        return whole and apply("-", whole, apply("log", _TWO))
+    return None
 
 
 def _decaying_inverse(node: Expr) -> Expr | None:

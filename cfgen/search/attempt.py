@@ -100,7 +100,7 @@ def _judged(
     if task.budget.share(error, ulp) <= 1:
         return Outcome(error, ulp, tree=tree, trial=trial)
     peak = verdict.ulp.peak if task.budget.ulp else verdict.error.peak
-    if trial is not None:
+    if tree.first_open is None:
         task.failures.append(peak)
     if not place.path or math.isnan(peak) or place.serves(peak):
         core = tree.along(place.path)[-1]

@@ -38,7 +38,8 @@ class Search:
                 self.winner = outcome.trial
                 break
             if outcome.tree is not None:
-                count = len(fitted_pieces(outcome.tree))
+                is_screened = outcome.failure and outcome.trial is None
+                count = 1 if is_screened else len(fitted_pieces(outcome.tree))
                 proof_work += max(count, _PIECES_PER_PROOF)
                 self.pieces += count
             is_spent = proof_work >= _MAX_PROOFS or self.pieces >= piece_allowance

@@ -19,6 +19,7 @@ from cfgen.search.place import Place
 from cfgen.search.task import Task
 from cfgen.search.tree_costs import Costs
 from cfgen.steps.goal import Goal
+from cfgen.steps.split import Split
 from cfgen.steps.tree import Path, Tree
 
 
@@ -47,7 +48,7 @@ class Queue:
         """For each settled goal, its other offers, in case the whole kernel's proof faults it."""
         self._costs = Costs()
         self.furthest = Place(Tree(task.goal), ())
-        """The open goal of the tree that came closest to being finished."""
+        """The goal at which the tree that came closest to being finished is open, or at fault."""
 
     def __iter__(self) -> Iterator[Tried]:
         """Every core that is tried, with what came of it. It goes on after a kernel passes."""
@@ -81,6 +82,7 @@ class Queue:
             suspects = Place(outcome.tree, outcome.blamed).goals
             self._settle([goal for goal in place.goals if goal not in suspects])
             self._reopen(outcome.tree, outcome.blamed)
+            self.furthest = Place(outcome.tree, outcome.blamed)
         elif outcome.cause is Cause.PLACE and isinstance(offer, Candidate):
             self._entries = [entry for entry in self._entries if entry.place.goal is not place.goal]
             heapq.heapify(self._entries)
@@ -136,11 +138,13 @@ class Queue:
 
 
 def _progress(place: Place) -> tuple[int, int]:
-    """How many parts of the range are served, and how far it has been divided."""
+    """How many parts of the range come before the place, and how far it has been divided."""
     nodes = place.tree.along(place.path)
     dividing = [bool(node.step and node.step.divides_span) for node in nodes]
-    served = sum(k for k, divides in zip(place.path, dividing, strict=False) if divides)
-    return served, sum(dividing)
+    steps = zip(nodes, place.path, dividing, strict=False)
+    before = [child for node, k, divides in steps if divides for child in node.children[:k]]
+    joins = sum(isinstance(step, Split) for child in before for step in child.steps)
+    return len(before) + joins, sum(dividing)
 
 
 def _sketches(offer: Offer) -> tuple[Tree, ...]:

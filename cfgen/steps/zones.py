@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -22,6 +23,7 @@ FORMS = (power.form_at, logarithmic.form_at, exponential.form_at, slow.form_at)
 _BITS_PER_DEGREE = 3  # a zone is as wide as a polynomial that gains so much can serve
 _WHOLE = 2.0  # times that degree: one form may serve the whole goal, and save the middle
 _MIDDLE_PIECES, _ZONE_PIECES = 34, 24  # more would save a degree or two, and crowd the cache
+_STEEP_PIECES = 52  # for a middle on which the weight spans more binades than it has pieces
 _FIRST_REACH = 0.5
 _LEAST_BITS = 12  # a coarser tolerance needs no narrower zones
 _MAX_STEPS = 40  # halvings or doublings of the reach
@@ -159,8 +161,8 @@ def propose_split(goal: Goal) -> Iterator[Tree]:
         above.join if above else high,
         ends_are_handled=True,
         is_minor=True,
-        max_pieces=min(goal.max_pieces, _MIDDLE_PIECES),
     )
+    inner = replace(inner, max_pieces=min(goal.max_pieces, _middle_pieces(inner)))
     tree = with_tiny_case(Tree(inner))
     if below:
         lower = goal.on(low, inner.span[1]) if above else goal
@@ -168,6 +170,13 @@ def propose_split(goal: Goal) -> Iterator[Tree]:
     if above:
         tree = Tree.of(Split(goal, above.join), tree, _zone_goal(goal, above, above.join))
     yield tree
+
+
+def _middle_pieces(middle: Goal) -> int:
+    """Where f falls steeply across a piece, its terms cancel, and no degree mends that."""
+    weights = middle.weights() or [1.0]
+    is_steep = 0 < min(weights) * 2.0**_MIDDLE_PIECES < max(weights)
+    return _STEEP_PIECES if is_steep else _MIDDLE_PIECES
 
 
 def _between(low: float, high: float) -> float:

@@ -10,6 +10,8 @@ from cfgen.problem.target import Formula
 from tests import oracle
 
 FORMS = {
+    "log(normcdf(x))": "log(normcdf(x))",
+    "log(erfc(x))": "log(erfc(x))",
     "1/(1+exp(-x))": "sigmoid(x)",
     "exp(x)/(exp(x)+1)": "sigmoid(x)",
     "-3/(1+exp(2*x))": "-3*sigmoid(-2*x)",
