@@ -170,10 +170,14 @@ def _digamma(u: Any) -> Any:
     return (1 - u).digamma() - arb.pi() * u.cot_pi() if u.real < 0 else u.digamma()
 
 
+def _erfc(u: Any) -> Any:
+    if isinstance(u, arb) and u > 1 << 11:  # Arb's erfc of a rounded argument loses all here
+        return (-u * u).exp() * special.erfcx_value(u)
+    return u.erfc()
+
+
 def _normcdf(u: Any) -> Any:
-    if isinstance(u, arb) and u < -(1 << 12):  # Arb's erfc of a rounded argument loses all here
-        return (-u * u / 2).exp() * special.erfcx_value(-u / arb(2).sqrt()) / 2
-    return (-u / arb(2).sqrt()).erfc() / 2
+    return _erfc(-u / arb(2).sqrt()) / 2
 
 
 def _signed(u: arb_series, positive: arb_series) -> arb_series:
@@ -432,7 +436,7 @@ FUNCTIONS: dict[str, Function] = {
         parity=1,
     ),
     "erf": _native("error function", _special("erf"), "erf", trend=1, span=_UNIT, parity=1),
-    "erfc": _native("1 - erf(x)", _special("erfc"), "erfc", trend=-1, span=(0.0, 2.0)),
+    "erfc": Function("1 - erf(x)", _special("erfc"), _erfc, _erfc, trend=-1, span=(0.0, 2.0)),
     "erfcx": Function(
         "exp(x^2)*erfc(x)",
         _special("erfcx"),

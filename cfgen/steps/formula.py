@@ -34,6 +34,7 @@ _SHARES = (1.0, 0.3, 0.04)  # of the tolerance: a rounding that would cost more 
 _EVEN_POINTS, _ORDINARY = 24, 48.0  # so many points lie evenly within this distance of 0
 _DISTANCES = (1, 2, 3, 5, 8, 13, 20, 30, 50, 80, 125, 200, 350, 510, 700, 1020)  # in binades
 _CORE_PIECES = 48  # what a formula leaves is tame, and never needs more
+_SIMPLE = (0.0, 1.0, -1.0)  # where formulas tend to read 0/0
 _DIGITS = 6  # of a constant in an identity
 _MAX_TEXT = 70
 
@@ -152,10 +153,10 @@ def _code(tree: Tree) -> object:
 
 
 def _gaps(goal: Goal, survey: Survey) -> tuple[tuple[float, float], ...]:
-    """The ends of the span, and 0, where f has a value and its formula has none."""
+    """The ends of the span, 0 and ±1, where f has a value and its formula has none."""
     found = []
     for k, point in enumerate(survey.points):
-        if point.x in (*goal.span, 0.0) and not survey.is_defined_at(k):
+        if point.x in (*goal.span, *_SIMPLE) and not survey.is_defined_at(k):
             value = limit(goal.problem.f, Fraction(point.x), -1 if point.x == goal.span[1] else 1)
             if isinstance(value, Fraction) and abs(value) <= goal.dtype.largest:
                 found.append((point.x, float(goal.dtype.round(value))))
@@ -209,10 +210,12 @@ def probe_arguments(goal: Goal) -> list[float]:
     scaled = [
         start + sign * size for start in (low, 0.0, high) for sign in (-1, 1) for size in sizes
     ]
-    neighbours = [0.0, *(goal.dtype.next(x, side) for x in (low, 0.0, high) for side in (-1, 1))]
+    neighbours = [goal.dtype.next(x, side) for x in (low, 0.0, high) for side in (-1, 1)]
     with np.errstate(all="ignore"):
         points = (
-            np.array([low, high, *neighbours, *ordinary, *scaled]).astype(goal.dtype.name).tolist()
+            np.array([low, high, *_SIMPLE, *neighbours, *ordinary, *scaled])
+            .astype(goal.dtype.name)
+            .tolist()
         )
     return sorted({x for x in points if low <= x <= high})
 

@@ -40,6 +40,10 @@ SLICE = {  # the flags, a step that the kernel has, and special values
     "coth": ("--ulp 4 --fma", Saturate, {-0.0: -INF, -INF: -1.0}),
     "log(1-exp(-x))": ("--bits 14", ByFormula, {0.0: -INF, INF: -0.0, -1.0: NAN}),
     "(1-cos(x))/x^2": ("--tol 1e-5 --fma", Saturate, {0.0: 0.5, INF: 0.0}),
+    "exp(-abs(x))*(1+abs(x))": ("--ulp 2 --fma", ByFormula, {0.0: 1.0, -INF: 0.0}),
+    "log(x)/(x-1)": ("--bits 18", ByFormula, {0.0: INF, 1.0: 1.0, INF: 0.0}),
+    "erfc(sqrt(x))": ("--bits 14", ByFormula, {0.0: 1.0, INF: 0.0}),
+    "log(normcdf(x))": ("--bits 14", ByFormula, {-INF: -INF, INF: -0.0}),
     "gamma": ("--bits 14", Saturate, {0.0: INF, 40.0: INF, INF: INF}),
 }
 
