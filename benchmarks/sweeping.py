@@ -36,5 +36,8 @@ def swept(
         yield from map(attempt, seeds)
         return
     with ProcessPoolExecutor(processes) as pool:
-        for done in as_completed([pool.submit(attempt, seed) for seed in seeds]):
-            yield done.result()
+        try:
+            for done in as_completed([pool.submit(attempt, seed) for seed in seeds]):
+                yield done.result()
+        finally:  # after a failure, the rest need not be waited for
+            pool.shutdown(cancel_futures=True)

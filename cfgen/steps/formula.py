@@ -211,12 +211,9 @@ def probe_arguments(goal: Goal) -> list[float]:
         start + sign * size for start in (low, 0.0, high) for sign in (-1, 1) for size in sizes
     ]
     neighbours = [goal.dtype.next(x, side) for x in (low, 0.0, high) for side in (-1, 1)]
+    wanted = np.array([low, high, *_SIMPLE, *neighbours, *ordinary, *scaled])
     with np.errstate(all="ignore"):
-        points = (
-            np.array([low, high, *_SIMPLE, *neighbours, *ordinary, *scaled])
-            .astype(goal.dtype.name)
-            .tolist()
-        )
+        points = wanted.astype(goal.dtype.name).tolist()
     return sorted({x for x in points if low <= x <= high})
 
 
