@@ -55,8 +55,10 @@ def _wrong_outside(subject: IntervalSubject, executable: Executable) -> list[str
 
 
 def _wrong_at_open_ends(subject: IntervalSubject, executable: Executable) -> list[str]:
-    """An infinite end is within the guard's range, and no kernel's own result for it is NaN."""
-    x = np.array([end for end in subject.served if np.isinf(end)], dtype=subject.dtype.name)
+    """An infinite end is within the guard's range. It gives NaN only if the header says so."""
+    promised = [argument for argument, _ in subject.specials]
+    ends = [end for end in subject.served if np.isinf(end) and end not in promised]
+    x = np.array(ends, dtype=subject.dtype.name)
     if not x.size:
         return []
     return [

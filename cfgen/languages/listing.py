@@ -211,8 +211,12 @@ class Listing(ABC):
 
     def _assigned(self) -> Iterator[int]:
         ops = self.program.ops
-        named = (i for i in self.names if i in self.kept)
-        return (i for i in named if 0 < i < self.last and ops[i].code != Code.CONST)
+        for index, name in self.names.items():
+            if index not in self.kept or not 0 < index < self.last or ops[index].code == Code.CONST:
+                continue
+            # A select whose chosen operand is in its variable already needs no statement.
+            if index not in self.chosen or self.expression(index).text != name:
+                yield index
 
     def operand(self, index: int) -> Text:
         return Text(self.names[index]) if index in self.names else self.expression(index)

@@ -6,7 +6,7 @@ from fractions import Fraction
 
 from cfgen.balls import ball, fraction, log2_size, precision
 from cfgen.problem.catalogue import FUNCTIONS
-from cfgen.problem.expression import Expr
+from cfgen.problem.expression import Expr, apply, number
 
 _MAX_BITS = 1 << 16  # a tower of powers must not fill the memory
 _RATIONAL = {
@@ -45,6 +45,17 @@ def exact_step(node: Expr, args: Sequence[Fraction | None], x: Fraction | None) 
     if value.is_exact() and value.is_finite() and (value == 0 or abs(log2_size(value)) < _MAX_BITS):
         return fraction(value)
     return None
+
+
+def folded(tree: Expr, x: Fraction) -> Expr:
+    """The constant that the tree is at x, with each part that is provably rational as a number."""
+    value = exact_value(tree, x)
+    if value is not None:
+        return number(value)
+    if tree.op in ("softplus", "log1p"):  # so that each logarithm has one spelling
+        inner = apply("exp", *tree.args) if tree.op == "softplus" else tree.args[0]
+        return folded(apply("log", apply("+", number(1), inner)), x)
+    return tree._replace(args=tuple(folded(argument, x) for argument in tree.args))
 
 
 def _bits(value: Fraction) -> int:

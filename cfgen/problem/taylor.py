@@ -11,7 +11,7 @@ from cfgen.balls import NAN, ZERO, ball, extremeness, precision, series_length
 from cfgen.problem import series
 from cfgen.problem.catalogue import FUNCTIONS
 from cfgen.problem.evaluate import ARITHMETIC, constant_ball, integer_exponent, integer_power
-from cfgen.problem.exact import exact_step
+from cfgen.problem.exact import exact_step, folded
 from cfgen.problem.expression import Expr
 from cfgen.problem.normal_form import for_positive, suited, without_growing_divisors
 from cfgen.problem.removable import RootForm, over_one_divisor, root_form
@@ -213,6 +213,8 @@ def _expand_pair(node: Expr, x: _Pair) -> _Pair:
         return x
     args = [_expand_pair(argument, x) for argument in node.args]
     exact = exact_step(node, [argument.exact for argument in args], x.exact)
+    if exact is None and node.op == "-" and _sides_agree(node, x.exact):
+        exact = Fraction(0)
     if node.is_constant:
         constant = _expand(node, x.at)
         return _Pair(exact, constant, constant)
@@ -223,6 +225,14 @@ def _expand_pair(node: Expr, x: _Pair) -> _Pair:
     if exact is not None:
         at = series.starting_at(ball(exact), at)
     return _Pair(exact, at, _combine(node, [argument.over for argument in args]))
+
+
+@lru_cache(maxsize=512)
+def _sides_agree(difference: Expr, point: Fraction) -> bool:
+    """Whether both sides are one finite constant there, as in sqrt(2 + x) - sqrt(2) at 0."""
+    left, right = (folded(side, point) for side in difference.args)
+    with precision(128):
+        return left == right and bool(constant_ball(left).is_finite())
 
 
 def _lowered(expansion: arb_series) -> arb_series:

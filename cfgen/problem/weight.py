@@ -63,6 +63,11 @@ def weight_zeros(
                     f"{vanishes}, which is not a floating-point number, "
                     f"so the error divided by it is unbounded; {_USE_ABSOLUTE}"
                 )
+            if order is None and _is_undecided(weight.tree, point):
+                raise InputError(
+                    f"{what} seems to be zero at {name(point)}, but cfgen cannot show that its "
+                    f"constants cancel exactly there; write it without them, or {_USE_ABSOLUTE}"
+                )
             if order is None or f.tree is None or (vanishing_order(f.tree, point) or 0) < order:
                 raise InputError(
                     f"{vanishes}, where no rational function keeps the error divided by it "
@@ -112,6 +117,12 @@ def vanishing_order(tree: Expr, point: Fraction) -> int | None:
         if not term.is_zero():
             return order if term > 0 or term < 0 else None
     return None
+
+
+def _is_undecided(tree: Expr, point: Fraction) -> bool:
+    """Whether the value there is a finite ball around 0, and not 0 itself."""
+    value = taylor_at(tree, point, 2)[0]
+    return bool(value.is_finite() and value.contains(0) and not value.is_zero())
 
 
 def _refuse_sign_change(weight: Target, points: list[Fraction], name: Namer) -> None:

@@ -25,7 +25,7 @@
 // "1.0"]],"total_error":{"value":6.56965e-08,"proved":true},
 // "ulp_error":{"value":0.612999,"proved":true}}
 // cfgen-end 074a95cd
-// cfgen-seal 466b117758490b19 18bb013527987cdb
+// cfgen-seal 466b117758490b19 71b89c747e3e2396
 
 #include <float.h>
 #include <math.h>
@@ -330,12 +330,10 @@ static inline float cos_approx_usual(float x)
     const float a = fabsf(x);
     const double w = (double)a;
     // The sum rounds k - 1/2 to an integer
-    double z = fma(w, inverse_pi, -0.5) + shifter;
+    const double z = fma(w, inverse_pi, -0.5) + shifter;
     const double k = (z - shifter) + 0.5;
     const double rest = fma(k, pi0, w);
-    double r = fma(k, pi1, rest);
-    z = z;
-    r = r;
+    const double r = fma(k, pi1, rest);
     // sin(r) ~ a polynomial of degree 9, for r in [0, 1.58594]
     const double r2 = r * r;
     double p = fma(r2, p9, p7);

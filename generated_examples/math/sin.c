@@ -25,7 +25,7 @@
 // "-0.0"]],"total_error":{"value":6.57079e-08,"proved":true},
 // "ulp_error":{"value":0.613069,"proved":true}}
 // cfgen-end 9f29180c
-// cfgen-seal c91a9f852fa46b01 2a9ee1712b0ac59d
+// cfgen-seal c91a9f852fa46b01 265c855a90610b58
 
 #include <float.h>
 #include <math.h>
@@ -345,12 +345,10 @@ static inline float sin_approx_usual(float x)
     const float a = fabsf(x);
     const double w = (double)a;
     // The sum rounds k to an integer
-    double z = fma(w, inverse_pi, shifter);
+    const double z = fma(w, inverse_pi, shifter);
     const double k = z - shifter;
     const double rest = fma(k, pi0, w);
-    double r = fma(k, pi1, rest);
-    z = z;
-    r = r;
+    const double r = fma(k, pi1, rest);
     // sin(r) ~ a polynomial of degree 9, for r in [0, 1.58594]
     const double r2 = r * r;
     double p = fma(r2, p9, p7);

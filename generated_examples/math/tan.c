@@ -26,7 +26,7 @@
 // "-0.0"]],"total_error":{"value":7.69739e-08,"proved":true},
 // "ulp_error":{"value":0.791805,"proved":true}}
 // cfgen-end 54e5854f
-// cfgen-seal 3b96ff8555e2bf4e cd67e4c15ef39c18
+// cfgen-seal 3b96ff8555e2bf4e d426077d3995bf54
 
 #include <float.h>
 #include <math.h>
@@ -350,12 +350,10 @@ static inline float tan_approx_usual(float x)
     const float a = fabsf(x);
     const double w = (double)a;
     // The sum rounds k to an integer
-    double z = fma(w, inverse_pi, shifter);
+    const double z = fma(w, inverse_pi, shifter);
     const double k = z - shifter;
     const double rest = fma(k, pi0, w);
-    double r = fma(k, pi1, rest);
-    z = z;
-    r = r;
+    const double r = fma(k, pi1, rest);
     // tan(r) ~ a rational function of type (3, 4), for r in [0, 0.792969]
     const double r2 = r * r;
     double p = fma(r2, p3, p1);

@@ -111,3 +111,9 @@ def test_junit_is_written_when_the_run_breaks_off(cli, monkeypatch):
     with pytest.raises(MemoryError):
         cli("verify a.c b.c --junit out.xml")
     assert len(ElementTree.parse("out.xml").findall(".//error")) == 2
+
+
+@pytest.mark.parametrize("outside", ["clamp", "nan"])
+def test_a_guard_leaves_the_nan_of_a_period_at_infinity(cli, outside):
+    line = f"build sinpi --dtype float32 --ulp 4 --outside {outside} -o k.c --verify"
+    assert cli(line).status == 0

@@ -151,3 +151,18 @@ def test_an_even_function_of_a_square_root_has_a_series_on_one_side(text, point,
         for share in (2.0**-10, 0.5, 1):
             assert all(map(arb.overlaps, over, taylor(tree, start + side * share, 6)))
         assert not taylor_near(tree, arb(start, 0.5), 6, [point])[-1].is_finite()
+
+
+@pytest.mark.parametrize(
+    ("text", "is_zero"),
+    [
+        ("sqrt(0.5+x^2)-sqrt(0.5)", True),
+        ("softplus(x)-log(2)", True),
+        ("tanh(x+1)-tanh(1)", True),
+        ("tanh(x+1)-tanh(1+1e-60)", False),
+        ("sqrt(2)*(sin(x)/x)-sqrt(2)*(sin(2*x)/x)", False),
+    ],
+)
+def test_equal_constants_cancel_exactly(text, is_zero):
+    with precision(128):
+        assert taylor_at(tree_of(text), Fraction(0), 2)[0].is_zero() == is_zero

@@ -2,6 +2,7 @@
 
 import math
 import random
+import re
 from fractions import Fraction
 from functools import cache
 from pathlib import Path
@@ -148,3 +149,9 @@ def test_the_emitted_slow_path(cli, file, compiler):
     assert "_is_rare(x)" in Path(file).read_text()
     if file == "k.c":
         assert cli("prove k.c").status == 0
+
+
+def test_a_slow_path_within_a_formula_assigns_no_variable_to_itself():
+    source = cfgen.build("2*sin(x)", dtype="float32", ulp=2, fma=True).source()
+    assert "_is_rare(x)" in source
+    assert not re.search(r"\b(\w+) = \1;", source)
