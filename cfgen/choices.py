@@ -37,6 +37,15 @@ class Objective(StrEnum):
     LATENCY = "latency"
 
 
+class InstructionSet(StrEnum):
+    """What the array form is written in, and priced for: the words of --target."""
+
+    PORTABLE = "portable"
+    AVX2 = "avx2"
+    AVX512 = "avx512"
+    NEON = "neon"
+
+
 class Outside(StrEnum):
     """What an argument outside the kernel's range gets."""
 

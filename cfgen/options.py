@@ -15,7 +15,7 @@ from pathlib import Path
 from typing import Any, TypedDict
 
 from cfgen import formats
-from cfgen.choices import Algorithm, Measure, Objective, Outside, Parity, Scheme
+from cfgen.choices import Algorithm, InstructionSet, Measure, Objective, Outside, Parity, Scheme
 from cfgen.errors import InputError
 from cfgen.formats import FLOAT64, FORMATS, Format
 from cfgen.languages.language import Language
@@ -73,6 +73,7 @@ class BuildOptions(FitOptions, total=False):
     bits: float | None
     ulp: float | None
     optimize: str | None
+    target: str | None
     max_pieces: int | None
     outside: str | None
     name: str | None
@@ -236,6 +237,9 @@ class Options(_ErrorOptions):
     scheme: Scheme | None = _option(_member(*Scheme))
     fma: bool = _option(_switch, False)
     optimize: Objective | None = _option(_member(*Objective))
+    target: InstructionSet | None = _option(
+        _member(*InstructionSet, **{"avx-512": InstructionSet.AVX512})
+    )
     max_pieces: int | None = _option(_count(MAX_PIECES))
     outside: Outside | None = _option(_member(*Outside))
     name: object = _option()

@@ -5,7 +5,7 @@ from functools import cached_property
 from typing import TYPE_CHECKING
 
 from cfgen.approx.solve import Method
-from cfgen.choices import Algorithm, Measure, Objective, Outside, Scheme
+from cfgen.choices import Algorithm, InstructionSet, Measure, Objective, Outside, Scheme
 from cfgen.errors import InputError
 from cfgen.formats import DEFAULT_FORMAT
 from cfgen.languages.language import FileKind, Language, require_identifier
@@ -22,6 +22,8 @@ if TYPE_CHECKING:
     from cfgen.disk.problem import DiskProblem
     from cfgen.languages.render import Edition
     from cfgen.search.budget import Budget
+
+_PARTLY_ON_DISK = ("method", "error", "scheme", "target")
 
 
 @dataclass(frozen=True)
@@ -41,7 +43,7 @@ class Request:
             raise InputError("--interval does not apply to --disk")
         for key, value in self.options.given():
             if not applies_to_disk(key, value):
-                refused = words(key, value) if key in ("method", "error", "scheme") else [flag(key)]
+                refused = words(key, value) if key in _PARTLY_ON_DISK else [flag(key)]
                 raise InputError(f"{' '.join(refused)} does not apply to --disk")
         return pose_disk(self.function, self.options.disk)
 
@@ -85,11 +87,16 @@ class Request:
             scheme=options.scheme or Scheme.AUTO,
             fused=options.fma,
             objective=options.optimize or Objective.THROUGHPUT,
+            target=self.target,
             max_pieces=options.max_pieces or DEFAULT_PIECES,
             method=self.method,
             shape=options.shape,
             outside=options.outside or Outside.UNCHECKED,
         )
+
+    @property
+    def target(self) -> InstructionSet:
+        return self.options.target or InstructionSet.PORTABLE
 
     @property
     def method(self) -> Method:
@@ -137,13 +144,13 @@ class Request:
         if language is None:
             require_identifier(self.name)
         else:
-            language.require_emittable(self.name, uses_fma=self.options.fma)
+            language.require_emittable(self.name, uses_fma=self.options.fma, target=self.target)
 
     def edition(self, kind: FileKind) -> "Edition":
         """What a file of this kind is made from, beside the design."""
         from cfgen.languages.render import Edition
 
-        return Edition(kind, self.name, self._command(kind), self.options.templates)
+        return Edition(kind, self.name, self._command(kind), self.options.templates, self.target)
 
     def _command(self, kind: FileKind) -> list[str] | None:
         problem = self.disk or self.problem

@@ -11,7 +11,7 @@ from typing import Annotated, Any, NamedTuple, get_origin
 
 from typer import Argument, Option
 
-from cfgen.choices import Algorithm, Objective, Outside, Parity, Scheme
+from cfgen.choices import Algorithm, InstructionSet, Objective, Outside, Parity, Scheme
 from cfgen.cli.output import say
 from cfgen.errors import InputError
 from cfgen.formats import DEFAULT_FORMAT, FORMATS
@@ -85,6 +85,7 @@ kernel: Group = (
         ),
         "scheme": Flag("|".join(Scheme), "auto (default): the fastest that loses no accuracy."),
         "fma": Flag("", "The code may call fused multiply-add.", bool),
+        "target": Flag("|".join(InstructionSet), "For C: the instructions of the array form."),
         "outside": Flag("|".join(Outside), "What an argument outside the interval gets."),
         "templates": Flag("DIR", "Your templates, tried before the built-in ones.", Path),
         "name": Flag("NAME", "Name of the emitted function."),

@@ -10,7 +10,7 @@ from typing import Any
 from flint import acb, ctx
 
 from cfgen.balls import ball, precision
-from cfgen.choices import Algorithm, Measure, Outside, Scheme
+from cfgen.choices import Algorithm, InstructionSet, Measure, Outside, Scheme
 from cfgen.errors import InputError
 from cfgen.problem.evaluate import on_balls
 from cfgen.problem.expression import Expr, apply, number
@@ -24,6 +24,7 @@ _CHOICES = {
     "method": (Algorithm.BEST, Algorithm.CF),
     "scheme": (Scheme.AUTO, Scheme.HORNER),
     "outside": (Outside.UNCHECKED,),
+    "target": (InstructionSet.PORTABLE,),
 }
 _REAL_ONLY = ("abs", "sign", "min", "max")
 _UNIT = re.compile(r"(?<![A-Za-z_])[ijIJ](?![\w(])")

@@ -4,6 +4,7 @@ import re
 from abc import ABC, abstractmethod
 from typing import TYPE_CHECKING, NamedTuple
 
+from cfgen.choices import InstructionSet
 from cfgen.errors import InputError
 from cfgen.formats import Format
 
@@ -41,6 +42,8 @@ class Language(ABC):
     """Those among them that get a header-only form."""
     why_no_fma = ""
     """Why it cannot spell a fused multiply-add, if it cannot."""
+    has_targets = False
+    """Whether it can spell the instructions of a --target."""
     bench_size = 2048
     """The length of the array that `bench` times. This many stay in the first-level cache."""
 
@@ -56,6 +59,10 @@ class Language(ABC):
     def prepare(self, job: "Job") -> "Objects | Script":
         """Make a source file ready to run."""
 
+    def plumbing(self, program: "Program", name: str, target: InstructionSet) -> dict[str, object]:
+        """What the template needs for the array form, beside the listing's context."""
+        return {}
+
     def peer(self, function: str, dtype: Format, symbol: str) -> Peer | None:
         """What its users call for a function of the catalogue; None if that is C's library."""
         return None
@@ -63,12 +70,16 @@ class Language(ABC):
     def __str__(self) -> str:
         return self.name
 
-    def require_emittable(self, name: str, *, uses_fma: bool) -> None:
+    def require_emittable(self, name: str, *, uses_fma: bool, target: InstructionSet) -> None:
         """Raise InputError if the language cannot spell such a kernel."""
         require_identifier(name)
         if clash := self.clash(name):
             raise InputError(
                 f"the name {name!r} clashes with {clash}; try my_{name.replace('__', '_')}_fn"
+            )
+        if target is not InstructionSet.PORTABLE and not self.has_targets:
+            raise InputError(
+                f"--target {target} is for C alone, and not for {self.title}; drop one of the two"
             )
         if uses_fma and self.why_no_fma:
             raise InputError(

@@ -155,6 +155,13 @@ class Listing(ABC):
     def call(self, op: Op, args: list[Text]) -> Text:
         """Any operation that is not written with + - * /."""
 
+    def entry(self, value: float, kind: Type) -> str:
+        """A constant within a table."""
+        return self.literal(value, kind)
+
+    def entry_type(self, kind: Type) -> str:
+        return self.types[kind]
+
     def constants(self) -> list[Constant]:
         found = []
         for index, op in enumerate(self.program.ops):
@@ -176,11 +183,11 @@ class Listing(ABC):
         found = {}
         for index, op in enumerate(self.program.ops):
             if isinstance(op.value, tuple) and index in self.kept:
-                entries = [self.literal(entry, op.type) for entry in op.value]
+                entries = [self.entry(entry, op.type) for entry in op.value]
                 starts = range(0, len(entries), self.table_columns)
                 rows = [", ".join(entries[start : start + self.table_columns]) for start in starts]
                 name = self.table_names[op.table]
-                found[name] = LookupTable(name, self.types[op.type], len(entries), rows)
+                found[name] = LookupTable(name, self.entry_type(op.type), len(entries), rows)
         return list(found.values())
 
     def statements(self) -> list[Statement]:

@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 import jinja2
 
+from cfgen.choices import InstructionSet
 from cfgen.errors import InputError
 from cfgen.languages.header import header_lines
 from cfgen.languages.language import FileKind
@@ -27,6 +28,7 @@ class Edition(NamedTuple):
     """The command that makes the same file; None if a Python function is part of it."""
     templates: Path | None
     """A folder of the user's, tried first."""
+    target: InstructionSet
 
     @property
     def recipe(self) -> str:
@@ -46,7 +48,13 @@ def emit(design: Design, edition: Edition) -> str:
         raise InputError(f"only {one_of(titles)} has a header-only form, not {language}")
     header = header_lines(design, edition.name, edition.command)
     text = render(
-        design.program, language.name, edition.name, header, header_only, edition.templates
+        design.program,
+        language.name,
+        edition.name,
+        header,
+        header_only,
+        edition.templates,
+        edition.target,
     )
     return sealed(text, edition.recipe)
 
@@ -58,12 +66,14 @@ def render(
     header: Sequence[str],
     header_only: bool,
     templates: Path | None = None,
+    target: InstructionSet = InstructionSet.PORTABLE,
 ) -> str:
     """`templates` is a folder of the user's, tried first."""
     language = language_named(lang)
-    language.require_emittable(name, uses_fma=program.uses_fma)
+    language.require_emittable(name, uses_fma=program.uses_fma, target=target)
     listing = language.listing(program, name)
     context = {"name": name, "header": header, "header_only": header_only, **listing.context()}
+    context |= language.plumbing(program, name, target)
     # Two headers share a guard only if they say the same, so that a reused name fails to compile.
     context["include_guard"] = f"CFGEN_{name.upper()}_{digest([repr(context)]).upper()}_H"
     if templates is None:
@@ -111,13 +121,9 @@ def _environment(own: tuple[tuple[str, str], ...]) -> jinja2.Environment:
     """A built-in template also has the name builtin/NAME, by which the user's can extend it."""
 
     def built_in(name: str) -> str | None:
-        name = name.removeprefix("builtin/")
-        is_known = any(name == language.template for language in LANGUAGES.values())
-        return (
-            resources.files("cfgen.templates").joinpath(name).read_text(encoding="utf-8")
-            if is_known
-            else None
-        )
+        name, folder = name.removeprefix("builtin/"), resources.files("cfgen.templates")
+        is_known = name.endswith(".j2") and any(name == each.name for each in folder.iterdir())
+        return folder.joinpath(name).read_text(encoding="utf-8") if is_known else None
 
     kind = import_module("jinja2.sandbox").SandboxedEnvironment if own else jinja2.Environment
     environment: jinja2.Environment = kind(

@@ -31,7 +31,7 @@ class Code(StrEnum):
     CONVERT = "convert"  # the same number in another type, as C converts it
     CAST = "cast"  # the same bits in another type: a float as a signed integer, or the reverse
 
-    # On integers alone.
+    # On integers alone, but OR also joins two conditions.
     AND = "and"
     OR = "or"
     XOR = "xor"
@@ -45,6 +45,12 @@ class Code(StrEnum):
     EQUAL = "equal"  # a == b
     SELECT = "select"  # b if a else c
     LOOKUP = "lookup"  # entry a of the table in the operation's `value`
+
+    # Only in a program that is lowered for a target, where MIN and MAX take floats too.
+    SCALE = "scale"  # a*2^floor(b)
+    EXPONENT = "exponent"  # floor(log2 |a|)
+    SIGNIFICAND = "significand"  # |a| times the power of two that brings it into [3/4, 3/2)
+    LOG_CASES = "log_cases"  # a if b is positive and finite, and else log(b)
 
     # The parts of a complex number, and the number from its parts.
     REAL = "real"

@@ -1,6 +1,7 @@
 """A condition that seldom holds. Code may branch on it, and skip what only the other side needs."""
 
 from cfgen.formats import FORMATS
+from cfgen.program.builder import Builder, Value
 from cfgen.program.ops import ARITHMETIC, Code, Op, Program
 
 
@@ -40,3 +41,28 @@ def usual(program: Program, condition: int) -> Program:
     kept = needed(program, len(program.ops) - 1, chosen) | needed(program, condition, {})
     ops = [op if k in kept else Op(Code.CONST, op.type) for k, op in enumerate(program.ops)]
     return Program(tuple(ops))
+
+
+def without_rare(program: Program) -> Program:
+    """Only the operations for arguments at which the rare condition fails, if there is one."""
+    condition = rare_condition(program)
+    if condition is None:
+        return program
+    return _part(program, len(program.ops) - 1, choices(program, condition, holds=False))
+
+
+def test_of(program: Program, condition: int) -> Program:
+    """The program whose result is the condition."""
+    return _part(program, condition, {})
+
+
+def _part(program: Program, result: int, chosen: dict[int, int]) -> Program:
+    builder = Builder(program.ops[0].type)
+    values: list[Value] = [builder.x]
+    for index, op in list(enumerate(program.ops))[1 : result + 1]:
+        if index in chosen:
+            values.append(values[chosen[index]].named(op.name))
+        else:
+            args = tuple(values[k].index for k in op.args)
+            values.append(builder.add(op._replace(args=args, is_rare=False)))
+    return builder.finish(values[result])

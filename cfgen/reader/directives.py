@@ -1,15 +1,18 @@
 """The only preprocessor lines that are read: standard headers, include guards, and cfgen's own.
 
 No condition is evaluated. Each block below is matched whole, token by token, and is dropped: none
-changes what a function computes, whichever of its branches is active.
+changes what a function computes, whichever of its branches is active. The one that chooses among
+copies of the scalar function is read as its last branch, which the others only compile anew.
 """
 
 import re
 from collections.abc import Sequence
 
+from cfgen.reader import plumbing
+from cfgen.reader.blocks import block, block_at
 from cfgen.reader.headers import HEADERS
 from cfgen.reader.refusal import RefusalError
-from cfgen.reader.tokens import DIRECTIVE, END_OF_DIRECTIVE, Token, tokenize
+from cfgen.reader.tokens import DIRECTIVE, Token, tokenize
 
 _GUARD_OF_0_1 = r"""
 #if (defined(__FAST_MATH__) || defined(__ASSOCIATIVE_MATH__) || defined(__RECIPROCAL_MATH__) || \
@@ -48,6 +51,29 @@ __attribute__((used)) static void NAME_probe(double x)
 _BRACED_GUARD = re.sub(r"__asm__.*;", r"{ \g<0> }", _GUARD, flags=re.DOTALL)  # a formatter's work
 _DOUBLE_CONSTANTS = "typedef char NAME_needs_double_constants[sizeof 1.0 == 8 ? 1 : -1];\n"
 
+_PLAIN_CHOICE = "static inline TYPE NAME_chosen(TYPE x) { return NAME_core(x); }"
+_CHOICE_OF_FMA = f"""
+#if defined(CFGEN_X86_64) && !defined(__FMA__)
+__attribute__((target("fma"))) static inline TYPE NAME_fused(TYPE x) {{ return NAME_core(x); }}
+__attribute__((noinline)) static TYPE NAME_unfused(TYPE x) {{ return NAME_core(x); }}
+static inline TYPE NAME_chosen(TYPE x)
+{{
+    return __builtin_cpu_supports("fma") ? NAME_fused(x) : NAME_unfused(x);
+}}
+#else
+{_PLAIN_CHOICE}
+#endif
+"""
+_PROCESSORS = """
+#if defined(__GNUC__) && !defined(_WIN32) && !defined(__CUDACC__) && !defined(CFGEN_PLAIN)
+#if defined(__x86_64__)
+#define CFGEN_X86_64 1
+#elif defined(__AARCH64EL__)
+#define CFGEN_AARCH64 1
+#endif
+#endif
+"""
+
 _BEFORE_THE_CODE = (
     _GUARD_OF_0_1,
     _GUARD + "#endif",
@@ -57,6 +83,7 @@ _BEFORE_THE_CODE = (
     "#pragma once",
 )
 _BETWEEN_DECLARATIONS = (
+    _PROCESSORS,
     "#ifdef __GNUC__\ndouble sqrt(double) __attribute__((const));\n#endif",
     "#ifdef __GNUC__\nfloat sqrtf(float) __attribute__((const));\n#endif",
     '#ifdef __cplusplus\nextern "C" {\n#endif',
@@ -72,15 +99,18 @@ _INCLUDE_GUARD = re.compile(r"[A-Z][A-Z0-9_]*_H_?")
 def preprocess(tokens: Sequence[Token]) -> tuple[list[Token], list[str]]:
     """The code without its directives, and the headers that it includes."""
     tokens = _without_include_guard(tokens)
-    between = [_texts(tokenize(block)) for block in _BETWEEN_DECLARATIONS]
-    before_the_code = [_texts(tokenize(block)) for block in _BEFORE_THE_CODE]
-    includes = {header: _texts(tokenize(f"#include <{header}>")) for header in HEADERS}
+    includes = {block(f"#include <{header}>"): header for header in HEADERS}
     code: list[Token] = []
     headers: list[str] = []
     position = depth = 0
+    has_foreign_macros = False
     while position < len(tokens):
         token = tokens[position]
         if token.text != DIRECTIVE:
+            if has_foreign_macros:
+                raise RefusalError(
+                    "code after the header of the intrinsics is not read", token.line
+                )
             code.append(token)
             depth += (token.text == "{") - (token.text == "}")
             if depth < 0:
@@ -89,12 +119,19 @@ def preprocess(tokens: Sequence[Token]) -> tuple[list[Token], list[str]]:
             continue
         blocks = []
         if not code:
-            blocks = [*between, *before_the_code, *includes.values()]
+            blocks = [*map(block, (*_BETWEEN_DECLARATIONS, *_BEFORE_THE_CODE)), *includes]
         elif depth == 0 and code[-1].text in (";", "}"):
-            blocks = between
-        block = _block_at(tokens, position, blocks)
-        headers += [header for header, include in includes.items() if include is block]
-        position += len(block)
+            blocks = [*map(block, (*_BETWEEN_DECLARATIONS, _CHOICE_OF_FMA)), plumbing.OPENING]
+        found = block_at(tokens, position, blocks)
+        if found == plumbing.OPENING:
+            position, has_foreign_macros = plumbing.skipped(tokens, position)
+            continue
+        position += len(found)
+        if found in includes:
+            headers.append(includes[found])
+        elif found == block(_CHOICE_OF_FMA):
+            end = position - len(block("#endif"))
+            code += tokens[end - len(block(_PLAIN_CHOICE)) : end]
     return code, headers
 
 
@@ -113,37 +150,3 @@ def _without_include_guard(tokens: Sequence[Token]) -> Sequence[Token]:
     if texts[: len(opening)] == opening and texts[-len(closing) :] == closing:
         return tokens[len(opening) : -len(closing)]
     return tokens
-
-
-def _block_at(tokens: Sequence[Token], position: int, blocks: Sequence[list[str]]) -> list[str]:
-    """The block that starts there. Failing that, the line is blamed where the closest departs."""
-    longest = 0
-    for block in blocks:
-        matched = 0
-        for expected, token in zip(block, tokens[position : position + len(block)], strict=False):
-            if not _fits(expected, token.text):
-                break
-            matched += 1
-        if matched == len(block):
-            return block
-        longest = max(longest, matched)
-    word = tokens[position + 1].text.replace(END_OF_DIRECTIVE, "")
-    line = tokens[min(position + longest, len(tokens) - 1)].line
-    if word == "include":
-        listed = ", ".join(f"<{header}>" for header in HEADERS)
-        raise RefusalError(f"only {listed} may be included, and only before the code", line)
-    if word == "define":
-        raise RefusalError("a macro is not read; use a static const or a static function", line)
-    if line > tokens[position].line:
-        start = tokens[position].line
-        raise RefusalError(f"the #{word} of line {start} is read only as cfgen writes it", line)
-    raise RefusalError(f"this #{word} is not read", line)
-
-
-def _fits(expected: str, text: str) -> bool:
-    """In a block, "message" stands for any string, and NAME for the name of the function."""
-    if expected == '"message"':
-        return text.startswith('"') and "??" not in text
-    if expected.startswith("NAME_"):
-        return text.isidentifier() and text.endswith(expected.removeprefix("NAME"))
-    return text == expected

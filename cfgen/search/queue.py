@@ -115,7 +115,7 @@ class Queue:
 
     def _settle(self, goals: Sequence[Goal]) -> None:
         """Put aside the offers for these goals of one path, each under the deepest of its own."""
-        kept = []
+        kept: list[_Entry] = []
         for entry in self._entries:
             own = entry.place.goals
             goal = next((goal for goal in reversed(goals) if goal in own), None)

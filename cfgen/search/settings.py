@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from cfgen.approx.solve import Method
-from cfgen.choices import Objective, Outside, Scheme
+from cfgen.choices import InstructionSet, Objective, Outside, Scheme
 from cfgen.formats import Format
 from cfgen.problem.shape_options import ShapeOptions
 
@@ -15,6 +15,7 @@ class Settings:
     fused: bool
     """Whether the code may call fused multiply-add."""
     objective: Objective
+    target: InstructionSet
     max_pieces: int
     method: Method
     shape: ShapeOptions

@@ -104,6 +104,7 @@ class Task:
             fused=settings.fused,
             scheme=settings.scheme,
             objective=settings.objective,
+            target=settings.target,
             max_pieces=settings.max_pieces,
             method=settings.method,
             shape=settings.shape,

@@ -10,7 +10,7 @@ from flint import arb
 
 from cfgen.approx.solve import Method
 from cfgen.balls import precision
-from cfgen.choices import Measure, Objective, Scheme
+from cfgen.choices import InstructionSet, Measure, Objective, Scheme
 from cfgen.formats import FLOAT64, Format
 from cfgen.problem.asymptotics import End
 from cfgen.problem.expression import Expr, X
@@ -96,6 +96,7 @@ class Goal:
     fused: bool = False
     scheme: Scheme = Scheme.AUTO
     objective: Objective = Objective.THROUGHPUT
+    target: InstructionSet = InstructionSet.PORTABLE
     max_pieces: int = 1
     method: Method = field(default_factory=Method)
     shape: ShapeOptions = field(default_factory=ShapeOptions)

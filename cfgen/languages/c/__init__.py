@@ -3,6 +3,7 @@
 import re
 from typing import TYPE_CHECKING
 
+from cfgen.choices import InstructionSet
 from cfgen.languages.language import Language
 
 if TYPE_CHECKING:
@@ -42,6 +43,7 @@ class _C(Language):
     template = "kernel.c.j2"
     suffixes = (".c", ".h", ".cc", ".cpp", ".cxx", ".hpp", ".cu", ".cuh")
     header_suffixes = (".h", ".hpp", ".cuh")
+    has_targets = True
 
     def clash(self, name: str) -> str | None:
         if name in _MATH or (name[-1] in "fl" and name[:-1] in _MATH):
@@ -54,6 +56,11 @@ class _C(Language):
         from cfgen.languages.c.listing import CListing
 
         return CListing(program, name)
+
+    def plumbing(self, program: "Program", name: str, target: InstructionSet) -> dict[str, object]:
+        from cfgen.languages.c.copies import vector_context, x86_copies
+
+        return {"copies": x86_copies(target), "vector": vector_context(program, name, target)}
 
     def prepare(self, job: "Job") -> "Objects":
         from cfgen.languages.c.driver import prepare

@@ -38,7 +38,24 @@ _HELPERS = (
     "real",
     "imag",
     "join",
+    *"fused unfused chosen loop array avx2 avx512 neon group rare_group any_rare load store".split(),
 )
+
+
+def own_names(name: str) -> list[str]:
+    """Those that the file of this kernel uses for its functions."""
+    library = [stem + suffix for stem in _LIBRARY.values() for suffix in SUFFIXES.values()]
+    return [name, *(f"{name}_{helper}" for helper in _HELPERS), *library]
+
+
+def literal(value: float | int, kind: Type) -> str:
+    if kind not in FORMATS:
+        return str(value) if abs(value) < 4096 else _hexadecimal(int(value), kind)
+    if not math.isfinite(value):
+        return "NAN" if math.isnan(value) else "INFINITY" if value > 0 else "-INFINITY"
+    is_short = abs(value) < 1e6 and value * 64 % 1 == 0
+    text = shortest_decimal(value, Type.FLOAT64) if is_short else hex_float(value)
+    return text + SUFFIXES[kind]
 
 
 class CListing(Listing):
@@ -53,20 +70,12 @@ class CListing(Listing):
     )
 
     def __init__(self, program: Program, name: str) -> None:
-        helpers = [f"{name}_{helper}" for helper in _HELPERS]
-        library = [stem + suffix for stem in _LIBRARY.values() for suffix in SUFFIXES.values()]
-        super().__init__(program, [name, *helpers, *library])
+        super().__init__(program, own_names(name))
         self.name = name
         self.types = MappingProxyType(self.types | {program.format.complex: f"{name}_complex"})
 
     def literal(self, value: float | int, kind: Type) -> str:
-        if kind not in FORMATS:
-            return str(value) if abs(value) < 4096 else _hexadecimal(int(value), kind)
-        if not math.isfinite(value):
-            return "NAN" if math.isnan(value) else "INFINITY" if value > 0 else "-INFINITY"
-        is_short = abs(value) < 1e6 and value * 64 % 1 == 0
-        text = shortest_decimal(value, Type.FLOAT64) if is_short else hex_float(value)
-        return text + SUFFIXES[kind]
+        return literal(value, kind)
 
     def call(self, op: Op, args: list[Text]) -> Text:
         kind = self.types[op.type]

@@ -1,0 +1,1 @@
+"""The array form in a target's own instructions."""

@@ -1,0 +1,174 @@
+"""What the targets share: a lowered program as statements on several vectors."""
+
+import textwrap
+from abc import abstractmethod
+from collections.abc import Collection, Sequence
+from types import MappingProxyType
+from typing import ClassVar, NamedTuple
+
+from cfgen.choices import InstructionSet
+from cfgen.formats import FORMATS, Type
+from cfgen.languages.c.listing import CListing, literal, own_names
+from cfgen.languages.listing import Listing, Text
+from cfgen.program.lowering import lowered
+from cfgen.program.ops import Code, Op, Program
+from cfgen.program.targets import REGISTERS, padded_size
+
+_LOCALS = ("input", "output", "size", "v", "has_rare")
+_WIDTH = 80
+
+
+class Helper(NamedTuple):
+    """A small function that statements call."""
+
+    signature: str
+    lines: Sequence[str]
+    note: str = ""
+
+
+class Unit(NamedTuple):
+    """What the listings of one file have in common."""
+
+    name: str
+    target: InstructionSet
+    lanes: int
+    argument: Type
+    """Conditions are held as masks as wide as this."""
+    helpers: dict[str, Helper]
+
+
+class VectorListing(Listing):
+    macro: ClassVar[str]
+    """It is defined where the instructions can be compiled."""
+    include: ClassVar[str]
+    title: ClassVar[str]
+
+    def __init__(self, program: Program, unit: Unit) -> None:
+        self.unit = unit
+        super().__init__(_padded(lowered(program, unit.target, unit.lanes), unit), _reserved(unit))
+        kinds = {unit.argument, Type.BOOL, *(op.type for op in self.program.ops)}
+        self.types = MappingProxyType({kind: self.register(kind) for kind in kinds})
+        self.subscript = "[v]"
+
+    @abstractmethod
+    def register(self, kind: Type) -> str:
+        """The C type of a vector of such values."""
+
+    @abstractmethod
+    def splat(self, text: str, kind: Type) -> str:
+        """A vector with this number in every lane."""
+
+    @abstractmethod
+    def spell(self, op: Op, args: list[str]) -> str:
+        """Any operation but the + - * / and negation of floats."""
+
+    @abstractmethod
+    def any_of(self, condition: str) -> str:
+        """An int that is not 0 if the condition holds in some lane."""
+
+    @abstractmethod
+    def load_lines(self) -> list[str]:
+        """The body of a function of x, n and i that returns the vector at x[i]."""
+
+    @abstractmethod
+    def store_lines(self) -> list[str]:
+        """The body of a function of y, n, i and a vector `value`."""
+
+    def helper(self, suffix: str, kind: Type, parameters: str, lines: Sequence[str]) -> str:
+        """The name of a function that the file will define."""
+        name = f"{self.unit.name}_{suffix}"
+        self.unit.helpers[name] = Helper(f"{self.register(kind)} {name}({parameters})", lines)
+        return name
+
+    def operand_type(self, op: Op, k: int = 0) -> Type:
+        return self.program.ops[op.args[k]].type
+
+    def shift_count(self, op: Op) -> int:
+        count = self.program.ops[op.args[1]]
+        assert count.code is Code.CONST and isinstance(count.value, int)
+        return count.value
+
+    def literal(self, value: float | int, kind: Type) -> str:
+        return self.splat(literal(value, kind), kind)
+
+    def entry(self, value: float, kind: Type) -> str:
+        return literal(value, kind)
+
+    def entry_type(self, kind: Type) -> str:
+        return CListing.types[kind]
+
+    def call(self, op: Op, args: list[Text]) -> Text:
+        return Text(self.spell(op, [each.text for each in args]))
+
+    def operand(self, index: int) -> Text:
+        if index in self.names and self.program.ops[index].code is not Code.CONST:
+            return Text(self.names[index] + self.subscript)
+        return super().operand(index)
+
+    def expression(self, index: int) -> Text:
+        op = self.program.ops[index]
+        if op.type in FORMATS or op.code is Code.CONST:
+            return super().expression(index)
+        return self.call(op, [self.operand(k) for k in op.args])
+
+    def parts(self) -> None:
+        """Each side of a rare condition has a listing of its own."""
+
+    def group(self, count: int) -> dict[str, object]:
+        """The template's context for a function that works on so many vectors."""
+        context, declared = self.context(), {self.types[self.unit.argument]: {f"x[{count}]": None}}
+        for statement in self.statements():
+            declared.setdefault(statement.type, {})[f"{statement.name}[{count}]"] = None
+        variables = [
+            (kind, line.removesuffix(","))
+            for kind, names in declared.items()
+            for line in textwrap.wrap(", ".join(names), _WIDTH)
+        ]
+        return context | {"variables": variables}
+
+    def add_test(self) -> None:
+        """Define NAME_any_rare, where this is the program of the rare condition."""
+        self.subscript = ""
+        lines = [f"const {each.type} {each.name} = {each.literal};" for each in self.constants()]
+        for each in self.statements():
+            lines.append(
+                f"{each.type + ' ' if each.is_first else ''}{each.name} = {each.expression};"
+            )
+        lines.append(f"return {self.any_of(self.result().expression)};")
+        name = f"{self.unit.name}_any_rare"
+        self.unit.helpers[name] = Helper(f"int {name}({self.types[self.unit.argument]} x)", lines)
+
+    def transfers(self) -> list[Helper]:
+        """The functions that read and write an array, and touch nothing beyond its end."""
+        name, kind = self.unit.name, self.unit.argument
+        number, vector = CListing.types[kind], self.types[kind]
+        return [
+            Helper(
+                f"{vector} {name}_load(const {number} *x, size_t n, size_t i)",
+                self.load_lines(),
+                "Lanes beyond the n elements repeat the first, and are not stored.",
+            ),
+            Helper(
+                f"void {name}_store({number} *y, size_t n, size_t i, {vector} value)",
+                self.store_lines(),
+            ),
+        ]
+
+
+def _reserved(unit: Unit) -> Collection[str]:
+    return [*own_names(unit.name), *_LOCALS]
+
+
+def _padded(program: Program, unit: Unit) -> Program:
+    """Each table that is held in registers fills them. A short one is repeated."""
+    ops = []
+    for op in program.ops:
+        if isinstance(op.value, tuple) and REGISTERS[unit.target].permutations(
+            len(op.value), unit.lanes
+        ):
+            entries = op.value + op.value[-1:] * (padded_size(len(op.value)) - len(op.value))
+            least = max(unit.lanes, 128 // op.type.width)
+            ops.append(op._replace(value=entries * max(least // len(entries), 1)))
+        else:
+            ops.append(op)
+    return Program(tuple(ops))

@@ -1,0 +1,122 @@
+"""The array form, which is not proved. It is skipped, once it is clear that it changes nothing else.
+
+It may only define static functions and NAME_array, with a few harmless attributes. The scalar
+function cannot call them, since the reader never learns of them.
+"""
+
+import re
+from collections.abc import Sequence
+
+from cfgen.reader.blocks import block, block_at, starts_at
+from cfgen.reader.refusal import RefusalError
+from cfgen.reader.tokens import DIRECTIVE, Token
+
+OPENING = block("""
+#ifdef __clang__
+#pragma clang diagnostic push
+#pragma clang diagnostic ignored "-Wpass-failed"
+#endif
+""")
+_CLOSING = block("#ifdef __clang__\n#pragma clang diagnostic pop\n#endif")
+_CONDITIONS = (block("#ifdef CFGEN_X86_64"), block("#ifdef CFGEN_AARCH64"))
+_END = block("#endif")
+_INCLUDES = (block("#include <immintrin.h>"), block("#include <arm_neon.h>"))
+_WHOLE = (
+    block("#ifdef __GNUC__\n__attribute__((always_inline))\n#endif"),
+    block("#ifdef __GNUC__\n__attribute__((noinline))\n#endif"),
+    block("#ifdef __GNUC__\n__attribute__((noinline, unused))\n#else\ninline\n#endif"),
+    block('#define CFGEN_EACH(count) _Pragma("GCC unroll 8") for (size_t v = 0; v < count; v++)'),
+    block("""
+#if defined(__cplusplus) && !defined(__clang__)
+#pragma GCC diagnostic push
+#pragma GCC diagnostic ignored "-Wuninitialized"
+#pragma GCC diagnostic ignored "-Wmaybe-uninitialized"
+#endif
+"""),
+    block("#if defined(__cplusplus) && !defined(__clang__)\n#pragma GCC diagnostic pop\n#endif"),
+    block("""
+#if defined(__clang__) && !defined(CFGEN_PLAIN)
+#pragma clang loop vectorize(assume_safety)
+#elif defined(__GNUC__) && !defined(CFGEN_PLAIN)
+#pragma GCC ivdep
+#endif
+"""),
+)
+_ATTRIBUTES = tuple(
+    block(f"__attribute__(({text}))")
+    for text in (
+        'target("message")',
+        'target("message"), always_inline',
+        'target("message"), noinline',
+        "always_inline",
+        "noinline",
+        "aligned(64)",
+    )
+)
+_ARRAY = re.compile(r"void \w+_array \(")
+_HARMLESS = re.compile(r"__m(mask)?\d+[di]?|__builtin_cpu_supports|_(CMP|MM)_\w+")
+_EXTENSION = re.compile(r"asm|extern|__\w*|_[A-Z]\w*|##?")
+
+
+def skipped(tokens: Sequence[Token], position: int) -> tuple[int, bool]:
+    """From its opening block on: the position after it, and whether it includes a header."""
+    code: list[Token] = []
+    opened: list[int] = []  # for each open condition, the depth of braces at its start
+    depth, has_include, start = 0, False, tokens[position].line
+    position += len(OPENING)
+    while position < len(tokens):
+        token = tokens[position]
+        if token.text != DIRECTIVE:
+            position += _take(tokens, position, code)
+            depth += (token.text == "{") - (token.text == "}")
+            if depth < max(opened, default=0):
+                raise RefusalError("this } closes nothing", token.line)
+            continue
+        is_between = not depth and (not code or code[-1].text == "}")
+        blocks = [*_WHOLE, *_CONDITIONS, *_INCLUDES] if is_between else [*_WHOLE]
+        if depth:
+            blocks += _CONDITIONS
+        if opened and opened[-1] == depth and (depth or is_between):
+            blocks.append(_END)
+        elif is_between:
+            blocks.append(_CLOSING)
+        found = block_at(tokens, position, blocks)
+        position += len(found)
+        has_include |= found in _INCLUDES
+        if found is _CLOSING:
+            _require_own_functions(code)
+            return position, has_include
+        if found in _CONDITIONS:
+            opened.append(depth)
+        elif found is _END:
+            opened.pop()
+    raise RefusalError("the array form that starts here never ends", start)
+
+
+def _take(tokens: Sequence[Token], position: int, code: list[Token]) -> int:
+    """Add one token to the code, or pass over an attribute. Returns how many tokens that was."""
+    token = tokens[position]
+    if token.text == "__attribute__":
+        for attribute in _ATTRIBUTES:
+            if starts_at(tokens, position, attribute):
+                return len(attribute)
+    is_attribute = token.text == "[" and bool(code) and code[-1].text == "["
+    if is_attribute or (_EXTENSION.fullmatch(token.text) and not _HARMLESS.fullmatch(token.text)):
+        raise RefusalError(f"{token.text} is not read", token.line)
+    code.append(token)
+    return 1
+
+
+def _require_own_functions(code: Sequence[Token]) -> None:
+    """Each item must be the definition of a static function, or of NAME_array."""
+    head: list[str] = []
+    depth = 0
+    for token in code:
+        if not depth and token.text in ("{", ";"):
+            is_own = head[:1] == ["static"] or _ARRAY.match(" ".join(head))
+            if token.text == ";" or not is_own or head[-1] != ")":
+                raise RefusalError("the array form may define only static functions", token.line)
+            head = []
+        elif not depth:
+            head.append(token.text)
+        depth += (token.text == "{") - (token.text == "}")
