@@ -251,7 +251,14 @@ class Value:
         return self.apply(Code.SELECT, if_true, if_true.like(if_false), kind=if_true.type)
 
     def lookup(self, entries: tuple[float, ...], kind: Type, table: str) -> "Value":
-        """The entry at this index, which must be within the table for every input."""
+        """The entry at this index, which must be within the table for every input.
+
+        If the index is masked, the last entry is repeated until it is.
+        """
+        if self.op.code is Code.AND:
+            mask = self.builder.ops[self.op.args[1]].value
+            assert isinstance(mask, int)
+            entries += entries[-1:] * (mask + 1 - len(entries))
         return self.builder.add(Op(Code.LOOKUP, kind, (self.index,), entries, table=table))
 
 

@@ -65,8 +65,19 @@ class Evaluation:
         self.lows: Terms = {}
         """The low parts of the numerator's split coefficients."""
 
-    def value(self) -> Value:
-        """The result, rounded to the style's dtype."""
+    def value(self, addend: Value | None = None) -> Value:
+        """The result plus the addend, rounded to the style's dtype."""
+        if addend is None:
+            return self._value()
+        form = self.forms[0]
+        is_plain = self.is_polynomial and form.lead is None and not form.roots
+        if not is_plain or form.numerator[0] or self.style.summation is Summation.CLENSHAW:
+            return addend + self._value().named("p")
+        self.powers = Powers(self._variable())
+        terms = {0: addend.convert(self.x.type), **self._numerator()}
+        return self._polynomial(terms).convert(self.style.dtype.name)
+
+    def _value(self) -> Value:
         form = self.forms[0]
         if form.variable.is_squared:
             return self._in_shifted_square(form).convert(self.style.dtype.name)
@@ -83,7 +94,7 @@ class Evaluation:
             value = factor * value
         return value.convert(self.style.dtype.name)
 
-    def pair(self, addend: Value | None = None) -> Pair:
+    def pair(self, addend: Value | None = None, addend_lo: Value | None = None) -> Pair:
         """The result of a polynomial in a compensated style, before its last rounding.
 
         An `addend` takes the place of a constant term, which the polynomial must lack.
@@ -93,6 +104,8 @@ class Evaluation:
         if addend is not None:
             assert 0 not in terms
             terms[0] = addend
+        if addend_lo is not None:
+            self.lows = {**self.lows, 0: addend_lo}
         total = self._compensated(terms)
         if min(terms):
             total = total.times(self.powers[min(terms)])

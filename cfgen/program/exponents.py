@@ -92,6 +92,6 @@ def log_cases(x: Value) -> Value:
 
 def with_log_cases(x: Value, y: Value) -> Value:
     """y for a positive finite x, and otherwise the logarithm of x."""
-    special = log_cases(x).named("case")
+    special = log_cases(x).named("irregular")
     # The sum keeps the proof from relying on the bits of a NaN, which an instruction chooses.
     return unless(special.equals(0), y, special + special)

@@ -52,9 +52,10 @@ def passing_nan(x: Value, y: Value) -> Value:
     return _blend(mask, y.named("y").cast(), x.cast().named("x_bits")).cast()
 
 
-def capped(y: Value, floor: float, ceiling: float) -> Value:
+def capped(
+    y: Value, floor: float, ceiling: float, note: str = "The function never leaves its range"
+) -> Value:
     """y kept from `floor` to `ceiling`. An infinite limit costs nothing, and NaN stays."""
-    note = "The function never leaves its range"
     if math.isfinite(floor):
         y = unless(y.named("y").less(floor), floor, y, note)
     if math.isfinite(ceiling):

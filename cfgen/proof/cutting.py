@@ -14,8 +14,8 @@ from cfgen.proof.errors import UnprovedError
 from cfgen.proof.patterns import Patterns
 from cfgen.proof.runs import Parts, Runs, cut_each_at, even_steps
 
-MAX_RUNS = 20_000
-"""The work limit: enough for 4,096 pieces, or for each exponent of a double several times."""
+MAX_RUNS = 80_000
+"""The work limit: enough for each exponent of a double with each entry of a table of 32."""
 
 _BATCH = 1024  # below this many runs, a NumPy call costs the same whatever their number
 _LEAST_PARTS, _MOST_PARTS = 4, 64

@@ -6,10 +6,13 @@ benchmarks/cost_model.py checks them.
 
 from typing import NamedTuple
 
-from cfgen.choices import Objective
+from cfgen.choices import InstructionSet, Objective
 from cfgen.formats import FORMATS, Format, Type
 from cfgen.program import rare
+from cfgen.program.lowering import lowered
 from cfgen.program.ops import FREE, Code, Op, Program
+from cfgen.program.targets import REGISTERS
+from cfgen.search import target_costs
 
 # Cycles until the result is ready.
 _LATENCY = {Code.ADD: 3, Code.SUB: 3, Code.MUL: 3, Code.FMA: 4, Code.CONVERT: 3, Code.LOOKUP: 7}
@@ -42,12 +45,15 @@ class Load(NamedTuple):
     scalar_chain: float
     """The same for one call, where it is not."""
     table_bytes: int
+    multiplier: float = 0.0
+    """For a target, the cycles of the units that multiply. Else they are among the `slots`."""
 
     @staticmethod
-    def of(program: Program, pieces: int = 1) -> "Load":
+    def of(program: Program, target: InstructionSet, pieces: int = 1) -> "Load":
         """Each table counts as having an entry for each of the `pieces`; a sketch's has two."""
-        condition = rare.rare_condition(program)
-        ops = _contracted(program if condition is None else rare.usual(program, condition))
+        if target is not InstructionSet.PORTABLE:
+            return Load._on_target(program, target, pieces)
+        ops = _contracted(rare.without_rare(program))
         working = [op for op in ops if op.code not in FREE]
         return Load(
             len(working),
@@ -56,6 +62,15 @@ class Load(NamedTuple):
             *_chains(ops),
             sum(pieces * op.type.width // 8 for op in working if op.code is Code.LOOKUP),
         )
+
+    @staticmethod
+    def _on_target(program: Program, target: InstructionSet, pieces: int) -> "Load":
+        lanes = REGISTERS[target].lanes(program)
+        ops = _contracted(lowered(rare.without_rare(program), target, lanes))
+        working = [op for op in ops if op.code not in FREE]
+        use = target_costs.unit_use(ops, target, lanes, pieces)
+        chain = _chains(ops)[0] * _OVERLAP / target_costs.OVERLAP[target]
+        return Load(len(working), use.any_unit, use.divider, chain, chain, 0, use.multiplier)
 
     def around(self, inner: "Load", through: float, scalar_through: float) -> "Load":
         """A lower bound for this program with another inside it, whose last sum it may absorb.
@@ -69,6 +84,7 @@ class Load(NamedTuple):
             max(self.chain, inner.chain + through - _LATENCY[Code.ADD]),
             max(self.scalar_chain, inner.scalar_chain + scalar_through - _LATENCY[Code.ADD]),
             self.table_bytes + inner.table_bytes,
+            self.multiplier + inner.multiplier,
         )
 
     def cost(self, objective: Objective, dtype: Format) -> float:
@@ -77,12 +93,13 @@ class Load(NamedTuple):
         if objective is Objective.LATENCY:
             return (self.scalar_chain + self.operations * _SCALAR_ISSUE) * crowding
         width = _width(dtype.name)
-        limits = (self.slots + _LOOP_SLOTS * width, self.divider, self.chain / _OVERLAP * width)
+        slots, chain = self.slots + _LOOP_SLOTS * width, self.chain / _OVERLAP * width
+        limits = (slots, self.divider, chain, self.multiplier)
         return (max(limits) + _CONTENTION * sum(limits)) * crowding
 
 
 def cost(program: Program, objective: Objective, pieces: int = 1) -> float:
-    return Load.of(program, pieces).cost(objective, program.format)
+    return Load.of(program, InstructionSet.PORTABLE, pieces).cost(objective, program.format)
 
 
 def _width(kind: Type) -> float:

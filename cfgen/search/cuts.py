@@ -5,10 +5,11 @@ from fractions import Fraction
 from functools import partial
 from itertools import pairwise
 
-from cfgen.choices import Parity
+from cfgen.choices import InstructionSet, Parity
 from cfgen.errors import InputError
 from cfgen.formats.binary import floor_log2
 from cfgen.problem.shape_options import ShapeOptions
+from cfgen.program.targets import REGISTERS
 from cfgen.search.cores import Degrees, by_rising_degree
 from cfgen.search.degrees import require_approximable
 from cfgen.search.many_pieces import MAX_PIECE_DEGREE, ManyPieces, Spans
@@ -24,6 +25,8 @@ _TRIES = 3  # degrees for one partition
 _DECADES = 8  # the ratio of the ends from which pieces by exponent are tried
 _FIRST_HALVINGS = 4  # fewer binades towards a singular end are not worth an index by exponent
 _BISECTED_PIECES = 16  # the most for a linear core; four times as many for every three degrees
+_BINADES = 4  # the ratio of the ends from which a target's pieces by exponent are tried,
+_SHARES_OF_BINADE = (4, 8)  # over about so many binades
 
 
 def propose(goal: Goal) -> Iterator[Offer]:
@@ -73,6 +76,7 @@ def _partitioned(spans: Spans) -> Iterator[Offer]:
             yield from by_rising_degree(ManyPieces(spans, partition), _ladder(shape, degree))
         return
     found += [(each, spans.needed_degree(each.spans)) for each in _regular(goal)]
+    found += [(each, spans.needed_degree(each.spans)) for each in _for_registers(goal)]
     degrees = _SEARCHED_DEGREES if shape.degree is None else [_like_degree(shape, shape.degree)]
     for degree in degrees:
         cut = (_towards_zero(spans, degree), _bisected(spans, degree))
@@ -129,6 +133,20 @@ def _regular(goal: Goal) -> Iterator[Partition]:
         options = [partitions.uniform(low, high, step, goal.dtype)]
         if spans_binades and floor_log2(far / near) << k <= goal.max_pieces:
             options.append(partitions.by_binade(low, high, near, 1 << k, goal.dtype))
+        yield from (each for each in options if each and 1 < len(each.spans) <= goal.max_pieces)
+
+
+def _for_registers(goal: Goal) -> Iterator[Partition]:
+    """As many pieces as a target picks from in one instruction, or in two; with cheap indices."""
+    if goal.priced_for is InstructionSet.PORTABLE:
+        return
+    low, high = goal.problem.interval.inner
+    held = REGISTERS[goal.priced_for].entries(goal.dtype.name)
+    for size in (held, 2 * held):
+        options = [partitions.in_registers(low, high, size, goal.dtype) if goal.fused else None]
+        if high > _BINADES * low >= 0:
+            for parts in (size // share for share in _SHARES_OF_BINADE if share <= size):
+                options.append(partitions.towards_end(low, high, size, parts, goal.dtype))
         yield from (each for each in options if each and 1 < len(each.spans) <= goal.max_pieces)
 
 

@@ -8,8 +8,10 @@ from cfgen.steps import (
     breaks,
     complement,
     compose,
+    exp_direct,
     exponential,
     half_line,
+    log_direct,
     logarithm,
     logistic,
     middle,
@@ -31,7 +33,9 @@ Rule = Callable[[Goal], Iterable[Offer]]
 ONE_CORE: Rule = degrees.propose
 
 RULES: tuple[Rule, ...] = (
+    exp_direct.propose,
     exponential.propose,
+    log_direct.propose,
     logarithm.propose,
     sine.propose,
     sine_pi.propose,

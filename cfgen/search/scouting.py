@@ -24,7 +24,9 @@ _MANY_EXPONENTS = 500
 
 
 def has_long_proof(tree: Tree) -> bool:
-    """Whether the checker must model a thousand exponents one by one, as no law relates them."""
+    """Whether the checker must take a thousand exponents one by one, or each with a table."""
+    if any(step.has_table for step in tree.steps):
+        return True
     has_formula = any(isinstance(step, ByFormula) for step in tree.steps)
     is_wide = max(map(abs, tree.goal.span)) > _FEW_RUNS or min(map(abs, tree.goal.span)) < 1 / _DEEP
     return has_formula and is_wide and tree.goal.dtype.max_exponent > _MANY_EXPONENTS

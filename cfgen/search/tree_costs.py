@@ -2,6 +2,7 @@
 
 from functools import lru_cache
 
+from cfgen.choices import InstructionSet
 from cfgen.program.evaluation import program_of
 from cfgen.program.form import Form
 from cfgen.program.style import Style
@@ -25,7 +26,7 @@ class Costs:
         if place.path and isinstance(sketch.step, Core) and place.tree not in self._paths:
             outer, inner = (
                 self._load(place.tree),
-                _core_load(sketch.step.forms[0], sketch.step.style),
+                _core_load(sketch.step),
             )
             if load.chain > outer.chain and load.scalar_chain > outer.scalar_chain:
                 through = load.chain - inner.chain, load.scalar_chain - inner.scalar_chain
@@ -37,19 +38,23 @@ class Costs:
         core = sketch.step
         if not (place.path and isinstance(core, Core)):
             return self.exact(place, sketch)
-        inner, through = _core_load(core.forms[0], core.style), self._paths.get(place.tree, (0, 0))
+        inner, through = _core_load(core), self._paths.get(place.tree, (0, 0))
         return _cost(place.tree, self._load(place.tree).around(inner, *through))
 
     def _load(self, tree: Tree) -> Load:
         if tree not in self._loads:
             pieces = [len(step.partition.spans) for step in tree.steps if isinstance(step, Pieces)]
-            self._loads[tree] = Load.of(tree.program(), max(pieces, default=1))
+            self._loads[tree] = Load.of(tree.program(), tree.goal.priced_for, max(pieces, default=1))
         return self._loads[tree]
 
 
+def _core_load(core: Core) -> Load:
+    return _form_load(core.forms[0], core.style, core.goal.priced_for)
+
+
 @lru_cache(maxsize=4096)
-def _core_load(form: Form, style: Style) -> Load:
-    return Load.of(program_of(form, style))
+def _form_load(form: Form, style: Style, target: InstructionSet) -> Load:
+    return Load.of(program_of(form, style), target)
 
 
 def _cost(tree: Tree, load: Load) -> float:

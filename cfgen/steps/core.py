@@ -29,8 +29,8 @@ class Core(Step):
         keeps_sign = self.goal.keeps_sign
         evaluation = Evaluation(self.forms, self.style, x.pair, x.piece, keeps_sign=keeps_sign)
         if self.goal.wants_pair:
-            return evaluation.pair(x.addend)
-        return Pair(evaluation.value())
+            return evaluation.pair(x.addend, x.addend_lo)
+        return Pair(evaluation.value(x.addend))
 
     def identity(self, children: Sequence[Goal]) -> str:
         if not self.fits:

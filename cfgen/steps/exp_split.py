@@ -40,6 +40,8 @@ class ExpSplit:
     working: Format
     terms: int = 1
     """Into how many numbers the step is split: 1 or 2."""
+    places: int = 0
+    """How many bits k has after its point. They index a table."""
 
     @cached_property
     def step(self) -> Fraction:
@@ -51,17 +53,21 @@ class ExpSplit:
         return 3 - self.dtype.tiniest_exponent
 
     @property
+    def reach(self) -> Fraction:
+        """A bound on |r|."""
+        return shortened(self.step / (2 << self.places) * _CORE_MARGIN, _END_BITS)
+
+    @property
     def core_problem(self) -> Problem:
         """b^r, on an interval that holds every r."""
-        reach = shortened(self.step / 2 * _CORE_MARGIN, _END_BITS)
-        return relative_problem(self.function, -reach, reach)
+        return relative_problem(self.function, -self.reach, self.reach)
 
     @cached_property
     def parts(self) -> tuple[Fraction, Fraction]:
         """The first of two is so short that its product with k is exact."""
         if self.terms == 1:
             return self.working.round(self.step), Fraction(0)
-        high = shortened(self.step, self.working.digits - self.most.bit_length())
+        high = shortened(self.step, self.working.digits - self.most.bit_length() - self.places)
         return high, self.working.round(self.step - high)
 
     def argument(self, count: Fraction | int) -> float:
@@ -72,13 +78,15 @@ class ExpSplit:
         """With the counts next to 0, or next to the end of the span that is nearest to 0."""
         step = float(self.step)
         nearest = round(min(max(span[0] / step + 1, 0), span[1] / step - 1))
-        return [r + count * step for count in (nearest - 1, nearest, nearest + 1)]
+        unit = 2.0**-self.places
+        return [r + (nearest + count * unit) * step for count in (-1, 0, 1)]
 
     def reduce(self, x: Pair, bias: int = 0) -> Reduced:
-        big = x.hi.like(shifter(self.working) + bias, "shifter")
+        big = x.hi.like(shifter(self.working) / 2**self.places + bias, "shifter")
         inverse = self.working.round(1 / self.step)
         z = x.hi.mul_add(x.hi.like(inverse, "" if inverse == 1 else "inverse_step"), big)
-        k = (z.named("z", "The sum rounds k to an integer") - big).named("k")
+        grid = f"a multiple of 1/{1 << self.places}" if self.places else "an integer"
+        k = (z.named("z", f"The sum rounds k to {grid}") - big).named("k")
         high, low = self.parts
         if high == 1:
             rest = x.hi - k

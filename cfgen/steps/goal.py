@@ -135,6 +135,21 @@ class Goal:
         return replace(self.shape, exact_at=()) == ShapeOptions()
 
     @property
+    def priced_for(self) -> InstructionSet:
+        """The instructions whose costs count. One call costs the same whatever the target."""
+        return InstructionSet.PORTABLE if self.objective is Objective.LATENCY else self.target
+
+    @property
+    def is_tuned(self) -> bool:
+        """Whether it is for one call or for a target, and not for a compiler to vectorise."""
+        return self.objective is Objective.LATENCY or self.target is not InstructionSet.PORTABLE
+
+    @property
+    def branches(self) -> bool:
+        """Whether a branch serves rare arguments most cheaply. AVX-512 has instructions for them."""
+        return self.is_tuned and self.priced_for is not InstructionSet.AVX512
+
+    @property
     def bare_function(self) -> str | None:
         """The catalogue's name for f, if f is just that function of the argument."""
         return bare_function(self.problem)

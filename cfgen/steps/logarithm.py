@@ -3,14 +3,14 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
-from math import inf, log2, nan
+from math import log2
 
 from cfgen.choices import Measure
 from cfgen.formats import Format
 from cfgen.formats.binary import shortened
 from cfgen.problem.evaluate import Floats
+from cfgen.program import exponents
 from cfgen.program.builder import Value
-from cfgen.program.ops import Code
 from cfgen.program.pairs import Pair
 from cfgen.steps import log_split
 from cfgen.steps.goal import Goal
@@ -23,7 +23,7 @@ from cfgen.steps.reduction import (
 )
 from cfgen.steps.tree import Argument, Tree
 
-_FUNCTIONS = ("log", "log2", "log10")
+FUNCTIONS = ("log", "log2", "log10")
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,7 +34,7 @@ class Logarithm(Reduction):
     def build(self, x: Argument, children: Sequence[Tree]) -> Pair:
         core, dtype, working = children[0], self.goal.dtype, self.working
         count, t_hi = log_split.split(x.hi, may_be_subnormal=True)
-        e = log_split.as_float(count, dtype).convert(working.name).renamed("e")
+        e = exponents.as_float(count, dtype).convert(working.name).renamed("e")
         low = None if x.lo is None else x.lo * log_split.inverse_scale(count, dtype)
         t = Pair(t_hi.renamed("t"), low).converted(working.name)
         step = value_of(f"{self.function}(2)")
@@ -44,7 +44,7 @@ class Logarithm(Reduction):
             factor = e.like(working.round(step), "" if step == 1 else "step")
             total = Pair(e.mul_add(factor, core.build(Argument(*t)).hi.named("p")))
         y = total.rounded().renamed("sum").convert(dtype.name)
-        return Pair((y + _special(x.hi)).noted("The sum is always finite"))
+        return Pair((y + exponents.log_cases(x.hi)).noted("The sum is always finite"))
 
     def identity(self, children: Sequence[Goal]) -> str:
         whole = "e" if self.function == "log2" else f"e*{self.function}(2)"
@@ -75,19 +75,9 @@ def _compensated_sum(e: Value, step: Fraction, dtype: Format, core: Tree, t: Pai
     return Pair(total.hi, e * step_lo if total.lo is None else e.mul_add(step_lo, total.lo))
 
 
-def _special(x: Value) -> Value:
-    """0 for a positive finite x, and otherwise the logarithm itself."""
-    dtype, bits = x.format, x.cast().named("bits")
-    other = bits.apply(Code.UMIN, dtype.bits(nan))
-    other = other.named("other", "Infinity stays; a negative number becomes NaN")
-    is_regular = bits.apply(Code.UMIN, dtype.bits(dtype.largest)).equals(bits)
-    special = is_regular.select(bits.like(0), other).named("special")
-    return x.equals(0).select(x.like(-inf).cast(), special).named("special").cast()
-
-
 def propose(goal: Goal) -> Iterator[Tree]:
     function = goal.bare_function
-    if function not in _FUNCTIONS or goal.span[0] <= 0 or goal.wants_pair:
+    if function not in FUNCTIONS or goal.span[0] <= 0 or goal.wants_pair:
         return
     problem = log_split.core_problem(function)
     tolerance = goal.tolerance

@@ -4,12 +4,13 @@ from dataclasses import replace
 from fractions import Fraction
 from functools import cache
 
-from cfgen.choices import Measure, Parity, Scheme
-from cfgen.formats import Format
+from cfgen.choices import InstructionSet, Measure, Parity, Scheme
+from cfgen.formats import FLOAT32, FLOAT64, Format
 from cfgen.problem.expression import number
 from cfgen.problem.interval import Interval, constant, constant_value
 from cfgen.problem.problem import Problem, pose
 from cfgen.problem.shape_options import ShapeOptions
+from cfgen.program.targets import REGISTERS
 from cfgen.steps.goal import Goal, Tolerance
 from cfgen.steps.tree import Step
 
@@ -17,6 +18,8 @@ REDUCED = "exp exp2 exp10 log log2 log10 sigmoid sin cos sinpi cospi".split()
 """The functions that have such a step. The general rules leave them to it."""
 
 _COARSEST = 0.25  # relatively: a core that errs by more may have the wrong sign
+# The bits of an index into a table in memory. The checker takes each entry with each exponent.
+_PLACES_IN_MEMORY = {FLOAT32: 6, FLOAT64: 5}
 
 
 class Reduction(Step):
@@ -44,6 +47,15 @@ def value_of(text: str) -> Fraction:
 def relative_problem(function: str, low: Fraction, high: Fraction) -> Problem:
     """One object for all the goals that pose it, so that they share their fits."""
     return pose(function, Interval.between(low, high), "relative", None)
+
+
+def table_places(goal: Goal) -> list[int]:
+    """The bits of the indices of the tables that are worth trying."""
+    if goal.max_pieces == 1:
+        return []
+    if goal.priced_for is InstructionSet.PORTABLE:
+        return [_PLACES_IN_MEMORY[goal.dtype]]
+    return [REGISTERS[goal.priced_for].entries(goal.dtype.name).bit_length() - 1]
 
 
 def capped_tolerance(goal: Goal, factor: float) -> Tolerance:

@@ -15,6 +15,7 @@ from cfgen.problem.asymptotics import End, approach
 from cfgen.problem.evaluate import Floats
 from cfgen.problem.interval import Interval
 from cfgen.problem.symmetry import PROBES
+from cfgen.program import exponents
 from cfgen.program.builder import Value
 from cfgen.program.pairs import Pair
 from cfgen.program.primitives import limited, pair_unless, shifter, unless
@@ -43,7 +44,7 @@ class Scale(Step):
         inside = limited(value, max(low, dtype.next(0.0, 1)), high).named("inside")
         is_subnormal = low < 2.0**dtype.min_exponent
         count, w = log_split.significand_split(inside, may_be_subnormal=is_subnormal)
-        e = log_split.as_float(count.named("count"), dtype)
+        e = exponents.as_float(count.named("count"), dtype)
         big = e.like(shifter(dtype), "shifter")
         # With e = n*k + j, this leaves j from -(n - 1)//2 to n//2, and meets no tie.
         z = (e - 0.25).mul_add(e.like(dtype.round(Fraction(1, n))), big).named("z")

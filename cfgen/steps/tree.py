@@ -24,7 +24,9 @@ class Argument(NamedTuple):
     piece: Value | None = None
     """For a core of several pieces, the piece that holds the argument."""
     addend: Value | None = None
-    """For a core that gives a pair and has no constant term, a number to take that term's place."""
+    """For a core that has no constant term, a number to take that term's place."""
+    addend_lo: Value | None = None
+    """Its low part, if the core gives a pair."""
 
     @property
     def pair(self) -> Pair:
@@ -47,6 +49,11 @@ class Step(ABC):
     @property
     def is_only_way(self) -> bool:
         """Whether the rules after this step's own need not be asked about its goal."""
+        return False
+
+    @property
+    def has_table(self) -> bool:
+        """Whether it reduces its argument by a table, whose entries multiply the checker's runs."""
         return False
 
     @abstractmethod

@@ -8,6 +8,7 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from cfgen.program.builder import Value
+from cfgen.program.exponents import power_of_two
 from cfgen.program.ops import Code
 from cfgen.program.pairs import Pair, fast_two_sum, two_product, two_sum
 
@@ -91,12 +92,6 @@ def square_root(a: Number, *, exact: bool) -> Number:
     rest = (-root).mul_add(root, a.hi).named("rest", "What the root leaves")
     tiny = root.like(Fraction(2) ** root.format.min_exponent, "tiny")  # so that 0 gives no 0/0
     return Number(root, (Pair(rest, a.lo).rounded() / root.mul_add(2, tiny)).named("lo"))
-
-
-def power_of_two(exponent: Value, like: Value) -> Value:
-    """2^k in the format of `like`, for a k within its normal range."""
-    dtype = like.format
-    return ((exponent + dtype.max_exponent) << dtype.digits - 1).cast().named("scale")
 
 
 def least_exponent(like: Value) -> int:

@@ -3,6 +3,7 @@
 from fractions import Fraction
 
 from cfgen.formats.binary import shortened
+from cfgen.program import exponents
 from cfgen.program.builder import Value
 from cfgen.program.ops import Code
 from cfgen.program.pairs import Pair, fast_two_sum, two_sum
@@ -35,8 +36,8 @@ def expm1(x: Pair, core: Tree, *, is_vast: bool) -> Number:
         rest = rest.plus_small(r.lo.mul_add(rest.hi, r.lo))
     least = numbers.least_exponent(r.hi)
     up = k.apply(Code.MAX, 0).named("up")
-    first = numbers.power_of_two((k - up).named("down").apply(Code.MAX, least), r.hi)
-    second = numbers.power_of_two((up.like(0) - up).named("minus_up").apply(Code.MAX, least), r.hi)
+    first = exponents.power_of_two((k - up).named("down").apply(Code.MAX, least), r.hi)
+    second = exponents.power_of_two((up.like(0) - up).named("minus_up").apply(Code.MAX, least), r.hi)
     if not as_pair:
         return Number(first.mul_add(rest.hi, first - second), None, up)
     whole = two_sum(first, -second, "whole")
@@ -95,7 +96,7 @@ def log1p(x: Pair, core: Tree, *, is_vast: bool) -> Number:
 
 def _joined(count: Value, t: Pair, core: Tree) -> Number:
     dtype, step = t.hi.format, value_of("log(2)")
-    e = log_split.as_float(count, dtype).named("e")
+    e = exponents.as_float(count, dtype).named("e")
     if not core.goal.wants_pair:
         plain = core.build(Argument(t.rounded().named("t"))).hi.named("p")
         return Number(e.mul_add(e.like(dtype.round(step), "step"), plain))
