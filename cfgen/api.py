@@ -121,13 +121,14 @@ def verify(file: "str | PathLike[str]", **options: Unpack[VerifyOptions]) -> "Ve
     """
     from cfgen.check.subject import read_subject
     from cfgen.check.verify import verify_subject
-    from cfgen.languages.toolchain import split_flags
+    from cfgen.languages.toolchain import runner_command, split_flags
     from cfgen.results.verification import Verification
 
     given = read_claim_options(options, VerifyOptions)
     flags = split_flags(given.cflags, "--cflags")
+    runner = runner_command(given.runner)
     subject = read_subject(Path(file), given)
-    return Verification(verify_subject(subject, flags, given.exhaustive))
+    return Verification(verify_subject(subject, flags, given.exhaustive, runner))
 
 
 def prove(file: "str | PathLike[str]", **options: Unpack[ProveOptions]) -> "Proof":
@@ -147,14 +148,15 @@ def prove(file: "str | PathLike[str]", **options: Unpack[ProveOptions]) -> "Proo
 def bench(file: "str | PathLike[str]", *, cflags: str | None = None) -> dict[str, Any]:
     """Time the code in `file` beside the system's own function. This executes the file's code.
 
-    Returns what `cfgen bench --json` prints. `system` and `speedup` are None if there is no peer.
+    Returns what `cfgen bench --json` prints. `system` and `speedup` are None if there is no peer,
+    and `libmvec` is None unless glibc's vector library has the function.
     """
     from cfgen.check.bench import bench_subject
     from cfgen.check.subject import read_subject
     from cfgen.languages.toolchain import split_flags
 
     subject = read_subject(Path(file))
-    own, system = bench_subject(subject, split_flags(cflags, "--cflags"))
+    own, system, vector = bench_subject(subject, split_flags(cflags, "--cflags"))
     kernel, peer = (
         each and {"name": each.name, "throughput_ns": each.throughput, "latency_ns": each.latency}
         for each in (own, system)
@@ -163,12 +165,19 @@ def bench(file: "str | PathLike[str]", *, cflags: str | None = None) -> dict[str
         "throughput": system.throughput / own.throughput,
         "latency": system.latency / own.latency,
     }
+    libmvec = vector and {
+        "name": vector.name,
+        "vector_bits": vector.bits,
+        "throughput_ns": vector.throughput,
+        "speedup": vector.throughput / own.throughput,
+    }
     return {
         "format": REPORT_FORMAT,
         "file": str(file),
         "kernel": kernel,
         "system": peer,
         "speedup": speedup,
+        "libmvec": libmvec,
     }
 
 

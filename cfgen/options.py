@@ -7,6 +7,7 @@ and return it as a record.
 import difflib
 import numbers
 import re
+import shlex
 from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass, field, fields
 from enum import StrEnum
@@ -99,6 +100,7 @@ class VerifyOptions(ProveOptions, total=False):
 
     exhaustive: bool | None
     cflags: str | None
+    runner: str | PathLike[str] | None
 
 
 def _as_given(value: object, key: str) -> object:
@@ -108,6 +110,15 @@ def _as_given(value: object, key: str) -> object:
 def _switch(value: object, key: str) -> bool:
     if not isinstance(value, bool):
         raise InputError(f"{key} is true or false, not {value!r}")
+    return value
+
+
+def _command(value: object, key: str) -> str:
+    """A command line. A path stands for that program alone."""
+    if isinstance(value, PathLike):
+        return shlex.quote(str(Path(value).absolute()))
+    if not isinstance(value, str):
+        raise InputError(f"{key} is a command in one string, such as 'qemu-aarch64', not {value!r}")
     return value
 
 
@@ -270,6 +281,7 @@ class ClaimOptions(_ErrorOptions):
     dtype: Format | None = _option(_format)
     exhaustive: bool = _option(_switch, False)
     cflags: str | None = _option()
+    runner: str | None = _option(_command)
 
 
 def read_options(keywords: Mapping[str, Any], allowed: type = BuildOptions) -> Options:

@@ -1,36 +1,58 @@
 """The code under test, built as it stands and run in processes of its own."""
 
-import signal
 import subprocess
+import sys
 from collections.abc import Sequence
+from contextlib import suppress
 from pathlib import Path
 
 import numpy as np
 
+from cfgen.check.faults import CrashError, describe_exit, describe_failure
+from cfgen.check.forms import (
+    ARRAY,
+    FIRST_COPY,
+    SCALAR,
+    CopyRun,
+    CopyState,
+    Form,
+    Results,
+    short_array_indices,
+)
 from cfgen.check.subject import Subject
-from cfgen.errors import InputError, NotMetError, ToolError
+from cfgen.errors import InputError, ToolError
 from cfgen.languages.c.driver import C_COMPILER, C_TYPES
-from cfgen.languages.toolchain import TUNED, Job, Objects, Script, run_compiler
+from cfgen.languages.toolchain import TUNED, UNTUNED, ArrayCopy, Job, Objects, Script, run_compiler
 from cfgen.program.interpreter import Array
 
-_RUNNER = Path(__file__).with_name("runner.c")
-_RUNNER_FLAGS = (*TUNED, "-std=c99", "-fno-trapping-math", "-fno-strict-aliasing")
+_DRIVER = Path(__file__).with_name("runner.c")
+_DRIVER_FLAGS = ("-std=c99", "-fno-trapping-math", "-fno-strict-aliasing")
 _TIME_LIMIT = 120  # seconds for a batch of samples, which takes milliseconds unless the code hangs
-
-
-class CrashError(NotMetError):
-    """The code under test did not run to its end."""
+_GREETING = np.int32(0x01020304).tobytes()  # with which a probe's answer starts
 
 
 class Executable:
     """Compiles the subject in `folder`. Flags are relative to the current folder, as the
-    user wrote them.
+    user wrote them. `runner` is the command of --runner, which goes before the program's.
     """
 
-    def __init__(self, subject: Subject, flags: Sequence[str] | None, folder: Path) -> None:
-        self.subject, self.folder = subject, folder
-        self.flags = list(TUNED if flags is None else flags)
-        self.runner = folder / "runner"
+    def __init__(
+        self,
+        subject: Subject,
+        flags: Sequence[str] | None,
+        folder: Path,
+        runner: Sequence[str] = (),
+    ) -> None:
+        self.subject, self.folder, self.runner = subject, folder, runner
+        self._tuning = UNTUNED if runner else TUNED
+        self.flags = list(self._tuning if flags is None else flags)
+        self.program = folder / "runner"
+        self.runs_in_place = False
+        self.forms = [SCALAR, ARRAY]
+        """All that the file has, in the order of their numbers."""
+        self._copies: Sequence[ArrayCopy] = ()
+        self._states: list[CopyState] = []
+        self._started: set[Form] = set()
         job = Job(
             subject.path,
             subject.text,
@@ -43,69 +65,174 @@ class Executable:
         prepared = subject.language.prepare(job)
         self.is_script = isinstance(prepared, Script)
         if isinstance(prepared, Script):
-            self.runs_in_place = False
+            if runner:
+                raise InputError(
+                    f"--runner runs what a cross compiler built, but {subject.path} is "
+                    f"{subject.language.title}, which is not compiled; drop --runner for this file"
+                )
             self._start = prepared.command
         else:
-            self.runs_in_place = prepared.runs_in_place
-            self._start = [self.runner]
+            self.runs_in_place, self._copies = prepared.runs_in_place, prepared.copies
+            self.forms += [Form(k, copy.name) for k, copy in enumerate(self._copies, FIRST_COPY)]
+            self._start = [*runner, self.program]
             self._link(prepared)
+            self._states = self._probe()
 
     def _link(self, objects: Objects) -> None:
-        runner = self.folder / "runner.o"
-        self.compile_runner(["-c", "-o", runner])
-        run_compiler(
-            objects.linker,
-            [*objects.files, runner, *self.flags, "-o", self.runner, "-lm"],
-            str(self.subject.path),
+        """For a runner the program is static if it can be: an emulator knows no libraries."""
+        # `bench` builds several programs in one folder, and its peers can share this object.
+        driver = self.folder / f"driver{''.join(map(str, self._driver_settings().values()))}.o"
+        if not driver.exists():
+            self.compile_driver(["-c", "-o", driver])
+        arguments: list[str | Path] = [*objects.files, driver, *self.flags]
+        arguments += ["-o", self.program, "-lm"]
+        if self.runner:
+            with suppress(ToolError):
+                run_compiler(objects.linker, [*arguments, "-static"], str(self.subject.path))
+                return
+        run_compiler(objects.linker, arguments, str(self.subject.path))
+
+    def _driver_settings(self) -> dict[str, int]:
+        return {
+            "CFGEN_IN_PLACE": int(self.runs_in_place),
+            "CFGEN_HAS_ARRAY": int(self.subject.has_array_form),
+            "CFGEN_COPIES": len(self._copies),
+        }
+
+    def compile_driver(self, more: Sequence[str | Path]) -> None:
+        flags = [*self._tuning, *_DRIVER_FLAGS, f"-DCFGEN_TYPE={C_TYPES[self.subject.number_type]}"]
+        flags += [f"-D{macro}={value}" for macro, value in self._driver_settings().items()]
+        run_compiler(C_COMPILER, [*flags, _DRIVER, *more], "cfgen's test driver")
+
+    def _probe(self) -> list[CopyState]:
+        """The state of each copy. This calls no form, so a failure is that of the tools."""
+        try:
+            answer = self.run("probe", np.array([]))
+        except CrashError as error:
+            if not self.runner and not _is_foreign(self.program):
+                raise
+            raise self._cannot_run(str(error)) from None
+        if answer.startswith(_GREETING[::-1]):
+            raise self._cannot_run("its byte order is not that of this machine")
+        if not answer.startswith(_GREETING):
+            raise self._cannot_run("it ended without writing anything")
+        return [CopyState(state) for state in np.frombuffer(answer, np.int32)[1:].tolist()]
+
+    def _cannot_run(self, cause: str) -> ToolError:
+        program = f"the program that was built from {self.subject.path}"
+        if self.runner:
+            return ToolError(
+                f"the runner {Path(self.runner[0]).name} cannot run {program}: {cause}; "
+                "check that --runner suits the compiler in CC"
+            )
+        if _is_foreign(self.program):
+            return ToolError(
+                f"{program} is for another kind of processor; "
+                "give verify a command that runs it, as in --runner qemu-aarch64"
+            )
+        return ToolError(
+            f"cannot run {program}: {cause}; check the compiler, its flags and TMPDIR. "
+            "What a cross compiler built needs verify's --runner"
         )
 
-    def compile_runner(self, more: Sequence[str | Path]) -> None:
-        flags = [
-            *_RUNNER_FLAGS,
-            f"-DCFGEN_TYPE={C_TYPES[self.subject.number_type]}",
-            f"-DCFGEN_IN_PLACE={int(self.runs_in_place)}",
+    @property
+    def copies(self) -> list[CopyRun]:
+        """What has become of each copy so far."""
+        return [
+            CopyRun(copy, state, has_run=form in self._started)
+            for copy, state, form in zip(
+                self._copies, self._states, self.forms[FIRST_COPY:], strict=True
+            )
         ]
-        run_compiler(C_COMPILER, [*flags, _RUNNER, *more], "cfgen's test driver")
 
     def command(self, mode: str, source: Path, target: Path) -> list[str]:
         return list(map(str, [*self._start, mode, source, target]))
 
-    def run(self, mode: str, x: Array) -> bytes:
+    def run(self, mode: str, x: Array, form: Form | None = None) -> bytes:
         source, target = self.folder / "inputs", self.folder / "outputs"
         source.write_bytes(x.tobytes())
         target.write_bytes(b"")  # for code that ends the process before anything is written
+        command, culprit = self.command(mode, source, target), "the code"
+        if form is not None:
+            self._started.add(form)
+            command.append(str(form.number))
+            culprit = f"the {form}"
         try:
             done = subprocess.run(
-                self.command(mode, source, target),
+                command,
                 stdin=subprocess.DEVNULL,
                 stdout=subprocess.DEVNULL,
                 stderr=subprocess.PIPE,
                 timeout=_TIME_LIMIT,
             )
         except subprocess.TimeoutExpired:
-            raise CrashError(f"the code was still running after {_TIME_LIMIT} s") from None
+            raise CrashError(f"{culprit} was still running after {_TIME_LIMIT} s") from None
         except OSError as error:
-            raise ToolError(
-                f"cannot run the program that was built from {self.subject.path}: "
-                f"{error.strerror}; check the compiler, its flags and TMPDIR"
-            ) from None
-        self.require_success(done.returncode, done.stderr)
+            raise self._cannot_run(str(error.strerror)) from None
+        if mode == "probe" and self.runner and done.returncode:
+            how = describe_exit(done.returncode, done.stderr.decode(errors="replace"))
+            raise self._cannot_run(f"it failed {how}")
+        self.require_success(done.returncode, done.stderr, culprit)
         return target.read_bytes()
 
-    def values(self, x: Array) -> dict[str, Array]:
-        """The results of each form."""
-        results = np.frombuffer(self.run("values", x), dtype=x.dtype)
-        forms = ["scalar", "array"]
-        if self.runs_in_place:
-            forms.append("in-place array")
-        if results.size != len(forms) * x.size:
-            raise CrashError("the code ended the process before all results were written")
-        return dict(zip(forms, np.split(results, len(forms)), strict=True))
+    def values(self, x: Array) -> list[Results]:
+        """The results of each form that can be run, those of the scalar form first.
 
-    def require_success(self, status: int, complaint: bytes) -> None:
+        The copies come before the array form, which calls one of them, so that a fault is met
+        first in its copy.
+        """
+        every = np.arange(x.size)
+        if self.is_script:
+            scalar, array = _split(self.run("values", x), x, 2, "the code")
+            return [Results(SCALAR, False, every, scalar), Results(ARRAY, False, every, array)]
+        copies = zip(self.forms[FIRST_COPY:], self._states, strict=True)
+        runnable = [form for form, state in copies if state is CopyState.RUNNABLE]
+        found = self._results(SCALAR, x, every, is_short=False)
+        shuffled = short_array_indices(x.size)
+        for form in (*runnable, ARRAY):
+            # The short arrays run first, so that a stray access is told at its least length.
+            short = []
+            if self.subject.has_array_form:
+                short = self._results(form, x, shuffled, is_short=True)
+            found += self._results(form, x, every, is_short=False) + short
+        return found
+
+    def _results(self, form: Form, x: Array, indices: Array, *, is_short: bool) -> list[Results]:
+        ways = [False, True] if self.runs_in_place and form != SCALAR else [False]
+        inputs = x[indices]
+        data = self.run("short" if is_short else "whole", inputs, form)
+        parts = _split(data, inputs, len(ways), f"the {form}")
+        return [
+            Results(form, in_place, indices, values, is_short)
+            for in_place, values in zip(ways, parts, strict=True)
+        ]
+
+    def require_success(self, status: int, complaint: bytes, culprit: str = "the code") -> None:
         if status:
-            last = complaint.decode(errors="replace").strip().splitlines()[-1:]
-            if last == [f"it defines no {self.subject.symbol}"]:
+            text = complaint.decode(errors="replace")
+            if text.strip().splitlines()[-1:] == [f"it defines no {self.subject.symbol}"]:
                 raise InputError(f"{self.subject.path} defines no {self.subject.symbol}")
-            how = signal.strsignal(-status) if status < 0 else f"exit status {status}"
-            raise CrashError(": ".join([f"the code failed when run ({how})", *last]))
+            raise CrashError(describe_failure(status, text, self.forms, culprit))
+
+
+def _split(data: bytes, x: Array, count: int, culprit: str) -> list[Array]:
+    """`data` as `count` arrays like x."""
+    if len(data) != count * x.nbytes:
+        raise CrashError(f"{culprit} ended the process before all results were written")
+    return np.split(np.frombuffer(data, dtype=x.dtype), count)
+
+
+def _is_foreign(program: Path) -> bool:
+    """Whether it is known to be for another processor than Python itself is."""
+    theirs, ours = _elf_machine(program), _elf_machine(Path(sys.executable))
+    return bool(theirs and ours) and theirs != ours
+
+
+def _elf_machine(program: Path) -> bytes:
+    """The field e_machine of an ELF file; empty for any other."""
+    try:
+        with program.open("rb") as file:
+            header = file.read(20)
+    except OSError:
+        return b""
+    return header[18:] if header.startswith(b"\x7fELF") else b""

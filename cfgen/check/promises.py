@@ -3,6 +3,7 @@
 import numpy as np
 
 from cfgen.check.executable import Executable
+from cfgen.check.forms import Form, Results
 from cfgen.check.subject import IntervalSubject
 from cfgen.choices import Outside
 from cfgen.program.interpreter import Array
@@ -21,51 +22,73 @@ def broken_promises(subject: IntervalSubject, executable: Executable) -> list[st
 
 
 def _wrong_specials(subject: IntervalSubject, executable: Executable) -> list[str]:
-    arguments, expected = np.array(subject.specials, dtype=subject.dtype.name).T
-    found = []
-    for form, results in executable.values(arguments).items():
-        for x, y, right in zip(
-            arguments.tolist(), results.tolist(), expected.tolist(), strict=True
-        ):
-            if repr(y) != repr(right):  # unlike ==, this tells -0 from 0 and matches NaN
-                found.append(f"the {form} form gives {y} at {x}, not {right}")
-    return found
+    """The first wrong result of each form, for each special value."""
+    x, expected = np.array(subject.specials, dtype=subject.dtype.name).T
+    found: dict[tuple[Form, int], str] = {}
+    for results in executable.values(x):
+        y, right = results.values, expected[results.indices]
+        has_right_sign = (np.signbit(y) == np.signbit(right)) | np.isnan(right)
+        for place in _first_places(results, ~(_equal(y, right) & has_right_sign)):
+            k = results.indices[place]
+            found.setdefault(
+                (results.form, k),
+                f"the {results.call(place)} gives {float(y[place])} at {float(x[k])}, "
+                f"not {float(right[place])}",
+            )
+    return list(found.values())
 
 
 def _wrong_outside(subject: IntervalSubject, executable: Executable) -> list[str]:
     """The first argument, for each form, that the guard does not treat as it should."""
     x = _outside_inputs(subject)
-    results = executable.values(x)
-    expected = {form: np.full_like(x, np.nan) for form in results}
+    runs = executable.values(x)
+    expected = [np.full_like(results.values, np.nan) for results in runs]
     if subject.outside is Outside.CLAMP:
-        # Each end is run at the same place in the array, where the compiler has fused the same.
+        # Each end is run at the same place in an array of the same length and alignment, where
+        # the compiler has fused the same.
         at_ends = executable.values(np.where(np.isnan(x), x, np.clip(x, *subject.served)))
-        expected = {form: np.where(np.isnan(x), np.nan, at_ends[form]) for form in results}
-    found = []
-    for form, y in results.items():
-        right = expected[form]
-        is_right = (y == right) | (np.isnan(y) & np.isnan(right))
+        expected = [np.where(np.isnan(x[ends.indices]), np.nan, ends.values) for ends in at_ends]
+    found: dict[Form, str] = {}
+    for results, right in zip(runs, expected, strict=True):
+        is_right = _equal(results.values, right)
         if not is_right.all():
-            k = int(np.argmin(is_right))
-            found.append(
-                f"the {form} form gives {y[k]} at {x[k]}, "
-                f"where --outside {subject.outside} promises {right[k]}"
+            place = int(np.argmin(is_right))
+            found.setdefault(
+                results.form,
+                f"the {results.call(place)} gives {results.values[place]} "
+                f"at {x[results.indices[place]]}, "
+                f"where --outside {subject.outside} promises {right[place]}",
             )
-    return found
+    return list(found.values())
 
 
 def _wrong_at_open_ends(subject: IntervalSubject, executable: Executable) -> list[str]:
     """An infinite end is within the guard's range. It gives NaN only if the header says so."""
     promised = [argument for argument, _ in subject.specials]
     ends = [end for end in subject.served if np.isinf(end) and end not in promised]
-    x = np.array(ends, dtype=subject.dtype.name)
-    if not x.size:
+    if not ends:
         return []
-    return [
-        f"the {form} form gives nan at {end}, which is within the interval"
-        for form, y in executable.values(x).items()
-        for end in x[np.isnan(y)].tolist()
-    ]
+    found: dict[tuple[Form, float], str] = {}
+    for results in executable.values(np.array(ends, dtype=subject.dtype.name)):
+        for place in _first_places(results, np.isnan(results.values)):
+            end = ends[results.indices[place]]
+            found.setdefault(
+                (results.form, end),
+                f"the {results.call(place)} gives nan at {end}, which is within the interval",
+            )
+    return list(found.values())
+
+
+def _equal(y: Array, right: Array) -> Array:
+    """Like ==, but NaN matches NaN."""
+    return np.asarray((y == right) | (np.isnan(y) & np.isnan(right)))
+
+
+def _first_places(results: Results, is_wrong: Array) -> list[int]:
+    """For each argument that has a wrong result, the place of the first."""
+    places = np.flatnonzero(is_wrong)
+    _, firsts = np.unique(results.indices[places], return_index=True)
+    return [int(place) for place in places[firsts]]
 
 
 def _outside_inputs(subject: IntervalSubject) -> Array:

@@ -1,5 +1,5 @@
-"""A reference for every float32 of an interval: Taylor polynomials that runner.c evaluates
-in double.
+"""A reference for every float32 of an interval: Taylor polynomials that runner_sweep.c
+evaluates in double.
 """
 
 import math
@@ -31,7 +31,7 @@ CELL = np.dtype(
         *((name, np.uint64, 2) for name in ("phase", "step")),
     ]
 )
-"""`struct cell` of runner.c."""
+"""`struct cell` of runner_sweep.c."""
 
 _ACCURACY = 2.0**-38  # relative: 1e-4 ulp
 _HORNER_ERROR = 2.0**-49  # of the sum of the terms' sizes
@@ -40,7 +40,7 @@ _CEILING = 2.0**128
 _MAX_CELLS = 400_000
 _MEASURES = ("absolute", "relative", "weighted")
 
-_ONE, _SINE, _COSINE = 1, 2, 3  # `enum wave` of runner.c
+_ONE, _SINE, _COSINE = 1, 2, 3  # `enum wave` of runner_sweep.c
 _NO_WAVE = 0, 0, (0, 0), (0, 0)
 _QUOTIENTS = {
     "sin": (_SINE, _ONE),

@@ -1,5 +1,6 @@
 """Code run against its claim."""
 
+import copy
 import tempfile
 from collections.abc import Sequence
 from dataclasses import dataclass, field
@@ -7,8 +8,10 @@ from pathlib import Path
 
 import numpy as np
 
-from cfgen.check.executable import CrashError, Executable
-from cfgen.check.exhaustive import worst_inputs
+from cfgen.check.executable import Executable
+from cfgen.check.exhaustive import sweep_interval
+from cfgen.check.faults import CrashError
+from cfgen.check.forms import SCALAR, Call, CopyRun, Results
 from cfgen.check.inputs import closer_inputs, first_inputs
 from cfgen.check.promises import broken_promises
 from cfgen.check.subject import DiskSubject, IntervalSubject, Subject
@@ -25,22 +28,22 @@ _REFERENCE_NOISE = 1e-12  # of a claim: errors are compared as doubles
 
 @dataclass
 class Findings:
-    """The worst results so far, each with the form that gave it."""
+    """The worst results so far, each with the call that gave it."""
 
     subject: Subject
-    worst: tuple[Sample, str] | None = None
-    worst_ulp: tuple[Sample, str] | None = None
+    worst: tuple[Sample, Call] | None = None
+    worst_ulp: tuple[Sample, Call] | None = None
     samples: int = 0
     exhaustive: bool = False
     crash: str = ""
     wrong: list[str] = field(default_factory=list)
+    copies: list[CopyRun] = field(default_factory=list)
 
-    def add(self, samples: Sequence[Sample], form: str) -> None:
-        by_error, by_ulp = max(samples, key=lambda s: s.error), max(samples, key=lambda s: s.ulp)
-        if self.worst is None or by_error.error > self.worst[0].error:
-            self.worst = by_error, form
-        if self.worst_ulp is None or by_ulp.ulp > self.worst_ulp[0].ulp:
-            self.worst_ulp = by_ulp, form
+    def add(self, sample: Sample, call: Call) -> None:
+        if self.worst is None or sample.error > self.worst[0].error:
+            self.worst = sample, call
+        if self.worst_ulp is None or sample.ulp > self.worst_ulp[0].ulp:
+            self.worst_ulp = sample, call
 
     @property
     def breaks_error(self) -> bool:
@@ -56,7 +59,10 @@ def _exceeds(found: float, claim: float | None) -> bool:
 
 
 def verify_subject(
-    subject: IntervalSubject | DiskSubject, flags: Sequence[str] | None, exhaustive: bool
+    subject: IntervalSubject | DiskSubject,
+    flags: Sequence[str] | None,
+    exhaustive: bool,
+    runner: Sequence[str] = (),
 ) -> Findings:
     if subject.error is None and subject.ulp is None:
         raise InputError(
@@ -70,13 +76,16 @@ def verify_subject(
     findings = Findings(subject)
     try:
         with tempfile.TemporaryDirectory(prefix="cfgen-") as folder:
-            executable = Executable(subject, flags, Path(folder))
-            if isinstance(subject, DiskSubject):
-                _run_on_disk(subject, executable, findings)
-            else:
-                _run_on_interval(subject, executable, findings)
-                if exhaustive:
-                    _run_every_input(subject, executable, findings)
+            executable = Executable(subject, flags, Path(folder), runner)
+            try:
+                if isinstance(subject, DiskSubject):
+                    _run_on_disk(subject, executable, findings)
+                else:
+                    _run_on_interval(subject, executable, findings)
+                    if exhaustive:
+                        _run_every_input(subject, executable, findings)
+            finally:
+                findings.copies = executable.copies
     except CrashError as error:
         findings.crash = str(error)
     except OSError as error:
@@ -104,20 +113,54 @@ def _run_on_interval(subject: IntervalSubject, executable: Executable, findings:
 
 
 def _run_every_input(subject: IntervalSubject, executable: Executable, findings: Findings) -> None:
-    inputs, count = worst_inputs(executable, subject.problem, subject.valid)
-    _compare(executable, Reference(subject.problem, subject.dtype, inputs), findings)
-    findings.samples, findings.exhaustive = count, True
+    sweep = sweep_interval(executable, subject.problem, subject.valid)
+    samples = Reference(subject.problem, subject.dtype, sweep.inputs).samples(sweep.results)
+    for sample, call in zip(samples, sweep.calls, strict=True):
+        findings.add(sample, call)
+    findings.samples, findings.exhaustive = sweep.total, True
 
 
 def _compare(
     executable: Executable, reference: Reference | DiskReference, findings: Findings
 ) -> list[Sample]:
-    """Every form is compared, unless it agrees with the scalar form to the bit."""
-    results = executable.values(reference.inputs)
-    for form, values in results.items():
-        if values.tobytes() != results["scalar"].tobytes():
-            findings.add(reference.samples(values), form)
-    samples = reference.samples(results["scalar"])
-    findings.add(samples, "scalar")
+    """Judge every form, and return the samples of the scalar form.
+
+    The reference is slow, so a result is judged only in the first form that gives its bits.
+    """
+    scalar, *others = executable.values(reference.inputs)
+    samples, scalar_call = reference.samples(scalar.values), Call(SCALAR)
+    for sample in samples:
+        findings.add(sample, scalar_call)
     findings.samples += len(samples)
+    judged: set[tuple[int, bytes]] = set()
+    for results in others:
+        places = _new_places(results, scalar.values, judged)
+        part = _part(reference, results.indices[places].tolist())
+        for sample, place in zip(part.samples(results.values[places]), places, strict=True):
+            findings.add(sample, results.call(place))
     return samples
+
+
+def _new_places(results: Results, scalar: Array, judged: set[tuple[int, bytes]]) -> list[int]:
+    """Those of the results that are neither the scalar form's nor in `judged`, which gains them."""
+    raw = f"V{scalar.itemsize}"
+    bits = results.values.view(raw)
+    differing = np.flatnonzero(bits != scalar.view(raw)[results.indices])
+    keys = zip(results.indices[differing].tolist(), bits[differing].tolist(), strict=True)
+    places = []
+    for place, key in zip(differing.tolist(), keys, strict=True):
+        if key not in judged:
+            judged.add(key)
+            places.append(place)
+    return places
+
+
+def _part(reference: Reference | DiskReference, indices: list[int]) -> Reference | DiskReference:
+    """The reference for some of its inputs, whose true values are not computed again."""
+    part = copy.copy(reference)
+    part.inputs = part.inputs[indices]
+    if isinstance(part, Reference):
+        part.rows = [part.rows[k] for k in indices]
+    else:
+        part.values = [part.values[k] for k in indices]
+    return part

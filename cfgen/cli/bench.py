@@ -22,18 +22,21 @@ def command(
     cfgen bench exp_approx.c --cflags -O2 --json
     """
     report = api.bench(file, cflags=options["cflags"])
-    rows = [report["kernel"], *filter(None, [report["system"]])]
-    width = max(len(row["name"]) for row in rows)
-    lines = [f"{'':{width}}  {'array, ns each':>14}  {'one call, ns':>12}"]
-    lines += [
-        f"{row['name']:{width}}  {row['throughput_ns']:14.3f}  {row['latency_ns']:12.2f}"
-        for row in rows
-    ]
-    if report["system"]:
-        speedup = report["speedup"]
-        lines.append(
-            f"{'speed-up':{width}}  {speedup['throughput']:13.1f}x  {speedup['latency']:11.1f}x"
-        )
-    else:
+    deliver(as_json(report) if options["json"] else _table(report), options["output"])
+
+
+def _table(report: dict[str, Any]) -> str:
+    rows = [("", "array, ns each", "one call, ns")]
+    for each in filter(None, [report["kernel"], report["system"]]):
+        rows.append((each["name"], f"{each['throughput_ns']:.3f}", f"{each['latency_ns']:.2f}"))
+    if speedup := report["speedup"]:
+        rows.append(("speed-up", f"{speedup['throughput']:.1f}x", f"{speedup['latency']:.1f}x"))
+    if libmvec := report["libmvec"]:
+        title = f"libmvec, {libmvec['vector_bits']} bits"
+        rows.append((title, f"{libmvec['throughput_ns']:.3f}", ""))
+        rows.append(("speed-up", f"{libmvec['speedup']:.1f}x", ""))
+    width = max(len(name) for name, _, _ in rows)
+    lines = [f"{name:{width}}  {array:>14}  {call:>12}".rstrip() for name, array, call in rows]
+    if not report["system"]:
         lines.append("The system has no such function to compare with.")
-    deliver(as_json(report) if options["json"] else "\n".join(lines) + "\n", options["output"])
+    return "\n".join(lines) + "\n"

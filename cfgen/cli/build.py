@@ -21,6 +21,7 @@ _OUTPUT: flags.Group = (
         "explain": Flag("", "Show the search's candidates, and why the winner won.", bool),
         "verify": Flag("", "Compile and run the code first; write it only if it passes.", bool),
         "cflags": flags.CFLAGS,
+        "runner": flags.RUNNER,
     },
 )
 
@@ -59,6 +60,7 @@ def command(**options: Any) -> None:
             paths[2],
             bool(own["verify"]),
             own["cflags"],
+            own["runner"],
         )
     )
     if not own["force"]:

@@ -116,6 +116,7 @@ product: Group = (
 )
 
 CFLAGS = Flag("FLAGS", "For the compiler in CC, CXX or FC; by default -O3 -march=native.")
+RUNNER = Flag("COMMAND", "Runs what a cross compiler built, as qemu-aarch64 does.")
 
 _FUNCTION = Annotated[
     str, Argument(metavar="FUNCTION", help="A name such as exp, or an expression: 'sin(x)/x'.")

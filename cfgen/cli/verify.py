@@ -13,7 +13,11 @@ from cfgen.languages.registry import LANGUAGES, one_of
 _TITLES = [title for each in LANGUAGES.values() for title in (each.title, *each.dialects)]
 _RUN: flags.Group = (
     "Run",
-    {"exhaustive": Flag("", "Run every float32 of the interval.", bool), "cflags": flags.CFLAGS},
+    {
+        "exhaustive": Flag("", "Run every float32 of the interval.", bool),
+        "cflags": flags.CFLAGS,
+        "runner": flags.RUNNER,
+    },
 )
 
 

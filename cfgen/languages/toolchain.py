@@ -16,6 +16,8 @@ _SHOWN_LINES = 12  # of a compiler's complaint
 
 TUNED = ("-O3", _NATIVE)
 """The default flags. The second is dropped for a compiler that does not know it."""
+UNTUNED = ("-O3",)
+"""The default flags under --runner, whose processor need not be this one."""
 
 
 class Compiler(NamedTuple):
@@ -49,6 +51,17 @@ class Job(NamedTuple):
         return defines
 
 
+class ArrayCopy(NamedTuple):
+    """One of the functions among which a file's array form picks at run time."""
+
+    name: str
+    symbol: str
+    processor: str = ""
+    """The family of processors that it is compiled for; empty if it is for all."""
+    features: tuple[str, ...] = ()
+    """What it needs of such a processor."""
+
+
 class Objects(NamedTuple):
     """Compiled files that define cfgen_scalar, cfgen_array and cfgen_chain for check/runner.c."""
 
@@ -56,6 +69,8 @@ class Objects(NamedTuple):
     linker: Compiler
     runs_in_place: bool
     """Whether the array form may be given one array as both its argument and its result."""
+    copies: Sequence[ArrayCopy] = ()
+    """If there are any, the files also define cfgen_copy_state and cfgen_copy."""
 
 
 class Script(NamedTuple):
@@ -70,6 +85,20 @@ def split_flags(text: str | None, role: str) -> list[str] | None:
         return None if text is None else shlex.split(text)
     except ValueError as error:
         raise InputError(f"cannot read {role}: {str(error).lower()}") from None
+
+
+def runner_command(text: str | None) -> list[str]:
+    """The words of --runner, with the program's full path. There are none without a runner."""
+    words = split_flags(text, "--runner")
+    if not words:
+        return []
+    found = shutil.which(words[0])
+    if not found:
+        raise ToolError(
+            f"the runner {words[0]!r}, named by --runner, was not found or is not executable; "
+            "install it, or give its path"
+        )
+    return [str(Path(found).absolute()), *words[1:]]
 
 
 def _command(compiler: Compiler) -> list[str]:

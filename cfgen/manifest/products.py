@@ -36,6 +36,7 @@ class Entry:
     plot: Path | None = None
     verifies: bool = False
     cflags: str | None = None
+    runner: str | None = None
 
 
 class Built(NamedTuple):
@@ -112,7 +113,7 @@ class Products:
             files[path] = source
             if entry.verifies:
                 name = kernel.name + kind.language.suffixes[0]
-                checks.append(_verified(source, name, entry.cflags))
+                checks.append(_verified(source, name, entry))
         return Built(kernel, files, checks)
 
 
@@ -133,10 +134,10 @@ def _report_state(text: str) -> str | None:
     return None if report.pop("digest", None) == seal.digest([json.dumps(report)]) else "edited"
 
 
-def _verified(source: str, name: str, cflags: str | None) -> str:
+def _verified(source: str, name: str, entry: Entry) -> str:
     with tempfile.TemporaryDirectory(prefix="cfgen-") as folder:
         write_file(Path(folder, name), source)
-        result = api.verify(Path(folder, name), cflags=cflags)
+        result = api.verify(Path(folder, name), cflags=entry.cflags, runner=entry.runner)
     text = str(result).replace(str(Path(folder, name)), name)
     if not result.passed:
         raise NotMetError(f"the code failed its check, so nothing was written\n{text}")

@@ -16,7 +16,8 @@ from cfgen.options import BuildOptions, near_match
 
 FORMAT = 1
 _FILES = ("output", "report", "plot")
-_KEYS = ("function", "interval", *_FILES, "verify", "cflags", *BuildOptions.__annotations__)
+_CHECKS = ("verify", "cflags", "runner")
+_KEYS = ("function", "interval", *_FILES, *_CHECKS, *BuildOptions.__annotations__)
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -126,8 +127,12 @@ def _entry(table: dict[str, Any], folder: Path, place: str) -> Entry:
     verifies, cflags = table.pop("verify", False), table.pop("cflags", None)
     if not isinstance(verifies, bool):
         raise InputError(f"{place}: verify is true or false, not {verifies!r}")
+    runner = table.pop("runner", None)
+    if runner is not None and not isinstance(runner, str):
+        raise InputError(f"{place}: runner is a command in one string, not {runner!r}")
     function, interval = str(table.pop("function")), table.pop("interval", None)
-    return Entry(function, interval, table, outputs, report, plot, verifies, cflags and str(cflags))
+    cflags = cflags and str(cflags)
+    return Entry(function, interval, table, outputs, report, plot, verifies, cflags, runner)
 
 
 def _as_path(name: object, place: str) -> Path:

@@ -9,6 +9,8 @@ extern "C" {
 void cfgen_scalar(const CFGEN_TYPE *x, CFGEN_TYPE *y, size_t n);
 void cfgen_array(const CFGEN_TYPE *x, CFGEN_TYPE *y, size_t n);
 void cfgen_chain(const CFGEN_TYPE *x, CFGEN_TYPE *y, size_t n, const CFGEN_TYPE *cfgen_zero);
+int cfgen_copy_state(int cfgen_wanted);
+void cfgen_copy(int cfgen_wanted, const CFGEN_TYPE *x, CFGEN_TYPE *y, size_t n);
 #ifdef __cplusplus
 }
 #endif
@@ -40,6 +42,38 @@ void cfgen_array(const CFGEN_TYPE *x, CFGEN_TYPE *y, size_t n)
         y[i] = CFGEN_SYMBOL(x[i]);
 #endif
 }
+
+#ifdef CFGEN_HAS_COPIES
+// driver.py writes cfgen_copies.h. It has CFGEN_COPY(number, function, whether the processor can
+// run it) for each copy of the array form, under the condition on which the file compiles that copy.
+
+enum { CFGEN_RUNNABLE, CFGEN_UNSUPPORTED, CFGEN_LEFT_OUT, CFGEN_SWITCHED_OFF }; // as in check/forms.py
+
+int cfgen_copy_state(int cfgen_wanted)
+{
+#define CFGEN_COPY(number, function, is_supported) \
+    if (cfgen_wanted == number)                    \
+        return is_supported ? CFGEN_RUNNABLE : CFGEN_UNSUPPORTED;
+#include "cfgen_copies.h"
+#undef CFGEN_COPY
+    (void)cfgen_wanted;
+#ifdef CFGEN_PLAIN
+    return CFGEN_SWITCHED_OFF;
+#else
+    return CFGEN_LEFT_OUT;
+#endif
+}
+
+void cfgen_copy(int cfgen_wanted, const CFGEN_TYPE *x, CFGEN_TYPE *y, size_t n)
+{
+#define CFGEN_COPY(number, function, is_supported) \
+    if (cfgen_wanted == number)                    \
+        function(x, y, n);
+#include "cfgen_copies.h"
+#undef CFGEN_COPY
+    (void)cfgen_wanted, (void)x, (void)y, (void)n;
+}
+#endif
 
 // Each argument waits for the result before it.
 void cfgen_chain(const CFGEN_TYPE *x, CFGEN_TYPE *y, size_t n, const CFGEN_TYPE *cfgen_zero)

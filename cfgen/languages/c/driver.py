@@ -3,11 +3,13 @@
 import re
 from pathlib import Path
 
+from cfgen.choices import InstructionSet
 from cfgen.errors import InputError, ToolError
 from cfgen.formats import Format, Type
+from cfgen.languages.c.copies import FEATURES
 from cfgen.languages.c.listing import SUFFIXES
 from cfgen.languages.language import Peer
-from cfgen.languages.toolchain import Compiler, Job, Objects, run_compiler
+from cfgen.languages.toolchain import ArrayCopy, Compiler, Job, Objects, run_compiler
 
 C_COMPILER = Compiler("C", "CC", ("cc", "gcc", "clang"), advised="gcc")
 C_TYPES = {
@@ -22,6 +24,11 @@ _CXX_SUFFIXES = (".cc", ".cpp", ".cxx", ".hpp")
 _ADAPTER = Path(__file__).with_name("adapter.c")
 _LIBRARY_NAMES = {"gamma": "tgamma"}
 
+_MACROS = {"x86-64": "CFGEN_X86_64", "AArch64": "CFGEN_AARCH64"}
+"""For each family of processors, the macro under which a file compiles its copies."""
+_COMMENT = re.compile(r"//[^\n]*|/\*.*?\*/", re.DOTALL)
+_ARRAY_PARAMETERS = r"\((?:[^(),]*\*\s*\w+\s*,){2}[^(),*]*\)"  # two pointers and a length
+
 
 def prepare(job: Job) -> Objects:
     number = f"{job.symbol}_complex" if job.number_type.is_complex else C_TYPES[job.number_type]
@@ -32,6 +39,10 @@ def prepare(job: Job) -> Objects:
     else:
         compiler, adapter = C_COMPILER, job.folder / "adapter.c"
         flags.append("-Werror=implicit-function-declaration")
+    copies = _copies(job)
+    if copies:
+        flags.append("-DCFGEN_HAS_COPIES")
+        (job.folder / "cfgen_copies.h").write_text(_copy_list(copies))
     adapter.write_bytes(_ADAPTER.read_bytes())
     compiled = job.folder / "adapter.o"
     try:
@@ -44,7 +55,37 @@ def prepare(job: Job) -> Objects:
                 f"{job.symbol} does not return {job.number_type}; check --symbol and --dtype"
             ) from None
         raise
-    return Objects([compiled], compiler, runs_in_place=job.has_array_form)
+    return Objects([compiled], compiler, runs_in_place=job.has_array_form, copies=copies)
+
+
+def _copies(job: Job) -> list[ArrayCopy]:
+    """The copies of the array form that the file defines, the plainest first."""
+    if not job.has_array_form:
+        return []
+    known = [ArrayCopy("loop", f"{job.symbol}_loop")]
+    for target in (*reversed(FEATURES), InstructionSet.NEON):
+        processor = "x86-64" if target in FEATURES else "AArch64"
+        symbol = f"{job.symbol}_{target.value}"
+        known.append(ArrayCopy(target.value, symbol, processor, FEATURES.get(target, ())))
+    code = _COMMENT.sub(" ", job.text)
+    return [
+        copy
+        for copy in known
+        if re.search(rf"\bvoid\s+{copy.symbol}\s*{_ARRAY_PARAMETERS}\s*\{{", code)
+    ]
+
+
+def _copy_list(copies: list[ArrayCopy]) -> str:
+    """The text of cfgen_copies.h, which adapter.c describes."""
+    lines = []
+    for number, copy in enumerate(copies):
+        tests = [f'__builtin_cpu_supports("{feature}")' for feature in copy.features]
+        line = f"CFGEN_COPY({number}, {copy.symbol}, {' && '.join(tests) or 1})"
+        if copy.processor:
+            lines += [f"#ifdef {_MACROS[copy.processor]}", line, "#endif"]
+        else:
+            lines.append(line)
+    return "\n".join(lines) + "\n"
 
 
 def library_peer(function: str, dtype: Format, symbol: str) -> Peer:
