@@ -25,13 +25,16 @@ def needs_compilers():
 
 @pytest.mark.parametrize(
     ("new", "flags"),
-    [("core(y[0])", ""), ("core(y[i]) + (y[i] == 0x1.02468ap-1f)", "--exhaustive")],
+    [
+        ("core(x == y ? y[0] : x[i])", ""),
+        ("core(x[i]) + (x == y && x[i] == 0x1.02468ap-1f)", "--exhaustive"),
+    ],
 )
 def test_a_broken_loop_in_place_fails(cli, new, flags):
     cli(f"{SMALL} -o k.c")
-    edit(Path("k.c"), r"core\(y\[i\]\)", new)
+    edit(Path("k.c"), r"core\(x\[i\]\)", new)
     status, out, _ = cli(f"verify k.c {flags}")
-    assert (status, "in-place array form" in out) == (1, True)
+    assert (status, "in-place loop copy" in out) == (1, True)
 
 
 @pytest.mark.parametrize("outside", ["clamp", "nan"])

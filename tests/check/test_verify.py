@@ -41,7 +41,7 @@ def test_every_kind_of_file_passes(cli, suffix):
         (r"p1 = 0x1\.\w\w", "p1 = 0x1.00", "ABOVE"),
         (r"p2 \+", "p2 -", "ABOVE"),
         ("return p / q", "return x == 1 ? (x - 1) / (x - 1) : p / q", "obtained    nan"),
-        (r"core\(x\[i\]\)", "core(x[i]) + 1e-3f", "array form"),
+        (r"core\(x\[i\]\)", "core(x[i]) + 1e-3f", "loop copy"),
         ("return p / q", "if (x > 0.9f) __builtin_trap(); return p / q", "failed when run"),
     ],
 )
