@@ -74,6 +74,8 @@ class FortranListing(Listing):
             return Text(
                 f"{args[0].within(SUM)} {_COMPARISONS[op.code]} {args[1].within(SUM)}", OTHER
             )
+        if op.code == Code.OR and op.type == Type.BOOL:
+            return Text(f"{texts[0]} .or. {texts[1]}", OTHER)  # nothing binds more loosely
         if op.code == Code.UMIN:
             # Flipping the top bit turns the unsigned order into the signed one. Of `merge`,
             # gfortran would make a branch, and the loop would stay scalar.
