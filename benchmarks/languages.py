@@ -35,11 +35,12 @@ def main() -> None:
     verdict("SciPy / emitted Python", peer / python, at_least=1)
     verdict("SciPy / Kernel.compile", peer / compiled, at_least=10)
 
-    fortran = Native(
-        kernel.source("fortran") + _BINDING, "bound", "float64", compiler="gfortran", suffix=".f90"
-    )
-    in_c, in_fortran = nanoseconds([array_form(kernel), fortran], x[:2048])
+    source = kernel.source("fortran") + _BINDING
+    fortran = partial(Native, source, "bound", "float64", compiler="gfortran", suffix=".f90")
+    forms = [array_form(kernel), fortran(), fortran(flags=["-O2"])]  # the last -O counts
+    in_c, in_fortran, at_o2 = nanoseconds(forms, x[:2048])
     verdict("Fortran / C", in_fortran / in_c, at_most=1.3)
+    verdict("Fortran at -O2 / at -O3, both -march=native", at_o2 / in_fortran, at_most=1.3)
 
 
 if __name__ == "__main__":

@@ -141,8 +141,9 @@ subroutine scalar_form(a, b, c, y) bind(c)
 end subroutine
 subroutine array_form(a, b, c, y) bind(c)
   use k_mod
-  real :: a(8, 64), b(8, 64), c(8, 64), y(8, 64), x(8), results(8)
-  do i = 1, 64
+  real :: a({n}, 512 / {n}), b({n}, 512 / {n}), c({n}, 512 / {n}), y({n}, 512 / {n})
+  real :: x({n}), results({n})
+  do i = 1, 512 / {n}
     x = a(:, i) * b(:, i)
     call k_array(x, results)
     y(:, i) = results - c(:, i)
@@ -152,8 +153,10 @@ end subroutine
 
 
 @pytest.mark.parametrize("level", ["-O2", "-O3"])
-def test_fortran_callers_are_not_fused_with_the_kernel(level, tmp_path):
-    (tmp_path / "use.f90").write_text(log_near_one().source("fortran") + _FORTRAN_CALLERS)
+@pytest.mark.parametrize("length", [8, 16])  # too short for the vector loop, and long enough
+def test_fortran_callers_are_not_fused_with_the_kernel(length, level, tmp_path):
+    callers = _FORTRAN_CALLERS.format(n=length)
+    (tmp_path / "use.f90").write_text(log_near_one().source("fortran") + callers)
     inlining = ["-fno-semantic-interposition", "--param=max-inline-insns-auto=500"]
     flags = [level, *FUSING, *inlining, "-shared", "-fPIC"]
     compilers.call(compilers.tool("gfortran"), *flags, "use.f90", "-o", "use.so", cwd=tmp_path)
@@ -161,7 +164,7 @@ def test_fortran_callers_are_not_fused_with_the_kernel(level, tmp_path):
     assert_callers_are_kept_apart(tmp_path / "use.so", ulps=4)
 
 
-@pytest.mark.parametrize("level", ["-O2", "-O3 -march=native"])
+@pytest.mark.parametrize("level", ["-O2", "-O2 -march=native", "-O3 -march=native"])
 def test_fortran_does_not_rely_on_statement_boundaries(level, tmp_path):
     loose = "-fassociative-math -fno-signed-zeros -fno-trapping-math -fprotect-parens"
     flags = f"{level} {loose} -ffp-contract=off".split()

@@ -12,9 +12,10 @@ _WIDTH = 96  # of an expression's line: with its name and indent it stays within
 _KINDS = {Type.FLOAT32: "real32", Type.FLOAT64: "real64", Type.INT32: "int32", Type.INT64: "int64"}
 _VAST = 1e30  # adding 1 to it changes nothing, in any precision that hardware has
 _ROUNDING = (Code.ADD, Code.SUB, Code.MUL, Code.DIV)
-_USED = """y abs aimag any cmplx iand ibset ieor int ior kind max merge min real shifta shiftl sign
-size sqrt transfer""".split()  # no variable or constant may hide these
-_SUFFIXES = ("mod", "core", "rounded", "array", "is_rare", "rare", "usual")
+# No variable or constant of the program may hide these, or be hidden by them.
+_USED = """y abs aimag any cmplx iand ibset ieor int ior kind max merge min not real shifta shiftl
+sign size sqrt transfer element most rare_count xs ys""".split()
+_SUFFIXES = ("mod", "core", "rounded", "array", "loop", "count_rare", "is_rare", "rare", "usual")
 _COMPARISONS = {Code.LESS: "<", Code.EQUAL: "=="}
 _FUNCTIONS = {
     Code.AND: "iand",
