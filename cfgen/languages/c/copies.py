@@ -16,8 +16,6 @@ FEATURES = {
 }
 """What the copies for x86-64 need, in the order in which they are preferred."""
 
-_VECTORS_IN_TURN = 4
-
 
 class Copy(NamedTuple):
     name: str
@@ -40,15 +38,12 @@ def vector_context(program: Program, name: str, target: InstructionSet) -> dict[
 
     listing, lanes = _listing_class(target), REGISTERS[target].lanes(program)
     unit = Unit(name, target, lanes, program.format.name, {})
-    condition, whole = rare.rare_condition(program), None
-    import os
-
-    count = int(os.environ.get("K", _VECTORS_IN_TURN))
-    if condition is not None:
+    usual = listing(rare.without_rare(program), unit)
+    count, whole = usual.vectors_in_turn(), None
+    import os; count = int(os.environ.get("K", count))
+    if (condition := rare.rare_condition(program)) is not None:
         listing(rare.test_of(program, condition), unit).add_test()
         whole = listing(program, unit).group(count)
-        program = rare.without_rare(program)
-    usual = listing(program, unit)
     return {
         "name": target.value,
         "title": listing.title,

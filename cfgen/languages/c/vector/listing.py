@@ -12,10 +12,13 @@ from cfgen.languages.c.listing import CListing, literal, own_names
 from cfgen.languages.listing import Listing, Text
 from cfgen.program.lowering import lowered
 from cfgen.program.ops import Code, Op, Program
+from cfgen.program.schedule import most_held, scheduled
 from cfgen.program.targets import REGISTERS, padded_size
 
 _LOCALS = ("input", "output", "size", "v", "has_rare")
 _WIDTH = 80
+_SHARE_FOR_VALUES = 0.7  # of the registers
+_LEAST_IN_TURN, _MOST_IN_TURN = 2, 4
 
 
 class Helper(NamedTuple):
@@ -45,7 +48,7 @@ class VectorListing(Listing):
 
     def __init__(self, program: Program, unit: Unit) -> None:
         self.unit = unit
-        super().__init__(_padded(lowered(program, unit.target, unit.lanes), unit), _reserved(unit))
+        super().__init__(_padded(scheduled(lowered(program, unit.target, unit.lanes)), unit), _reserved(unit))
         kinds = {unit.argument, Type.BOOL, *(op.type for op in self.program.ops)}
         self.types = MappingProxyType({kind: self.register(kind) for kind in kinds})
         self.subscript = "[v]"
@@ -113,6 +116,11 @@ class VectorListing(Listing):
 
     def parts(self) -> None:
         """Each side of a rare condition has a listing of its own."""
+
+    def vectors_in_turn(self) -> int:
+        """As many as leave some registers for constants and tables."""
+        free = REGISTERS[self.unit.target].count * _SHARE_FOR_VALUES
+        return min(max(int(free / most_held(self.program)), _LEAST_IN_TURN), _MOST_IN_TURN)
 
     def group(self, count: int) -> dict[str, object]:
         """The template's context for a function that works on so many vectors."""
