@@ -35,7 +35,10 @@ class _Patterns:
         self.chosen = Pattern(_choice, real, real, real, real)
         self.exponent = Pattern(lambda x: exponents.around_one(x)[0], real)
         self.significand = Pattern(lambda x: exponents.around_one(x)[1], real)
-        self.log_cases = Pattern(exponents.with_log_cases, real, real)
+        self.cases = {
+            Code.LOG_CASES: Pattern(exponents.with_log_cases, real, real),
+            Code.ROOT_CASES: Pattern(exponents.with_root_cases, real, real),
+        }
 
 
 _patterns = cache(_Patterns)
@@ -77,7 +80,8 @@ def _scaling(program: Program, index: int, values: Sequence[Value]) -> Value | N
 def _is_short_count(program: Program, z: int, shifter: Fraction) -> bool:
     """Whether z is w*c + shifter, for a w that is NaN or so small that the count is in reach."""
     ops, dtype = program.ops, FORMATS[program.ops[z].type]
-    terms = [k for k in ops[z].args if (ops[k].code, ops[k].value) != (Code.CONST, shifter)]
+    constants = [k for k in ops[z].args if ops[k].code is Code.CONST]
+    terms = [k for k in ops[z].args if k not in constants or ops[k].value != float(shifter)]
     if ops[z].code not in (Code.ADD, Code.FMA) or len(terms) != len(ops[z].args) - 1:
         return False
     if ops[z].code is Code.FMA and terms != list(ops[z].args[:2]):
@@ -126,12 +130,20 @@ def _passes_nan(program: Program, source: int, index: int) -> bool:
     return index in lost
 
 
-def _log_cases(program: Program, index: int, values: Sequence[Value]) -> Value | None:
-    operands = _patterns(FORMATS[program.ops[index].type]).log_cases.operands(program, index)
-    if operands is None:
+def _cases_at(program: Program, index: int) -> tuple[Code, int, int] | None:
+    """The instruction, x and y, if this value is y with the special cases of some function of x."""
+    for code, pattern in _patterns(FORMATS[program.ops[index].type]).cases.items():
+        if operands := pattern.operands(program, index):
+            return code, operands[0], operands[1]
+    return None
+
+
+def _cases(program: Program, index: int, values: Sequence[Value]) -> Value | None:
+    found = _cases_at(program, index)
+    if found is None:
         return None
-    x, y = operands
-    return values[y].apply(Code.LOG_CASES, values[x])
+    code, x, y = found
+    return values[y].apply(code, values[x])
 
 
 def _split(program: Program, index: int, values: Sequence[Value]) -> Value | None:
@@ -149,18 +161,17 @@ def _split(program: Program, index: int, values: Sequence[Value]) -> Value | Non
 
 
 def _matters_only_if_regular(program: Program, index: int, x: int) -> bool:
-    """Whether the value reaches the result only through the special cases of log(x), and no
+    """Whether the value reaches the result only where x has no special case, and no
     index can leave its table because of it.
     """
     ops, bypasses = program.ops, {}
     for k, op in enumerate(ops):
         if op.code is Code.LOOKUP and not is_masked(program, k):
             return False
-        if op.type is ops[x].type:
-            operands = _patterns(FORMATS[op.type]).log_cases.operands(program, k)
-            if operands and operands[0] == x:
-                bypasses[k] = x
+        found = _cases_at(program, k) if op.type is ops[x].type else None
+        if found and found[1] == x:
+            bypasses[k] = x
     return index not in needed(program, len(ops) - 1, bypasses)
 
 
-_RULES: tuple[Rule, ...] = (_scaling, _log_cases, _split)
+_RULES: tuple[Rule, ...] = (_scaling, _cases, _split)

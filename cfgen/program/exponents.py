@@ -95,3 +95,9 @@ def with_log_cases(x: Value, y: Value) -> Value:
     special = log_cases(x).named("irregular")
     # The sum keeps the proof from relying on the bits of a NaN, which an instruction chooses.
     return unless(special.equals(0), y, special + special)
+
+
+def with_root_cases(x: Value, y: Value) -> Value:
+    """y for a positive finite x, and otherwise the square root of x."""
+    special = log_cases(x).named("irregular")
+    return unless(special.equals(0), y, unless(x.equals(0), x, special + special))

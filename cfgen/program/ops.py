@@ -51,6 +51,7 @@ class Code(StrEnum):
     EXPONENT = "exponent"  # floor(log2 |a|)
     SIGNIFICAND = "significand"  # |a| times the power of two that brings it into [3/4, 3/2)
     LOG_CASES = "log_cases"  # a if b is positive and finite, and else log(b)
+    ROOT_CASES = "root_cases"  # the same with sqrt(b)
 
     # The parts of a complex number, and the number from its parts.
     REAL = "real"

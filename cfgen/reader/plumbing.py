@@ -54,7 +54,7 @@ _ATTRIBUTES = tuple(
     )
 )
 _ARRAY = re.compile(r"void \w+_array \(")
-_HARMLESS = re.compile(r"__m(mask)?\d+[di]?|__builtin_cpu_supports|_(CMP|MM)_\w+")
+_HARMLESS = re.compile(r"__m(mask)?\d+[di]?|__builtin_(cpu_supports|expect)|_(CMP|MM)_\w+")
 _EXTENSION = re.compile(r"asm|extern|__\w*|_[A-Z]\w*|##?")
 
 

@@ -18,7 +18,7 @@ NO_CAPS = -math.inf, math.inf
 
 def capped_to_range(task: Task, tree: Tree) -> Tree:
     """With a cap at each end of the function's range that an error in the budget could cross."""
-    floor, ceiling = _range(task)
+    floor, ceiling = _range(task.whole or task)
     floor = floor if _may_pass(task, floor, -1) else -math.inf
     ceiling = ceiling if _may_pass(task, ceiling, 1) else math.inf
     if (floor, ceiling) == NO_CAPS:

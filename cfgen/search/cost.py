@@ -65,12 +65,15 @@ class Load(NamedTuple):
 
     @staticmethod
     def _on_target(program: Program, target: InstructionSet, pieces: int) -> "Load":
-        lanes = REGISTERS[target].lanes(program)
-        ops = _contracted(lowered(rare.without_rare(program), target, lanes))
+        usual = rare.without_rare(program)
+        lanes = REGISTERS[target].lanes(usual)
+        ops = _contracted(lowered(usual, target, lanes))
+        test = 0.0 if usual is program else target_costs.RARE_TEST * _width(program.format.name)
         working = [op for op in ops if op.code not in FREE]
         use = target_costs.unit_use(ops, target, lanes, pieces)
         chain = _chains(ops)[0] * _OVERLAP / target_costs.OVERLAP[target]
-        return Load(len(working), use.any_unit, use.divider, chain, chain, 0, use.multiplier)
+        slots, multiplier = use.any_unit + test, use.multiplier + test
+        return Load(len(working), slots, use.divider, chain, chain, 0, multiplier)
 
     def around(self, inner: "Load", through: float, scalar_through: float) -> "Load":
         """A lower bound for this program with another inside it, whose last sum it may absorb.

@@ -1,5 +1,6 @@
 """One run of the queue, and the limits on its work."""
 
+import math
 from dataclasses import dataclass, field
 
 from cfgen import progress
@@ -20,6 +21,8 @@ class Search:
     """One run of the queue, until a kernel passes or the work is spent."""
 
     task: Task
+    cost_limit: float = math.inf
+    """It ends where the candidates cost more than this."""
     winner: Trial | None = None
     considered: list[Considered] = field(default_factory=list)
     closest: Outcome | None = None
@@ -43,7 +46,7 @@ class Search:
                 proof_work += max(count, _PIECES_PER_PROOF)
                 self.pieces += count
             is_spent = proof_work >= _MAX_PROOFS or self.pieces >= piece_allowance
-            if is_spent or len(self.considered) >= _MAX_CANDIDATES:
+            if is_spent or cost > self.cost_limit or len(self.considered) >= _MAX_CANDIDATES:
                 break
         self.furthest = queue.furthest
         return self

@@ -12,6 +12,7 @@ from cfgen.search.one_search import Search
 from cfgen.search.refusal import below_correct_rounding, shortfall
 from cfgen.search.settings import Settings
 from cfgen.search.task import Task
+from cfgen.search.usual import with_usual_path
 
 
 def design_for_budget(problem: Problem, budget: Budget, settings: Settings) -> Design:
@@ -28,4 +29,5 @@ def design_for_budget(problem: Problem, budget: Budget, settings: Settings) -> D
     search = Search(task).run()
     if search.winner is None:
         raise NotMetError(shortfall(search))
-    return replace(finished(task, search.winner), considered=tuple(search.considered))
+    winner = with_usual_path(task, search)
+    return replace(finished(task, winner), considered=tuple(search.considered))

@@ -15,6 +15,9 @@ from cfgen.program.targets import REGISTERS
 OVERLAP = {InstructionSet.AVX2: 5.0, InstructionSet.AVX512: 8.0, InstructionSet.NEON: 5.0}
 """How many chains run side by side, with several vectors in turn."""
 
+RARE_TEST = 1.3
+"""The cycles of the test that leads to a branch."""
+
 _PER_INSTRUCTION = 0.5  # cycles: four units of 256 bits share the work
 _IN_THE_WAY = 0.3  # cycles by which an instruction for the other units still delays the products
 
@@ -39,7 +42,7 @@ _PRODUCTS = {Code.MUL: 1.0, Code.FMA: 1.0, Code.DIV: 2.5, Code.SQRT: 2.5}
 _X86 = _PRODUCTS | {Code.LESS: 1.0, Code.EQUAL: 1.0, Code.LOOKUP: 0.8}
 _PRICES = {
     InstructionSet.AVX512: _Prices(
-        _X86 | {Code.SCALE: 0.7, Code.LOG_CASES: 1.0},
+        _X86 | {Code.SCALE: 0.7, Code.LOG_CASES: 1.0, Code.ROOT_CASES: 1.0},
         gather=_by_format(70, 40),
         division=_by_format(6, 9),
         root=_by_format(10, 16),

@@ -30,6 +30,8 @@ class Task:
     budget: Budget
     """It has no limits if the degrees are all that was given."""
     settings: Settings
+    whole: "Task | None" = None
+    """If this is the usual path of a kernel, that kernel's task. No other argument then comes."""
     failures: list[float] = field(default_factory=list)
     """The arguments at which the checker has found kernels to be over the budget."""
     seen: set[object] = field(default_factory=set, init=False)
@@ -71,12 +73,15 @@ class Task:
 
     @cached_property
     def special_values(self) -> list[Special]:
-        return special_values(self.problem, self.settings.dtype, self.valid)
+        if self.whole is None:
+            return special_values(self.problem, self.settings.dtype, self.valid)
+        low, high = self.valid
+        return [each for each in self.whole.special_values if low <= each.x <= high]
 
     @cached_property
     def is_whole_domain(self) -> bool:
         """Whether the interval reaches infinity, or an end of the function's domain."""
-        if not self.problem.interval.is_finite:
+        if self.whole is not None or not self.problem.interval.is_finite:
             return True
         return bool(self.budget) and (self.has_singular_end or self.problem.has_pole_at_zero)
 
@@ -100,6 +105,7 @@ class Task:
             replace(self.problem, grid=settings.dtype) if self.budget else self.problem,
             self.valid,
             settings.dtype,
+            arguments=self.valid if self.whole else Goal.arguments,
             name=bare_function(self.problem) or "f",
             fused=settings.fused,
             scheme=settings.scheme,

@@ -50,7 +50,7 @@ def tried(task: Task, tree: Tree) -> Trial:
     is_whole = task.is_whole_domain or any(step.is_whole for step in tree.steps)
     wanted = task.special_values if is_whole and task.budget else []
     exact = [Special(x, y, is_required=True) for x, y in task.exact_values]
-    is_capped = wanted and not any(step.keeps_range for step in tree.steps)
+    is_capped = (wanted or task.whole) and not any(step.keeps_range for step in tree.steps)
     program = (capped_to_range(task, tree) if is_capped else tree).program()
     program = _guarded(program, task.claim, [*exact, *wanted])
     missed = _missed(program, task.claim, [each.pair for each in wanted if not each.is_required])

@@ -54,9 +54,10 @@ class ByFormula(Step):
 
     def build(self, x: Argument, children: Sequence[Tree]) -> Pair:
         working, dtype, high = self.plan.working.name, self.goal.dtype.name, x.hi
-        if self.plan.cores or any(node.op == "sqrt" for node in self.plan.survey.values):
+        points, (first, last) = self.plan.survey.points, self.goal.arguments
+        has_parts = self.plan.cores or any(node.op == "sqrt" for node in self.plan.survey.values)
+        if has_parts and not points[0].x <= first <= last <= points[-1].x:
             note = "Kept within the range, so that every later value is an ordinary number"
-            points = self.plan.survey.points
             high = limited(high, points[0].x, points[-1].x).named("w", note)
         argument = Pair(high, x.lo).converted(working)
         variable = self.plan.survey.variable
@@ -168,7 +169,7 @@ def _plans(goal: Goal, survey: Survey, working: Format) -> list[Plan]:
     wants_pair = goal.wants_pair and not is_wide
     found: dict[object, Plan] = {}
     for share in _SHARES:
-        plan = Plan(survey, working, share * tolerance, fused=goal.fused, wants_pair=wants_pair)
+        plan = Plan(survey, working, share * tolerance, fused=goal.fused, wants_pair=wants_pair, is_tuned=goal.is_tuned)
         if plan.is_possible(goal.tolerance.total):
             found.setdefault(_distinction(plan, is_last=share == _SHARES[-1]), plan)
     return list(found.values())

@@ -24,6 +24,7 @@ MAGNITUDE = "a"
 """What identities call |x|."""
 
 _WEIGHT_SAMPLES = 32
+_ANY = -math.inf, math.inf
 
 
 class Tolerance(NamedTuple):
@@ -71,6 +72,8 @@ class Goal:
     """The format of the argument and the result."""
     tolerance: Tolerance = field(default_factory=Tolerance)
 
+    arguments: tuple[float, float] = _ANY
+    """The range of all that its code may be given, whether or not the result is then used."""
     has_low: bool = False
     """Whether the argument comes as hi + lo. Either way it may be inexact."""
     wants_pair: bool = False
@@ -110,6 +113,7 @@ class Goal:
         defaults: dict[str, Any] = {
             "span": _span(problem.interval, dtype),
             "shape": replace(self.shape, exact_at=()),
+            "arguments": _ANY,
             "allows_core": True,
             "plateaus": (),
             "end": None,
@@ -125,9 +129,8 @@ class Goal:
         end = interval.end if high >= self.span[1] else part.end
         span = float(max(low, self.span[0])), float(min(high, self.span[1]))
         problem = replace(self.problem, interval=Interval(start, end))
-        return self.child(
-            restated(problem, lambda f: without_kinks(f, *span)), span=span, **changes
-        )
+        problem = restated(problem, lambda f: without_kinks(f, *span))
+        return self.child(problem, span=span, arguments=self.arguments, **changes)
 
     @property
     def is_free(self) -> bool:

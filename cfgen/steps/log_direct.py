@@ -1,7 +1,6 @@
 """log_b(x) = e log_b(2) - log_b(c) + log_b(1 + t), where x = 2^e m and t = c m - 1.
 
-It is for a scalar or for a target's vectors. c is 1, or a table's entry near 1/m. Arguments that
-are no positive normal numbers are left to a branch, or to AVX-512's instructions.
+It is for a scalar or for a target's vectors. c is 1, or a table's entry near 1/m.
 """
 
 from collections.abc import Iterator, Sequence
@@ -19,6 +18,7 @@ from cfgen.program import exponents
 from cfgen.program.builder import Value
 from cfgen.program.exponents import THREE_QUARTERS
 from cfgen.program.pairs import Pair
+from cfgen.steps.direct_split import DirectSplit
 from cfgen.steps.goal import Goal
 from cfgen.steps.logarithm import FUNCTIONS
 from cfgen.steps.reduction import (
@@ -83,18 +83,9 @@ class DirectLogarithm(Reduction):
     """The table has 2 to this power entries."""
 
     def build(self, x: Argument, children: Sequence[Tree]) -> Pair:
-        if not self.goal.branches:
-            e, m = exponents.around_one(x.hi)
-            y = self._sum(e.renamed("e"), m.named("m"), m.cast(), children[0])
-            return Pair(exponents.with_log_cases(x.hi, y))
-        dtype, bits = x.hi.format, x.hi.cast().named("bits")
-        is_small = bits.less(dtype.bits(2.0**dtype.min_exponent))
-        is_rare = is_small | bits.like(dtype.bits(dtype.largest)).less(bits)
-        is_rare = is_rare.named("is_odd", "Anything but a positive normal number").rarely()
-        normal = is_rare.select(exponents.normalised_bits(x.hi), bits).named("normal")
-        count, m = exponents.split_bits(normal, dtype, THREE_QUARTERS)
-        y = self._sum(exponents.as_float(count, dtype).named("e"), m.named("m"), normal, children[0])
-        return Pair(is_rare.select(y + exponents.log_cases(x.hi), y))
+        split = DirectSplit.of(x.hi, branches=self.goal.branches)
+        y = self._sum(split.e, split.m, split.bits, children[0])
+        return Pair(split.finished(y, exponents.with_log_cases))
 
     def _sum(self, e: Value, m: Value, bits: Value, core: Tree) -> Value:
         """The logarithm. `bits` has the significand of m."""

@@ -17,7 +17,7 @@ HALF_PI = value_of("pi/2")
 REACH = Fraction(203, 128)
 """|r| is at most this: pi/2, and a margin for an n that is not quite the nearest."""
 
-_ROUNDINGS_OF_N = 3  # x/pi, its shift by a half, and the constant 1/pi
+_ROUNDINGS_OF_N = 3  # x/pi, its shift by a half, and the constant 1/pi; fused, a sine has only the last
 _SAFETY = Fraction(1001, 1000)  # for the rounding of r itself
 
 
@@ -55,7 +55,8 @@ class PiSplit:
         """Whether the computed r stays within REACH."""
         u = Fraction(self.working.roundoff)
         drift = self.most * (abs(HALF_PI - sum(self.parts)) + u * abs(self.parts[-1]))
-        wrong_count = _ROUNDINGS_OF_N * u * Fraction(self.limit + 2)
+        roundings = 1 if self.fused and not self.is_cosine else _ROUNDINGS_OF_N
+        wrong_count = roundings * u * Fraction(self.limit + 2)
         share = Fraction(self.multiples.quarters, 2)
         return (HALF_PI * share + wrong_count + drift) * _SAFETY < REACH * share
 

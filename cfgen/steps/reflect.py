@@ -124,6 +124,7 @@ def reflected(goal: Goal, parity: Parity) -> tuple[Reflect, Goal]:
             lambda tree: for_positive(without_kinks(tree, *span)),
         ),
         span=span,
+        arguments=(0.0, max(map(abs, goal.arguments))),
         shape=replace(goal.shape, parity=None, exact_at=()),
         max_pieces=max(goal.max_pieces // 2, 1) if low < 0 < high else goal.max_pieces,
         keeps_sign=False,

@@ -11,6 +11,7 @@ from flint import arb
 
 from cfgen.balls import ball, power_of_two, precision
 from cfgen.choices import Measure
+from cfgen.formats import Format
 from cfgen.problem.asymptotics import End, approach
 from cfgen.problem.evaluate import Floats
 from cfgen.problem.interval import Interval
@@ -27,7 +28,7 @@ from cfgen.steps.tree import Argument, Step, Tree
 
 _WIDE = 2.0**20  # the ratio of the ends from which a reduction pays
 _MAX_DENOMINATOR = 5  # choosing among more factors costs more than exp and log do
-_ALWAYS_NORMAL = 0.8  # no float to a power of less than this size leaves the normal range
+ALWAYS_NORMAL = 0.8  # no float to a power of less than this size leaves the normal range
 _TIGHT = 3  # roundoffs: a looser tolerance has room for rounding the factor and the product
 
 
@@ -54,7 +55,7 @@ class Scale(Step):
         factor = self._factor(j, part)
         y = numbers.multiply(factor, numbers.Number(part.hi.named("p"), part.lo), exact=False).hi
         scaled = numbers.Number(y.convert(dtype.name).named("y"), None, _times(k, m))
-        is_normal = abs(self.power) < _ALWAYS_NORMAL
+        is_normal = abs(self.power) < ALWAYS_NORMAL
         y = (numbers.unscaled if is_normal else numbers.unscaled_in_full)(scaled).hi
         return Pair(y if low else unless(value.equals(0), value, y))
 
@@ -93,32 +94,44 @@ def _times(k: Value, factor: int) -> Value:
 
 
 def propose(goal: Goal) -> Iterator[Tree]:
+    power = power_of(goal)
+    if power is None:
+        return
+    for working in goal.working_formats:
+        for core in core_goals(goal, log_split.START, working):
+            yield Tree.of(Scale(goal, power), core)
+
+
+def power_of(goal: Goal) -> Fraction | None:
+    """The m/n of f(2x) = 2^(m/n) f(x), if f obeys that law and the goal is wide enough for it."""
     problem, (low, high) = goal.problem, goal.span
     if not problem.is_formula or goal.wants_pair or not 0 <= low * _WIDE < high:
-        return
+        return None
     found = approach(problem.f, End(None, 1))
     power = found.power and -found.power
     if not (power and found.is_steady and 1 < power.denominator <= _MAX_DENOMINATOR):
-        return
-    if not _is_homogeneous(goal, power):
-        return
-    interval = Interval.between(log_split.START, 2 * log_split.START)
+        return None
+    return power if _is_homogeneous(goal, power) else None
+
+
+def core_goals(goal: Goal, start: Fraction, working: Format) -> Iterator[Goal]:
+    """f from `start` to twice that: as one number, and under a tight tolerance as a pair."""
+    problem = goal.problem
     factor = 1.0 if problem.measure is Measure.RELATIVE else min(goal.weights(over_f=True))
     if not factor:
         return
-    for working in goal.working_formats:
-        core = goal.child(
-            replace(problem, interval=interval, weight=problem.f),
-            dtype=working,
-            tolerance=goal.tolerance.times(factor),
-            has_low=False,
-            ends_are_handled=True,
-            is_minor=True,
-            variable="w",
-        )
-        yield Tree.of(Scale(goal, power), core)
-        if goal.fused and core.tolerance.approximation < _TIGHT * working.roundoff:
-            yield Tree.of(Scale(goal, power), replace(core, wants_pair=True))
+    core = goal.child(
+        replace(problem, interval=Interval.between(start, 2 * start), weight=problem.f),
+        dtype=working,
+        tolerance=goal.tolerance.times(factor),
+        has_low=False,
+        ends_are_handled=True,
+        is_minor=True,
+        variable="w",
+    )
+    yield core
+    if goal.fused and core.tolerance.approximation < _TIGHT * working.roundoff:
+        yield replace(core, wants_pair=True)
 
 
 def _is_homogeneous(goal: Goal, power: Fraction) -> bool:

@@ -34,28 +34,30 @@ def vector_context(program: Program, name: str, target: InstructionSet) -> dict[
     """The template's context for the copy in the target's instructions."""
     if target is InstructionSet.PORTABLE:
         return None
-    from cfgen.languages.c.vector.listing import Unit
-
-    listing, lanes = _listing_class(target), REGISTERS[target].lanes(program)
-    unit = Unit(name, target, lanes, program.format.name, {})
-    usual = listing(rare.without_rare(program), unit)
-    count, whole = usual.vectors_in_turn(), None
-    import os; count = int(os.environ.get("K", count))
-    if (condition := rare.rare_condition(program)) is not None:
-        listing(rare.test_of(program, condition), unit).add_test()
-        whole = listing(program, unit).group(count)
+    listing = _listing_class(target)
+    condition = rare.rare_condition(program)
+    test = None if condition is None else rare.test_of(program, condition)
     return {
         "name": target.value,
         "title": listing.title,
         "macro": listing.macro,
         "include": listing.include,
         "features": FEATURES.get(target, ()),
-        "lanes": lanes,
-        "count": count,
-        "whole": whole,
-        "usual": usual.group(count),
-        "helpers": [*usual.transfers(), *unit.helpers.values()],
+        "usual": _group(rare.without_rare(program), test, name, target),
+        "whole": test and _group(program, None, f"{name}_rare", target),
     }
+
+
+def _group(program: Program, test: Program | None, name: str, target: InstructionSet) -> dict[str, object]:
+    """The context of a function that runs the program on several vectors, and of its helpers."""
+    from cfgen.languages.c.vector.listing import Unit
+
+    unit = Unit(name, target, REGISTERS[target].lanes(program), program.format.name, {})
+    listing = _listing_class(target)(program, unit)
+    context = listing.group()
+    if test is not None:
+        context["test"] = _listing_class(target)(test, unit).test()
+    return context | {"helpers": [*listing.transfers(), *unit.helpers.values()]}
 
 
 def _listing_class(target: InstructionSet) -> type["VectorListing"]:

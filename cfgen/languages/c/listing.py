@@ -38,7 +38,7 @@ _HELPERS = (
     "real",
     "imag",
     "join",
-    *"fused unfused chosen loop array avx2 avx512 neon group rare_group any_rare load store".split(),
+    *"fused unfused chosen loop array avx2 avx512 neon group rare_group test load store".split(),
 )
 
 

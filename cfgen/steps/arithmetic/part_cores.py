@@ -14,7 +14,8 @@ from cfgen.errors import NotMetError
 from cfgen.formats import Format
 from cfgen.polynomials import fractions
 from cfgen.problem.expression import number
-from cfgen.problem.problem import Problem
+from cfgen.problem.interval import Interval
+from cfgen.problem.problem import Problem, pose
 from cfgen.problem.shape_options import ShapeOptions, shape_of
 from cfgen.program.style import Style
 from cfgen.steps.core import Core
@@ -23,6 +24,7 @@ from cfgen.steps.fitting.layout import monomial_layouts
 from cfgen.steps.fitting.machine import best_form
 from cfgen.steps.fitting.pricing import prices
 from cfgen.steps.goal import Goal, Tolerance
+from cfgen.steps.log_quotient import REST, LogQuotient
 from cfgen.steps.log_split import core_problem
 from cfgen.steps.pi_split import REACH
 from cfgen.steps.reduction import relative_problem
@@ -30,6 +32,8 @@ from cfgen.steps.tree import Tree
 
 _LEAST_DEGREE, _MAX_DEGREE = 2, 40
 _ROUNDINGS = 2  # that the uncompensated terms suffer, in effect
+_LARGEST_QUOTIENT = Fraction(51, 256)  # of |t|/(2 + t)
+_NAMES = {"log1p": ("log1p", "t"), REST: ("g", "s")}  # of a core and its variable
 
 
 @cache
@@ -37,19 +41,33 @@ def part_core(function: str, working: Format, bits: int, *, fused: bool, as_pair
     """A core for exp(r), expm1(r), log1p(t), sin(r) or sinpi(r), good to about so many bits."""
     tolerance, (problem, shape) = 2.0**-bits, _posed(function, working)
     fit = _least_fit(problem, shape, tolerance)
-    style, variable = Style(working, fused=fused), "t" if function == "log1p" else "r"
+    style = Style(working, fused=fused)
+    name, variable = _NAMES.get(function, (function, "r"))
     if as_pair:
         steps = _compensated_steps(fit, tolerance / working.roundoff)
         style = replace(style, compensated=steps, split=steps + 1, exact_square=bool(shape.parity))
     low, high = map(float, problem.interval.inner)
     goal = Goal(problem, (low, high), working, Tolerance(tolerance, tolerance), fused=fused)
-    goal = replace(goal, wants_pair=as_pair, keeps_sign=False, name=function, variable=variable)
+    goal = replace(goal, wants_pair=as_pair, keeps_sign=False, name=name, variable=variable)
     form = best_form(fit, next(monomial_layouts(fit, working)).form, style)
     return Tree.of(Core(goal, style, (form,), (fit,)))
 
 
+@cache
+def log_by_quotient(working: Format, bits: int, *, fused: bool) -> Tree:
+    """A shorter way to a plain log1p(t), which takes a division."""
+    rest = part_core(REST, working, bits - 1, fused=fused, as_pair=False)
+    problem = core_problem("log")
+    low, high = map(float, problem.interval.inner)
+    goal = replace(rest.goal, problem=problem, span=(low, high), name="log1p", variable="t")
+    return Tree.of(LogQuotient(goal), rest)
+
+
 def _posed(function: str, working: Format) -> tuple[Problem, ShapeOptions]:
     """A leading coefficient of 1 is fixed, which makes the part exact where its variable is 0."""
+    if function == REST:
+        problem = pose(REST, Interval.between(Fraction(0), _LARGEST_QUOTIENT), "absolute", None)
+        return problem, ShapeOptions(parity=Parity.EVEN, fix=((0, number(0)),))
     if function == "sinpi":
         half = Fraction(1, 2)
         return relative_problem(function, Fraction(0), half), ShapeOptions(parity=Parity.ODD)

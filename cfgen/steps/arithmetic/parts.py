@@ -29,21 +29,36 @@ def exp(x: Pair, core: Tree, *, is_vast: bool) -> Number:
 
 def expm1(x: Pair, core: Tree, *, is_vast: bool) -> Number:
     """expm1(x) = 2^up*(2^down*expm1(r) + 2^down - 2^-up), for up = max(k, 0), down = min(k, 0)."""
-    as_pair = core.goal.wants_pair
-    k, r = _reduced(x, as_pair=as_pair, is_vast=is_vast)
-    rest = core.build(Argument(r.hi))
-    if r.lo is not None:
-        rest = rest.plus_small(r.lo.mul_add(rest.hi, r.lo))
-    least = numbers.least_exponent(r.hi)
+    k, rest = _reduced_expm1(x, core, is_vast=is_vast)
+    least = numbers.least_exponent(rest.hi)
     up = k.apply(Code.MAX, 0).named("up")
-    first = exponents.power_of_two((k - up).named("down").apply(Code.MAX, least), r.hi)
-    second = exponents.power_of_two((up.like(0) - up).named("minus_up").apply(Code.MAX, least), r.hi)
-    if not as_pair:
-        return Number(first.mul_add(rest.hi, first - second), None, up)
+    first = exponents.power_of_two((k - up).named("down").apply(Code.MAX, least), rest.hi)
+    minus_up = (up.like(0) - up).named("minus_up")
+    second = exponents.power_of_two(minus_up.apply(Code.MAX, least), rest.hi)
+    return _joined_expm1(rest, first, second)._replace(exponent=up)
+
+
+def expm1_in_range(x: Pair, core: Tree) -> Number:
+    """expm1(x) = 2^k*expm1(r) + 2^k - 1, where 2^k is known to be a normal number."""
+    k, rest = _reduced_expm1(x, core, is_vast=False)
+    return _joined_expm1(rest, exponents.power_of_two(k, rest.hi), rest.hi.like(1))
+
+
+def _reduced_expm1(x: Pair, core: Tree, *, is_vast: bool) -> tuple[Value, Pair]:
+    """The integer k, and expm1(r)."""
+    k, r = _reduced(x, as_pair=core.goal.wants_pair, is_vast=is_vast)
+    rest = core.build(Argument(r.hi))
+    return k, rest if r.lo is None else rest.plus_small(r.lo.mul_add(rest.hi, r.lo))
+
+
+def _joined_expm1(rest: Pair, first: Value, second: Value) -> Number:
+    """first*rest + first - second, for two powers of two."""
+    if rest.lo is None:
+        return Number(first.mul_add(rest.hi, first - second))
     whole = two_sum(first, -second, "whole")
     term = numbers.scaled_by(Number(*rest), first)
     total = fast_two_sum(whole.hi, term.hi, "sum")  # the whole part is 0, or 1/2 at least
-    return Number(*total.plus_small(whole.lo).plus_small(term.lo), up)
+    return Number(*total.plus_small(whole.lo).plus_small(term.lo))
 
 
 def _reduced(x: Pair, *, as_pair: bool, is_vast: bool) -> tuple[Value, Pair]:

@@ -16,7 +16,7 @@ from cfgen.proof.remainders import FAR
 from cfgen.steps.arithmetic import numbers, parts
 from cfgen.steps.arithmetic.definitions import CORE, is_constant
 from cfgen.steps.arithmetic.numbers import Number
-from cfgen.steps.arithmetic.part_cores import part_core
+from cfgen.steps.arithmetic.part_cores import log_by_quotient, part_core
 from cfgen.steps.arithmetic.sines import SINES, Sines
 from cfgen.steps.arithmetic.survey import Survey
 from cfgen.steps.tree import Tree
@@ -31,11 +31,11 @@ _COARSEST_BITS, _FINEST = 6, 2.0**-200  # of a core; none is made that is as fin
 
 class Plan:
     def __init__(
-        self, survey: Survey, working: Format, allowed: float, *, fused: bool, wants_pair: bool
+        self, survey: Survey, working: Format, allowed: float, *, fused: bool, wants_pair: bool, is_tuned: bool
     ) -> None:
         """A node is a pair if one rounding of it would cost more than `allowed`."""
         self.survey, self.working, self.allowed = survey, working, allowed
-        self.fused, self.wants_pair = fused, wants_pair
+        self.fused, self.wants_pair, self.is_tuned = fused, wants_pair, is_tuned
         self.pairs = frozenset(node for node in survey.values if self._is_pair(node))
 
     def _is_pair(self, node: Expr) -> bool:
@@ -120,6 +120,15 @@ class Plan:
         return max(-least, highest) < self.working.max_exponent // 2
 
     @cached_property
+    def _needs_no_exponents(self) -> bool:
+        """Whether every value is within the format's range as it stands."""
+        nodes = [node for node in self.survey.values if node != X and not is_constant(node)]
+        reaches = [self._reach(node) for node in nodes if node.op in ("exp", "expm1")]
+        if not self.is_tuned or max(reaches, default=0) > (self.working.max_exponent - 2) * math.log(2):
+            return False
+        return all(self._is_in_range(node, self.allowed) for node in nodes if node != self.survey.root)
+
+    @cached_property
     def part_bits(self) -> dict[Expr, int]:
         """For each exp and log, the bits to which its core must be right."""
         found = {}
@@ -134,12 +143,13 @@ class Plan:
     @cached_property
     def cores(self) -> dict[Expr, Tree]:
         """Raises NotMetError if one of them cannot be had."""
-        return {
-            node: part_core(
-                _PARTS[node.op], self.working, bits, fused=self.fused, as_pair=node in self.pairs
-            )
-            for node, bits in self.part_bits.items()
-        }
+        return {node: self._core(node, bits) for node, bits in self.part_bits.items()}
+
+    def _core(self, node: Expr, bits: int) -> Tree:
+        function, as_pair = _PARTS[node.op], node in self.pairs
+        if function == "log1p" and self.is_tuned and not as_pair:
+            return log_by_quotient(self.working, bits, fused=self.fused)
+        return part_core(function, self.working, bits, fused=self.fused, as_pair=as_pair)
 
     def write(self, x: Pair, dtype: Format, core: Callable[[Pair], Pair] | None = None) -> Pair:
         """The operations, for an x that came as a `dtype`. `core` writes those of the core."""
@@ -170,7 +180,7 @@ class Plan:
 
     def _settled(self, node: Expr, value: Number) -> Number:
         """An exponent is kept apart only as long as the size needs that."""
-        if value.exponent is None or not self._is_moderate(node):
+        if value.exponent is None or not (self._needs_no_exponents or self._is_moderate(node)):
             return value
         return numbers.unscaled(value)
 
@@ -249,6 +259,8 @@ class Plan:
             x = self._in_full(argument, operand)
             if node.op == "log1p":
                 return parts.log1p(x, core, is_vast=highest > dtype.max_exponent - 4)
+            if node.op == "expm1" and self._needs_no_exponents:
+                return parts.expm1_in_range(x, core)
             most = parts.largest_count(dtype.max_exponent) * math.log(2)
             is_vast = self._reach(node) > most
             return (parts.exp if node.op == "exp" else parts.expm1)(x, core, is_vast=is_vast)

@@ -5,9 +5,9 @@ from cfgen.languages.c.vector.x86 import SUFFIXES, X86Listing
 from cfgen.program.ops import Code, Op
 
 _PREDICATES = {Code.LESS: ("_CMP_LT_OQ", "lt"), Code.EQUAL: ("_CMP_EQ_OQ", "eq")}
-# A digit for each class of x, from the last: both kinds of NaN give NaN, 0 gives -inf, 1 leaves the
-# result, -inf gives NaN, inf gives inf, a negative number gives NaN, a positive one leaves it.
-_LOG_CASES = "0x03530422"
+# A digit for each class of x, from the last: two kinds of NaN, 0, 1, -inf, inf, negative, positive.
+# 0 leaves the result, 1 gives x, 2 and 3 give NaN, 4 gives -inf and 5 gives inf.
+_CASES = {Code.LOG_CASES: "0x03530422", Code.ROOT_CASES: "0x03530122"}
 
 
 class Avx512Listing(X86Listing):
@@ -25,8 +25,8 @@ class Avx512Listing(X86Listing):
             return self.typed(
                 op.type, "getmant", *args, "_MM_MANT_NORM_p75_1p5, _MM_MANT_SIGN_zero"
             )
-        if op.code is Code.LOG_CASES:
-            cases = self.splat(_LOG_CASES, FORMATS[op.type].integer)
+        if op.code in _CASES:
+            cases = self.splat(_CASES[op.code], FORMATS[op.type].integer)
             return self.typed(op.type, "fixupimm", *args, cases, 0)
         stem = {Code.SCALE: "scalef", Code.EXPONENT: "getexp"}.get(op.code)
         return stem and self.typed(op.type, stem, *args)

@@ -15,7 +15,7 @@ from cfgen.program.ops import Code, Op, Program
 from cfgen.program.schedule import most_held, scheduled
 from cfgen.program.targets import REGISTERS, padded_size
 
-_LOCALS = ("input", "output", "size", "v", "has_rare")
+_LOCALS = ("input", "output", "size", "v", "are_rare")
 _WIDTH = 80
 _SHARE_FOR_VALUES = 0.7  # of the registers
 _LEAST_IN_TURN, _MOST_IN_TURN = 2, 4
@@ -117,14 +117,15 @@ class VectorListing(Listing):
     def parts(self) -> None:
         """Each side of a rare condition has a listing of its own."""
 
-    def vectors_in_turn(self) -> int:
+    def _vectors_in_turn(self) -> int:
         """As many as leave some registers for constants and tables."""
         free = REGISTERS[self.unit.target].count * _SHARE_FOR_VALUES
         return min(max(int(free / most_held(self.program)), _LEAST_IN_TURN), _MOST_IN_TURN)
 
-    def group(self, count: int) -> dict[str, object]:
-        """The template's context for a function that works on so many vectors."""
-        context, declared = self.context(), {self.types[self.unit.argument]: {f"x[{count}]": None}}
+    def group(self) -> dict[str, object]:
+        """The template's context for a function that works on several vectors in turn."""
+        import os; count = int(os.environ.get("K", self._vectors_in_turn()))
+        declared = {self.types[self.unit.argument]: {f"x[{count}]": None}}
         for statement in self.statements():
             declared.setdefault(statement.type, {})[f"{statement.name}[{count}]"] = None
         variables = [
@@ -132,19 +133,20 @@ class VectorListing(Listing):
             for kind, names in declared.items()
             for line in textwrap.wrap(", ".join(names), _WIDTH)
         ]
-        return context | {"variables": variables}
+        own = {"name": self.unit.name, "lanes": self.unit.lanes, "count": count, "test": None}
+        return self.context() | own | {"variables": variables}
 
-    def add_test(self) -> None:
-        """Define NAME_any_rare, where this is the program of the rare condition."""
+    def test(self) -> dict[str, str]:
+        """The same for the test, where this is the program of the rare condition."""
         self.subscript = ""
         lines = [f"const {each.type} {each.name} = {each.literal};" for each in self.constants()]
         for each in self.statements():
             lines.append(
                 f"{each.type + ' ' if each.is_first else ''}{each.name} = {each.expression};"
             )
-        lines.append(f"return {self.any_of(self.result().expression)};")
-        name = f"{self.unit.name}_any_rare"
-        self.unit.helpers[name] = Helper(f"int {name}({self.types[self.unit.argument]} x)", lines)
+        lines.append(f"return {self.result().expression};")
+        function = self.helper("test", Type.BOOL, f"{self.types[self.unit.argument]} x", lines)
+        return {"function": function, "type": self.types[Type.BOOL], "any": self.any_of("are_rare")}
 
     def transfers(self) -> list[Helper]:
         """The functions that read and write an array, and touch nothing beyond its end."""
