@@ -12,7 +12,7 @@ from cfgen.formats import Type
 from cfgen.program.ops import FREE, Code, Op
 from cfgen.program.targets import REGISTERS
 
-OVERLAP = {InstructionSet.AVX2: 5.0, InstructionSet.AVX512: 8.0, InstructionSet.NEON: 5.0}
+OVERLAP = {InstructionSet.AVX2: 12.0, InstructionSet.AVX512: 24.0, InstructionSet.NEON: 12.0}
 """How many chains run side by side, with several vectors in turn."""
 
 RARE_TEST = 1.3

@@ -22,7 +22,7 @@ from cfgen.steps.tree import Tree
 from cfgen.steps.two_paths import TwoPaths
 
 _VAST = 2.0**24  # no larger argument is usual
-_FAR = 16  # a plateau that starts no sooner is left to the rare path
+_FAR = 12  # a plateau that starts no sooner is left to the rare path
 _SPARE_BINADES = 5  # at the ends of the range of results, for the values that lead up to them
 _BISECTIONS = 40
 _END_BITS = 6

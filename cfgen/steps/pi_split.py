@@ -17,7 +17,7 @@ HALF_PI = value_of("pi/2")
 REACH = Fraction(203, 128)
 """|r| is at most this: pi/2, and a margin for an n that is not quite the nearest."""
 
-_ROUNDINGS_OF_N = 3  # x/pi, its shift by a half, and the constant 1/pi; fused, a sine has only the last
+_ROUNDINGS_OF_N = 3  # x/pi, its shift by a half, and the constant 1/pi
 _SAFETY = Fraction(1001, 1000)  # for the rounding of r itself
 
 
@@ -40,6 +40,8 @@ class PiSplit:
     """Whether that part is made small beside r. Next to a distant zero it otherwise is not."""
     is_of_argument: bool = True
     """Whether x is the kernel's own. Only then can the checker follow a cosine's first step."""
+    counts_closely: bool = False
+    """Whether to rely on it that a fused count, which is no cosine's, errs only by its constant."""
 
     @property
     def is_cosine(self) -> bool:
@@ -55,7 +57,7 @@ class PiSplit:
         """Whether the computed r stays within REACH."""
         u = Fraction(self.working.roundoff)
         drift = self.most * (abs(HALF_PI - sum(self.parts)) + u * abs(self.parts[-1]))
-        roundings = 1 if self.fused and not self.is_cosine else _ROUNDINGS_OF_N
+        roundings = 1 if self.counts_closely else _ROUNDINGS_OF_N
         wrong_count = roundings * u * Fraction(self.limit + 2)
         share = Fraction(self.multiples.quarters, 2)
         return (HALF_PI * share + wrong_count + drift) * _SAFETY < REACH * share

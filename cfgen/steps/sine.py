@@ -146,11 +146,11 @@ def _trees(goal: Goal) -> Iterator[Tree]:
 
 
 def splits(
-    goal: Goal, multiples: Multiples, working: Format, tolerance: float
+    goal: Goal, multiples: Multiples, working: Format, tolerance: float, *, closely: bool = False
 ) -> Iterator[PiSplit]:
     """With the fewest terms of pi that fit the tolerance, more while they matter, and as a pair."""
     limit = FAR[goal.dtype] if _is_far(goal) else max(-goal.span[0], goal.span[1], 2.0)
-    first = PiSplit(multiples, limit, goal.dtype, working, goal.fused, terms=1)
+    first = PiSplit(multiples, limit, goal.dtype, working, goal.fused, terms=1, counts_closely=closely)
     for terms in range(1, _MAX_TERMS + 1):
         split = replace(first, terms=terms)
         share = _error(goal, split) / tolerance

@@ -54,7 +54,12 @@ def _trees(goal: Goal) -> Iterator[Tree]:
     shape = core_shape(goal, unit_power=1, parity=Parity.ODD)
     for working in goal.working_formats:
         core = replace(reduced_goal(goal, problem, working, tolerance, shape), name="tan")
-        for split in splits(goal, OF_TANGENT, working, tolerance.approximation):
+        found = list(splits(goal, OF_TANGENT, working, tolerance.approximation))
+        if not found and goal.is_tuned and goal.fused:
+            # Such an r leaves no room for rounding the tangent before it is inverted.
+            for split in splits(goal, OF_TANGENT, working, tolerance.approximation, closely=True):
+                yield Tree.of(Tangent(goal, split), replace(core, wants_pair=True))
+        for split in found:
             step = Tangent(goal, split)
             yield Tree.of(step, replace(core, has_low=split.is_pair))
             if split.is_pair:

@@ -6,11 +6,14 @@ from dataclasses import replace
 from functools import lru_cache
 from typing import NamedTuple
 
+from cfgen.choices import InstructionSet
 from cfgen.problem.asymptotics import End
+from cfgen.problem.expression import X, apply
 from cfgen.problem.target import Target
+from cfgen.steps.arithmetic.definitions import CORE
 from cfgen.steps.ends import exponential, logarithmic, power, slow
 from cfgen.steps.ends.common import EndForm, argument_at, singular_ends
-from cfgen.steps.ends.substitution import Remainder
+from cfgen.steps.ends.substitution import Remainder, Substitution
 from cfgen.steps.formula import variants
 from cfgen.steps.goal import Goal
 from cfgen.steps.split import Split
@@ -27,6 +30,7 @@ _STEEP_PIECES = 52  # for a middle on which the weight spans more binades than i
 _FIRST_REACH = 0.5
 _LEAST_BITS = 12  # a coarser tolerance needs no narrower zones
 _MAX_STEPS = 40  # halvings or doublings of the reach
+_MODERATE = 64  # beyond this, a core in x itself would take too many pieces
 _SHIFTS = (2.0, 1.0, 0.5)  # times the join: tried for the c of d = 1/(|x| + c)
 
 
@@ -116,6 +120,8 @@ def propose_form(goal: Goal) -> Iterator[Tree]:
         form = _form_at(goal.problem.f, goal.end)
         yield from _trees(goal, form, shift=0) if form else ()
     for zone in zones_of(goal):
+        if goal.target is not InstructionSet.PORTABLE and zone.form.factor is not None:
+            yield from _in_argument(goal, zone.form)
         shift = _best_shift(goal, zone)
         if shift is None:
             continue
@@ -128,6 +134,19 @@ def _trees(goal: Goal, form: EndForm, shift: float) -> Iterator[Tree]:
     remainder = _remainder(goal, form, shift)
     if remainder and remainder.is_usable:
         yield from variants(goal, remainder.substitution.outer, form.summary, remainder)
+
+
+def _in_argument(goal: Goal, form: EndForm) -> Iterator[Tree]:
+    """f = factor*g(x). That saves a division, where pieces of g cost little."""
+    assert form.factor is not None
+    if max(map(abs, goal.span)) > _MODERATE:
+        return
+    for core in (CORE, apply("*", X, CORE)):  # the second takes out a zero at 0
+        substitution = Substitution(apply("*", form.factor, core), X, X)
+        remainder = Remainder(goal.problem, goal.span, goal.tolerance.approximation, substitution)
+        if remainder.is_usable:
+            yield from variants(goal, substitution.outer, form.summary, remainder)
+            return
 
 
 def _best_shift(goal: Goal, zone: _Zone) -> float | None:

@@ -39,6 +39,8 @@ class EndForm(NamedTuple):
     takes_shift: bool = False
     is_smooth: bool = True
     """Whether g is smooth at the end, so that a short enough zone needs only a low degree."""
+    factor: Expr | None = None
+    """A factor of f that leaves a function which is tame in x itself, if there is one."""
 
 
 def singular_ends(goal: Goal) -> list[End]:

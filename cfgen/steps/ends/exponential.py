@@ -1,5 +1,6 @@
 """f(x) = exp(q(x)) d^p g(u), for a function that grows or decays exponentially towards an end."""
 
+from collections.abc import Sequence
 from fractions import Fraction
 from functools import partial, reduce
 
@@ -25,7 +26,13 @@ def form_at(f: Target, end: End) -> EndForm | None:
     for variable in Variable:
         substitution = partial(_substitution, end, terms, variable)
         if is_smooth_at(f, end, substitution(None, 0)):
-            return EndForm("an exponential", substitution, takes_shift=is_polynomial)
+            factor = _exponential(end, [term for term in terms if term.power])
+            return EndForm(
+                "an exponential",
+                substitution,
+                takes_shift=is_polynomial,
+                factor=factor if is_polynomial and end.point is None else None,
+            )
     return None
 
 
@@ -43,9 +50,12 @@ def _substitution(
         power = Fraction(0)
     else:
         terms = tuple(term for term in terms if term.power)
-    exponent = reduce(partial(apply, "+"), (_term(end, term) for term in terms))
-    outer = apply("*", apply("exp", exponent), times_power(CORE, end, power, shift))
+    outer = apply("*", _exponential(end, terms), times_power(CORE, end, power, shift))
     return variable.substitution(end, outer, shift)
+
+
+def _exponential(end: End, terms: Sequence[Growth]) -> Expr:
+    return apply("exp", reduce(partial(apply, "+"), (_term(end, term) for term in terms)))
 
 
 def _term(end: End, term: Growth) -> Expr:

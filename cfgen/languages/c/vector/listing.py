@@ -17,8 +17,8 @@ from cfgen.program.targets import REGISTERS, padded_size
 
 _LOCALS = ("input", "output", "size", "v", "are_rare")
 _WIDTH = 80
-_SHARE_FOR_VALUES = 0.7  # of the registers
-_LEAST_IN_TURN, _MOST_IN_TURN = 2, 4
+_SHARE_FOR_VALUES = 0.8  # of the registers
+_LEAST_IN_TURN, _MOST_IN_TURN = 2, 6
 
 
 class Helper(NamedTuple):
