@@ -12,7 +12,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 Array = NDArray[Any]
-FLAGS = ["-O3", "-march=native"]
+FLAGS = ("-O3", "-march=native")
+PLAIN = ("-O2",)
 SIZE = 2048  # arguments and results stay in the first-level cache
 C_TYPES = {"float32": "float", "float64": "double"}
 
@@ -35,12 +36,13 @@ class Native:
         flags: Sequence[str] = (),
         compiler: str = "gcc",
         suffix: str = ".c",
+        tuning: Sequence[str] = FLAGS,
     ) -> None:
         with tempfile.TemporaryDirectory() as folder:
             Path(folder, f"code{suffix}").write_text(source)
             Path(folder, "driver.c").write_text(_DRIVER.format(name=name, type=C_TYPES[dtype]))
             files = [f"code{suffix}", "driver.c", "-o", "code.so"]
-            command = [compiler, *FLAGS, "-shared", "-fPIC", *files, *flags, "-lm"]
+            command = [compiler, *tuning, "-shared", "-fPIC", *files, *flags, "-lm"]
             subprocess.run(command, cwd=folder, check=True)
             self.repeat: Callable[..., None] = ctypes.CDLL(f"{folder}/code.so").repeat
 
@@ -60,6 +62,24 @@ def libm_loop(function: str, dtype: str, flags: Sequence[str] = ()) -> Native:
         f"{{ for (size_t i = 0; i < n; i++) y[i] = {call}(x[i]); }}\n"
     )
     return Native(source, "loop", dtype, flags)
+
+
+def dependent_calls(function: str, dtype: str, source: str = "") -> Native:
+    """Calls of which each waits for the last: of a function in `source`, or else in the library."""
+    kind = C_TYPES[dtype]
+    loop = f"""
+#include <stddef.h>
+{kind} {function}({kind});
+__attribute__((target("fma"))) void loop(const {kind} *x, {kind} *y, size_t n)
+{{
+    static volatile {kind} unknown;
+    {kind} zero = unknown, last = 0;
+    for (size_t i = 0; i < n; i++)
+        last = {function}(x[i] + zero * last);
+    y[0] = last;
+}}
+"""
+    return Native(source + loop, "loop", dtype, tuning=PLAIN)
 
 
 def random_arguments(low: float, high: float, dtype: str, size: int = SIZE) -> Array:

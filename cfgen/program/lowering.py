@@ -43,7 +43,9 @@ class _Writer:
         if simpler is not None:
             return simpler
         op = op._replace(args=tuple(each.index for each in args), note="", identities=())
-        key = op.code, op.type, op.args, op.table or repr(op.value)  # as text, -0 is not 0
+        # Constants with different names stay apart, as a sketch's only seem to be equal.
+        name = op.name if op.code is Code.CONST else op.table
+        key = op.code, op.type, op.args, name, op.table or repr(op.value)  # as text, -0 is not 0
         if key not in self._known or self._known[key].op.value != op.value:
             self._known[key] = self.builder.add(op)
         return self._known[key]

@@ -36,7 +36,8 @@ class Costs:
     def lower_bound(self, place: Place, sketch: Tree) -> float:
         """A core's own load is known from other places, and that of its place from other cores."""
         core = sketch.step
-        if not (place.path and isinstance(core, Core)):
+        takes_addend = any(step.gives_addend for step in place.tree.steps)
+        if takes_addend or not (place.path and isinstance(core, Core)):
             return self.exact(place, sketch)
         inner, through = _core_load(core), self._paths.get(place.tree, (0, 0))
         return _cost(place.tree, self._load(place.tree).around(inner, *through))
@@ -44,7 +45,9 @@ class Costs:
     def _load(self, tree: Tree) -> Load:
         if tree not in self._loads:
             pieces = [len(step.partition.spans) for step in tree.steps if isinstance(step, Pieces)]
-            self._loads[tree] = Load.of(tree.program(), tree.goal.priced_for, max(pieces, default=1))
+            self._loads[tree] = Load.of(
+                tree.program(), tree.goal.priced_for, max(pieces, default=1)
+            )
         return self._loads[tree]
 
 

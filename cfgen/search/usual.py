@@ -16,6 +16,7 @@ from cfgen.search.cost import Load
 from cfgen.search.one_search import Search
 from cfgen.search.task import Task
 from cfgen.search.trial import Trial, tried
+from cfgen.steps.complement import Complement
 from cfgen.steps.plateaus import plateau_on
 from cfgen.steps.reduction import Reduction
 from cfgen.steps.tree import Tree
@@ -33,7 +34,7 @@ def with_usual_path(task: Task, search: Search) -> Trial:
     """The search's winner, or a kernel of two paths if that costs less. Adds to its candidates."""
     whole = search.winner
     assert whole is not None
-    span = _usual_span(task) if _may_gain(task, whole) else None
+    span = _usual_span(task, whole) if _may_gain(task, whole) else None
     if span is None:
         return whole
     try:
@@ -71,7 +72,7 @@ def _task_on(task: Task, span: tuple[float, float]) -> Task:
     return Task(problem, task.budget, replace(task.settings, shape=shape), whole=task)
 
 
-def _usual_span(task: Task) -> tuple[float, float] | None:
+def _usual_span(task: Task, whole: Trial) -> tuple[float, float] | None:
     dtype, (low, high) = task.settings.dtype, task.valid
     if 0 < low < 2.0**dtype.min_exponent:
         low = 2.0 ** (dtype.min_exponent + _SPARE_BINADES)
@@ -80,6 +81,9 @@ def _usual_span(task: Task) -> tuple[float, float] | None:
     if start is None or task.problem.has_pole_at_zero or not _is_ordinary(task, start):
         return None
     low, high = _last_usual(task, start, low, -1), _last_usual(task, start, high, 1)
+    is_complement = any(isinstance(step, Complement) for step in whole.tree.steps)
+    if is_complement and max(-low, high) == _VAST:  # both sides take the same code
+        low, high = max(low, -high), min(high, -low)
     return (low, high) if low < high else None
 
 

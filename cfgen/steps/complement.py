@@ -42,8 +42,8 @@ class Complement(Step):
 
     @property
     def is_only_way(self) -> bool:
-        """On the whole line, the later rules would need a zone for each end."""
-        return not self.goal.problem.interval.is_finite
+        """On the whole line or its usual part, the later rules would need a zone for each end."""
+        return not self.goal.problem.interval.is_finite or self.goal.arguments == self.goal.span
 
     def build(self, x: Argument, children: Sequence[Tree]) -> Pair:
         law, dtype, value = self.law, self.goal.dtype, x.pair.rounded()

@@ -42,6 +42,8 @@ class DirectExponential(Reduction):
     has_tail: bool = False
     """Whether a second table has what rounding the entries of the first lost."""
 
+    gives_addend = True
+
     def build(self, x: Argument, children: Sequence[Tree]) -> Pair:
         split, dtype = self.split, self.split.dtype
         low = split.argument(-split.most)
@@ -49,7 +51,9 @@ class DirectExponential(Reduction):
         if not self.goal.branches:
             reduced = split.reduce(Pair(capped(x.hi, low, high, _LIMITS).named("w")))
             power = self._power(reduced.z, reduced.r, children[0])
-            return Pair(exponents.scaled(power.value(), exponents.count_in(reduced.z, split.places)))
+            return Pair(
+                exponents.scaled(power.value(), exponents.count_in(reduced.z, split.places))
+            )
         limit = x.hi.like(split.argument(dtype.max_exponent - _SPARE_BINADES), "limit")
         is_rare = limit.less(abs(x.hi)).named("is_extreme").rarely()
         w = is_rare.select(limited(x.hi, low, high), x.hi).named("w")

@@ -169,7 +169,14 @@ def _plans(goal: Goal, survey: Survey, working: Format) -> list[Plan]:
     wants_pair = goal.wants_pair and not is_wide
     found: dict[object, Plan] = {}
     for share in _SHARES:
-        plan = Plan(survey, working, share * tolerance, fused=goal.fused, wants_pair=wants_pair, is_tuned=goal.is_tuned)
+        plan = Plan(
+            survey,
+            working,
+            share * tolerance,
+            fused=goal.fused,
+            wants_pair=wants_pair,
+            is_tuned=goal.is_tuned,
+        )
         if plan.is_possible(goal.tolerance.total):
             found.setdefault(_distinction(plan, is_last=share == _SHARES[-1]), plan)
     return list(found.values())

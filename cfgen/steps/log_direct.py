@@ -82,6 +82,8 @@ class DirectLogarithm(Reduction):
     places: int
     """The table has 2 to this power entries."""
 
+    gives_addend = True
+
     def build(self, x: Argument, children: Sequence[Tree]) -> Pair:
         split = DirectSplit.of(x.hi, branches=self.goal.branches)
         y = self._sum(split.e, split.m, split.bits, children[0])
@@ -107,7 +109,9 @@ class DirectLogarithm(Reduction):
         step_hi, logs_hi = round(step / unit) * unit, [round(each / unit) * unit for each in logs]
         lows = [each - high for each, high in zip(logs, logs_hi, strict=True)]
         whole = _line(e, step_hi, j, logs_hi, "_hi")
-        total = core.build(Argument(t, addend=whole, addend_lo=_line(e, step - step_hi, j, lows, "_lo")))
+        total = core.build(
+            Argument(t, addend=whole, addend_lo=_line(e, step - step_hi, j, lows, "_lo"))
+        )
         return total.rounded().renamed("sum")
 
     def identity(self, children: Sequence[Goal]) -> str:
@@ -116,7 +120,9 @@ class DirectLogarithm(Reduction):
         if self.places:
             where = f"{x} = 2^e*(1 + t)/c, for a table's c, and g(t) = {f}(1 + t)"
             return f"{self.goal} = {whole} - {f}(c) + {children[0]}, where {where}"
-        return f"{self.goal} = {whole} + {children[0]}, where {x} = 2^e*(1 + t) and g(t) = {f}(1 + t)"
+        return (
+            f"{self.goal} = {whole} + {children[0]}, where {x} = 2^e*(1 + t) and g(t) = {f}(1 + t)"
+        )
 
     def phrase(self, children: Sequence[str]) -> str:
         table = f" with a table of {1 << self.places}" if self.places else ""
@@ -174,4 +180,6 @@ def _core_goal(goal: Goal, function: str, places: int) -> Goal:
         tolerance = capped_tolerance(goal, min(goal.weights()) / largest)
     shape = core_shape(goal, unit_power=1 if function == "log" else None)
     problem = relative_problem(f"{function}(1+x)", low, high)
-    return replace(reduced_goal(goal, problem, goal.dtype, tolerance, shape), name="g", variable="t")
+    return replace(
+        reduced_goal(goal, problem, goal.dtype, tolerance, shape), name="g", variable="t"
+    )

@@ -41,6 +41,9 @@ class Reflect(Step):
     def build(self, x: Argument, children: Sequence[Tree]) -> Pair:
         a = abs(x.hi).named("a")
         low = None if x.lo is None else flipped(Pair(x.lo), sign_bit(x.hi)).hi.named("a_lo")
+        step = children[0].step
+        if self.parity is Parity.ODD and step is not None and step.takes_sign:
+            return children[0].build(Argument(a, low, sign=sign_bit(x.hi).cast()))
         y = children[0].build(Argument(a, low))
         return flipped(y, sign_bit(x.hi)) if self.parity is Parity.ODD else y
 

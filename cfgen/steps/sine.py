@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
 
-from cfgen.choices import Measure, Parity
+from cfgen.choices import Measure, Objective, Parity
 from cfgen.errors import InputError
 from cfgen.formats import FLOAT32, FLOAT64, Format
 from cfgen.problem.catalogue import FUNCTIONS
@@ -68,6 +68,11 @@ class Sine(ByPi):
     def is_reciprocal(self) -> bool:
         return self.goal.bare_function in ("sec", "csc")
 
+    @property
+    def takes_sign(self) -> bool:  # type: ignore[override]
+        """A scalar's bits are flipped in other registers, which takes longer than one product."""
+        return self.goal.objective is Objective.LATENCY
+
     def build(self, x: Argument, children: Sequence[Tree]) -> Pair:
         z, r = self.reduced(x)
         core = children[0].build(Argument(*r))
@@ -75,7 +80,13 @@ class Sine(ByPi):
         if self.is_reciprocal:
             value = reciprocal(core, value).named("inverse")
         turns = z.cast() ^ 1 if self.split.is_cosine else z.cast()
-        y = flipped(Pair(value), turns << self.split.working.width - 1).hi
+        sign = turns << self.split.working.width - 1
+        if self.takes_sign:
+            if x.sign is not None:
+                sign = sign ^ x.sign.convert(value.type).cast()
+            y = value * (sign | value.format.bits(1.0)).cast().named("sign")
+        else:
+            y = flipped(Pair(value), sign).hi
         return Pair(y.convert(self.goal.dtype.name).named("y", "Each pi flips the sign"))
 
     def identity(self, children: Sequence[Goal]) -> str:
@@ -150,7 +161,9 @@ def splits(
 ) -> Iterator[PiSplit]:
     """With the fewest terms of pi that fit the tolerance, more while they matter, and as a pair."""
     limit = FAR[goal.dtype] if _is_far(goal) else max(-goal.span[0], goal.span[1], 2.0)
-    first = PiSplit(multiples, limit, goal.dtype, working, goal.fused, terms=1, counts_closely=closely)
+    first = PiSplit(
+        multiples, limit, goal.dtype, working, goal.fused, terms=1, counts_closely=closely
+    )
     for terms in range(1, _MAX_TERMS + 1):
         split = replace(first, terms=terms)
         share = _error(goal, split) / tolerance

@@ -27,6 +27,8 @@ class Argument(NamedTuple):
     """For a core that has no constant term, a number to take that term's place."""
     addend_lo: Value | None = None
     """Its low part, if the core gives a pair."""
+    sign: Value | None = None
+    """For a step that `takes_sign`: -0 or 0, whose sign the result is to be multiplied by."""
 
     @property
     def pair(self) -> Pair:
@@ -43,6 +45,10 @@ class Step(ABC):
     """Whether the step is meant for every argument, so that special values are promised."""
     keeps_range = False
     """Whether the kernel needs no caps to keep it within the function's range."""
+    gives_addend = False
+    """Whether its core's sum takes in a term of the step's, so that their costs do not add up."""
+    takes_sign = False
+    """Whether it can multiply its result by the argument's `sign` at no cost."""
     divides_span = False
     """Whether each child serves a part of the span: its `preimages`, and their mirror images."""
 

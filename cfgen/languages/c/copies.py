@@ -48,7 +48,9 @@ def vector_context(program: Program, name: str, target: InstructionSet) -> dict[
     }
 
 
-def _group(program: Program, test: Program | None, name: str, target: InstructionSet) -> dict[str, object]:
+def _group(
+    program: Program, test: Program | None, name: str, target: InstructionSet
+) -> dict[str, object]:
     """The context of a function that runs the program on several vectors, and of its helpers."""
     from cfgen.languages.c.vector.listing import Unit
 

@@ -9,6 +9,7 @@ from cfgen.formats import Format
 from cfgen.formats.binary import is_power_of_two
 from cfgen.problem.expression import Expr, X
 from cfgen.problem.interval import constant_value
+from cfgen.program import exponents
 from cfgen.program.builder import Value
 from cfgen.program.pairs import Pair, two_sum
 from cfgen.program.primitives import flipped, sign_bit
@@ -31,7 +32,14 @@ _COARSEST_BITS, _FINEST = 6, 2.0**-200  # of a core; none is made that is as fin
 
 class Plan:
     def __init__(
-        self, survey: Survey, working: Format, allowed: float, *, fused: bool, wants_pair: bool, is_tuned: bool
+        self,
+        survey: Survey,
+        working: Format,
+        allowed: float,
+        *,
+        fused: bool,
+        wants_pair: bool,
+        is_tuned: bool,
     ) -> None:
         """A node is a pair if one rounding of it would cost more than `allowed`."""
         self.survey, self.working, self.allowed = survey, working, allowed
@@ -124,9 +132,13 @@ class Plan:
         """Whether every value is within the format's range as it stands."""
         nodes = [node for node in self.survey.values if node != X and not is_constant(node)]
         reaches = [self._reach(node) for node in nodes if node.op in ("exp", "expm1")]
-        if not self.is_tuned or max(reaches, default=0) > (self.working.max_exponent - 2) * math.log(2):
+        if not self.is_tuned or max(reaches, default=0) > (
+            self.working.max_exponent - 2
+        ) * math.log(2):
             return False
-        return all(self._is_in_range(node, self.allowed) for node in nodes if node != self.survey.root)
+        return all(
+            self._is_in_range(node, self.allowed) for node in nodes if node != self.survey.root
+        )
 
     @cached_property
     def part_bits(self) -> dict[Expr, int]:
@@ -169,6 +181,9 @@ class Plan:
             elif node != X:
                 found[node] = self._settled(node, self._operation(node, operands))
         result = found[self.survey.root]
+        if self.is_tuned and result.exponent is not None and not self.wants_pair:
+            count = exponents.within_reach(result.exponent, self.working)
+            return Pair(exponents.scaled(result.pair.rounded(), count))
         return numbers.unscaled_in_full(result if self.wants_pair else result.rounded()).pair
 
     def _constant(self, node: Expr, like: Value) -> Number:

@@ -48,7 +48,9 @@ class VectorListing(Listing):
 
     def __init__(self, program: Program, unit: Unit) -> None:
         self.unit = unit
-        super().__init__(_padded(scheduled(lowered(program, unit.target, unit.lanes)), unit), _reserved(unit))
+        super().__init__(
+            _padded(scheduled(lowered(program, unit.target, unit.lanes)), unit), _reserved(unit)
+        )
         kinds = {unit.argument, Type.BOOL, *(op.type for op in self.program.ops)}
         self.types = MappingProxyType({kind: self.register(kind) for kind in kinds})
         self.subscript = "[v]"
@@ -124,7 +126,7 @@ class VectorListing(Listing):
 
     def group(self) -> dict[str, object]:
         """The template's context for a function that works on several vectors in turn."""
-        import os; count = int(os.environ.get("K", self._vectors_in_turn()))
+        count = self._vectors_in_turn()
         declared = {self.types[self.unit.argument]: {f"x[{count}]": None}}
         for statement in self.statements():
             declared.setdefault(statement.type, {})[f"{statement.name}[{count}]"] = None
