@@ -67,7 +67,7 @@ def peer_loops(
 
 def formula_loops(formula: str, dtype: str) -> list[Native]:
     """A formula in x on vectors of each width, with its functions taken from libmvec."""
-    kind, suffix, loops = C_TYPES[dtype], "f" * (dtype == "float32"), []
+    suffix, loops = "f" * (dtype == "float32"), []
     formula = re.sub(r"\d+\.\d+", rf"\g<0>{suffix}", formula)
     for bits in vector_widths():
         prefix = f"_ZGV{'e' if bits == 512 else 'd'}N{bits // 8 // np.dtype(dtype).itemsize}v_"

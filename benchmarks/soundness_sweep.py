@@ -115,6 +115,7 @@ def output_flags(rng: random.Random, setting: Setting) -> Request:
         "templates": "templates" if setting.lang == "c" and rng.random() < 0.03 else None,
         "verify": verifies,
         "cflags": "-O2" if verifies else None,
+        "target": rng.choice([None, "avx2", "avx512"]) if setting.lang == "c" else None,
     }
 
 
@@ -250,6 +251,8 @@ def attempt(seed: int) -> Result:
     rng = random.Random(f"setting {seed}")
     setting = random_setting(rng, request)
     request |= output_flags(rng, setting)
+    if "disk" in request:
+        request["target"] = None
     os.environ["CC"] = setting.compiler
     command = shlex.join(["cfgen", *command_words(request)])
     result = Result(seed, family, f"{command}  # {setting.compiler} {' '.join(setting.flags)}")

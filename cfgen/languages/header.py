@@ -95,6 +95,8 @@ def _scope(design: Design) -> str:
     sentences.append(
         "They assume IEEE 754 arithmetic with subnormals, rounding to nearest, and no fast-math."
     )
+    if design.program.uses_fma:
+        sentences.append("The code calls fma, which is slow where that is no instruction.")
     if design.problem.measure != Measure.ABSOLUTE:
         sentences.append("A divisor below the least normal number counts as that number.")
     if any(math.isinf(y) for _, y in design.specials):

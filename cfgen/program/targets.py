@@ -9,7 +9,7 @@ from cfgen.program.ops import Code, Program
 
 class Registers(NamedTuple):
     bits: int
-    count: int
+    number: int
     per_permutation: int
     """How many of them one instruction can pick a table's entries from."""
     most_permutations: int

@@ -1,4 +1,4 @@
-"""The array form, which is not proved. It is skipped, once it is clear that it changes nothing else.
+"""The array form is not proved. It is skipped, once it is clear that it changes nothing else.
 
 It may only define static functions and NAME_array, with a few harmless attributes. The scalar
 function cannot call them, since the reader never learns of them.

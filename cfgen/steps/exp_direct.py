@@ -34,6 +34,7 @@ from cfgen.steps.tree import Argument, Tree
 _BEYOND_OVERFLOW = Fraction(11, 8)  # x is limited to so many steps past the last binade's start
 _SPARE_BINADES = 8  # at each end of the normal range; there even a small term could underflow
 _ROOM_FOR_ENTRIES = 2  # roundoffs: under a smaller tolerance, an entry needs a low part
+_LIMITS = "Beyond these limits the result no longer changes"
 
 
 @dataclass(frozen=True, eq=False)
@@ -98,9 +99,6 @@ class DirectExponential(Reduction):
 
     def preimages(self, u: Floats) -> list[Floats]:
         return self.split.preimages(u, self.goal.span)
-
-
-_LIMITS = "Beyond these limits the result no longer changes"
 
 
 @dataclass(frozen=True)

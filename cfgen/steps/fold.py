@@ -34,19 +34,19 @@ class _Map(NamedTuple):
     """The argument that it leaves as it is."""
     reach: tuple[float, float]
     """The last argument of a goal must lie in this range for it to pay."""
-    write: Callable[[Value, bool], Number]
-    """With the flag set, the result has a low part."""
+    write: Callable[..., Number]
+    """Of x. With the keyword `exact`, the result has a low part."""
     inverse: Callable[[Floats], Floats]
 
 
-def _reciprocal(x: Value, exact: bool) -> Number:  # noqa: FBT001
+def _reciprocal(x: Value, *, exact: bool) -> Number:
     quotient = (x.like(1) / x).named("s")
     if not exact:
         return Number(quotient)
     return Number(quotient, (-quotient).mul_add(x, 1) * quotient)
 
 
-def _half_angle(x: Value, exact: bool) -> Number:  # noqa: FBT001
+def _half_angle(x: Value, *, exact: bool) -> Number:
     return numbers.square_root(Number(x.mul_add(-0.5, 0.5)), exact=exact)
 
 
@@ -64,13 +64,13 @@ class Fold(Step):
 
     def build(self, x: Argument, children: Sequence[Tree]) -> Pair:
         a, core, dtype = x.hi, children[0], self.goal.dtype
-        mapped = self.map.write(a, core.goal.wants_pair)
+        mapped = self.map.write(a, exact=core.goal.wants_pair)
         is_below = a.less(mapped.hi.named("s")).named("is_below")
         w = unless(is_below, a, mapped.hi).named("w")
         high = a.like(dtype.round(self.constant), "c")
         if mapped.lo is None:
-            y = core.build(Argument(w)).hi.named("inner")
-            return Pair(unless(is_below, y, y.mul_add(self.factor, high)))
+            inner = core.build(Argument(w)).hi.named("inner")
+            return Pair(unless(is_below, inner, inner.mul_add(self.factor, high)))
         y = core.build(Argument(w, unless(is_below, 0, mapped.lo.named("s_lo")).named("w_lo")))
         assert y.lo is not None
         low = a.like(dtype.round(self.constant - dtype.round(self.constant)), "c_lo")

@@ -149,7 +149,7 @@ class Goal:
 
     @property
     def branches(self) -> bool:
-        """Whether a branch serves rare arguments most cheaply. AVX-512 has instructions for them."""
+        """Whether a branch serves rare arguments best. AVX-512 has instructions for them."""
         return self.is_tuned and self.priced_for is not InstructionSet.AVX512
 
     @property

@@ -93,7 +93,9 @@ class CListing(Listing):
             a, b = (f"(u{kind}){text}" for text in tight)
             return Text(f"({kind}){self.name}_min_u{op.type}({a}, {b})")
         if op.code == Code.SELECT:
-            return Text(f"{args[0].text} ? {args[1].within(SUM)} : {args[2].within(SUM)}", OTHER)
+            is_joined = self.program.ops[op.args[0]].code is Code.OR  # clang asks for brackets
+            test = tight[0] if is_joined else args[0].text
+            return Text(f"{test} ? {args[1].within(SUM)} : {args[2].within(SUM)}", OTHER)
         if op.code == Code.SHL:  # shifting a negative number left is undefined
             return Text(f"({kind})((u{kind}){tight[0]} << {tight[1]})")
         if op.code == Code.CONVERT:

@@ -121,7 +121,7 @@ class VectorListing(Listing):
 
     def _vectors_in_turn(self) -> int:
         """As many as leave some registers for constants and tables."""
-        free = REGISTERS[self.unit.target].count * _SHARE_FOR_VALUES
+        free = REGISTERS[self.unit.target].number * _SHARE_FOR_VALUES
         return min(max(int(free / most_held(self.program)), _LEAST_IN_TURN), _MOST_IN_TURN)
 
     def group(self) -> dict[str, object]:
