@@ -16,14 +16,12 @@ from cfgen.search.cost import Load
 from cfgen.search.one_search import Search
 from cfgen.search.task import Task
 from cfgen.search.trial import Trial, tried
-from cfgen.steps.complement import Complement
 from cfgen.steps.plateaus import plateau_on
 from cfgen.steps.reduction import Reduction
 from cfgen.steps.tree import Tree
 from cfgen.steps.two_paths import TwoPaths
 
 _VAST = 2.0**24  # no larger argument is usual
-_FAR = 12  # a plateau that starts no sooner is left to the rare path
 _SPARE_BINADES = 5  # at the ends of the range of results, for the values that lead up to them
 _BISECTIONS = 40
 _END_BITS = 6
@@ -34,7 +32,7 @@ def with_usual_path(task: Task, search: Search) -> Trial:
     """The search's winner, or a kernel of two paths if that costs less. Adds to its candidates."""
     whole = search.winner
     assert whole is not None
-    span = _usual_span(task, whole) if _may_gain(task, whole) else None
+    span = _usual_span(task) if _may_gain(task, whole) else None
     if span is None:
         return whole
     try:
@@ -72,7 +70,7 @@ def _task_on(task: Task, span: tuple[float, float]) -> Task:
     return Task(problem, task.budget, replace(task.settings, shape=shape), whole=task)
 
 
-def _usual_span(task: Task, whole: Trial) -> tuple[float, float] | None:
+def _usual_span(task: Task) -> tuple[float, float] | None:
     dtype, (low, high) = task.settings.dtype, task.valid
     if 0 < low < 2.0**dtype.min_exponent:
         low = 2.0 ** (dtype.min_exponent + _SPARE_BINADES)
@@ -80,17 +78,25 @@ def _usual_span(task: Task, whole: Trial) -> tuple[float, float] | None:
     start = next((x for x in (1.0, -1.0, low / 2 + high / 2) if low < x < high), None)
     if start is None or task.problem.has_pole_at_zero or not _is_ordinary(task, start):
         return None
-    low, high = _last_usual(task, start, low, -1), _last_usual(task, start, high, 1)
-    is_complement = any(isinstance(step, Complement) for step in whole.tree.steps)
-    if is_complement and max(-low, high) == _VAST:  # both sides take the same code
-        low, high = max(low, -high), min(high, -low)
+    low, high = _last_usual(task, start, low), _last_usual(task, start, high)
+    below, above = (_settled_from(task, side) for side in (-1, 1))
+    if below is not None and above is not None:  # a choice costs a vector no more than a test does
+        return (below, above) if task.goal.branches else None
+    # Where f has settled, the code that serves the other side mostly goes on as far.
+    if below is not None and high > 0:
+        low = max(low, min(below, -high))
+    if above is not None and low < 0:
+        high = min(high, max(above, -low))
     return (low, high) if low < high else None
 
 
-def _last_usual(task: Task, start: float, end: float, side: int) -> float:
+def _settled_from(task: Task, side: int) -> float | None:
+    """Where f has become a constant or a line, if it does on this side."""
     plateau = plateau_on(task.goal, side)
-    if plateau and _FAR <= abs(plateau.start) < abs(end):
-        end = plateau.start
+    return None if plateau is None or plateau.is_extreme else plateau.start
+
+
+def _last_usual(task: Task, start: float, end: float) -> float:
     if abs(end) <= abs(start) or _is_ordinary(task, end):
         return end
     for _ in range(_BISECTIONS):
