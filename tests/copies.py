@@ -38,7 +38,7 @@ def can_run(target):
     return target == "neon" or _FEATURES[target] in Path("/proc/cpuinfo").read_text().split()
 
 
-def results(target, jobs, folder, cc="gcc", flags=("-O1", "-ffp-contract=off")):
+def results(target, jobs, folder, cc="gcc", flags=("-O1", "-ffp-contract=off", "-funsigned-char")):
     """For each (name, source, x), what NAME_array gives. That runs the target's copy if the
     processor can, and else another. The target's is compiled in any case.
     """

@@ -22,7 +22,7 @@ def options(case):
     """The same as keywords."""
     words, found = shlex.split(case["flags"]), {}
     while words:
-        key = words.pop(0)[2:]
+        key = words.pop(0)[2:].replace("-", "_")
         found[key] = True if key == "fma" else words.pop(0)
     return {"interval": case.get("interval"), "dtype": case["dtype"], **found}
 

@@ -98,7 +98,8 @@ def _largest(program: Program, index: int) -> float:
     if op.code is Code.CONST:
         return abs(op.floats[0])
     if op.code is Code.MUL:
-        return _largest(program, op.args[0]) * _largest(program, op.args[1])
+        size = _largest(program, op.args[0]) * _largest(program, op.args[1])
+        return size if size < FORMATS[op.type].largest / 2 else float("inf")
     ceiling = _clamp(program, index, is_ceiling=True)
     floor = ceiling and _clamp(program, ceiling[0], is_ceiling=False)
     if ceiling is None or floor is None:

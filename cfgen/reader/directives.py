@@ -93,6 +93,7 @@ _BETWEEN_DECLARATIONS = (
     # With its `static`, since `inline` alone would let another definition be called instead.
     "#ifdef __GNUC__\n__attribute__((noinline, unused))\n#else\ninline\n#endif\nstatic",
 )
+_MACROS = ("CFGEN_X86_64", "CFGEN_AARCH64", "CFGEN_PLAIN", "CFGEN_ALLOW_FAST_MATH")
 _INCLUDE_GUARD = re.compile(r"[A-Z][A-Z0-9_]*_H_?")
 
 
@@ -103,14 +104,14 @@ def preprocess(tokens: Sequence[Token]) -> tuple[list[Token], list[str]]:
     code: list[Token] = []
     headers: list[str] = []
     position = depth = 0
-    has_foreign_macros = False
+    is_past_plumbing = False
     while position < len(tokens):
         token = tokens[position]
         if token.text != DIRECTIVE:
-            if has_foreign_macros:
-                raise RefusalError(
-                    "code after the header of the intrinsics is not read", token.line
-                )
+            if is_past_plumbing:  # its macros, attributes and overloads could reach that far
+                raise RefusalError("code after the array form is not read; move it up", token.line)
+            if token.text in _MACROS:
+                raise RefusalError(f"the macro {token.text} is not read", token.line)
             code.append(token)
             depth += (token.text == "{") - (token.text == "}")
             if depth < 0:
@@ -124,7 +125,7 @@ def preprocess(tokens: Sequence[Token]) -> tuple[list[Token], list[str]]:
             blocks = [*map(block, (*_BETWEEN_DECLARATIONS, _CHOICE_OF_FMA)), plumbing.OPENING]
         found = block_at(tokens, position, blocks)
         if found == plumbing.OPENING:
-            position, has_foreign_macros = plumbing.skipped(tokens, position)
+            position, is_past_plumbing = plumbing.skipped(tokens, position), True
             continue
         position += len(found)
         if found in includes:

@@ -53,16 +53,16 @@ _ATTRIBUTES = tuple(
         "aligned(64)",
     )
 )
-_ARRAY = re.compile(r"void \w+_array \(")
-_HARMLESS = re.compile(r"__m(mask)?\d+[di]?|__builtin_(cpu_supports|expect)|_(CMP|MM)_\w+")
-_EXTENSION = re.compile(r"asm|extern|__\w*|_[A-Z]\w*|##?")
+_HEAD = re.compile(r"(?:static (?:\w+ )*(\w+)|void (\w+_array)) \( [^()]* \)")
+_HARMLESS = re.compile(r"__m(mask)?\d+[di]?|__builtin_(cpu_supports|expect)|_(CMP|MM_MANT)_\w+")
+_EXTENSION = re.compile(r"asm|extern|_mm_setcsr|__\w*|_[A-Z]\w*|##?")
 
 
-def skipped(tokens: Sequence[Token], position: int) -> tuple[int, bool]:
-    """From its opening block on: the position after it, and whether it includes a header."""
+def skipped(tokens: Sequence[Token], position: int) -> int:
+    """The position after the array form, whose opening block starts at this one."""
     code: list[Token] = []
     opened: list[int] = []  # for each open condition, the depth of braces at its start
-    depth, has_include, start = 0, False, tokens[position].line
+    depth, start = 0, tokens[position].line
     position += len(OPENING)
     while position < len(tokens):
         token = tokens[position]
@@ -82,10 +82,9 @@ def skipped(tokens: Sequence[Token], position: int) -> tuple[int, bool]:
             blocks.append(_CLOSING)
         found = block_at(tokens, position, blocks)
         position += len(found)
-        has_include |= found in _INCLUDES
         if found is _CLOSING:
             _require_own_functions(code)
-            return position, has_include
+            return position
         if found in _CONDITIONS:
             opened.append(depth)
         elif found is _END:
@@ -108,15 +107,23 @@ def _take(tokens: Sequence[Token], position: int, code: list[Token]) -> int:
 
 
 def _require_own_functions(code: Sequence[Token]) -> None:
-    """Each item must be the definition of a static function, or of NAME_array."""
+    """Each item must define a static function, or NAME_array. Each name must start with NAME_, so
+    that none stands in for a function of the library.
+    """
     head: list[str] = []
+    names: list[Token] = []
     depth = 0
     for token in code:
         if not depth and token.text in ("{", ";"):
-            is_own = head[:1] == ["static"] or _ARRAY.match(" ".join(head))
-            if token.text == ";" or not is_own or head[-1] != ")":
+            found = _HEAD.fullmatch(" ".join(head))
+            if token.text == ";" or found is None:
                 raise RefusalError("the array form may define only static functions", token.line)
+            names.append(Token(found[1] or found[2], token.line))
             head = []
         elif not depth:
             head.append(token.text)
         depth += (token.text == "{") - (token.text == "}")
+    array = next((each.text for each in names if each.text.endswith("_array")), "_array")
+    for each in names:
+        if not each.text.startswith(array.removesuffix("array")):
+            raise RefusalError(f"{each.text} is no part of the array form", each.line)

@@ -56,6 +56,11 @@ def widened(x):
     return unless(w.equals(2), narrow, y.convert(x.type))
 
 
+def narrowed(x):
+    short = (x.cast() & -(1 << 31)).cast().convert(Type.FLOAT32)
+    return short.less(1).select(short, 0).convert(x.type)
+
+
 def branching(x):
     is_rare = x.like(4).less(abs(x)).rarely()
     return is_rare.select(tables(x), x * x)
@@ -100,6 +105,7 @@ def test_each_operation(target, cc, tmp_path):
     writers = [arithmetic, integers, tables, branching, *INSTRUCTIONS]
     programs = [written(write, dtype) for write in writers for dtype in FORMATS.values()]
     programs += [written(widened, FLOAT32), written(partial(tables, kind=Type.FLOAT64), FLOAT32)]
+    programs.append(written(narrowed, FLOAT64))
     jobs = []
     for k, program in enumerate(programs):
         source = render(program, "c", f"k{k}", [], False, target=InstructionSet(target))

@@ -30,7 +30,11 @@ CASES = {  # a step that the kernel has, words in its code, and special values
     "cosh --ulp 4 --fma --target neon": (TwoPaths, "vfmaq", {-INF: INF, 100.0: INF, 0.0: 1.0}),
     "atan --ulp 4 --fma --target neon": (Fold, "vbslq", {-0.0: -0.0}),
     "exp --ulp 1 --optimize latency": (DirectExponential, "powers[64]", {INF: INF, -200.0: 0.0}),
-    "expm1 --ulp 4 --fma --optimize latency": (TwoPaths, "_is_rare(x)", {-INF: -1.0}),
+    "expm1 --ulp 4 --fma --optimize latency --max-pieces 1": (
+        TwoPaths,
+        "_is_rare(x)",
+        {-INF: -1.0},
+    ),
 }
 
 

@@ -143,4 +143,6 @@ class CListing(Listing):
 
 def _hexadecimal(value: int, kind: Type) -> str:
     bits = kind.width
+    if bits == 64 and -(1 << 32) < value <= -(1 << 31):  # without the suffix it would be unsigned
+        return f"{value:#x}LL"
     return f"INT{bits}_MIN" if value == -(1 << bits - 1) else f"{value:#x}"

@@ -51,9 +51,15 @@ class Avx2Listing(X86Listing):
     def _blended(self, kind: Type, condition: str, if_true: str, if_false: str) -> str:
         if kind not in FORMATS:
             mask = self._resized(self._mask_type, kind, condition)
-            return self.intrinsic(kind, "blendv_epi8", if_false, if_true, mask)
+            return self._blended_bits(kind, mask, if_true, if_false)
         mask = self._resized(self._mask_type, FORMATS[kind].integer, condition)
         return self.typed(kind, "blendv", if_false, if_true, self.from_bits(kind, mask))
+
+    def _blended_bits(self, kind: Type, mask: str, if_true: str, if_false: str) -> str:
+        """As floats: under -funsigned-char, gcc 12 miscompiles the blend of bytes."""
+        real = next(each.name for each in FORMATS.values() if each.integer is kind)
+        operands = (self.from_bits(real, each) for each in (if_false, if_true, mask))
+        return self.to_bits(real, self.typed(real, "blendv", *operands))
 
     def _extremum(self, code: Code) -> str:
         """The name of a function for it, as AVX2 has none for 64 bits."""
@@ -61,10 +67,10 @@ class Avx2Listing(X86Listing):
         if code is Code.UMIN:
             sign = self.literal(_SIGN, Type.INT64)
             a, b = f"_mm256_xor_si256(a, {sign})", f"_mm256_xor_si256(b, {sign})"
-        order = "b, a" if code is Code.MAX else "a, b"
+        order = ("a", "b") if code is Code.MAX else ("b", "a")
         lines = [
             f"const __m256i is_greater = _mm256_cmpgt_epi64({a}, {b});",
-            f"return _mm256_blendv_epi8({order}, is_greater);",
+            f"return {self._blended_bits(Type.INT64, 'is_greater', *order)};",
         ]
         return self.helper(f"{code}_int64", Type.INT64, "__m256i a, __m256i b", lines)
 

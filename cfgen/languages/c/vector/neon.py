@@ -27,6 +27,12 @@ def _unsigned(kind: Type) -> Type:
     return Type(f"uint{kind.width}")
 
 
+def _resized(mask: str, width: int, wanted: int) -> str:
+    if wanted > width:
+        return f"vreinterpretq_u64_s64(vmovl_s32(vreinterpret_s32_u32({mask})))"
+    return f"vmovn_u64({mask})" if wanted < width else mask
+
+
 class NeonListing(VectorListing):
     macro = "CFGEN_AARCH64"
     include = "arm_neon.h"
@@ -80,16 +86,14 @@ class NeonListing(VectorListing):
             return self._typed(self._mask_type, _STEMS[op.code], *args)
         kind = self.operand_type(op)
         mask = self._typed(kind, _COMPARISONS[op.code], *args)
-        return mask if kind.width == self._mask_type.width else f"vmovn_u64({mask})"
+        return _resized(mask, kind.width, self._mask_type.width)
 
     def _chosen(self, op: Op, args: list[str]) -> str:
         if op.code is Code.LOOKUP:
             return self._looked_up(op, *args)
         if op.code is not Code.SELECT:
             return f"{self._extremum(op.code, op.type)}({', '.join(args)})"
-        mask = args[0]
-        if op.type.width > self._mask_type.width:
-            mask = f"vreinterpretq_u64_s64(vmovl_s32(vreinterpret_s32_u32({mask})))"
+        mask = _resized(args[0], self._mask_type.width, op.type.width)
         return self._typed(op.type, "bsl", mask, *args[1:])
 
     def _extremum(self, code: Code, kind: Type) -> str:
