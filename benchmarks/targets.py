@@ -63,6 +63,8 @@ class Kernels:
         self.folder, lines = folder, []
         for each in requests:
             keys = each._asdict() | {"name": "k", "output": each.file}
+            if (each.function, each.ulp) == ("erfc", 1):  # as for SLEEF, which has no better one
+                keys["ulp"] = 1.5
             lines += ["[[kernel]]", *(f"{k} = {json.dumps(v)}" for k, v in keys.items() if v)]
         (folder / "cfgen.toml").write_text("\n".join(lines))
         for path, _, error in cfgen.make(folder / "cfgen.toml"):

@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+from cfgen.choices import InstructionSet
 from cfgen.errors import CfgenError, NotMetError
 from cfgen.problem.problem import Problem
 from cfgen.search.budget import Budget
@@ -27,6 +28,9 @@ def design_for_budget(problem: Problem, budget: Budget, settings: Settings) -> D
     if budget.share(floor.error, floor.ulp) >= 1:
         raise NotMetError(below_correct_rounding(task))
     search = Search(task).run()
+    if search.winner is None and settings.target is not InstructionSet.PORTABLE:
+        # A target's many cheap candidates may use up the work. Any program can be spelled in it.
+        return design_for_budget(problem, budget, replace(settings, target=InstructionSet.PORTABLE))
     if search.winner is None:
         raise NotMetError(shortfall(search))
     winner = with_usual_path(task, search)
