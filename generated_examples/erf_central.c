@@ -20,7 +20,7 @@
 // "total_error":{"value":4.86652e-07,"proved":true},
 // "ulp_error":{"value":8.10727,"proved":true}}
 // cfgen-end 8a55be57
-// cfgen-seal 4eb878512280431e 0cd2ef1dba0cb914
+// cfgen-seal 4eb878512280431e 1b121462b8492135
 
 #include <float.h>
 #include <stddef.h>
@@ -80,6 +80,16 @@ static inline float erf_central_core(float x)
     return p / q;
 }
 
+// The rest is plumbing. It compiles the kernel for several kinds of processor, and picks one at run
+// time. Define CFGEN_PLAIN to switch that off.
+#if defined(__GNUC__) && !defined(_WIN32) && !defined(__CUDACC__) && !defined(CFGEN_PLAIN)
+#if defined(__x86_64__)
+#define CFGEN_X86_64 1
+#elif defined(__AARCH64EL__)
+#define CFGEN_AARCH64 1
+#endif
+#endif
+
 #ifdef __cplusplus
 extern "C" {
 #endif
@@ -92,20 +102,65 @@ float erf_central(float x)
     return erf_central_core(x);
 }
 
+#ifdef __clang__ // a loop that stays scalar is no fault
+#pragma clang diagnostic push
+#pragma clang diagnostic ignored "-Wpass-failed"
+#endif
+
+// At -O2, gcc vectorises only a loop whose length is a multiple of the vector's.
+#ifdef __GNUC__
+__attribute__((always_inline))
+#endif
+static inline void erf_central_loop(const float *x, float *y, size_t n)
+{
+    const size_t most = n & ~(size_t)15;
+#if defined(__clang__) && !defined(CFGEN_PLAIN)
+#pragma clang loop vectorize(assume_safety)
+#elif defined(__GNUC__) && !defined(CFGEN_PLAIN)
+#pragma GCC ivdep
+#endif
+    for (size_t i = 0; i < most; i++)
+        y[i] = erf_central_core(x[i]);
+    for (size_t i = most; i < n; i++)
+        y[i] = erf_central_core(x[i]);
+}
+
+#ifdef CFGEN_X86_64
+__attribute__((target("avx512dq,avx512vl,fma")))
+static void erf_central_avx512(const float *x, float *y, size_t n)
+{
+    erf_central_loop(x, y, n);
+}
+
+__attribute__((target("avx2,fma")))
+static void erf_central_avx2(const float *x, float *y, size_t n)
+{
+    erf_central_loop(x, y, n);
+}
+#endif
+
 // y[i] = erf_central(x[i]) for i < n. y may be x.
 #ifdef __GNUC__
 __attribute__((noinline))
 #endif
 void erf_central_array(const float *x, float *y, size_t n)
 {
-    if (y == x) { // a loop of its own, so that no overlap test keeps it from vectorising
-        for (size_t i = 0; i < n; i++)
-            y[i] = erf_central_core(y[i]);
-    } else {
-        for (size_t i = 0; i < n; i++)
-            y[i] = erf_central_core(x[i]);
+#ifdef CFGEN_X86_64
+    if (__builtin_cpu_supports("avx512dq") && __builtin_cpu_supports("avx512vl") && __builtin_cpu_supports("fma")) {
+        erf_central_avx512(x, y, n);
+        return;
     }
+    if (__builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma")) {
+        erf_central_avx2(x, y, n);
+        return;
+    }
+#endif
+    erf_central_loop(x, y, n);
 }
+
+#ifdef __clang__
+#pragma clang diagnostic pop
+#endif
 
 #ifdef __cplusplus
 }

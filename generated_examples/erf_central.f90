@@ -20,7 +20,7 @@
 ! "total_error":{"value":4.86652e-07,"proved":true},
 ! "ulp_error":{"value":8.10727,"proved":true}}
 ! cfgen-end 8a55be57
-! cfgen-seal 6bcd938739cf9d0d dc20792f9cf14e22
+! cfgen-seal 6bcd938739cf9d0d 8e93b926e6bb0309
 
 ! The figures need a compiler that honours parentheses and IEEE 754. Safe flags:
 ! - gfortran: -O0 to -O3 and any -march, with -fprotect-parens, which is the default.
@@ -83,7 +83,7 @@ contains
     real(real32), contiguous, intent(in) :: x(:)
     real(real32), contiguous, intent(out) :: y(:)
     real(real32) :: probe
-    integer(int64) :: n, step, i
+    integer(int64) :: n, step, step_end, i
 
     n = size(x, kind=int64)
     if (n == 0) return
@@ -93,8 +93,37 @@ contains
     probe = probe - 1e+30_real32
     step = merge(1_int64, n, int(probe) /= 0)
     do i = 1, n, step
-      y(i:i + step - 1) = erf_central_core(x(i:i + step - 1))
+      step_end = min(i + step - 1, n)
+      call erf_central_loop(x(i:step_end), y(i:step_end))
     end do
   end subroutine erf_central_array
+
+  ! The loop repeats the statements of erf_central_core,
+  ! since gfortran would not inline them. At -O2, it vectorises only a loop whose length is a
+  ! multiple of the vector's.
+  pure subroutine erf_central_loop(xs, ys)
+    real(real32), contiguous, intent(in) :: xs(:)
+    real(real32), contiguous, intent(out) :: ys(:)
+    integer(int64) :: most, element
+    real(real32) :: x
+    real(real32) :: y
+    real(real32) :: x2, p, q
+
+    most = iand(size(xs, kind=int64), not(15_int64))
+    do element = 1, most
+      x = xs(element)
+      x2 = (x * x)
+      p = (p5 + (x2 * p7))
+      p = (p3 + (x2 * p))
+      p = (p1 + (x2 * p))
+      p = (x * p)
+      q = (q4 + (x2 * q6))
+      q = (q2 + (x2 * q))
+      q = (q0 + (x2 * q))
+      y = (p / q)
+      ys(element) = y
+    end do
+    ys(most + 1:size(xs, kind=int64)) = erf_central_core(xs(most + 1:))
+  end subroutine erf_central_loop
 
 end module erf_central_mod

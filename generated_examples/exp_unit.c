@@ -19,7 +19,7 @@
 // "total_error":{"value":2.68078e-09,"proved":true},
 // "ulp_error":{"value":12067700.0,"proved":true}}
 // cfgen-end f1f0c7c3
-// cfgen-seal 9e757980237656c2 3ef15f2e60ac10ec
+// cfgen-seal 9e757980237656c2 7dd540c87382430d
 
 #include <float.h>
 #include <stddef.h>
@@ -78,6 +78,16 @@ static inline double exp_unit_core(double x)
     return p / q;
 }
 
+// The rest is plumbing. It compiles the kernel for several kinds of processor, and picks one at run
+// time. Define CFGEN_PLAIN to switch that off.
+#if defined(__GNUC__) && !defined(_WIN32) && !defined(__CUDACC__) && !defined(CFGEN_PLAIN)
+#if defined(__x86_64__)
+#define CFGEN_X86_64 1
+#elif defined(__AARCH64EL__)
+#define CFGEN_AARCH64 1
+#endif
+#endif
+
 #ifdef __cplusplus
 extern "C" {
 #endif
@@ -90,20 +100,65 @@ double exp_unit(double x)
     return exp_unit_core(x);
 }
 
+#ifdef __clang__ // a loop that stays scalar is no fault
+#pragma clang diagnostic push
+#pragma clang diagnostic ignored "-Wpass-failed"
+#endif
+
+// At -O2, gcc vectorises only a loop whose length is a multiple of the vector's.
+#ifdef __GNUC__
+__attribute__((always_inline))
+#endif
+static inline void exp_unit_loop(const double *x, double *y, size_t n)
+{
+    const size_t most = n & ~(size_t)15;
+#if defined(__clang__) && !defined(CFGEN_PLAIN)
+#pragma clang loop vectorize(assume_safety)
+#elif defined(__GNUC__) && !defined(CFGEN_PLAIN)
+#pragma GCC ivdep
+#endif
+    for (size_t i = 0; i < most; i++)
+        y[i] = exp_unit_core(x[i]);
+    for (size_t i = most; i < n; i++)
+        y[i] = exp_unit_core(x[i]);
+}
+
+#ifdef CFGEN_X86_64
+__attribute__((target("avx512dq,avx512vl,fma")))
+static void exp_unit_avx512(const double *x, double *y, size_t n)
+{
+    exp_unit_loop(x, y, n);
+}
+
+__attribute__((target("avx2,fma")))
+static void exp_unit_avx2(const double *x, double *y, size_t n)
+{
+    exp_unit_loop(x, y, n);
+}
+#endif
+
 // y[i] = exp_unit(x[i]) for i < n. y may be x.
 #ifdef __GNUC__
 __attribute__((noinline))
 #endif
 void exp_unit_array(const double *x, double *y, size_t n)
 {
-    if (y == x) { // a loop of its own, so that no overlap test keeps it from vectorising
-        for (size_t i = 0; i < n; i++)
-            y[i] = exp_unit_core(y[i]);
-    } else {
-        for (size_t i = 0; i < n; i++)
-            y[i] = exp_unit_core(x[i]);
+#ifdef CFGEN_X86_64
+    if (__builtin_cpu_supports("avx512dq") && __builtin_cpu_supports("avx512vl") && __builtin_cpu_supports("fma")) {
+        exp_unit_avx512(x, y, n);
+        return;
     }
+    if (__builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma")) {
+        exp_unit_avx2(x, y, n);
+        return;
+    }
+#endif
+    exp_unit_loop(x, y, n);
 }
+
+#ifdef __clang__
+#pragma clang diagnostic pop
+#endif
 
 #ifdef __cplusplus
 }

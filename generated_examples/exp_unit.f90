@@ -19,7 +19,7 @@
 ! "total_error":{"value":2.68078e-09,"proved":true},
 ! "ulp_error":{"value":12067700.0,"proved":true}}
 ! cfgen-end f1f0c7c3
-! cfgen-seal f4db3e1c1845b25e 17340e22274a748a
+! cfgen-seal f4db3e1c1845b25e 7af73122be52677f
 
 ! The figures need a compiler that honours parentheses and IEEE 754. Safe flags:
 ! - gfortran: -O0 to -O3 and any -march, with -fprotect-parens, which is the default.
@@ -80,7 +80,7 @@ contains
     real(real64), contiguous, intent(in) :: x(:)
     real(real64), contiguous, intent(out) :: y(:)
     real(real64) :: probe
-    integer(int64) :: n, step, i
+    integer(int64) :: n, step, step_end, i
 
     n = size(x, kind=int64)
     if (n == 0) return
@@ -90,8 +90,35 @@ contains
     probe = probe - 1e+30_real64
     step = merge(1_int64, n, int(probe) /= 0)
     do i = 1, n, step
-      y(i:i + step - 1) = exp_unit_core(x(i:i + step - 1))
+      step_end = min(i + step - 1, n)
+      call exp_unit_loop(x(i:step_end), y(i:step_end))
     end do
   end subroutine exp_unit_array
+
+  ! The loop repeats the statements of exp_unit_core,
+  ! since gfortran would not inline them. At -O2, it vectorises only a loop whose length is a
+  ! multiple of the vector's.
+  pure subroutine exp_unit_loop(xs, ys)
+    real(real64), contiguous, intent(in) :: xs(:)
+    real(real64), contiguous, intent(out) :: ys(:)
+    integer(int64) :: most, element
+    real(real64) :: x
+    real(real64) :: y
+    real(real64) :: p, q
+
+    most = iand(size(xs, kind=int64), not(15_int64))
+    do element = 1, most
+      x = xs(element)
+      p = (p3 + (x * p4))
+      p = (p2 + (x * p))
+      p = (p1 + (x * p))
+      p = (p0 + (x * p))
+      q = (q1 + (x * q2))
+      q = (q0 + (x * q))
+      y = (p / q)
+      ys(element) = y
+    end do
+    ys(most + 1:size(xs, kind=int64)) = exp_unit_core(xs(most + 1:))
+  end subroutine exp_unit_loop
 
 end module exp_unit_mod

@@ -21,7 +21,7 @@
 // "total_error":{"value":1.48462e-16,"proved":true},
 // "ulp_error":{"value":1.31162,"proved":true}}
 // cfgen-end 4d74ffef
-// cfgen-seal 33e1f8e6331926ee 3046c428fe7b8b6c
+// cfgen-seal 33e1f8e6331926ee dd69a23d8c33ff2f
 
 #include <float.h>
 #include <stddef.h>
@@ -98,6 +98,16 @@ static inline double gamma_core_core(double x)
     return lead + t * ratio;
 }
 
+// The rest is plumbing. It compiles the kernel for several kinds of processor, and picks one at run
+// time. Define CFGEN_PLAIN to switch that off.
+#if defined(__GNUC__) && !defined(_WIN32) && !defined(__CUDACC__) && !defined(CFGEN_PLAIN)
+#if defined(__x86_64__)
+#define CFGEN_X86_64 1
+#elif defined(__AARCH64EL__)
+#define CFGEN_AARCH64 1
+#endif
+#endif
+
 #ifdef __cplusplus
 extern "C" {
 #endif
@@ -110,20 +120,65 @@ double gamma_core(double x)
     return gamma_core_core(x);
 }
 
+#ifdef __clang__ // a loop that stays scalar is no fault
+#pragma clang diagnostic push
+#pragma clang diagnostic ignored "-Wpass-failed"
+#endif
+
+// At -O2, gcc vectorises only a loop whose length is a multiple of the vector's.
+#ifdef __GNUC__
+__attribute__((always_inline))
+#endif
+static inline void gamma_core_loop(const double *x, double *y, size_t n)
+{
+    const size_t most = n & ~(size_t)15;
+#if defined(__clang__) && !defined(CFGEN_PLAIN)
+#pragma clang loop vectorize(assume_safety)
+#elif defined(__GNUC__) && !defined(CFGEN_PLAIN)
+#pragma GCC ivdep
+#endif
+    for (size_t i = 0; i < most; i++)
+        y[i] = gamma_core_core(x[i]);
+    for (size_t i = most; i < n; i++)
+        y[i] = gamma_core_core(x[i]);
+}
+
+#ifdef CFGEN_X86_64
+__attribute__((target("avx512dq,avx512vl,fma")))
+static void gamma_core_avx512(const double *x, double *y, size_t n)
+{
+    gamma_core_loop(x, y, n);
+}
+
+__attribute__((target("avx2,fma")))
+static void gamma_core_avx2(const double *x, double *y, size_t n)
+{
+    gamma_core_loop(x, y, n);
+}
+#endif
+
 // y[i] = gamma_core(x[i]) for i < n. y may be x.
 #ifdef __GNUC__
 __attribute__((noinline))
 #endif
 void gamma_core_array(const double *x, double *y, size_t n)
 {
-    if (y == x) { // a loop of its own, so that no overlap test keeps it from vectorising
-        for (size_t i = 0; i < n; i++)
-            y[i] = gamma_core_core(y[i]);
-    } else {
-        for (size_t i = 0; i < n; i++)
-            y[i] = gamma_core_core(x[i]);
+#ifdef CFGEN_X86_64
+    if (__builtin_cpu_supports("avx512dq") && __builtin_cpu_supports("avx512vl") && __builtin_cpu_supports("fma")) {
+        gamma_core_avx512(x, y, n);
+        return;
     }
+    if (__builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma")) {
+        gamma_core_avx2(x, y, n);
+        return;
+    }
+#endif
+    gamma_core_loop(x, y, n);
 }
+
+#ifdef __clang__
+#pragma clang diagnostic pop
+#endif
 
 #ifdef __cplusplus
 }

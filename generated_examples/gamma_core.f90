@@ -21,7 +21,7 @@
 ! "total_error":{"value":1.48462e-16,"proved":true},
 ! "ulp_error":{"value":1.31162,"proved":true}}
 ! cfgen-end 4d74ffef
-! cfgen-seal 5ca2a7e3ac4f4420 18b5238a3a0bfb76
+! cfgen-seal 5ca2a7e3ac4f4420 890040febd86e550
 
 ! The figures need a compiler that honours parentheses and IEEE 754. Safe flags:
 ! - gfortran: -O0 to -O3 and any -march, with -fprotect-parens, which is the default.
@@ -99,7 +99,7 @@ contains
     real(real64), contiguous, intent(in) :: x(:)
     real(real64), contiguous, intent(out) :: y(:)
     real(real64) :: probe
-    integer(int64) :: n, step, i
+    integer(int64) :: n, step, step_end, i
 
     n = size(x, kind=int64)
     if (n == 0) return
@@ -109,8 +109,44 @@ contains
     probe = probe - 1e+30_real64
     step = merge(1_int64, n, int(probe) /= 0)
     do i = 1, n, step
-      y(i:i + step - 1) = gamma_core_core(x(i:i + step - 1))
+      step_end = min(i + step - 1, n)
+      call gamma_core_loop(x(i:step_end), y(i:step_end))
     end do
   end subroutine gamma_core_array
+
+  ! The loop repeats the statements of gamma_core_core,
+  ! since gfortran would not inline them. At -O2, it vectorises only a loop whose length is a
+  ! multiple of the vector's.
+  pure subroutine gamma_core_loop(xs, ys)
+    real(real64), contiguous, intent(in) :: xs(:)
+    real(real64), contiguous, intent(out) :: ys(:)
+    integer(int64) :: most, element
+    real(real64) :: x
+    real(real64) :: y
+    real(real64) :: t, p, q, ratio
+
+    most = iand(size(xs, kind=int64), not(15_int64))
+    do element = 1, most
+      x = xs(element)
+      t = (x - centre)
+      p = (p6 + (t * p7))
+      p = (p5 + (t * p))
+      p = (p4 + (t * p))
+      p = (p3 + (t * p))
+      p = (p2 + (t * p))
+      p = (p1 + (t * p))
+      q = (q6 + (t * q7))
+      q = (q5 + (t * q))
+      q = (q4 + (t * q))
+      q = (q3 + (t * q))
+      q = (q2 + (t * q))
+      q = (q1 + (t * q))
+      q = (q0 + (t * q))
+      ratio = (p / q)
+      y = (lead + (t * ratio))
+      ys(element) = y
+    end do
+    ys(most + 1:size(xs, kind=int64)) = gamma_core_core(xs(most + 1:))
+  end subroutine gamma_core_loop
 
 end module gamma_core_mod

@@ -19,7 +19,7 @@
 // "8.0"],"total_error":{"value":3.21764e-11,"proved":true},
 // "ulp_error":{"value":1.00403e+22,"proved":true}}
 // cfgen-end ac11bf82
-// cfgen-seal 7e48549fc72ef454 81f5fe049b0e59ec
+// cfgen-seal 7e48549fc72ef454 0b3e96e314915424
 
 #include <float.h>
 #include <stddef.h>
@@ -89,6 +89,16 @@ static inline double j0_small_core(double x)
     return p / q;
 }
 
+// The rest is plumbing. It compiles the kernel for several kinds of processor, and picks one at run
+// time. Define CFGEN_PLAIN to switch that off.
+#if defined(__GNUC__) && !defined(_WIN32) && !defined(__CUDACC__) && !defined(CFGEN_PLAIN)
+#if defined(__x86_64__)
+#define CFGEN_X86_64 1
+#elif defined(__AARCH64EL__)
+#define CFGEN_AARCH64 1
+#endif
+#endif
+
 #ifdef __cplusplus
 extern "C" {
 #endif
@@ -101,20 +111,65 @@ double j0_small(double x)
     return j0_small_core(x);
 }
 
+#ifdef __clang__ // a loop that stays scalar is no fault
+#pragma clang diagnostic push
+#pragma clang diagnostic ignored "-Wpass-failed"
+#endif
+
+// At -O2, gcc vectorises only a loop whose length is a multiple of the vector's.
+#ifdef __GNUC__
+__attribute__((always_inline))
+#endif
+static inline void j0_small_loop(const double *x, double *y, size_t n)
+{
+    const size_t most = n & ~(size_t)15;
+#if defined(__clang__) && !defined(CFGEN_PLAIN)
+#pragma clang loop vectorize(assume_safety)
+#elif defined(__GNUC__) && !defined(CFGEN_PLAIN)
+#pragma GCC ivdep
+#endif
+    for (size_t i = 0; i < most; i++)
+        y[i] = j0_small_core(x[i]);
+    for (size_t i = most; i < n; i++)
+        y[i] = j0_small_core(x[i]);
+}
+
+#ifdef CFGEN_X86_64
+__attribute__((target("avx512dq,avx512vl,fma")))
+static void j0_small_avx512(const double *x, double *y, size_t n)
+{
+    j0_small_loop(x, y, n);
+}
+
+__attribute__((target("avx2,fma")))
+static void j0_small_avx2(const double *x, double *y, size_t n)
+{
+    j0_small_loop(x, y, n);
+}
+#endif
+
 // y[i] = j0_small(x[i]) for i < n. y may be x.
 #ifdef __GNUC__
 __attribute__((noinline))
 #endif
 void j0_small_array(const double *x, double *y, size_t n)
 {
-    if (y == x) { // a loop of its own, so that no overlap test keeps it from vectorising
-        for (size_t i = 0; i < n; i++)
-            y[i] = j0_small_core(y[i]);
-    } else {
-        for (size_t i = 0; i < n; i++)
-            y[i] = j0_small_core(x[i]);
+#ifdef CFGEN_X86_64
+    if (__builtin_cpu_supports("avx512dq") && __builtin_cpu_supports("avx512vl") && __builtin_cpu_supports("fma")) {
+        j0_small_avx512(x, y, n);
+        return;
     }
+    if (__builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma")) {
+        j0_small_avx2(x, y, n);
+        return;
+    }
+#endif
+    j0_small_loop(x, y, n);
 }
+
+#ifdef __clang__
+#pragma clang diagnostic pop
+#endif
 
 #ifdef __cplusplus
 }

@@ -19,7 +19,7 @@
 ! "8.0"],"total_error":{"value":3.21764e-11,"proved":true},
 ! "ulp_error":{"value":1.00403e+22,"proved":true}}
 ! cfgen-end ac11bf82
-! cfgen-seal 3208a908958362fd 482ff843446985d5
+! cfgen-seal 3208a908958362fd 347e790b336b019d
 
 ! The figures need a compiler that honours parentheses and IEEE 754. Safe flags:
 ! - gfortran: -O0 to -O3 and any -march, with -fprotect-parens, which is the default.
@@ -91,7 +91,7 @@ contains
     real(real64), contiguous, intent(in) :: x(:)
     real(real64), contiguous, intent(out) :: y(:)
     real(real64) :: probe
-    integer(int64) :: n, step, i
+    integer(int64) :: n, step, step_end, i
 
     n = size(x, kind=int64)
     if (n == 0) return
@@ -101,8 +101,41 @@ contains
     probe = probe - 1e+30_real64
     step = merge(1_int64, n, int(probe) /= 0)
     do i = 1, n, step
-      y(i:i + step - 1) = j0_small_core(x(i:i + step - 1))
+      step_end = min(i + step - 1, n)
+      call j0_small_loop(x(i:step_end), y(i:step_end))
     end do
   end subroutine j0_small_array
+
+  ! The loop repeats the statements of j0_small_core,
+  ! since gfortran would not inline them. At -O2, it vectorises only a loop whose length is a
+  ! multiple of the vector's.
+  pure subroutine j0_small_loop(xs, ys)
+    real(real64), contiguous, intent(in) :: xs(:)
+    real(real64), contiguous, intent(out) :: ys(:)
+    integer(int64) :: most, element
+    real(real64) :: x
+    real(real64) :: y
+    real(real64) :: x2, p, q
+
+    most = iand(size(xs, kind=int64), not(15_int64))
+    do element = 1, most
+      x = xs(element)
+      x2 = (x * x)
+      p = (p10 + (x2 * p12))
+      p = (p8 + (x2 * p))
+      p = (p6 + (x2 * p))
+      p = (p4 + (x2 * p))
+      p = (p2 + (x2 * p))
+      p = (p0 + (x2 * p))
+      q = (q8 + (x2 * q10))
+      q = (q6 + (x2 * q))
+      q = (q4 + (x2 * q))
+      q = (q2 + (x2 * q))
+      q = (q0 + (x2 * q))
+      y = (p / q)
+      ys(element) = y
+    end do
+    ys(most + 1:size(xs, kind=int64)) = j0_small_core(xs(most + 1:))
+  end subroutine j0_small_loop
 
 end module j0_small_mod

@@ -21,7 +21,7 @@
 // "total_error":{"value":7.25012e-08,"proved":true},
 // "ulp_error":{"value":0.776092,"proved":true}}
 // cfgen-end f3408bcd
-// cfgen-seal b96c28a2036b118f 6dd3b020f46652d6
+// cfgen-seal b96c28a2036b118f 668265d31f0a3d63
 
 #include <float.h>
 #include <stddef.h>
@@ -73,6 +73,16 @@ static inline float sin_quarter_core(float x)
     return x + x3 * p;
 }
 
+// The rest is plumbing. It compiles the kernel for several kinds of processor, and picks one at run
+// time. Define CFGEN_PLAIN to switch that off.
+#if defined(__GNUC__) && !defined(_WIN32) && !defined(__CUDACC__) && !defined(CFGEN_PLAIN)
+#if defined(__x86_64__)
+#define CFGEN_X86_64 1
+#elif defined(__AARCH64EL__)
+#define CFGEN_AARCH64 1
+#endif
+#endif
+
 #ifdef __cplusplus
 extern "C" {
 #endif
@@ -85,20 +95,65 @@ float sin_quarter(float x)
     return sin_quarter_core(x);
 }
 
+#ifdef __clang__ // a loop that stays scalar is no fault
+#pragma clang diagnostic push
+#pragma clang diagnostic ignored "-Wpass-failed"
+#endif
+
+// At -O2, gcc vectorises only a loop whose length is a multiple of the vector's.
+#ifdef __GNUC__
+__attribute__((always_inline))
+#endif
+static inline void sin_quarter_loop(const float *x, float *y, size_t n)
+{
+    const size_t most = n & ~(size_t)15;
+#if defined(__clang__) && !defined(CFGEN_PLAIN)
+#pragma clang loop vectorize(assume_safety)
+#elif defined(__GNUC__) && !defined(CFGEN_PLAIN)
+#pragma GCC ivdep
+#endif
+    for (size_t i = 0; i < most; i++)
+        y[i] = sin_quarter_core(x[i]);
+    for (size_t i = most; i < n; i++)
+        y[i] = sin_quarter_core(x[i]);
+}
+
+#ifdef CFGEN_X86_64
+__attribute__((target("avx512dq,avx512vl,fma")))
+static void sin_quarter_avx512(const float *x, float *y, size_t n)
+{
+    sin_quarter_loop(x, y, n);
+}
+
+__attribute__((target("avx2,fma")))
+static void sin_quarter_avx2(const float *x, float *y, size_t n)
+{
+    sin_quarter_loop(x, y, n);
+}
+#endif
+
 // y[i] = sin_quarter(x[i]) for i < n. y may be x.
 #ifdef __GNUC__
 __attribute__((noinline))
 #endif
 void sin_quarter_array(const float *x, float *y, size_t n)
 {
-    if (y == x) { // a loop of its own, so that no overlap test keeps it from vectorising
-        for (size_t i = 0; i < n; i++)
-            y[i] = sin_quarter_core(y[i]);
-    } else {
-        for (size_t i = 0; i < n; i++)
-            y[i] = sin_quarter_core(x[i]);
+#ifdef CFGEN_X86_64
+    if (__builtin_cpu_supports("avx512dq") && __builtin_cpu_supports("avx512vl") && __builtin_cpu_supports("fma")) {
+        sin_quarter_avx512(x, y, n);
+        return;
     }
+    if (__builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma")) {
+        sin_quarter_avx2(x, y, n);
+        return;
+    }
+#endif
+    sin_quarter_loop(x, y, n);
 }
+
+#ifdef __clang__
+#pragma clang diagnostic pop
+#endif
 
 #ifdef __cplusplus
 }

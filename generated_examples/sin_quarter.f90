@@ -21,7 +21,7 @@
 ! "total_error":{"value":7.25012e-08,"proved":true},
 ! "ulp_error":{"value":0.776092,"proved":true}}
 ! cfgen-end f3408bcd
-! cfgen-seal 98b83e74c813a471 5653175768fe6f6a
+! cfgen-seal 98b83e74c813a471 e7572a5966645c3a
 
 ! The figures need a compiler that honours parentheses and IEEE 754. Safe flags:
 ! - gfortran: -O0 to -O3 and any -march, with -fprotect-parens, which is the default.
@@ -75,7 +75,7 @@ contains
     real(real32), contiguous, intent(in) :: x(:)
     real(real32), contiguous, intent(out) :: y(:)
     real(real32) :: probe
-    integer(int64) :: n, step, i
+    integer(int64) :: n, step, step_end, i
 
     n = size(x, kind=int64)
     if (n == 0) return
@@ -85,8 +85,33 @@ contains
     probe = probe - 1e+30_real32
     step = merge(1_int64, n, int(probe) /= 0)
     do i = 1, n, step
-      y(i:i + step - 1) = sin_quarter_core(x(i:i + step - 1))
+      step_end = min(i + step - 1, n)
+      call sin_quarter_loop(x(i:step_end), y(i:step_end))
     end do
   end subroutine sin_quarter_array
+
+  ! The loop repeats the statements of sin_quarter_core,
+  ! since gfortran would not inline them. At -O2, it vectorises only a loop whose length is a
+  ! multiple of the vector's.
+  pure subroutine sin_quarter_loop(xs, ys)
+    real(real32), contiguous, intent(in) :: xs(:)
+    real(real32), contiguous, intent(out) :: ys(:)
+    integer(int64) :: most, element
+    real(real32) :: x
+    real(real32) :: y
+    real(real32) :: x2, p, x3
+
+    most = iand(size(xs, kind=int64), not(15_int64))
+    do element = 1, most
+      x = xs(element)
+      x2 = (x * x)
+      p = (p5 + (x2 * p7))
+      p = (p3 + (x2 * p))
+      x3 = (0.0_real32 + (x * x2))
+      y = (x + (x3 * p))
+      ys(element) = y
+    end do
+    ys(most + 1:size(xs, kind=int64)) = sin_quarter_core(xs(most + 1:))
+  end subroutine sin_quarter_loop
 
 end module sin_quarter_mod

@@ -11,8 +11,9 @@
 //
 // The figures hold for every x from -1.0 to 1.0, whether or not the compiler
 // fuses a*b + c. They assume IEEE 754 arithmetic with subnormals, rounding to
-// nearest, and no fast-math. A divisor below the least normal number counts as
-// that number. Special values: nan->nan, 0.0->0.0, -0.0->-0.0,
+// nearest, and no fast-math. The code calls fma, which is slow where that is
+// no instruction. A divisor below the least normal number counts as that
+// number. Special values: nan->nan, 0.0->0.0, -0.0->-0.0,
 // -1.0000001192092896->nan, 1.0000001192092896->nan, inf->nan, -inf->nan. For
 // any other x the result is unchecked.
 //
@@ -27,7 +28,7 @@
 // ["-inf","nan"]],"total_error":{"value":6.89406e-08,"proved":true},
 // "ulp_error":{"value":0.656593,"proved":true}}
 // cfgen-end 1395ebe9
-// cfgen-seal ece5ace8b4ca8398 aeeb6b656b3386d8
+// cfgen-seal ece5ace8b4ca8398 72b6d7f513e3512f
 
 #include <float.h>
 #include <math.h>
@@ -142,6 +143,27 @@ static inline float asin_approx_core(float x)
     return asin_approx_to_float(y_bits ^ ((y_bits ^ asin_approx_float_bits(NAN)) & mask));
 }
 
+// The rest is plumbing. It compiles the kernel for several kinds of processor, and picks one at run
+// time. Define CFGEN_PLAIN to switch that off.
+#if defined(__GNUC__) && !defined(_WIN32) && !defined(__CUDACC__) && !defined(CFGEN_PLAIN)
+#if defined(__x86_64__)
+#define CFGEN_X86_64 1
+#elif defined(__AARCH64EL__)
+#define CFGEN_AARCH64 1
+#endif
+#endif
+
+#if defined(CFGEN_X86_64) && !defined(__FMA__) // each fma would be a call of the library
+__attribute__((target("fma"))) static inline float asin_approx_fused(float x) { return asin_approx_core(x); }
+__attribute__((noinline)) static float asin_approx_unfused(float x) { return asin_approx_core(x); }
+static inline float asin_approx_chosen(float x)
+{
+    return __builtin_cpu_supports("fma") ? asin_approx_fused(x) : asin_approx_unfused(x);
+}
+#else
+static inline float asin_approx_chosen(float x) { return asin_approx_core(x); }
+#endif
+
 #ifdef __cplusplus
 extern "C" {
 #endif
@@ -151,8 +173,45 @@ __attribute__((noinline)) // or the caller's arithmetic could be fused with the 
 #endif
 float asin_approx(float x)
 {
-    return asin_approx_core(x);
+    return asin_approx_chosen(x);
 }
+
+#ifdef __clang__ // a loop that stays scalar is no fault
+#pragma clang diagnostic push
+#pragma clang diagnostic ignored "-Wpass-failed"
+#endif
+
+// At -O2, gcc vectorises only a loop whose length is a multiple of the vector's.
+#ifdef __GNUC__
+__attribute__((always_inline))
+#endif
+static inline void asin_approx_loop(const float *x, float *y, size_t n)
+{
+    const size_t most = n & ~(size_t)15;
+#if defined(__clang__) && !defined(CFGEN_PLAIN)
+#pragma clang loop vectorize(assume_safety)
+#elif defined(__GNUC__) && !defined(CFGEN_PLAIN)
+#pragma GCC ivdep
+#endif
+    for (size_t i = 0; i < most; i++)
+        y[i] = asin_approx_core(x[i]);
+    for (size_t i = most; i < n; i++)
+        y[i] = asin_approx_core(x[i]);
+}
+
+#ifdef CFGEN_X86_64
+__attribute__((target("avx512dq,avx512vl,fma")))
+static void asin_approx_avx512(const float *x, float *y, size_t n)
+{
+    asin_approx_loop(x, y, n);
+}
+
+__attribute__((target("avx2,fma")))
+static void asin_approx_avx2(const float *x, float *y, size_t n)
+{
+    asin_approx_loop(x, y, n);
+}
+#endif
 
 // y[i] = asin_approx(x[i]) for i < n. y may be x.
 #ifdef __GNUC__
@@ -160,14 +219,22 @@ __attribute__((noinline))
 #endif
 void asin_approx_array(const float *x, float *y, size_t n)
 {
-    if (y == x) { // a loop of its own, so that no overlap test keeps it from vectorising
-        for (size_t i = 0; i < n; i++)
-            y[i] = asin_approx_core(y[i]);
-    } else {
-        for (size_t i = 0; i < n; i++)
-            y[i] = asin_approx_core(x[i]);
+#ifdef CFGEN_X86_64
+    if (__builtin_cpu_supports("avx512dq") && __builtin_cpu_supports("avx512vl") && __builtin_cpu_supports("fma")) {
+        asin_approx_avx512(x, y, n);
+        return;
     }
+    if (__builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma")) {
+        asin_approx_avx2(x, y, n);
+        return;
+    }
+#endif
+    asin_approx_loop(x, y, n);
 }
+
+#ifdef __clang__
+#pragma clang diagnostic pop
+#endif
 
 #ifdef __cplusplus
 }

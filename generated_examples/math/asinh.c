@@ -10,10 +10,11 @@
 //
 // The figures hold for every x from -3.4028235e+38 to 3.4028235e+38, whether
 // or not the compiler fuses a*b + c. They assume IEEE 754 arithmetic with
-// subnormals, rounding to nearest, and no fast-math. A divisor below the least
-// normal number counts as that number. Infinity, and any true value that
-// overflows, count as 2^128. Special values: nan->nan, inf->inf, -inf->-inf,
-// 0.0->0.0, -0.0->-0.0. For any other x the result is unchecked.
+// subnormals, rounding to nearest, and no fast-math. The code calls fma, which
+// is slow where that is no instruction. A divisor below the least normal
+// number counts as that number. Infinity, and any true value that overflows,
+// count as 2^128. Special values: nan->nan, inf->inf, -inf->-inf, 0.0->0.0,
+// -0.0->-0.0. For any other x the result is unchecked.
 //
 // Made by cfgen, and free of any licence condition. To remake this file:
 //   cfgen build 'asinh(x)' --interval -inf inf --dtype float32 --fma --ulp 1 --name asinh_approx --lang c
@@ -26,7 +27,7 @@
 // ["-0.0","-0.0"]],"total_error":{"value":6.02387e-08,"proved":true},
 // "ulp_error":{"value":0.510681,"proved":true}}
 // cfgen-end 2778743d
-// cfgen-seal 9b5358c7121da5ee 232f30703f908c9a
+// cfgen-seal 9b5358c7121da5ee 3968f1ef67a98263
 
 #include <float.h>
 #include <math.h>
@@ -133,7 +134,7 @@ static inline float asinh_approx_core(float x)
     // log1p(w) = e*log(2) + log1p(t), where 1 + w = 2^e*(1 + t)
     const double log1p_w = sum + 1.0;
     const int64_t log1p_bits = asinh_approx_double_bits(log1p_w);
-    // The bits less those of 0.668, the least 1 + t
+    // The bits less those of 0.668
     const int64_t log1p_offset = log1p_bits - 0x3fe5600000000000;
     const int64_t log1p_count = log1p_offset >> 52;
     const int64_t log1p_count_1 = log1p_count < 1022 ? log1p_count : 1022;
@@ -169,6 +170,27 @@ static inline float asinh_approx_core(float x)
     return asinh_approx_to_float(y_bits ^ ((y_bits ^ asinh_approx_float_bits(exact_y2)) & mask));
 }
 
+// The rest is plumbing. It compiles the kernel for several kinds of processor, and picks one at run
+// time. Define CFGEN_PLAIN to switch that off.
+#if defined(__GNUC__) && !defined(_WIN32) && !defined(__CUDACC__) && !defined(CFGEN_PLAIN)
+#if defined(__x86_64__)
+#define CFGEN_X86_64 1
+#elif defined(__AARCH64EL__)
+#define CFGEN_AARCH64 1
+#endif
+#endif
+
+#if defined(CFGEN_X86_64) && !defined(__FMA__) // each fma would be a call of the library
+__attribute__((target("fma"))) static inline float asinh_approx_fused(float x) { return asinh_approx_core(x); }
+__attribute__((noinline)) static float asinh_approx_unfused(float x) { return asinh_approx_core(x); }
+static inline float asinh_approx_chosen(float x)
+{
+    return __builtin_cpu_supports("fma") ? asinh_approx_fused(x) : asinh_approx_unfused(x);
+}
+#else
+static inline float asinh_approx_chosen(float x) { return asinh_approx_core(x); }
+#endif
+
 #ifdef __cplusplus
 extern "C" {
 #endif
@@ -178,8 +200,45 @@ __attribute__((noinline)) // or the caller's arithmetic could be fused with the 
 #endif
 float asinh_approx(float x)
 {
-    return asinh_approx_core(x);
+    return asinh_approx_chosen(x);
 }
+
+#ifdef __clang__ // a loop that stays scalar is no fault
+#pragma clang diagnostic push
+#pragma clang diagnostic ignored "-Wpass-failed"
+#endif
+
+// At -O2, gcc vectorises only a loop whose length is a multiple of the vector's.
+#ifdef __GNUC__
+__attribute__((always_inline))
+#endif
+static inline void asinh_approx_loop(const float *x, float *y, size_t n)
+{
+    const size_t most = n & ~(size_t)15;
+#if defined(__clang__) && !defined(CFGEN_PLAIN)
+#pragma clang loop vectorize(assume_safety)
+#elif defined(__GNUC__) && !defined(CFGEN_PLAIN)
+#pragma GCC ivdep
+#endif
+    for (size_t i = 0; i < most; i++)
+        y[i] = asinh_approx_core(x[i]);
+    for (size_t i = most; i < n; i++)
+        y[i] = asinh_approx_core(x[i]);
+}
+
+#ifdef CFGEN_X86_64
+__attribute__((target("avx512dq,avx512vl,fma")))
+static void asinh_approx_avx512(const float *x, float *y, size_t n)
+{
+    asinh_approx_loop(x, y, n);
+}
+
+__attribute__((target("avx2,fma")))
+static void asinh_approx_avx2(const float *x, float *y, size_t n)
+{
+    asinh_approx_loop(x, y, n);
+}
+#endif
 
 // y[i] = asinh_approx(x[i]) for i < n. y may be x.
 #ifdef __GNUC__
@@ -187,14 +246,22 @@ __attribute__((noinline))
 #endif
 void asinh_approx_array(const float *x, float *y, size_t n)
 {
-    if (y == x) { // a loop of its own, so that no overlap test keeps it from vectorising
-        for (size_t i = 0; i < n; i++)
-            y[i] = asinh_approx_core(y[i]);
-    } else {
-        for (size_t i = 0; i < n; i++)
-            y[i] = asinh_approx_core(x[i]);
+#ifdef CFGEN_X86_64
+    if (__builtin_cpu_supports("avx512dq") && __builtin_cpu_supports("avx512vl") && __builtin_cpu_supports("fma")) {
+        asinh_approx_avx512(x, y, n);
+        return;
     }
+    if (__builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma")) {
+        asinh_approx_avx2(x, y, n);
+        return;
+    }
+#endif
+    asinh_approx_loop(x, y, n);
 }
+
+#ifdef __clang__
+#pragma clang diagnostic pop
+#endif
 
 #ifdef __cplusplus
 }

@@ -11,8 +11,9 @@
 //
 // The figures hold for every x from -3.4028235e+38 to 3.4028235e+38, whether
 // or not the compiler fuses a*b + c. They assume IEEE 754 arithmetic with
-// subnormals, rounding to nearest, and no fast-math. A divisor below the least
-// normal number counts as that number. Special values: nan->nan,
+// subnormals, rounding to nearest, and no fast-math. The code calls fma, which
+// is slow where that is no instruction. A divisor below the least normal
+// number counts as that number. Special values: nan->nan,
 // inf->1.5707963705062866, -inf->-1.5707963705062866, 0.0->0.0, -0.0->-0.0.
 // For any other x the result is unchecked.
 //
@@ -28,7 +29,7 @@
 // "total_error":{"value":7.78796e-08,"proved":true},
 // "ulp_error":{"value":0.962996,"proved":true}}
 // cfgen-end 0b303fe9
-// cfgen-seal e22807db3f86a731 0f955edf145e2842
+// cfgen-seal e22807db3f86a731 af1b02c51325079f
 
 #include <float.h>
 #include <math.h>
@@ -173,6 +174,27 @@ static inline float atan_approx_core(float x)
     return atan_approx_to_float(y_bits ^ ((y_bits ^ atan_approx_float_bits(exact_y1)) & mask));
 }
 
+// The rest is plumbing. It compiles the kernel for several kinds of processor, and picks one at run
+// time. Define CFGEN_PLAIN to switch that off.
+#if defined(__GNUC__) && !defined(_WIN32) && !defined(__CUDACC__) && !defined(CFGEN_PLAIN)
+#if defined(__x86_64__)
+#define CFGEN_X86_64 1
+#elif defined(__AARCH64EL__)
+#define CFGEN_AARCH64 1
+#endif
+#endif
+
+#if defined(CFGEN_X86_64) && !defined(__FMA__) // each fma would be a call of the library
+__attribute__((target("fma"))) static inline float atan_approx_fused(float x) { return atan_approx_core(x); }
+__attribute__((noinline)) static float atan_approx_unfused(float x) { return atan_approx_core(x); }
+static inline float atan_approx_chosen(float x)
+{
+    return __builtin_cpu_supports("fma") ? atan_approx_fused(x) : atan_approx_unfused(x);
+}
+#else
+static inline float atan_approx_chosen(float x) { return atan_approx_core(x); }
+#endif
+
 #ifdef __cplusplus
 extern "C" {
 #endif
@@ -182,8 +204,45 @@ __attribute__((noinline)) // or the caller's arithmetic could be fused with the 
 #endif
 float atan_approx(float x)
 {
-    return atan_approx_core(x);
+    return atan_approx_chosen(x);
 }
+
+#ifdef __clang__ // a loop that stays scalar is no fault
+#pragma clang diagnostic push
+#pragma clang diagnostic ignored "-Wpass-failed"
+#endif
+
+// At -O2, gcc vectorises only a loop whose length is a multiple of the vector's.
+#ifdef __GNUC__
+__attribute__((always_inline))
+#endif
+static inline void atan_approx_loop(const float *x, float *y, size_t n)
+{
+    const size_t most = n & ~(size_t)15;
+#if defined(__clang__) && !defined(CFGEN_PLAIN)
+#pragma clang loop vectorize(assume_safety)
+#elif defined(__GNUC__) && !defined(CFGEN_PLAIN)
+#pragma GCC ivdep
+#endif
+    for (size_t i = 0; i < most; i++)
+        y[i] = atan_approx_core(x[i]);
+    for (size_t i = most; i < n; i++)
+        y[i] = atan_approx_core(x[i]);
+}
+
+#ifdef CFGEN_X86_64
+__attribute__((target("avx512dq,avx512vl,fma")))
+static void atan_approx_avx512(const float *x, float *y, size_t n)
+{
+    atan_approx_loop(x, y, n);
+}
+
+__attribute__((target("avx2,fma")))
+static void atan_approx_avx2(const float *x, float *y, size_t n)
+{
+    atan_approx_loop(x, y, n);
+}
+#endif
 
 // y[i] = atan_approx(x[i]) for i < n. y may be x.
 #ifdef __GNUC__
@@ -191,14 +250,22 @@ __attribute__((noinline))
 #endif
 void atan_approx_array(const float *x, float *y, size_t n)
 {
-    if (y == x) { // a loop of its own, so that no overlap test keeps it from vectorising
-        for (size_t i = 0; i < n; i++)
-            y[i] = atan_approx_core(y[i]);
-    } else {
-        for (size_t i = 0; i < n; i++)
-            y[i] = atan_approx_core(x[i]);
+#ifdef CFGEN_X86_64
+    if (__builtin_cpu_supports("avx512dq") && __builtin_cpu_supports("avx512vl") && __builtin_cpu_supports("fma")) {
+        atan_approx_avx512(x, y, n);
+        return;
     }
+    if (__builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma")) {
+        atan_approx_avx2(x, y, n);
+        return;
+    }
+#endif
+    atan_approx_loop(x, y, n);
 }
+
+#ifdef __clang__
+#pragma clang diagnostic pop
+#endif
 
 #ifdef __cplusplus
 }

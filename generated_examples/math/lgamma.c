@@ -13,10 +13,11 @@
 //
 // The figures hold for every x from 1e-45 to 3.4028235e+38, whether or not the
 // compiler fuses a*b + c. They assume IEEE 754 arithmetic with subnormals,
-// rounding to nearest, and no fast-math. A divisor below the least normal
-// number counts as that number. Infinity, and any true value that overflows,
-// count as 2^128. Special values: nan->nan, inf->inf, 0.0->inf, -0.0->inf. For
-// any other x the result is unchecked.
+// rounding to nearest, and no fast-math. The code calls fma, which is slow
+// where that is no instruction. A divisor below the least normal number counts
+// as that number. Infinity, and any true value that overflows, count as 2^128.
+// Special values: nan->nan, inf->inf, 0.0->inf, -0.0->inf. For any other x the
+// result is unchecked.
 //
 // Made by cfgen, and free of any licence condition. To remake this file:
 //   cfgen build 'lgamma(x)' --interval 0 inf --dtype float32 --fma --ulp 1 --name lgamma_approx --lang c
@@ -29,7 +30,7 @@
 // "total_error":{"value":8.86957e-08,"proved":true},
 // "ulp_error":{"value":0.987832,"proved":true}}
 // cfgen-end 28deaea6
-// cfgen-seal cbbe4d32523cbb47 a7beaad468ca93b2
+// cfgen-seal cbbe4d32523cbb47 1d00fbae644c5a0f
 
 #include <float.h>
 #include <math.h>
@@ -164,8 +165,8 @@ static inline float lgamma_approx_core(float x)
     // A subnormal is scaled up; for any other x this is a constant
     const float log_boosted = lgamma_approx_to_float((int32_t)lgamma_approx_min_uint32((uint32_t)log_bits, (uint32_t)0x800000)) * log_boost;
     const int32_t log_rest = log_bits > 0x800000 ? log_bits : 0x800000;
-    // The bits less those of 0.668, the least 1 + t
-    const int32_t log_offset = (log_rest - 0x4bab0000) + lgamma_approx_float_bits(log_boosted);
+    // The bits less those of 0.668
+    const int32_t log_offset = ((log_rest - 0xc800000) + lgamma_approx_float_bits(log_boosted)) - 0x3f2b0000;
     const float log_t = lgamma_approx_to_float((log_offset & 0x7fffff) + 0x3f2b0000) - 1.0f;
     const float log_e = (float)(log_offset >> 23);
     // log1p(t) ~ a polynomial of degree 11, for t in [-0.332031, 0.335938]
@@ -236,7 +237,7 @@ static inline float lgamma_approx_core(float x)
     float tail_2_sum_lo = (1.0f - tail_2_sum) + term;
     // log(w) = e*log(2) + log1p(t), where w = 2^e*(1 + t)
     const int32_t log_2_bits = lgamma_approx_float_bits(tail_2_w);
-    // The bits less those of 0.668, the least 1 + t
+    // The bits less those of 0.668
     const int32_t log_2_offset = log_2_bits - 0x3f2b0000;
     const float log_2_t = lgamma_approx_to_float((log_2_offset & 0x7fffff) + 0x3f2b0000) - 1.0f;
     const float log_2_e = (float)(log_2_offset >> 23);
@@ -300,6 +301,27 @@ static inline float lgamma_approx_core(float x)
     return lgamma_approx_to_float(y_bits ^ ((y_bits ^ lgamma_approx_float_bits(exact_y0)) & mask));
 }
 
+// The rest is plumbing. It compiles the kernel for several kinds of processor, and picks one at run
+// time. Define CFGEN_PLAIN to switch that off.
+#if defined(__GNUC__) && !defined(_WIN32) && !defined(__CUDACC__) && !defined(CFGEN_PLAIN)
+#if defined(__x86_64__)
+#define CFGEN_X86_64 1
+#elif defined(__AARCH64EL__)
+#define CFGEN_AARCH64 1
+#endif
+#endif
+
+#if defined(CFGEN_X86_64) && !defined(__FMA__) // each fma would be a call of the library
+__attribute__((target("fma"))) static inline float lgamma_approx_fused(float x) { return lgamma_approx_core(x); }
+__attribute__((noinline)) static float lgamma_approx_unfused(float x) { return lgamma_approx_core(x); }
+static inline float lgamma_approx_chosen(float x)
+{
+    return __builtin_cpu_supports("fma") ? lgamma_approx_fused(x) : lgamma_approx_unfused(x);
+}
+#else
+static inline float lgamma_approx_chosen(float x) { return lgamma_approx_core(x); }
+#endif
+
 #ifdef __cplusplus
 extern "C" {
 #endif
@@ -309,8 +331,45 @@ __attribute__((noinline)) // or the caller's arithmetic could be fused with the 
 #endif
 float lgamma_approx(float x)
 {
-    return lgamma_approx_core(x);
+    return lgamma_approx_chosen(x);
 }
+
+#ifdef __clang__ // a loop that stays scalar is no fault
+#pragma clang diagnostic push
+#pragma clang diagnostic ignored "-Wpass-failed"
+#endif
+
+// At -O2, gcc vectorises only a loop whose length is a multiple of the vector's.
+#ifdef __GNUC__
+__attribute__((always_inline))
+#endif
+static inline void lgamma_approx_loop(const float *x, float *y, size_t n)
+{
+    const size_t most = n & ~(size_t)15;
+#if defined(__clang__) && !defined(CFGEN_PLAIN)
+#pragma clang loop vectorize(assume_safety)
+#elif defined(__GNUC__) && !defined(CFGEN_PLAIN)
+#pragma GCC ivdep
+#endif
+    for (size_t i = 0; i < most; i++)
+        y[i] = lgamma_approx_core(x[i]);
+    for (size_t i = most; i < n; i++)
+        y[i] = lgamma_approx_core(x[i]);
+}
+
+#ifdef CFGEN_X86_64
+__attribute__((target("avx512dq,avx512vl,fma")))
+static void lgamma_approx_avx512(const float *x, float *y, size_t n)
+{
+    lgamma_approx_loop(x, y, n);
+}
+
+__attribute__((target("avx2,fma")))
+static void lgamma_approx_avx2(const float *x, float *y, size_t n)
+{
+    lgamma_approx_loop(x, y, n);
+}
+#endif
 
 // y[i] = lgamma_approx(x[i]) for i < n. y may be x.
 #ifdef __GNUC__
@@ -318,14 +377,22 @@ __attribute__((noinline))
 #endif
 void lgamma_approx_array(const float *x, float *y, size_t n)
 {
-    if (y == x) { // a loop of its own, so that no overlap test keeps it from vectorising
-        for (size_t i = 0; i < n; i++)
-            y[i] = lgamma_approx_core(y[i]);
-    } else {
-        for (size_t i = 0; i < n; i++)
-            y[i] = lgamma_approx_core(x[i]);
+#ifdef CFGEN_X86_64
+    if (__builtin_cpu_supports("avx512dq") && __builtin_cpu_supports("avx512vl") && __builtin_cpu_supports("fma")) {
+        lgamma_approx_avx512(x, y, n);
+        return;
     }
+    if (__builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma")) {
+        lgamma_approx_avx2(x, y, n);
+        return;
+    }
+#endif
+    lgamma_approx_loop(x, y, n);
 }
+
+#ifdef __clang__
+#pragma clang diagnostic pop
+#endif
 
 #ifdef __cplusplus
 }

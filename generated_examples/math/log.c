@@ -10,9 +10,10 @@
 //
 // The figures hold for every x from 1e-45 to 3.4028235e+38, whether or not the
 // compiler fuses a*b + c. They assume IEEE 754 arithmetic with subnormals,
-// rounding to nearest, and no fast-math. A divisor below the least normal
-// number counts as that number. Infinity, and any true value that overflows,
-// count as 2^128. Special values: nan->nan, inf->inf, 0.0->-inf, -0.0->-inf,
+// rounding to nearest, and no fast-math. The code calls fma, which is slow
+// where that is no instruction. A divisor below the least normal number counts
+// as that number. Infinity, and any true value that overflows, count as 2^128.
+// Special values: nan->nan, inf->inf, 0.0->-inf, -0.0->-inf,
 // -1.401298464324817e-45->nan, -inf->nan, 1.0->0.0, -1.0->nan. For any other x
 // the result is unchecked.
 //
@@ -28,7 +29,7 @@
 // "nan"]],"total_error":{"value":8.84342e-08,"proved":true},
 // "ulp_error":{"value":0.9622,"proved":true}}
 // cfgen-end 3bae30ec
-// cfgen-seal 6ece1ca16b8b2c7c 31e8bb1107b0e258
+// cfgen-seal 6ece1ca16b8b2c7c 901219a66a44931a
 
 #include <float.h>
 #include <math.h>
@@ -106,8 +107,8 @@ static inline float log_approx_core(float x)
     // A subnormal is scaled up; for any other x this is a constant
     const float boosted = log_approx_to_float((int32_t)log_approx_min_uint32((uint32_t)bits, (uint32_t)0x800000)) * boost;
     const int32_t rest = bits > 0x800000 ? bits : 0x800000;
-    // The bits less those of 0.668, the least 1 + t
-    const int32_t offset = (rest - 0x4bab0000) + log_approx_float_bits(boosted);
+    // The bits less those of 0.668
+    const int32_t offset = ((rest - 0xc800000) + log_approx_float_bits(boosted)) - 0x3f2b0000;
     const float t = log_approx_to_float((offset & 0x7fffff) + 0x3f2b0000) - 1.0f;
     const float e = (float)(offset >> 23);
     // g(t) ~ a polynomial of degree 10, for t in [-0.332031, 0.335938]
@@ -131,6 +132,27 @@ static inline float log_approx_core(float x)
     return sum + log_approx_to_float(special);
 }
 
+// The rest is plumbing. It compiles the kernel for several kinds of processor, and picks one at run
+// time. Define CFGEN_PLAIN to switch that off.
+#if defined(__GNUC__) && !defined(_WIN32) && !defined(__CUDACC__) && !defined(CFGEN_PLAIN)
+#if defined(__x86_64__)
+#define CFGEN_X86_64 1
+#elif defined(__AARCH64EL__)
+#define CFGEN_AARCH64 1
+#endif
+#endif
+
+#if defined(CFGEN_X86_64) && !defined(__FMA__) // each fma would be a call of the library
+__attribute__((target("fma"))) static inline float log_approx_fused(float x) { return log_approx_core(x); }
+__attribute__((noinline)) static float log_approx_unfused(float x) { return log_approx_core(x); }
+static inline float log_approx_chosen(float x)
+{
+    return __builtin_cpu_supports("fma") ? log_approx_fused(x) : log_approx_unfused(x);
+}
+#else
+static inline float log_approx_chosen(float x) { return log_approx_core(x); }
+#endif
+
 #ifdef __cplusplus
 extern "C" {
 #endif
@@ -140,8 +162,45 @@ __attribute__((noinline)) // or the caller's arithmetic could be fused with the 
 #endif
 float log_approx(float x)
 {
-    return log_approx_core(x);
+    return log_approx_chosen(x);
 }
+
+#ifdef __clang__ // a loop that stays scalar is no fault
+#pragma clang diagnostic push
+#pragma clang diagnostic ignored "-Wpass-failed"
+#endif
+
+// At -O2, gcc vectorises only a loop whose length is a multiple of the vector's.
+#ifdef __GNUC__
+__attribute__((always_inline))
+#endif
+static inline void log_approx_loop(const float *x, float *y, size_t n)
+{
+    const size_t most = n & ~(size_t)15;
+#if defined(__clang__) && !defined(CFGEN_PLAIN)
+#pragma clang loop vectorize(assume_safety)
+#elif defined(__GNUC__) && !defined(CFGEN_PLAIN)
+#pragma GCC ivdep
+#endif
+    for (size_t i = 0; i < most; i++)
+        y[i] = log_approx_core(x[i]);
+    for (size_t i = most; i < n; i++)
+        y[i] = log_approx_core(x[i]);
+}
+
+#ifdef CFGEN_X86_64
+__attribute__((target("avx512dq,avx512vl,fma")))
+static void log_approx_avx512(const float *x, float *y, size_t n)
+{
+    log_approx_loop(x, y, n);
+}
+
+__attribute__((target("avx2,fma")))
+static void log_approx_avx2(const float *x, float *y, size_t n)
+{
+    log_approx_loop(x, y, n);
+}
+#endif
 
 // y[i] = log_approx(x[i]) for i < n. y may be x.
 #ifdef __GNUC__
@@ -149,14 +208,22 @@ __attribute__((noinline))
 #endif
 void log_approx_array(const float *x, float *y, size_t n)
 {
-    if (y == x) { // a loop of its own, so that no overlap test keeps it from vectorising
-        for (size_t i = 0; i < n; i++)
-            y[i] = log_approx_core(y[i]);
-    } else {
-        for (size_t i = 0; i < n; i++)
-            y[i] = log_approx_core(x[i]);
+#ifdef CFGEN_X86_64
+    if (__builtin_cpu_supports("avx512dq") && __builtin_cpu_supports("avx512vl") && __builtin_cpu_supports("fma")) {
+        log_approx_avx512(x, y, n);
+        return;
     }
+    if (__builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma")) {
+        log_approx_avx2(x, y, n);
+        return;
+    }
+#endif
+    log_approx_loop(x, y, n);
 }
+
+#ifdef __clang__
+#pragma clang diagnostic pop
+#endif
 
 #ifdef __cplusplus
 }

@@ -10,9 +10,10 @@
 //
 // The figures hold for every x from -3.4028235e+38 to 3.4028235e+38, whether
 // or not the compiler fuses a*b + c. They assume IEEE 754 arithmetic with
-// subnormals, rounding to nearest, and no fast-math. A divisor below the least
-// normal number counts as that number. Special values: nan->nan, inf->nan,
-// -inf->nan, 0.0->0.0, -0.0->-0.0. For any other x the result is unchecked.
+// subnormals, rounding to nearest, and no fast-math. The code calls fma, which
+// is slow where that is no instruction. A divisor below the least normal
+// number counts as that number. Special values: nan->nan, inf->nan, -inf->nan,
+// 0.0->0.0, -0.0->-0.0. For any other x the result is unchecked.
 //
 // Made by cfgen, and free of any licence condition. To remake this file:
 //   cfgen build 'sin(x)' --interval -inf inf --dtype float32 --fma --ulp 1 --name sin_approx --lang c
@@ -25,7 +26,7 @@
 // "-0.0"]],"total_error":{"value":6.57079e-08,"proved":true},
 // "ulp_error":{"value":0.613069,"proved":true}}
 // cfgen-end 9f29180c
-// cfgen-seal c91a9f852fa46b01 265c855a90610b58
+// cfgen-seal c91a9f852fa46b01 098c53c330e0eacb
 
 #include <float.h>
 #include <math.h>
@@ -371,6 +372,27 @@ static inline float sin_approx_core(float x)
     return sin_approx_usual(x);
 }
 
+// The rest is plumbing. It compiles the kernel for several kinds of processor, and picks one at run
+// time. Define CFGEN_PLAIN to switch that off.
+#if defined(__GNUC__) && !defined(_WIN32) && !defined(__CUDACC__) && !defined(CFGEN_PLAIN)
+#if defined(__x86_64__)
+#define CFGEN_X86_64 1
+#elif defined(__AARCH64EL__)
+#define CFGEN_AARCH64 1
+#endif
+#endif
+
+#if defined(CFGEN_X86_64) && !defined(__FMA__) // each fma would be a call of the library
+__attribute__((target("fma"))) static inline float sin_approx_fused(float x) { return sin_approx_core(x); }
+__attribute__((noinline)) static float sin_approx_unfused(float x) { return sin_approx_core(x); }
+static inline float sin_approx_chosen(float x)
+{
+    return __builtin_cpu_supports("fma") ? sin_approx_fused(x) : sin_approx_unfused(x);
+}
+#else
+static inline float sin_approx_chosen(float x) { return sin_approx_core(x); }
+#endif
+
 #ifdef __cplusplus
 extern "C" {
 #endif
@@ -380,27 +402,34 @@ __attribute__((noinline)) // or the caller's arithmetic could be fused with the 
 #endif
 float sin_approx(float x)
 {
-    return sin_approx_core(x);
+    return sin_approx_chosen(x);
 }
 
-// y[i] = sin_approx(x[i]) for i < n. y may be x.
-#ifdef __GNUC__
-__attribute__((noinline))
+#ifdef __clang__ // a loop that stays scalar is no fault
+#pragma clang diagnostic push
+#pragma clang diagnostic ignored "-Wpass-failed"
 #endif
-void sin_approx_array(const float *x, float *y, size_t n)
+
+// At -O2, gcc vectorises only a loop whose length is a multiple of the vector's.
+#ifdef __GNUC__
+__attribute__((always_inline))
+#endif
+static inline void sin_approx_loop(const float *x, float *y, size_t n)
 {
-    while (n > 0) { // in blocks, so that a rare argument slows only its own
-        const size_t size = n < 256 ? n : 256;
+    while (n >= 16) { // in blocks, so that a rare argument slows only its own
+        const size_t size = (n < 256 ? n : 256) & ~(size_t)15;
         int has_rare = 0;
         for (size_t i = 0; i < size; i++)
             has_rare |= sin_approx_is_rare(x[i]);
         if (has_rare) {
             for (size_t i = 0; i < size; i++)
                 y[i] = sin_approx_core(x[i]);
-        } else if (y == x) { // a loop of its own, so that no overlap test keeps it from vectorising
-            for (size_t i = 0; i < size; i++)
-                y[i] = sin_approx_usual(y[i]);
         } else {
+#if defined(__clang__) && !defined(CFGEN_PLAIN)
+#pragma clang loop vectorize(assume_safety)
+#elif defined(__GNUC__) && !defined(CFGEN_PLAIN)
+#pragma GCC ivdep
+#endif
             for (size_t i = 0; i < size; i++)
                 y[i] = sin_approx_usual(x[i]);
         }
@@ -408,7 +437,46 @@ void sin_approx_array(const float *x, float *y, size_t n)
         y += size;
         n -= size;
     }
+    for (size_t i = 0; i < n; i++)
+        y[i] = sin_approx_core(x[i]);
 }
+
+#ifdef CFGEN_X86_64
+__attribute__((target("avx512dq,avx512vl,fma")))
+static void sin_approx_avx512(const float *x, float *y, size_t n)
+{
+    sin_approx_loop(x, y, n);
+}
+
+__attribute__((target("avx2,fma")))
+static void sin_approx_avx2(const float *x, float *y, size_t n)
+{
+    sin_approx_loop(x, y, n);
+}
+#endif
+
+// y[i] = sin_approx(x[i]) for i < n. y may be x.
+#ifdef __GNUC__
+__attribute__((noinline))
+#endif
+void sin_approx_array(const float *x, float *y, size_t n)
+{
+#ifdef CFGEN_X86_64
+    if (__builtin_cpu_supports("avx512dq") && __builtin_cpu_supports("avx512vl") && __builtin_cpu_supports("fma")) {
+        sin_approx_avx512(x, y, n);
+        return;
+    }
+    if (__builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma")) {
+        sin_approx_avx2(x, y, n);
+        return;
+    }
+#endif
+    sin_approx_loop(x, y, n);
+}
+
+#ifdef __clang__
+#pragma clang diagnostic pop
+#endif
 
 #ifdef __cplusplus
 }

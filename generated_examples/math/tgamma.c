@@ -12,10 +12,11 @@
 //
 // The figures hold for every x from 1e-45 to 3.4028235e+38, whether or not the
 // compiler fuses a*b + c. They assume IEEE 754 arithmetic with subnormals,
-// rounding to nearest, and no fast-math. A divisor below the least normal
-// number counts as that number. Infinity, and any true value that overflows,
-// count as 2^128. Special values: nan->nan, inf->inf, 0.0->inf, -0.0->-inf.
-// For any other x the result is unchecked.
+// rounding to nearest, and no fast-math. The code calls fma, which is slow
+// where that is no instruction. A divisor below the least normal number counts
+// as that number. Infinity, and any true value that overflows, count as 2^128.
+// Special values: nan->nan, inf->inf, 0.0->inf, -0.0->-inf. For any other x
+// the result is unchecked.
 //
 // Made by cfgen, and free of any licence condition. To remake this file:
 //   cfgen build 'gamma(x)' --interval 0 inf --dtype float32 --fma --ulp 1.5 --name gamma_approx --lang c
@@ -28,7 +29,7 @@
 // "total_error":{"value":1.14542e-07,"proved":true},
 // "ulp_error":{"value":1.42133,"proved":true}}
 // cfgen-end b9434b57
-// cfgen-seal 90ce7ab65fddbc9b b2079e3313810df9
+// cfgen-seal 90ce7ab65fddbc9b fadd792db6d026c2
 
 #include <float.h>
 #include <math.h>
@@ -192,7 +193,7 @@ static inline float gamma_approx_core(float x)
     const double tail_2_w_1 = (double)tail_2_w;
     // log(w) = e*log(2) + log1p(t), where w = 2^e*(1 + t)
     const int64_t log_bits = gamma_approx_double_bits(tail_2_w_1);
-    // The bits less those of 0.668, the least 1 + t
+    // The bits less those of 0.668
     const int64_t log_offset = log_bits - 0x3fe5600000000000;
     const double log_t = gamma_approx_to_double((log_offset & 0xfffffffffffff) + 0x3fe5600000000000) - 1.0;
     const double log_e = gamma_approx_to_double((log_offset >> 52) + 0x4338000000000000) - log_shifter;
@@ -257,6 +258,27 @@ static inline float gamma_approx_core(float x)
     return gamma_approx_to_float(y_bits_1 ^ ((y_bits_1 ^ gamma_approx_float_bits(gamma_approx_to_float(y_bits ^ ((y_bits ^ gamma_approx_float_bits(-INFINITY)) & mask)))) & mask_1));
 }
 
+// The rest is plumbing. It compiles the kernel for several kinds of processor, and picks one at run
+// time. Define CFGEN_PLAIN to switch that off.
+#if defined(__GNUC__) && !defined(_WIN32) && !defined(__CUDACC__) && !defined(CFGEN_PLAIN)
+#if defined(__x86_64__)
+#define CFGEN_X86_64 1
+#elif defined(__AARCH64EL__)
+#define CFGEN_AARCH64 1
+#endif
+#endif
+
+#if defined(CFGEN_X86_64) && !defined(__FMA__) // each fma would be a call of the library
+__attribute__((target("fma"))) static inline float gamma_approx_fused(float x) { return gamma_approx_core(x); }
+__attribute__((noinline)) static float gamma_approx_unfused(float x) { return gamma_approx_core(x); }
+static inline float gamma_approx_chosen(float x)
+{
+    return __builtin_cpu_supports("fma") ? gamma_approx_fused(x) : gamma_approx_unfused(x);
+}
+#else
+static inline float gamma_approx_chosen(float x) { return gamma_approx_core(x); }
+#endif
+
 #ifdef __cplusplus
 extern "C" {
 #endif
@@ -266,8 +288,45 @@ __attribute__((noinline)) // or the caller's arithmetic could be fused with the 
 #endif
 float gamma_approx(float x)
 {
-    return gamma_approx_core(x);
+    return gamma_approx_chosen(x);
 }
+
+#ifdef __clang__ // a loop that stays scalar is no fault
+#pragma clang diagnostic push
+#pragma clang diagnostic ignored "-Wpass-failed"
+#endif
+
+// At -O2, gcc vectorises only a loop whose length is a multiple of the vector's.
+#ifdef __GNUC__
+__attribute__((always_inline))
+#endif
+static inline void gamma_approx_loop(const float *x, float *y, size_t n)
+{
+    const size_t most = n & ~(size_t)15;
+#if defined(__clang__) && !defined(CFGEN_PLAIN)
+#pragma clang loop vectorize(assume_safety)
+#elif defined(__GNUC__) && !defined(CFGEN_PLAIN)
+#pragma GCC ivdep
+#endif
+    for (size_t i = 0; i < most; i++)
+        y[i] = gamma_approx_core(x[i]);
+    for (size_t i = most; i < n; i++)
+        y[i] = gamma_approx_core(x[i]);
+}
+
+#ifdef CFGEN_X86_64
+__attribute__((target("avx512dq,avx512vl,fma")))
+static void gamma_approx_avx512(const float *x, float *y, size_t n)
+{
+    gamma_approx_loop(x, y, n);
+}
+
+__attribute__((target("avx2,fma")))
+static void gamma_approx_avx2(const float *x, float *y, size_t n)
+{
+    gamma_approx_loop(x, y, n);
+}
+#endif
 
 // y[i] = gamma_approx(x[i]) for i < n. y may be x.
 #ifdef __GNUC__
@@ -275,14 +334,22 @@ __attribute__((noinline))
 #endif
 void gamma_approx_array(const float *x, float *y, size_t n)
 {
-    if (y == x) { // a loop of its own, so that no overlap test keeps it from vectorising
-        for (size_t i = 0; i < n; i++)
-            y[i] = gamma_approx_core(y[i]);
-    } else {
-        for (size_t i = 0; i < n; i++)
-            y[i] = gamma_approx_core(x[i]);
+#ifdef CFGEN_X86_64
+    if (__builtin_cpu_supports("avx512dq") && __builtin_cpu_supports("avx512vl") && __builtin_cpu_supports("fma")) {
+        gamma_approx_avx512(x, y, n);
+        return;
     }
+    if (__builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma")) {
+        gamma_approx_avx2(x, y, n);
+        return;
+    }
+#endif
+    gamma_approx_loop(x, y, n);
 }
+
+#ifdef __clang__
+#pragma clang diagnostic pop
+#endif
 
 #ifdef __cplusplus
 }

@@ -12,9 +12,10 @@
 //
 // The figures hold for every x from -0.99999994 to 0.99999994, whether or not
 // the compiler fuses a*b + c. They assume IEEE 754 arithmetic with subnormals,
-// rounding to nearest, and no fast-math. A divisor below the least normal
-// number counts as that number. Infinity, and any true value that overflows,
-// count as 2^128. Special values: nan->nan, 0.0->0.0, -0.0->-0.0, -1.0->-inf,
+// rounding to nearest, and no fast-math. The code calls fma, which is slow
+// where that is no instruction. A divisor below the least normal number counts
+// as that number. Infinity, and any true value that overflows, count as 2^128.
+// Special values: nan->nan, 0.0->0.0, -0.0->-0.0, -1.0->-inf,
 // -1.0000001192092896->nan, 1.0->inf, 1.0000001192092896->nan, inf->nan,
 // -inf->nan. For any other x the result is unchecked.
 //
@@ -30,7 +31,7 @@
 // "nan"]],"total_error":{"value":2.48703e-07,"proved":true},
 // "ulp_error":{"value":3.51601,"proved":true}}
 // cfgen-end 68d69d66
-// cfgen-seal 55f609833c418606 b373e236f9e38e41
+// cfgen-seal 55f609833c418606 8529da0b964aa360
 
 #include <float.h>
 #include <math.h>
@@ -140,7 +141,7 @@ static inline float erfinv_approx_core(float x)
     const float tail_w = erfinv_approx_to_float(tail_bits);
     // log(w) = e*log(2) + log1p(t), where w = 2^e*(1 + t)
     const int32_t log_bits = erfinv_approx_float_bits(1.0f + (-tail_w));
-    // The bits less those of 0.668, the least 1 + t
+    // The bits less those of 0.668
     const int32_t log_offset = log_bits - 0x3f2b0000;
     const float log_t = erfinv_approx_to_float((log_offset & 0x7fffff) + 0x3f2b0000) - 1.0f;
     const float log_e = (float)(log_offset >> 23);
@@ -184,6 +185,27 @@ static inline float erfinv_approx_core(float x)
     return erfinv_approx_to_float(y_bits ^ ((y_bits ^ erfinv_approx_float_bits(exact_y1)) & mask));
 }
 
+// The rest is plumbing. It compiles the kernel for several kinds of processor, and picks one at run
+// time. Define CFGEN_PLAIN to switch that off.
+#if defined(__GNUC__) && !defined(_WIN32) && !defined(__CUDACC__) && !defined(CFGEN_PLAIN)
+#if defined(__x86_64__)
+#define CFGEN_X86_64 1
+#elif defined(__AARCH64EL__)
+#define CFGEN_AARCH64 1
+#endif
+#endif
+
+#if defined(CFGEN_X86_64) && !defined(__FMA__) // each fma would be a call of the library
+__attribute__((target("fma"))) static inline float erfinv_approx_fused(float x) { return erfinv_approx_core(x); }
+__attribute__((noinline)) static float erfinv_approx_unfused(float x) { return erfinv_approx_core(x); }
+static inline float erfinv_approx_chosen(float x)
+{
+    return __builtin_cpu_supports("fma") ? erfinv_approx_fused(x) : erfinv_approx_unfused(x);
+}
+#else
+static inline float erfinv_approx_chosen(float x) { return erfinv_approx_core(x); }
+#endif
+
 #ifdef __cplusplus
 extern "C" {
 #endif
@@ -193,8 +215,45 @@ __attribute__((noinline)) // or the caller's arithmetic could be fused with the 
 #endif
 float erfinv_approx(float x)
 {
-    return erfinv_approx_core(x);
+    return erfinv_approx_chosen(x);
 }
+
+#ifdef __clang__ // a loop that stays scalar is no fault
+#pragma clang diagnostic push
+#pragma clang diagnostic ignored "-Wpass-failed"
+#endif
+
+// At -O2, gcc vectorises only a loop whose length is a multiple of the vector's.
+#ifdef __GNUC__
+__attribute__((always_inline))
+#endif
+static inline void erfinv_approx_loop(const float *x, float *y, size_t n)
+{
+    const size_t most = n & ~(size_t)15;
+#if defined(__clang__) && !defined(CFGEN_PLAIN)
+#pragma clang loop vectorize(assume_safety)
+#elif defined(__GNUC__) && !defined(CFGEN_PLAIN)
+#pragma GCC ivdep
+#endif
+    for (size_t i = 0; i < most; i++)
+        y[i] = erfinv_approx_core(x[i]);
+    for (size_t i = most; i < n; i++)
+        y[i] = erfinv_approx_core(x[i]);
+}
+
+#ifdef CFGEN_X86_64
+__attribute__((target("avx512dq,avx512vl,fma")))
+static void erfinv_approx_avx512(const float *x, float *y, size_t n)
+{
+    erfinv_approx_loop(x, y, n);
+}
+
+__attribute__((target("avx2,fma")))
+static void erfinv_approx_avx2(const float *x, float *y, size_t n)
+{
+    erfinv_approx_loop(x, y, n);
+}
+#endif
 
 // y[i] = erfinv_approx(x[i]) for i < n. y may be x.
 #ifdef __GNUC__
@@ -202,14 +261,22 @@ __attribute__((noinline))
 #endif
 void erfinv_approx_array(const float *x, float *y, size_t n)
 {
-    if (y == x) { // a loop of its own, so that no overlap test keeps it from vectorising
-        for (size_t i = 0; i < n; i++)
-            y[i] = erfinv_approx_core(y[i]);
-    } else {
-        for (size_t i = 0; i < n; i++)
-            y[i] = erfinv_approx_core(x[i]);
+#ifdef CFGEN_X86_64
+    if (__builtin_cpu_supports("avx512dq") && __builtin_cpu_supports("avx512vl") && __builtin_cpu_supports("fma")) {
+        erfinv_approx_avx512(x, y, n);
+        return;
     }
+    if (__builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma")) {
+        erfinv_approx_avx2(x, y, n);
+        return;
+    }
+#endif
+    erfinv_approx_loop(x, y, n);
 }
+
+#ifdef __clang__
+#pragma clang diagnostic pop
+#endif
 
 #ifdef __cplusplus
 }

@@ -11,9 +11,10 @@
 //
 // The figures hold for every x from 1e-45 to 0.99999994, whether or not the
 // compiler fuses a*b + c. They assume IEEE 754 arithmetic with subnormals,
-// rounding to nearest, and no fast-math. A divisor below the least normal
-// number counts as that number. Infinity, and any true value that overflows,
-// count as 2^128. Special values: nan->nan, 0.0->-inf, -0.0->-inf,
+// rounding to nearest, and no fast-math. The code calls fma, which is slow
+// where that is no instruction. A divisor below the least normal number counts
+// as that number. Infinity, and any true value that overflows, count as 2^128.
+// Special values: nan->nan, 0.0->-inf, -0.0->-inf,
 // -1.401298464324817e-45->nan, 1.0->inf, 1.0000001192092896->nan, inf->nan,
 // -inf->nan, -1.0->nan. For any other x the result is unchecked.
 //
@@ -29,7 +30,7 @@
 // ["-1.0","nan"]],"total_error":{"value":1.62667e-07,"proved":true},
 // "ulp_error":{"value":2.02552,"proved":true}}
 // cfgen-end 16bbbe9d
-// cfgen-seal 0633fcdf9d6e1ac6 63efed3a44759620
+// cfgen-seal 0633fcdf9d6e1ac6 f55abe7f004daba5
 
 #include <float.h>
 #include <math.h>
@@ -139,8 +140,8 @@ static inline float logit_approx_core(float x)
     // A subnormal is scaled up; for any other x this is a constant
     const float log_boosted = logit_approx_to_float((int32_t)logit_approx_min_uint32((uint32_t)log_bits, (uint32_t)0x800000)) * log_boost;
     const int32_t log_rest = log_bits > 0x800000 ? log_bits : 0x800000;
-    // The bits less those of 0.668, the least 1 + t
-    const int32_t log_offset = (log_rest - 0x4bab0000) + logit_approx_float_bits(log_boosted);
+    // The bits less those of 0.668
+    const int32_t log_offset = ((log_rest - 0xc800000) + logit_approx_float_bits(log_boosted)) - 0x3f2b0000;
     const float log_t = logit_approx_to_float((log_offset & 0x7fffff) + 0x3f2b0000) - 1.0f;
     const float log_e = (float)(log_offset >> 23);
     // log1p(t) ~ a polynomial of degree 9, for t in [-0.332031, 0.335938]
@@ -194,6 +195,27 @@ static inline float logit_approx_core(float x)
     return logit_approx_to_float(y_bits ^ ((y_bits ^ logit_approx_float_bits(exact_y0)) & mask));
 }
 
+// The rest is plumbing. It compiles the kernel for several kinds of processor, and picks one at run
+// time. Define CFGEN_PLAIN to switch that off.
+#if defined(__GNUC__) && !defined(_WIN32) && !defined(__CUDACC__) && !defined(CFGEN_PLAIN)
+#if defined(__x86_64__)
+#define CFGEN_X86_64 1
+#elif defined(__AARCH64EL__)
+#define CFGEN_AARCH64 1
+#endif
+#endif
+
+#if defined(CFGEN_X86_64) && !defined(__FMA__) // each fma would be a call of the library
+__attribute__((target("fma"))) static inline float logit_approx_fused(float x) { return logit_approx_core(x); }
+__attribute__((noinline)) static float logit_approx_unfused(float x) { return logit_approx_core(x); }
+static inline float logit_approx_chosen(float x)
+{
+    return __builtin_cpu_supports("fma") ? logit_approx_fused(x) : logit_approx_unfused(x);
+}
+#else
+static inline float logit_approx_chosen(float x) { return logit_approx_core(x); }
+#endif
+
 #ifdef __cplusplus
 extern "C" {
 #endif
@@ -203,8 +225,45 @@ __attribute__((noinline)) // or the caller's arithmetic could be fused with the 
 #endif
 float logit_approx(float x)
 {
-    return logit_approx_core(x);
+    return logit_approx_chosen(x);
 }
+
+#ifdef __clang__ // a loop that stays scalar is no fault
+#pragma clang diagnostic push
+#pragma clang diagnostic ignored "-Wpass-failed"
+#endif
+
+// At -O2, gcc vectorises only a loop whose length is a multiple of the vector's.
+#ifdef __GNUC__
+__attribute__((always_inline))
+#endif
+static inline void logit_approx_loop(const float *x, float *y, size_t n)
+{
+    const size_t most = n & ~(size_t)15;
+#if defined(__clang__) && !defined(CFGEN_PLAIN)
+#pragma clang loop vectorize(assume_safety)
+#elif defined(__GNUC__) && !defined(CFGEN_PLAIN)
+#pragma GCC ivdep
+#endif
+    for (size_t i = 0; i < most; i++)
+        y[i] = logit_approx_core(x[i]);
+    for (size_t i = most; i < n; i++)
+        y[i] = logit_approx_core(x[i]);
+}
+
+#ifdef CFGEN_X86_64
+__attribute__((target("avx512dq,avx512vl,fma")))
+static void logit_approx_avx512(const float *x, float *y, size_t n)
+{
+    logit_approx_loop(x, y, n);
+}
+
+__attribute__((target("avx2,fma")))
+static void logit_approx_avx2(const float *x, float *y, size_t n)
+{
+    logit_approx_loop(x, y, n);
+}
+#endif
 
 // y[i] = logit_approx(x[i]) for i < n. y may be x.
 #ifdef __GNUC__
@@ -212,14 +271,22 @@ __attribute__((noinline))
 #endif
 void logit_approx_array(const float *x, float *y, size_t n)
 {
-    if (y == x) { // a loop of its own, so that no overlap test keeps it from vectorising
-        for (size_t i = 0; i < n; i++)
-            y[i] = logit_approx_core(y[i]);
-    } else {
-        for (size_t i = 0; i < n; i++)
-            y[i] = logit_approx_core(x[i]);
+#ifdef CFGEN_X86_64
+    if (__builtin_cpu_supports("avx512dq") && __builtin_cpu_supports("avx512vl") && __builtin_cpu_supports("fma")) {
+        logit_approx_avx512(x, y, n);
+        return;
     }
+    if (__builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma")) {
+        logit_approx_avx2(x, y, n);
+        return;
+    }
+#endif
+    logit_approx_loop(x, y, n);
 }
+
+#ifdef __clang__
+#pragma clang diagnostic pop
+#endif
 
 #ifdef __cplusplus
 }

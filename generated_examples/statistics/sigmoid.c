@@ -10,9 +10,10 @@
 //
 // The figures hold for every x from -3.4028235e+38 to 3.4028235e+38, whether
 // or not the compiler fuses a*b + c. They assume IEEE 754 arithmetic with
-// subnormals, rounding to nearest, and no fast-math. A divisor below the least
-// normal number counts as that number. Special values: nan->nan, inf->1.0,
-// -inf->0.0, 0.0->0.5, -0.0->0.5. For any other x the result is unchecked.
+// subnormals, rounding to nearest, and no fast-math. The code calls fma, which
+// is slow where that is no instruction. A divisor below the least normal
+// number counts as that number. Special values: nan->nan, inf->1.0, -inf->0.0,
+// 0.0->0.5, -0.0->0.5. For any other x the result is unchecked.
 //
 // Made by cfgen, and free of any licence condition. To remake this file:
 //   cfgen build 'sigmoid(x)' --interval -inf inf --dtype float32 --fma --ulp 4 --name sigmoid_approx --lang c
@@ -25,7 +26,7 @@
 // "0.0"],["0.0","0.5"],["-0.0","0.5"]],"total_error":{"value":2.5563e-07,
 // "proved":true},"ulp_error":{"value":3.63658,"proved":true}}
 // cfgen-end d77bcf23
-// cfgen-seal a759276e9e09f90f 198c6f4505653b87
+// cfgen-seal a759276e9e09f90f b74d5f655fecff05
 
 #include <float.h>
 #include <math.h>
@@ -126,6 +127,27 @@ static inline float sigmoid_approx_core(float x)
     return sigmoid_approx_to_float(x_bits ^ ((x_bits ^ sigmoid_approx_float_bits(quotient)) & mask));
 }
 
+// The rest is plumbing. It compiles the kernel for several kinds of processor, and picks one at run
+// time. Define CFGEN_PLAIN to switch that off.
+#if defined(__GNUC__) && !defined(_WIN32) && !defined(__CUDACC__) && !defined(CFGEN_PLAIN)
+#if defined(__x86_64__)
+#define CFGEN_X86_64 1
+#elif defined(__AARCH64EL__)
+#define CFGEN_AARCH64 1
+#endif
+#endif
+
+#if defined(CFGEN_X86_64) && !defined(__FMA__) // each fma would be a call of the library
+__attribute__((target("fma"))) static inline float sigmoid_approx_fused(float x) { return sigmoid_approx_core(x); }
+__attribute__((noinline)) static float sigmoid_approx_unfused(float x) { return sigmoid_approx_core(x); }
+static inline float sigmoid_approx_chosen(float x)
+{
+    return __builtin_cpu_supports("fma") ? sigmoid_approx_fused(x) : sigmoid_approx_unfused(x);
+}
+#else
+static inline float sigmoid_approx_chosen(float x) { return sigmoid_approx_core(x); }
+#endif
+
 #ifdef __cplusplus
 extern "C" {
 #endif
@@ -135,8 +157,45 @@ __attribute__((noinline)) // or the caller's arithmetic could be fused with the 
 #endif
 float sigmoid_approx(float x)
 {
-    return sigmoid_approx_core(x);
+    return sigmoid_approx_chosen(x);
 }
+
+#ifdef __clang__ // a loop that stays scalar is no fault
+#pragma clang diagnostic push
+#pragma clang diagnostic ignored "-Wpass-failed"
+#endif
+
+// At -O2, gcc vectorises only a loop whose length is a multiple of the vector's.
+#ifdef __GNUC__
+__attribute__((always_inline))
+#endif
+static inline void sigmoid_approx_loop(const float *x, float *y, size_t n)
+{
+    const size_t most = n & ~(size_t)15;
+#if defined(__clang__) && !defined(CFGEN_PLAIN)
+#pragma clang loop vectorize(assume_safety)
+#elif defined(__GNUC__) && !defined(CFGEN_PLAIN)
+#pragma GCC ivdep
+#endif
+    for (size_t i = 0; i < most; i++)
+        y[i] = sigmoid_approx_core(x[i]);
+    for (size_t i = most; i < n; i++)
+        y[i] = sigmoid_approx_core(x[i]);
+}
+
+#ifdef CFGEN_X86_64
+__attribute__((target("avx512dq,avx512vl,fma")))
+static void sigmoid_approx_avx512(const float *x, float *y, size_t n)
+{
+    sigmoid_approx_loop(x, y, n);
+}
+
+__attribute__((target("avx2,fma")))
+static void sigmoid_approx_avx2(const float *x, float *y, size_t n)
+{
+    sigmoid_approx_loop(x, y, n);
+}
+#endif
 
 // y[i] = sigmoid_approx(x[i]) for i < n. y may be x.
 #ifdef __GNUC__
@@ -144,14 +203,22 @@ __attribute__((noinline))
 #endif
 void sigmoid_approx_array(const float *x, float *y, size_t n)
 {
-    if (y == x) { // a loop of its own, so that no overlap test keeps it from vectorising
-        for (size_t i = 0; i < n; i++)
-            y[i] = sigmoid_approx_core(y[i]);
-    } else {
-        for (size_t i = 0; i < n; i++)
-            y[i] = sigmoid_approx_core(x[i]);
+#ifdef CFGEN_X86_64
+    if (__builtin_cpu_supports("avx512dq") && __builtin_cpu_supports("avx512vl") && __builtin_cpu_supports("fma")) {
+        sigmoid_approx_avx512(x, y, n);
+        return;
     }
+    if (__builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma")) {
+        sigmoid_approx_avx2(x, y, n);
+        return;
+    }
+#endif
+    sigmoid_approx_loop(x, y, n);
 }
+
+#ifdef __clang__
+#pragma clang diagnostic pop
+#endif
 
 #ifdef __cplusplus
 }

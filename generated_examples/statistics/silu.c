@@ -10,10 +10,11 @@
 //
 // The figures hold for every x from -3.4028235e+38 to 3.4028235e+38, whether
 // or not the compiler fuses a*b + c. They assume IEEE 754 arithmetic with
-// subnormals, rounding to nearest, and no fast-math. A divisor below the least
-// normal number counts as that number. Infinity, and any true value that
-// overflows, count as 2^128. Special values: nan->nan, inf->inf, -inf->-0.0,
-// 0.0->0.0, -0.0->-0.0. For any other x the result is unchecked.
+// subnormals, rounding to nearest, and no fast-math. The code calls fma, which
+// is slow where that is no instruction. A divisor below the least normal
+// number counts as that number. Infinity, and any true value that overflows,
+// count as 2^128. Special values: nan->nan, inf->inf, -inf->-0.0, 0.0->0.0,
+// -0.0->-0.0. For any other x the result is unchecked.
 //
 // Made by cfgen, and free of any licence condition. To remake this file:
 //   cfgen build 'silu(x)' --interval -inf inf --dtype float32 --fma --ulp 4 --name silu_approx --lang c
@@ -26,7 +27,7 @@
 // ["-0.0","-0.0"]],"total_error":{"value":1.79324e-07,"proved":true},
 // "ulp_error":{"value":2.49047,"proved":true}}
 // cfgen-end cc5f3aef
-// cfgen-seal bcd9f0e4a34fdd39 efc90374a219d16d
+// cfgen-seal bcd9f0e4a34fdd39 d1569fc6ae126f46
 
 #include <float.h>
 #include <math.h>
@@ -151,6 +152,27 @@ static inline float silu_approx_core(float x)
     return silu_approx_to_float(y_bits ^ ((y_bits ^ silu_approx_float_bits(x)) & mask));
 }
 
+// The rest is plumbing. It compiles the kernel for several kinds of processor, and picks one at run
+// time. Define CFGEN_PLAIN to switch that off.
+#if defined(__GNUC__) && !defined(_WIN32) && !defined(__CUDACC__) && !defined(CFGEN_PLAIN)
+#if defined(__x86_64__)
+#define CFGEN_X86_64 1
+#elif defined(__AARCH64EL__)
+#define CFGEN_AARCH64 1
+#endif
+#endif
+
+#if defined(CFGEN_X86_64) && !defined(__FMA__) // each fma would be a call of the library
+__attribute__((target("fma"))) static inline float silu_approx_fused(float x) { return silu_approx_core(x); }
+__attribute__((noinline)) static float silu_approx_unfused(float x) { return silu_approx_core(x); }
+static inline float silu_approx_chosen(float x)
+{
+    return __builtin_cpu_supports("fma") ? silu_approx_fused(x) : silu_approx_unfused(x);
+}
+#else
+static inline float silu_approx_chosen(float x) { return silu_approx_core(x); }
+#endif
+
 #ifdef __cplusplus
 extern "C" {
 #endif
@@ -160,8 +182,45 @@ __attribute__((noinline)) // or the caller's arithmetic could be fused with the 
 #endif
 float silu_approx(float x)
 {
-    return silu_approx_core(x);
+    return silu_approx_chosen(x);
 }
+
+#ifdef __clang__ // a loop that stays scalar is no fault
+#pragma clang diagnostic push
+#pragma clang diagnostic ignored "-Wpass-failed"
+#endif
+
+// At -O2, gcc vectorises only a loop whose length is a multiple of the vector's.
+#ifdef __GNUC__
+__attribute__((always_inline))
+#endif
+static inline void silu_approx_loop(const float *x, float *y, size_t n)
+{
+    const size_t most = n & ~(size_t)15;
+#if defined(__clang__) && !defined(CFGEN_PLAIN)
+#pragma clang loop vectorize(assume_safety)
+#elif defined(__GNUC__) && !defined(CFGEN_PLAIN)
+#pragma GCC ivdep
+#endif
+    for (size_t i = 0; i < most; i++)
+        y[i] = silu_approx_core(x[i]);
+    for (size_t i = most; i < n; i++)
+        y[i] = silu_approx_core(x[i]);
+}
+
+#ifdef CFGEN_X86_64
+__attribute__((target("avx512dq,avx512vl,fma")))
+static void silu_approx_avx512(const float *x, float *y, size_t n)
+{
+    silu_approx_loop(x, y, n);
+}
+
+__attribute__((target("avx2,fma")))
+static void silu_approx_avx2(const float *x, float *y, size_t n)
+{
+    silu_approx_loop(x, y, n);
+}
+#endif
 
 // y[i] = silu_approx(x[i]) for i < n. y may be x.
 #ifdef __GNUC__
@@ -169,14 +228,22 @@ __attribute__((noinline))
 #endif
 void silu_approx_array(const float *x, float *y, size_t n)
 {
-    if (y == x) { // a loop of its own, so that no overlap test keeps it from vectorising
-        for (size_t i = 0; i < n; i++)
-            y[i] = silu_approx_core(y[i]);
-    } else {
-        for (size_t i = 0; i < n; i++)
-            y[i] = silu_approx_core(x[i]);
+#ifdef CFGEN_X86_64
+    if (__builtin_cpu_supports("avx512dq") && __builtin_cpu_supports("avx512vl") && __builtin_cpu_supports("fma")) {
+        silu_approx_avx512(x, y, n);
+        return;
     }
+    if (__builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma")) {
+        silu_approx_avx2(x, y, n);
+        return;
+    }
+#endif
+    silu_approx_loop(x, y, n);
 }
+
+#ifdef __clang__
+#pragma clang diagnostic pop
+#endif
 
 #ifdef __cplusplus
 }

@@ -10,10 +10,11 @@
 //
 // The figures hold for every x from -3.4028235e+38 to 3.4028235e+38, whether
 // or not the compiler fuses a*b + c. They assume IEEE 754 arithmetic with
-// subnormals, rounding to nearest, and no fast-math. A divisor below the least
-// normal number counts as that number. Infinity, and any true value that
-// overflows, count as 2^128. Special values: nan->nan, inf->inf, -inf->0.0.
-// For any other x the result is unchecked.
+// subnormals, rounding to nearest, and no fast-math. The code calls fma, which
+// is slow where that is no instruction. A divisor below the least normal
+// number counts as that number. Infinity, and any true value that overflows,
+// count as 2^128. Special values: nan->nan, inf->inf, -inf->0.0. For any other
+// x the result is unchecked.
 //
 // Made by cfgen, and free of any licence condition. To remake this file:
 //   cfgen build 'softplus(x)' --interval -inf inf --dtype float32 --fma --ulp 4 --name softplus_approx --lang c
@@ -26,7 +27,7 @@
 // "0.0"]],"total_error":{"value":2.61024e-07,"proved":true},
 // "ulp_error":{"value":2.53785,"proved":true}}
 // cfgen-end 1357354b
-// cfgen-seal a0cf758855151399 505bb6b9fa31a027
+// cfgen-seal a0cf758855151399 d2c996f381cbdc3b
 
 #include <float.h>
 #include <math.h>
@@ -138,7 +139,7 @@ static inline float softplus_approx_core(float x)
     term = (exp_power * log1p_scale) * log1p_scale_1;
     const float log1p_w = term + 1.0f;
     const int32_t log1p_bits = softplus_approx_float_bits(log1p_w);
-    // The bits less those of 0.668, the least 1 + t
+    // The bits less those of 0.668
     const int32_t log1p_offset = log1p_bits - 0x3f2b0000;
     const int32_t log1p_count = log1p_offset >> 23;
     const int32_t log1p_count_1 = log1p_count < 126 ? log1p_count : 126;
@@ -172,6 +173,27 @@ static inline float softplus_approx_core(float x)
     return softplus_approx_to_float(x_bits ^ ((x_bits ^ softplus_approx_float_bits(y)) & mask));
 }
 
+// The rest is plumbing. It compiles the kernel for several kinds of processor, and picks one at run
+// time. Define CFGEN_PLAIN to switch that off.
+#if defined(__GNUC__) && !defined(_WIN32) && !defined(__CUDACC__) && !defined(CFGEN_PLAIN)
+#if defined(__x86_64__)
+#define CFGEN_X86_64 1
+#elif defined(__AARCH64EL__)
+#define CFGEN_AARCH64 1
+#endif
+#endif
+
+#if defined(CFGEN_X86_64) && !defined(__FMA__) // each fma would be a call of the library
+__attribute__((target("fma"))) static inline float softplus_approx_fused(float x) { return softplus_approx_core(x); }
+__attribute__((noinline)) static float softplus_approx_unfused(float x) { return softplus_approx_core(x); }
+static inline float softplus_approx_chosen(float x)
+{
+    return __builtin_cpu_supports("fma") ? softplus_approx_fused(x) : softplus_approx_unfused(x);
+}
+#else
+static inline float softplus_approx_chosen(float x) { return softplus_approx_core(x); }
+#endif
+
 #ifdef __cplusplus
 extern "C" {
 #endif
@@ -181,8 +203,45 @@ __attribute__((noinline)) // or the caller's arithmetic could be fused with the 
 #endif
 float softplus_approx(float x)
 {
-    return softplus_approx_core(x);
+    return softplus_approx_chosen(x);
 }
+
+#ifdef __clang__ // a loop that stays scalar is no fault
+#pragma clang diagnostic push
+#pragma clang diagnostic ignored "-Wpass-failed"
+#endif
+
+// At -O2, gcc vectorises only a loop whose length is a multiple of the vector's.
+#ifdef __GNUC__
+__attribute__((always_inline))
+#endif
+static inline void softplus_approx_loop(const float *x, float *y, size_t n)
+{
+    const size_t most = n & ~(size_t)15;
+#if defined(__clang__) && !defined(CFGEN_PLAIN)
+#pragma clang loop vectorize(assume_safety)
+#elif defined(__GNUC__) && !defined(CFGEN_PLAIN)
+#pragma GCC ivdep
+#endif
+    for (size_t i = 0; i < most; i++)
+        y[i] = softplus_approx_core(x[i]);
+    for (size_t i = most; i < n; i++)
+        y[i] = softplus_approx_core(x[i]);
+}
+
+#ifdef CFGEN_X86_64
+__attribute__((target("avx512dq,avx512vl,fma")))
+static void softplus_approx_avx512(const float *x, float *y, size_t n)
+{
+    softplus_approx_loop(x, y, n);
+}
+
+__attribute__((target("avx2,fma")))
+static void softplus_approx_avx2(const float *x, float *y, size_t n)
+{
+    softplus_approx_loop(x, y, n);
+}
+#endif
 
 // y[i] = softplus_approx(x[i]) for i < n. y may be x.
 #ifdef __GNUC__
@@ -190,14 +249,22 @@ __attribute__((noinline))
 #endif
 void softplus_approx_array(const float *x, float *y, size_t n)
 {
-    if (y == x) { // a loop of its own, so that no overlap test keeps it from vectorising
-        for (size_t i = 0; i < n; i++)
-            y[i] = softplus_approx_core(y[i]);
-    } else {
-        for (size_t i = 0; i < n; i++)
-            y[i] = softplus_approx_core(x[i]);
+#ifdef CFGEN_X86_64
+    if (__builtin_cpu_supports("avx512dq") && __builtin_cpu_supports("avx512vl") && __builtin_cpu_supports("fma")) {
+        softplus_approx_avx512(x, y, n);
+        return;
     }
+    if (__builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma")) {
+        softplus_approx_avx2(x, y, n);
+        return;
+    }
+#endif
+    softplus_approx_loop(x, y, n);
 }
+
+#ifdef __clang__
+#pragma clang diagnostic pop
+#endif
 
 #ifdef __cplusplus
 }
