@@ -42,10 +42,14 @@ class Executable:
         flags: Sequence[str] | None,
         folder: Path,
         runner: Sequence[str] = (),
+        *,
+        is_brief: bool = False,
     ) -> None:
+        """With `is_brief`, so little is run that optimising the driver would take longer."""
         self.subject, self.folder, self.runner = subject, folder, runner
-        self._tuning = UNTUNED if runner else TUNED
-        self.flags = list(self._tuning if flags is None else flags)
+        tuning = UNTUNED if runner else TUNED
+        self.flags = list(tuning if flags is None else flags)
+        self._tuning = () if is_brief else tuning
         self.program = folder / "runner"
         self.runs_in_place = False
         self.forms = [SCALAR, ARRAY]

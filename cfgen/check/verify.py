@@ -76,7 +76,7 @@ def verify_subject(
     findings = Findings(subject)
     try:
         with tempfile.TemporaryDirectory(prefix="cfgen-") as folder:
-            executable = Executable(subject, flags, Path(folder), runner)
+            executable = Executable(subject, flags, Path(folder), runner, is_brief=not exhaustive)
             try:
                 if isinstance(subject, DiskSubject):
                     _run_on_disk(subject, executable, findings)

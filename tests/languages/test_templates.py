@@ -13,7 +13,7 @@ def test_the_cuda_example_qualifies_every_function():
     lines = source.splitlines()
     signatures = [line for line, following in pairwise(lines) if following == "{"]
     signatures = [line for line in signatures if "_probe(" not in line]  # it is never called
-    assert len(signatures) == 6
+    assert len(signatures) == 7
     assert all("__device__" in line for line in signatures)
 
 
