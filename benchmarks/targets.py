@@ -7,8 +7,11 @@ The kernels take about 40 minutes of processor time to build. A FOLDER keeps the
 
 import argparse
 import json
+import math
 import tempfile
+import time
 from collections.abc import Callable, Iterable, Sequence
+from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
@@ -16,7 +19,7 @@ from scipy import special
 
 import cfgen
 from benchmarks.common import best_time, geometric_mean, print_table, verdict
-from benchmarks.native import PLAIN, Native, dependent_calls, nanoseconds, random_arguments
+from benchmarks.native import FLAGS, PLAIN, Native, dependent_calls, nanoseconds, random_arguments
 from benchmarks.peers import formula_loops, peer_loops, vector_widths
 from benchmarks.throughput import INTERVALS
 from tests import oracle
@@ -40,7 +43,8 @@ FORMULAS = {
 }
 PEERS = {4: "libmvec", 1: "sleef"}
 WIDEST = "avx512" if 512 in vector_widths() else "avx2"
-_ROUNDS = 150
+_SECONDS = 12  # for the timings of one table
+_ROUNDS = 2000  # for SciPy
 
 
 class Request(NamedTuple):
@@ -92,9 +96,23 @@ class Race(NamedTuple):
         return f"{self.own:.3g} ({self.gain:.2f})"
 
 
-def race(own: Native, peers: Sequence[Native], request: Request, ends: Sequence[float]) -> Race:
-    first, *others = nanoseconds([own, *peers], random_arguments(*ends, request.dtype), _ROUNDS)
-    return Race(first, min(others))
+class Entry(NamedTuple):
+    own: Native
+    peers: Sequence[Native]
+    ends: Sequence[float]
+    """Of the arguments."""
+
+
+def raced(entries: dict[Request, Entry]) -> dict[Request, Race]:
+    """The best times of many passes over all entries, so that each meets a quiet moment."""
+    best = dict.fromkeys(entries, Race(math.inf, math.inf))
+    end = time.monotonic() + _SECONDS
+    while time.monotonic() < end:
+        for each, (own, peers, ends) in entries.items():
+            x = random_arguments(ends[0], ends[1], each.dtype)
+            first, *others = nanoseconds([own, *peers], x, rounds=2)
+            best[each] = Race(min(best[each].own, first), min([best[each].peer, *others]))
+    return best
 
 
 def show(races: dict[Request, Race], column: Callable[[Request], str]) -> None:
@@ -121,47 +139,54 @@ def whole(target: str) -> list[Request]:
 
 
 def library(kernels: Kernels, requests: Sequence[Request]) -> None:
-    races = {}
+    entries = {}
     for each in requests:
         widths = [256] if each.target == "avx2" else vector_widths()
         peers = peer_loops(PEERS[each.ulp], each.function, each.dtype, widths)
-        races[each] = race(kernels.array(each), peers, each, LIBRARY[each.function])
+        entries[each] = Entry(kernels.array(each), peers, LIBRARY[each.function])
+    races = raced(entries)
     show(races, by_budget)
     judge(requests[0].target, races, 4, 1.3, 0.9)
     judge(requests[0].target, races, 1, 2, 1.1)
 
 
 def intervals(kernels: Kernels, requests: Sequence[Request]) -> None:
-    races = {}
+    entries = {}
     for each in requests:
         ends = [float(oracle.constant(end)) for end in INTERVALS[each.function]]
         if peers := peer_loops(PEERS[each.ulp], each.function, each.dtype):
-            races[each] = race(kernels.array(each), peers, each, ends)
+            entries[each] = Entry(kernels.array(each), peers, ends)
+    races = raced(entries)
     show(races, by_budget)
     judge("intervals", races, 4, 3)
     judge("intervals", races, 1, 6.5)
 
 
 def latency(kernels: Kernels, requests: Sequence[Request]) -> None:
-    races = {}
+    entries = {}
     for each in requests:
         own = dependent_calls("k", each.dtype, kernels.source(each))
         peer = dependent_calls(each.function + "f" * (each.dtype == "float32"), each.dtype)
-        races[each] = race(own, [peer], each, LIBRARY[each.function])
+        entries[each] = Entry(own, [peer], LIBRARY[each.function])
+    races = raced(entries)
     show(races, by_budget)
     judge("one call", races, 1, 1)
 
 
 def activations(kernels: Kernels, requests: Sequence[Request]) -> None:
-    races, over_scipy = {}, {}
-    for each in requests:
-        if each.function in FORMULAS:
-            peers = formula_loops(FORMULAS[each.function], each.dtype)
-            races[each] = race(kernels.array(each), peers, each, (-5, 5))
-            continue
+    entries = {
+        each: Entry(
+            kernels.array(each), formula_loops(FORMULAS[each.function], each.dtype), (-5, 5)
+        )
+        for each in requests
+        if each.function in FORMULAS
+    }
+    races, over_scipy = raced(entries), {}
+    alone = {each: Entry(kernels.array(each), [], (0, 1)) for each in requests if each not in races}
+    for each, found in raced(alone).items():
         x = random_arguments(0, 1, each.dtype)
-        peer = best_time(lambda x=x: special.ndtri(x), _ROUNDS) / x.size * 1e9
-        over_scipy[each] = Race(*nanoseconds([kernels.array(each)], x, _ROUNDS), peer)
+        seconds = best_time(partial(special.ndtri, x), _ROUNDS)
+        over_scipy[each] = found._replace(peer=seconds / x.size * 1e9)
     show(races | over_scipy, by_budget)
     judge("over the formulas", races, 4, 1.5)
     judge("over SciPy", over_scipy, 4, 5)
@@ -170,11 +195,11 @@ def activations(kernels: Kernels, requests: Sequence[Request]) -> None:
 def plain_flags(kernels: Kernels, requests: Sequence[Request]) -> None:
     """Default output at -O2, beside the same file at -O3 -march=native."""
     for cc in ("gcc", "clang"):
-        ratios = []
+        entries = {}
         for each in requests:
-            tuned = kernels.array(each, ["-O3", "-march=native"], cc)
-            found = race(kernels.array(each, cc=cc), [tuned], each, LIBRARY[each.function])
-            ratios.append(1 / found.gain)
+            tuned = kernels.array(each, FLAGS, cc)
+            entries[each] = Entry(kernels.array(each, cc=cc), [tuned], LIBRARY[each.function])
+        ratios = [1 / found.gain for found in raced(entries).values()]
         verdict(f"{cc}: -O2 / -O3 -march=native", geometric_mean(ratios), at_most=1.2)
         print(f"{cc}: the largest of {len(ratios)} is {max(ratios):.3g}")
 
