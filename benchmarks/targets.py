@@ -2,7 +2,7 @@
 
 python -m benchmarks.targets [SECTION...] [--folder FOLDER] [--build-only]
 
-The kernels take about 40 minutes of processor time to build. A FOLDER keeps them for the next run.
+The kernels take about 30 minutes of processor time to build. A FOLDER keeps them for the next run.
 """
 
 import argparse
