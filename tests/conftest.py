@@ -1,3 +1,4 @@
+import gc
 import os
 import shlex
 from typing import NamedTuple
@@ -8,6 +9,7 @@ from hypothesis import settings
 
 from cfgen.cli.main import run
 
+gc.set_threshold(100_000, 20, 50)  # the searches make millions of objects, and few cycles
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")
 

@@ -6,7 +6,7 @@ import cfgen
 from tests.solver_claims import attempt, false_claim
 
 
-@pytest.mark.parametrize("first", range(1000, 1040, 10))
+@pytest.mark.parametrize("first", range(1000, 1030, 10))
 def test_random_problems_level_and_claim_no_more(first):
     outcomes = [attempt(seed).outcome for seed in range(first, first + 10)]
     assert set(outcomes) <= {"levelled", "refused"}

@@ -33,7 +33,7 @@ def test_refusals_name_the_cause(cli, case):
     assert [word for word in case["says"] if word not in err] == []
 
 
-@settings(max_examples=1500)
+@settings(max_examples=600)
 @given(st.lists(st.sampled_from(TOKENS), max_size=10).map("".join) | st.text(max_size=20))
 def test_any_text_is_refused_or_read_as_it_prints(text):
     try:

@@ -55,7 +55,14 @@ def hard_arguments(function, dtype):
     return np.r_[edges, rng.uniform(-20, 20, 150), rng.uniform(-2, 2, 150), 1e-40].astype(dtype)
 
 
-@pytest.mark.parametrize("key", KERNELS, ids="-".join)
+def is_slow(function, dtype, budget):
+    """These take longest to build. benchmarks/whole_domain.py checks them."""
+    if function in ("tanh", "erf"):
+        return dtype == "float64" or (function, budget) == ("erf", "1 ulp")
+    return dtype == "float64" and function in ("exp10", "log10")
+
+
+@pytest.mark.parametrize("key", [key for key in KERNELS if not is_slow(*key)], ids="-".join)
 def test_whole_functions(key, tmp_path):
     function, dtype, budget = key
     kernel = cfgen.build(**options(*key))
