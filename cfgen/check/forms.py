@@ -10,7 +10,7 @@ from cfgen.languages.toolchain import ArrayCopy
 from cfgen.program.interpreter import Array
 
 LONGEST = 70
-"""Of the short arrays: the widest copy takes 64 elements at a time, and then comes a tail."""
+"""Of the short arrays. A copy that takes more at a time fills a group only in whole arrays."""
 FIRST_COPY = 2
 """The number of the first copy's form, as in runner_forms.c."""
 

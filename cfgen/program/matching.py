@@ -10,8 +10,8 @@ from cfgen.program.ops import Code, Op, Program
 class Pattern:
     """The operations of `write`, for any operands of these types."""
 
-    def __init__(self, write: Callable[..., Value], *kinds: Type, fused: bool = False) -> None:
-        builder = Builder(kinds[0], fused=fused)
+    def __init__(self, write: Callable[..., Value], *kinds: Type) -> None:
+        builder = Builder(kinds[0], fused=False)
         operands = [builder.x, *(builder.add(Op(Code.INPUT, kind)) for kind in kinds[1:])]
         self._root = write(*operands).index
         self._ops: Sequence[Op] = builder.ops

@@ -101,10 +101,6 @@ class Load(NamedTuple):
         return (max(limits) + _CONTENTION * sum(limits)) * crowding
 
 
-def cost(program: Program, objective: Objective, pieces: int = 1) -> float:
-    return Load.of(program, InstructionSet.PORTABLE, pieces).cost(objective, program.format)
-
-
 def _width(kind: Type) -> float:
     """Twice as many 32-bit numbers fit in a vector."""
     return 1.0 if kind in (Type.FLOAT64, Type.INT64) else 0.5

@@ -1,7 +1,7 @@
 """How busy a lowered program keeps the vector units of a target, for eight elements.
 
-The figures for x86 were fitted to an AMD Zen 4 core. Those for NEON follow Arm's guides to its
-Neoverse cores, and were not measured.
+The figures for x86 are set by timings on an AMD Zen 4 core, but those for gathers and for AVX2 are
+partly estimates. Those for NEON are all estimates.
 """
 
 from collections.abc import Sequence

@@ -1,4 +1,4 @@
-"""b^x = 2^n b^(j/N) b^r, for a scalar or for a target's vectors. N is 1, or the size of a table.
+"""b^x = 2^n 2^(j/N) b^r, for a scalar or for a target's vectors. N is 1, or the size of a table.
 
 Where portable vector code must take care of every argument, this step leaves the extreme ones to
 a branch, or to AVX-512's scaling.
@@ -19,7 +19,7 @@ from cfgen.program import exponents
 from cfgen.program.builder import Value
 from cfgen.program.pairs import Pair
 from cfgen.program.primitives import capped, limited
-from cfgen.steps.exp_split import STEPS, ExpSplit, splits
+from cfgen.steps.exp_split import BEYOND_OVERFLOW, STEPS, ExpSplit, splits
 from cfgen.steps.goal import Goal, Tolerance
 from cfgen.steps.reduction import (
     Reduction,
@@ -31,7 +31,6 @@ from cfgen.steps.reduction import (
 )
 from cfgen.steps.tree import Argument, Tree
 
-_BEYOND_OVERFLOW = Fraction(11, 8)  # x is limited to so many steps past the last binade's start
 _SPARE_BINADES = 8  # at each end of the normal range; there even a small term could underflow
 _ROOM_FOR_ENTRIES = 2  # roundoffs: under a smaller tolerance, an entry needs a low part
 _LIMITS = "Beyond these limits the result no longer changes"
@@ -48,7 +47,7 @@ class DirectExponential(Reduction):
     def build(self, x: Argument, children: Sequence[Tree]) -> Pair:
         split, dtype = self.split, self.split.dtype
         low = split.argument(-split.most)
-        high = split.argument(dtype.max_exponent + _BEYOND_OVERFLOW)
+        high = split.argument(dtype.max_exponent + BEYOND_OVERFLOW)
         if not self.goal.branches:
             reduced = split.reduce(Pair(capped(x.hi, low, high, _LIMITS).named("w")))
             power = self._power(reduced.z, reduced.r, children[0])

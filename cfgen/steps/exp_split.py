@@ -16,6 +16,7 @@ from cfgen.program.primitives import shifter
 from cfgen.steps.reduction import relative_problem, value_of
 
 STEPS = {"exp": "log(2)", "exp2": "1", "exp10": "log10(2)"}
+BEYOND_OVERFLOW = Fraction(11, 8)  # x is limited to so many steps past the last binade's start
 
 _CORE_MARGIN = Fraction(129, 128)  # k is not quite the nearest integer
 _END_BITS = 12  # of the ends of the core's interval, which reports print

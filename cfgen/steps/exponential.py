@@ -8,13 +8,12 @@ from cfgen.problem.evaluate import Floats
 from cfgen.program.builder import Value
 from cfgen.program.pairs import Pair
 from cfgen.program.primitives import limited, passing_nan, unless
-from cfgen.steps.exp_split import STEPS, ExpSplit, splits
+from cfgen.steps.exp_split import BEYOND_OVERFLOW, STEPS, ExpSplit, splits
 from cfgen.steps.goal import Goal
 from cfgen.steps.reduction import Reduction, capped_tolerance, core_shape, reduced_goal
 from cfgen.steps.tree import Argument, Tree
 
 _LAST_FACTOR = 60  # more than the significand's bits, so that b^r times the rest of 2^k is normal
-_BEYOND_OVERFLOW = Fraction(11, 8)  # x is limited to so many steps past the last binade's start
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,7 +22,7 @@ class Exponential(Reduction):
 
     def build(self, x: Argument, children: Sequence[Tree]) -> Pair:
         split, dtype, working = self.split, self.split.dtype, self.split.working
-        w = clamped(x.pair, split, -split.most, dtype.max_exponent + _BEYOND_OVERFLOW)
+        w = clamped(x.pair, split, -split.most, dtype.max_exponent + BEYOND_OVERFLOW)
         reduced = split.reduce(w, bias=dtype.max_exponent if working == dtype else 0)
         power = children[0].build(Argument(reduced.r)).hi.renamed("power")
         exponent = reduced.z.cast() << working.digits - 1

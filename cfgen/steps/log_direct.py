@@ -7,7 +7,6 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cache
-from math import log2
 from typing import NamedTuple
 
 from cfgen.choices import Measure
@@ -20,7 +19,7 @@ from cfgen.program.exponents import THREE_QUARTERS
 from cfgen.program.pairs import Pair
 from cfgen.steps.direct_split import DirectSplit
 from cfgen.steps.goal import Goal
-from cfgen.steps.logarithm import FUNCTIONS
+from cfgen.steps.logarithm import FUNCTIONS, near_one
 from cfgen.steps.reduction import (
     Reduction,
     capped_tolerance,
@@ -138,11 +137,7 @@ class DirectLogarithm(Reduction):
         return bool(self.places)
 
     def preimages(self, u: Floats) -> list[Floats]:
-        """With the exponents next to 0, for which the result is smallest."""
-        low, high = self.goal.span
-        most = self.goal.dtype.max_exponent - 2
-        nearest = round(min(max(log2(low) + 1, 0), log2(high) - 1, most))
-        return [(1 + u) * 2.0**e for e in (nearest - 1, nearest, nearest + 1)]
+        return near_one(self.goal, u)
 
 
 def _line(

@@ -55,12 +55,14 @@ class Logarithm(Reduction):
         return f"exponent split and a {children[0]}{self.widened(self.working)}"
 
     def preimages(self, u: Floats) -> list[Floats]:
-        """With the exponents next to 0, for which the result is smallest."""
-        low, high = self.goal.span
-        nearest = round(
-            min(max(log2(low) + 1, 0), log2(high) - 1, self.goal.dtype.max_exponent - 2)
-        )
-        return [(1 + u) * 2.0**e for e in (nearest - 1, nearest, nearest + 1)]
+        return near_one(self.goal, u)
+
+
+def near_one(goal: Goal, u: Floats) -> list[Floats]:
+    """The arguments 2^e (1 + u) with the exponents next to 0, for which the result is smallest."""
+    low, high = goal.span
+    nearest = round(min(max(log2(low) + 1, 0), log2(high) - 1, goal.dtype.max_exponent - 2))
+    return [(1 + u) * 2.0**e for e in (nearest - 1, nearest, nearest + 1)]
 
 
 def _compensated_sum(e: Value, step: Fraction, dtype: Format, core: Tree, t: Pair) -> Pair:
