@@ -101,6 +101,8 @@ def _largest(program: Program, index: int) -> float:
         size = _largest(program, op.args[0]) * _largest(program, op.args[1])
         return size if size < FORMATS[op.type].largest / 2 else float("inf")
     ceiling = _clamp(program, index, is_ceiling=True)
+    if ceiling and program.ops[ceiling[0]].code is Code.ABS:
+        return abs(ceiling[1])
     floor = ceiling and _clamp(program, ceiling[0], is_ceiling=False)
     if ceiling is None or floor is None:
         return float("inf")

@@ -89,6 +89,7 @@ def _estimates_at(task: Task, tree: Tree, x: Floats, ideal: Floats) -> tuple[Err
     dtype = task.settings.dtype
     x = x.astype(dtype.name).astype(float)
     y, rounding, _ = roundings(tree.program(), x)
+    rounding = np.where(np.isfinite(y), rounding, 0.0)
     least = 2.0**dtype.min_exponent
     with np.errstate(all="ignore"):
         weight = np.maximum(np.abs(_weights(task, x, y)), least)

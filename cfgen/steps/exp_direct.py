@@ -19,7 +19,7 @@ from cfgen.program import exponents
 from cfgen.program.builder import Value
 from cfgen.program.pairs import Pair
 from cfgen.program.primitives import capped, limited
-from cfgen.steps.exp_split import BEYOND_OVERFLOW, STEPS, ExpSplit, splits
+from cfgen.steps.exp_split import BEYOND_OVERFLOW, SPARE_BINADES, STEPS, ExpSplit, splits
 from cfgen.steps.goal import Goal, Tolerance
 from cfgen.steps.reduction import (
     Reduction,
@@ -31,7 +31,6 @@ from cfgen.steps.reduction import (
 )
 from cfgen.steps.tree import Argument, Tree
 
-_SPARE_BINADES = 8  # at each end of the normal range; there even a small term could underflow
 _ROOM_FOR_ENTRIES = 2  # roundoffs: under a smaller tolerance, an entry needs a low part
 _LIMITS = "Beyond these limits the result no longer changes"
 
@@ -54,7 +53,7 @@ class DirectExponential(Reduction):
             return Pair(
                 exponents.scaled(power.value(), exponents.count_in(reduced.z, split.places))
             )
-        limit = x.hi.like(split.argument(dtype.max_exponent - _SPARE_BINADES), "limit")
+        limit = x.hi.like(split.argument(dtype.max_exponent - SPARE_BINADES), "limit")
         is_rare = limit.less(abs(x.hi)).named("is_extreme").rarely()
         w = is_rare.select(limited(x.hi, low, high), x.hi).named("w")
         reduced = split.reduce(Pair(w), bias=dtype.max_exponent)

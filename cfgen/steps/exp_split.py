@@ -17,6 +17,7 @@ from cfgen.steps.reduction import relative_problem, value_of
 
 STEPS = {"exp": "log(2)", "exp2": "1", "exp10": "log10(2)"}
 BEYOND_OVERFLOW = Fraction(11, 8)  # x is limited to so many steps past the last binade's start
+SPARE_BINADES = 8  # at each end of the normal range; there even a small term could underflow
 
 _CORE_MARGIN = Fraction(129, 128)  # k is not quite the nearest integer
 _END_BITS = 12  # of the ends of the core's interval, which reports print

@@ -33,7 +33,15 @@ from cfgen.steps.tree import Tree
 _LEAST_DEGREE, _MAX_DEGREE = 2, 40
 _ROUNDINGS = 2  # that the uncompensated terms suffer, in effect
 _LARGEST_QUOTIENT = Fraction(51, 256)  # of |t|/(2 + t)
-_NAMES = {"log1p": ("log1p", "t"), REST: ("g", "s")}  # of a core and its variable
+
+SINH_REST, COSH_REST = "sinh(x)-x", "cosh(x)-1"
+
+_NAMES = {  # of a core and its variable
+    "log1p": ("log1p", "t"),
+    REST: ("g", "s"),
+    SINH_REST: ("-r + sinh", "r"),
+    COSH_REST: ("-1 + cosh", "r"),
+}
 
 
 @cache
@@ -68,6 +76,8 @@ def _posed(function: str, working: Format) -> tuple[Problem, ShapeOptions]:
     if function == REST:
         problem = pose(REST, Interval.between(Fraction(0), _LARGEST_QUOTIENT), "absolute", None)
         return problem, ShapeOptions(parity=Parity.EVEN, fix=((0, number(0)),))
+    if function in (SINH_REST, COSH_REST):
+        return _hyperbolic_rest(function, working)
     if function == "sinpi":
         half = Fraction(1, 2)
         return relative_problem(function, Fraction(0), half), ShapeOptions(parity=Parity.ODD)
@@ -78,6 +88,16 @@ def _posed(function: str, working: Format) -> tuple[Problem, ShapeOptions]:
         return core_problem("log"), shape
     interval = ExpSplit("exp", working, working).core_problem.interval
     return relative_problem(function, *interval.inner), shape
+
+
+def _hyperbolic_rest(function: str, working: Format) -> tuple[Problem, ShapeOptions]:
+    """Their errors are those of sinh(r) and cosh(r), relatively."""
+    interval = Interval.between(Fraction(0), ExpSplit("exp", working, working).reach)
+    if function == SINH_REST:
+        shape = ShapeOptions(parity=Parity.ODD, fix=((1, number(0)),))
+        return pose(function, interval, None, "x"), shape
+    shape = ShapeOptions(parity=Parity.EVEN, fix=((0, number(0)),))
+    return pose(function, interval, "absolute", None), shape
 
 
 def _least_fit(problem: Problem, options: ShapeOptions, tolerance: float) -> Fit:
