@@ -137,12 +137,12 @@ def propose(goal: Goal) -> Iterator[Tree]:
     dtype, tolerance = goal.dtype, capped_tolerance(goal, min(goal.weights(over_f=True)))
     if not tolerance.approximation:
         return
+    places = table_places(goal, dtype)
     for split in splits(function, dtype, dtype, tolerance.approximation):
         core = reduced_goal(goal, split.core_problem, dtype, tolerance, core_shape(goal, 0))
         yield Tree.of(DirectExponential(goal, split), replace(core, name=function))
-        if goal.is_free and goal.scheme is not Scheme.CLENSHAW:
-            for places in table_places(goal):
-                yield _with_table(goal, replace(split, places=places), tolerance)
+        if places and goal.is_free and goal.scheme is not Scheme.CLENSHAW:
+            yield _with_table(goal, replace(split, places=places), tolerance)
 
 
 def _with_table(goal: Goal, split: ExpSplit, tolerance: Tolerance) -> Tree:

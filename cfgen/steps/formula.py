@@ -8,6 +8,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import partial
+from itertools import product
 
 import numpy as np
 from flint import arb
@@ -27,6 +28,8 @@ from cfgen.steps.arithmetic.survey import Point, Survey
 from cfgen.steps.ends.interpolated import BITS
 from cfgen.steps.ends.substitution import Remainder
 from cfgen.steps.goal import Goal
+from cfgen.steps.log_table import LEAST_PLACES
+from cfgen.steps.reduction import table_places
 from cfgen.steps.tiny import with_tiny_case
 from cfgen.steps.tree import Argument, Step, Tree
 
@@ -142,7 +145,7 @@ def variants(
                 children.append(_core_goal(goal, remainder, plan))
             if children:  # a report lists at least one core, and a rule for the ends gives one
                 tree = Tree.of(ByFormula(goal, plan, written, remainder, summary, gaps), *children)
-                has_tiny_case = plan.pairs and not goal.ends_are_handled
+                has_tiny_case = plan.pairs - plan.by_table and not goal.ends_are_handled
                 found.setdefault(_code(tree), with_tiny_case(tree) if has_tiny_case else tree)
     yield from found.values()
 
@@ -168,7 +171,10 @@ def _plans(goal: Goal, survey: Survey, working: Format) -> list[Plan]:
     tolerance, is_wide = goal.tolerance.approximation, working != goal.dtype
     wants_pair = goal.wants_pair and not is_wide
     found: dict[object, Plan] = {}
-    for share in _SHARES:
+    tables = [0]
+    if goal.is_tuned and goal.fused and table_places(goal, working) >= LEAST_PLACES:
+        tables.append(table_places(goal, working))
+    for share, places in product(_SHARES, tables):
         plan = Plan(
             survey,
             working,
@@ -176,8 +182,9 @@ def _plans(goal: Goal, survey: Survey, working: Format) -> list[Plan]:
             fused=goal.fused,
             wants_pair=wants_pair,
             is_tuned=goal.is_tuned,
+            places=places,
         )
-        if plan.is_possible(goal.tolerance.total):
+        if (plan.by_table or not places) and plan.is_possible(goal.tolerance.total):
             found.setdefault(_distinction(plan, is_last=share == _SHARES[-1]), plan)
     return list(found.values())
 
@@ -185,8 +192,8 @@ def _plans(goal: Goal, survey: Survey, working: Format) -> list[Plan]:
 def _distinction(plan: Plan, *, is_last: bool) -> object:
     """What makes a plan worth offering beside the others: other pairs, or at last finer parts."""
     if is_last and plan.pairs:
-        return plan.pairs, tuple(plan.part_bits.values())
-    return plan.pairs
+        return plan.pairs, plan.by_table, tuple(plan.part_bits.values())
+    return plan.pairs, plan.by_table
 
 
 def _core_goal(goal: Goal, remainder: Remainder, plan: Plan) -> Goal:

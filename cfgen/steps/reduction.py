@@ -49,13 +49,13 @@ def relative_problem(function: str, low: Fraction, high: Fraction) -> Problem:
     return pose(function, Interval.between(low, high), "relative", None)
 
 
-def table_places(goal: Goal) -> list[int]:
-    """The bits of the indices of the tables that are worth trying."""
+def table_places(goal: Goal, working: Format) -> int:
+    """The bits of the index of the table that is worth trying; 0 if none is."""
     if goal.max_pieces == 1:
-        return []
+        return 0
     if goal.priced_for is InstructionSet.PORTABLE:
-        return [_PLACES_IN_MEMORY[goal.dtype]]
-    return [REGISTERS[goal.priced_for].entries(goal.dtype.name).bit_length() - 1]
+        return _PLACES_IN_MEMORY[working]
+    return REGISTERS[goal.priced_for].entries(working.name).bit_length() - 1
 
 
 def capped_tolerance(goal: Goal, factor: float) -> Tolerance:

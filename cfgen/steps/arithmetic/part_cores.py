@@ -26,6 +26,7 @@ from cfgen.steps.fitting.pricing import prices
 from cfgen.steps.goal import Goal, Tolerance
 from cfgen.steps.log_quotient import REST, LogQuotient
 from cfgen.steps.log_split import core_problem
+from cfgen.steps.log_table import LogTable
 from cfgen.steps.pi_split import REACH
 from cfgen.steps.reduction import relative_problem
 from cfgen.steps.tree import Tree
@@ -36,8 +37,10 @@ _LARGEST_QUOTIENT = Fraction(51, 256)  # of |t|/(2 + t)
 
 SINH_REST, COSH_REST = "sinh(x)-x", "cosh(x)-1"
 
+_LOG_REST = "log(1+x)-x"
 _NAMES = {  # of a core and its variable
     "log1p": ("log1p", "t"),
+    _LOG_REST: ("-t + log1p", "t"),
     REST: ("g", "s"),
     SINH_REST: ("-r + sinh", "r"),
     COSH_REST: ("-1 + cosh", "r"),
@@ -47,9 +50,33 @@ _NAMES = {  # of a core and its variable
 @cache
 def part_core(function: str, working: Format, bits: int, *, fused: bool, as_pair: bool) -> Tree:
     """A core for exp(r), expm1(r), log1p(t), sin(r) or sinpi(r), good to about so many bits."""
-    tolerance, (problem, shape) = 2.0**-bits, _posed(function, working)
+    problem, shape = _posed(function, working)
+    return _core(function, problem, shape, Style(working, fused=fused), bits, as_pair=as_pair)
+
+
+@cache
+def table_log_core(table: LogTable, working: Format, bits: int, *, is_rest: bool) -> Tree:
+    """A core for log1p(t), or with `is_rest` for log1p(t) - t, on the t that a table leaves."""
+    style = Style(working, fused=True)
+    if not is_rest:
+        problem = relative_problem("log(1+x)", *table.reach)
+        return _core("log1p", problem, ShapeOptions(fix=((1, number(1)),)), style, bits)
+    # A weight cannot change sign. So it is t^2, which is small beside t by a known factor.
+    problem = pose(_LOG_REST, Interval.between(*table.reach), None, "x^2")
+    return _core(_LOG_REST, problem, ShapeOptions(), style, bits - table.places)
+
+
+def _core(
+    function: str,
+    problem: Problem,
+    shape: ShapeOptions,
+    style: Style,
+    bits: int,
+    *,
+    as_pair: bool = False,
+) -> Tree:
+    tolerance, working, fused = 2.0**-bits, style.dtype, style.fused
     fit = _least_fit(problem, shape, tolerance)
-    style = Style(working, fused=fused)
     name, variable = _NAMES.get(function, (function, "r"))
     if as_pair:
         steps = _compensated_steps(fit, tolerance / working.roundoff)
