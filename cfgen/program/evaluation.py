@@ -64,6 +64,7 @@ class Evaluation:
         """Those of the variable that the sums are in; it is set once that is computed."""
         self.lows: Terms = {}
         """The low parts of the numerator's split coefficients."""
+        self.has_addend = False
 
     def value(self, addend: Value | None = None) -> Value:
         """The result plus the addend, rounded to the style's dtype."""
@@ -103,7 +104,7 @@ class Evaluation:
         terms = dict(self._numerator())
         if addend is not None:
             assert 0 not in terms
-            terms[0] = addend
+            terms[0], self.has_addend = addend, True
         if addend_lo is not None:
             self.lows = {**self.lows, 0: addend_lo}
         total = self._compensated(terms)
@@ -324,12 +325,14 @@ class Evaluation:
         total = self._upper_terms(terms, leading[-1])
         for k, above in reversed(list(pairwise(leading))):
             before = total.hi
-            total = schemes.compensated_step(self.powers[above - k], total, terms[k])
+            is_addend = k == 0 and self.has_addend
+            term = Pair(terms[k], self.lows.get(k) if is_addend else None)
+            total = schemes.compensated_step(self.powers[above - k], total, term)
             if self.style.exact_square and above - k == 2:
                 assert total.lo is not None
                 low = self.powers.square_error.mul_add(before, total.lo)
                 total = Pair(total.hi, low.named("lo"))
-            total = total.plus_small(self.lows.get(k))
+            total = total.plus_small(None if is_addend else self.lows.get(k))
         return total
 
     def _upper_terms(self, terms: Terms, power: int) -> Pair:

@@ -85,9 +85,9 @@ def clenshaw(terms: Terms, t: Value, twice_t: Value, name: str) -> Value:
     return latest
 
 
-def compensated_step(power: Value, total: Pair, constant: Value) -> Pair:
-    """constant + power*total, with the rounding error of the sum kept in the low part."""
-    note = "hi + lo keeps what rounding this sum would lose"
+def compensated_step(power: Value, total: Pair, term: Pair) -> Pair:
+    """term + power*total, with the rounding error of the sum kept in the low part."""
+    note, constant = "hi + lo keeps what rounding this sum would lose", term.hi
     if power.builder.fused:
         high = power.mul_add(total.hi, constant).named("hi", note)
         lost = power.mul_add(total.hi, constant - high)
@@ -95,6 +95,8 @@ def compensated_step(power: Value, total: Pair, constant: Value) -> Pair:
         product = (power * total.hi).named("term")
         high = (constant + product).named("hi", note)
         lost = (constant - high) + product
+    if term.lo is not None:  # before the total's low part, which takes longest to compute
+        lost = lost + term.lo
     if total.lo is not None:
         lost = power.mul_add(total.lo, lost)
     return Pair(high, lost.named("lo"))

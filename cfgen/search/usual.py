@@ -12,10 +12,12 @@ from cfgen.balls import power_of_two, precision
 from cfgen.errors import CfgenError
 from cfgen.formats.binary import shortened
 from cfgen.program.rare import rare_condition
+from cfgen.proof.remainders import FAR
 from cfgen.search.cost import Load
 from cfgen.search.one_search import Search
 from cfgen.search.task import Task
 from cfgen.search.trial import Trial, tried
+from cfgen.steps import sine_table
 from cfgen.steps.plateaus import plateau_on
 from cfgen.steps.reduction import Reduction
 from cfgen.steps.tree import Tree
@@ -32,7 +34,7 @@ def with_usual_path(task: Task, search: Search) -> Trial:
     """The search's winner, or a kernel of two paths if that costs less. Adds to its candidates."""
     whole = search.winner
     assert whole is not None
-    span = _usual_span(task) if _may_gain(task, whole) else None
+    span = _usual_span(task) if _may_gain(task, whole) else _span_of_table(task)
     if span is None:
         return whole
     try:
@@ -57,6 +59,14 @@ def _may_gain(task: Task, whole: Trial) -> bool:
     if not (task.goal.is_tuned and whole.specials) or rare_condition(whole.program) is not None:
         return False
     return not any(isinstance(step, Reduction) for step in whole.tree.steps)
+
+
+def _span_of_table(task: Task) -> tuple[float, float] | None:
+    """A sine's table serves no huge argument, so it can only be a second path beside them."""
+    (low, high), limit = task.valid, float(FAR[task.settings.dtype])
+    if sine_table.may_serve(task.goal) and low < 0 < high and max(-low, high) > limit:
+        return max(low, -limit), min(high, limit)
+    return None
 
 
 def _cost(task: Task, trial: Trial) -> float:

@@ -13,20 +13,17 @@ from dataclasses import dataclass
 from enum import Enum
 
 from cfgen.choices import Measure, Parity
-from cfgen.errors import NotMetError
 from cfgen.program import exponents
 from cfgen.program.builder import Value
 from cfgen.program.pairs import Pair
 from cfgen.program.primitives import capped, limited, shifter, unless
-from cfgen.steps.arithmetic.part_cores import COSH_REST, SINH_REST, part_core
+from cfgen.steps.arithmetic import addition
 from cfgen.steps.exp_split import BEYOND_OVERFLOW, SPARE_BINADES, ExpSplit
 from cfgen.steps.goal import Goal
 from cfgen.steps.reduction import Reduction
 from cfgen.steps.reflect import reflected
 from cfgen.steps.tree import Argument, Tree
 
-_SHARES = (0.5, 0.12, 0.03)  # of the tolerance, for each of the two cores
-_COARSEST_BITS = 6
 _PLAIN_ROUNDOFFS = 2.0  # a smaller tolerance needs compensation
 _LEAST_REACH = 2.0  # on a shorter range one core does better
 
@@ -68,24 +65,19 @@ class Hyperbolic(Reduction):
     def _unscaled(self, split: ExpSplit, w: Value, children: Sequence[Tree]) -> tuple[Value, Value]:
         """The sum whose last bits are k, and the result over 2^k."""
         reduced = split.reduce(Pair(w))
-        r, half = reduced.r, w.like(0.5)
-        term = _half_of_q(reduced.z)
+        r, half, term = reduced.r, w.like(0.5), _half_of_q(reduced.z)
         plus, minus = (half + term).named("plus"), (half - term).named("minus")
-        is_sinh = self.goal.bare_function == "sinh"
-        of_cosh, of_sinh = (minus, plus) if is_sinh else (plus, minus)
+        # The low parts are 0, unless the term is tiny.
+        factors = [Pair(plus, (half - plus) + term), Pair(minus, (half - minus) - term)]
+        value, slope = factors[::-1] if self.goal.bare_function == "sinh" else factors
         if self.care is _Care.PLAIN:
-            odd, even = _rests(children, r, r)
-            return reduced.z, (of_cosh + of_sinh.mul_add(odd, of_cosh * even)).named("y")
-        r_lo = reduced.k.mul_add(r.like(-split.parts[1], "step_lo"), reduced.rest - r).named("r_lo")
-        odd, even = _rests(children, r, r_lo)
-        high = of_sinh.mul_add(r, of_cosh).named("hi")
-        low = of_sinh.mul_add(r, of_cosh - high).named("lo", "What rounding hi lost")
-        lost = [(half - plus) + term, (half - minus) - term]  # 0, unless the term is tiny
-        with_cosh, with_sinh = lost[::-1] if is_sinh else lost
-        if self.care is _Care.FULL:
-            with_cosh = with_sinh.mul_add(r, with_cosh)
-        low = (low + with_cosh.named("lost", "What rounding the factors lost")).named("lo")
-        return reduced.z, (high + of_cosh.mul_add(even, of_sinh.mul_add(odd, low))).named("y")
+            y = addition.plain_sum(value.hi, slope.hi, r, children)
+        else:
+            step_lo = r.like(-split.parts[1], "step_lo")
+            r_lo = reduced.k.mul_add(step_lo, reduced.rest - r).named("r_lo")
+            slope = slope if self.care is _Care.FULL else Pair(slope.hi)
+            y = addition.compensated_sum(value, slope, Pair(r, r_lo), children)
+        return reduced.z, y.rounded().named("y")
 
     def identity(self, children: Sequence[Goal]) -> str:
         first, second = ("-", "+") if self.goal.bare_function == "sinh" else ("+", "-")
@@ -94,14 +86,6 @@ class Hyperbolic(Reduction):
 
     def phrase(self, children: Sequence[str]) -> str:
         return f"range reduction{self.care.value} to a {children[0]}, and a {children[1]}"
-
-
-def _rests(cores: Sequence[Tree], r: Value, addend: Value) -> tuple[Value, Value]:
-    """sinh(r) - r + addend, and cosh(r) - 1."""
-    with r.builder.section(prefix="sinh_"):
-        odd = cores[0].build(Argument(r, addend=addend)).hi.named("rest")
-    with r.builder.section(prefix="cosh_"):
-        return odd, cores[1].build(Argument(r)).hi.named("rest")
 
 
 def _half_of_q(z: Value) -> Value:
@@ -124,14 +108,7 @@ def propose(goal: Goal) -> Iterator[Tree]:
     cares = [_Care.PLAIN] if tolerance > _PLAIN_ROUNDOFFS * dtype.roundoff else []
     if goal.fused:
         cares += [_Care.COMPENSATED, _Care.FULL]
-    for share in _SHARES:
-        bits = max(math.ceil(-math.log2(share * tolerance)), _COARSEST_BITS)
-        try:
-            cores = [
-                part_core(rest, dtype, bits, fused=goal.fused, as_pair=False)
-                for rest in (SINH_REST, COSH_REST)
-            ]
-        except NotMetError:
-            return
+    reach = ExpSplit("exp", dtype, dtype).reach
+    for cores in addition.cores(goal, ("sinh", "cosh"), reach, tolerance):
         for care in cares:
             yield Tree.of(step, Tree.of(Hyperbolic(half, care), *cores))

@@ -36,6 +36,8 @@ class PiSplit:
     terms: int
     is_pair: bool = False
     """Whether r comes with a low part. That takes three terms, fused."""
+    keeps_last_loss: bool = False
+    """Whether a plain r gets what its last rounding lost as a low part."""
     is_normalised: bool = False
     """Whether that part is made small beside r. Next to a distant zero it otherwise is not."""
     is_of_argument: bool = True
@@ -92,6 +94,8 @@ class PiSplit:
         for step in steps[:-1]:
             x = k.mul_add(step, x).named("rest")
         r = k.mul_add(steps[-1], x).named("r")
+        if self.keeps_last_loss:
+            return z, Pair(r, k.mul_add(steps[-1], x - r).named("r_lo"))
         return z, Pair(Pair(r, argument.lo).rounded().named("r"))
 
     def _with_low_part(self, x: Value, k: Value, steps: list[Value]) -> Pair:

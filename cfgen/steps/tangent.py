@@ -56,9 +56,12 @@ def _trees(goal: Goal) -> Iterator[Tree]:
         core = replace(reduced_goal(goal, problem, working, tolerance, shape), name="tan")
         found = list(splits(goal, OF_TANGENT, working, tolerance.approximation))
         if not found and goal.is_tuned and goal.fused:
-            # Such an r leaves no room for rounding the tangent before it is inverted.
+            # The roundings of such an r, its tangent and the inverse are one too many.
             for split in splits(goal, OF_TANGENT, working, tolerance.approximation, closely=True):
                 yield Tree.of(Tangent(goal, split), replace(core, wants_pair=True))
+                if not goal.has_low:
+                    careful = replace(split, keeps_last_loss=True)
+                    yield Tree.of(Tangent(goal, careful), replace(core, has_low=True))
         for split in found:
             step = Tangent(goal, split)
             yield Tree.of(step, replace(core, has_low=split.is_pair))

@@ -35,15 +35,13 @@ _LEAST_DEGREE, _MAX_DEGREE = 2, 40
 _ROUNDINGS = 2  # that the uncompensated terms suffer, in effect
 _LARGEST_QUOTIENT = Fraction(51, 256)  # of |t|/(2 + t)
 
-SINH_REST, COSH_REST = "sinh(x)-x", "cosh(x)-1"
-
 _LOG_REST = "log(1+x)-x"
 _NAMES = {  # of a core and its variable
     "log1p": ("log1p", "t"),
     _LOG_REST: ("-t + log1p", "t"),
     REST: ("g", "s"),
-    SINH_REST: ("-r + sinh", "r"),
-    COSH_REST: ("-1 + cosh", "r"),
+    **{f"{name}(x)-x": (f"-r + {name}", "r") for name in ("sin", "sinh")},
+    **{f"{name}(x)-1": (f"-1 + {name}", "r") for name in ("cos", "cosh")},
 }
 
 
@@ -64,6 +62,18 @@ def table_log_core(table: LogTable, working: Format, bits: int, *, is_rest: bool
     # A weight cannot change sign. So it is t^2, which is small beside t by a known factor.
     problem = pose(_LOG_REST, Interval.between(*table.reach), None, "x^2")
     return _core(_LOG_REST, problem, ShapeOptions(), style, bits - table.places)
+
+
+@cache
+def rest_core(name: str, reach: Fraction, working: Format, bits: int, *, fused: bool) -> Tree:
+    """A core for sin, sinh, cos or cosh less its first term. The bits are those of the whole."""
+    interval, is_odd = Interval.between(Fraction(0), reach), name.startswith("sin")
+    if is_odd:
+        function, shape = f"{name}(x)-x", ShapeOptions(parity=Parity.ODD, fix=((1, number(0)),))
+    else:
+        function, shape = f"{name}(x)-1", ShapeOptions(parity=Parity.EVEN, fix=((0, number(0)),))
+    problem = pose(function, interval, None, "x" if is_odd else None)
+    return _core(function, problem, shape, Style(working, fused=fused), bits)
 
 
 def _core(
@@ -103,8 +113,6 @@ def _posed(function: str, working: Format) -> tuple[Problem, ShapeOptions]:
     if function == REST:
         problem = pose(REST, Interval.between(Fraction(0), _LARGEST_QUOTIENT), "absolute", None)
         return problem, ShapeOptions(parity=Parity.EVEN, fix=((0, number(0)),))
-    if function in (SINH_REST, COSH_REST):
-        return _hyperbolic_rest(function, working)
     if function == "sinpi":
         half = Fraction(1, 2)
         return relative_problem(function, Fraction(0), half), ShapeOptions(parity=Parity.ODD)
@@ -115,16 +123,6 @@ def _posed(function: str, working: Format) -> tuple[Problem, ShapeOptions]:
         return core_problem("log"), shape
     interval = ExpSplit("exp", working, working).core_problem.interval
     return relative_problem(function, *interval.inner), shape
-
-
-def _hyperbolic_rest(function: str, working: Format) -> tuple[Problem, ShapeOptions]:
-    """Their errors are those of sinh(r) and cosh(r), relatively."""
-    interval = Interval.between(Fraction(0), ExpSplit("exp", working, working).reach)
-    if function == SINH_REST:
-        shape = ShapeOptions(parity=Parity.ODD, fix=((1, number(0)),))
-        return pose(function, interval, None, "x"), shape
-    shape = ShapeOptions(parity=Parity.EVEN, fix=((0, number(0)),))
-    return pose(function, interval, "absolute", None), shape
 
 
 def _least_fit(problem: Problem, options: ShapeOptions, tolerance: float) -> Fit:
