@@ -24,6 +24,7 @@ from cfgen.steps.tree import Tree
 from cfgen.steps.two_paths import TwoPaths
 
 _VAST = 2.0**24  # no larger argument is usual
+_TINY_BITS = 60  # nor one whose result is under 2^-60: tables and pieces would be spread too thin
 _SPARE_BINADES = 5  # at the ends of the range of results, for the values that lead up to them
 _BISECTIONS = 40
 _END_BITS = 6
@@ -116,9 +117,9 @@ def _last_usual(task: Task, start: float, end: float) -> float:
 
 
 def _is_ordinary(task: Task, x: float) -> bool:
-    """Whether f(x) is 0, or so far within the range that a pair can hold it."""
+    """Whether f(x) is 0, or neither tiny nor near overflow."""
     dtype = task.settings.dtype
     with precision(128):
         size = abs(task.problem.f.value(arb(x)))
-        least = power_of_two(dtype.min_exponent + dtype.digits + _SPARE_BINADES)
+        least = power_of_two(-_TINY_BITS)
         return bool(size == 0 or least < size < power_of_two(dtype.max_exponent - _SPARE_BINADES))

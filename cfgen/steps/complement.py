@@ -59,8 +59,12 @@ class Complement(Step):
             if low:
                 large = large.plus_small(value.like(low, "c_lo"))
         zero = value.like(0)
+        on_large, on_small = Pair(large.rounded().named("large")), Pair(small.rounded())
+        if law.is_linear:  # both zeros take the sum, which gives each its sign
+            is_small = zero.less(value) if law.small_side > 0 else value.less(zero)
+            return pair_unless(is_small, on_small, on_large)
         is_large = value.less(zero) if law.small_side > 0 else zero.less(value)
-        return pair_unless(is_large, Pair(large.rounded().named("large")), Pair(small.rounded()))
+        return pair_unless(is_large, on_large, on_small)
 
     def identity(self, children: Sequence[Goal]) -> str:
         x, constant = self.goal.variable, f"{float(self.law.constant):.6g}"

@@ -10,7 +10,6 @@ from fractions import Fraction
 from functools import cache
 
 from cfgen.choices import Scheme
-from cfgen.formats import Format
 from cfgen.problem.evaluate import Floats
 from cfgen.problem.expression import number
 from cfgen.problem.interval import Interval
@@ -27,7 +26,6 @@ from cfgen.steps.reduction import (
     core_shape,
     reduced_goal,
     table_places,
-    value_of,
 )
 from cfgen.steps.tree import Argument, Tree
 
@@ -64,14 +62,11 @@ class DirectExponential(Reduction):
         return Pair(is_rare.select(exponents.scaled(power.value(), count), power.value(scale)))
 
     def _power(self, z: Value, r: Value, core: Tree) -> "_Power":
-        places = self.split.places
-        if not places:
+        if not self.split.places:
             return _Power(core.build(Argument(r)).hi.renamed("power"))
-        entries, tails = _tables(places, r.format)
-        j = (z.cast() & (1 << places) - 1).named("j")
-        tail = j.lookup(tails, r.type, "tails") if self.has_tail else None
-        rest = core.build(Argument(r, addend=tail)).hi.renamed("rest")
-        return _Power(rest, j.lookup(entries, r.type, "powers").named("entry"))
+        entry, tail = self.split.entry(z)
+        rest = core.build(Argument(r, addend=tail if self.has_tail else None))
+        return _Power(rest.hi.renamed("rest"), entry)
 
     def identity(self, children: Sequence[Goal]) -> str:
         split, x = self.split, self.goal.variable
@@ -114,15 +109,6 @@ class _Power:
             return self.entry.mul_add(self.core, self.entry).named("power")
         factor = (self.entry * scale).named("factor")
         return factor.mul_add(self.core, factor)
-
-
-@cache
-def _tables(places: int, dtype: Format) -> tuple[tuple[float, ...], tuple[float, ...]]:
-    """Each 2^(j/N) rounded, and by what share of itself it is then too small."""
-    exact = [value_of(f"2^({j}/{1 << places})") for j in range(1 << places)]
-    entries = [dtype.round(each) for each in exact]
-    tails = [dtype.round(each / entry - 1) for each, entry in zip(exact, entries, strict=True)]
-    return tuple(map(float, entries)), tuple(map(float, tails))
 
 
 @cache

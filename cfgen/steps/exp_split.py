@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 from fractions import Fraction
-from functools import cached_property
+from functools import cache, cached_property
 from typing import NamedTuple
 
 from cfgen.formats import Format
@@ -100,6 +100,21 @@ class ExpSplit:
         step_lo = k.like(-low, "step_lo")
         r = k.mul_add(step_lo, rest) if x.lo is None else rest + k.mul_add(step_lo, x.lo)
         return Reduced(z, k, rest, r.named("r"))
+
+    def entry(self, z: Value) -> tuple[Value, Value]:
+        """2^(j/N) for the last bits j of z, rounded; and the share of it that this loses."""
+        entries, tails = _tables(self.places, z.format)
+        j = (z.cast() & (1 << self.places) - 1).named("j")
+        tail = j.lookup(tails, z.type, "tails")
+        return j.lookup(entries, z.type, "powers").named("entry"), tail
+
+
+@cache
+def _tables(places: int, dtype: Format) -> tuple[tuple[float, ...], tuple[float, ...]]:
+    exact = [value_of(f"2^({j}/{1 << places})") for j in range(1 << places)]
+    entries = [dtype.round(each) for each in exact]
+    tails = [dtype.round(each / entry - 1) for each, entry in zip(exact, entries, strict=True)]
+    return tuple(map(float, entries)), tuple(map(float, tails))
 
 
 def splits(function: str, dtype: Format, working: Format, tolerance: float) -> Iterator[ExpSplit]:

@@ -65,6 +65,14 @@ def table_log_core(table: LogTable, working: Format, bits: int, *, is_rest: bool
 
 
 @cache
+def table_exp_core(split: ExpSplit, bits: int) -> Tree:
+    """A core for expm1(r) on the r that a table leaves. The bits are those of exp(r)."""
+    problem = pose("expm1", Interval.between(-split.reach, split.reach), "absolute", None)
+    shape = ShapeOptions(fix=((0, number(0)), (1, number(1))))
+    return _core("expm1", problem, shape, Style(split.working, fused=True), bits)
+
+
+@cache
 def rest_core(name: str, reach: Fraction, working: Format, bits: int, *, fused: bool) -> Tree:
     """A core for sin, sinh, cos or cosh less its first term. The bits are those of the whole."""
     interval, is_odd = Interval.between(Fraction(0), reach), name.startswith("sin")

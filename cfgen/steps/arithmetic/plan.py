@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable
 from functools import cached_property
 
-from cfgen.balls import largest, log2_size, power_of_two
+from cfgen.balls import largest, power_of_two
 from cfgen.formats import Format
 from cfgen.formats.binary import is_power_of_two
 from cfgen.problem.expression import Expr, X
@@ -17,11 +17,13 @@ from cfgen.proof.remainders import FAR
 from cfgen.steps.arithmetic import numbers, parts
 from cfgen.steps.arithmetic.definitions import CORE, is_constant
 from cfgen.steps.arithmetic.numbers import Number
-from cfgen.steps.arithmetic.part_cores import log_by_quotient, part_core, table_log_core
+from cfgen.steps.arithmetic.part_cores import (
+    log_by_quotient,
+    part_core,
+)
 from cfgen.steps.arithmetic.sines import SINES, Sines
 from cfgen.steps.arithmetic.survey import Survey
-from cfgen.steps.arithmetic.table_logs import TableLog
-from cfgen.steps.log_table import LogTable
+from cfgen.steps.arithmetic.tables import Tables
 from cfgen.steps.tree import Tree
 
 _PARTS = {"exp": "exp", "expm1": "expm1", "log": "log1p", "log1p": "log1p"} | SINES  # with cores
@@ -29,7 +31,6 @@ _PART_SHARE = 0.2  # of the share from which a rounding is compensated: a core's
 _PLAIN_PART = 2.0  # roundings that a plain exp or log is worth
 _MAX_PAIR_EFFECT = 2.0**13  # a pair's error is still negligible if it is amplified so much
 _TYPICAL = 0.6  # of the roundoff: where a rounding is at its worst, others are at least this
-_MAX_TABLE_RUNS = 2048  # the checker takes each entry of a table with each exponent
 _COARSEST_BITS, _FINEST = 6, 2.0**-200  # of a core; none is made that is as fine as that
 
 
@@ -47,24 +48,22 @@ class Plan:
     ) -> None:
         """A node is a pair if one rounding of it would cost more than `allowed`.
 
-        With `places`, a logarithm takes a table of 2 to that power entries, if it can.
+        With `places`, a log or an exp takes a table of 2 to that power entries, if it can.
         """
         self.survey, self.working, self.allowed = survey, working, allowed
         self.fused, self.wants_pair, self.is_tuned = fused, wants_pair, is_tuned
         self.pairs = frozenset(node for node in survey.values if self._is_pair(node))
-        self._table = LogTable("log", places)
-        self.by_table = frozenset(node for node in survey.values if self._takes_table(node))
+        self._tables = Tables(working, places)
+        self.by_table = frozenset(filter(self._takes_table, survey.values if places else ()))
 
     def _takes_table(self, node: Expr) -> bool:
-        """Whether it is a logarithm whose argument has so few exponents that a proof is quick."""
-        if node.op not in ("log", "log1p") or is_constant(node) or not self._table.places:
+        if node.op not in ("exp", "log", "log1p") or is_constant(node):
             return False
-        (argument,) = node.args
-        sizes = self.survey.values[argument]
-        exponents = [log2_size(each + (node.op == "log1p")) for each in sizes if each.is_finite()]
-        is_moderate = max(map(abs, exponents)) < self.working.max_exponent - self.working.digits
-        runs = (max(exponents) - min(exponents) + 1) << self._table.places
-        return is_moderate and runs <= _MAX_TABLE_RUNS and not self._may_be_scaled(argument)
+        split = node if node.op == "exp" else node.args[0]  # the number whose exponent counts
+        if self._may_be_scaled(split) and not self._needs_no_exponents:
+            return False
+        offset = 1 if node.op == "log1p" else 0
+        return self._tables.can_serve([each + offset for each in self.survey.values[split]])
 
     def _is_pair(self, node: Expr) -> bool:
         if node == X or not self.fused:
@@ -180,7 +179,7 @@ class Plan:
     def _core(self, node: Expr, bits: int) -> Tree:
         function, as_pair = _PARTS[node.op], node in self.pairs
         if node in self.by_table:
-            return table_log_core(self._table, self.working, bits, is_rest=as_pair)
+            return self._tables.core(node.op, bits, as_pair=as_pair)
         if function == "log1p" and self.is_tuned and not as_pair:
             return log_by_quotient(self.working, bits, fused=self.fused)
         return part_core(function, self.working, bits, fused=self.fused, as_pair=as_pair)
@@ -239,7 +238,7 @@ class Plan:
                 return self._product(node, a, b)
             case "/":
                 return numbers.divide(a, b, exact=exact)
-        return self._function(node, a)
+        return self._by_table(node, a) if node in self.by_table else self._function(node, a)
 
     def _sum(self, node: Expr, a: Number, b: Number) -> Number:
         first, second = node.args
@@ -290,9 +289,6 @@ class Plan:
                 Number(*self._in_full(argument, operand)), exact=node in self.pairs
             )
         builder, core = operand.hi.builder, self.cores[node]
-        if node in self.by_table:
-            with builder.section(_BY_TABLE[node.op], prefix=f"{node.op}_"):
-                return Number(*self._log_by_table(node, self._in_full(argument, operand)))
         with builder.section(_IDENTITIES[node.op], prefix=f"{node.op}_"):
             if node.op == "log":
                 return parts.log(operand, core, may_be_subnormal=least <= dtype.min_exponent + 1)
@@ -305,12 +301,12 @@ class Plan:
             is_vast = self._reach(node) > most
             return (parts.exp if node.op == "exp" else parts.expm1)(x, core, is_vast=is_vast)
 
-    def _log_by_table(self, node: Expr, x: Pair) -> Pair:
-        writer = TableLog(self._table, self.cores[node], as_pair=node in self.pairs)
-        y = writer.log(x) if node.op == "log" else writer.log1p(x)
-        if y.lo is None or self._is_last(node):
-            return y
-        return fast_two_sum(y.hi, y.lo, "value")
+    def _by_table(self, node: Expr, operand: Number) -> Number:
+        x = self._in_full(node.args[0], operand)
+        y = self._tables.write(node.op, x, self.cores[node], as_pair=node in self.pairs)
+        if y.lo is None or node.op == "exp" or self._is_last(node):
+            return Number(*y)
+        return Number(*fast_two_sum(y.hi, y.lo, "logarithm"))
 
     def _is_last(self, node: Expr) -> bool:
         """Whether no more than a constant factor lies between the node and the last rounding."""
@@ -320,10 +316,6 @@ class Plan:
         return last == node and not self.wants_pair
 
 
-_BY_TABLE = {
-    "log": "log(w) = e*log(2) - log(c) + log1p(t), where w = 2^e*(1 + t)/c",
-    "log1p": "log1p(w) = e*log(2) - log(c) + log1p(t), where 1 + w = 2^e*(1 + t)/c",
-}
 _IDENTITIES = {
     "sin": "sin(w) = (-1)^k*sin(r), where w = k*pi + r",
     "cos": "cos(w) = (-1)^(k + 1/2)*sin(r), where w = k*pi + r",
