@@ -1,12 +1,12 @@
 // cosh_approx(x) approximates cosh(x) on [-inf, inf] in float32.
-// Method: symmetry; saturation; the expression as it is written in float64,
-// with a polynomial of degree 6, Horner scheme, fused.
+// Method: symmetry; range reduction, compensated, to a polynomial of degree 5,
+// Horner scheme, fused, and a polynomial of degree 6, Horner scheme, fused.
 //
 // Largest relative error:
-// - of this code as it runs: 6.133e-08 (proved)
-// - of its core's coefficients in exact arithmetic: 2.085e-09 (proved);
+// - of this code as it runs: 8.071e-08 (proved)
+// - of its core's coefficients in exact arithmetic: 1.393e-08 (proved);
 //   this covers only the core's own interval, not the reduction or saturation
-// Largest error in ulps: 0.5324 (proved)
+// Largest error in ulps: 0.9127 (proved)
 //
 // The figures hold for every x from -3.4028235e+38 to 3.4028235e+38, whether
 // or not the compiler fuses a*b + c. They assume IEEE 754 arithmetic with
@@ -24,10 +24,10 @@
 // "inf"],"error":"relative","weight":null,"dtype":"float32",
 // "valid":["-3.4028234663852886e+38","3.4028234663852886e+38"],
 // "special":[["nan","nan"],["inf","inf"],["-inf","inf"],["0.0","1.0"],["-0.0",
-// "1.0"]],"total_error":{"value":6.13205e-08,"proved":true},
-// "ulp_error":{"value":0.53239,"proved":true}}
-// cfgen-end 9afc9c3d
-// cfgen-seal 3dfce633b678861b 892d74ac506d2c65
+// "1.0"]],"total_error":{"value":8.07013e-08,"proved":true},
+// "ulp_error":{"value":0.912688,"proved":true}}
+// cfgen-end cc908b7b
+// cfgen-seal 3dfce633b678861b 31605afab679b972
 
 #include <float.h>
 #include <math.h>
@@ -62,19 +62,11 @@ __attribute__((used)) static void cosh_approx_probe(double x)
         __asm__(".error \"Fast math voids the stated error. Define CFGEN_ALLOW_FAST_MATH to accept that.\"");
 }
 #endif
-typedef char cosh_approx_needs_double_constants[sizeof 1.0 == 8 ? 1 : -1]; // or define CFGEN_ALLOW_FAST_MATH
 #endif
 
 static inline float cosh_approx_to_float(int32_t value)
 {
     float result;
-    memcpy(&result, &value, sizeof result);
-    return result;
-}
-
-static inline double cosh_approx_to_double(int64_t value)
-{
-    double result;
     memcpy(&result, &value, sizeof result);
     return result;
 }
@@ -86,68 +78,68 @@ static inline int32_t cosh_approx_float_bits(float value)
     return result;
 }
 
-static inline int64_t cosh_approx_double_bits(double value)
-{
-    int64_t result;
-    memcpy(&result, &value, sizeof result);
-    return result;
-}
-
 #ifdef __GNUC__
 __attribute__((always_inline)) // however long it is, or the array loop would stay scalar
 #endif
 static inline float cosh_approx_core(float x)
 {
-    const double exp_shifter = 0x1.8p+52; // 6755399441055744.0
-    const double exp_inverse_step = 0x1.71547652b82fep+0; // 1.4426950408889634
-    const double exp_step_hi = -0x1.62e42fefa38p-1; // -0.6931471805598903
-    const double exp_step_lo = -0x1.ef35793c7673p-45; // -5.497923018708371e-14
-    const double exp_p0 = 1.0;
-    const double exp_p1 = 0x1.0000009072324p+0; // 1.0000000336314736
-    const double exp_p2 = 0x1.fffffbee3c305p-2; // 0.49999993936130266
-    const double exp_p3 = 0x1.55540fb8ab181p-3; // 0.16666424066842114
-    const double exp_p4 = 0x1.555838c08cbbap-5; // 0.041668043941533964
-    const double exp_p5 = 0x1.126cbba9b3ebap-7; // 0.008374778396869832
-    const double exp_p6 = 0x1.6ae252dcbccd6p-10; // 0.0013842928958041532
-    const float end = 0x1.65a9f8p+6f; // 89.415985
+    const float shifter = 0x1.8p+23f; // 12582912.0
+    const float inverse_step = 0x1.715476p+0f; // 1.442695
+    const float step_hi = -0x1.62e4p-1f; // -0.69314575
+    const float step_lo = -0x1.7f7d1cp-20f; // -1.4286068e-06
+    const float last = 0x1.80003p+23f; // 12582936.0
+    const float odd_p3 = 0x1.5554aap-3f; // 0.16666539
+    const float odd_p5 = 0x1.122c72p-7f; // 0.008367115
+    const float even_p2 = 0.5f;
+    const float even_p4 = 0x1.5554e2p-5f; // 0.04166645
+    const float even_p6 = 0x1.6d549ep-10f; // 0.0013936254
 
     // cosh(x) = cosh(a), where a = |x|
     const float a = fabsf(x);
-    // cosh(a) = cosh(a)
-    int32_t bits = cosh_approx_float_bits(a);
-    bits = bits < 0x42b2d4fc ? bits : 0x42b2d4fc;
-    bits = bits > 0 ? bits : 0;
-    // Kept within the range, so that every later value is an ordinary number
-    const float w = cosh_approx_to_float(bits);
-    const double w_1 = (double)w;
-    // exp(w) = 2^k*exp(r), where w = k*log(2) + r
+    // cosh(a) = 2^k*((1 + 4^-k)/2*cosh(r) + (1 - 4^-k)/2*sinh(r)), where a = k*log(2) + r
+    // Beyond this limit the result is infinite anyway
+    int32_t mask = 0x1.66b424p+6f < a ? -1 : 0;
+    int32_t y_bits = cosh_approx_float_bits(a);
+    const float w = cosh_approx_to_float(y_bits ^ ((y_bits ^ cosh_approx_float_bits(0x1.66b424p+6f)) & mask));
     // The sum rounds k to an integer
-    const double exp_z = fma(w_1, exp_inverse_step, exp_shifter);
-    const double exp_k = exp_z - exp_shifter;
+    const float z = fmaf(w, inverse_step, shifter);
+    const float k = z - shifter;
     // Exact, as step_hi is short
-    const double exp_r_hi = fma(exp_k, exp_step_hi, w_1);
-    const double exp_r = fma(exp_k, exp_step_lo, exp_r_hi);
-    const int64_t exp_count = cosh_approx_double_bits(exp_z) - 0x4338000000000000;
-    // exp(r) ~ a polynomial of degree 6, for r in [-0.349243, 0.349243]
-    double exp_p = fma(exp_r, exp_p6, exp_p5);
-    exp_p = fma(exp_r, exp_p, exp_p4);
-    exp_p = fma(exp_r, exp_p, exp_p3);
-    exp_p = fma(exp_r, exp_p, exp_p2);
-    exp_p = fma(exp_r, exp_p, exp_p1);
-    const double exp_power = fma(exp_r, exp_p, exp_p0);
-    const double scale = cosh_approx_to_double((int64_t)((uint64_t)(exp_count + 1023) << 52));
-    const double term = exp_power * scale;
-    const double sum = term + 1.0 / term;
-    const double wide = sum * 0.5;
-    float y = (float)wide;
-    // cosh(a) ~ inf for a > 89.416
-    int32_t mask = end < a ? -1 : 0;
-    const int32_t y_bits = cosh_approx_float_bits(y);
-    y = cosh_approx_to_float(y_bits ^ ((y_bits ^ cosh_approx_float_bits(INFINITY)) & mask));
-    // NaN gives NaN
-    mask = x == x ? -1 : 0;
-    const int32_t x_bits = cosh_approx_float_bits(x);
-    return cosh_approx_to_float(x_bits ^ ((x_bits ^ cosh_approx_float_bits(y)) & mask));
+    const float r_hi = fmaf(k, step_hi, w);
+    const float r = fmaf(k, step_lo, r_hi);
+    mask = z < last ? -1 : 0;
+    y_bits = cosh_approx_float_bits(last);
+    int32_t count = cosh_approx_float_bits(cosh_approx_to_float(y_bits ^ ((y_bits ^ cosh_approx_float_bits(z)) & mask)));
+    // 4^-k/2, or a number as negligible
+    const float term = cosh_approx_to_float(0x3f000000 - (int32_t)((uint32_t)count << 24));
+    const float plus = 0.5f + term;
+    const float minus = 0.5f - term;
+    // What rounding the factors lost
+    const float small = (0.5f - plus) + term;
+    const float r_lo = fmaf(k, step_lo, r_hi - r);
+    // -r + sinh(r) ~ a polynomial of degree 5, for r in [0, 0.349243]
+    const float odd_r2 = r * r;
+    const float odd_p = fmaf(odd_r2, odd_p5, odd_p3);
+    const float odd_r3 = odd_r2 * r;
+    const float odd_rest = fmaf(odd_r3, odd_p, r_lo);
+    // -1 + cosh(r) ~ a polynomial of degree 6, for r in [0, 0.349243]
+    const float even_r2 = r * r;
+    float even_p = fmaf(even_r2, even_p6, even_p4);
+    even_p = fmaf(even_r2, even_p, even_p2);
+    even_p = even_r2 * even_p;
+    const float hi = fmaf(minus, r, plus);
+    // What rounding hi lost
+    float lo = fmaf(minus, r, plus - hi);
+    lo = lo + small;
+    lo = fmaf(minus, odd_rest, fmaf(plus, even_p, lo));
+    const float y = hi + lo;
+    count = (int32_t)((uint32_t)cosh_approx_float_bits(z) << 10) >> 10;
+    int32_t last_1 = count < 127 ? count : 127;
+    // 2^count = 2^(count - last)*2^last, where both factors are normal
+    last_1 = last_1 > (-126) ? last_1 : (-126);
+    const float scale = cosh_approx_to_float((int32_t)((uint32_t)((count - last_1) + 127) << 23));
+    const float scale_1 = cosh_approx_to_float((int32_t)((uint32_t)(last_1 + 127) << 23));
+    return (y * scale) * scale_1;
 }
 
 // The rest is plumbing. It compiles the kernel for several kinds of processor, and picks one at run

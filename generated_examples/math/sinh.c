@@ -1,12 +1,13 @@
 // sinh_approx(x) approximates sinh(x) on [-inf, inf] in float32.
-// Method: symmetry; saturation; the expression as it is written in float64,
-// with a polynomial of degree 7, Horner scheme, fused.
+// Method: symmetry; range reduction, fully compensated, to a polynomial of
+// degree 7, Horner scheme, fused, and a polynomial of degree 6, Horner scheme,
+// fused.
 //
 // Largest relative error:
-// - of this code as it runs: 5.98e-08 (proved)
-// - of its core's coefficients in exact arithmetic: 2.523e-10 (proved);
+// - of this code as it runs: 8.027e-08 (proved)
+// - of its core's coefficients in exact arithmetic: 1.055e-10 (proved);
 //   this covers only the core's own interval, not the reduction or saturation
-// Largest error in ulps: 0.5034 (proved)
+// Largest error in ulps: 0.9523 (proved)
 //
 // The figures hold for every x from -3.4028235e+38 to 3.4028235e+38, whether
 // or not the compiler fuses a*b + c. They assume IEEE 754 arithmetic with
@@ -24,10 +25,10 @@
 // "inf"],"error":"relative","weight":null,"dtype":"float32",
 // "valid":["-3.4028234663852886e+38","3.4028234663852886e+38"],
 // "special":[["nan","nan"],["inf","inf"],["-inf","-inf"],["0.0","0.0"],
-// ["-0.0","-0.0"]],"total_error":{"value":5.97979e-08,"proved":true},
-// "ulp_error":{"value":0.503397,"proved":true}}
-// cfgen-end bafc0414
-// cfgen-seal 236d00d9d0d934da 36f48d72b01e4bfe
+// ["-0.0","-0.0"]],"total_error":{"value":8.02692e-08,"proved":true},
+// "ulp_error":{"value":0.952257,"proved":true}}
+// cfgen-end 10abe888
+// cfgen-seal 236d00d9d0d934da 50829e037e292c63
 
 #include <float.h>
 #include <math.h>
@@ -62,19 +63,11 @@ __attribute__((used)) static void sinh_approx_probe(double x)
         __asm__(".error \"Fast math voids the stated error. Define CFGEN_ALLOW_FAST_MATH to accept that.\"");
 }
 #endif
-typedef char sinh_approx_needs_double_constants[sizeof 1.0 == 8 ? 1 : -1]; // or define CFGEN_ALLOW_FAST_MATH
 #endif
 
 static inline float sinh_approx_to_float(int32_t value)
 {
     float result;
-    memcpy(&result, &value, sizeof result);
-    return result;
-}
-
-static inline double sinh_approx_to_double(int64_t value)
-{
-    double result;
     memcpy(&result, &value, sizeof result);
     return result;
 }
@@ -86,74 +79,71 @@ static inline int32_t sinh_approx_float_bits(float value)
     return result;
 }
 
-static inline int64_t sinh_approx_double_bits(double value)
-{
-    int64_t result;
-    memcpy(&result, &value, sizeof result);
-    return result;
-}
-
 #ifdef __GNUC__
 __attribute__((always_inline)) // however long it is, or the array loop would stay scalar
 #endif
 static inline float sinh_approx_core(float x)
 {
-    const double expm1_shifter = 0x1.8p+52; // 6755399441055744.0
-    const double expm1_inverse_step = 0x1.71547652b82fep+0; // 1.4426950408889634
-    const double expm1_step_hi = -0x1.62e42fefa38p-1; // -0.6931471805598903
-    const double expm1_step_lo = -0x1.ef35793c7673p-45; // -5.497923018708371e-14
-    const double expm1_p2 = 0x1.00000027adba1p-1; // 0.5000000046191994
-    const double expm1_p3 = 0x1.555554ead214ap-3; // 0.16666666356673893
-    const double expm1_p4 = 0x1.5554ac2b54d2dp-5; // 0.041666351574031736
-    const double expm1_p5 = 0x1.11118d20e926ap-7; // 0.008333391104153171
-    const double expm1_p6 = 0x1.6d773e5dffea1p-10; // 0.0013941413703832189
-    const double expm1_p7 = 0x1.a03313b2bf754p-13; // 0.00019845939603862584
-    const float end = 0x1.65a9f8p+6f; // 89.415985
+    const float shifter = 0x1.8p+23f; // 12582912.0
+    const float inverse_step = 0x1.715476p+0f; // 1.442695
+    const float step_hi = -0x1.62e4p-1f; // -0.69314575
+    const float step_lo = -0x1.7f7d1cp-20f; // -1.4286068e-06
+    const float last = 0x1.80003p+23f; // 12582936.0
+    const float odd_p3 = 0x1.555556p-3f; // 0.16666667
+    const float odd_p5 = 0x1.110fc2p-7f; // 0.008333177
+    const float odd_p7 = 0x1.a2d728p-13f; // 0.00019971869
+    const float even_p2 = 0.5f;
+    const float even_p4 = 0x1.5554e2p-5f; // 0.04166645
+    const float even_p6 = 0x1.6d549ep-10f; // 0.0013936254
 
     // sinh(x) = sign(x)*sinh(a), where a = |x|
     const float a = fabsf(x);
-    // sinh(a) = sinh(a)
-    int32_t bits = sinh_approx_float_bits(a);
-    bits = bits < 0x42b2d4fc ? bits : 0x42b2d4fc;
-    bits = bits > 0 ? bits : 0;
-    // Kept within the range, so that every later value is an ordinary number
-    const float w = sinh_approx_to_float(bits);
-    const double w_1 = (double)w;
-    // expm1(w) = 2^k*expm1(r) + 2^k - 1, where w = k*log(2) + r
+    // sinh(a) = 2^k*((1 - 4^-k)/2*cosh(r) + (1 + 4^-k)/2*sinh(r)), where a = k*log(2) + r
+    // Beyond this limit the result is infinite anyway
+    int32_t mask = 0x1.66b424p+6f < a ? -1 : 0;
+    int32_t y_bits = sinh_approx_float_bits(a);
+    const float w = sinh_approx_to_float(y_bits ^ ((y_bits ^ sinh_approx_float_bits(0x1.66b424p+6f)) & mask));
     // The sum rounds k to an integer
-    const double expm1_z = fma(w_1, expm1_inverse_step, expm1_shifter);
-    const double expm1_k = expm1_z - expm1_shifter;
+    const float z = fmaf(w, inverse_step, shifter);
+    const float k = z - shifter;
     // Exact, as step_hi is short
-    const double expm1_r_hi = fma(expm1_k, expm1_step_hi, w_1);
-    const double expm1_r = fma(expm1_k, expm1_step_lo, expm1_r_hi);
-    const int64_t expm1_count = sinh_approx_double_bits(expm1_z) - 0x4338000000000000;
-    // expm1(r) ~ a polynomial of degree 7, for r in [-0.349243, 0.349243]
-    double expm1_p = fma(expm1_r, expm1_p7, expm1_p6);
-    expm1_p = fma(expm1_r, expm1_p, expm1_p5);
-    expm1_p = fma(expm1_r, expm1_p, expm1_p4);
-    expm1_p = fma(expm1_r, expm1_p, expm1_p3);
-    expm1_p = fma(expm1_r, expm1_p, expm1_p2);
-    const double expm1_r2 = expm1_r * expm1_r;
-    const int64_t expm1_up = expm1_count > 0 ? expm1_count : 0;
-    const int64_t expm1_down = expm1_count - expm1_up;
-    const double expm1_scale = sinh_approx_to_double((int64_t)((uint64_t)((expm1_down > (-916) ? expm1_down : (-916)) + 1023) << 52));
-    const int64_t expm1_minus_up = 0 - expm1_up;
-    const double expm1_scale_1 = sinh_approx_to_double((int64_t)((uint64_t)((expm1_minus_up > (-916) ? expm1_minus_up : (-916)) + 1023) << 52));
-    const double scale = sinh_approx_to_double((int64_t)((uint64_t)(expm1_up + 1023) << 52));
-    const double term = fma(expm1_scale, fma(expm1_r2, expm1_p, expm1_r), expm1_scale - expm1_scale_1) * scale;
-    double sum = term + 1.0;
-    sum = term + term / sum;
-    const double wide = sum * 0.5;
-    float y = (float)wide;
-    // sinh(a) ~ inf for a > 89.416
-    int32_t mask = end < a ? -1 : 0;
-    const int32_t y_bits = sinh_approx_float_bits(y);
-    y = sinh_approx_to_float(y_bits ^ ((y_bits ^ sinh_approx_float_bits(INFINITY)) & mask));
-    y = sinh_approx_to_float(sinh_approx_float_bits(y) ^ (sinh_approx_float_bits(x) & INT32_MIN));
-    // NaN gives NaN
-    mask = x == x ? -1 : 0;
-    const int32_t x_bits = sinh_approx_float_bits(x);
-    return sinh_approx_to_float(x_bits ^ ((x_bits ^ sinh_approx_float_bits(y)) & mask));
+    const float r_hi = fmaf(k, step_hi, w);
+    const float r = fmaf(k, step_lo, r_hi);
+    mask = z < last ? -1 : 0;
+    y_bits = sinh_approx_float_bits(last);
+    int32_t count = sinh_approx_float_bits(sinh_approx_to_float(y_bits ^ ((y_bits ^ sinh_approx_float_bits(z)) & mask)));
+    // 4^-k/2, or a number as negligible
+    const float term = sinh_approx_to_float(0x3f000000 - (int32_t)((uint32_t)count << 24));
+    const float plus = 0.5f + term;
+    const float minus = 0.5f - term;
+    const float r_lo = fmaf(k, step_lo, r_hi - r);
+    // -r + sinh(r) ~ a polynomial of degree 7, for r in [0, 0.349243]
+    const float odd_r2 = r * r;
+    float odd_p = fmaf(odd_r2, odd_p7, odd_p5);
+    odd_p = fmaf(odd_r2, odd_p, odd_p3);
+    const float odd_r3 = odd_r2 * r;
+    const float odd_rest = fmaf(odd_r3, odd_p, r_lo);
+    // -1 + cosh(r) ~ a polynomial of degree 6, for r in [0, 0.349243]
+    const float even_r2 = r * r;
+    float even_p = fmaf(even_r2, even_p6, even_p4);
+    even_p = fmaf(even_r2, even_p, even_p2);
+    even_p = even_r2 * even_p;
+    const float hi = fmaf(plus, r, minus);
+    // What rounding hi lost
+    float lo = fmaf(plus, r, minus - hi);
+    // What rounding the factors lost
+    const float small = fmaf((0.5f - plus) + term, r, (0.5f - minus) - term);
+    lo = lo + small;
+    lo = fmaf(plus, odd_rest, fmaf(minus, even_p, lo));
+    float y = hi + lo;
+    count = (int32_t)((uint32_t)sinh_approx_float_bits(z) << 10) >> 10;
+    int32_t last_1 = count < 127 ? count : 127;
+    // 2^count = 2^(count - last)*2^last, where both factors are normal
+    last_1 = last_1 > (-126) ? last_1 : (-126);
+    const float scale = sinh_approx_to_float((int32_t)((uint32_t)((count - last_1) + 127) << 23));
+    const float scale_1 = sinh_approx_to_float((int32_t)((uint32_t)(last_1 + 127) << 23));
+    y = (y * scale) * scale_1;
+    return sinh_approx_to_float(sinh_approx_float_bits(y) ^ (sinh_approx_float_bits(x) & INT32_MIN));
 }
 
 // The rest is plumbing. It compiles the kernel for several kinds of processor, and picks one at run

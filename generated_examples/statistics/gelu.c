@@ -4,10 +4,10 @@
 // polynomial of degree 5, Horner scheme, fused.
 //
 // Largest relative error:
-// - of this code as it runs: 2.084e-07 (proved)
+// - of this code as it runs: 2.085e-07 (proved)
 // - of its core's coefficients in exact arithmetic: 2.85e-08 (measured);
 //   this covers only the core's own interval, not the reduction or saturation
-// Largest error in ulps: 2.98 (proved)
+// Largest error in ulps: 2.979 (proved)
 //
 // The figures hold for every x from -3.4028235e+38 to 3.4028235e+38, whether
 // or not the compiler fuses a*b + c. They assume IEEE 754 arithmetic with
@@ -25,10 +25,10 @@
 // "inf"],"error":"relative","weight":null,"dtype":"float32",
 // "valid":["-3.4028234663852886e+38","3.4028234663852886e+38"],
 // "special":[["nan","nan"],["inf","inf"],["-inf","-0.0"],["0.0","0.0"],
-// ["-0.0","-0.0"]],"total_error":{"value":2.08394e-07,"proved":true},
-// "ulp_error":{"value":2.97977,"proved":true}}
-// cfgen-end dbdc2cf9
-// cfgen-seal d9c225f5d2dafac0 1a9d10cb23557940
+// ["-0.0","-0.0"]],"total_error":{"value":2.0843e-07,"proved":true},
+// "ulp_error":{"value":2.9784,"proved":true}}
+// cfgen-end 2e48e724
+// cfgen-seal d9c225f5d2dafac0 9900b879753333ee
 
 #include <float.h>
 #include <math.h>
@@ -188,12 +188,9 @@ static inline float gelu_approx_core(float x)
     y_bits = gelu_approx_float_bits(y);
     const float small = gelu_approx_to_float(y_bits ^ ((y_bits ^ gelu_approx_float_bits(-0.0f)) & mask));
     const float large = x + small;
-    mask = 0.0f < x ? -1 : 0;
-    y_bits = gelu_approx_float_bits(small);
-    y = gelu_approx_to_float(y_bits ^ ((y_bits ^ gelu_approx_float_bits(large)) & mask));
-    mask = x == 0.0f ? -1 : 0;
-    y_bits = gelu_approx_float_bits(y);
-    return gelu_approx_to_float(y_bits ^ ((y_bits ^ gelu_approx_float_bits(x)) & mask));
+    mask = x < 0.0f ? -1 : 0;
+    y_bits = gelu_approx_float_bits(large);
+    return gelu_approx_to_float(y_bits ^ ((y_bits ^ gelu_approx_float_bits(small)) & mask));
 }
 
 // The rest is plumbing. It compiles the kernel for several kinds of processor, and picks one at run

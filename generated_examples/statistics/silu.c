@@ -27,7 +27,7 @@
 // ["-0.0","-0.0"]],"total_error":{"value":1.79324e-07,"proved":true},
 // "ulp_error":{"value":2.49047,"proved":true}}
 // cfgen-end cc5f3aef
-// cfgen-seal bcd9f0e4a34fdd39 d1569fc6ae126f46
+// cfgen-seal bcd9f0e4a34fdd39 6d966873836af87b
 
 #include <float.h>
 #include <math.h>
@@ -134,22 +134,15 @@ static inline float silu_approx_core(float x)
     const int32_t half = k >> 1;
     scale = silu_approx_to_float((int32_t)((uint32_t)(half + 127) << 23));
     scale_1 = silu_approx_to_float((int32_t)((uint32_t)((k - half) + 127) << 23));
-    float y = ((term / sum) * scale) * scale_1;
+    const float y = ((term / sum) * scale) * scale_1;
     // h(a) ~ -0 for a > 108.66
     int32_t mask = end < a ? -1 : 0;
     int32_t y_bits = silu_approx_float_bits(y);
     const float small = silu_approx_to_float(y_bits ^ ((y_bits ^ silu_approx_float_bits(-0.0f)) & mask));
     const float large = x + small;
-    mask = 0.0f < x ? -1 : 0;
-    y_bits = silu_approx_float_bits(small);
-    y = silu_approx_to_float(y_bits ^ ((y_bits ^ silu_approx_float_bits(large)) & mask));
-    // NaN gives NaN
-    mask = x == x ? -1 : 0;
-    const int32_t x_bits = silu_approx_float_bits(x);
-    y = silu_approx_to_float(x_bits ^ ((x_bits ^ silu_approx_float_bits(y)) & mask));
-    mask = x == 0.0f ? -1 : 0;
-    y_bits = silu_approx_float_bits(y);
-    return silu_approx_to_float(y_bits ^ ((y_bits ^ silu_approx_float_bits(x)) & mask));
+    mask = x < 0.0f ? -1 : 0;
+    y_bits = silu_approx_float_bits(large);
+    return silu_approx_to_float(y_bits ^ ((y_bits ^ silu_approx_float_bits(small)) & mask));
 }
 
 // The rest is plumbing. It compiles the kernel for several kinds of processor, and picks one at run

@@ -27,7 +27,7 @@
 // "0.0"]],"total_error":{"value":2.61024e-07,"proved":true},
 // "ulp_error":{"value":2.53785,"proved":true}}
 // cfgen-end 1357354b
-// cfgen-seal a0cf758855151399 d2c996f381cbdc3b
+// cfgen-seal a0cf758855151399 9d9253620dc910b8
 
 #include <float.h>
 #include <math.h>
@@ -164,13 +164,9 @@ static inline float softplus_approx_core(float x)
     int32_t y_bits = softplus_approx_float_bits(log1p_y);
     const float small = softplus_approx_to_float(y_bits ^ ((y_bits ^ softplus_approx_float_bits(0.0f)) & mask));
     const float large = x + small;
-    mask = 0.0f < x ? -1 : 0;
-    y_bits = softplus_approx_float_bits(small);
-    const float y = softplus_approx_to_float(y_bits ^ ((y_bits ^ softplus_approx_float_bits(large)) & mask));
-    // NaN gives NaN
-    mask = x == x ? -1 : 0;
-    const int32_t x_bits = softplus_approx_float_bits(x);
-    return softplus_approx_to_float(x_bits ^ ((x_bits ^ softplus_approx_float_bits(y)) & mask));
+    mask = x < 0.0f ? -1 : 0;
+    y_bits = softplus_approx_float_bits(large);
+    return softplus_approx_to_float(y_bits ^ ((y_bits ^ softplus_approx_float_bits(small)) & mask));
 }
 
 // The rest is plumbing. It compiles the kernel for several kinds of processor, and picks one at run

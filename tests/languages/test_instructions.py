@@ -87,6 +87,9 @@ def split(x, with_cases=exponents.with_log_cases):
 INSTRUCTIONS = {
     scaled_by_count: {Code.SCALE},
     partial(scaled_by_count, places=4): {Code.SCALE},
+    partial(scaled_by_count, clamp=lambda x, _, high: capped(abs(x), -math.inf, high)): {
+        Code.SCALE
+    },
     scaled_by_bits: {Code.SCALE},
     split: {Code.EXPONENT, Code.SIGNIFICAND, Code.LOG_CASES},
     partial(split, with_cases=exponents.with_root_cases): {
@@ -129,6 +132,7 @@ def test_the_primitives_become_instructions(dtype):
     [
         partial(scaled_by_count, clamp=lambda x, low, high: capped(x, low, math.inf)),
         partial(scaled_by_count, clamp=lambda x, low, high: capped(x, low, 2 * high)),
+        partial(scaled_by_count, clamp=lambda x, low, high: capped(x, -math.inf, high)),
         partial(scaled_by_count, is_of_x=False),  # y is not NaN where the count is
         lambda x: exponents.scaled(x, x.cast() >> 20),
         partial(split, with_cases=lambda x, y: y),

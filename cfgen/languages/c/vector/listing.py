@@ -18,7 +18,7 @@ from cfgen.program.targets import REGISTERS, padded_size
 _LOCALS = ("input", "output", "size", "v", "are_rare")
 _WIDTH = 80
 _SHARE_FOR_VALUES = 0.8  # of the registers
-_LEAST_IN_TURN, _MOST_IN_TURN = 2, 6
+_IN_TURN = (2, 3, 4, 6)  # how many vectors a group may have; five were slower than four
 
 
 class Helper(NamedTuple):
@@ -122,7 +122,8 @@ class VectorListing(Listing):
     def _vectors_in_turn(self) -> int:
         """As many as leave some registers for constants and tables."""
         free = REGISTERS[self.unit.target].number * _SHARE_FOR_VALUES
-        return min(max(int(free / most_held(self.program)), _LEAST_IN_TURN), _MOST_IN_TURN)
+        most = free / most_held(self.program)
+        return max((count for count in _IN_TURN if count <= most), default=_IN_TURN[0])
 
     def group(self) -> dict[str, object]:
         """The template's context for a function that works on several vectors in turn."""
