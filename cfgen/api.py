@@ -1,6 +1,7 @@
 """The public functions. `generate` is the pipeline, from a request to source code."""
 
 from collections.abc import Sequence
+from functools import partial
 from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple, Unpack
@@ -9,6 +10,7 @@ from cfgen.approx.fit import Fit
 from cfgen.approx.readout import IntervalReadout
 from cfgen.choices import Algorithm
 from cfgen.errors import NotMetError
+from cfgen.formats import FLOAT32
 from cfgen.languages.language import FileKind
 from cfgen.options import (
     BuildOptions,
@@ -19,6 +21,7 @@ from cfgen.options import (
     read_claim_options,
     read_options,
 )
+from cfgen.problem.problem import Problem
 from cfgen.problem.shape import Shape
 from cfgen.request import Request
 from cfgen.results.approximant import Approximant
@@ -51,6 +54,14 @@ def generate(request: Request, kinds: Sequence[FileKind]) -> Generated:
         from cfgen.disk.design import design_disk
 
         design = design_disk(_approximate_on_disk(request, request.disk), settings)
+    elif request.signature:
+        from cfgen.small.design import design_small
+
+        request.require_degree_or_budget()
+        approximate = partial(_approximate_in_single, request)
+        design = design_small(
+            request.problem, request.budget, settings, request.signature, approximate
+        )
     elif request.budget:
         from cfgen.search.run import design_for_budget
 
@@ -181,8 +192,12 @@ def bench(file: "str | PathLike[str]", *, cflags: str | None = None) -> dict[str
     }
 
 
-def _approximate(request: Request, shape: Shape) -> Fit:
-    found = solve_confirmed(request.problem, shape, request.method)
+def _approximate_in_single(request: Request, problem: Problem) -> Fit:
+    return _approximate(request, request.shape(FLOAT32.round, problem), problem)
+
+
+def _approximate(request: Request, shape: Shape, problem: Problem | None = None) -> Fit:
+    found = solve_confirmed(problem or request.problem, shape, request.method)
     if found.failure:
         raise NotMetError(found.failure, Approximant(IntervalReadout(found)))
     return found

@@ -31,10 +31,11 @@ class Scheme(StrEnum):
 
 
 class Objective(StrEnum):
-    """What the search makes fast: an array, or one call."""
+    """What the search makes least: the time of an array or of one call, or the bytes."""
 
     THROUGHPUT = "throughput"
     LATENCY = "latency"
+    SIZE = "size"
 
 
 class InstructionSet(StrEnum):

@@ -18,7 +18,8 @@ from typing import Any, TypedDict
 from cfgen import formats
 from cfgen.choices import Algorithm, InstructionSet, Measure, Objective, Outside, Parity, Scheme
 from cfgen.errors import InputError
-from cfgen.formats import FLOAT64, FORMATS, Format
+from cfgen.formats import FLOAT32, FLOAT64, FORMATS, Format
+from cfgen.formats.small import Encoding, small_format
 from cfgen.languages.language import Language
 from cfgen.languages.registry import LANGUAGES
 from cfgen.problem.expression import Expr
@@ -31,6 +32,8 @@ MAX_PIECES = 4096
 DEFAULT_PIECES = 512
 NAMED_MEASURES = (Measure.ABSOLUTE, Measure.RELATIVE)
 """Those that --error takes. The weighted error comes with --weight."""
+
+FORMAT_WORDS = (*FORMATS, "float16", "bfloat16", "qI.F")
 
 _NEEDS_METHOD = {"terms": Algorithm.CF, "step": Algorithm.FRANKE, "system": Algorithm.FRANKE}
 
@@ -68,6 +71,8 @@ class BuildOptions(FitOptions, total=False):
 
     lang: str | None
     dtype: str | None
+    out_dtype: str | None
+    arithmetic: str | None
     scheme: str | None
     fma: bool | None
     tol: float | None
@@ -88,6 +93,7 @@ class ProveOptions(TypedDict, total=False):
     function: object
     interval: object
     dtype: str | None
+    out_dtype: str | None
     error: str | None
     weight: object
     tol: float | None
@@ -155,11 +161,15 @@ def _count(most: int) -> Reader:
     return read
 
 
+def _word(value: object) -> str:
+    """A class, such as numpy.float32, stands for its name."""
+    return str(getattr(value, "__name__", value)).strip().lower()
+
+
 def _choose(
     value: object, key: str, choices: Mapping[str, object], synonyms: Mapping[str, object]
 ) -> object:
-    """A class, such as numpy.float32, stands for its name."""
-    word = str(getattr(value, "__name__", value)).strip().lower()
+    word = _word(value)
     known = {**synonyms, **choices}
     if word not in known:
         raise InputError(f"{flag(key)} is one of {', '.join(choices)}, not {value!r}")
@@ -174,7 +184,16 @@ def _member(*members: StrEnum, **synonyms: StrEnum) -> Reader:
 def _format(value: object, key: str) -> object:
     if value is float:  # Python's, where the word "float" is C's
         return FLOAT64
-    return _choose(value, key, FORMATS, formats.SYNONYMS)
+    word = _word(value)
+    found = FORMATS.get(word) or formats.SYNONYMS.get(word) or small_format(word)
+    if found is None:
+        raise InputError(f"{flag(key)} is one of {', '.join(FORMAT_WORDS)}, not {value!r}")
+    return found
+
+
+def _arithmetic(value: object, key: str) -> object:
+    synonyms = {word: each for word, each in formats.SYNONYMS.items() if each == FLOAT32}
+    return _choose(value, key, {FLOAT32.name: FLOAT32}, synonyms)
 
 
 def _language(value: object, key: str) -> object:
@@ -244,7 +263,9 @@ class Options(_ErrorOptions):
     den_fix: tuple[tuple[int, Expr], ...] = _option(_fixed, ())
     exact_at: tuple[Expr, ...] = _option(lambda value, key: read_points(value), ())
     lang: Language | None = _option(_language)
-    dtype: Format | None = _option(_format)
+    dtype: Format | Encoding | None = _option(_format)
+    out_dtype: Format | Encoding | None = _option(_format)
+    arithmetic: Format | None = _option(_arithmetic)
     scheme: Scheme | None = _option(_member(*Scheme))
     fma: bool = _option(_switch, False)
     optimize: Objective | None = _option(_member(*Objective))
@@ -278,7 +299,8 @@ class ClaimOptions(_ErrorOptions):
     symbol: object = _option()
     function: object = _option()
     interval: object = _option()
-    dtype: Format | None = _option(_format)
+    dtype: Format | Encoding | None = _option(_format)
+    out_dtype: Format | Encoding | None = _option(_format)
     exhaustive: bool = _option(_switch, False)
     cflags: str | None = _option()
     runner: str | None = _option(_command)

@@ -7,8 +7,9 @@ from typing import TYPE_CHECKING
 from cfgen.approx.solve import Method
 from cfgen.choices import Algorithm, InstructionSet, Measure, Objective, Outside, Scheme
 from cfgen.errors import InputError
-from cfgen.formats import DEFAULT_FORMAT
-from cfgen.languages.language import FileKind, Language, require_identifier
+from cfgen.formats import DEFAULT_FORMAT, FLOAT32, FLOAT64, Format, Type
+from cfgen.formats.small import Signature, signature_of
+from cfgen.languages.language import FileKind, Language, Shell, require_identifier
 from cfgen.languages.registry import DEFAULT_LANGUAGE
 from cfgen.options import DEFAULT_PIECES, Options, flag, words
 from cfgen.problem.interval import Interval, parse_interval
@@ -24,6 +25,16 @@ if TYPE_CHECKING:
     from cfgen.search.budget import Budget
 
 _PARTLY_ON_DISK = ("method", "error", "scheme", "target")
+_NOT_IN_FIXED_POINT = "n parity powers den_powers fix den_fix scheme method target outside".split()
+_BUT_THESE = (
+    0,
+    Scheme.AUTO,
+    Scheme.HORNER,
+    Algorithm.BEST,
+    InstructionSet.PORTABLE,
+    Outside.UNCHECKED,
+    Outside.CLAMP,
+)
 
 
 @dataclass(frozen=True)
@@ -41,6 +52,8 @@ class Request:
 
         if self.interval is not None:
             raise InputError("--interval does not apply to --disk")
+        if self.signature:
+            raise InputError(f"--dtype {self.signature.argument} does not apply to --disk")
         for key, value in self.options.given():
             if not applies_to_disk(key, value):
                 refused = words(key, value) if key in _PARTLY_ON_DISK else [flag(key)]
@@ -78,12 +91,19 @@ class Request:
 
         return Budget(options.error_limit, options.ulp)
 
+    @cached_property
+    def signature(self) -> Signature | None:
+        """The formats of a kernel in a small format; None for any other."""
+        return signature_of(self.options.dtype or DEFAULT_FORMAT, self.options.out_dtype)
+
     @property
     def settings(self) -> Settings:
-        """The choices for a kernel, with the defaults filled in."""
+        """The choices for a kernel, with the defaults filled in. A small one's dtype is float32."""
         options = self.options
+        dtype = options.dtype or DEFAULT_FORMAT
+        self._require_consistent()
         return Settings(
-            dtype=options.dtype or DEFAULT_FORMAT,
+            dtype=dtype if isinstance(dtype, Format) else FLOAT32,
             scheme=options.scheme or Scheme.AUTO,
             fused=options.fma,
             objective=options.optimize or Objective.THROUGHPUT,
@@ -92,7 +112,28 @@ class Request:
             method=self.method,
             shape=options.shape,
             outside=options.outside or Outside.UNCHECKED,
+            widens=not (options.arithmetic or self.signature),
+            is_single=options.arithmetic is not None,
         )
+
+    def _require_consistent(self) -> None:
+        options = self.options
+        if options.arithmetic and (options.dtype or DEFAULT_FORMAT) == FLOAT64:
+            raise InputError("--arithmetic float32 cannot serve float64; add --dtype float32")
+        if options.optimize is Objective.SIZE and self.target is not InstructionSet.PORTABLE:
+            raise InputError(
+                f"--target {self.target} adds a copy of the kernel, against --optimize size; "
+                "drop one of the two"
+            )
+        for key, value in options.given() if self.signature and self.signature.is_fixed else ():
+            if key in _NOT_IN_FIXED_POINT and value not in _BUT_THESE:
+                raise InputError(f"{' '.join(words(key, value))} does not apply to fixed point")
+
+    @property
+    def shell(self) -> Shell:
+        options = self.options
+        is_compact = options.optimize is Objective.SIZE
+        return Shell(self.target, self.signature, is_compact, options.arithmetic is not None)
 
     @property
     def target(self) -> InstructionSet:
@@ -113,9 +154,14 @@ class Request:
         """All functions of type (m, n)."""
         return Shape.of_type(self._degree(), self.options.n or 0)
 
-    def shape(self, rounding: Rounding | None = None) -> Shape:
+    def shape(self, rounding: Rounding | None = None, problem: Problem | None = None) -> Shape:
+        """For the request's own problem, unless another is given."""
         self._degree()
-        return shape_of(self.problem, self.options.shape, rounding)
+        return shape_of(problem or self.problem, self.options.shape, rounding)
+
+    def require_degree_or_budget(self) -> None:
+        if not self.options.has_budget:
+            self._degree()
 
     def _degree(self) -> int:
         """The degree of the numerator. Raises InputError if none was given."""
@@ -144,13 +190,15 @@ class Request:
         if language is None:
             require_identifier(self.name)
         else:
-            language.require_emittable(self.name, uses_fma=self.options.fma, target=self.target)
+            is_single = self.options.arithmetic or self.signature
+            fused = {Type.FLOAT32 if is_single else Type.FLOAT64} if self.options.fma else set()
+            language.require_emittable(self.name, fused, self.shell)
 
     def edition(self, kind: FileKind) -> "Edition":
         """What a file of this kind is made from, beside the design."""
         from cfgen.languages.render import Edition
 
-        return Edition(kind, self.name, self._command(kind), self.options.templates, self.target)
+        return Edition(kind, self.name, self._command(kind), self.options.templates, self.shell)
 
     def _command(self, kind: FileKind) -> list[str] | None:
         problem = self.disk or self.problem

@@ -2,7 +2,7 @@
 
 import tempfile
 from collections.abc import Sequence
-from dataclasses import replace
+from dataclasses import fields, replace
 from pathlib import Path
 from typing import NamedTuple
 
@@ -11,7 +11,7 @@ import numpy as np
 from cfgen.check.executable import Executable
 from cfgen.check.faults import CrashError
 from cfgen.check.libmvec import LINK_FLAG, vector_peers
-from cfgen.check.subject import Subject
+from cfgen.check.subject import IntervalSubject, SmallSubject, Subject
 from cfgen.errors import ToolError
 from cfgen.languages.c import C
 from cfgen.languages.c.driver import library_peer
@@ -54,6 +54,11 @@ def bench_subject(subject: Subject, flags: Sequence[str] | None) -> Timings:
         function = subject.bare_function
         if function is None or function not in _C_FUNCTIONS:
             return Timings(own)
+        if isinstance(subject, SmallSubject):  # the peers take the same numbers as float32
+            x = subject.signature.argument.decode(x).astype(np.float32)
+            subject = IntervalSubject(
+                *(getattr(subject, each.name) for each in fields(IntervalSubject))
+            )
         system = _system_speed(subject, function, flags, x, folder)
         return Timings(own, system, _libmvec_speed(subject, function, x, folder))
 

@@ -7,14 +7,20 @@ from contextlib import suppress
 import numpy as np
 
 from cfgen.check.inputs import closer_inputs, first_inputs
-from cfgen.formats import FORMATS, Format
+from cfgen.check.small import some_inputs
+from cfgen.check.subject import SmallSubject
+from cfgen.formats import FORMATS, Format, Type
+from cfgen.formats.small import FEW_BITS
 from cfgen.problem.problem import Problem
 from cfgen.program.accuracy import Measurement, Reference, Sample
 from cfgen.program.interpreter import Array, run
 from cfgen.program.ops import Code, Program
 from cfgen.program.samples import sample_inputs, spread_shares
+from cfgen.proof.small.checker import is_covered
+from cfgen.proof.small.truth import Truth
 
 _NEIGHBOURS = 4  # on each side of a constant or a peak
+_BESIDE_PEAK = 2000  # consecutive integers on each side of a peak, in fixed point
 _PER_SCALE = 32  # inputs around a peak, for each power of two of their distance from it
 
 
@@ -38,6 +44,25 @@ def worst_found(
         return None
     samples += _samples(program, problem, closer_inputs(problem, dtype, samples))
     return Measurement.of(samples)
+
+
+def worst_small(
+    program: Program, subject: SmallSubject, peaks: Sequence[float]
+) -> Measurement | None:
+    """The same for a small format."""
+    signature, (argument, result) = subject.signature, subject.signature
+    raw, steps = some_inputs(subject), np.arange(-_BESIDE_PEAK, _BESIDE_PEAK)
+    for peak in filter(math.isfinite, peaks) if argument.width > FEW_BITS else ():
+        raw = np.concatenate([raw, argument.encode(peak + steps * argument.ulp(peak))])
+    raw = raw[is_covered(subject.problem, argument.decode(raw), subject.valid)]
+    try:
+        values = run(program, raw if program.is_on_integers else signature.widened(raw))
+    except IndexError:
+        return None
+    is_raw = program.ops[-1].type is not Type.FLOAT32
+    y = result.decode(values.astype(result.storage)) if is_raw else result.rounded(values)
+    truth = Truth(subject.problem, result, argument.decode(raw))
+    return Measurement(*truth.worst(y, overflows=subject.exceeds_range), len(y))
 
 
 def _samples(program: Program, problem: Problem, inputs: Array) -> list[Sample]:

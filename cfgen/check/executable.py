@@ -21,7 +21,9 @@ from cfgen.check.forms import (
 )
 from cfgen.check.subject import Subject
 from cfgen.errors import InputError, ToolError
-from cfgen.languages.c.driver import C_COMPILER, C_TYPES
+from cfgen.formats import Type
+from cfgen.languages.c.driver import C_COMPILER
+from cfgen.languages.c.shell import C_TYPES
 from cfgen.languages.toolchain import TUNED, UNTUNED, ArrayCopy, Job, Objects, Script, run_compiler
 from cfgen.program.interpreter import Array
 
@@ -62,6 +64,7 @@ class Executable:
             subject.text,
             subject.symbol,
             subject.number_type,
+            subject.result_type,
             subject.has_array_form,
             self.flags,
             folder,
@@ -85,7 +88,8 @@ class Executable:
     def _link(self, objects: Objects) -> None:
         """For a runner the program is static if it can be: an emulator knows no libraries."""
         # `bench` builds several programs in one folder, and its peers can share this object.
-        driver = self.folder / f"driver{''.join(map(str, self._driver_settings().values()))}.o"
+        settings = "".join(map(str, self._driver_settings().values())).replace(" ", "")
+        driver = self.folder / f"driver_{settings}.o"
         if not driver.exists():
             self.compile_driver(["-c", "-o", driver])
         arguments: list[str | Path] = [*objects.files, driver, *self.flags]
@@ -96,15 +100,19 @@ class Executable:
                 return
         run_compiler(objects.linker, arguments, str(self.subject.path))
 
-    def _driver_settings(self) -> dict[str, int]:
+    def _driver_settings(self) -> dict[str, int | str]:
+        """The driver only moves a float16, so there it is an integer, which every compiler has."""
+        types = C_TYPES | {Type.FLOAT16: "uint16_t"}
         return {
+            "CFGEN_TYPE": types[self.subject.number_type],
+            "CFGEN_RESULT": types[self.subject.result_type],
             "CFGEN_IN_PLACE": int(self.runs_in_place),
             "CFGEN_HAS_ARRAY": int(self.subject.has_array_form),
             "CFGEN_COPIES": len(self._copies),
         }
 
     def compile_driver(self, more: Sequence[str | Path]) -> None:
-        flags = [*self._tuning, *_DRIVER_FLAGS, f"-DCFGEN_TYPE={C_TYPES[self.subject.number_type]}"]
+        flags = [*self._tuning, *_DRIVER_FLAGS]
         flags += [f"-D{macro}={value}" for macro, value in self._driver_settings().items()]
         run_compiler(C_COMPILER, [*flags, _DRIVER, *more], "cfgen's test driver")
 
@@ -187,13 +195,11 @@ class Executable:
         """
         every = np.arange(x.size)
         if self.is_script:
-            scalar, array = _split(self.run("values", x), x, 2, "the code")
+            scalar, array = self._split(self.run("values", x), x, 2, "the code")
             return [Results(SCALAR, False, every, scalar), Results(ARRAY, False, every, array)]
-        copies = zip(self.forms[FIRST_COPY:], self._states, strict=True)
-        runnable = [form for form, state in copies if state is CopyState.RUNNABLE]
         found = self._results(SCALAR, x, every, is_short=False)
         shuffled = short_array_indices(x.size)
-        for form in (*runnable, ARRAY):
+        for form in (*self._runnable, ARRAY):
             # The short arrays run first, so that a stray access is told at its least length.
             short = []
             if self.subject.has_array_form:
@@ -201,11 +207,27 @@ class Executable:
             found += self._results(form, x, every, is_short=False) + short
         return found
 
+    def distinct_values(self, x: Array) -> list[Array]:
+        """The results of the forms in one long array, each different list only once."""
+        if self.is_script:
+            return self._split(self.run("array", x), x, 1, "the code")
+        found: list[Array] = []
+        for form in (SCALAR, *self._runnable, ARRAY):
+            for results in self._results(form, x, np.arange(x.size), is_short=False):
+                if not any(np.array_equal(results.values, each) for each in found):
+                    found.append(results.values)
+        return found
+
+    @property
+    def _runnable(self) -> list[Form]:
+        copies = zip(self.forms[FIRST_COPY:], self._states, strict=True)
+        return [form for form, state in copies if state is CopyState.RUNNABLE]
+
     def _results(self, form: Form, x: Array, indices: Array, *, is_short: bool) -> list[Results]:
         ways = [False, True] if self.runs_in_place and form != SCALAR else [False]
         inputs = x[indices]
         data = self.run("short" if is_short else "whole", inputs, form)
-        parts = _split(data, inputs, len(ways), f"the {form}")
+        parts = self._split(data, inputs, len(ways), f"the {form}")
         return [
             Results(form, in_place, indices, values, is_short)
             for in_place, values in zip(ways, parts, strict=True)
@@ -218,12 +240,12 @@ class Executable:
                 raise InputError(f"{self.subject.path} defines no {self.subject.symbol}")
             raise CrashError(describe_failure(status, text, self.forms, culprit))
 
-
-def _split(data: bytes, x: Array, count: int, culprit: str) -> list[Array]:
-    """`data` as `count` arrays like x."""
-    if len(data) != count * x.nbytes:
-        raise CrashError(f"{culprit} ended the process before all results were written")
-    return np.split(np.frombuffer(data, dtype=x.dtype), count)
+    def _split(self, data: bytes, x: Array, count: int, culprit: str) -> list[Array]:
+        """`data` as `count` arrays of results for x."""
+        kind = np.dtype(self.subject.result_type)
+        if len(data) != count * x.size * kind.itemsize:
+            raise CrashError(f"{culprit} ended the process before all results were written")
+        return np.split(np.frombuffer(data, dtype=kind), count)
 
 
 def _is_foreign(program: Path) -> bool:

@@ -6,7 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from cfgen.formats import Format
-from cfgen.languages.c.driver import C_TYPES, library_peer
+from cfgen.languages.c.driver import library_peer
+from cfgen.languages.c.shell import C_TYPES
 
 LINK_FLAG = "-lmvec"
 

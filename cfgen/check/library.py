@@ -8,12 +8,14 @@ from typing import Any
 
 import numpy as np
 
+from cfgen.formats import Type
+from cfgen.formats.small import Signature
 from cfgen.languages.c.driver import C_COMPILER
 from cfgen.languages.toolchain import TUNED, run_compiler
 
 
 def load(
-    source: str, name: str, number_type: str, flags: Sequence[str] | None
+    source: str, name: str, types: Type | Signature, flags: Sequence[str] | None
 ) -> Callable[[Any], Any]:
     """A Python function over NAME_array, for a number or an array."""
     with tempfile.TemporaryDirectory(prefix="cfgen-") as folder:
@@ -28,8 +30,12 @@ def load(
     entry.argtypes, entry.restype = [ctypes.c_void_p, ctypes.c_void_p, ctypes.c_size_t], None
 
     def compiled(x: Any) -> Any:
-        x = np.require(x, dtype=number_type, requirements=["C", "A"])
-        y = np.empty(x.shape, x.dtype)
+        if isinstance(types, Signature):
+            x, result_type = types.argument.raw(x), types.result.storage
+        else:
+            x, result_type = np.asarray(x, dtype=types), types
+        x = np.require(x, requirements=["C", "A"])
+        y = np.empty(x.shape, result_type)
         entry(x.ctypes.data, y.ctypes.data, x.size)
         return y if y.ndim else y[()]
 

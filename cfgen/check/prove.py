@@ -4,8 +4,8 @@ import math
 from dataclasses import dataclass
 from fractions import Fraction
 
-from cfgen.check.counterexample import worst_found
-from cfgen.check.subject import IntervalSubject, Subject
+from cfgen.check.counterexample import worst_found, worst_small
+from cfgen.check.subject import IntervalSubject, SmallSubject, Subject
 from cfgen.errors import InputError
 from cfgen.languages.c import C
 from cfgen.languages.claim import allows_overflow
@@ -14,6 +14,7 @@ from cfgen.problem.singularities import require_real
 from cfgen.problem.target import Formula
 from cfgen.program.accuracy import Measurement
 from cfgen.proof.checker import Claim, Verdict, check
+from cfgen.proof.small.checker import check as check_small
 from cfgen.reader.read import read_program
 
 _SEARCHED = 100  # how far towards an infinite end f is searched for values that are not real
@@ -45,6 +46,8 @@ def prove_subject(subject: Subject) -> Attempt:
         raise InputError("a proof needs the function and the weight as expressions, not as code")
     if subject.error is None and subject.ulp is None:
         raise InputError(f"there is no claim to prove of {path}; give --ulp, --tol or --bits")
+    if isinstance(subject, SmallSubject):
+        return _prove_small(subject)
     program = read_program(subject.text, subject.symbol, path)
     if program.format != subject.dtype:
         raise InputError(
@@ -52,16 +55,7 @@ def prove_subject(subject: Subject) -> Attempt:
             f"and the claim is for {subject.dtype.name}; give --dtype {program.format.name}"
         )
     _require_real(problem, subject.valid)
-    claim = Claim(
-        problem,
-        subject.valid,
-        error=subject.error,
-        ulp=subject.ulp,
-        specials=subject.specials,
-        outside=subject.outside,
-        served=subject.served,
-        overflows=allows_overflow(subject.text),
-    )
+    claim = _claim(subject, overflows=allows_overflow(subject.text))
     verdict = check(program, claim)
     if is_within(verdict.error.value, claim.error) and is_within(verdict.ulp.value, claim.ulp):
         return Attempt(subject, verdict, passed=not verdict.broken)
@@ -69,6 +63,31 @@ def prove_subject(subject: Subject) -> Attempt:
         _require_continuous(problem, subject.valid)
     peaks = [verdict.error.peak, verdict.ulp.peak]
     measured = worst_found(program, problem, subject.valid, peaks)
+    return Attempt(subject, verdict, passed=False, measured=measured)
+
+
+def _claim(subject: IntervalSubject, *, overflows: bool) -> Claim:
+    return Claim(
+        subject.problem,
+        subject.valid,
+        error=subject.error,
+        ulp=subject.ulp,
+        specials=subject.specials,
+        outside=subject.outside,
+        served=subject.served,
+        overflows=overflows,
+    )
+
+
+def _prove_small(subject: SmallSubject) -> Attempt:
+    signature = subject.signature
+    program = read_program(subject.text, subject.symbol, subject.path, signature)
+    _require_real(subject.problem, subject.valid)
+    claim = _claim(subject, overflows=subject.exceeds_range)
+    verdict = check_small(program, signature, claim)
+    if is_within(verdict.error.value, claim.error) and is_within(verdict.ulp.value, claim.ulp):
+        return Attempt(subject, verdict, passed=not verdict.broken)
+    measured = worst_small(program, subject, [verdict.error.peak, verdict.ulp.peak])
     return Attempt(subject, verdict, passed=False, measured=measured)
 
 

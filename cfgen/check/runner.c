@@ -25,6 +25,7 @@
 #include <unistd.h>
 
 typedef CFGEN_TYPE number;
+typedef CFGEN_RESULT outcome;
 
 #include "runner_forms.c"
 
@@ -44,9 +45,11 @@ static void times(const number *inputs, size_t n, FILE *out)
 {
     enum { ROUNDS = 60, PASSES = 20, LINE = 64 };
     void *store = NULL;
-    if (posix_memalign(&store, LINE, 2 * n * sizeof(number) + 17 * LINE))
+    const size_t y_start = (n * sizeof(number) / LINE + 17) * LINE;
+    if (posix_memalign(&store, LINE, y_start + n * sizeof(outcome)))
         exit(2);
-    number *x = memcpy(store, inputs, n * sizeof(number)), *y = x + n + 17 * LINE / sizeof(number);
+    number *x = memcpy(store, inputs, n * sizeof(number));
+    outcome *y = (outcome *)((char *)store + y_start);
     const number zero = 0;
     double best[2] = {INFINITY, INFINITY};
     for (int round = 0; round < ROUNDS; round++) {

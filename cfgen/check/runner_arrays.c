@@ -12,9 +12,9 @@ struct region {
 static struct region arguments, results;
 static size_t page;
 
-static void map(struct region *region, size_t n, unsigned char filler)
+static void map(struct region *region, size_t bytes, unsigned char filler)
 {
-    region->size = (n * sizeof(number) / page + 1) * page;
+    region->size = (bytes / page + 1) * page;
     unsigned char *all = mmap(NULL, region->size + 2 * page, PROT_NONE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
     if (all == MAP_FAILED || mprotect(all + page, region->size, PROT_READ | PROT_WRITE))
         exit(2);
@@ -26,21 +26,22 @@ static void map(struct region *region, size_t n, unsigned char filler)
 static void map_both(size_t n)
 {
     page = (size_t)sysconf(_SC_PAGESIZE);
-    map(&arguments, n, 0xe5);
-    map(&results, n, 0x5a);
+    map(&arguments, n * sizeof(number), 0xe5);
+    map(&results, n * sizeof(outcome), 0x5a);
 }
 
-static number *place(const struct region *region, size_t n, enum placement placement, size_t offset)
+// Both the length and the offset are in bytes.
+static void *place(const struct region *region, size_t length, enum placement placement, size_t offset)
 {
     if (placement == AT_END)
-        return (number *)(region->start + region->size) - n;
-    return (number *)region->start + (placement == UNALIGNED ? offset : 0);
+        return region->start + region->size - length;
+    return region->start + (placement == UNALIGNED ? offset : 0);
 }
 
 // Wipes the array, and tells whether anything else in its region was changed.
-static int was_overrun(const struct region *region, number *array, size_t n)
+static int was_overrun(const struct region *region, void *array, size_t length)
 {
-    memset(array, region->filler, n * sizeof *array);
+    memset(array, region->filler, length);
     return region->start[0] != region->filler || memcmp(region->start, region->start + 1, region->size - 1);
 }
 
@@ -81,8 +82,8 @@ static void guarded_call(int form, int in_place, const number *inputs, size_t n,
                          FILE *out)
 {
     // An odd offset is no multiple of a vector's length. Those of x and y vary apart.
-    number *y = place(&results, n, placement, 1 + 2 * (n % 7));
-    number *x = in_place ? y : place(&arguments, n, placement, 1 + 2 * (n % 8));
+    outcome *y = place(&results, n * sizeof *y, placement, (1 + 2 * (n % 7)) * sizeof *y);
+    number *x = in_place ? (number *)y : place(&arguments, n * sizeof *x, placement, (1 + 2 * (n % 8)) * sizeof *x);
     memset(y, 0xff, n * sizeof *y); // NaNs, in case an element is skipped
     memcpy(x, inputs, n * sizeof *x);
     call(form, x, y, n);
@@ -90,7 +91,7 @@ static void guarded_call(int form, int in_place, const number *inputs, size_t n,
     // Only an array form promises to leave x alone: a Fortran function may change its argument.
     if (CFGEN_HAS_ARRAY && form != SCALAR && !in_place && memcmp(x, inputs, n * sizeof *x))
         fail("changed-x", 0);
-    if (was_overrun(&results, y, n) || (!in_place && was_overrun(&arguments, x, n)))
+    if (was_overrun(&results, y, n * sizeof *y) || (!in_place && was_overrun(&arguments, x, n * sizeof *x)))
         fail("overrun", 0);
 }
 

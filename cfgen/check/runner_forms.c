@@ -4,7 +4,7 @@ enum { SCALAR, ARRAY, FIRST_COPY, FORMS = FIRST_COPY + CFGEN_COPIES }; // as in 
 enum { RUNNABLE = 0 }; // what cfgen_copy_state gives for a copy that may be called
 
 #ifdef CFGEN_PIPED
-static void cfgen_array(const number *x, number *y, size_t n)
+static void cfgen_array(const number *x, outcome *y, size_t n)
 {
     (void)x;
     if (fread(y, sizeof *y, n, stdin) != n)
@@ -13,14 +13,14 @@ static void cfgen_array(const number *x, number *y, size_t n)
 #define cfgen_scalar cfgen_array
 #define cfgen_chain(x, y, n, zero) cfgen_array(x, y, n)
 #else
-void cfgen_scalar(const number *x, number *y, size_t n);
-void cfgen_array(const number *x, number *y, size_t n);
-void cfgen_chain(const number *x, number *y, size_t n, const number *zero);
+void cfgen_scalar(const number *x, outcome *y, size_t n);
+void cfgen_array(const number *x, outcome *y, size_t n);
+void cfgen_chain(const number *x, outcome *y, size_t n, const number *zero);
 #endif
 
 #if CFGEN_COPIES
 int cfgen_copy_state(int copy);
-void cfgen_copy(int copy, const number *x, number *y, size_t n);
+void cfgen_copy(int copy, const number *x, outcome *y, size_t n);
 #else
 #define cfgen_copy_state(copy) (!RUNNABLE)
 #define cfgen_copy(copy, x, y, n) abort()
@@ -32,10 +32,10 @@ static volatile struct {
     size_t n;
 } latest;
 
-static void call(int form, const number *x, number *y, size_t n)
+static void call(int form, const number *x, outcome *y, size_t n)
 {
     latest.form = form;
-    latest.in_place = x == y;
+    latest.in_place = (const void *)x == (const void *)y;
     latest.n = n;
     if (form == SCALAR)
         cfgen_scalar(x, y, n);

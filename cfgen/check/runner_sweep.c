@@ -110,7 +110,7 @@ static int add_block(struct block *blocks, int count, int form, int in_place, co
         memcpy(next->y, x, n * sizeof *x);
     else
         memset(next->y, 0xff, n * sizeof *x); // NaNs, in case an element is skipped
-    call(form, (const number *)(in_place ? next->y : x), (number *)next->y, n);
+    call(form, (const number *)(in_place ? next->y : x), (outcome *)next->y, n);
     for (int k = 0; k < count; k++)
         if (!memcmp(blocks[k].y, next->y, n * sizeof *x))
             return count;

@@ -15,7 +15,8 @@ from cfgen.choices import Measure, Outside
 from cfgen.disk.accuracy import disk_inputs
 from cfgen.disk.problem import DiskProblem, pose_disk
 from cfgen.errors import InputError
-from cfgen.formats import DEFAULT_FORMAT, FORMATS, Format, Type
+from cfgen.formats import DEFAULT_FORMAT, FLOAT32, FORMATS, Format, Type
+from cfgen.formats.small import Signature, signature_of, small_format
 from cfgen.languages.claim import has_claim, read_claim, stated_outside
 from cfgen.languages.language import Language
 from cfgen.languages.registry import LANGUAGES, language_of, one_of
@@ -24,7 +25,7 @@ from cfgen.problem.expression import X
 from cfgen.problem.interval import parse_interval
 from cfgen.problem.problem import Problem, pose
 from cfgen.program.interpreter import Array
-from cfgen.program.served import float_range, served_range
+from cfgen.program.served import float_range, served_range, small_range
 
 Record = Mapping[str, Any]
 """The claim in a header, as its JSON has it; empty if there is no header."""
@@ -42,6 +43,7 @@ class Subject(ABC):
     language: Language
     symbol: str
     dtype: Format
+    """For a small format, float32."""
     problem: AnyProblem
     error: float | None
     """The claim in the problem's measure."""
@@ -50,7 +52,16 @@ class Subject(ABC):
     @property
     @abstractmethod
     def number_type(self) -> Type:
-        """The type of the argument and the result."""
+        """The type of the argument."""
+
+    @property
+    def result_type(self) -> Type:
+        return self.number_type
+
+    @property
+    def dtypes(self) -> dict[str, str]:
+        """As they stand in reports."""
+        return {"dtype": self.dtype.name.value}
 
     @abstractmethod
     def typical_inputs(self, count: int) -> Array:
@@ -89,16 +100,43 @@ class IntervalSubject(Subject):
         return self.dtype.name
 
     def typical_inputs(self, count: int) -> Array:
+        return self._typical_numbers(count).astype(self.dtype.name)
+
+    def _typical_numbers(self, count: int) -> Array:
         (low, high), interval = self.valid, self.problem.interval
         low = low if interval.start else min(high, 0) - _TYPICAL
         high = high if interval.end else max(low, 0) + _TYPICAL
         shares = np.random.default_rng(0).random(count)
-        return (low * (1 - shares) + high * shares).astype(self.dtype.name)
+        return np.asarray(low * (1 - shares) + high * shares)
 
     @property
     def bare_function(self) -> str | None:
         tree = self.problem.f.tree
         return tree.op if tree is not None and tree.args == (X,) else None
+
+
+@dataclass(frozen=True)
+class SmallSubject(IntervalSubject):
+    """A kernel in a small format."""
+
+    signature: Signature
+    exceeds_range: bool
+    """Whether a value beyond the result's range counts as its limit."""
+
+    @property
+    def number_type(self) -> Type:
+        return self.signature.argument.storage
+
+    @property
+    def result_type(self) -> Type:
+        return self.signature.result.storage
+
+    @property
+    def dtypes(self) -> dict[str, str]:
+        return self.signature.describe()
+
+    def typical_inputs(self, count: int) -> Array:
+        return self.signature.argument.encode(np.clip(self._typical_numbers(count), *self.valid))
 
 
 @dataclass(frozen=True)
@@ -153,7 +191,12 @@ def _subject(
         raise InputError(
             f"{path} was built from a Python function, which no header can hold; give --function"
         )
-    dtype = options.dtype or FORMATS[record.get("dtype", DEFAULT_FORMAT.name)]
+    stated = _formats(record.get("dtype", DEFAULT_FORMAT.name), record.get("out_dtype"))
+    given = options.dtype or stated[0]
+    signature = signature_of(
+        given, options.out_dtype or (stated[1] if given == stated[0] else None)
+    )
+    dtype = given if isinstance(given, Format) else FLOAT32
     symbol = str(record.get("name") if options.symbol is None else options.symbol)
     error, ulp = options.error_limit, options.ulp
     if record and not options.has_budget:
@@ -164,18 +207,29 @@ def _subject(
 
     problem = _problem(path, function, record, options)
     specials = tuple((float(x), float(y)) for x, y in record.get("special", ()))
-    if options.interval is not None or dtype.name != record["dtype"]:
-        valid = _whole_range(problem, dtype)
+    if options.interval is not None or given.name != record["dtype"]:
+        valid = (
+            small_range(problem, signature.argument) if signature else _whole_range(problem, dtype)
+        )
     else:
         valid = _recorded_range(record)
     outside, served = Outside.UNCHECKED, served_range(problem.interval, valid)
-    if record and dtype.name == record["dtype"]:
+    if record and given.name == record["dtype"]:
         outside = stated_outside(text, record)
     if outside is not Outside.UNCHECKED:
         served = served_range(parse_interval(record["interval"]), _recorded_range(record))
-    return IntervalSubject(
+    found = IntervalSubject(
         path, text, language, symbol, dtype, problem, error, ulp, valid, specials, outside, served
     )
+    if signature is None:
+        return found
+    exceeds_range = not record or record.get("exceeds_range") is True
+    return SmallSubject(**vars(found), signature=signature, exceeds_range=exceeds_range)
+
+
+def _formats(*names: str | None) -> list[Any]:
+    """Those that a record names, or None for None. Raises KeyError for an unknown one."""
+    return [name and (small_format(name) or FORMATS[name]) for name in names]
 
 
 def _problem(path: Path, function: object, record: Record, options: ClaimOptions) -> Problem:

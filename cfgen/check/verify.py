@@ -3,7 +3,6 @@
 import copy
 import tempfile
 from collections.abc import Sequence
-from dataclasses import dataclass, field
 from pathlib import Path
 
 import numpy as np
@@ -11,10 +10,12 @@ import numpy as np
 from cfgen.check.executable import Executable
 from cfgen.check.exhaustive import sweep_interval
 from cfgen.check.faults import CrashError
-from cfgen.check.forms import SCALAR, Call, CopyRun, Results
+from cfgen.check.findings import Findings
+from cfgen.check.forms import SCALAR, Call, Results
 from cfgen.check.inputs import closer_inputs, first_inputs
 from cfgen.check.promises import broken_promises
-from cfgen.check.subject import DiskSubject, IntervalSubject, Subject
+from cfgen.check.small import run_small
+from cfgen.check.subject import DiskSubject, IntervalSubject, SmallSubject
 from cfgen.disk.accuracy import DiskReference, disk_inputs
 from cfgen.errors import InputError, ToolError
 from cfgen.formats import FLOAT32
@@ -23,39 +24,6 @@ from cfgen.program.interpreter import Array
 
 _DISK_SAMPLES = 8_000
 _ZOOMS = 2
-_REFERENCE_NOISE = 1e-12  # of a claim: errors are compared as doubles
-
-
-@dataclass
-class Findings:
-    """The worst results so far, each with the call that gave it."""
-
-    subject: Subject
-    worst: tuple[Sample, Call] | None = None
-    worst_ulp: tuple[Sample, Call] | None = None
-    samples: int = 0
-    exhaustive: bool = False
-    crash: str = ""
-    wrong: list[str] = field(default_factory=list)
-    copies: list[CopyRun] = field(default_factory=list)
-
-    def add(self, sample: Sample, call: Call) -> None:
-        if self.worst is None or sample.error > self.worst[0].error:
-            self.worst = sample, call
-        if self.worst_ulp is None or sample.ulp > self.worst_ulp[0].ulp:
-            self.worst_ulp = sample, call
-
-    @property
-    def breaks_error(self) -> bool:
-        return self.worst is not None and _exceeds(self.worst[0].error, self.subject.error)
-
-    @property
-    def breaks_ulp(self) -> bool:
-        return self.worst_ulp is not None and _exceeds(self.worst_ulp[0].ulp, self.subject.ulp)
-
-
-def _exceeds(found: float, claim: float | None) -> bool:
-    return claim is not None and not found <= claim * (1 + _REFERENCE_NOISE)
 
 
 def verify_subject(
@@ -68,7 +36,12 @@ def verify_subject(
         raise InputError(
             f"there is no claim to check {subject.path} against; give --ulp, --tol or --bits"
         )
-    if exhaustive and (subject.number_type != FLOAT32.name or not subject.problem.is_formula):
+    is_small = isinstance(subject, SmallSubject)
+    if (
+        exhaustive
+        and not is_small
+        and (subject.number_type != FLOAT32.name or not subject.problem.is_formula)
+    ):
         raise InputError(
             "--exhaustive needs a float32 function given as an expression, "
             f"and {subject.path} is {subject.number_type}"
@@ -80,6 +53,8 @@ def verify_subject(
             try:
                 if isinstance(subject, DiskSubject):
                     _run_on_disk(subject, executable, findings)
+                elif isinstance(subject, SmallSubject):
+                    run_small(subject, executable, findings, exhaustive=exhaustive)
                 else:
                     _run_on_interval(subject, executable, findings)
                     if exhaustive:

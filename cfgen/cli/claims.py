@@ -33,6 +33,7 @@ CLAIM: flags.Group = (
         "function": Flag("FUNCTION", "What it should compute."),
         "interval": Flag("A B", "Where."),
         "dtype": flags.kernel[1]["dtype"],
+        "out_dtype": flags.kernel[1]["out_dtype"],
         **flags.budget[1],
         "error": Flag(flags.measure[1]["error"].value, "The measure of --tol."),
         "weight": Flag("W", "--tol applies to the error divided by W."),

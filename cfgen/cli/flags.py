@@ -14,9 +14,9 @@ from typer import Argument, Option
 from cfgen.choices import Algorithm, InstructionSet, Objective, Outside, Parity, Scheme
 from cfgen.cli.output import say
 from cfgen.errors import InputError
-from cfgen.formats import DEFAULT_FORMAT, FORMATS
+from cfgen.formats import DEFAULT_FORMAT
 from cfgen.languages.registry import DEFAULT_LANGUAGE, LANGUAGES
-from cfgen.options import DEFAULT_PIECES, NAMED_MEASURES, flag
+from cfgen.options import DEFAULT_PIECES, FORMAT_WORDS, NAMED_MEASURES, flag
 
 _Command = Callable[..., None]
 _DOMAINS = ("interval", "disk")
@@ -81,8 +81,11 @@ kernel: Group = (
             "|".join(LANGUAGES), f"By default from the extension of -o, else {DEFAULT_LANGUAGE}."
         ),
         "dtype": Flag(
-            "|".join(FORMATS), f"Type of argument and result, {DEFAULT_FORMAT.name} by default."
+            "TYPE",
+            f"Of argument and result: {', '.join(FORMAT_WORDS)}; {DEFAULT_FORMAT.name} by default.",
         ),
+        "out_dtype": Flag("TYPE", "Of the result, where it differs from a small --dtype."),
+        "arithmetic": Flag("float32", "The code uses no wider floating-point type."),
         "scheme": Flag("|".join(Scheme), "auto (default): the fastest that loses no accuracy."),
         "fma": Flag("", "The code may call fused multiply-add.", bool),
         "target": Flag("|".join(InstructionSet), "For C: the instructions of the array form."),
@@ -102,7 +105,7 @@ budget: Group = (
 search: Group = (
     budget[0],
     {
-        "optimize": Flag("|".join(Objective), "Make the array form fast (default), or one call."),
+        "optimize": Flag("|".join(Objective), "A fast array form (default) or call, or few bytes."),
         "max_pieces": Flag("K", f"{DEFAULT_PIECES} by default; 1 forbids splitting the interval."),
     },
 )

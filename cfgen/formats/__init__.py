@@ -1,4 +1,4 @@
-"""Number formats, and the one list of those that a kernel can have."""
+"""Number formats: those that a program computes in, and in small.py the others."""
 
 from cfgen.formats.floating import Format
 from cfgen.formats.types import Type

@@ -7,6 +7,8 @@ from collections.abc import Sequence
 from decimal import ROUND_CEILING, Context, Decimal
 
 from cfgen.choices import Measure, Outside
+from cfgen.formats import Type
+from cfgen.formats.small import BFLOAT16, Fixed, Signature
 from cfgen.languages.claim import OVERFLOW_RULE, claim_lines
 from cfgen.languages.listing import shortest_decimal
 from cfgen.languages.seal import PLACEHOLDER
@@ -52,8 +54,9 @@ def header_lines(design: Design, name: str, command: Sequence[str] | None) -> li
     lines = [
         *_wrap(
             f"{name}(x) approximates {problem.text} on {problem.domain} "
-            f"in {design.program.ops[0].type}."
+            f"in {design.signature or design.program.ops[0].type}."
         ),
+        *_wrap(_encodings(design.signature) if design.signature else ""),
         *_wrap(f"Method: {design.method}."),
         "",
         *_wrap(f"Largest {measure}:"),
@@ -74,6 +77,17 @@ def header_lines(design: Design, name: str, command: Sequence[str] | None) -> li
     return [*lines, "", *claim_lines(_record(design, name)), PLACEHOLDER]
 
 
+def _encodings(signature: Signature) -> str:
+    """How the code holds the numbers of a small format, where its type does not tell."""
+    sentences = []
+    for dtype in dict.fromkeys(signature):
+        if isinstance(dtype, Fixed):
+            sentences.append(f"In {dtype}, the {dtype.storage} n stands for n/2^{dtype.places}.")
+        elif dtype == BFLOAT16:
+            sentences.append("A uint16 holds the bits of a bfloat16.")
+    return " ".join(sentences)
+
+
 def _coefficient_lines(design: Design) -> list[str]:
     figure = spell_figure(design.figures.coefficient_error)
     if not design.is_reduced:
@@ -86,31 +100,58 @@ def _coefficient_lines(design: Design) -> list[str]:
 
 def _scope(design: Design) -> str:
     """Where the figures hold, and what they assume."""
-    dtype, total = design.program.format, design.figures.total_error
-    where = _where(design)
-    if total.proved:
-        sentences = [f"The figures hold {where}, whether or not the compiler fuses a*b + c."]
+    signature = design.signature
+    if signature and isinstance(signature.result, Fixed):
+        sentences = _fixed_scope(design, signature.result)
     else:
-        sentences = [f"The figures apply {where}. They are not proved: {total.reason}."]
-    sentences.append(
-        "They assume IEEE 754 arithmetic with subnormals, rounding to nearest, and no fast-math."
-    )
+        sentences = _floating_scope(design)
+    if specials := _specials(design):
+        sentences.append(f"Special values: {', '.join(f'{x}->{y}' for x, y in specials)}.")
+    return " ".join(sentences + _beyond(design))
+
+
+def _holds(design: Design, proviso: str) -> str:
+    total = design.figures.total_error
+    if total.proved:
+        return f"The figures hold {_where(design)}{proviso}."
+    return f"The figures apply {_where(design)}. They are not proved: {total.reason}."
+
+
+def _floating_scope(design: Design) -> list[str]:
+    sentences = [
+        _holds(design, ", whether or not the compiler fuses a*b + c"),
+        "They assume IEEE 754 arithmetic with subnormals, rounding to nearest, and no fast-math.",
+    ]
     if design.program.uses_fma:
         sentences.append("The code calls fma, which is slow where that is no instruction.")
     if design.problem.measure != Measure.ABSOLUTE:
         sentences.append("A divisor below the least normal number counts as that number.")
-    if any(math.isinf(y) for _, y in design.specials):
-        sentences.append(f"{OVERFLOW_RULE} 2^{dtype.max_exponent + 1}.")
-    if specials := _specials(design):
-        sentences.append(f"Special values: {', '.join(f'{x}->{y}' for x, y in specials)}.")
-    return " ".join(sentences + _beyond(design))
+    if design.signature and design.exceeds_range:
+        sentences.append(f"{OVERFLOW_RULE} 2^{math.log2(design.signature.result.limits[1]):.0f}.")
+    elif not design.signature and any(math.isinf(y) for _, y in design.specials):
+        sentences.append(f"{OVERFLOW_RULE} 2^{design.program.format.max_exponent + 1}.")
+    return sentences
+
+
+def _fixed_scope(design: Design, result: Fixed) -> list[str]:
+    sentences = [
+        _holds(design, ""),
+        f"An ulp is 2^-{result.places}. No operation overflows or is undefined, for any argument.",
+    ]
+    if design.problem.measure != Measure.ABSOLUTE:
+        sentences.append("A divisor below one ulp counts as one ulp.")
+    if design.exceeds_range:
+        sentences.append(
+            "Results saturate: a true value beyond the range counts as its nearer end."
+        )
+    return sentences
 
 
 def _where(design: Design) -> str:
     if design.valid is None:
         return "within the disk"
     low, high = design.valid
-    kind = design.program.format.name
+    kind = Type.FLOAT64 if design.signature else design.program.format.name
     return f"for every x from {shortest_decimal(low, kind)} to {shortest_decimal(high, kind)}"
 
 
@@ -119,6 +160,8 @@ def _beyond(design: Design) -> list[str]:
     if design.outside is Outside.UNCHECKED:
         return ["For any other x the result is unchecked."]
     assert design.valid is not None
+    if design.signature and design.signature.is_fixed:
+        return ["Any other x gets the result of the nearer end."]
     served = _served(design)
     sentences = [
         _open_end(design, last, end)
@@ -137,7 +180,7 @@ def _open_end(design: Design, last: float, infinity: float) -> str:
     dtype = design.program.format
     result = float(run(design.program, infinity)[0])
     about = f"about {result:.6g}" if math.isfinite(result) else repr(result)
-    if abs(last) == dtype.largest:
+    if abs(last) == dtype.largest or design.signature:
         return f"The guard passes on {infinity}, which gets {about}."
     return (
         f"The guard passes on any x from {shortest_decimal(last, dtype.name)} to {infinity}, "
@@ -169,7 +212,9 @@ def _record(design: Design, name: str) -> dict[str, object]:
     record: dict[str, object] = {"name": name, **design.problem.describe()}
     if not design.problem.is_formula:
         record |= {"function": None, "weight": None}
-    record["dtype"] = design.program.format.name
+    record |= design.dtypes
+    if design.exceeds_range:
+        record["exceeds_range"] = True
     record["valid"] = None if design.valid is None else list(map(repr, design.valid))
     if specials := _specials(design):
         record["special"] = specials

@@ -2,11 +2,13 @@
 
 import re
 from abc import ABC, abstractmethod
+from collections.abc import Collection
 from typing import TYPE_CHECKING, NamedTuple
 
 from cfgen.choices import InstructionSet
 from cfgen.errors import InputError
-from cfgen.formats import Format
+from cfgen.formats import Format, Type
+from cfgen.formats.small import Signature
 
 if TYPE_CHECKING:
     from cfgen.languages.listing import Listing
@@ -22,6 +24,18 @@ class Peer(NamedTuple):
     name: str
     source: str
     """A file that defines it under the symbol that was asked for."""
+
+
+class Shell(NamedTuple):
+    """What stands around a program in its file."""
+
+    target: InstructionSet = InstructionSet.PORTABLE
+    signature: Signature | None = None
+    """The small formats that the program's argument and result are converted from and to."""
+    is_compact: bool = False
+    """Whether the array form is a plain loop, with no copies."""
+    is_single: bool = False
+    """Whether the file names no wider type than float32, and needs no library when freestanding."""
 
 
 class Language(ABC):
@@ -41,7 +55,9 @@ class Language(ABC):
     header_suffixes: tuple[str, ...] = ()
     """Those among them that get a header-only form."""
     why_no_fma = ""
-    """Why it cannot spell a fused multiply-add, if it cannot."""
+    """Why it cannot spell a fused multiply-add in float64, if it cannot."""
+    has_halves = True
+    """Whether it has 16-bit floats."""
     has_targets = False
     """Whether it can spell the instructions of a --target."""
     bench_size = 2048
@@ -59,7 +75,7 @@ class Language(ABC):
     def prepare(self, job: "Job") -> "Objects | Script":
         """Make a source file ready to run."""
 
-    def plumbing(self, program: "Program", name: str, target: InstructionSet) -> dict[str, object]:
+    def plumbing(self, program: "Program", name: str, shell: Shell) -> dict[str, object]:
         """What the template needs for the array form, beside the listing's context."""
         return {}
 
@@ -70,8 +86,11 @@ class Language(ABC):
     def __str__(self) -> str:
         return self.name
 
-    def require_emittable(self, name: str, *, uses_fma: bool, target: InstructionSet) -> None:
-        """Raise InputError if the language cannot spell such a kernel."""
+    def require_emittable(self, name: str, fused: Collection[Type], shell: Shell) -> None:
+        """Raise InputError if the language cannot spell a kernel with fma in these types."""
+        target, signature = shell.target, shell.signature
+        if signature and not (signature.is_fixed or self.has_halves):
+            raise InputError(f"{self.title} has no {signature.argument}; emit C or Python")
         require_identifier(name)
         if clash := self.clash(name):
             raise InputError(
@@ -81,10 +100,10 @@ class Language(ABC):
             raise InputError(
                 f"--target {target} is for C alone, and not for {self.title}; drop one of the two"
             )
-        if uses_fma and self.why_no_fma:
+        if Type.FLOAT64 in fused and self.why_no_fma:
             raise InputError(
                 f"{self.why_no_fma}, so {self.title} cannot be emitted with --fma; "
-                "drop one of the two"
+                "drop one of the two, or keep to float32 with --arithmetic float32"
             )
 
 

@@ -22,6 +22,7 @@ _INFIX = {
     Code.MUL: ("*", PRODUCT),
     Code.DIV: ("/", PRODUCT),
 }
+_ROW_WIDTH = 80  # of a table of integers
 
 
 class Text(NamedTuple):
@@ -131,6 +132,11 @@ class Listing(ABC):
         self.chosen: dict[int, int] = {}
         """For some selects, the operand that is written in their place."""
 
+    @property
+    def number_type(self) -> Type:
+        """That of the argument, or of its parts."""
+        return self.program.ops[0].type if self.program.is_on_integers else self.program.format.name
+
     def parts(self) -> dict[str, dict[str, object]] | None:
         """With a rare condition: the contexts of its test, and of the program on each side."""
         condition = rare.rare_condition(self.program)
@@ -159,8 +165,8 @@ class Listing(ABC):
         """A constant within a table."""
         return self.literal(value, kind)
 
-    def entry_type(self, kind: Type) -> str:
-        return self.types[kind]
+    def entry_type(self, op: Op) -> str:
+        return self.types[op.type]
 
     def constants(self) -> list[Constant]:
         found = []
@@ -184,10 +190,14 @@ class Listing(ABC):
         for index, op in enumerate(self.program.ops):
             if isinstance(op.value, tuple) and index in self.kept:
                 entries = [self.entry(entry, op.type) for entry in op.value]
-                starts = range(0, len(entries), self.table_columns)
-                rows = [", ".join(entries[start : start + self.table_columns]) for start in starts]
+                columns = self.table_columns
+                if op.type not in FORMATS:
+                    columns = _ROW_WIDTH // (max(map(len, entries)) + 2)
+                rows = [
+                    ", ".join(entries[k : k + columns]) for k in range(0, len(entries), columns)
+                ]
                 name = self.table_names[op.table]
-                found[name] = LookupTable(name, self.entry_type(op.type), len(entries), rows)
+                found[name] = LookupTable(name, self.entry_type(op), len(entries), rows)
         return list(found.values())
 
     def statements(self) -> list[Statement]:
@@ -257,5 +267,5 @@ class Listing(ABC):
             "reads_x": bool(self.program.readers[0]) or len(self.program.ops) == 1,
             "uses_fma": self.program.uses_fma,
             "ends_in_sum": self.program.ops[-1].code in (Code.ADD, Code.SUB, Code.FMA),
-            "zero": self.literal(0.0, self.program.format.name),
+            "zero": self.literal(0.0 if self.number_type in FORMATS else 0, self.number_type),
         }

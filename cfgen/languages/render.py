@@ -8,15 +8,16 @@ from typing import NamedTuple
 
 import jinja2
 
-from cfgen.choices import InstructionSet
 from cfgen.errors import InputError
 from cfgen.languages.header import header_lines
-from cfgen.languages.language import FileKind
+from cfgen.languages.language import FileKind, Shell
 from cfgen.languages.registry import LANGUAGES, language_named, one_of
 from cfgen.languages.seal import digest, sealed
-from cfgen.program.ops import Program
+from cfgen.program.ops import Code, Program
 from cfgen.search.design import Design
 from cfgen.version import __version__
+
+_PLAIN = Shell()
 
 
 class Edition(NamedTuple):
@@ -28,7 +29,7 @@ class Edition(NamedTuple):
     """The command that makes the same file; None if a Python function is part of it."""
     templates: Path | None
     """A folder of the user's, tried first."""
-    target: InstructionSet
+    shell: Shell
 
     @property
     def recipe(self) -> str:
@@ -54,7 +55,7 @@ def emit(design: Design, edition: Edition) -> str:
         header,
         header_only,
         edition.templates,
-        edition.target,
+        edition.shell,
     )
     return sealed(text, edition.recipe)
 
@@ -66,14 +67,14 @@ def render(
     header: Sequence[str],
     header_only: bool,
     templates: Path | None = None,
-    target: InstructionSet = InstructionSet.PORTABLE,
+    shell: Shell = _PLAIN,
 ) -> str:
     """`templates` is a folder of the user's, tried first."""
     language = language_named(lang)
-    language.require_emittable(name, uses_fma=program.uses_fma, target=target)
+    language.require_emittable(name, {op.type for op in program.ops if op.code is Code.FMA}, shell)
     listing = language.listing(program, name)
     context = {"name": name, "header": header, "header_only": header_only, **listing.context()}
-    context |= language.plumbing(program, name, target)
+    context |= language.plumbing(program, name, shell)
     # Two headers share a guard only if they say the same, so that a reused name fails to compile.
     context["include_guard"] = f"CFGEN_{name.upper()}_{digest([repr(context)]).upper()}_H"
     if templates is None:

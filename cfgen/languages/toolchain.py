@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from cfgen.errors import InputError, ToolError
-from cfgen.formats import Type
+from cfgen.formats import FORMATS, Type
 
 _NATIVE = "-march=native"
 _SHOWN_LINES = 12  # of a compiler's complaint
@@ -37,15 +37,19 @@ class Job(NamedTuple):
     text: str
     symbol: str
     number_type: Type
-    """Of the argument and the result."""
+    """Of the argument."""
+    result_type: Type
     has_array_form: bool
     flags: Sequence[str]
     folder: Path
     """Where what is built goes."""
 
-    def defines(self, number: str) -> list[str]:
-        """The macros that tell an adapter what to call, with the type spelled as `number`."""
-        defines = [f"-DCFGEN_TYPE={number}", f"-DCFGEN_SYMBOL={self.symbol}"]
+    def defines(self, number: str, result: str) -> list[str]:
+        """The macros that tell an adapter what to call, with the two types spelled so."""
+        defines = [f"-DCFGEN_TYPE={number}", f"-DCFGEN_RESULT={result}"]
+        defines.append(f"-DCFGEN_SYMBOL={self.symbol}")
+        if self.number_type not in FORMATS and not self.number_type.is_complex:
+            defines.append("-DCFGEN_SMALL")
         if self.has_array_form:
             defines.append(f"-DCFGEN_ARRAY={self.symbol}_array")
         return defines

@@ -74,6 +74,7 @@ _OTHERS: dict[Code, Callable[..., Array]] = {
     Code.REAL: lambda op, a: a.real,
     Code.IMAG: lambda op, a: a.imag,
     Code.COMPLEX: lambda op, a, b: np.stack([a, b], axis=-1).view(op.type)[..., 0],
+    Code.LEADING_ZEROS: lambda op, a: (32 - np.frexp(a)[1]).astype(op.type),
     Code.UMIN: _unsigned_minimum,
     Code.SELECT: lambda op, a, b, c: np.asarray(np.where(a, b, c)),
     Code.LOOKUP: lambda op, a: np.array(op.value, dtype=op.type)[a],

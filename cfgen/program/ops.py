@@ -40,6 +40,7 @@ class Code(StrEnum):
     UMIN = "umin"  # the smaller of a and a constant b, with both read as unsigned
     SHL = "shl"  # the bits that leave are dropped
     SHR = "shr"  # a signed type keeps its sign
+    LEADING_ZEROS = "leading_zeros"  # of a positive int32; only in fixed point
 
     LESS = "less"  # a < b
     EQUAL = "equal"  # a == b
@@ -117,6 +118,11 @@ class Program:
     def readers(self) -> tuple[tuple[int, ...], ...]:
         """For each operation, those that read it, once for each use."""
         return readers_of([op.args for op in self.ops])
+
+    @property
+    def is_on_integers(self) -> bool:
+        """Whether it takes an integer. Such a program has no `format`."""
+        return self.ops[0].type.is_signed_integer
 
     @property
     def uses_fma(self) -> bool:

@@ -47,3 +47,15 @@ def sample_inputs(
     ordinals = np.concatenate([near, by_value + jitter, np.array(by_exponent, dtype=np.int64)])
     ordinals = np.sort(np.clip(ordinals, first, last))
     return dtype.from_ordinals(ordinals[np.append(True, ordinals[1:] != ordinals[:-1])])
+
+
+def fixed_inputs(first: int, last: int, count: int) -> Array:
+    """Sorted integers: all of them if they are few. Else `count` that are spread evenly, and half
+    as many on every scale towards each end and towards 0.
+    """
+    if last - first < 2 * count:
+        return np.arange(first, last + 1)
+    even = first + spread_shares(count) * (last - first)
+    distances = np.r_[np.arange(8), (last - first) ** spread_shares(count // 8)]
+    near = [point + side * distances for point in (first, 0, last) for side in (-1, 1)]
+    return np.unique(np.clip(np.concatenate([even, *near]), first, last).astype(np.int64))

@@ -12,7 +12,7 @@ from cfgen.formats import FORMATS
 from cfgen.program.ops import Code
 from cfgen.reader.recorder import FALSE, TRUE, Recorder, Value, constant
 from cfgen.reader.refusal import RefusalError
-from cfgen.reader.scalars import BOOL, INT, Scalar, common, integer, promoted
+from cfgen.reader.scalars import BOOL, FLOAT, HALF, INT, Scalar, common, integer, promoted
 
 _CODES = {"+": Code.ADD, "-": Code.SUB, "*": Code.MUL, "/": Code.DIV}
 _CODES |= {"&": Code.AND, "|": Code.OR, "^": Code.XOR}
@@ -44,6 +44,10 @@ class Arithmetic(Recorder):
         source = value.kind
         if source == kind:
             return value
+        if HALF in (source, kind):
+            if FLOAT not in (source, kind) or value.number is not None:
+                raise RefusalError("a _Float16 is read only as a float is converted to or from it")
+            return self.record(Code.CONVERT, kind, value)
         if kind == BOOL:
             return self.negation(self._compare("==", value, constant(source, 0)))
         if source == BOOL:
@@ -159,6 +163,14 @@ class Arithmetic(Recorder):
         if a.number is not None and b.number is not None:
             return TRUE if _FOLDS[code](a.number, b.number) else FALSE
         return self.record(code, BOOL, a, b)
+
+    def leading_zeros(self, value: Value) -> Value:
+        """Of an unsigned int. The count for 0 is undefined."""
+        bits = self.convert(self.convert(value, integer(INT.width, is_signed=False)), INT)
+        is_top_set, one = self.binary("<", bits, constant(INT, 0)), constant(INT, 1)
+        operand = self.select(self.reached, self.select(is_top_set, one, bits), one)
+        count = self.record_partial(Code.LEADING_ZEROS, INT, operand)
+        return self.select(is_top_set, constant(INT, 0), count)
 
     def copysign(self, magnitude: Value, sign: Value) -> Value:
         bits = integer(magnitude.kind.width, is_signed=True)

@@ -2,7 +2,9 @@
 
 No condition is evaluated. Each block below is matched whole, token by token, and is dropped: none
 changes what a function computes, whichever of its branches is active. The one that chooses among
-copies of the scalar function is read as its last branch, which the others only compile anew.
+copies of the scalar function is read as its last branch, which the others only compile anew. The
+one that counts leading zeros is read as its first, with which the other agrees wherever that is
+defined.
 """
 
 import re
@@ -49,6 +51,10 @@ __attribute__((used)) static void NAME_probe(double x)
 #endif
 """
 _BRACED_GUARD = re.sub(r"__asm__.*;", r"{ \g<0> }", _GUARD, flags=re.DOTALL)  # a formatter's work
+_SINGLE_GUARDS = [
+    each.replace("(double x)", "(float x)").replace("(1.0 / 3)", "(1.0f / 3)") + "#endif"
+    for each in (_GUARD, _BRACED_GUARD)
+]
 _DOUBLE_CONSTANTS = "typedef char NAME_needs_double_constants[sizeof 1.0 == 8 ? 1 : -1];\n"
 
 _PLAIN_CHOICE = "static inline TYPE NAME_chosen(TYPE x) { return NAME_core(x); }"
@@ -74,7 +80,63 @@ _PROCESSORS = """
 #endif
 """
 
+_FREESTANDING = """
+#if defined(__GNUC__) && !__STDC_HOSTED__
+#define copysignf __builtin_copysignf
+#define fabsf __builtin_fabsf
+#define fmaf __builtin_fmaf
+#define memcpy __builtin_memcpy
+#define sqrtf __builtin_sqrtf
+#ifndef NAN
+#define INFINITY __builtin_inff()
+#define NAN __builtin_nanf("")
+#endif
+#else
+#include <math.h>
+#include <string.h>
+#endif
+"""
+_END_OF_FREESTANDING = """
+#if defined(__GNUC__) && !__STDC_HOSTED__
+#undef copysignf
+#undef fabsf
+#undef fmaf
+#undef memcpy
+#undef sqrtf
+#endif
+"""
+_HAS_FLOAT16 = """
+#ifndef __FLT16_MANT_DIG__
+#error "message"
+#endif
+#pragma GCC diagnostic push
+#pragma GCC diagnostic ignored "-Wpedantic"
+"""
+_BUILT_IN_COUNT = (
+    "static inline int32_t NAME_leading_zeros(uint32_t bits) { return __builtin_clz(bits); }"
+)
+_COUNT_OF_ZEROS = f"""
+#if defined(__GNUC__) && __SIZEOF_INT__ == 4
+{_BUILT_IN_COUNT}
+#else
+static inline int32_t NAME_leading_zeros(uint32_t bits)
+{{
+    int32_t count = 0;
+    for (int step = 16; step > 0; step >>= 1) {{
+        if (bits >> (32 - step) == 0) {{
+            bits <<= step;
+            count += step;
+        }}
+    }}
+    return count;
+}}
+#endif
+"""
+
 _BEFORE_THE_CODE = (
+    _FREESTANDING,
+    _HAS_FLOAT16,
+    *_SINGLE_GUARDS,
     _GUARD_OF_0_1,
     _GUARD + "#endif",
     _GUARD + _DOUBLE_CONSTANTS + "#endif",
@@ -84,6 +146,9 @@ _BEFORE_THE_CODE = (
 )
 _BETWEEN_DECLARATIONS = (
     _PROCESSORS,
+    _COUNT_OF_ZEROS,
+    _END_OF_FREESTANDING,
+    "#pragma GCC diagnostic pop",
     "#ifdef __GNUC__\ndouble sqrt(double) __attribute__((const));\n#endif",
     "#ifdef __GNUC__\nfloat sqrtf(float) __attribute__((const));\n#endif",
     '#ifdef __cplusplus\nextern "C" {\n#endif',
@@ -130,6 +195,11 @@ def preprocess(tokens: Sequence[Token]) -> tuple[list[Token], list[str]]:
         position += len(found)
         if found in includes:
             headers.append(includes[found])
+        elif found == block(_FREESTANDING):
+            headers += ["math.h", "string.h"]
+        elif found == block(_COUNT_OF_ZEROS) and not is_past_plumbing:
+            start = position - len(found) + found.index("static")
+            code += tokens[start : start + len(block(_BUILT_IN_COUNT))]
         elif found == block(_CHOICE_OF_FMA):
             end = position - len(block("#endif"))
             code += tokens[end - len(block(_PLAIN_CHOICE)) : end]

@@ -7,7 +7,7 @@ from pycparser import c_ast
 
 from cfgen.program.ops import Code
 from cfgen.reader.arithmetic import Arithmetic
-from cfgen.reader.headers import LiteralMacro, MathFunction
+from cfgen.reader.headers import LeadingZeros, LiteralMacro, MathFunction
 from cfgen.reader.recorder import FALSE, TRUE, Value, constant
 from cfgen.reader.refusal import RefusalError
 from cfgen.reader.scalars import BOOL, DOUBLE, FLOAT, Scalar, common, literal
@@ -174,6 +174,8 @@ class Expressions:
             raise RefusalError(f"a constant's initialiser cannot call {name}")
         if isinstance(callee, MathFunction):
             return self._math(name, callee, values)
+        if isinstance(callee, LeadingZeros) and len(values) == 1 and not values[0].kind.is_float:
+            return self.arithmetic.leading_zeros(values[0])
         if not isinstance(callee, Function):
             raise RefusalError(f"{name} cannot be called in an expression")
         if "static" not in callee.declarations[0].storage:

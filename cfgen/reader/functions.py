@@ -11,7 +11,7 @@ from cfgen.program.ops import Program
 from cfgen.reader.arithmetic import Arithmetic
 from cfgen.reader.declarations import declare
 from cfgen.reader.expressions import Expressions
-from cfgen.reader.headers import HEADERS
+from cfgen.reader.headers import BUILT_IN, HEADERS
 from cfgen.reader.recorder import TRUE, Value
 from cfgen.reader.refusal import RefusalError
 from cfgen.reader.scalars import Scalar
@@ -30,7 +30,7 @@ class Unit:
     """One source file. The body of a function is read only when it is called."""
 
     def __init__(self, arithmetic: Arithmetic, headers: Iterable[str], *, may_be_cpp: bool) -> None:
-        names: dict[str, Meaning] = {}
+        names: dict[str, Meaning] = {**BUILT_IN}
         for header in headers:
             names.update(HEADERS[header])
         self.arithmetic = arithmetic
@@ -62,11 +62,16 @@ class Unit:
         function.declarations.append(declaration)
         return function
 
-    def program(self, function: Function) -> Program:
-        """The program of a function from float to float, or from double to double."""
+    def program(self, function: Function, wanted: Signature | None = None) -> Program:
+        """The program of a function from float to float, from double to double, or as wanted."""
         returns, parameters = self._signature(function)
         head = function.definition.decl
-        if not returns.is_float or parameters != (returns,):
+        if wanted and wanted != (returns, parameters):
+            raise RefusalError(
+                f"for these formats, {head.name} must take one {wanted.parameters[0].name} and "
+                f"return {wanted.returns.name}; check --dtype and --out-dtype"
+            )
+        if not wanted and (not returns.is_float or parameters != (returns,)):
             raise RefusalError(
                 f"{head.name} must take one float and return a float, or the same with double"
             )
@@ -74,7 +79,7 @@ class Unit:
             raise RefusalError(
                 f"{head.name} is inline, so it must be static to be the one that runs"
             )
-        argument = self.arithmetic.argument(returns)
+        argument = self.arithmetic.argument(parameters[0])
         return self.arithmetic.program(self._inline(function, [argument]))
 
     def _signature(self, function: Function) -> Signature:

@@ -6,7 +6,7 @@ from typing import NamedTuple
 from cfgen.formats import FORMATS
 from cfgen.program.ops import Code
 from cfgen.reader.recorder import Value, constant
-from cfgen.reader.scalars import BOOL, DOUBLE, FLOAT, INT, Scalar, integer, promoted
+from cfgen.reader.scalars import BOOL, DOUBLE, FLOAT, HALF, INT, Scalar, integer, promoted
 
 
 class MathFunction(NamedTuple):
@@ -26,7 +26,11 @@ class Memcpy:
     """The function of that name."""
 
 
-Standard = Value | Scalar | MathFunction | LiteralMacro | Memcpy
+class LeadingZeros:
+    """GCC's __builtin_clz."""
+
+
+Standard = LeadingZeros | Value | Scalar | MathFunction | LiteralMacro | Memcpy
 
 
 def _math() -> dict[str, Standard]:
@@ -85,12 +89,15 @@ HEADERS: dict[str, dict[str, Standard]] = {
 }
 HEADER_OF = {name: header for header, names in HEADERS.items() for name in names}
 
+BUILT_IN: dict[str, Standard] = {HALF.name: HALF, "__builtin_clz": LeadingZeros()}
+"""What needs no header."""
+
 _TYPES = [name for name, header in HEADER_OF.items() if isinstance(HEADERS[header][name], Scalar)]
-TYPE_NAMES = (*_TYPES, "size_t", "ptrdiff_t", "uintptr_t", "float_t", "double_t")
+TYPE_NAMES = (*_TYPES, HALF.name, "size_t", "ptrdiff_t", "uintptr_t", "float_t", "double_t")
 """What the parser must know to be types. Those of no fixed width are refused where they count."""
 
 _OTHER_MACROS = """fpclassify isfinite isinf isnan isnormal signbit isgreater isgreaterequal isless
 islessequal islessgreater isunordered issignaling issubnormal iszero iscanonical iseqsig
 math_errhandling strdupa strndupa NULL""".split()
-RESERVED = frozenset(HEADER_OF).difference(_TYPES).union(_OTHER_MACROS)
+RESERVED = frozenset(HEADER_OF).difference(_TYPES).union(_OTHER_MACROS, BUILT_IN)
 """Macros and built-in functions: a compiler might not use a file's own definition of one."""

@@ -54,7 +54,9 @@ _ATTRIBUTES = tuple(
     )
 )
 _HEAD = re.compile(r"(?:static (?:\w+ )*(\w+)|void (\w+_array)) \( [^()]* \)")
-_HARMLESS = re.compile(r"__m(mask)?\d+[di]?|__builtin_(cpu_supports|expect)|_(CMP|MM_MANT)_\w+")
+_HARMLESS = re.compile(
+    r"__m(mask)?\d+[di]?|__builtin_(cpu_supports|expect)|_(CMP|MM_MANT|MM_FROUND)_\w+|_Float16"
+)
 _EXTENSION = re.compile(r"asm|extern|_mm_setcsr|__\w*|_[A-Z]\w*|##?")
 
 

@@ -48,6 +48,8 @@ def integer(width: int, *, is_signed: bool) -> Scalar:
 
 FLOAT = Scalar("float", 32, Type.FLOAT32)
 DOUBLE = Scalar("double", 64, Type.FLOAT64)
+HALF = Scalar("_Float16", 16, Type.FLOAT16)
+"""It is only converted to and from float."""
 INT = integer(32, is_signed=True)
 BOOL = Scalar("_Bool", 1, Type.BOOL, is_signed=False)
 """Also the type of a comparison: C's is int, to which this is promoted wherever it matters."""

@@ -8,7 +8,7 @@ from typing import Any
 from pycparser.c_lexer import CLexer
 from pycparser.c_parser import CParser, ParseError
 
-from cfgen.reader.headers import TYPE_NAMES
+from cfgen.reader.headers import BUILT_IN, TYPE_NAMES
 from cfgen.reader.refusal import RefusalError
 from cfgen.reader.scopes import Node
 from cfgen.reader.tokens import Token
@@ -35,7 +35,7 @@ def parse(tokens: Sequence[Token]) -> list[Node]:
     for previous, token in pairwise([Token("", 1), *tokens]):
         if token.text.startswith('"'):
             raise RefusalError("strings are not read", token.line)
-        if _EXTENSION.fullmatch(token.text):
+        if _EXTENSION.fullmatch(token.text) and token.text not in BUILT_IN:
             raise RefusalError(f"{token.text} is not read", token.line)
         if previous.text == token.text == "[":
             raise RefusalError("attributes are not read", token.line)

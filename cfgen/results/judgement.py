@@ -43,7 +43,7 @@ class Judgement(ABC):
             "file": str(subject.path),
             "name": subject.symbol,
             "problem": subject.problem.describe(),
-            "dtype": subject.dtype.name.value,
+            **subject.dtypes,
             "passed": self.passed,
         }
 

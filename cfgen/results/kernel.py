@@ -42,11 +42,21 @@ class Kernel(Displayable):
         from cfgen.languages.toolchain import split_flags
 
         flags = split_flags(cflags, "cflags")
-        return load(self.source("c"), self.name, self._design.program.ops[0].type, flags)
+        design = self._design
+        return load(
+            self.source("c"), self.name, design.signature or design.program.ops[0].type, flags
+        )
 
     def __call__(self, x: Any) -> Any:
-        """The code's result, bit for bit, where the compiler does not fuse."""
-        values = run(self._design.program, x).copy()
+        """The code's result, bit for bit, where the compiler does not fuse.
+
+        In fixed point and bfloat16 it takes and returns integers, as the code does.
+        """
+        program, signature = self._design.program, self._design.signature
+        if signature:
+            values = signature.narrowed(run(program, signature.widened(signature.argument.raw(x))))
+        else:
+            values = run(program, x).copy()
         return values if getattr(x, "ndim", isinstance(x, list | tuple)) else values[0]
 
     @cached_property
@@ -58,12 +68,13 @@ class Kernel(Displayable):
             "format": REPORT_FORMAT,
             "problem": design.problem.describe(),
             "name": self.name,
-            "dtype": design.program.format.name.value,
+            **design.dtypes,
             "scheme": str(design.scheme),
             "method": design.method,
             "operations": {str(kind): n for kind, n in design.program.counts().items()},
             "pieces": [
-                piece.describe(Approximant(piece.readout).report) for piece in design.pieces
+                piece.describe(piece.readout and Approximant(piece.readout).report)
+                for piece in design.pieces
             ],
             **{key: _figure(figure) for key, figure in design.figures._asdict().items()},
             "measured": {

@@ -3,6 +3,7 @@
 import math
 import textwrap
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -17,7 +18,8 @@ from cfgen.languages.header import spell_bound
 from cfgen.problem.problem import Problem
 from cfgen.program.accuracy import Reference
 from cfgen.program.interpreter import run
-from cfgen.program.samples import sample_inputs
+from cfgen.program.samples import sample_inputs, spread_shares
+from cfgen.proof.small.truth import Truth
 from cfgen.results.error_curve import error_samples
 from cfgen.search.design import Design
 
@@ -39,7 +41,8 @@ def draw_fit(axes: Axes, fit: AnyFit) -> None:
 def draw_kernel(axes: Axes, design: Design, name: str) -> None:
     """The errors of the code, if its arguments are real; else those of its fit."""
     if design.valid is None:
-        draw_fit(axes, design.pieces[0].fit)
+        assert design.pieces[0].readout is not None
+        draw_fit(axes, design.pieces[0].readout.fit)
     else:
         _kernel(axes, design, name)
 
@@ -91,19 +94,18 @@ def _curve(axes: Axes, fit: Fit) -> None:
 
 
 def _kernel(axes: Axes, design: Design, name: str) -> None:
-    problem, dtype = design.problem, design.program.format
+    problem = design.problem
     assert isinstance(problem, Problem) and design.valid is not None
     low, high = design.valid
     if not problem.interval.is_finite:  # where a whole function does more than saturate
         low, high = max(low, min(high, 0) - 20), min(high, max(low, 0) + 20)
-    x = sample_inputs(low, high, dtype, _SAMPLES, np.linspace(low, high, 1000).tolist(), reach=0)
-    samples = Reference(problem, dtype, x).samples(run(design.program, x))
+    x, errors, in_ulps_at = _errors_at_samples(design, problem, low, high)
     ulps = design.figures.ulp_error
     in_ulps = ulps.value is not None and ulps.value < _FEW_ULPS
     bound = ulps if in_ulps else design.figures.total_error
     axes.plot(
         x,
-        [s.ulp if in_ulps else s.error for s in samples],
+        in_ulps_at if in_ulps else errors,
         ".",
         color=_DATA,
         markersize=2,
@@ -118,18 +120,32 @@ def _kernel(axes: Axes, design: Design, name: str) -> None:
         label=f"{'proved' if bound.proved else 'measured'} bound {spell_bound(bound.value)}",
     )
     axes.set_ylim(0, 1.08 * bound.value or 1)
-    _scale(
-        axes,
-        [
-            float(piece.fit.problem.interval.inner[0])
-            for piece in design.pieces[1:]
-            if isinstance(piece.fit, Fit)
-        ],
-        low,
-        high,
-    )
+    fits = [piece.readout.fit for piece in design.pieces[1:] if piece.readout]
+    joins = [float(fit.problem.interval.inner[0]) for fit in fits if isinstance(fit, Fit)]
+    _scale(axes, joins, low, high)
     axes.set_ylabel("error in ulps" if in_ulps else f"{problem.measure} error")
-    _title(axes, problem, f"{name}, {dtype.name}: {design.method}")
+    _title(axes, problem, f"{name}, {design.dtypes['dtype']}: {design.method}")
+
+
+def _errors_at_samples(
+    design: Design, problem: Problem, low: float, high: float
+) -> tuple[Any, Any, Any]:
+    """Arguments from `low` to `high`, with the code's errors and ulps there."""
+    marks, signature = np.linspace(low, high, 1000), design.signature
+    if signature is None:
+        dtype = design.program.format
+        x = sample_inputs(low, high, dtype, _SAMPLES, marks.tolist(), reach=0)
+        samples = Reference(problem, dtype, x).samples(run(design.program, x))
+        return x, [each.error for each in samples], [each.ulp for each in samples]
+    x = np.unique(
+        signature.argument.rounded(np.r_[marks, low + (high - low) * spread_shares(_SAMPLES)])
+    )
+    y = run(design.program, signature.widened(signature.argument.encode(x)))
+    truth, results = (
+        Truth(problem, signature.result, x),
+        signature.result.decode(signature.narrowed(y)),
+    )
+    return x, *truth.errors(results, overflows=design.exceeds_range)
 
 
 def draw_table(axes: Axes, problem: AnyProblem, errors: Entries, blocks: Sequence[Block]) -> None:

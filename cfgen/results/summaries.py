@@ -13,6 +13,12 @@ if TYPE_CHECKING:
 
 Rows = list[tuple[str, str]]
 
+_COST_UNITS = {
+    Objective.THROUGHPUT: "cycles for 8 elements",
+    Objective.LATENCY: "cycles for a call",
+    Objective.SIZE: "bytes",
+}
+
 
 def table(rows: Sequence[tuple[str, str]]) -> str:
     width = max(len(label) for label, _ in rows)
@@ -66,20 +72,21 @@ def kernel_summary(design: "Design", name: str) -> str:
     from cfgen.languages.header import spell_figure
 
     problem, measured, figures = design.problem, design.measured, design.figures
-    worst = max(design.pieces, key=lambda piece: piece.fit.error)
+    readouts = [piece.readout for piece in design.pieces if piece.readout]
+    worst = max(readouts, key=lambda readout: readout.fit.error, default=None)
     in_ulps = f", {measured.worst_ulp.ulp:.4g} ulp" if math.isfinite(measured.worst_ulp.ulp) else ""
     rows = []
-    if len(design.pieces) > 1:
-        rows.append(("pieces", f"{len(design.pieces)}, of which the worst has"))
+    if len(readouts) > 1:
+        rows.append(("pieces", f"{len(readouts)}, of which the worst has"))
     rows += [
-        *_evidence(worst.readout),
-        ("code", f"{design.program.ops[0].type} {design.method}"),
+        *(_evidence(worst) if worst else ()),
+        ("code", f"{design.signature or design.program.ops[0].type} {design.method}"),
         ("code's error", spell_figure(figures.total_error)),
         ("in ulps", spell_figure(figures.ulp_error)),
         ("measured", f"{measured.worst.error:.6g}{in_ulps} on {measured.samples} inputs"),
     ]
     remarks = [
-        *(f"note: {text}" for text in worst.fit.notes),
+        *(f"note: {text}" for text in (worst.fit.notes if worst else ())),
         *(f"warning: {text}" for text in design.warnings),
     ]
     if figures.total_error.reason:
@@ -93,6 +100,9 @@ def explanation(design: "Design", objective: Objective) -> str:
     if design.tree is not None:
         lines.append("The kernel, step by step:")
         lines += [f"{'  ' * len(path)}  {node.identity}" for path, node in design.tree.walk()]
+    elif design.identities:
+        lines.append("The kernel, step by step:")
+        lines += [f"{'  ' * depth}  {text}" for depth, text in enumerate(design.identities)]
     return "\n".join([*lines, _candidates(design, objective)])
 
 
@@ -100,7 +110,9 @@ def _candidates(design: "Design", objective: Objective) -> str:
     """In the order tried, with runs that lost for one reason folded into a line."""
     if not design.considered:
         return "Nothing was searched: the degrees were given, and there is no budget."
-    unit = "cycles for a call" if objective is Objective.LATENCY else "cycles for 8 elements"
+    unit = _COST_UNITS[objective]
+    if design.signature and design.signature.is_fixed and objective is not Objective.SIZE:
+        unit = _COST_UNITS[Objective.LATENCY]
     lines = [
         f"Candidates from the cheapest up. Cost is in modelled {unit}; ~ marks an estimate.",
         f"  {'cost':>6}  {'error':>10}  {'ulp':>10}  candidate",

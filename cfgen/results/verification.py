@@ -2,8 +2,8 @@
 
 from typing import Any
 
+from cfgen.check.findings import Findings
 from cfgen.check.forms import Call, CopyRun, CopyState
-from cfgen.check.verify import Findings
 from cfgen.program.accuracy import Sample
 from cfgen.results.judgement import Judgement, describe_sample, spell_expected, spell_input
 from cfgen.results.reports import finite, json_number

@@ -9,7 +9,6 @@ from cfgen.errors import NotMetError
 from cfgen.proof.checker import Verdict
 from cfgen.search import scouting, screen
 from cfgen.search.budget import Errors
-from cfgen.search.certify import bounded
 from cfgen.search.offers import Candidate, Cause
 from cfgen.search.outcome import Outcome
 from cfgen.search.place import Place
@@ -127,10 +126,12 @@ def _scouted(task: Task, tree: Tree, spans: list[scouting.Range]) -> Verdict:
     """The worst verdict on the parts of these ranges that are quick to check."""
     program, verdicts = tree.program(), []
     overflows = any(math.isinf(each.y) for each in task.special_values)
-    spans = [side for span in spans for side in scouting.sides(task, *span)]
+    spans = [
+        side for span in spans for side in scouting.sides(task.problem, task.settings.dtype, *span)
+    ]
     ranges = [each for span in spans for each in scouting.scouted_ranges(program, *span)]
     for valid in ranges:
-        verdict = bounded(program, replace(task.claim, valid=valid, overflows=overflows))
+        verdict = task.judge.verdict(program, replace(task.claim, valid=valid, overflows=overflows))
         if task.budget.share(verdict.error.value, verdict.ulp.value) > 1:
             return verdict
         verdicts.append(verdict)

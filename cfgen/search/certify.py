@@ -10,6 +10,7 @@ from cfgen.balls import precision
 from cfgen.errors import NotMetError
 from cfgen.polynomials import may_vanish
 from cfgen.problem.catalogue import Period
+from cfgen.problem.evaluate import Floats
 from cfgen.problem.problem import Problem
 from cfgen.program.ops import Program
 from cfgen.proof import figures
@@ -31,6 +32,35 @@ _MANY_WAVES = "there are too many waves to take one by one, and no law of a peri
 _LONG, _TINY = 1e4, 1e-30  # the width, and the size of an end, from which a range is long
 _ESTIMATED_REACH = 64.0
 _NO_BOUND = 1e308  # a figure beyond this is not stated
+
+
+class Judge:
+    """What a search asks about a program's error. For a 16-bit kernel, few arguments count."""
+
+    digits: int | None = None
+    """Of the arguments, if they have fewer than the program's format."""
+
+    def arguments_near(self, x: Floats) -> Floats:
+        """For each number, the nearest that the kernel may be given."""
+        return x
+
+    def verdict(self, program: Program, claim: Claim) -> Verdict:
+        """Raises NotMetError if the code has no bound, or breaks a promise of the claim."""
+        return bounded(program, claim)
+
+    def glance(self, program: Program, claim: Claim) -> Verdict:
+        """The same for a short range, where it is no fault to have no bound."""
+        return check(program, claim, gives_up=True)
+
+    def figures(
+        self, program: Program, claim: Claim, verdict: Verdict, pieces: Sequence[Piece]
+    ) -> tuple[Figure, Figure]:
+        """The total error and the ulps."""
+        if verdict.is_enclosed:
+            return figures.of_code(verdict)
+        seen = measure(program, pieces, claim.problem, claim.valid)
+        total = figures.measured(max(verdict.error.value, seen.worst.error), verdict.reason)
+        return total, figures.measured(max(verdict.ulp.value, seen.worst_ulp.ulp), verdict.reason)
 
 
 def bounded(program: Program, claim: Claim) -> Verdict:
@@ -91,17 +121,6 @@ def _obstacle(verdict: Verdict, problem: Problem) -> str:
             if not Enclosures(problem).value(problem.f, arb(x)).is_finite():
                 return f"ball arithmetic cannot enclose the function near {x:.6g}"
     return ""
-
-
-def code_errors(
-    program: Program, claim: Claim, verdict: Verdict, pieces: Sequence[Piece]
-) -> tuple[Figure, Figure]:
-    """The total error and the ulps, from the verdict that `bounded` gave."""
-    if verdict.is_enclosed:
-        return figures.of_code(verdict)
-    seen = measure(program, pieces, claim.problem, claim.valid)
-    total = figures.measured(max(verdict.error.value, seen.worst.error), verdict.reason)
-    return total, figures.measured(max(verdict.ulp.value, seen.worst_ulp.ulp), verdict.reason)
 
 
 def require_no_pole(pieces: Sequence[Piece]) -> None:

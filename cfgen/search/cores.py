@@ -205,7 +205,10 @@ def _more_careful(family: Family, plain: Choice) -> list[Choice]:
     centring = plain.arrangement.centring
     is_polynomial = not plain.degrees.n and centring in (Centring.AT_ZERO, Centring.SHIFTED)
     styles = careful_styles(
-        plain.style, is_polynomial=is_polynomial, is_in_square=family.is_in_square
+        plain.style,
+        is_polynomial=is_polynomial,
+        is_in_square=family.is_in_square,
+        widens=family.goal.widens,
     )
     if family.goal.wants_pair:
         styles = [style for style in styles if style.compensated]

@@ -31,6 +31,9 @@ _CONTENTION = 0.1  # the share with which the limits that do not bind still slow
 _CACHE_BYTES = 16_384  # tables of this size crowd the user's data out of the first-level cache,
 _CROWDING = 0.25  # which slows the loop by this share
 
+_INSTRUCTION_BYTES = 4  # as on Arm
+_SHORT_INTEGER = 256  # a smaller one is part of its instruction
+
 
 class Load(NamedTuple):
     """What a program asks of the processor."""
@@ -47,6 +50,8 @@ class Load(NamedTuple):
     table_bytes: int
     multiplier: float = 0.0
     """For a target, the cycles of the units that multiply. Else they are among the `slots`."""
+    code_bytes: int = 0
+    """Of the instructions and constants, rare paths included."""
 
     @staticmethod
     def of(program: Program, target: InstructionSet, pieces: int = 1) -> "Load":
@@ -61,6 +66,7 @@ class Load(NamedTuple):
             sum(_DIVISION_SLOTS[op.type] * _width(op.type) for op in ops if op.code is Code.DIV),
             *_chains(ops),
             sum(pieces * op.type.width // 8 for op in working if op.code is Code.LOOKUP),
+            code_bytes=sum(_bytes(op) for op in _contracted(program)),
         )
 
     @staticmethod
@@ -88,10 +94,13 @@ class Load(NamedTuple):
             max(self.scalar_chain, inner.scalar_chain + scalar_through - _LATENCY[Code.ADD]),
             self.table_bytes + inner.table_bytes,
             self.multiplier + inner.multiplier,
+            self.code_bytes + inner.code_bytes - _INSTRUCTION_BYTES,
         )
 
     def cost(self, objective: Objective, dtype: Format) -> float:
-        """For latency, the cycles of one call; for throughput, those of eight array elements."""
+        """The cycles of one call or of eight array elements, or the bytes."""
+        if objective is Objective.SIZE:
+            return self.code_bytes + self.table_bytes
         crowding = 1 + self.table_bytes / _CACHE_BYTES * _CROWDING
         if objective is Objective.LATENCY:
             return (self.scalar_chain + self.operations * _SCALAR_ISSUE) * crowding
@@ -104,6 +113,16 @@ class Load(NamedTuple):
 def _width(kind: Type) -> float:
     """Twice as many 32-bit numbers fit in a vector."""
     return 1.0 if kind in (Type.FLOAT64, Type.INT64) else 0.5
+
+
+def _bytes(op: Op) -> int:
+    """A constant takes an instruction to load, and room of its own unless it is a short integer."""
+    if op.code is Code.CONST:
+        is_short = isinstance(op.value, int) and abs(op.value) < _SHORT_INTEGER
+        return 0 if is_short else _INSTRUCTION_BYTES + op.type.width // 8
+    if op.code is Code.LOOKUP:
+        return 3 * _INSTRUCTION_BYTES  # with the table's address
+    return 0 if op.code in FREE else _INSTRUCTION_BYTES
 
 
 def _slots(op: Op) -> float:

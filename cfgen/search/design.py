@@ -6,13 +6,14 @@ from typing import TYPE_CHECKING, NamedTuple, Protocol
 from cfgen.approx.readout import Readout
 from cfgen.choices import Outside
 from cfgen.errors import InternalError
+from cfgen.formats.small import Signature
 from cfgen.program.accuracy import Measurement
 from cfgen.program.ops import Program
 from cfgen.proof.figures import Figure
 from cfgen.steps.tree import Tree
 
 if TYPE_CHECKING:
-    from cfgen.approx.any_domain import AnyFit, AnyProblem
+    from cfgen.approx.any_domain import AnyProblem
 
 
 Specials = tuple[tuple[float, float], ...]
@@ -29,10 +30,8 @@ class AnyPiece(Protocol):
     """A fit with its machine coefficients, whatever its domain."""
 
     @property
-    def fit(self) -> "AnyFit": ...
-
-    @property
-    def readout(self) -> Readout: ...
+    def readout(self) -> Readout | None:
+        """None in fixed point, where the integers are fitted directly."""
 
     def describe(self, approximant: object) -> dict[str, object]:
         """The piece as it stands in a kernel's report, around the report of its fit."""
@@ -69,11 +68,26 @@ class Design:
     specials: Specials = ()
     tree: Tree | None = None
     """On an interval, the steps that the program was built from."""
+    signature: Signature | None = None
+    """For a kernel in a small format."""
+    exceeds_range: bool = False
+    """Whether the figures of such a kernel count a value beyond the range as its limit."""
+    identities: tuple[str, ...] = ()
+    """The steps of a kernel that has no tree."""
+
+    @property
+    def dtypes(self) -> dict[str, str]:
+        """As they stand in reports and claims."""
+        if self.signature:
+            return self.signature.describe()
+        return {"dtype": self.program.format.name.value}
 
     @property
     def is_reduced(self) -> bool:
         """Whether its cores see only part of the interval, or a reduced argument."""
-        return self.tree is not None and any(step.is_whole for step in self.tree.steps)
+        if self.tree is None:
+            return len(self.identities) > 1
+        return any(step.is_whole for step in self.tree.steps)
 
     def __post_init__(self) -> None:
         """A design whose own samples break its figures must not exist."""

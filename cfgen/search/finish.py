@@ -46,7 +46,7 @@ def _with_guards(task: Task, trial: Trial) -> Trial:
         claim = replace(claim, specials=specials, outside=outside, served=served)
     if program is trial.program:
         return trial
-    trial = proved(trial.tree, program, trial.specials, claim)
+    trial = proved(task, trial.tree, program, trial.specials, claim)
     errors = trial.total_error.value, trial.ulp_error.value
     if task.budget.share(*errors) > 1:
         raise NotMetError(f"with its guards, the kernel's bound is {task.budget.spell(*errors)}")

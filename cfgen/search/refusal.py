@@ -31,7 +31,7 @@ def below_correct_rounding(task: Task) -> str:
         text += f". A budget of {offer} is reachable"
     else:
         require_regular(task)
-    if dtype != FLOAT64 and budget.error:
+    if dtype != FLOAT64 and budget.error and task.settings.widens:
         text += "; --dtype float64 goes further"
     return text
 

@@ -6,11 +6,12 @@ from fractions import Fraction
 import numpy as np
 
 from cfgen.balls import precision
+from cfgen.formats import Format
+from cfgen.problem.problem import Problem
 from cfgen.problem.taylor import taylor_at
 from cfgen.program.interpreter import trace
 from cfgen.program.ops import Program
 from cfgen.proof.strategy import Strategy
-from cfgen.search.task import Task
 from cfgen.steps.formula import ByFormula
 from cfgen.steps.tree import Tree
 
@@ -32,9 +33,9 @@ def has_long_proof(tree: Tree) -> bool:
     return has_formula and is_wide and tree.goal.dtype.max_exponent > _MANY_EXPONENTS
 
 
-def sides(task: Task, low: float, high: float) -> list[Range]:
+def sides(problem: Problem, dtype: Format, low: float, high: float) -> list[Range]:
     """The range; without 0, if f is singular there, since each binade would then need patches."""
-    tree, tiny = task.problem.f.tree, task.settings.dtype.next(0.0, 1)
+    tree, tiny = problem.f.tree, dtype.next(0.0, 1)
     if tree is None or not low <= 0 <= high:
         return [(low, high)]
     with precision(128):

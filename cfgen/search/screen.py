@@ -11,7 +11,7 @@ from cfgen.problem.evaluate import Floats
 from cfgen.program.accuracy import Measurement
 from cfgen.program.interpreter import run
 from cfgen.program.samples import spread_shares
-from cfgen.proof.checker import Verdict, check
+from cfgen.proof.checker import Verdict
 from cfgen.search.budget import Errors
 from cfgen.search.estimate import roundings
 from cfgen.search.offers import Candidate, Cause
@@ -87,7 +87,7 @@ def subtree_by_estimate(task: Task, place: Place, subtree: Tree) -> Outcome | No
 def _estimates_at(task: Task, tree: Tree, x: Floats, ideal: Floats) -> tuple[Errors, Errors]:
     """The largest error and ulps at these points: from rounding alone, and with `ideal` added."""
     dtype = task.settings.dtype
-    x = x.astype(dtype.name).astype(float)
+    x = task.judge.arguments_near(x.astype(dtype.name).astype(float))
     y, rounding, _ = roundings(tree.program(), x)
     rounding = np.where(np.isfinite(y), rounding, 0.0)
     least = 2.0**dtype.min_exponent
@@ -157,6 +157,6 @@ def at_last_failure(task: Task, tree: Tree) -> Verdict | None:
         first, last = np.clip([x - reach, x + reach], low, high).astype(dtype.name).tolist()
     if not first < last:
         return None
-    verdict = check(tree.program(), replace(task.claim, valid=(first, last)), gives_up=True)
+    verdict = task.judge.glance(tree.program(), replace(task.claim, valid=(first, last)))
     is_lost = 1 < task.budget.share(verdict.error.reached, verdict.ulp.reached) < _WILD
     return verdict if is_lost else None

@@ -21,3 +21,7 @@ class Settings:
     shape: ShapeOptions
     """The degrees and the shape, as far as the user gave them."""
     outside: Outside
+    widens: bool = True
+    """Whether a float32 kernel may work in float64, for accuracy."""
+    is_single: bool = False
+    """Whether it must not use float64 at all, even to reduce a huge argument of a sine."""

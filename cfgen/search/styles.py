@@ -47,7 +47,9 @@ def cheapest_styles(goal: Goal) -> list[Style]:
 
 
 @cache
-def careful_styles(plain: Style, *, is_polynomial: bool, is_in_square: bool) -> list[Style]:
+def careful_styles(
+    plain: Style, *, is_polynomial: bool, is_in_square: bool, widens: bool
+) -> list[Style]:
     """The same way of summing, with each kind of care for the leading terms. All cost more."""
     found = []
     if is_polynomial and plain.serial:
@@ -61,6 +63,6 @@ def careful_styles(plain: Style, *, is_polynomial: bool, is_in_square: bool) -> 
                 replace(plain, compensated=k, split=k + 1, exact_square=True)
                 for k in _STEPS_IN_SQUARE
             ]
-    if plain.dtype != FLOAT64 and plain.serial < 2:
+    if widens and plain.dtype != FLOAT64 and plain.serial < 2:
         found.append(replace(plain, wide=True))
     return found

@@ -4,6 +4,7 @@ from collections import Counter
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
+import numpy as np
 from flint import arb
 
 from cfgen.balls import precision
@@ -16,6 +17,7 @@ from cfgen.program.served import float_range
 from cfgen.proof.checker import Claim
 from cfgen.proof.target import Enclosures
 from cfgen.search.budget import Budget, CorrectlyRounded
+from cfgen.search.certify import Judge
 from cfgen.search.design import Specials
 from cfgen.search.settings import Settings
 from cfgen.search.specials import Special, special_values
@@ -32,6 +34,7 @@ class Task:
     settings: Settings
     whole: "Task | None" = None
     """If this is the usual path of a kernel, that kernel's task. No other argument then comes."""
+    judge: Judge = field(default_factory=Judge)
     failures: list[float] = field(default_factory=list)
     """The arguments at which the checker has found kernels to be over the budget."""
     seen: set[object] = field(default_factory=set, init=False)
@@ -62,7 +65,8 @@ class Task:
     def reference(self) -> Reference:
         """The true values at a few arguments on every scale."""
         dtype = self.settings.dtype
-        return Reference(self.problem, dtype, sample_inputs(*self.valid, dtype, _SAMPLES, ()))
+        x = self.judge.arguments_near(sample_inputs(*self.valid, dtype, _SAMPLES, ()))
+        return Reference(self.problem, dtype, np.unique(x).astype(dtype.name))
 
     @cached_property
     def exact_values(self) -> Specials:
@@ -107,7 +111,10 @@ class Task:
             settings.dtype,
             arguments=self.valid if self.whole else Goal.arguments,
             name=bare_function(self.problem) or "f",
+            digits=self.judge.digits,
             fused=settings.fused,
+            widens=settings.widens,
+            is_single=settings.is_single,
             scheme=settings.scheme,
             objective=settings.objective,
             target=settings.target,

@@ -7,6 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from cfgen.errors import NotMetError
+from cfgen.formats import Type
 from cfgen.program.interpreter import run
 from cfgen.program.ops import Program
 from cfgen.program.samples import sample_inputs
@@ -16,7 +18,7 @@ from cfgen.proof.figures import Figure
 from cfgen.proof.normal import normal_form
 from cfgen.proof.promises import broken_promises
 from cfgen.search.caps import capped_to_range
-from cfgen.search.certify import bounded, code_errors, require_no_pole
+from cfgen.search.certify import require_no_pole
 from cfgen.search.design import Specials
 from cfgen.search.specials import Special
 from cfgen.search.task import Task
@@ -47,21 +49,29 @@ def fitted_pieces(tree: Tree) -> list[Piece]:
 def tried(task: Task, tree: Tree) -> Trial:
     """Raises NotMetError if the tree's program has no bound."""
     require_no_pole(fitted_pieces(tree))
+    program, specials, claim = with_guards(task, tree)
+    if task.settings.is_single and any(op.type is Type.FLOAT64 for op in program.ops):
+        raise NotMetError("reducing a huge argument takes float64; choose a shorter interval")
+    return proved(task, tree, program, specials, claim)
+
+
+def with_guards(task: Task, tree: Tree) -> tuple[Program, Specials, Claim]:
+    """The tree's program with its caps and guards, what it promises, and its claim."""
     is_whole = task.is_whole_domain or any(step.is_whole for step in tree.steps)
     wanted = task.special_values if is_whole and task.budget else []
     exact = [Special(x, y, is_required=True) for x, y in task.exact_values]
     is_capped = (wanted or task.whole) and not any(step.keeps_range for step in tree.steps)
     program = (capped_to_range(task, tree) if is_capped else tree).program()
-    program = _guarded(program, task.claim, [*exact, *wanted])
+    program = guarded(program, task.claim, [*exact, *wanted])
     missed = _missed(program, task.claim, [each.pair for each in wanted if not each.is_required])
     specials = tuple(each.pair for each in wanted if repr(each.pair) not in missed)
     # Only a kernel that promises an infinite result may overflow, as its header then says.
     overflows = any(math.isinf(y) for _, y in specials)
     claim = replace(task.claim, specials=(*specials, *task.exact_values), overflows=overflows)
-    return proved(tree, program, specials, claim)
+    return program, specials, claim
 
 
-def _guarded(program: Program, claim: Claim, specials: Sequence[Special]) -> Program:
+def guarded(program: Program, claim: Claim, specials: Sequence[Special]) -> Program:
     """The program with a guard for each required value that it misses."""
     required = [each for each in specials if each.is_required]
     edges = [each for each in required if each.outwards]
@@ -70,8 +80,8 @@ def _guarded(program: Program, claim: Claim, specials: Sequence[Special]) -> Pro
     pairs = [each.pair for each in required]
     missed = _missed(program, claim, pairs)
     misses_zero = any(x == 0 and repr((x, y)) in missed for x, y in pairs)
-    guarded = [(x, y) for x, y in pairs if repr((x, y)) in missed or (misses_zero and x == 0)]
-    return with_exact_values(program, guarded) if guarded else program
+    needed = [(x, y) for x, y in pairs if repr((x, y)) in missed or (misses_zero and x == 0)]
+    return with_exact_values(program, needed) if needed else program
 
 
 def _is_nan_beyond(program: Program, edges: Sequence[Special]) -> bool:
@@ -86,9 +96,9 @@ def _is_nan_beyond(program: Program, edges: Sequence[Special]) -> bool:
     return True
 
 
-def proved(tree: Tree, program: Program, specials: Specials, claim: Claim) -> Trial:
-    verdict = bounded(program, claim)
-    total, ulp = code_errors(program, claim, verdict, tree.reported())
+def proved(task: Task, tree: Tree, program: Program, specials: Specials, claim: Claim) -> Trial:
+    verdict = task.judge.verdict(program, claim)
+    total, ulp = task.judge.figures(program, claim, verdict, tree.reported())
     return Trial(tree, program, specials, claim, verdict, total, ulp)
 
 

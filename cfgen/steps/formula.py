@@ -183,6 +183,7 @@ def _plans(goal: Goal, survey: Survey, working: Format) -> list[Plan]:
             wants_pair=wants_pair,
             is_tuned=goal.is_tuned,
             places=places,
+            digits=goal.digits,
         )
         if (plan.by_table or not places) and plan.is_possible(goal.tolerance.total):
             found.setdefault(_distinction(plan, is_last=share == _SHARES[-1]), plan)

@@ -91,12 +91,17 @@ class Goal:
     is_minor: bool = False
     """Whether it is one of many parts, so that its core deserves only a short search."""
 
+    digits: int | None = None
+    """Of the argument, if it has fewer than its format: it is then that of a 16-bit kernel."""
+
     name: str = "f"
     variable: str = "x"
     """What identities call the function and its argument."""
 
     # The user's choices, which hold for every core.
     fused: bool = False
+    widens: bool = True
+    is_single: bool = False
     scheme: Scheme = Scheme.AUTO
     objective: Objective = Objective.THROUGHPUT
     target: InstructionSet = InstructionSet.PORTABLE
@@ -118,6 +123,7 @@ class Goal:
             "plateaus": (),
             "end": None,
             "ends_are_handled": False,
+            "digits": None,
         }
         return replace(self, problem=problem, **defaults | changes)
 
@@ -130,7 +136,8 @@ class Goal:
         span = float(max(low, self.span[0])), float(min(high, self.span[1]))
         problem = replace(self.problem, interval=Interval(start, end))
         problem = restated(problem, lambda f: without_kinks(f, *span))
-        return self.child(problem, span=span, arguments=self.arguments, **changes)
+        same = {"arguments": self.arguments, "digits": self.digits}
+        return self.child(problem, span=span, **same, **changes)
 
     @property
     def is_free(self) -> bool:
@@ -168,7 +175,7 @@ class Goal:
     @property
     def working_formats(self) -> list[Format]:
         """The formats that the arithmetic may use: the goal's own, and a wider one."""
-        return list(dict.fromkeys([self.dtype, FLOAT64]))
+        return list(dict.fromkeys([self.dtype, FLOAT64])) if self.widens else [self.dtype]
 
     def weights(self, *, over_f: bool = False) -> list[float]:
         """The size of the error's divisor across the span; with `over_f`, as a multiple of |f|."""

@@ -131,6 +131,7 @@ def reflected(goal: Goal, parity: Parity) -> tuple[Reflect, Goal]:
         shape=replace(goal.shape, parity=None, exact_at=()),
         max_pieces=max(goal.max_pieces // 2, 1) if low < 0 < high else goal.max_pieces,
         keeps_sign=False,
+        digits=goal.digits,
         variable=MAGNITUDE,
     )
     return Reflect(goal, parity), half

@@ -127,8 +127,10 @@ def on_magnitude(goal: Goal, trees: Callable[[Goal], Iterator[Tree]]) -> Iterato
     function = goal.bare_function
     if function is None or goal.wants_pair or (_is_far(goal) and not _is_wide(goal)):
         return
-    if _is_far(goal) and (goal.has_low or not goal.fused):
+    if _is_far(goal) and (goal.has_low or goal.is_single or not goal.fused):
         advice = "choose an interval within that" if goal.fused else "add --fma to pass it"
+        if goal.is_single:
+            advice = "beyond that takes float64, so choose an interval within it"
         raise InputError(
             f"{function} in {goal.dtype.name} is reduced for |x| up to the "
             f"limit of {LIMITS[goal.dtype]}; {advice}"

@@ -10,6 +10,7 @@ import pytest
 
 from cfgen.choices import InstructionSet
 from cfgen.formats import FLOAT32, FLOAT64, FORMATS, Type
+from cfgen.languages.language import Shell
 from cfgen.languages.render import render
 from cfgen.program import exponents
 from cfgen.program.avx512 import with_instructions
@@ -111,7 +112,7 @@ def test_each_operation(target, cc, tmp_path):
     programs.append(written(narrowed, FLOAT64))
     jobs = []
     for k, program in enumerate(programs):
-        source = render(program, "c", f"k{k}", [], False, target=InstructionSet(target))
+        source = render(program, "c", f"k{k}", [], False, shell=Shell(InstructionSet(target)))
         jobs.append((f"k{k}", source, copies.edges(program.format.name)))
     found = copies.results(target, jobs, tmp_path, cc)
     for program, (name, _, x), y in zip(programs, jobs, found, strict=True):

@@ -3,8 +3,7 @@
 import re
 from typing import TYPE_CHECKING
 
-from cfgen.choices import InstructionSet
-from cfgen.languages.language import Language
+from cfgen.languages.language import Language, Shell
 
 if TYPE_CHECKING:
     from cfgen.languages.listing import Listing
@@ -57,10 +56,10 @@ class _C(Language):
 
         return CListing(program, name)
 
-    def plumbing(self, program: "Program", name: str, target: InstructionSet) -> dict[str, object]:
-        from cfgen.languages.c.copies import vector_context, x86_copies
+    def plumbing(self, program: "Program", name: str, shell: Shell) -> dict[str, object]:
+        from cfgen.languages.c.shell import shell_context
 
-        return {"copies": x86_copies(target), "vector": vector_context(program, name, target)}
+        return shell_context(program, name, shell)
 
     def prepare(self, job: "Job") -> "Objects":
         from cfgen.languages.c.driver import prepare

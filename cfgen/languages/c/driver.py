@@ -5,19 +5,14 @@ from pathlib import Path
 
 from cfgen.choices import InstructionSet
 from cfgen.errors import InputError, ToolError
-from cfgen.formats import Format, Type
+from cfgen.formats import Format
 from cfgen.languages.c.copies import FEATURES
 from cfgen.languages.c.listing import SUFFIXES
+from cfgen.languages.c.shell import C_TYPES
 from cfgen.languages.language import Peer
 from cfgen.languages.toolchain import ArrayCopy, Compiler, Job, Objects, run_compiler
 
 C_COMPILER = Compiler("C", "CC", ("cc", "gcc", "clang"), advised="gcc")
-C_TYPES = {
-    Type.FLOAT32: "float",
-    Type.FLOAT64: "double",
-    Type.COMPLEX64: "float _Complex",
-    Type.COMPLEX128: "double _Complex",
-}
 
 _CXX_COMPILER = Compiler("C++", "CXX", ("c++", "g++", "clang++"), advised="g++")
 _CXX_SUFFIXES = (".cc", ".cpp", ".cxx", ".hpp")
@@ -32,7 +27,8 @@ _ARRAY_PARAMETERS = r"\((?:[^(),]*\*\s*\w+\s*,){2}[^(),*]*\)"  # two pointers an
 
 def prepare(job: Job) -> Objects:
     number = f"{job.symbol}_complex" if job.number_type.is_complex else C_TYPES[job.number_type]
-    flags: list[str | Path] = [*job.flags, *job.defines(number)]
+    result = number if job.result_type is job.number_type else C_TYPES[job.result_type]
+    flags: list[str | Path] = [*job.flags, *job.defines(number, result)]
     flags += ["-Dmain=cfgen_unused_main", "-include", job.path.absolute()]
     if job.path.suffix.lower() in _CXX_SUFFIXES:
         compiler, adapter = _CXX_COMPILER, job.folder / "adapter.cpp"
@@ -52,10 +48,15 @@ def prepare(job: Job) -> Objects:
             raise InputError(f"{job.path} defines no {job.symbol}") from None
         if "cfgen_wrong_dtype" in str(error):
             raise InputError(
-                f"{job.symbol} does not return {job.number_type}; check --symbol and --dtype"
+                f"{job.symbol} does not return {job.result_type}; check --symbol and --dtype"
             ) from None
         raise
-    return Objects([compiled], compiler, runs_in_place=job.has_array_form, copies=copies)
+    return Objects(
+        [compiled],
+        compiler,
+        runs_in_place=job.has_array_form and job.result_type is job.number_type,
+        copies=copies,
+    )
 
 
 def _copies(job: Job) -> list[ArrayCopy]:

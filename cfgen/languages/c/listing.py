@@ -5,6 +5,7 @@ from types import MappingProxyType
 
 from cfgen.formats import FORMATS, Type
 from cfgen.formats.binary import hex_float
+from cfgen.formats.types import narrowest_integer
 from cfgen.languages.listing import ATOM, OTHER, SUM, Listing, Text, shortest_decimal
 from cfgen.program.ops import Code, Op, Program
 
@@ -39,6 +40,7 @@ _HELPERS = (
     "imag",
     "join",
     *"fused unfused chosen loop array avx2 avx512 neon group rare_group test load store".split(),
+    *"widen narrow leading_zeros".split(),
 )
 
 
@@ -72,10 +74,17 @@ class CListing(Listing):
     def __init__(self, program: Program, name: str) -> None:
         super().__init__(program, own_names(name))
         self.name = name
-        self.types = MappingProxyType(self.types | {program.format.complex: f"{name}_complex"})
+        if not program.is_on_integers:
+            self.types = MappingProxyType(self.types | {program.format.complex: f"{name}_complex"})
 
     def literal(self, value: float | int, kind: Type) -> str:
         return literal(value, kind)
+
+    def entry(self, value: float, kind: Type) -> str:
+        return literal(value, kind) if kind in FORMATS or value == kind.integers[0] else str(value)
+
+    def entry_type(self, op: Op) -> str:
+        return self.types[op.type] if op.type in FORMATS else f"{narrowest_integer(op.floats)}_t"
 
     def call(self, op: Op, args: list[Text]) -> Text:
         kind = self.types[op.type]
@@ -98,6 +107,8 @@ class CListing(Listing):
             return Text(f"{test} ? {args[1].within(SUM)} : {args[2].within(SUM)}", OTHER)
         if op.code == Code.SHL:  # shifting a negative number left is undefined
             return Text(f"({kind})((u{kind}){tight[0]} << {tight[1]})")
+        if op.code == Code.LEADING_ZEROS:
+            return Text(f"{self.name}_leading_zeros({args[0].text})")
         if op.code == Code.CONVERT:
             return Text(f"({kind}){tight[0]}")
         if op.code in _PARTS:
@@ -105,7 +116,10 @@ class CListing(Listing):
             return Text(f"{self.name}_{helper}({', '.join(argument.text for argument in args)})")
         if op.code == Code.CAST:
             return Text(f"{self.name}_{_CASTS[op.type]}({args[0].text})")
-        return Text(f"{self.table_names[op.table]}[{args[0].text}]")
+        entry = f"{self.table_names[op.table]}[{args[0].text}]"
+        return Text(
+            entry if self.entry_type(op) == kind or op.type.width == 32 else f"({kind}){entry}"
+        )
 
     def context(self) -> dict[str, object]:
         ops = self.program.ops
@@ -113,15 +127,16 @@ class CListing(Listing):
         has_special = not all(math.isfinite(value) for op in ops for value in op.floats)
         has_calls = any(op.code in _LIBRARY for op in ops)
         needed = {
-            "float.h": True,
+            "float.h": not self.program.is_on_integers,
             "math.h": has_special or has_calls,
             "stddef.h": True,
             "stdint.h": any(op.type.is_signed_integer for op in ops),
             "string.h": bool(casts),
         }
-        dtype = self.program.format.name
+        dtype = self.number_type
         return super().context() | {
-            "copysign": "copysign" + SUFFIXES[dtype],
+            "copysign": "copysign" + SUFFIXES.get(dtype, ""),
+            "counts_zeros": any(op.code == Code.LEADING_ZEROS for op in ops),
             "has_double_constants": any(op.floats and op.type == Type.FLOAT64 for op in ops),
             "part_type": self.types[dtype] if ops[0].type.is_complex else "",
             "includes": [header for header, is_needed in needed.items() if is_needed],

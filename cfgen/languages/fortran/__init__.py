@@ -2,7 +2,7 @@
 
 from typing import TYPE_CHECKING
 
-from cfgen.languages.language import Language
+from cfgen.languages.language import Language, Shell
 
 if TYPE_CHECKING:
     from cfgen.languages.listing import Listing
@@ -35,6 +35,7 @@ class _Fortran(Language):
     synonyms = ("f90",)
     template = "kernel.f90.j2"
     suffixes = (".f90", ".f95", ".f03", ".f08")
+    has_halves = False
 
     def clash(self, name: str) -> str | None:
         if name.lower() in _WORDS:
@@ -45,6 +46,14 @@ class _Fortran(Language):
         from cfgen.languages.fortran.listing import FortranListing
 
         return FortranListing(program, name)
+
+    def plumbing(self, program: "Program", name: str, shell: Shell) -> dict[str, object]:
+        signature = shell.signature
+        kinds = signature and {
+            "argument": signature.argument.storage,
+            "result": signature.result.storage,
+        }
+        return {"small": kinds}
 
     def prepare(self, job: "Job") -> "Objects":
         from cfgen.languages.fortran.driver import prepare

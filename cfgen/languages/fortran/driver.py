@@ -3,6 +3,7 @@
 import re
 from pathlib import Path
 
+from cfgen.errors import InputError
 from cfgen.formats import Type
 from cfgen.languages.toolchain import Compiler, Job, Objects, run_compiler
 
@@ -14,11 +15,14 @@ _TYPES = {
     Type.FLOAT64: "real(c_double)",
     Type.COMPLEX64: "complex(c_float)",
     Type.COMPLEX128: "complex(c_double)",
+    **{kind: f"integer(c_{kind}_t)" for kind in (Type.INT8, Type.INT16, Type.INT32)},
 }
 
 
 def prepare(job: Job) -> Objects:
-    defines = job.defines(_TYPES[job.number_type])
+    if job.number_type not in _TYPES:
+        raise InputError(f"{job.path} is Fortran, which has no 16-bit floats")
+    defines = job.defines(_TYPES[job.number_type], _TYPES[job.result_type])
     for module, body in _MODULE.findall(job.text):
         if re.search(rf"(?i)\bfunction\s+{job.symbol}\b", body):
             defines.append(f"-DCFGEN_MODULE={module}")

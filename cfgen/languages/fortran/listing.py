@@ -13,7 +13,7 @@ _KINDS = {Type.FLOAT32: "real32", Type.FLOAT64: "real64", Type.INT32: "int32", T
 _VAST = 1e30  # adding 1 to it changes nothing, in any precision that hardware has
 _ROUNDING = (Code.ADD, Code.SUB, Code.MUL, Code.DIV)
 # No variable or constant of the program may hide these, or be hidden by them.
-_USED = """y abs aimag any cmplx iand ibset ieor int ior kind max merge min not real shifta shiftl
+_USED = """y abs aimag any cmplx iand ibset ieor int ior kind leadz max merge min not real shifta shiftl
 sign size sqrt transfer element most rare_count xs ys""".split()
 _SUFFIXES = ("mod", "core", "rounded", "array", "loop", "count_rare", "is_rare", "rare", "usual")
 _COMPARISONS = {Code.LESS: "<", Code.EQUAL: "=="}
@@ -23,6 +23,7 @@ _FUNCTIONS = {
     Code.XOR: "ieor",
     Code.SHL: "shiftl",
     Code.SHR: "shifta",
+    Code.LEADING_ZEROS: "leadz",
     Code.MIN: "min",
     Code.MAX: "max",
     Code.ABS: "abs",
@@ -92,13 +93,13 @@ class FortranListing(Listing):
             return Text(f"cmplx({', '.join(texts)}, {_KINDS[self.program.format.name]})")
         if op.code == Code.LOOKUP:
             return Text(f"{self.table_names[op.table]}({texts[0]})")
-        if op.code in (Code.SHL, Code.SHR):
+        if op.code in (Code.SHL, Code.SHR) and self.program.ops[op.args[1]].code is Code.CONST:
             texts[1] = texts[1].partition("_")[0]
         function = f"c_fma{op.type.width}" if op.code == Code.FMA else _FUNCTIONS[op.code]
         return Text(f"{function}({', '.join(texts)})")
 
     def context(self) -> dict[str, object]:
-        ops, dtype = self.program.ops, self.program.format.name
+        ops, dtype = self.program.ops, self.number_type
         variables: dict[str, list[str]] = {}
         for statement in self.statements():
             if statement.is_first:

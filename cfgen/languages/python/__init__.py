@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from cfgen.formats import Format
-from cfgen.languages.language import Language, Peer
+from cfgen.languages.language import Language, Peer, Shell
 
 if TYPE_CHECKING:
     from cfgen.languages.listing import Listing
@@ -35,6 +35,16 @@ class _Python(Language):
         from cfgen.languages.python.listing import PythonListing
 
         return PythonListing(program, name)
+
+    def plumbing(self, program: "Program", name: str, shell: Shell) -> dict[str, object]:
+        signature = shell.signature
+        small = signature and {
+            "argument": signature.argument.name,
+            "result": signature.result.name,
+            "argument_type": signature.argument.storage,
+            "result_type": signature.result.storage,
+        }
+        return {"small": small}
 
     def prepare(self, job: "Job") -> "Script":
         from cfgen.languages.python.driver import prepare

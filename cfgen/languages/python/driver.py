@@ -9,4 +9,5 @@ _RUNNER = Path(__file__).with_name("runner.py")
 
 
 def prepare(job: Job) -> Script:
-    return Script([sys.executable, "-B", _RUNNER, job.path.absolute(), job.symbol, job.number_type])
+    types = job.number_type, job.result_type
+    return Script([sys.executable, "-B", _RUNNER, job.path.absolute(), job.symbol, *types])

@@ -31,7 +31,7 @@ class PythonListing(Listing):
     types = MappingProxyType({kind: f"np.{kind}" for kind in Type})
 
     def __init__(self, program: Program, name: str) -> None:
-        super().__init__(program, [name, "y", "np", "block", "usual"])
+        super().__init__(program, [name, "y", "np", "block", "usual", "fma"])
         for index, op in enumerate(program.ops):
             if op.code == Code.CONST and op.name:
                 self.names[index] = "_" + self.names[index].upper()
@@ -55,7 +55,7 @@ class PythonListing(Listing):
             "has_scalar_form": all(
                 op.code in _PLAIN and op.type == Type.FLOAT64 for op in self.program.ops
             ),
-            "block_size": _BLOCK_BYTES * 8 // self.program.format.width,
+            "block_size": _BLOCK_BYTES * 8 // self.number_type.width,
             **_Block(self).context(),
             "usual": self._usual(),
         }
@@ -152,6 +152,10 @@ class _Block:
                 f"np.minimum({args[0]}{unsigned}, np.{op.type}({args[1]}){unsigned}, "
                 f"out={target}{unsigned})"
             ]
+        if op.code == Code.FMA:
+            return [f"_fma({', '.join(args)}, out={target})"]
+        if op.code == Code.LEADING_ZEROS:
+            return [f"{target}[...] = 32 - np.frexp({args[0]})[1]"]
         if op.code == Code.LOOKUP:
             table = "_" + self.listing.table_names[op.table].upper()
             return [f'np.take({table}, {args[0]}, out={target}, mode="clip")']

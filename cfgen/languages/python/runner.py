@@ -1,6 +1,6 @@
 """Does for a Python file what check/runner.c does for compiled code. It runs as a script.
 
-python runner.py FILE SYMBOL DTYPE values|times|stream IN OUT
+python runner.py FILE SYMBOL DTYPE RESULT_DTYPE values|array|times|stream IN OUT
 """
 
 import os
@@ -13,7 +13,8 @@ from typing import Any
 import numpy as np
 
 
-def main(path: str, symbol: str, dtype: str, mode: str, source: str, target: str) -> None:
+def main(path: str, symbol: str, dtype: str, result: str, mode: str, *files: str) -> None:
+    source, target = files
     stream = os.dup(1)
     os.dup2(2, 1)  # whatever the file prints stays out of the stream
     sys.path[0] = str(Path(path).parent)
@@ -22,11 +23,11 @@ def main(path: str, symbol: str, dtype: str, mode: str, source: str, target: str
         sys.exit(f"it defines no {symbol}")
 
     def one_by_one(x: Any) -> Any:
-        return np.array([function(value) for value in x.tolist()], dtype=dtype)
+        return np.array([function(value) for value in x.tolist()], dtype=result)
 
     def at_once(x: Any) -> Any:
         try:
-            return np.broadcast_to(np.asarray(function(x.copy()), dtype=dtype), x.shape)
+            return np.broadcast_to(np.asarray(function(x.copy()), dtype=result), x.shape)
         except (TypeError, ValueError):  # a function of floats only
             return one_by_one(x)
 
@@ -34,6 +35,8 @@ def main(path: str, symbol: str, dtype: str, mode: str, source: str, target: str
         if mode == "values":
             x = np.fromfile(source, dtype=dtype)
             Path(target).write_bytes(one_by_one(x).tobytes() + at_once(x).tobytes())
+        elif mode == "array":
+            Path(target).write_bytes(at_once(np.fromfile(source, dtype=dtype)).tobytes())
         elif mode == "times":
             x = np.fromfile(source, dtype=dtype)
             few = x[:1000]

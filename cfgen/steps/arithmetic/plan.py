@@ -7,7 +7,7 @@ from functools import cached_property
 from cfgen.balls import largest, power_of_two
 from cfgen.formats import Format
 from cfgen.formats.binary import is_power_of_two
-from cfgen.problem.expression import Expr, X
+from cfgen.problem.expression import Expr, X, apply
 from cfgen.problem.interval import constant_value
 from cfgen.program import exponents
 from cfgen.program.builder import Value
@@ -45,13 +45,16 @@ class Plan:
         wants_pair: bool,
         is_tuned: bool,
         places: int = 0,
+        digits: int | None = None,
     ) -> None:
         """A node is a pair if one rounding of it would cost more than `allowed`.
 
-        With `places`, a log or an exp takes a table of 2 to that power entries, if it can.
+        With `places`, a log or an exp takes a table of 2 to that power entries, if it can. `digits`
+        are those of x, if it has fewer than its format.
         """
         self.survey, self.working, self.allowed = survey, working, allowed
         self.fused, self.wants_pair, self.is_tuned = fused, wants_pair, is_tuned
+        self._has_exact_square = digits is not None and 2 * digits <= working.digits
         self.pairs = frozenset(node for node in survey.values if self._is_pair(node))
         self._tables = Tables(working, places)
         self.by_table = frozenset(filter(self._takes_table, survey.values if places else ()))
@@ -66,13 +69,22 @@ class Plan:
         return self._tables.can_serve([each + offset for each in self.survey.values[split]])
 
     def _is_pair(self, node: Expr) -> bool:
-        if node == X or not self.fused:
+        if node == X or not self.fused or self._is_short(node):
             return False
         if node == self.survey.root and node.op not in (*_PARTS, "/", "+", "-"):
             return self.wants_pair
         roundings = _PLAIN_PART if node.op in _PARTS else 1.0
         is_costly = roundings * self.survey.effect(node) * self.working.roundoff > self.allowed
         return is_costly or (node == self.survey.root and self.wants_pair)
+
+    def _is_short(self, node: Expr) -> bool:
+        """Whether it is x^2 for a short x, times a power of two. Then it is exact."""
+        if not self._has_exact_square:
+            return False
+        varying = [each for each in node.args if not is_constant(each)]
+        if node.op in ("neg", "*") and len(varying) == 1 and self._is_exact(node):
+            return self._is_short(varying[0])
+        return node.op == "*" and set(node.args) <= {X, apply("neg", X), apply("abs", X)}
 
     def is_possible(self, tolerance: float) -> bool:
         """Whether its roundings fit, and no node overflows, or underflows where that matters."""
@@ -127,6 +139,8 @@ class Plan:
             rows = zip(values[node], *(values[each] for each in node.args), strict=True)
             is_close = all(abs(total) <= min(abs(a), abs(b)) for total, a, b in rows)
             return is_close and all(each == X or self._is_exact(each) for each in node.args)
+        if node.op == "*" and not any(map(is_constant, node.args)):
+            return self._is_short(node)
         if node.op == "*":
             return any(
                 is_constant(each) and is_power_of_two(constant_value(each)) for each in node.args

@@ -99,8 +99,8 @@ class VectorListing(Listing):
     def entry(self, value: float, kind: Type) -> str:
         return literal(value, kind)
 
-    def entry_type(self, kind: Type) -> str:
-        return CListing.types[kind]
+    def entry_type(self, op: Op) -> str:
+        return CListing.types[op.type]
 
     def call(self, op: Op, args: list[Text]) -> Text:
         return Text(self.spell(op, [each.text for each in args]))

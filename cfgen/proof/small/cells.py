@@ -1,0 +1,175 @@
+"""The error of a fixed-point program on cells, which are cut until the bound is close."""
+
+from typing import NamedTuple
+
+import numpy as np
+from flint import arb
+
+from cfgen import progress
+from cfgen.balls import float_above, float_below, precision
+from cfgen.formats.small import Doubles, Fixed, Signature
+from cfgen.problem.target import Target
+from cfgen.program.interpreter import run
+from cfgen.proof.arrays import Array, Mask
+from cfgen.proof.claim import Bound, Claim
+from cfgen.proof.models import Cell
+from cfgen.proof.small import models
+from cfgen.proof.small.cutting import MAX_CELLS
+from cfgen.proof.small.models import Model
+from cfgen.proof.small.normal import Capped
+from cfgen.proof.small.ranges import Span, exact, steps_of
+from cfgen.proof.small.truth import Errors, Truth
+from cfgen.proof.target import Enclosures
+
+_BITS, _ORDER = 96, 14  # of the Taylor models of f
+_CHUNK = 4096  # cells at a time
+_NEAR_TOP = 0.97  # of the highest bound: cells above this are cut, while there is work to spare
+_SPARE_CELLS = 1500  # for that
+_HOPEFUL_CELLS = 6000  # for bringing the bound within the claim, if the checker may give up
+_SHARP = 0.01  # ulps: a model of f with more slack is compared with its range
+_TINY = 1e-200  # ulps: for terms that underflow as doubles
+_UP = 1 + 2.0**-48  # for a few roundings of doubles
+
+
+class _Bounds(NamedTuple):
+    """For each cell."""
+
+    first: Array
+    last: Array
+    error: Doubles
+    ulp: Doubles
+
+    def where(self, mask: Mask) -> "_Bounds":
+        return _Bounds(*(column[mask] for column in self))
+
+
+def _joined(parts: list[_Bounds]) -> _Bounds:
+    return _Bounds(*(np.concatenate(column) for column in zip(*parts, strict=True)))
+
+
+class CellBounder:
+    """For a program that makes no choice on the cells that it is given."""
+
+    def __init__(self, code: Capped, signature: Signature, claim: Claim) -> None:
+        assert isinstance(signature.argument, Fixed) and isinstance(signature.result, Fixed)
+        self.code, self.claim = code, claim
+        self.argument, self.result = signature.argument, signature.result
+        self.enclosures = Enclosures(claim.problem)
+
+    def run(self, first: Array, last: Array, *, gives_up: bool) -> tuple[Bound, Bound]:
+        """The bounds on the error and on the ulps."""
+        cells, spare = self._bounded(first, last), _SPARE_CELLS
+        allowance = _HOPEFUL_CELLS + len(first) if gives_up else MAX_CELLS
+        while True:
+            is_over = ~(cells.error <= (self.claim.error or np.finfo(float).max))
+            is_over |= ~(cells.ulp <= (self.claim.ulp or np.finfo(float).max))
+            is_wide = cells.first < cells.last
+            allowance -= 2 * int(is_over.sum())
+            if (is_over & ~is_wide).any() or allowance < 0:
+                break
+            if not is_over.any():
+                for column in (cells.error, cells.ulp):
+                    is_over |= (column > _NEAR_TOP * column.max()) & is_wide
+                spare -= 2 * int(is_over.sum())
+                if spare < 0 or not is_over.any():
+                    break
+            cut = cells.where(is_over)
+            middle = (cut.first + cut.last) >> 1
+            halves = self._bounded(np.r_[cut.first, middle + 1], np.r_[middle, cut.last])
+            # What held on the whole cell holds on each half.
+            error, ulp = (
+                np.fmin(halves.error, np.tile(cut.error, 2)),
+                np.fmin(halves.ulp, np.tile(cut.ulp, 2)),
+            )
+            cells = _joined([cells.where(~is_over), halves._replace(error=error, ulp=ulp)])
+        return self._highest(cells, cells.error), self._highest(cells, cells.ulp)
+
+    def _highest(self, cells: _Bounds, column: Doubles) -> Bound:
+        k = int(np.argmax(column))
+        peak = int((cells.first[k] + cells.last[k]) >> 1) * self.argument.unit
+        return Bound(float(column[k]), peak, float(column[k]))
+
+    def _bounded(self, first: Array, last: Array) -> _Bounds:
+        error, ulp = np.full((2, len(first)), np.inf)
+        is_single, wide = first == last, np.flatnonzero(first < last)
+        if is_single.any():
+            error[is_single], ulp[is_single] = self._at(first[is_single])
+        for start in range(0, len(wide), _CHUNK):
+            progress.report("cells bounded", start)
+            rows = wide[start : start + _CHUNK]
+            with np.errstate(all="ignore"), precision(_BITS):
+                error[rows], ulp[rows] = self._on(first[rows], last[rows])
+        return _Bounds(first, last, error, ulp)
+
+    def _at(self, integers: Array) -> Errors:
+        y = self.result.decode(run(self.code.program, integers))
+        truth = Truth(self.claim.problem, self.result, self.argument.decode(integers))
+        return truth.bounds(y, y, overflows=self.claim.overflows)
+
+    def _on(self, first: Array, last: Array) -> Errors:
+        """In ulps, with v for the value before the caps and y for the result."""
+        code, problem, unit = self.code, self.claim.problem, self.argument.unit
+        steps = steps_of(code.program, Span(exact(first), exact(last)))
+        cells = [
+            Cell.between(arb(low * unit), arb(high * unit))
+            for low, high in zip(first.tolist(), last.tolist(), strict=True)
+        ]
+        f = self._modelled(problem.f, cells)
+        v_low, v_high = models.difference(
+            models.model_of(code.program, code.inner, steps), f
+        ).ends()
+        y_low, y_high = (end.astype(float) for end in steps[-1].span)
+        least, greatest = self.result.storage.integers
+        f_low, f_high = f.ends()
+        needs_range = ~(f.slack < _SHARP) | (f_low < code.floor) | (f_high > code.ceiling)
+        f_low, f_high = self._within_range(problem.f, cells, (f_low, f_high), needs_range)
+        # y - f, where y is v kept between the caps.
+        above = np.minimum(np.maximum(v_high, code.floor - f_low), y_high - f_low)
+        below = np.maximum(np.minimum(v_low, code.ceiling - f_high), y_low - f_high)
+        if self.claim.overflows:  # f is kept within the format's range
+            above = np.maximum(np.minimum(above, y_high - least), y_high - greatest)
+            below = np.maximum(np.minimum(below, y_low - least), y_low - greatest)
+            if code.floor <= least and code.ceiling >= greatest:
+                above = np.minimum(above, np.maximum(v_high, 0))
+                below = np.maximum(below, np.minimum(v_low, 0))
+            f_low, f_high = np.clip(f_low, least, greatest), np.clip(f_high, least, greatest)
+        ulp = np.maximum(above, -below) * _UP
+        ulp = np.where(np.isnan(ulp), np.inf, ulp)
+        return Errors(ulp / self._divisor(cells, f_low, f_high) * _UP, ulp)
+
+    def _divisor(self, cells: list[Cell], f_low: Doubles, f_high: Doubles) -> Doubles | float:
+        """A lower bound on what the problem's measure divides by, in ulps."""
+        problem = self.claim.problem
+        if problem.weight is None:
+            return 1 / self.result.unit
+        low, high = f_low, f_high
+        if problem.weight is not problem.f:
+            low, high = self._modelled(problem.weight, cells).ends()
+        return np.fmax(np.maximum(low, -high), 1)
+
+    def _modelled(self, target: Target, cells: list[Cell]) -> Model:
+        """In ulps. The slack is infinite where there is no model."""
+        terms, slack = np.zeros((len(cells), _ORDER + 1)), np.full(len(cells), np.inf)
+        for k, cell in enumerate(cells):
+            found = self.enclosures.model(target, cell, _ORDER)
+            if found is not None:
+                balls = found.coeffs()
+                terms[k, : len(balls)] = list(map(float, balls))
+                slack[k] = float_above(sum((each.rad() for each in balls), arb(0)))
+        model = Model(terms, slack).times(np.full(len(cells), 1 / self.result.unit))
+        is_lost = ~np.isfinite(model.size)
+        model = Model(
+            np.where(is_lost[:, None], 0, model.terms), np.where(is_lost, np.inf, model.slack)
+        )
+        return model._replace(slack=model.slack + model.size * (_UP - 1) + _TINY)
+
+    def _within_range(
+        self, target: Target, cells: list[Cell], ends: tuple[Doubles, Doubles], wanted: Mask
+    ) -> tuple[Doubles, Doubles]:
+        """Bounds on f in ulps, narrowed to its range on the wanted cells."""
+        low, high = ends
+        for k in np.flatnonzero(wanted).tolist():
+            found = self.enclosures.range(target, cells[k])
+            low[k] = np.fmax(low[k], float_below(found.low) / self.result.unit)
+            high[k] = np.fmin(high[k], float_above(found.high) / self.result.unit)
+        return low, high

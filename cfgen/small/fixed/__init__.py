@@ -1,0 +1,1 @@
+"""Kernels in fixed point: steps on integers around a polynomial, pieces or a table."""
