@@ -8,7 +8,7 @@ from cfgen.approx.solve import Method
 from cfgen.choices import Algorithm, InstructionSet, Measure, Objective, Outside, Scheme
 from cfgen.errors import InputError
 from cfgen.formats import DEFAULT_FORMAT, FLOAT32, FLOAT64, Format, Type
-from cfgen.formats.small import Signature, signature_of
+from cfgen.formats.small import Fixed, Signature, signature_of
 from cfgen.languages.language import FileKind, Language, Shell, require_identifier
 from cfgen.languages.registry import DEFAULT_LANGUAGE
 from cfgen.options import DEFAULT_PIECES, Options, flag, words
@@ -65,7 +65,12 @@ class Request:
         """The problem, if it is posed on an interval."""
         options = self.options
         measure = options.error
-        if measure is None and options.weight is None and (options.ulp or options.bits):
+        is_fixed = isinstance(options.dtype, Fixed)  # its ulps are all of one size
+        if (
+            measure is None
+            and options.weight is None
+            and (options.bits or (options.ulp and not is_fixed))
+        ):
             measure = Measure.RELATIVE
         return pose(self.function, self._interval(), measure, options.weight)
 

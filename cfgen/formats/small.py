@@ -119,13 +119,13 @@ class Floating(Encoding):
         with np.errstate(all="ignore"):
             exact, step = np.asarray(values, dtype=float), self.ulp(values)
             found = np.rint(exact / step) * step
-            return np.where(np.abs(found) > self.ends[1], found * math.inf, found)
+            return np.asarray(np.where(np.abs(found) > self.ends[1], found * math.inf, found))
 
     def decode(self, raw: Raw) -> Doubles:
         if self.storage is Type.UINT16:
             raw = (raw.astype(np.uint32) << 16).view(np.float32)
         with np.errstate(all="ignore"):
-            return raw.astype(float)
+            return np.asarray(raw, dtype=float)
 
     def encode(self, values: Any) -> Raw:
         with np.errstate(all="ignore"):

@@ -23,6 +23,10 @@ def middles(truth: Truth, *, overflows: bool) -> Doubles:
         return np.where(is_on_low_tie | np.isinf(low), high, low)
 
 
+def correctly_rounded(truth: Truth) -> Doubles:
+    return truth.result.rounded(middles(truth, overflows=True))
+
+
 def allowed(truth: Truth, budget: Budget, *, overflows: bool) -> Doubles:
     """The largest |y - f| at each argument."""
     in_ulps = (budget.ulp or math.inf) * truth.result.ulp(middles(truth, overflows=overflows))
@@ -31,8 +35,7 @@ def allowed(truth: Truth, budget: Budget, *, overflows: bool) -> Doubles:
 
 def best_possible(truth: Truth, *, overflows: bool) -> tuple[float, float]:
     """The error and the ulps of correctly rounded results."""
-    y = truth.result.rounded(middles(truth, overflows=overflows))
-    error, ulp = truth.errors(y, overflows=overflows)
+    error, ulp = truth.errors(correctly_rounded(truth), overflows=overflows)
     return float(error.max()), float(ulp.max())
 
 
@@ -56,7 +59,7 @@ def measurement(truth: Truth, y: Doubles, *, overflows: bool) -> Measurement:
 
 
 def stated(verdict: Verdict) -> tuple[Figure, Figure]:
-    """The total error and the ulps. Raises NotMetError if there is no bound, or a broken promise."""
+    """The total error and the ulps. Raises NotMetError for no bound, or a broken promise."""
     if verdict.broken:
         raise NotMetError(f"it misses a special value; {verdict.broken[0]}")
     if math.isinf(verdict.error.value):

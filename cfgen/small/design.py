@@ -2,16 +2,18 @@
 
 from collections.abc import Callable
 
+import numpy as np
+
 from cfgen.approx.fit import Fit
-from cfgen.errors import InputError
 from cfgen.formats.small import Fixed, Signature
 from cfgen.problem.problem import Problem
 from cfgen.search.budget import Budget
 from cfgen.search.design import Design
 from cfgen.search.settings import Settings
-from cfgen.small.fixed.design import FixedDesigner
-from cfgen.small.fixed.fitting import MAX_DEGREE
-from cfgen.small.half.design import HalfDesigner
+from cfgen.small.fixed import design as fixed
+from cfgen.small.fixed.task import FixedTask
+from cfgen.small.half import design as half
+from cfgen.small.half.task import HalfTask
 
 
 def design_small(
@@ -24,9 +26,11 @@ def design_small(
     """Without a budget the degrees are given, and for a float `approximate` fits them."""
     argument, result = signature
     if not (isinstance(argument, Fixed) and isinstance(result, Fixed)):
-        half = HalfDesigner(problem, budget or Budget(), settings, signature)
-        return half.for_budget() if budget else half.of_approximant(approximate)
-    if (settings.shape.m or 0) > MAX_DEGREE:
-        raise InputError(f"in fixed point, the limit of -m is {MAX_DEGREE}")
-    fixed = FixedDesigner(problem, budget or Budget(), settings, argument, result)
-    return fixed.for_budget() if budget else fixed.of_degree()
+        half_task = HalfTask(problem, budget or Budget(), settings, signature)
+        if budget:
+            return half.design_for_budget(half_task)
+        return half.design_of_degrees(half_task, approximate)
+    task = FixedTask(problem, budget or Budget(), settings, signature, argument, result)
+    fixed.require_small_degree(task)
+    with np.errstate(all="ignore"):  # a curve may have no value, or a vast one, where it is probed
+        return fixed.design_for_budget(task) if budget else fixed.design_of_degree(task)

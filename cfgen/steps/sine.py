@@ -33,6 +33,7 @@ from cfgen.steps.tree import Argument, Tree
 LIMITS = {FLOAT32: 2**16, FLOAT64: 2**21}
 """The largest |x| without a table: pi would need more terms than are worth their time."""
 
+_SHORT_LIMIT = 2**12  # the same for the argument of a 16-bit kernel, whose table costs less
 _NARROW = 100  # an interval of this width needs no reduction, however far out it is
 _MAX_TERMS = 7
 _NEGLIGIBLE = 0.05  # of the tolerance: if the terms of pi err by less, no more are tried
@@ -52,7 +53,7 @@ class ByPi(Reduction):
     def reduced(self, x: Argument) -> tuple[Value, Pair]:
         """A float whose last bit is that of the count, and r."""
         far = is_far(x.hi, self.split.limit) if _is_far(self.goal) else None
-        return reduced_by_pi(self.split, x.pair, far, self.goal.span[1])
+        return reduced_by_pi(self.split, x.pair, far, self.goal.span[1], self.goal.digits)
 
     def phrase(self, children: Sequence[str]) -> str:
         wide = self.widened(self.split.working)
@@ -114,7 +115,7 @@ def _is_wide(goal: Goal) -> bool:
 
 
 def _is_far(goal: Goal) -> bool:
-    return max(map(abs, goal.span)) > LIMITS[goal.dtype]
+    return max(map(abs, goal.span)) > (_SHORT_LIMIT if goal.digits else LIMITS[goal.dtype])
 
 
 def propose(goal: Goal) -> Iterator[Tree]:
@@ -127,7 +128,8 @@ def on_magnitude(goal: Goal, trees: Callable[[Goal], Iterator[Tree]]) -> Iterato
     function = goal.bare_function
     if function is None or goal.wants_pair or (_is_far(goal) and not _is_wide(goal)):
         return
-    if _is_far(goal) and (goal.has_low or goal.is_single or not goal.fused):
+    is_served = goal.digits or (goal.fused and not goal.is_single)
+    if _is_far(goal) and (goal.has_low or not is_served):
         advice = "choose an interval within that" if goal.fused else "add --fma to pass it"
         if goal.is_single:
             advice = "beyond that takes float64, so choose an interval within it"
@@ -162,7 +164,8 @@ def splits(
     goal: Goal, multiples: Multiples, working: Format, tolerance: float, *, closely: bool = False
 ) -> Iterator[PiSplit]:
     """With the fewest terms of pi that fit the tolerance, more while they matter, and as a pair."""
-    limit = FAR[goal.dtype] if _is_far(goal) else max(-goal.span[0], goal.span[1], 2.0)
+    far = _SHORT_LIMIT if goal.digits else FAR[goal.dtype]
+    limit = far if _is_far(goal) else max(-goal.span[0], goal.span[1], 2.0)
     first = PiSplit(
         multiples, limit, goal.dtype, working, goal.fused, terms=1, counts_closely=closely
     )

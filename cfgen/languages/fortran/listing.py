@@ -13,8 +13,8 @@ _KINDS = {Type.FLOAT32: "real32", Type.FLOAT64: "real64", Type.INT32: "int32", T
 _VAST = 1e30  # adding 1 to it changes nothing, in any precision that hardware has
 _ROUNDING = (Code.ADD, Code.SUB, Code.MUL, Code.DIV)
 # No variable or constant of the program may hide these, or be hidden by them.
-_USED = """y abs aimag any cmplx iand ibset ieor int ior kind leadz max merge min not real shifta shiftl
-sign size sqrt transfer element most rare_count xs ys""".split()
+_USED = """y abs aimag any cmplx iand ibset ieor int ior kind leadz max merge min not real shifta
+shiftl sign size sqrt transfer element most rare_count xs ys""".split()
 _SUFFIXES = ("mod", "core", "rounded", "array", "loop", "count_rare", "is_rare", "rare", "usual")
 _COMPARISONS = {Code.LESS: "<", Code.EQUAL: "=="}
 _FUNCTIONS = {

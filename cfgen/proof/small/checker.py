@@ -1,7 +1,8 @@
 """Bounds on the error of a kernel in a small format, from the program and the problem."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from functools import lru_cache
 
 import numpy as np
@@ -18,6 +19,7 @@ from cfgen.proof.small import halves
 from cfgen.proof.small.cells import CellBounder
 from cfgen.proof.small.cutting import TooManyCellsError, UndefinedError, cells_of
 from cfgen.proof.small.normal import Capped, normal_form
+from cfgen.proof.small.period import Axis, axes_of, phase_of
 from cfgen.proof.small.ranges import Span, exact, steps_of
 from cfgen.proof.small.truth import Truth
 
@@ -125,7 +127,7 @@ def is_number(values: Doubles, number: float) -> Mask:
 def _of_fixed(program: Program, signature: Signature, claim: Claim, *, gives_up: bool) -> Verdict:
     argument, result = signature
     code = normal_form(program, result.storage)
-    cells_of(code, *argument.storage.integers, decides=False)
+    _require_defined(code, *argument.storage.integers)
     broken = tuple(_broken_by_fixed(code, signature, claim))
     if has_few_arguments(argument, claim.valid):
         truth = every_truth(claim.problem, signature, claim.valid)
@@ -133,11 +135,46 @@ def _of_fixed(program: Program, signature: Signature, claim: Claim, *, gives_up:
         return _one_by_one(truth, y, y, claim)._replace(broken=broken)
     if not claim.problem.is_formula:
         return Verdict(reason=NOT_ENCLOSED, broken=broken, is_enclosed=False)
-    first, last = argument.encode(claim.valid).tolist()
-    cells = cells_of(code, first, last, decides=True)
-    error, ulp = CellBounder(code, signature, claim).run(*cells, gives_up=gives_up)
+    error, ulp = _on_cells(code, signature, claim, gives_up=gives_up)
     reason = f"the function cannot be enclosed near {error.peak:.6g}"
     return Verdict(error, ulp, reason if math.isinf(error.value) else "", broken)
+
+
+def _require_defined(code: Capped, first: int, last: int) -> None:
+    """What follows a phase is taken for each value of that, and not for each period."""
+    phase = phase_of(code.program, first, last)
+    if phase is not None:
+        with suppress(UnprovedError):  # it may be at a value that the phase never has
+            cells_of(
+                code._replace(program=phase.tail, inner=0, tail=frozenset()),
+                phase.first,
+                phase.last,
+                decides=False,
+            )
+            head = Program(code.program.ops[: phase.operation + 1])
+            code = code._replace(program=head, inner=0, tail=frozenset())
+    cells_of(code, first, last, decides=False)
+
+
+def _on_cells(
+    code: Capped, signature: Signature, claim: Claim, *, gives_up: bool
+) -> tuple[Bound, Bound]:
+    argument, result = signature
+    assert isinstance(argument, Fixed) and isinstance(result, Fixed)
+    first, last = argument.encode(claim.valid).tolist()
+    axes: Sequence[Axis | Fixed] = [argument]
+    phase = phase_of(code.program, first, last)
+    if phase and (folded := axes_of(phase, claim.problem, max(-first, last), argument.unit)):
+        code, first, last, axes = (
+            normal_form(phase.tail, result.storage),
+            phase.first,
+            phase.last,
+            folded,
+        )
+    cells = cells_of(code, first, last, decides=True)
+    found = [CellBounder(code, result, claim, axis).run(*cells, gives_up=gives_up) for axis in axes]
+    error, ulp = (max(column, key=lambda bound: bound.value) for column in zip(*found, strict=True))
+    return error, ulp
 
 
 def _broken_by_fixed(code: Capped, signature: Signature, claim: Claim) -> Iterator[str]:
@@ -160,4 +197,5 @@ def _broken_by_fixed(code: Capped, signature: Signature, claim: Claim) -> Iterat
                 or (found.low != wanted).any()
                 or (found.high != wanted).any()
             ):
-                yield f"a result beyond {float(argument.decode(np.array(end)))!r} may not be that at this end"
+                x = float(argument.decode(np.array(end)))
+                yield f"a result beyond {x!r} may not be that at this end"

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cfgen.formats import Type
+from cfgen.formats import FORMATS, Type
 from cfgen.formats.small import Doubles, Raw, Signature
 from cfgen.program.ops import Code, Op, Program
 from cfgen.proof import floats
@@ -12,7 +12,9 @@ from cfgen.proof.arrays import Mask
 from cfgen.proof.computed import Computed, may_be_undefined
 from cfgen.proof.errors import UnprovedError
 from cfgen.proof.normal import normal_form
+from cfgen.proof.patterns import Patterns
 from cfgen.proof.runs import Runs
+from cfgen.proof.small.normal import tail_after
 
 _CHUNK = 8192  # arguments at a time, so that the values of a long program stay in the cache
 _SIGN, _MAGNITUDE = 0x8000, 0x7FFF  # of a bfloat16
@@ -64,14 +66,42 @@ def _of_chunk(program: Program, signature: Signature, keys: Raw, raw: Raw) -> Re
         least, greatest = (each.astype(float) for each in floats.ends(found))
         is_nan, may_be_nan = floats.is_nan(found), floats.may_be_nan(found)
     else:
-        least, greatest, is_nan, may_be_nan = _from_bits(found.low, found.high, signature)
+        least, greatest, is_nan, may_be_nan = _from_bits(found, signature)
+        if across := _across_zero(computed, signature):
+            rows = across[0]
+            least[rows], greatest[rows] = across[1:]
+            may_be_nan[rows] = np.isnan(least[rows]) | np.isnan(greatest[rows])
     return Results(
         np.where(may_be_nan, np.nan, least), np.where(may_be_nan, np.nan, greatest), is_nan
     )
 
 
-def _from_bits(low: Raw, high: Raw, signature: Signature) -> tuple[Doubles, Doubles, Mask, Mask]:
+def _across_zero(computed: Computed, signature: Signature) -> tuple[Mask, Doubles, Doubles] | None:
+    """Where the last float may have either sign, and the results there. Each sign is narrowed
+    on its own, as the patterns of the two lie far apart.
+    """
+    program = computed.program
+    last = max(k for k, op in enumerate(program.ops) if op.type in FORMATS)
+    y, tail = computed[last], tail_after(program, last)
+    rows = (y.low < 0) & (y.high >= 0) & ~floats.may_be_nan(y)
+    if tail is None or not rows.any():
+        return None
+    zero, ends = np.zeros_like(y.low[rows]), []
+    for runs in (Runs(y.low[rows], ~zero), Runs(zero, y.high[rows])):
+        least, greatest, _, may_be_nan = _from_bits(
+            Computed(tail, runs)[len(tail.ops) - 1], signature
+        )
+        ends += [np.where(may_be_nan, np.nan, least), greatest]
+    ordered = np.array(ends)
+    # Among equals the first is taken, so that -0 is the least and +0 the greatest.
+    columns = np.arange(ordered.shape[1])
+    least = ordered[ordered.argmin(axis=0), columns]
+    return rows, least, ordered[::-1][ordered[::-1].argmax(axis=0), columns]
+
+
+def _from_bits(found: Patterns, signature: Signature) -> tuple[Doubles, Doubles, Mask, Mask]:
     """Patterns of one sign are ordered as their moduli are. Any other range may hold a NaN."""
+    low, high = found.low, found.high
     first, last = (signature.result.decode(each.astype(np.uint16)) for each in (low, high))
     has_one_sign = (low >= 0) & (high <= _SIGN + _MAGNITUDE) & ((low ^ high) & _SIGN == 0)
     is_negative = low >= _SIGN

@@ -40,7 +40,7 @@ def _as_extremum(program: Program, op: Op) -> Op:
 
 
 def _before_narrowing(ops: list[Op], result: Type) -> int:
-    """The last operation; or v, if that is ((v & m) ^ s) - s, which converts v to the result's type."""
+    """The last operation; or v, if that is ((v & m) ^ s) - s, which narrows v to the result."""
     sign, index = 1 << result.width - 1, len(ops) - 1
     for code, constant in ((Code.SUB, sign), (Code.XOR, sign), (Code.AND, 2 * sign - 1)):
         op = ops[index]
@@ -73,3 +73,15 @@ def _capped(program: Program) -> Capped:
             found._replace(ceiling=limit) if op.code is Code.MIN else found._replace(floor=limit)
         )
     return found
+
+
+def tail_after(program: Program, index: int) -> Program | None:
+    """The operations after this one; None if they read an earlier one that is no constant."""
+    ops = program.ops
+    constants = [k for k in range(index) if ops[k].code is Code.CONST]
+    kept = [index, *constants, *range(index + 1, len(ops))]
+    places = {old: new for new, old in enumerate(kept)}
+    if index == len(ops) - 1 or not all(a in places for k in kept[1:] for a in ops[k].args):
+        return None
+    later = [ops[k]._replace(args=tuple(places[a] for a in ops[k].args)) for k in kept[1:]]
+    return Program((Op(Code.INPUT, ops[index].type), *later))

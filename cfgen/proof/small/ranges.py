@@ -180,7 +180,7 @@ def _lookup(op: Op, index: Span) -> Step:
 
 
 def _leading_zeros(op: Op, a: Span) -> Step:
-    count = Span(op.type.width - _BIT_LENGTH(a.high), op.type.width - _BIT_LENGTH(a.low))
+    count = Span(*(np.asarray(op.type.width - _BIT_LENGTH(end)) for end in (a.high, a.low)))
     return Step(count, (count,), fault=a.low < 1)
 
 

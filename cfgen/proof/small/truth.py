@@ -16,6 +16,7 @@ from cfgen.problem.target import Target
 from cfgen.program.accuracy import Sample
 from cfgen.program.interpreter import two_sum
 from cfgen.proof.arrays import Array
+from cfgen.proof.models import Cell
 from cfgen.proof.target import Enclosures
 
 _BITS = 96
@@ -41,6 +42,7 @@ class Truth:
         self.problem, self.result, self.x = problem, result, x
         self._enclosures = Enclosures(problem)
         self.low, self.high = self._enclosed(problem.f)
+        self._keep_within_range()
         self._part_from_ties()
         self._weight: tuple[Doubles, Doubles] | None = None
         if problem.weight not in (None, problem.f):
@@ -70,6 +72,15 @@ class Truth:
                 if value.rel_accuracy_bits() < _GOOD_BITS or value.is_exact():
                     low[k], high[k] = _ends(value)
         return low, high
+
+    def _keep_within_range(self) -> None:
+        """That tells at once on which side of 1 a sigmoid is, however close it comes."""
+        if self.problem.f.tree is not None and len(self.x):
+            with precision(_BITS):
+                cell = Cell.between(arb(self.x.min()), arb(self.x.max()))
+                found = self._enclosures.range(self.problem.f, cell)
+                self.low = np.maximum(self.low, float_below(found.low))
+                self.high = np.minimum(self.high, float_above(found.high))
 
     def _part_from_ties(self) -> None:
         """Narrow each enclosure that holds a tie. In fixed point the format's own numbers count."""
@@ -110,8 +121,8 @@ class Truth:
         """No result from `least` to `greatest` errs by more. Infinite where that is not known."""
         low, high = self.clipped(overflows=overflows)
         with np.errstate(all="ignore"):
-            above = _difference(self._counted(greatest, low, high, overflows=overflows), low)
-            below = _difference(high, self._counted(least, low, high, overflows=overflows))
+            above = outward_difference(self._counted(greatest, low, high, overflows=overflows), low)
+            below = outward_difference(high, self._counted(least, low, high, overflows=overflows))
             miss = np.maximum(np.abs(above), np.abs(below))
             miss = np.where(np.isnan(miss), np.inf, miss)
             error = miss / self.divisors(overflows=overflows)[0]
@@ -158,7 +169,7 @@ def _sizes(low: Doubles, high: Doubles) -> tuple[Doubles, Doubles]:
     return np.maximum(np.maximum(low, -high), 0), np.maximum(-low, high)
 
 
-def _difference(a: Doubles, b: Doubles) -> Doubles:
+def outward_difference(a: Doubles | float, b: Doubles) -> Doubles:
     """a - b, rounded away from 0."""
-    total, lost = two_sum(a, -b)
+    total, lost = two_sum(np.asarray(a, dtype=float), -b)
     return np.where(lost * np.sign(total) > 0, np.nextafter(total, total * np.inf), total)

@@ -7,7 +7,7 @@ from cfgen.program.ops import FREE, Code, Op, Program
 
 _CYCLES = {Code.LOOKUP: 3, Code.SELECT: 2, Code.MIN: 2, Code.MAX: 2, Code.CONVERT: 0}
 _LONG_PRODUCT_CYCLES = 5  # some have no such instruction, and vectors hold half as many
-_BYTES_PER_CYCLE = 64  # a table of this size is taken to be worth a cycle
+_BYTES_PER_CYCLE = 20  # a table of this size is taken to be worth a cycle
 _INSTRUCTION_BYTES = 3  # in Thumb they have two or four
 _SHORT, _MEDIUM = 1 << 8, 1 << 16  # constants below these take no instruction, and one
 

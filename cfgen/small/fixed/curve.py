@@ -32,7 +32,7 @@ class Curve(ABC):
 
     @abstractmethod
     def values(self, v: Doubles) -> Doubles:
-        """NaN where there is none."""
+        """Not finite where there is none, or doubles overflow."""
 
     @abstractmethod
     def room(self, v: Doubles) -> Doubles:
@@ -70,7 +70,7 @@ class Curve(ABC):
         return bool((np.abs(differences) <= _LAW * self.least_room + 2.0**-14).all())
 
     def symmetry(self, centre: int) -> tuple[int, float] | None:
-        """The sign s and the constant c of g(centre - d) = c + s*g(centre + d), if there are any."""
+        """The sign s and the c of g(centre - d) = c + s*g(centre + d), if there are any."""
         d = self.probes(0, min(centre - self.low, self.high - centre))
         if d.max() < 1:
             return None

@@ -55,7 +55,9 @@ class Fitter:
                 lower = self.fit(degree - 1)
                 terms[:, :-1], is_open = lower.terms, lower.shares > _SETTLED
             if is_open.any():
-                terms[np.ix_(is_open, self.powers(degree))] = self._solved(degree, is_open)
+                terms[np.ix_(is_open, np.array(self.powers(degree)))] = self._solved(
+                    degree, is_open
+                )
             self._fits[degree] = Polynomials(terms, (self.errors(terms) / self.room).max(axis=1))
         return self._fits[degree]
 

@@ -120,7 +120,8 @@ class Horner(Leaf):
     @cached_property
     def _integers(self) -> list[list[int]]:
         """From the highest down. The lower ones make up for most of what rounding each has lost."""
-        columns, found = self._exact.copy(), []
+        columns = self._exact.copy()
+        found: list[list[int]] = []
         is_plain = not self.fitter.partition.parity
         for k, scale in reversed(list(enumerate(self._scales))):
             is_biased = k < len(self._factors) and (k or self._is_used(0))
@@ -184,4 +185,5 @@ class Horner(Leaf):
         if not self.degree and partition.count > 1:
             return f"table of {partition.count}"
         parity = {1: "even ", -1: "odd ", 0: ""}[partition.parity]
-        return f"{partition.outline}{parity}polynomial of degree {self.degree}, {self.care.width.value}"
+        polynomial = f"{parity}polynomial of degree {self.degree}"
+        return f"{partition.outline}{polynomial}, {self.care.width.value}"

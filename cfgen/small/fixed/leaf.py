@@ -9,6 +9,7 @@ import numpy as np
 from cfgen.formats.binary import hex_float
 from cfgen.formats.small import Doubles
 from cfgen.program.builder import Value
+from cfgen.small.fixed.curve import Curve
 from cfgen.small.fixed.fitting import Fitter
 from cfgen.small.fixed.numbers import Scaled
 
@@ -60,7 +61,16 @@ class Leaf(ABC):
 
     @property
     def identity(self) -> str:
-        return f"{self.fitter.partition.curve} ~ {self.phrase}"
+        return f"{self.curve} ~ {self.phrase}"
+
+    @property
+    def curve(self) -> Curve:
+        return self.fitter.partition.curve
+
+    @property
+    def method(self) -> str:
+        """How the whole kernel works, in a phrase."""
+        return "; ".join([*self.curve.phrases, self.phrase])
 
     def pieces(self, result_unit: float) -> list[FixedPiece]:
         partition = self.fitter.partition

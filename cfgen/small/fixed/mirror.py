@@ -68,12 +68,10 @@ class Mirror(Step):
     def identity(self) -> str:
         x = self.parent.variable
         d = f"{x} - {self.centre * self.unit:g}" if self.centre else x
-        below = (
-            ""
-            if self.sign > 0
-            else f", or {'c ' if self.constant else ''}-{' ' if self.constant else ''}{self} where {d} < 0"
-        )
-        return f"{self.parent} = {self}{below}, for a = |{d}|"
+        if self.sign > 0:
+            return f"{self.parent} = {self}, where a = |{d}|"
+        other = f"c - {self}" if self.constant else f"-{self}"
+        return f"{self.parent} = {self} for {d} >= 0, else {other}, where a = |{d}|"
 
     @property
     def phrase(self) -> str:

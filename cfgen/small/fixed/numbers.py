@@ -63,6 +63,11 @@ def between(value: Value, low: float, high: float, name: str, note: str = "") ->
 def rounded(y: Scaled, floor: int, ceiling: int) -> Value:
     """To the nearest ulp, and saturated where the bound passes one of these limits."""
     value = y.value.named("y")
+    if y.scale < 0:  # saturated first, so that the shift loses no bits
+        first, last = -(-floor >> -y.scale), ceiling >> -y.scale
+        return (between(value, first, last, "y", "The result saturates") << -y.scale).convert(
+            Type.INT32
+        )
     if y.scale:
         value = shifted(plus(value, 1 << y.scale - 1), y.scale).named("y", "Rounded to nearest")
     least, greatest = value.type.integers

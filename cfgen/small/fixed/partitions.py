@@ -139,7 +139,8 @@ class ByBinade(Partition):
             self.origin + self.side * np.clip(d, near, far) for d in (starts, starts + size - 1)
         ]
         centre = self.origin + self.side * (starts + size / 2)
-        return Layout(*ends[:: self.side], centre, self.side * size / 2)
+        first, last = ends[:: self.side]
+        return Layout(first, last, centre, self.side * size / 2)
 
     def write(self, v: Value) -> tuple[Value, Value]:
         d = plus(v, -self.origin) if self.side > 0 else v.like(self.origin) - v

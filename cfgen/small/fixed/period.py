@@ -3,7 +3,6 @@
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from functools import cached_property
 
 import numpy as np
 
@@ -71,7 +70,7 @@ class Periodic(Step):
         return (plus(v, -round(self.origin % turn)) << spare) >> spare
 
     def _by_product(self, v: Value) -> Value:
-        """In a type that holds the whole product, with as many places as the factor's bits allow."""
+        """In a type that holds the whole product, with as many places as the factor allows."""
         reach = max(-self.parent.low, self.parent.high, 1)
         kind = Type.INT32 if self.factor_bits < 31 else Type.INT64
         places = min(most_scale(reach / self.period + 1, kind), most_scale(1 / self.period))
@@ -95,11 +94,6 @@ class Periodic(Step):
     @property
     def phrase(self) -> str:
         return "reduction by a period"
-
-    @cached_property
-    def is_total(self) -> bool:
-        """Whether it can take any integer of the type."""
-        return not self.factor_bits
 
 
 def propose(root: Root, *, must_clamp: bool) -> Iterator[Periodic]:
@@ -131,7 +125,7 @@ def _period(root: Root) -> float | None:
     for period in sorted(candidates):
         v = root.probes(-period, period)
         if root.is_zero(root.values(v + period) - root.values(v)):
-            return period
+            return float(period)
     return None
 
 
@@ -144,7 +138,7 @@ def _centre_of_symmetry(root: Root, period: float) -> float | None:
         return None
     d = root.probes(0, period / 2)
     for share in (round(turns * 4) / 4, turns):
-        centre = share % 1 * period
+        centre = float(share % 1 * period)
         if root.is_zero(root.values(centre + d) - root.values(centre - d)):
             return centre
     return None

@@ -11,6 +11,7 @@ from cfgen.formats.small import Doubles, Fixed
 from cfgen.problem.problem import Problem
 from cfgen.problem.target import Target
 from cfgen.program.builder import Value
+from cfgen.proof.arrays import Mask
 from cfgen.proof.target import Enclosures
 from cfgen.search.budget import Budget
 from cfgen.small.fixed.curve import Curve, Writer
@@ -19,6 +20,7 @@ from cfgen.steps.goal import bare_function
 
 _LEAST_ROOM = 0.02  # of the allowed error, where the last rounding takes all of it
 _SETTLED = 0.25  # of the room: from where f stays so close to its last value, that value serves
+_SHORTEST = 1 / 16  # of the range: a shorter plateau is not worth its clamp
 _MAX_RETRIES = 64  # arguments at which doubles fail, such as a 0/0, and balls are tried
 
 
@@ -50,10 +52,9 @@ class Root(Curve):
         x = np.ravel(v) * self.unit
         with np.errstate(all="ignore"), precision(96):
             found = np.array(target.floats(x), dtype=float)
-            for k in np.flatnonzero(~np.isfinite(found))[:_MAX_RETRIES].tolist():
+            for k in np.flatnonzero(np.isnan(found))[:_MAX_RETRIES].tolist():
                 found[k] = float(Enclosures(self.problem).value(target, arb(x[k])))
-            found = np.where(np.isfinite(found), found / self.result.unit, np.nan)
-        return found.reshape(np.shape(v))
+            return np.asarray(found / self.result.unit).reshape(np.shape(v))
 
     def room(self, v: Doubles) -> Doubles:
         weight, budget = self.problem.weight, self.budget
@@ -72,40 +73,40 @@ class Root(Curve):
         )
 
     def without_plateaus(self, v: Doubles) -> "Root":
-        """From where f has settled or saturated at each end, among these sorted integers."""
-        f = np.clip(self.values(v), *self.result.storage.integers)
-        reach = _SETTLED * self.room(v)
-        is_moving = [np.flatnonzero(~(np.abs(f - end) <= reach)) for end in (f[0], f[-1])]
-        if not len(is_moving[0]) or not len(is_moving[1]):
-            return replace(self, high=int(v[1]))
-        low, high = (
-            int(v[max(is_moving[0][0] - 1, 0)]),
-            int(v[min(is_moving[1][-1] + 1, len(v) - 1)]),
+        """Without the arguments at each end where f has settled or saturated.
+
+        These sorted integers tell about where that is.
+        """
+        moving = [v[~self._is_settled(v, end)] for end in (self.low, self.high)]
+        if not len(moving[0]) or not len(moving[1]):
+            return replace(self, high=self.low + 1)
+        low = self._last_settled(
+            self.low, int(v[v < moving[0][0]].max(initial=self.low)), int(moving[0][0])
+        )
+        high = self._last_settled(
+            self.high, int(v[v > moving[1][-1]].min(initial=self.high)), int(moving[1][-1])
+        )
+        return replace(self, low=low, high=high) if low < high else self
+
+    def _is_settled(self, v: Doubles, end: int) -> Mask:
+        """Where the result at this end serves too."""
+        f = np.clip(self.values(np.r_[v, end]), *self.result.storage.integers)
+        room = np.minimum(self.room(v), self.room(np.array([float(end)])))
+        return np.asarray(np.abs(f[:-1] - f[-1]) <= _SETTLED * room)
+
+    def _last_settled(self, end: int, settled: int, moving: int) -> int:
+        """By bisection. Where f is only slow, as at a smooth extremum, the end itself is kept."""
+        while abs(settled - moving) > 1:
+            middle = (settled + moving) >> 1
+            if self._is_settled(np.array([float(middle)]), end)[0]:
+                settled = middle
+            else:
+                moving = middle
+        has_saturated = (
+            abs(self.values(np.array([float(end)]))[0]) > 2 + self.result.storage.integers[1]
         )
         return (
-            replace(
-                self,
-                low=self._last_settled(v[0], low, v[is_moving[0][0]]),
-                high=self._last_settled(v[-1], high, v[is_moving[1][-1]]),
-            )
-            if low < high
-            else self
+            settled
+            if has_saturated or abs(end - settled) > _SHORTEST * (self.high - self.low)
+            else end
         )
-
-    def _last_settled(self, end: float, settled: int, moving: float) -> int:
-        """By bisection. Where f is only slow, as at a smooth extremum, the end itself is kept."""
-        last = np.clip(self.values(np.array([end])), *self.result.storage.integers)
-        other = int(moving)
-        while abs(settled - other) > 1:
-            middle = np.array([float((settled + other) >> 1)])
-            f = np.clip(self.values(middle), *self.result.storage.integers)
-            if (np.abs(f - last) <= _SETTLED * self.room(middle)).all():
-                settled = int(middle[0])
-            else:
-                other = int(middle[0])
-        has_saturated = (
-            last[0] in self.result.storage.integers
-            and abs(self.values(np.array([end]))[0]) > abs(last[0]) + 1
-        )
-        is_worth = has_saturated or abs(end - settled) * 16 > self.high - self.low
-        return settled if is_worth else int(end)

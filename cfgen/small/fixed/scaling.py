@@ -78,7 +78,8 @@ class Logarithm(_ByExponent):
 
     @property
     def identity(self) -> str:
-        return f"{self.parent} = {self} + e*step, where {self.parent.variable} is m*2^e times a constant"
+        x = self.parent.variable
+        return f"{self.parent} = {self} + e*step, where {x} is m*2^e times a constant"
 
 
 @dataclass(frozen=True, eq=False)

@@ -58,7 +58,7 @@ class Interpolated(Leaf):
     @property
     def terms(self) -> Doubles:
         nodes = np.array(self._entries, dtype=float) * 2.0**-self._scale
-        return np.array([nodes[1:] + nodes[:-1], nodes[1:] - nodes[:-1]]).T / 2
+        return np.asarray(np.column_stack([nodes[1:] + nodes[:-1], nodes[1:] - nodes[:-1]]) / 2)
 
     @property
     def phrase(self) -> str:

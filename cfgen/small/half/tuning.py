@@ -4,7 +4,7 @@ The results are all but linear in small changes of the coefficients. So each rou
 program over the arguments that are near a tie, which makes the sum of their misses least.
 """
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import replace
 from fractions import Fraction
 from typing import NamedTuple
@@ -95,12 +95,10 @@ def _with(tree: Tree, changes: list[tuple[_Coefficient, float]]) -> Tree:
     return tree
 
 
-def tuned(
-    tree: Tree, written: Callable[[Tree], Program], intervals: Intervals, signature: Signature
-) -> Tree:
-    """The tree with the coefficients that leave the fewest misses. `written` gives its program."""
+def tuned(tree: Tree, intervals: Intervals, signature: Signature) -> Tree:
+    """The tree with the coefficients that leave the fewest misses."""
     places = list(_coefficients(tree))
-    found = intervals.results(written(tree), signature)
+    found = intervals.results(tree.program(), signature)
     fewest, best = int(intervals.misses(found).sum()), tree
     if not fewest or not 0 < len(places) <= _MAX_COEFFICIENTS:
         return tree
@@ -110,10 +108,10 @@ def tuned(
         rows = _watched(intervals, unit, intervals.misses(found))
     drift = _DRIFT * float(np.nanmax(errors))
     part, unit = intervals.take(rows), unit[rows]
-    slopes = np.array([_slopes(tree, written, place, part.x) / unit for place in places]).T
+    slopes = np.array([_slopes(tree, place, part.x) / unit for place in places]).T
     values, near = (
         np.array([place.value for place in places]),
-        part.results(written(tree), signature),
+        part.results(tree.program(), signature),
     )
     least_near = int(part.misses(near).sum())
     for count in range(_ROUNDS):
@@ -122,7 +120,7 @@ def tuned(
             break
         values = (values + changes).astype(np.float32).astype(float)
         candidate = _with(tree, list(zip(places, values.tolist(), strict=True)))
-        program = written(candidate)
+        program = candidate.program()
         near = part.results(program, signature)
         if part.misses(near).sum() < least_near:
             misses = int(intervals.misses(intervals.results(program, signature)).sum())
@@ -143,14 +141,13 @@ def _watched(intervals: Intervals, unit: Doubles, is_missed: Mask) -> Array:
     return np.asarray(rows[np.isfinite(intervals.right[rows])])
 
 
-def _slopes(
-    tree: Tree, written: Callable[[Tree], Program], place: _Coefficient, x: Doubles
-) -> Doubles:
+def _slopes(tree: Tree, place: _Coefficient, x: Doubles) -> Doubles:
     """The derivative of each result with respect to one coefficient."""
     above, below = (float(np.float32(place.value * (1 + side * _STEP))) for side in (1, -1))
-    first, second = (run(written(_with(tree, [(place, value)])), x) for value in (above, below))
+    first, second = (run(_with(tree, [(place, value)]).program(), x) for value in (above, below))
     with np.errstate(all="ignore"):
-        return np.nan_to_num((first.astype(float) - second) / (above - below), posinf=0, neginf=0)
+        slopes = (first.astype(float) - second) / (above - below)
+    return np.where(np.isfinite(slopes), slopes, 0.0)
 
 
 def _solved(

@@ -85,7 +85,7 @@ def _about(fit: Fit, centre: Fraction, dtype: Format) -> Form:
     zeros = [zero for zero in fit.problem.zeros if zero.point != centre]
     roots = tuple(zero.point for zero in zeros for _ in range(zero.order))
     form = _form(fit, Variable(Basis.MONOMIAL, centre), roots)
-    scale = Fraction(2) ** -floor_log2(max(high - centre, centre - low))
+    scale = Fraction(2) ** min(-floor_log2(max(high - centre, centre - low)), dtype.max_exponent)
     if _is_in_range(form, dtype) or 1 / 4 < scale < 4:
         return form
     return _form(fit, Variable(Basis.MONOMIAL, centre, scale), roots)

@@ -1,6 +1,7 @@
 """A program in AArch64's NEON. A condition is an unsigned integer as wide as the argument."""
 
 from cfgen.formats import FORMATS, Type
+from cfgen.languages.c.listing import CListing
 from cfgen.languages.c.vector.listing import VectorListing
 from cfgen.program.ops import Code, Op
 from cfgen.program.targets import REGISTERS
@@ -123,7 +124,7 @@ class NeonListing(VectorListing):
         else:
             suffix, lines = f"pick{size}", self._picking(kind, size)
         parameters = (
-            f"const {self.entry_type(kind)} *table, {self.register(FORMATS[kind].integer)} j"
+            f"const {CListing.types[kind]} *table, {self.register(FORMATS[kind].integer)} j"
         )
         function = self.helper(f"{suffix}_{kind}", kind, parameters, lines)
         return f"{function}({self.table_names[op.table]}, {index})"
@@ -154,7 +155,7 @@ class NeonListing(VectorListing):
         return [
             f"if (i + {lanes} <= n)",
             f"    return {self._typed(kind, 'ld1', 'x + i')};",
-            f"{self.entry_type(kind)} part[{lanes}];",
+            f"{CListing.types[kind]} part[{lanes}];",
             f"for (size_t k = 0; k < {lanes}; k++)",
             "    part[k] = x[i + k < n ? i + k : 0];",
             f"return {self._typed(kind, 'ld1', 'part')};",
@@ -167,7 +168,7 @@ class NeonListing(VectorListing):
             f"    {self._typed(kind, 'st1', 'y + i', 'value')};",
             "    return;",
             "}",
-            f"{self.entry_type(kind)} part[{lanes}];",
+            f"{CListing.types[kind]} part[{lanes}];",
             f"{self._typed(kind, 'st1', 'part', 'value')};",
             "for (size_t k = i; k < n; k++)",
             "    y[k] = part[k - i];",

@@ -3,6 +3,7 @@
 from abc import abstractmethod
 
 from cfgen.formats import FORMATS, Type
+from cfgen.languages.c.listing import CListing
 from cfgen.languages.c.vector.listing import VectorListing
 from cfgen.program.ops import Code, Op
 from cfgen.program.targets import REGISTERS
@@ -103,7 +104,7 @@ class X86Listing(VectorListing):
         if REGISTERS[self.unit.target].permutations(size, self.unit.lanes) is None:
             return self.gathered(kind, table, index)
         parameters = (
-            f"const {self.entry_type(kind)} *table, {self.register(FORMATS[kind].integer)} j"
+            f"const {CListing.types[kind]} *table, {self.register(FORMATS[kind].integer)} j"
         )
         lines: list[str] = []
         lines.append(f"return {self._picked(kind, 0, size, lines)};")

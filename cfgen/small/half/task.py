@@ -1,0 +1,129 @@
+"""A 16-bit kernel's task, and the searches for a float32 program that it leads to."""
+
+import math
+from dataclasses import replace
+from fractions import Fraction
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from cfgen import progress
+from cfgen.choices import Measure
+from cfgen.errors import NotMetError
+from cfgen.formats import FLOAT32
+from cfgen.formats.small import Doubles, Floating
+from cfgen.problem.expression import Expr, number
+from cfgen.problem.interval import Interval, constant_value
+from cfgen.problem.problem import Problem
+from cfgen.problem.waves import wave_angles
+from cfgen.program.ops import Program
+from cfgen.program.wrappers import with_exact_values
+from cfgen.proof.small.checker import every_truth
+from cfgen.proof.small.truth import Truth
+from cfgen.search.budget import Budget
+from cfgen.search.design import Considered
+from cfgen.search.obstacles import obstacle, require_regular
+from cfgen.search.one_search import Search
+from cfgen.search.specials import Special, special_values
+from cfgen.search.task import Task
+from cfgen.search.trial import guarded, with_guards
+from cfgen.small.budget import correctly_rounded, middles
+from cfgen.small.half.judge import FewArguments
+from cfgen.small.task import SmallTask
+from cfgen.steps.sine import LIMITS
+from cfgen.steps.tree import Tree
+
+MOST_NAMED = 48
+"""Arguments that may get their results by name."""
+
+_COARSEST = 0.25  # relatively: a program that errs by more may have the wrong sign
+
+
+class Found(NamedTuple):
+    tree: Tree
+    program: Program
+    named: int = 0
+    """How many arguments get their results by name; or would have to, if they are too many."""
+    considered: tuple[Considered, ...] = ()
+    warnings: tuple[str, ...] = ()
+
+
+class HalfTask(SmallTask):
+    @cached_property
+    def truth(self) -> Truth:
+        progress.report("inputs evaluated", 0)
+        return every_truth(self.problem, self.signature, self.valid)
+
+    @cached_property
+    def in_single(self) -> Task:
+        """What the float32 program approximates. A budget in ulps makes its error relative."""
+        problem, (low, high) = self.problem, self.valid
+        ends = self._end(problem.interval.start, low, -1), self._end(problem.interval.end, high, 1)
+        weight = problem.f if self.budget.ulp else problem.weight
+        posed = replace(problem, interval=Interval(*ends), weight=weight)
+        return Task(posed, self.budget, self.settings)
+
+    def _end(self, end: Expr | None, last: float, side: int) -> Expr | None:
+        """An infinite one stays, so that the steps for whole functions apply.
+
+        But an expression's waves are easier to follow only as far as float16 reaches.
+        """
+        tree, dtype = self.problem.f.tree, self.signature.argument
+        if end is None:
+            is_kept = (tree and not wave_angles(tree)) or dtype.ends[1] > LIMITS[FLOAT32]
+        else:
+            is_kept = 0 <= side * (constant_value(end) - Fraction(last)) <= float(dtype.ulp(last))
+        return end if is_kept else number(Fraction(last))
+
+    @cached_property
+    def special_values(self) -> list[Special]:
+        """Those of a float32 kernel, at the arguments that this format has."""
+        (argument, result), found = self.signature, []
+        for each in special_values(self.problem, FLOAT32, self.in_single.valid):
+            x = float(argument.rounded(each.x))
+            if each.outwards * (x - each.x) < 0:
+                x = argument.next(x, each.outwards)
+            if each.outwards or x == each.x or math.isnan(x):
+                found.append(each._replace(x=x, y=float(result.rounded(each.y))))
+        return found
+
+    def search(self, room: Doubles) -> Search:
+        """For a program that is within this of f at each argument."""
+        truth, argument, posed = self.truth, self.signature.argument, self.in_single.problem
+        assert isinstance(argument, Floating)
+        tolerance = float((room / self._divisors(posed)).min())
+        budget = Budget(min(tolerance, _COARSEST) if posed.weight else tolerance)
+        settings = replace(self.settings, shape=replace(self.settings.shape, exact_at=()))
+        return Search(
+            Task(posed, budget, settings, judge=FewArguments(truth, argument, room))
+        ).run()
+
+    def _divisors(self, posed: Problem) -> Doubles:
+        if posed.measure is not Measure.RELATIVE:
+            return self.truth.divisors(overflows=True)[0]
+        sizes = np.abs(middles(self.truth, overflows=True))
+        return np.maximum(sizes, self.signature.result.least_divisor)
+
+    def written(self, search: Search, tree: Tree) -> Program:
+        """With the guards that this format's special values need."""
+        program, _, claim = with_guards(search.task, tree)
+        return guarded(program, claim, self.special_values)
+
+    def with_names(self, found: Found, x: Doubles) -> Found:
+        """The program with the correctly rounded result at each of these arguments."""
+        if not 0 < len(x) <= MOST_NAMED:
+            return found._replace(named=len(x))
+        truth = self.truth.take(np.flatnonzero(np.isin(self.truth.x, x)))
+        pairs = list(zip(truth.x.tolist(), correctly_rounded(truth).tolist(), strict=True))
+        return found._replace(program=with_exact_values(found.program, pairs), named=len(x))
+
+    def shortfall(self, search: Search) -> NotMetError:
+        require_regular(search.task)
+        if reason := obstacle(search.task):
+            return NotMetError(f"no kernel was found for {self.problem.text}: {reason}")
+        remedy = "shorten the interval" if self.settings.fused else "add --fma"
+        return NotMetError(
+            f"no kernel in float32 arithmetic was found that meets a budget of {self.budget} in "
+            f"{self.signature.result}; loosen it, or {remedy}"
+        )
