@@ -11,7 +11,7 @@ _WHOLE = "math/exp math/log math/sin math/asin math/expm1 math/cbrt math/tgamma 
 REBUILT = [*sorted(EXAMPLES.glob("*_unit.*")), *(EXAMPLES / f"{k}.c" for k in _WHOLE.split())]
 
 
-@pytest.mark.parametrize("name", [".", "math", "statistics"])
+@pytest.mark.parametrize("name", [".", "math", "small", "statistics"])
 def test_examples_are_current(name):
     assert {made.state for made in cfgen.make(EXAMPLES / name, check=True)} == {"current"}
 
