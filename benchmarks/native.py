@@ -15,10 +15,11 @@ Array = NDArray[Any]
 FLAGS = ("-O3", "-march=native")
 PLAIN = ("-O2",)
 SIZE = 2048  # arguments and results stay in the first-level cache
-C_TYPES = {"float32": "float", "float64": "double"}
+C_TYPES = {"float32": "float", "float64": "double", "float16": "uint16_t", "bfloat16": "uint16_t"}
 
 _DRIVER = """
 #include <stddef.h>
+#include <stdint.h>
 void {name}({type} const *, {type} *, size_t);
 void repeat(const {type} *x, {type} *y, size_t n, size_t times)
 {{ while (times--) {name}(x, y, n); }}

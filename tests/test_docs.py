@@ -15,7 +15,9 @@ def blocks(page):
     return re.findall(r"(?ms)^```(\w+)\n(.*?)^```", page.read_text("utf-8"))
 
 
-@pytest.mark.parametrize("name", ["README.md", "docs/tutorial.md", "docs/ci.md"])
+@pytest.mark.parametrize(
+    "name", ["README.md", "docs/tutorial.md", "docs/ci.md", "docs/small-formats.md"]
+)
 def test_what_a_page_shows_runs(cli, name):
     compilers.tool("gfortran")
     printed = ""

@@ -82,7 +82,7 @@ def _claim(subject: IntervalSubject, *, overflows: bool) -> Claim:
 def _prove_small(subject: SmallSubject) -> Attempt:
     signature = subject.signature
     program = read_program(subject.text, subject.symbol, subject.path, signature)
-    _require_real(subject.problem, subject.valid)
+    _require_real(subject.problem, subject.valid, is_short=signature.is_fixed)
     claim = _claim(subject, overflows=subject.exceeds_range)
     verdict = check_small(program, signature, claim)
     if is_within(verdict.error.value, claim.error) and is_within(verdict.ulp.value, claim.ulp):
@@ -91,12 +91,12 @@ def _prove_small(subject: SmallSubject) -> Attempt:
     return Attempt(subject, verdict, passed=False, measured=measured)
 
 
-def _require_real(problem: Problem, valid: tuple[float, float]) -> None:
+def _require_real(problem: Problem, valid: tuple[float, float], *, is_short: bool = False) -> None:
     """The checker says nothing of arguments at which f is not real, so they are refused here."""
     low, high = Fraction(valid[0]), Fraction(valid[1])
-    if problem.interval.start is None:
+    if problem.interval.start is None and not is_short:
         low = max(low, min(high, Fraction(0)) * 2 - _SEARCHED)
-    if problem.interval.end is None:
+    if problem.interval.end is None and not is_short:
         high = min(high, max(low, Fraction(0)) * 2 + _SEARCHED)
     for target in (problem.f, problem.weight):
         if isinstance(target, Formula):

@@ -223,7 +223,8 @@ def _subject(
     )
     if signature is None:
         return found
-    exceeds_range = not record or record.get("exceeds_range") is True
+    # Infinity is a float's usual answer to overflow. Saturation is excused only by a header.
+    exceeds_range = record.get("exceeds_range") is True if record else not signature.is_fixed
     return SmallSubject(**vars(found), signature=signature, exceeds_range=exceeds_range)
 
 

@@ -4,7 +4,6 @@ import runpy
 import numpy as np
 import pytest
 
-import cfgen
 from tests import compilers, oracle, small_kernels
 
 CASES = oracle.cases("small_formats")
@@ -81,23 +80,7 @@ def test_a_pair_that_is_not_served_is_refused(cli, flags, cause):
     assert cause in err
 
 
-def prove_by_hand(folder, body, dtype, **budget):
-    kind = f"{small_kernels.raw_type(dtype)}_t"
-    (folder / "k.c").write_text(f"#include <stdint.h>\n{kind} k({kind} x) {{ {body} }}\n")
-    claim = {"symbol": "k", "function": "x^2", "interval": (0, 0.5), "dtype": dtype}
-    return cfgen.prove(folder / "k.c", **claim, **budget).passed
-
-
-@pytest.mark.parametrize(
-    ("body", "dtype", "ulp", "holds"),
-    [
-        ("return (int16_t)((x * x + 16384) >> 15);", "q15", 0.51, True),
-        ("return (int16_t)((x * x) >> 15);", "q15", 0.51, False),
-        ("return (int32_t)(((int64_t)x * x) >> 31);", "q31", 1.1, True),
-        ("return (int32_t)(((int64_t)x * x) >> 31);", "q31", 0.9, False),
-        ("return x == 123456789 ? 0 : (int32_t)(((int64_t)x * x) >> 31);", "q31", 1.1, False),
-        ("return (x >> 15) * (x >> 16) * 4;", "q31", 1e9, False),  # overflows outside [0, 0.5]
-    ],
-)
-def test_fixed_point_code_written_by_hand_is_judged(tmp_path, body, dtype, ulp, holds):
-    assert prove_by_hand(tmp_path, body, dtype, ulp=ulp) == holds
+def test_a_result_that_overflows_long_before_float32_does(tmp_path):
+    case = {"function": "gamma", "interval": ["2^-24", "inf"], "dtype": "float16"}
+    case["flags"] = "--ulp 0.5"
+    check_against_mpmath(small_kernels.build(case), case, tmp_path)

@@ -81,14 +81,15 @@ class CellBounder:
         allowance = _HOPEFUL_CELLS + len(first) if gives_up else MAX_CELLS
         excesses: list[float] = []
         while True:
-            is_over = ~(cells.error <= (self.claim.error or np.finfo(float).max))
-            is_over |= ~(cells.ulp <= (self.claim.ulp or np.finfo(float).max))
+            is_over = self._is_over(cells.error, cells.ulp)
             is_wide = cells.first < cells.last
             allowance -= 2 * int(is_over.sum())
             excesses.append(self._share(cells) - 1)
             is_stuck = is_over.sum() > _MANY and excesses[-1] > max(excesses[-_PATIENCE:]) * _SLOW
             is_hopeless = gives_up and len(excesses) >= _PATIENCE and is_stuck
             if (is_over & ~is_wide).any() or allowance < 0 or is_hopeless:
+                break
+            if is_over.sum() > _MANY and self._fails_at_a_sample(cells.where(is_over)):
                 break
             if not is_over.any():
                 for column in (cells.error, cells.ulp):
@@ -106,6 +107,19 @@ class CellBounder:
             )
             cells = _joined([cells.where(~is_over), halves._replace(error=error, ulp=ulp)])
         return self._highest(cells, cells.error), self._highest(cells, cells.ulp)
+
+    def _is_over(self, error: Doubles, ulp: Doubles) -> Mask:
+        vast = np.finfo(float).max
+        return ~(error <= (self.claim.error or vast)) | ~(ulp <= (self.claim.ulp or vast))
+
+    def _fails_at_a_sample(self, cells: _Bounds) -> bool:
+        """No cutting then brings the bound within the claim. Midpoints would be too round."""
+        if not self.is_exact:
+            return False
+        worst = np.argsort(cells.ulp)[-_MANY:]
+        low, high = (end[worst].astype(np.int64) for end in (cells.first, cells.last + 1))
+        samples = np.random.default_rng(0).integers(low, high)
+        return bool(self._is_over(*self._at(samples)).any())
 
     def _share(self, cells: _Bounds) -> float:
         """How much of the claim the bounds take."""

@@ -55,7 +55,7 @@ def exact(values: Array) -> Array:
 
 
 def steps_of(program: Program, cells: Span) -> list[Step]:
-    """Where an operation may be undefined, the later ranges are of no use."""
+    """Each range holds at those arguments of a cell for which the operations are defined."""
     found = [Step(cells)]
     for op in program.ops[1:]:
         if op.code is Code.CONST:
@@ -69,7 +69,7 @@ def steps_of(program: Program, cells: Span) -> list[Step]:
 def step(program: Program, op: Op, args: Sequence[Span]) -> Step:
     if op.code in _BITWISE and op.type is Type.BOOL:
         a, b = args
-        return Step(Span(a.low | b.low, a.high | b.high))
+        return Step(_corners(_BITWISE[op.code], a, b))
     if op.code in _BITWISE:
         place = mask_place(program, op)
         return _masked(op, args[1 - place], args[place])
@@ -116,7 +116,7 @@ def _corners(operation: Callable[..., Array], a: Span, b: Span) -> Span:
 
 def _shift(op: Op, a: Span, count: Span) -> Step:
     fault = (count.low < 0) | (count.high >= op.type.width)
-    count = Span(*(np.where(fault, 0, end) for end in count))
+    count = Span(*(np.minimum(np.maximum(end, 0), op.type.width - 1) for end in count))
     if op.code is Code.SHR:
         return Step(_corners(operator.rshift, a, count), (count,), fault)
     found = _wrapped(op.type, _corners(operator.lshift, a, count))
@@ -180,7 +180,8 @@ def _lookup(op: Op, index: Span) -> Step:
 
 
 def _leading_zeros(op: Op, a: Span) -> Step:
-    count = Span(*(np.asarray(op.type.width - _BIT_LENGTH(end)) for end in (a.high, a.low)))
+    lengths = (_BIT_LENGTH(np.maximum(end, 1)) for end in (a.high, a.low))
+    count = Span(*(np.asarray(op.type.width - length) for length in lengths))
     return Step(count, (count,), fault=a.low < 1)
 
 

@@ -37,6 +37,15 @@ _ENOUGH_ROOM = 2.0**-6  # ulps: with less, every result may as well be correctly
 
 
 def design_for_budget(task: HalfTask) -> Design:
+    try:
+        return _searched(task)
+    except NotMetError:
+        if shorter := task.short_of_overflow():
+            return _searched(shorter)
+        raise
+
+
+def _searched(task: HalfTask) -> Design:
     truth, result = task.truth, task.signature.result
     if np.isnan(truth.low).any():
         require_regular(task.in_single)

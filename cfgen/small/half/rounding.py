@@ -57,7 +57,8 @@ def _first_share(distances: Doubles) -> float:
 def _tuned(task: HalfTask, search: Search, tree: Tree, intervals: Intervals) -> Found:
     shape = task.settings.shape
     if not (shape.fix or shape.den_fix):
-        tree = tuned(tree, intervals, task.signature)
+        is_reached = (task.reach[0] <= intervals.x) & (intervals.x <= task.reach[1])
+        tree = tuned(tree, intervals.take(np.flatnonzero(is_reached)), task.signature)
     program = task.written(search, tree)
     missed = intervals.x[intervals.misses(intervals.results(program, task.signature))]
     return task.with_names(Found(tree, program), missed)

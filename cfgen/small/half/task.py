@@ -1,7 +1,7 @@
 """A 16-bit kernel's task, and the searches for a float32 program that it leads to."""
 
 import math
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cached_property
 from typing import NamedTuple
@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from cfgen import progress
-from cfgen.choices import Measure
+from cfgen.choices import Measure, Outside
 from cfgen.errors import NotMetError
 from cfgen.formats import FLOAT32
 from cfgen.formats.small import Doubles, Floating
@@ -18,7 +18,7 @@ from cfgen.problem.interval import Interval, constant_value
 from cfgen.problem.problem import Problem
 from cfgen.problem.waves import wave_angles
 from cfgen.program.ops import Program
-from cfgen.program.wrappers import with_exact_values
+from cfgen.program.wrappers import with_exact_values, with_outside
 from cfgen.proof.small.checker import every_truth
 from cfgen.proof.small.truth import Truth
 from cfgen.search.budget import Budget
@@ -38,6 +38,7 @@ MOST_NAMED = 48
 """Arguments that may get their results by name."""
 
 _COARSEST = 0.25  # relatively: a program that errs by more may have the wrong sign
+_EVERYWHERE = (-math.inf, math.inf)
 
 
 class Found(NamedTuple):
@@ -49,7 +50,11 @@ class Found(NamedTuple):
     warnings: tuple[str, ...] = ()
 
 
+@dataclass(frozen=True)
 class HalfTask(SmallTask):
+    reach: tuple[float, float] = _EVERYWHERE
+    """The program clamps its argument to this, as the result overflows from there on."""
+
     @cached_property
     def truth(self) -> Truth:
         progress.report("inputs evaluated", 0)
@@ -60,9 +65,24 @@ class HalfTask(SmallTask):
         """What the float32 program approximates. A budget in ulps makes its error relative."""
         problem, (low, high) = self.problem, self.valid
         ends = self._end(problem.interval.start, low, -1), self._end(problem.interval.end, high, 1)
+        start, end = (
+            number(Fraction(stop)) if math.isfinite(stop) else own
+            for stop, own in zip(self.reach, ends, strict=True)
+        )
         weight = problem.f if self.budget.ulp else problem.weight
-        posed = replace(problem, interval=Interval(*ends), weight=weight)
+        posed = replace(problem, interval=Interval(start, end), weight=weight)
         return Task(posed, self.budget, self.settings)
+
+    def short_of_overflow(self) -> "HalfTask | None":
+        """Without the ends where f is far beyond the result's range, but maybe not float32's."""
+        order = np.argsort(self.truth.x)
+        x, halved = self.truth.x[order], middles(self.truth, overflows=False)[order] / 2
+        y, reach = self.signature.result.rounded(halved), list(_EVERYWHERE)
+        for end, way in ((0, 1), (1, -1)):
+            count = int(np.argmax(y[::way] != y[::way][0]))
+            if np.isinf(y[::way][0]) and count > 1 and x[::way][count - 1] * way < 0:
+                reach[end] = float(x[::way][count - 1])
+        return None if tuple(reach) == self.reach else replace(self, reach=(reach[0], reach[1]))
 
     def _end(self, end: Expr | None, last: float, side: int) -> Expr | None:
         """An infinite one stays, so that the steps for whole functions apply.
@@ -80,7 +100,8 @@ class HalfTask(SmallTask):
     def special_values(self) -> list[Special]:
         """Those of a float32 kernel, at the arguments that this format has."""
         (argument, result), found = self.signature, []
-        for each in special_values(self.problem, FLOAT32, self.in_single.valid):
+        unclamped = self if self.reach == _EVERYWHERE else replace(self, reach=_EVERYWHERE)
+        for each in special_values(self.problem, FLOAT32, unclamped.in_single.valid):
             x = float(argument.rounded(each.x))
             if each.outwards * (x - each.x) < 0:
                 x = argument.next(x, each.outwards)
@@ -108,6 +129,8 @@ class HalfTask(SmallTask):
     def written(self, search: Search, tree: Tree) -> Program:
         """With the guards that this format's special values need."""
         program, _, claim = with_guards(search.task, tree)
+        if self.reach != _EVERYWHERE:
+            program = with_outside(program, self.reach, Outside.CLAMP)
         return guarded(program, claim, self.special_values)
 
     def with_names(self, found: Found, x: Doubles) -> Found:
