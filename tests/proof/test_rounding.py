@@ -160,13 +160,19 @@ def test_a_rational_function_on_a_half_line_is_proved():
     assert cfgen.build("x/(1+x) + exp(-x)", (1, "inf"), m=3, n=3).report["total_error"]["proved"]
 
 
-@pytest.mark.parametrize(
-    ("function", "interval", "error"),
-    [("log(x/16777217)", (1e7, 2e7), "relative"), ("exp(x*1e40)", (0, 1e-40), None)],
-)
-def test_constants_that_float32_cannot_hold(function, interval, error):
+def test_a_zero_that_float32_cannot_hold():
     with pytest.raises(cfgen.CfgenError, match="float32"):
-        cfgen.build(function, interval, m=4, dtype="float32", error=error)
+        cfgen.build("log(x/16777217)", (1e7, 2e7), m=4, dtype="float32", error="relative")
+
+
+@pytest.mark.parametrize("options", [{"m": 4}, {"ulp": 4}])
+def test_an_interval_whose_scale_float32_cannot_hold(options):
+    kernel = cfgen.build("exp(x*1e40)", (0, 1e-40), dtype="float32", **options)
+    x = np.linspace(0, 1e-40, 200).astype(np.float32)
+    ulps = oracle.worst_errors("exp(x*1e40)", x, kernel(x), "float32")[1]
+    assert ulps <= kernel.report["ulp_error"]["value"] < 1e4
+    with pytest.raises(cfgen.NotMetError):
+        cfgen.build("exp(x*1e40)", (0, 1e-40), m=4, dtype="float32", scheme="clenshaw")
 
 
 def test_a_function_that_is_its_own_approximant_on_a_half_line():

@@ -10,7 +10,7 @@ from flint import arb, arb_poly
 from cfgen.approx.fit import Fit
 from cfgen.balls import ball, fraction, largest, precision
 from cfgen.choices import Scheme
-from cfgen.errors import InputError
+from cfgen.errors import InputError, NotMetError
 from cfgen.formats import Format
 from cfgen.formats.binary import floor_log2
 from cfgen.polynomials import as_balls
@@ -41,7 +41,10 @@ def choose_layout(fit: Fit, dtype: Format, scheme: Scheme) -> tuple[Layout, Layo
         chosen = layout if layout.noise * _WORTH_A_SHIFT < chosen.noise else chosen
     if chosen.noise <= HARMLESS * fit.error or fit.shape.is_tied_to_zero:
         return chosen, None
-    chebyshev = chebyshev_layout(fit, dtype)
+    try:
+        chebyshev = chebyshev_layout(fit, dtype)
+    except NotMetError:
+        return chosen, None
     if chebyshev.noise * _WORTH_CLENSHAW >= chosen.noise:
         return chosen, None
     return (chebyshev, None) if scheme is Scheme.AUTO else (chosen, chebyshev)
@@ -103,7 +106,10 @@ def chebyshev_layout(fit: Fit, dtype: Format) -> Layout:
         high = max(-low, high)
         low = -high
     centre = dtype.round((low + high) / 2)
-    variable = Variable(Basis.CHEBYSHEV, centre, dtype.round(1 / max(high - centre, centre - low)))
+    scale = 1 / max(high - centre, centre - low)
+    if scale > dtype.largest:
+        raise NotMetError(f"the interval is too narrow for Clenshaw in {dtype.name}; scale x up")
+    variable = Variable(Basis.CHEBYSHEV, centre, dtype.round(scale))
     roots = tuple(zero.point for zero in fit.problem.zeros for _ in range(zero.order))
     if (
         not roots
