@@ -8,7 +8,7 @@ example: $(READY)
 	$(BIN)/cfgen build exp --interval 0 1 -m 4 -n 2 --lang c
 
 test: $(READY) compilers
-	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -q -n auto
+	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -q -n auto --dist worksteal
 
 lint: $(READY)
 	$(BIN)/ruff check .

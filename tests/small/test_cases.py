@@ -10,6 +10,7 @@ CASES = oracle.cases("small_formats")
 # With CFGEN_ALL_INPUTS=1, mpmath judges every case on every input. That takes minutes.
 IS_FULL = bool(os.environ.get("CFGEN_ALL_INPUTS"))
 HALF = CASES["half"] if IS_FULL else [CASES["half"][k] for k in (0, 3, 12)]
+SINGLE = CASES["single"] if IS_FULL else CASES["single"][:2]
 CORTEX_M4F = "-mcpu=cortex-m4 -mthumb -mfpu=fpv4-sp-d16 -mfloat-abi=hard -Os -ffreestanding".split()
 
 
@@ -51,7 +52,7 @@ def test_a_fixed_point_kernel_holds_and_stands_alone(case, tmp_path):
     np.testing.assert_array_equal(runpy.run_path(str(tmp_path / "k.py"))["k"](raw), results)
 
 
-@pytest.mark.parametrize("case", CASES["single"], ids=label)
+@pytest.mark.parametrize("case", SINGLE, ids=label)
 def test_float32_arithmetic_needs_no_library(case, tmp_path):
     kernel = small_kernels.build(case)
     assert kernel.report["ulp_error"]["proved"]
