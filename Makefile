@@ -8,7 +8,8 @@ example: $(READY)
 	$(BIN)/cfgen build exp --interval 0 1 -m 4 -n 2 --lang c
 
 test: $(READY) compilers
-	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -q -n auto --dist worksteal
+	$(BIN)/python -m compileall -q cfgen # or PYTHONDONTWRITEBYTECODE slows every command that a test starts
+	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -q -n auto
 
 lint: $(READY)
 	$(BIN)/ruff check .

@@ -7,8 +7,8 @@ import pytest
 from tests import compilers, oracle, small_kernels
 
 CASES = oracle.cases("small_formats")
-# With CFGEN_ALL_INPUTS=1, mpmath judges every case on every input. That takes minutes.
-IS_FULL = bool(os.environ.get("CFGEN_ALL_INPUTS"))
+# With CFGEN_ALL_TESTS=1, mpmath judges every case on every input. That takes minutes.
+IS_FULL = bool(os.environ.get("CFGEN_ALL_TESTS"))
 HALF = CASES["half"] if IS_FULL else [CASES["half"][k] for k in (0, 3, 12)]
 SINGLE = CASES["single"] if IS_FULL else CASES["single"][:2]
 CORTEX_M4F = "-mcpu=cortex-m4 -mthumb -mfpu=fpv4-sp-d16 -mfloat-abi=hard -Os -ffreestanding".split()
