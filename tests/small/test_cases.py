@@ -82,6 +82,6 @@ def test_a_pair_that_is_not_served_is_refused(cli, flags, cause):
 
 
 def test_a_result_that_overflows_long_before_float32_does(tmp_path):
-    case = {"function": "gamma", "interval": ["2^-24", "inf"], "dtype": "float16"}
-    case["flags"] = "--ulp 0.5"
-    check_against_mpmath(small_kernels.build(case), case, tmp_path)
+    case = {"function": "gamma", "interval": None, "dtype": "float16", "flags": "--ulp 0.5"}
+    judged = case | {"interval": ["2^-24", "inf"], "flat": 100.0}
+    check_against_mpmath(small_kernels.build(case), judged, tmp_path)
