@@ -61,7 +61,11 @@ __all__ = [
 def __getattr__(name: str) -> object:
     if name not in _HOMES:
         raise AttributeError(f"module 'cfgen' has no attribute {name!r}")
-    return getattr(import_module(f"cfgen.{_HOMES[name]}"), name)
+    from cfgen.float_mode import default_mode
+
+    # Importing computes constants, so the host's settings must not reach it either.
+    with default_mode(), import_module("cfgen.host").own_settings_if_free():
+        return getattr(import_module(f"cfgen.{_HOMES[name]}"), name)
 
 
 def __dir__() -> list[str]:

@@ -11,6 +11,7 @@ from cfgen.approx.readout import IntervalReadout
 from cfgen.choices import Algorithm
 from cfgen.errors import NotMetError
 from cfgen.formats import FLOAT32
+from cfgen.host import isolated
 from cfgen.languages.language import FileKind
 from cfgen.options import (
     BuildOptions,
@@ -43,6 +44,7 @@ class Generated(NamedTuple):
     """The text of each kind of file that was asked for."""
 
 
+@isolated
 def generate(request: Request, kinds: Sequence[FileKind]) -> Generated:
     """Problem, approximant, design, source. A design holds a program and its proved figures."""
     from cfgen.languages.render import emit
@@ -75,6 +77,7 @@ def generate(request: Request, kinds: Sequence[FileKind]) -> Generated:
     return Generated(Kernel(design, request), sources)
 
 
+@isolated
 def fit(function: object, interval: object = None, **options: Unpack[FitOptions]) -> Approximant:
     """Approximate `function` on `interval`.
 
@@ -94,6 +97,7 @@ def fit(function: object, interval: object = None, **options: Unpack[FitOptions]
     return Approximant(IntervalReadout(_approximate(request, request.shape())))
 
 
+@isolated
 def table(function: object, interval: object = None, **options: Unpack[TableOptions]) -> "Table":
     """Estimate the best absolute error of every type up to (m, n).
 
@@ -111,6 +115,7 @@ def table(function: object, interval: object = None, **options: Unpack[TableOpti
     return Table(request.problem, *interval_table(request.problem, shape, request.method.terms))
 
 
+@isolated
 def build(function: object, interval: object = None, **options: Unpack[BuildOptions]) -> "Kernel":
     """Approximate `function` on `interval`, and design code that evaluates the approximant.
 
@@ -123,6 +128,7 @@ def build(function: object, interval: object = None, **options: Unpack[BuildOpti
     return generate(request, kinds=()).kernel
 
 
+@isolated
 def verify(file: "str | PathLike[str]", **options: Unpack[VerifyOptions]) -> "Verification":
     """Compile and run the code in `file`, and check it against the claim in its header.
 
@@ -142,6 +148,7 @@ def verify(file: "str | PathLike[str]", **options: Unpack[VerifyOptions]) -> "Ve
     return Verification(verify_subject(subject, flags, given.exhaustive, runner))
 
 
+@isolated
 def prove(file: "str | PathLike[str]", **options: Unpack[ProveOptions]) -> "Proof":
     """Read the C source in `file`, and prove the claim in its header. Nothing is executed.
 
@@ -156,6 +163,7 @@ def prove(file: "str | PathLike[str]", **options: Unpack[ProveOptions]) -> "Proo
     return Proof(prove_subject(read_subject(Path(file), read_claim_options(options, ProveOptions))))
 
 
+@isolated
 def bench(file: "str | PathLike[str]", *, cflags: str | None = None) -> dict[str, Any]:
     """Time the code in `file` beside the system's own function. This executes the file's code.
 

@@ -14,6 +14,31 @@ ONE = arb(1)
 
 # Arb's precision and series length belong to the process, so one thread computes at a time.
 _SETTINGS = threading.RLock()
+_DEFAULT_BITS, _DEFAULT_TERMS = 53, 10  # python-flint's own
+
+
+@contextmanager
+def default_settings() -> Iterator[None]:
+    """Wait for this thread's turn, and start from python-flint's defaults. Restore the caller's."""
+    with _SETTINGS:
+        saved = ctx.prec, ctx.cap, ctx.pretty
+        try:
+            ctx.prec, ctx.cap, ctx.pretty = _DEFAULT_BITS, _DEFAULT_TERMS, True
+            yield
+        finally:
+            ctx.prec, ctx.cap, ctx.pretty = saved
+
+
+@contextmanager
+def turn_if_free() -> Iterator[bool]:
+    """Keep other threads out, unless one is computing already. Gives whether that succeeded."""
+    lock = _SETTINGS
+    is_free = lock.acquire(blocking=False)
+    try:
+        yield is_free
+    finally:
+        if is_free:
+            lock.release()
 
 
 @contextmanager

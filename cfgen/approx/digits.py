@@ -1,7 +1,7 @@
 """Decimal coefficients, and poles: an approximant in the form that people read."""
 
 from collections.abc import Sequence
-from decimal import Context, Decimal
+from decimal import Decimal
 from fractions import Fraction
 from operator import attrgetter
 from typing import Any
@@ -10,6 +10,7 @@ from flint import acb, acb_poly, acb_series, arb_poly, fmpq_poly
 
 from cfgen.approx.fit import Fit
 from cfgen.balls import ball, log2_size, precision, series_length
+from cfgen.host import decimal_context
 from cfgen.polynomials import as_balls, exact_poly, fractions, midpoints
 
 LEAST_DIGITS = 20
@@ -20,7 +21,7 @@ _SPARE_DIGITS = 10  # rounding the coefficients changes the error in this digit
 
 
 def rounded(value: Fraction, digits: int) -> Decimal:
-    context = Context(prec=digits, Emin=-(10**9), Emax=10**9)
+    context = decimal_context(digits)
     return context.divide(Decimal(value.numerator), Decimal(value.denominator)).normalize(context)
 
 

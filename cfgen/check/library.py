@@ -10,6 +10,7 @@ import numpy as np
 
 from cfgen.formats import Type
 from cfgen.formats.small import Signature
+from cfgen.host import thread_settings
 from cfgen.languages.c.driver import C_COMPILER
 from cfgen.languages.toolchain import TUNED, run_compiler
 
@@ -29,6 +30,7 @@ def load(
         entry = ctypes.CDLL(str(library))[f"{name}_array"]
     entry.argtypes, entry.restype = [ctypes.c_void_p, ctypes.c_void_p, ctypes.c_size_t], None
 
+    @thread_settings()
     def compiled(x: Any) -> Any:
         if isinstance(types, Signature):
             x, result_type = types.argument.raw(x), types.result.storage

@@ -12,6 +12,7 @@ import typer
 
 from cfgen.cli.arguments import repaired
 from cfgen.errors import CfgenError
+from cfgen.float_mode import default_mode
 from cfgen.version import __version__
 
 COMMANDS = ("fit", "build", "verify", "prove", "make", "table", "bench", "functions")
@@ -43,6 +44,7 @@ def _root(
     """
 
 
+@default_mode()
 def run(words: Sequence[str]) -> int:
     """Run one command line, and return its exit status."""
     app = typer.Typer(

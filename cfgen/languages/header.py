@@ -4,11 +4,12 @@ import math
 import shlex
 import textwrap
 from collections.abc import Sequence
-from decimal import ROUND_CEILING, Context, Decimal
+from decimal import ROUND_CEILING, Decimal
 
 from cfgen.choices import Measure, Outside
 from cfgen.formats import Type
 from cfgen.formats.small import BFLOAT16, Fixed, Signature
+from cfgen.host import decimal_context
 from cfgen.languages.claim import OVERFLOW_RULE, claim_lines
 from cfgen.languages.listing import shortest_decimal
 from cfgen.languages.seal import PLACEHOLDER
@@ -32,7 +33,7 @@ def spell_bound(value: float, digits: int = _DIGITS) -> str:
     >>> spell_bound(0.1), spell_bound(0.100001)
     ('0.1', '0.1001')
     """
-    above = Context(prec=digits, rounding=ROUND_CEILING).create_decimal(Decimal(repr(value)))
+    above = decimal_context(digits, ROUND_CEILING).create_decimal(Decimal(repr(value)))
     if not above:
         return "0"
     if float(above) > _ALL_DIGITS_ABOVE:

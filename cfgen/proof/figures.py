@@ -1,9 +1,10 @@
 """The figures that a kernel states. Nothing else makes one that says "proved"."""
 
 from collections.abc import Sequence
-from decimal import ROUND_CEILING, Context, Decimal
+from decimal import ROUND_CEILING, Decimal
 from typing import NamedTuple
 
+from cfgen.host import decimal_context
 from cfgen.proof.claim import Verdict
 from cfgen.proof.supnorm import SupNorm
 
@@ -23,7 +24,7 @@ class Figure(NamedTuple):
 
 def decimal_above(value: float, digits: int) -> float:
     """The nearest number of so many digits that is not below `value`."""
-    above = Context(prec=digits, rounding=ROUND_CEILING).create_decimal(Decimal(value))
+    above = decimal_context(digits, ROUND_CEILING).create_decimal(Decimal(value))
     return max(float(above), value)
 
 

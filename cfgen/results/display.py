@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Any
 
 from cfgen.errors import InputError, ToolError
 from cfgen.files import write_file
+from cfgen.host import Isolated
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -25,7 +26,7 @@ _METADATA: dict[str, dict[str, Any]] = {
 }
 
 
-class Displayable(ABC):
+class Displayable(Isolated, ABC):
     @abstractmethod
     def _draw(self, axes: "Axes") -> None: ...
 

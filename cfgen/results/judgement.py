@@ -7,13 +7,14 @@ from typing import Any
 from flint import acb
 
 from cfgen.check.subject import Subject
+from cfgen.host import Isolated
 from cfgen.program.accuracy import Sample
 from cfgen.results.reports import json_number
 
 _EXPECTED_DIGITS = 21  # a few more than tell two doubles apart
 
 
-class Judgement(ABC):
+class Judgement(Isolated, ABC):
     """Whether a file keeps its claim. Its truth value is `passed`."""
 
     def __init__(self, subject: Subject, *, passed: bool) -> None:

@@ -5,6 +5,7 @@ from collections.abc import Callable
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
+from cfgen.host import thread_settings
 from cfgen.languages.language import FileKind
 from cfgen.languages.registry import language_named
 from cfgen.languages.render import emit
@@ -47,6 +48,7 @@ class Kernel(Displayable):
             self.source("c"), self.name, design.signature or design.program.ops[0].type, flags
         )
 
+    @thread_settings()
     def __call__(self, x: Any) -> Any:
         """The code's result, bit for bit, where the compiler does not fuse.
 
