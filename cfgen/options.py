@@ -24,8 +24,9 @@ from cfgen.languages.language import Language
 from cfgen.languages.registry import LANGUAGES
 from cfgen.problem.expression import Expr
 from cfgen.problem.interval import constant, constant_value
+from cfgen.problem.powers import read_powers
 from cfgen.problem.shape import MAX_DENOMINATOR_DEGREE, MAX_NUMERATOR_DEGREE, require_degree
-from cfgen.problem.shape_options import ShapeOptions, read_fixed, read_points, read_powers
+from cfgen.problem.shape_options import ShapeOptions, read_fixed, read_points
 
 MAX_TERMS = 100_000
 MAX_PIECES = 4096

@@ -6,6 +6,8 @@ from collections.abc import Sequence
 _PAIRS = ("--interval", "--disk")
 _TAKE_ANY_WORD = ("--cflags", "--name", "--symbol")
 _SHORT_OPTION = re.compile(r"-[mn](?:=?-?[\d.]+|=.*)?|-o.*|-h")
+_JOINTS = (",", ":", ";", "..", "=", "∈", "<", "<=", "≤")
+_JOINING_WORDS = ("to", "in", "from")
 
 
 def repaired(words: Sequence[str]) -> list[str]:
@@ -30,7 +32,7 @@ def repaired(words: Sequence[str]) -> list[str]:
 
 
 def _take_pair(pending: list[str]) -> str:
-    from cfgen.problem.interval import split_pair
+    from cfgen.problem.interval import is_variable
 
     def has_value() -> bool:
         return (
@@ -40,12 +42,27 @@ def _take_pair(pending: list[str]) -> str:
         )
 
     text = pending.pop(0) if has_value() else ""
-    # The shell splits an unquoted "[0, 1]" or "0 : 1" at its spaces.
-    while has_value() and (
-        sum(map(text.count, "([")) > sum(map(text.count, ")]"))
-        or text.endswith((",", ":", ";", "..", " to"))
-        or pending[0] in (",", ":", ";", "..", "to")
-    ):
+    # The shell splits an unquoted "[0, 1]" or "x = 0 .. 1" at its spaces.
+    while has_value() and (_is_unfinished(text) or pending[0] in (*_JOINTS, *_JOINING_WORDS)):
         text += " " + pending.pop(0)
-    is_whole = len(split_pair("".join(text.split()))) > 1 or " to " in text
-    return f"{text};{pending.pop(0)}" if has_value() and not is_whole else text
+    if is_variable(text) and has_value():  # the shell makes three words of an unquoted {x,0,1}
+        text += ";" + pending.pop(0)
+    elif _is_whole(text):
+        return text
+    return f"{text};{pending.pop(0)}" if has_value() else text
+
+
+def _is_unfinished(text: str) -> bool:
+    is_open = sum(map(text.count, "([{")) > sum(map(text.count, ")]}"))
+    return is_open or text.endswith(_JOINTS) or text.rpartition(" ")[2] in _JOINING_WORDS
+
+
+def _is_whole(text: str) -> bool:
+    """Whether it has both ends. A space separates them only in brackets: "1 + pi" is one end."""
+    from cfgen.problem.interval import split_interval
+
+    if any(word in _JOINING_WORDS for word in text.split()):
+        return True
+    if text.startswith("[") and len(split_interval(text)) == 2:
+        return True
+    return len(split_interval("".join(text.split()))) > 1

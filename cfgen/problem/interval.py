@@ -16,6 +16,7 @@ from cfgen.errors import InputError
 from cfgen.problem.evaluate import constant_ball
 from cfgen.problem.exact import exact_value
 from cfgen.problem.expression import Expr, number
+from cfgen.problem.names import read_name
 from cfgen.problem.parser import parse_constant
 from cfgen.problem.roots import POINT_BITS
 
@@ -24,6 +25,11 @@ _MAX_NARROWNESS = 200  # bits that the two endpoints may share
 _INFINITY = re.compile(
     r"\s*([-+\u2212]?)\s*(?:(?:np|numpy|math)\.)?(?:inf|infinity|infty|oo|∞)\s*", re.I
 )
+_TAU = re.compile(r"(?<![A-Za-z_.])(?:math\.)?(?:tau|Tau|TAU|τ)(?![A-Za-z_0-9])")
+_NAME = r"[^\W\d]\w*"
+_LEAD = re.compile(rf"\s*{_NAME}(?:\s*[=∈]|\s+in\b|\s+from\b)|\s*(?:[Ii]nterval|c)(?=[(\[])")
+"""What other tools write before the pair: x=, x in, Interval, and R's c."""
+_BETWEEN = re.compile(rf"([^<≤]+)(?:<=?|≤)\s*{_NAME}\s*(?:<=?|≤)([^<≤]+)")
 
 
 def constant(value: object, role: str) -> Expr:
@@ -31,7 +37,9 @@ def constant(value: object, role: str) -> Expr:
     if isinstance(value, numbers.Rational) and not isinstance(value, bool):
         tree = number(Fraction(int(value.numerator), int(value.denominator)))
     else:
-        tree = parse_constant(str(value), f"{role} {str(value).strip()[:40]!r}")
+        # In a function tau may be the variable, but a constant has none.
+        text = _TAU.sub("(2*pi)", value) if isinstance(value, str) else str(value)
+        tree = parse_constant(text, f"{role} {str(value).strip()[:40]!r}")
     with precision(POINT_BITS):
         enclosure = constant_ball(tree)
     if not enclosure.is_finite():
@@ -104,12 +112,15 @@ def inside(point: Fraction, direction: int) -> arb:
 
 
 def parse_interval(given: object) -> Interval:
-    """From a pair of endpoints, or one text: A:B, A..B, [A,B], [A;B], (A,B) or "A B"."""
+    """From a pair of endpoints, or one text: A:B, A..B, [A,B], [A;B], (A,B) or "A B".
+
+    The variable may be named, as in x=A..B, {x,A,B}, x in [A,B] and A <= x <= B.
+    """
     if isinstance(given, str):
-        ends: Sequence[object] = split_pair(given)
+        ends: Sequence[object] = split_interval(given)
     else:
         try:
-            ends = tuple(given)  # type: ignore[arg-type]
+            ends = _without_variable(tuple(given))  # type: ignore[arg-type]
         except TypeError:
             ends = ()
     if len(ends) != 2:
@@ -141,13 +152,37 @@ def _endpoint(value: object) -> tuple[Expr | None, int]:
     return constant(value, "the endpoint"), 0
 
 
+def is_variable(word: object) -> bool:
+    """Whether this is a name that can stand only for the variable, and for no endpoint."""
+    text = str(word).strip()
+    name = read_name(text)
+    return name.may_be_variable and not name.is_constant and not _TAU.fullmatch(text)
+
+
+def _without_variable(parts: Sequence[object]) -> Sequence[object]:
+    return parts[1:] if len(parts) == 3 and is_variable(parts[0]) else parts
+
+
+def split_interval(text: str) -> Sequence[object]:
+    """The endpoints of an interval that is written as one text, in any tool's notation."""
+    if between := _BETWEEN.fullmatch(text):
+        return between.groups()
+    if lead := _LEAD.match(text):
+        text = text[lead.end() :]
+    text = re.sub(r"^\s*\[\s*(\{.*\})\s*\]\s*$", r"\1", text)  # Interval[{A,B}]
+    parts = split_pair(text)
+    if len(parts) == 2 and is_variable(parts[0]) and len(inner := split_pair(parts[1])) == 2:
+        return inner  # {x,{A,B}}
+    return _without_variable(parts)
+
+
 def split_pair(text: str) -> list[str]:
-    """The parts of an interval written as one text; a single part if there is no separator."""
+    """The parts of a pair written as one text; a single part if there is no separator."""
     text = text.strip()
     bodies = [text]
     if len(text) > 1 and text[0] in "[({]" and text[-1] in "])}[":
         bodies.append(text[1:-1])
-    for separator in (r";", r"(?<!:):(?!:)|\.\.\.?|…|\bto\b", r",", r"\s+"):
+    for separator in (r";", r"(?<!:):(?!:)|\.\.[.=]?|…|\bto\b", r",", r"\s+"):
         for body in bodies:
             parts = _split_outside_brackets(body.strip(), separator)
             if len(parts) > 1:

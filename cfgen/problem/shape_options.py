@@ -61,33 +61,6 @@ class ShapeOptions:
         return bool(self.parity or self.powers or self.den_powers or self.fix or self.den_fix)
 
 
-def read_powers(given: object, flag: str) -> tuple[int, ...]:
-    """From a sequence, or text such as "1,3,5" or "1,3,...,13"."""
-    text = (
-        given
-        if isinstance(given, str)
-        else ",".join(map(str, given))
-        if isinstance(given, Iterable)
-        else str(given)
-    )
-    words = re.findall(r"\.{2,3}|…|[^\s,;.…\[\](){}]+(?:\.\d+)?", text)
-    powers: list[int] = []
-    for before, word in zip(["", *words], words, strict=False):
-        if word[0] in ".…" and powers:
-            continue
-        if not re.fullmatch(r"[0-9]{1,9}", word):
-            raise InputError(f"{flag} takes whole numbers from 0 up, as in 1,3,5, not {word!r}")
-        require_degree(
-            flag, int(word), MAX_DENOMINATOR_DEGREE if "den" in flag else MAX_NUMERATOR_DEGREE
-        )
-        step = max(powers[-1] - powers[-2], 1) if len(powers) > 1 else 1
-        powers += [*range(powers[-1] + step, int(word), step)] if before[:1] in (".", "…") else []
-        powers.append(int(word))
-    if not powers:
-        raise InputError(f"{flag} needs at least one power, as in 1,3,5")
-    return tuple(sorted(set(powers)))
-
-
 def read_fixed(given: Any, flag: str) -> tuple[tuple[int, Expr], ...]:
     """From a mapping, or from texts "K=VALUE"."""
     texts = (
