@@ -41,6 +41,15 @@ def turn_if_free() -> Iterator[bool]:
             lock.release()
 
 
+def end_lost_turn() -> bool:
+    """After a fork, which copies no other thread: end such a thread's turn, if it had one."""
+    global _SETTINGS
+    with turn_if_free() as is_free:
+        if not is_free:
+            _SETTINGS = threading.RLock()
+        return not is_free
+
+
 @contextmanager
 def precision(bits: int) -> Iterator[None]:
     """Compute with `bits` of precision, then restore the caller's."""

@@ -26,13 +26,15 @@ class NotMetError(CfgenError):
         self.best = best
         """The best approximant that was found, where there is one."""
 
+    def __reduce__(self) -> tuple[type, tuple[object, ...]]:
+        """On its way to another process it loses `best`, which cannot be pickled."""
+        return type(self), self.args
+
 
 class InternalError(CfgenError):
     """cfgen caught itself in a contradiction, and delivers nothing."""
 
     status = 1
 
-    def __init__(self, message: str) -> None:
-        super().__init__(
-            f"internal error: {message}. Nothing was written; please report this command"
-        )
+    def __str__(self) -> str:
+        return f"internal error: {self.args[0]}. Nothing was written; please report this command"

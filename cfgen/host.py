@@ -6,6 +6,7 @@ the process, so a call also waits for its turn: `isolated` does both.
 
 import decimal
 import functools
+import os
 import sys
 import threading
 import warnings
@@ -148,3 +149,18 @@ class Isolated:
                 setattr(cls, name, isolated(member))
             elif isinstance(member, property | functools.cached_property):
                 setattr(cls, name, property(isolated(member.__get__), doc=member.__doc__))
+
+
+def _unlock_after_fork() -> None:
+    """The host may fork while a thread is in cfgen. Nothing would release that thread's locks."""
+    if not balls.end_lost_turn():
+        return
+    modules = [module for name, module in sys.modules.items() if name.startswith("cfgen.")]
+    classes = [each for module in modules for each in vars(module).values() if isinstance(each, type)]
+    for member in (member for each in classes for member in vars(each).values()):
+        if isinstance(member, functools.cached_property) and sys.version_info < (3, 12):
+            vars(member)["lock"] = threading.RLock()
+
+
+if hasattr(os, "register_at_fork"):
+    os.register_at_fork(after_in_child=_unlock_after_fork)
