@@ -156,7 +156,9 @@ def _unlock_after_fork() -> None:
     if not balls.end_lost_turn():
         return
     modules = [module for name, module in sys.modules.items() if name.startswith("cfgen.")]
-    classes = [each for module in modules for each in vars(module).values() if isinstance(each, type)]
+    classes = [
+        each for module in modules for each in vars(module).values() if isinstance(each, type)
+    ]
     for member in (member for each in classes for member in vars(each).values()):
         if isinstance(member, functools.cached_property) and sys.version_info < (3, 12):
             vars(member)["lock"] = threading.RLock()

@@ -12,6 +12,7 @@ from flint import acb, ctx
 from cfgen.balls import ball, precision
 from cfgen.choices import Algorithm, InstructionSet, Measure, Outside, Scheme
 from cfgen.errors import InputError
+from cfgen.float_mode import default_mode
 from cfgen.problem.evaluate import on_balls
 from cfgen.problem.expression import Expr, apply, number
 from cfgen.problem.interval import constant, constant_value, split_pair
@@ -120,7 +121,7 @@ def _through_mpmath(function: Callable[[Any], Any]) -> Callable[[acb], acb]:
     import mpmath
 
     def value(z: acb) -> acb:
-        with mpmath.workprec(ctx.prec):
+        with mpmath.workprec(ctx.prec), default_mode():
             try:
                 try:
                     result = mpmath.mpc(

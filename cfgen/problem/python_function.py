@@ -2,7 +2,6 @@
 
 import math
 import numbers
-import warnings
 from collections.abc import Callable
 from typing import Any
 
@@ -10,6 +9,7 @@ from flint import arb, ctx
 
 from cfgen.balls import NAN, power_of_two, precision
 from cfgen.errors import InputError
+from cfgen.float_mode import default_mode
 from cfgen.problem.target import Target
 
 _DOUBLE_NOISE = 2.0**-52  # one ulp, relative: what a good double-precision library achieves
@@ -30,9 +30,7 @@ class PythonFunction(Target):
 
     def value(self, x: arb) -> arb:
         try:
-            with warnings.catch_warnings():
-                warnings.simplefilter("ignore")
-                return self._from_float(x) if self.in_double else self._from_mpmath(x)
+            return self._from_float(x) if self.in_double else self._from_mpmath(x)
         except (ArithmeticError, ValueError):
             return NAN
         except Exception as error:
@@ -48,8 +46,15 @@ class PythonFunction(Target):
         step = float(toward - x) * _DOUBLE_NOISE
         return self.value(arb(math.nextafter(float(x) + step, float(toward))))
 
+    def _called(self, x: Any) -> Any:
+        with default_mode():  # the function may load a library that changes it
+            return self.function(x)
+
     def _from_float(self, x: arb) -> arb:
-        value = self.function(float(x))
+        import mpmath
+
+        with mpmath.workprec(53):  # a part of the function may use it, whatever the host has set
+            value = self._called(float(x))
         if isinstance(value, numbers.Complex) and value.imag:
             return NAN
         result = float(getattr(value, "real", value))
@@ -59,7 +64,7 @@ class PythonFunction(Target):
         import mpmath
 
         with mpmath.workprec(2 * max(ctx.prec, x.bits())):  # spare bits for cancellation
-            value = mpmath.mpmathify(self.function(mpmath.mpf(x.mid())))
+            value = mpmath.mpmathify(self._called(mpmath.mpf(x.mid())))
             if value.imag or not mpmath.isfinite(value):
                 return NAN
             return +arb(value.real)
