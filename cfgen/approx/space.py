@@ -63,9 +63,9 @@ class Space:
         powers = tuple(power for power in self.powers if power % 2 == odd)
         return replace(self, powers=powers, den_powers=self.den_powers[::2])
 
-    def lowered(self) -> "Space":
-        """One power fewer in both p and q."""
-        return replace(self, powers=self.powers[:-1], den_powers=self.den_powers[:-1])
+    def lowered(self, drop: int = 1) -> "Space":
+        """So many powers fewer in both p and q."""
+        return replace(self, powers=self.powers[:-drop], den_powers=self.den_powers[:-drop])
 
     def row(self, x: arb, above: arb, below: arb) -> list[arb]:
         """The row whose product with a coefficient vector is above*p(x) + below*q(x)."""

@@ -8,17 +8,18 @@ z_(k-1) and z_k, reached at x_k.
 import math
 from bisect import bisect
 from collections.abc import Iterator, Sequence
-from itertools import pairwise
+from itertools import accumulate, pairwise
 
 import numpy as np
 from flint import arb, arb_mat
 
+from cfgen.approx.best import barycentric
 from cfgen.approx.best.iterate import Iterate
 from cfgen.approx.extrema import Extremum
 from cfgen.approx.linear import solve, to_floats
 from cfgen.balls import ONE, ZERO
 
-_LONGEST_MOVE = 3.0  # of a zero in one Newton step, in the logarithm of its distance from a fence
+_LONGEST_MOVE = 3.0  # of the logarithm of a gap between zeros, in one Newton step
 _SLOPE_STEP = 1e-5  # for a difference quotient, as a share of the way to the next extremum
 
 
@@ -52,43 +53,73 @@ def euler_step(
 def newton_steps(current: Iterate, tops: Sequence[Extremum]) -> Iterator[list[arb]]:
     """Ever shorter Newton steps towards the flow's rest point, where all log N_k are equal.
 
-    A zero moves in the logarithm of its distance from the nearest endpoint or singular point,
-    since zeros crowd there geometrically.
+    The step is taken in the logarithms of the gaps between the zeros. So they keep their order,
+    and those that crowd geometrically at a singular point can move together by any factor.
     """
-    nodes, fences = current.nodes, current.curve.fences
-    origins = [min(fences, key=lambda fence: abs(z - fence).mid()) for z in nodes]
-    arms = [z - origin for z, origin in zip(nodes, origins, strict=True)]
-    jacobian = _jacobian(current, tops, arms)
-    if jacobian is None:
+    knots = sorted([*current.curve.fences, *current.nodes])
+    gaps = [right - left for left, right in pairwise(knots)]
+    fences = set(map(id, current.curve.fences))
+    places = [k for k, knot in enumerate(knots) if id(knot) not in fences]
+    arms = [min(gaps[k - 1].mid(), gaps[k].mid()) for k in places]
+    moves = _newton_moves(current, tops, arms)
+    if moves is None:
         return
-    logs = np.array([float(top.size.log()) for top in tops])
-    try:
-        moves = np.linalg.solve(np.column_stack([jacobian, -np.ones(len(tops))]), -logs)[:-1]
-    except np.linalg.LinAlgError:
-        return
-    moves = moves.round(6)  # the last bits differ between machines
-    longest = float(np.abs(moves).max(initial=0.0))
+    shifts = [ZERO] * len(knots)
+    for k, arm, move in zip(places, arms, moves, strict=True):
+        shifts[k] = arm * move
+    growths = [
+        round(float((b - a) / gap), 9)  # the last bits differ between machines
+        for (a, b), gap in zip(pairwise(shifts), gaps, strict=True)
+    ]
+    longest = max(map(abs, growths))
     if not 0 < longest < math.inf:
         return
     for halvings in range(5):
         length = min(1.0, _LONGEST_MOVE / longest) / 2**halvings
-        yield [
-            (origin + arm * math.exp(length * move)).mid()
-            for origin, arm, move in zip(origins, arms, moves.tolist(), strict=True)
-        ]
+        grown = [gap * math.exp(length * growth) for gap, growth in zip(gaps, growths, strict=True)]
+        yield _spaced(knots, fences, grown)
+
+
+def _spaced(knots: Sequence[arb], fences: set[int], gaps: Sequence[arb]) -> list[arb]:
+    """The zeros anew, with the gaps between each two fences in these proportions."""
+    nodes = []
+    for first, last in pairwise(k for k, knot in enumerate(knots) if id(knot) in fences):
+        scale = (knots[last] - knots[first]) / sum(gaps[first:last], ZERO)
+        for distance in accumulate(gaps[first : last - 1]):
+            nodes.append((knots[first] + scale * distance).mid())
+    return nodes
+
+
+def _newton_moves(
+    current: Iterate, tops: Sequence[Extremum], arms: Sequence[arb]
+) -> list[float] | None:
+    """How far Newton's method moves each zero, in units of its arm."""
+    jacobian = _jacobian(current, tops, arms)
+    if jacobian is None:
+        return None
+    logs = np.array([float(top.size.log()) for top in tops])
+    try:
+        moves = np.linalg.solve(np.column_stack([jacobian, -np.ones(len(tops))]), -logs)[:-1]
+    except np.linalg.LinAlgError:
+        return None
+    return list(map(float, moves))
 
 
 def _jacobian(current: Iterate, tops: Sequence[Extremum], arms: Sequence[arb]) -> np.ndarray | None:
-    """d log N_k / d log arm_j.
+    """d log N_k / d z_j, times arm j.
 
     Franke's equation 4 takes the error's cofactor as constant, which fails near a singularity;
     this differentiates the interpolation conditions instead.
     """
     curve, space, ratio, nodes = current.curve, current.space, current.ratio, current.nodes
+    steps = [((top.x - z) * _SLOPE_STEP).mid() for z, top in zip(nodes, tops[1:], strict=True)]
+    if barycentric.suits(curve, space):
+        nearby = [(z + step).mid() for z, step in zip(nodes, steps, strict=True)]
+        changes = barycentric.jacobian(curve, space, ratio, nodes, nearby, tops)
+        return changes * [float(arm / step) for arm, step in zip(arms, steps, strict=True)]
     matrix = space.interpolation_matrix(curve, nodes)
     pushes = arb_mat(matrix.nrows(), len(nodes))
-    for j, z in enumerate(nodes):
-        step = ((tops[j + 1].x - z) * _SLOPE_STEP).mid()
+    for j, (z, step) in enumerate(zip(nodes, steps, strict=True)):
         residual = (curve.sample(z + step)[0] - ratio(z + step)) * ratio.denominator(z)
         pushes[j, j] = residual / step * arms[j]
     responses = solve(matrix, pushes)

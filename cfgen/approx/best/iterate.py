@@ -7,6 +7,7 @@ from functools import cached_property
 
 from flint import arb
 
+from cfgen.approx.best import barycentric
 from cfgen.approx.curve import Curve
 from cfgen.approx.extrema import Extremum, find_extrema, reference, subdivide
 from cfgen.approx.ratio import Ratio
@@ -71,7 +72,11 @@ def survey(
 
 def through(curve: Curve, space: Space, nodes: Sequence[arb], tolerance: float) -> Iterate | None:
     """The interpolant at `nodes`, unless it has a pole on the interval."""
-    ratio = space.interpolant(curve, nodes)
+    if barycentric.suits(curve, space):
+        space = barycentric.framed_for(space, nodes)
+        ratio = barycentric.interpolant(curve, space, nodes)
+    else:
+        ratio = space.interpolant(curve, nodes)
     if ratio is None or ratio.has_pole(curve.low, curve.high):
         return None
     return survey(curve, space, ratio, nodes, tolerance, nodes)

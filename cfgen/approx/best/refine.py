@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator
 from functools import partial
 from typing import TypeVar
 
-from cfgen.approx.best import flow
+from cfgen.approx.best import barycentric, flow
 from cfgen.approx.best.exchange import exchange
 from cfgen.approx.best.iterate import Iterate, through
 from cfgen.approx.curve import ImpreciseError, raise_precision
@@ -29,12 +29,12 @@ def precisely(step: Callable[[], _T]) -> _T | None:
     return None
 
 
-def refine(start: Iterate) -> tuple[Iterate, int]:
+def refine(start: Iterate, goal: float = _GOAL) -> tuple[Iterate, int]:
     """The iterate of least error on the way from `start`, and the number of steps taken."""
     best = current = start
     lowest_spread, highest_floor, idle = start.spread, start.floor, 0
     for steps in range(_MAX_STEPS):
-        if current.spread <= max(_GOAL, 4 * current.noise):
+        if current.spread <= max(goal, 4 * current.noise):
             return current, steps
         following = precisely(partial(_step, current))
         if following is None or idle > _PATIENCE:
@@ -54,9 +54,10 @@ def _step(current: Iterate) -> Iterate | None:
     # The next spread is about the square of this one, and the extrema need no more accuracy.
     tolerance = min(1e-3, max(current.spread**2 * 1e-3, 1e-9))
     is_near = current.spread < _EXCHANGE_BELOW or current.space.n == 0
-    fast = (
-        (_exchanges, _newton_steps) if is_near or not current.nodes else (_newton_steps, _exchanges)
-    )
+    if barycentric.suits(current.curve, current.space) or (current.nodes and not is_near):
+        fast = _newton_steps, _exchanges
+    else:
+        fast = _exchanges, _newton_steps
     for kind in fast:
         for following in kind(current, tolerance):
             return following

@@ -20,6 +20,8 @@ from cfgen.balls import ONE
 
 _START_TOLERANCE = 1e-4  # of the extrema of a first guess
 _TAPERED_TRIES = 3
+_MOST_CF_TERMS = 13  # of a denominator; the cost of CF grows with their cube
+_ROUGHLY_LEVEL = 0.2  # a spread at which the zeros are close to their last places
 _MAX_RECHECKS = 12  # rounds in which the check shows the solver an extremum that it missed
 _FIRST_SPREAD = 3.0  # from here on, exchanges are likely to finish what corrections began
 
@@ -83,32 +85,50 @@ class _Solver:
     def _starts(self, space: Space, found: list[Iterate]) -> Iterator[Iterate | None]:
         """Each is made only if those before it have failed; `found` holds what they led to."""
         curve, is_plain = self.curve, self.setting.space.is_plain
-        # 1. Nodes that crowd at kinks and cusps, where a Chebyshev series says little.
-        if curve.rough and space.n:
-            tapered = (self._through(space, nodes) for nodes in starts.tapered_nodes(curve, space))
-            yield from islice(filter(None, tapered), _TAPERED_TRIES)
-        # 2. The zeros of the CF error curve.
-        if is_plain:
-            yield self._through(space, self._cf_nodes(space))
-        # 3. Chebyshev zeros.
-        yield self._through(space, starts.chebyshev_nodes(curve, space))
+        yield from self._interpolants(space)
         if self.is_quick:
             return
-        # 4. Differential correction, which never leaves the functions without a pole.
+        # 5. Differential correction, which never leaves the functions without a pole.
         yield from self._corrected(space, _least(found), curve.rough)
-        # 5. The type below: it is best here too if there is a defect, and else nearly so.
+        # 6. The type below: it is best here too if there is a defect, and else nearly so.
         if is_plain and space.n:
             lower = self._solve(space.lowered())
             if not self.so_far.converged:
                 yield from self._corrected(space, lower, curve.fences)
 
+    def _interpolants(self, space: Space) -> Iterator[Iterate | None]:
+        """The starts that cost little."""
+        curve = self.curve
+        # 1. Nodes that crowd at kinks and cusps, where a Chebyshev series says little.
+        if curve.rough and space.n:
+            tapered = (self._through(space, nodes) for nodes in starts.tapered_nodes(curve, space))
+            yield from islice(filter(None, tapered), _TAPERED_TRIES)
+        # 2. The zeros of a lower type, where CF would need a large eigenproblem in many digits.
+        if len(space.den_powers) > _MOST_CF_TERMS and not space.conditions:
+            yield from self._continued(space)
+        # 3. The zeros of the CF error curve.
+        if self.setting.space.is_plain:
+            yield self._through(space, self._cf_nodes(space))
+        # 4. Chebyshev zeros.
+        yield self._through(space, starts.chebyshev_nodes(curve, space))
+
+    def _continued(self, space: Space) -> Iterator[Iterate | None]:
+        """From a type about two thirds as high, which is roughly levelled in the same way."""
+        drop = len(space.den_powers) // 6 * 2
+        lower = replace(space.lowered(drop), powers=space.powers[:-drop] or space.powers[:1])
+        for start in filter(None, self._interpolants(lower)):
+            levelled, steps = refine(start, _ROUGHLY_LEVEL)
+            self.so_far.iterations += steps
+            if levelled.spread <= _ROUGHLY_LEVEL:
+                yield self._through(space, starts.continued_nodes(levelled, space.freedom))
+                return
+
     def _cf_nodes(self, space: Space) -> list[arb] | None:
         setting = self.setting
-        drop = self.space.n - space.n
-        pair, is_resolved = starts.cf_eigenpair(
-            setting, setting.space.m - drop, setting.space.n - drop
-        )
-        if is_resolved and not drop:
+        m = setting.space.m - (self.space.m - space.m)
+        n = setting.space.n - (self.space.n - space.n)
+        pair, is_resolved = starts.cf_eigenpair(setting, m, n)
+        if is_resolved and space == self.space:
             self.so_far.eigenvalue = abs(pair.value)
         return starts.cf_nodes(setting.expansion, pair, self.curve, space.freedom)
 

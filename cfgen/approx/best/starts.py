@@ -7,6 +7,8 @@ from itertools import pairwise
 import numpy as np
 from flint import arb
 
+from cfgen.approx.best import flow
+from cfgen.approx.best.iterate import Iterate
 from cfgen.approx.cf.blocks import Eigenpair, eigenpair
 from cfgen.approx.cf.hankel import first_row
 from cfgen.approx.cf.truncation import error_zeros
@@ -67,6 +69,19 @@ def chebyshev_nodes(curve: Curve, space: Space) -> list[arb]:
     nodes = [(curve.low + (curve.high - curve.low) * place).mid() for place in places]
     for pin in pins:
         nodes.remove(min(nodes, key=lambda x: abs(x - pin).mid()))
+    return nodes
+
+
+def continued_nodes(lower: Iterate, count: int) -> list[arb]:
+    """`count` nodes that are spread as the zeros and peaks of a levelled lower type are."""
+    peaks = [each.x for each in lower.reference]
+    zeros = lower.nodes or flow.zeros_between(lower)
+    knots = sorted([*peaks, *zeros])
+    nodes = []
+    for k in range(count):
+        index, share = divmod((k + 0.5) / count * (len(knots) - 1), 1)
+        left, right = knots[int(index)], knots[int(index) + 1]
+        nodes.append((left + (right - left) * share).mid())
     return nodes
 
 
