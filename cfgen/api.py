@@ -90,11 +90,12 @@ def fit(function: object, interval: object = None, **options: Unpack[FitOptions]
     method fails; its `best` attribute then holds what was found.
     """
     request = Request(function, interval, read_options(options, FitOptions))
+    basis = request.basis
     if request.disk:
         from cfgen.disk.readout import DiskReadout
 
-        return Approximant(DiskReadout(_approximate_on_disk(request, request.disk)))
-    return Approximant(IntervalReadout(_approximate(request, request.shape())))
+        return Approximant(DiskReadout(_approximate_on_disk(request, request.disk)), basis)
+    return Approximant(IntervalReadout(_approximate(request, request.shape())), basis)
 
 
 @isolated
@@ -207,7 +208,7 @@ def _approximate_in_single(request: Request, problem: Problem) -> Fit:
 def _approximate(request: Request, shape: Shape, problem: Problem | None = None) -> Fit:
     found = solve_confirmed(problem or request.problem, shape, request.method)
     if found.failure:
-        raise NotMetError(found.failure, Approximant(IntervalReadout(found)))
+        raise NotMetError(found.failure, Approximant(IntervalReadout(found), request.basis))
     return found
 
 

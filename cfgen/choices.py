@@ -61,3 +61,11 @@ class Algorithm(StrEnum):
     BEST = "best"
     CF = "cf"
     FRANKE = "franke"
+
+
+class Basis(StrEnum):
+    """The form in which `fit` shows an approximant as text."""
+
+    MONOMIAL = "monomial"
+    CHEBYSHEV = "chebyshev"
+    PARTIAL_FRACTIONS = "partial-fractions"

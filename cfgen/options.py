@@ -16,7 +16,16 @@ from pathlib import Path
 from typing import Any, TypedDict
 
 from cfgen import formats
-from cfgen.choices import Algorithm, InstructionSet, Measure, Objective, Outside, Parity, Scheme
+from cfgen.choices import (
+    Algorithm,
+    Basis,
+    InstructionSet,
+    Measure,
+    Objective,
+    Outside,
+    Parity,
+    Scheme,
+)
 from cfgen.errors import InputError
 from cfgen.formats import FLOAT32, FLOAT64, FORMATS, Format
 from cfgen.formats.small import Encoding, small_format
@@ -51,8 +60,8 @@ class TableOptions(TypedDict, total=False):
     terms: int | None
 
 
-class FitOptions(TableOptions, total=False):
-    """What `fit` takes beside the function and the interval."""
+class _SolverOptions(TableOptions, total=False):
+    """What `fit` and `build` share."""
 
     error: str | None
     weight: object
@@ -67,7 +76,13 @@ class FitOptions(TableOptions, total=False):
     exact_at: object
 
 
-class BuildOptions(FitOptions, total=False):
+class FitOptions(_SolverOptions, total=False):
+    """What `fit` takes beside the function and the interval."""
+
+    basis: str | None
+
+
+class BuildOptions(_SolverOptions, total=False):
     """What `build` takes beside the function and the interval."""
 
     lang: str | None
@@ -263,6 +278,7 @@ class Options(_ErrorOptions):
     fix: tuple[tuple[int, Expr], ...] = _option(_fixed, ())
     den_fix: tuple[tuple[int, Expr], ...] = _option(_fixed, ())
     exact_at: tuple[Expr, ...] = _option(lambda value, key: read_points(value), ())
+    basis: Basis | None = _option(_member(*Basis, partial_fractions=Basis.PARTIAL_FRACTIONS))
     lang: Language | None = _option(_language)
     dtype: Format | Encoding | None = _option(_format)
     out_dtype: Format | Encoding | None = _option(_format)

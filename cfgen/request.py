@@ -5,7 +5,7 @@ from functools import cached_property
 from typing import TYPE_CHECKING
 
 from cfgen.approx.solve import Method
-from cfgen.choices import Algorithm, InstructionSet, Measure, Objective, Outside, Scheme
+from cfgen.choices import Algorithm, Basis, InstructionSet, Measure, Objective, Outside, Scheme
 from cfgen.errors import InputError
 from cfgen.formats import DEFAULT_FORMAT, FLOAT32, FLOAT64, Format, Type
 from cfgen.formats.small import Fixed, Signature, signature_of
@@ -153,6 +153,16 @@ class Request:
             step=options.step or Method.step,
             system=options.system or Method.system,
         )
+
+    @property
+    def basis(self) -> Basis:
+        basis = self.options.basis or Basis.MONOMIAL
+        if basis is Basis.CHEBYSHEV and (self.disk or not self.problem.interval.is_finite):
+            raise InputError(
+                "only a finite interval has Chebyshev polynomials; "
+                "use --basis partial-fractions, or --basis monomial"
+            )
+        return basis
 
     @property
     def type(self) -> Shape:

@@ -4,14 +4,24 @@ import numpy as np
 import pytest
 
 import cfgen
-from cfgen.options import BuildOptions, ClaimOptions, Options, VerifyOptions, read_options
+from cfgen.options import (
+    BuildOptions,
+    ClaimOptions,
+    FitOptions,
+    Options,
+    VerifyOptions,
+    read_options,
+)
 
 
 @pytest.mark.parametrize(
-    ("keywords", "record"), [(BuildOptions, Options), (VerifyOptions, ClaimOptions)]
+    ("keywords", "record"),
+    [((BuildOptions, FitOptions), Options), ((VerifyOptions,), ClaimOptions)],
 )
 def test_each_keyword_has_a_field(keywords, record):
-    assert {each.name for each in fields(record)} == set(keywords.__annotations__)
+    assert {each.name for each in fields(record)} == {
+        key for each in keywords for key in each.__annotations__
+    }
 
 
 @pytest.mark.parametrize(

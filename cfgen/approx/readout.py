@@ -2,13 +2,16 @@
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
 from fractions import Fraction
-from functools import cached_property
+from functools import cached_property, partial
 from itertools import pairwise
 from typing import TYPE_CHECKING, Any
 
 from cfgen.approx import digits
+from cfgen.approx.bases.chebyshev import chebyshev_coefficients
+from cfgen.approx.bases.monomial import monomial_coefficients
+from cfgen.approx.bases.partial_fractions import PartialFractions, partial_fractions, real_quotient
+from cfgen.approx.bases.probes import probes_of
 from cfgen.approx.fit import Fit
 from cfgen.polynomials import as_balls
 
@@ -20,6 +23,7 @@ class Readout(ABC):
     """All that a result needs to know of a fit. Each kind of domain has its own."""
 
     fit: "AnyFit"
+    argument: str
     variable: str
     """The coefficients multiply powers of this."""
     iterations = 0
@@ -36,7 +40,17 @@ class Readout(ABC):
 
     @property
     @abstractmethod
-    def poles_and_residues(self) -> tuple[Sequence[complex], Sequence[complex]]: ...
+    def chebyshev(self) -> tuple[list[str], list[str]] | None:
+        """The same in Chebyshev polynomials, which only a finite interval has."""
+
+    @property
+    @abstractmethod
+    def partial_fractions(self) -> PartialFractions: ...
+
+    @property
+    @abstractmethod
+    def polynomial_part(self) -> list[Any]:
+        """That of the partial fractions, in the form of the numerator."""
 
     @abstractmethod
     def value(self, x: Any) -> Any:
@@ -56,7 +70,7 @@ class Readout(ABC):
 
 class IntervalReadout(Readout):
     fit: Fit
-    variable = "x"
+    argument = variable = "x"
 
     def __init__(self, fit: Fit) -> None:
         self.fit = fit
@@ -66,11 +80,24 @@ class IntervalReadout(Readout):
 
     @cached_property
     def coefficients(self) -> tuple[list[Any], list[Any]]:
-        return digits.coefficients(self.fit, digits.digits_needed(self.fit))
+        return monomial_coefficients(self.fit)
 
     @cached_property
-    def poles_and_residues(self) -> tuple[Sequence[complex], Sequence[complex]]:
-        return digits.real_poles(self.fit.numerator, self.fit.denominator, self.fit.bits)
+    def chebyshev(self) -> tuple[list[str], list[str]] | None:
+        return chebyshev_coefficients(self.fit) if self.fit.problem.interval.is_finite else None
+
+    @cached_property
+    def partial_fractions(self) -> PartialFractions:
+        fit = self.fit
+        if fit.denominator.is_one():
+            return PartialFractions([[term, "0"] for term in self.coefficients[0]], [], [])
+        quotient = partial(real_quotient, fit.numerator, fit.denominator)
+        probes = probes_of(fit, near_zeros=True)
+        return partial_fractions(quotient, probes, 2 * fit.bits, is_exact=not fit.extrema)
+
+    @property
+    def polynomial_part(self) -> list[Any]:
+        return [real for real, _ in self.partial_fractions.polynomial]
 
     def value(self, x: Any) -> Any:
         p, q = as_balls(self.fit.numerator), as_balls(self.fit.denominator)

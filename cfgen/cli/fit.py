@@ -15,7 +15,14 @@ from cfgen.results.error_curve import text_curve
 
 
 @flags.takes(
-    flags.problem, flags.measure, flags.shape, flags.method, flags.series, flags.product, flags.plot
+    flags.problem,
+    flags.measure,
+    flags.shape,
+    flags.method,
+    flags.series,
+    flags.basis,
+    flags.product,
+    flags.plot,
 )
 def command(**options: Any) -> None:
     """Compute an approximant, and print it with the evidence for its error.

@@ -11,7 +11,7 @@ from typing import Annotated, Any, NamedTuple, get_origin
 
 from typer import Argument, Option
 
-from cfgen.choices import Algorithm, InstructionSet, Objective, Outside, Parity, Scheme
+from cfgen.choices import Algorithm, Basis, InstructionSet, Objective, Outside, Parity, Scheme
 from cfgen.cli.output import say
 from cfgen.errors import InputError
 from cfgen.formats import DEFAULT_FORMAT
@@ -109,6 +109,7 @@ search: Group = (
         "max_pieces": Flag("K", f"{DEFAULT_PIECES} by default; 1 forbids splitting the interval."),
     },
 )
+basis: Group = "Output", {"basis": Flag("|".join(Basis), "The form that the text shows.")}
 plot: Group = "Output", {"plot": Flag("FILE", "Draw the error, as .png, .svg or .pdf.", Path)}
 product: Group = (
     "Output",

@@ -1,20 +1,28 @@
 """A fit on a disk, in the forms that people read."""
 
 import math
-from collections.abc import Sequence
 from functools import cached_property
 from typing import Any
 
-from flint import acb, acb_poly
+from flint import acb, acb_poly, arb
 
 from cfgen.approx import digits
+from cfgen.approx.bases.partial_fractions import (
+    PartialFractions,
+    complex_quotient,
+    partial_fractions,
+)
+from cfgen.approx.bases.probes import Probe, exact_level
 from cfgen.approx.readout import Readout, sympy_number
-from cfgen.balls import ball, precision
+from cfgen.balls import ball, largest, precision
 from cfgen.disk.solve import DiskFit
+
+_PROBES = 64  # on the circle, where by the maximum principle rounding does the most harm
 
 
 class DiskReadout(Readout):
     fit: DiskFit
+    argument = "z"
     variable = "(z - centre)"
 
     def __init__(self, fit: DiskFit) -> None:
@@ -46,10 +54,36 @@ class DiskReadout(Readout):
         )
         return top, bottom, acb(*map(ball, fit.problem.centre))
 
+    @property
+    def chebyshev(self) -> None:
+        return None
+
     @cached_property
-    def poles_and_residues(self) -> tuple[Sequence[complex], Sequence[complex]]:
-        with precision(self.fit.bits):
-            return digits.complex_poles(*self._polynomials())
+    def partial_fractions(self) -> PartialFractions:
+        return partial_fractions(
+            lambda: complex_quotient(*self._polynomials()),
+            self._probes(),
+            2 * self.fit.bits,
+            is_exact=self.fit.method == "pade",
+        )
+
+    @property
+    def polynomial_part(self) -> list[Any]:
+        return self.partial_fractions.polynomial
+
+    def _probes(self) -> list[Probe]:
+        fit = self.fit
+        with precision(fit.bits):
+            turns = (acb(2 * k / _PROBES).exp_pi_i() for k in range(_PROBES))
+            places = [fit.problem.point(turn).mid() for turn in turns]
+            p, q, centre = self._polynomials()
+            divisors = [abs(q(z - centre)) for z in places]
+            sizes = [abs(p(z - centre) / q(z - centre)) for z in places]
+            level = arb(fit.error) if fit.error else exact_level(largest(sizes))
+        return [
+            Probe(z, level, size, divisor)
+            for z, size, divisor in zip(places, sizes, divisors, strict=True)
+        ]
 
     def value(self, x: Any) -> Any:
         p, q, centre = self._polynomials()

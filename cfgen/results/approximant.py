@@ -7,9 +7,10 @@ from flint import acb, arb
 
 from cfgen.approx.readout import Readout
 from cfgen.balls import precision
+from cfgen.choices import Basis
+from cfgen.results.approximant_text import approximant_text
 from cfgen.results.display import Displayable
 from cfgen.results.reports import REPORT_FORMAT, finite
-from cfgen.results.summaries import approximant_text
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -21,8 +22,8 @@ class Approximant(Displayable):
     Its attributes are the keys of `report`, which `cfgen fit --json` prints.
     """
 
-    def __init__(self, readout: Readout) -> None:
-        self._readout = readout
+    def __init__(self, readout: Readout, basis: Basis = Basis.MONOMIAL) -> None:
+        self._readout, self._basis = readout, basis
         self._fit = fit = readout.fit
         self.m, self.n = fit.m, fit.n
         self.method, self.converged = fit.method, fit.converged
@@ -49,13 +50,35 @@ class Approximant(Displayable):
         return list(self._readout.coefficients[1])
 
     @property
+    def chebyshev(self) -> dict[str, list[str]] | None:
+        """`numerator` and `denominator` in Chebyshev polynomials of the interval, the first term
+        not halved. None on a half line and on a disk.
+        """
+        series = self._readout.chebyshev
+        if series is None:
+            return None
+        return {"numerator": list(series[0]), "denominator": list(series[1])}
+
+    @property
+    def polynomial_part(self) -> list[Any]:
+        """What r is beside its partial fractions, in the form of `numerator`."""
+        return list(self._readout.polynomial_part)
+
+    @property
     def poles(self) -> list[complex]:
-        return list(self._readout.poles_and_residues[0])
+        """From left to right, and each as often as its order."""
+        return [complex(*map(float, pair)) for pair in self._readout.partial_fractions.poles]
 
     @property
     def residues(self) -> list[complex]:
-        """In the order of `poles`."""
-        return list(self._readout.poles_and_residues[1])
+        """For the k-th entry of one pole in `poles`, the coefficient of 1/(x - pole)^k."""
+        return [complex(*map(float, pair)) for pair in self._readout.partial_fractions.residues]
+
+    @property
+    def partial_fractions(self) -> dict[str, list[list[str]]]:
+        """`poles` and `residues` as [re, im] decimals, with the digits that the error needs."""
+        found = self._readout.partial_fractions
+        return {"poles": list(found.poles), "residues": list(found.residues)}
 
     def __call__(self, x: Any) -> Any:
         """r at a number or an array, rounded once; at an mpmath number, to mpmath's precision."""
@@ -73,6 +96,12 @@ class Approximant(Displayable):
     @property
     def report(self) -> dict[str, Any]:
         """Everything, as plain data for JSON."""
+        bases = ("polynomial_part", "partial_fractions", "chebyshev")
+        return self._short_report | {key: getattr(self, key) for key in bases}
+
+    @property
+    def _short_report(self) -> dict[str, Any]:
+        """What a kernel's report holds for each of its pieces."""
         figures = ("m", "n", "method", "converged", "iterations", "error", "lower_bound")
         return {
             "format": REPORT_FORMAT,
@@ -92,7 +121,7 @@ class Approximant(Displayable):
         draw_fit(axes, self._fit)
 
     def __str__(self) -> str:
-        return approximant_text(self._readout)
+        return approximant_text(self._readout, self._basis)
 
     def __repr__(self) -> str:
         problem = self._fit.problem

@@ -6,7 +6,7 @@ from itertools import groupby
 from typing import TYPE_CHECKING
 
 from cfgen.approx.readout import Readout
-from cfgen.choices import Algorithm, Objective
+from cfgen.choices import Objective
 
 if TYPE_CHECKING:
     from cfgen.search.design import Design
@@ -25,47 +25,13 @@ def table(rows: Sequence[tuple[str, str]]) -> str:
     return "\n".join(f"  {label:<{width}}  {text}" for label, text in rows)
 
 
-def _evidence(readout: Readout) -> Rows:
+def evidence(readout: Readout) -> Rows:
     fit = readout.fit
     return [
         ("type", f"({fit.m}, {fit.n}), method {fit.method}"),
         ("error", f"{fit.error:.6g} {fit.problem.measure}"),
         *readout.evidence(),
     ]
-
-
-def approximant_text(readout: Readout) -> str:
-    fit = readout.fit
-    rows = _evidence(readout)
-    if fit.lower_bound:
-        rows.append(("lower bound", f"{fit.lower_bound:.6g} for any approximant of this type"))
-    if readout.eigenvalue is not None and fit.method == Algorithm.CF:
-        rows.append(("eigenvalue", f"{readout.eigenvalue:.10g}"))
-    if fit.method == Algorithm.FRANKE:
-        rows.append(("iterations", str(readout.iterations)))
-    numerator, denominator = readout.coefficients
-    lines = [f"{fit.problem.text} on {fit.problem.domain}", table(rows)]
-    lines += ["numerator", _terms(numerator, readout.variable)]
-    if fit.n:
-        lines += ["denominator", _terms(denominator, readout.variable)]
-    poles, _ = readout.poles_and_residues
-    if poles:
-        lines.append("poles")
-        lines += ["  " + _signed([f"{z.real:.12g}", f"{z.imag + 0.0:.12g}"]) for z in poles]
-    return "\n".join(lines)
-
-
-def _terms(coefficients: Sequence[str | Sequence[str]], variable: str) -> str:
-    """A table of the terms that are not 0, or of all if there is no other."""
-    terms = [(f"{variable}^{k}", _signed(term)) for k, term in enumerate(coefficients)]
-    return table([(power, text) for power, text in terms if text != " 0"] or terms)
-
-
-def _signed(number: str | Sequence[str]) -> str:
-    """A real or an [re, im] pair, with a space where it has no sign."""
-    re, im = (number, "0") if isinstance(number, str) else number
-    imaginary = "" if im == "0" else f" - {im[1:]}i" if im[0] == "-" else f" + {im}i"
-    return (re if re[0] == "-" else f" {re}") + imaginary
 
 
 def kernel_summary(design: "Design", name: str) -> str:
@@ -79,7 +45,7 @@ def kernel_summary(design: "Design", name: str) -> str:
     if len(readouts) > 1:
         rows.append(("pieces", f"{len(readouts)}, of which the worst has"))
     rows += [
-        *(_evidence(worst) if worst else ()),
+        *(evidence(worst) if worst else ()),
         ("code", f"{design.signature or design.program.ops[0].type} {design.method}"),
         ("code's error", spell_figure(figures.total_error)),
         ("in ulps", spell_figure(figures.ulp_error)),
