@@ -7,6 +7,8 @@ from functools import cached_property, partial
 from itertools import pairwise
 from typing import TYPE_CHECKING, Any
 
+from flint import arb_poly, ctx
+
 from cfgen.approx import digits
 from cfgen.approx.bases.chebyshev import chebyshev_coefficients
 from cfgen.approx.bases.monomial import monomial_coefficients
@@ -77,6 +79,8 @@ class IntervalReadout(Readout):
         self.iterations, self.eigenvalue = fit.iterations, fit.eigenvalue
         self.alternations = len(fit.extrema)
         self.extrema = [(float(x), error) for x, error in fit.extrema]
+        self._balls: dict[int, tuple[arb_poly, arb_poly]] = {}
+        """Numerator and denominator, by precision."""
 
     @cached_property
     def coefficients(self) -> tuple[list[Any], list[Any]]:
@@ -100,7 +104,9 @@ class IntervalReadout(Readout):
         return [real for real, _ in self.partial_fractions.polynomial]
 
     def value(self, x: Any) -> Any:
-        p, q = as_balls(self.fit.numerator), as_balls(self.fit.denominator)
+        if ctx.prec not in self._balls:
+            self._balls[ctx.prec] = as_balls(self.fit.numerator), as_balls(self.fit.denominator)
+        p, q = self._balls[ctx.prec]
         if self.fit.m <= self.fit.n and abs(x) > 1e308 and not x.is_finite():
             return p[self.fit.n] / q[self.fit.n]
         return p(x) / q(x)

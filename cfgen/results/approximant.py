@@ -15,6 +15,9 @@ from cfgen.results.reports import REPORT_FORMAT, finite
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
+_DOUBLE_BITS = 53
+_BITS_PER_DEGREE = (4, 64)  # that powers of x cancel: near 0, and on a narrow interval far from it
+
 
 class Approximant(Displayable):
     """A rational function r, with the evidence for its error. Call it to evaluate it.
@@ -82,16 +85,24 @@ class Approximant(Displayable):
 
     def __call__(self, x: Any) -> Any:
         """r at a number or an array, rounded once; at an mpmath number, to mpmath's precision."""
-        value_at = self._readout.value
-        with precision(2 * self._fit.bits + 64 * (self.m + self.n)):
-            if type(x).__module__.startswith("mpmath"):
-                return x.context.mpmathify(value_at(acb(x) if x.imag else arb(x.real)).mid())
-            points = np.asarray(x)
-            kind: Any
-            kind, number = (acb, complex) if points.dtype.kind == "c" else (arb, float)
-            balls = (value_at(kind(number(point))) for point in points.ravel().tolist())
-            values = [complex(value) if isinstance(value, acb) else float(value) for value in balls]
+        if type(x).__module__.startswith("mpmath"):
+            value = self._value(acb(x) if x.imag else arb(x.real), x.context.prec)
+            return x.context.mpmathify(value.mid())
+        points = np.asarray(x)
+        kind: Any
+        kind, number = (acb, complex) if points.dtype.kind == "c" else (arb, float)
+        balls = (self._value(kind(number(each)), _DOUBLE_BITS) for each in points.ravel().tolist())
+        values = [complex(value) if isinstance(value, acb) else float(value) for value in balls]
         return np.array(values).reshape(points.shape) if points.ndim else values[0]
+
+    def _value(self, x: Any, bits: int) -> Any:
+        """At the first precision that gives so many bits, and enough more to round to them."""
+        for per_degree in _BITS_PER_DEGREE:
+            with precision(2 * self._fit.bits + bits + per_degree * (self.m + self.n)):
+                value = self._readout.value(x)
+            if value.rel_accuracy_bits() > 2 * bits:
+                break
+        return value
 
     @property
     def report(self) -> dict[str, Any]:

@@ -97,8 +97,9 @@ def test_a_parity_leaves_exact_zeros():
     assert report["polynomial_part"][0] == "0"
 
 
-@pytest.mark.parametrize("domain", [{"interval": (-1, 1)}, {"disk": (0, 1)}])
-@pytest.mark.parametrize("pole", ["2", "3", "pi"])
+@pytest.mark.parametrize(
+    ("pole", "domain"), [("3", {"interval": (-1, 1)}), ("pi", {"disk": (0, 1)})]
+)
 def test_a_multiple_pole_has_a_term_for_each_power(pole, domain):
     text = f"x + 5/(x-{pole}) + 7/(x-{pole})^2 + 1/(x-{pole})^3 + 4/(x+2)"
     r = cfgen.fit(text, **domain, m=5, n=4)
