@@ -107,12 +107,6 @@ class Approximant(Displayable):
     @property
     def report(self) -> dict[str, Any]:
         """Everything, as plain data for JSON."""
-        bases = ("polynomial_part", "partial_fractions", "chebyshev")
-        return self._short_report | {key: getattr(self, key) for key in bases}
-
-    @property
-    def _short_report(self) -> dict[str, Any]:
-        """What a kernel's report holds for each of its pieces."""
         figures = ("m", "n", "method", "converged", "iterations", "error", "lower_bound")
         return {
             "format": REPORT_FORMAT,
@@ -121,8 +115,11 @@ class Approximant(Displayable):
             **self._readout.details(),
             "numerator": self.numerator,
             "denominator": self.denominator,
+            "chebyshev": self.chebyshev,
             "poles": [[finite(z.real), finite(z.imag)] for z in self.poles],
             "residues": [[finite(z.real), finite(z.imag)] for z in self.residues],
+            "polynomial_part": self.polynomial_part,
+            "partial_fractions": self.partial_fractions,
             "notes": self.notes,
         }
 

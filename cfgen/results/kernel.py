@@ -75,7 +75,7 @@ class Kernel(Displayable):
             "method": design.method,
             "operations": {str(kind): n for kind, n in design.program.counts().items()},
             "pieces": [
-                piece.describe(piece.readout and Approximant(piece.readout)._short_report)
+                piece.describe(piece.readout and Approximant(piece.readout).report)
                 for piece in design.pieces
             ],
             **{key: _figure(figure) for key, figure in design.figures._asdict().items()},
