@@ -2,24 +2,32 @@
 
 from collections.abc import Iterable, Sequence
 from fractions import Fraction
-from typing import TypeVar
+from functools import reduce
+from typing import Any, TypeVar
 
-from flint import arb, arb_poly, fmpq_poly
+from flint import arb, arb_poly, fmpq, fmpq_poly, fmpz, fmpz_poly
 
 from cfgen.balls import rational
 
 _Poly = TypeVar("_Poly", fmpq_poly, arb_poly)
 _MAX_BISECTIONS = 2_000
+_MOST_BY_RECURRENCE = 64  # Chebyshev terms; its cost grows with their square
 
 
 def exact_poly(coefficients: Iterable[Fraction | float | int]) -> fmpq_poly:
     """From ascending coefficients."""
-    return fmpq_poly([rational(value) for value in coefficients])
+    return _from_terms([rational(value) for value in coefficients])
 
 
 def midpoints(poly: arb_poly) -> fmpq_poly:
     """The polynomial of the midpoints of the coefficients."""
-    return fmpq_poly([term.mid().fmpq() for term in poly.coeffs()])
+    return _from_terms([term.mid().fmpq() for term in poly.coeffs()])
+
+
+def _from_terms(terms: Sequence[fmpq]) -> fmpq_poly:
+    """Over one denominator. FLINT would rescale all the terms for each new one."""
+    common = reduce(fmpz.lcm, (term.q for term in terms), fmpz(1))
+    return fmpq_poly([term.p * (common // term.q) for term in terms]) / common
 
 
 def as_balls(poly: fmpq_poly) -> arb_poly:
@@ -50,11 +58,24 @@ def unscaled(poly: fmpq_poly, centre: Fraction, scale: Fraction | int = 1) -> fm
 
 def from_chebyshev(kind: type[_Poly], coefficients: Sequence[object]) -> _Poly:
     """The sum of coefficients[k]*T_k in powers, by Clenshaw's recurrence."""
+    if len(coefficients) > _MOST_BY_RECURRENCE:
+        return _from_chebyshev_by_halves(kind, coefficients)
     t = kind([0, 1])
     later = latest = kind([])
     for term in reversed(coefficients[1:]):
         later, latest = latest, 2 * t * latest - later + kind([term])  # type: ignore[list-item]
     return t * latest - later + kind(list(coefficients[:1]))  # type: ignore[arg-type]
+
+
+def _from_chebyshev_by_halves(kind: type[_Poly], coefficients: Sequence[Any]) -> _Poly:
+    """By T_(h+j) = 2 T_h T_j - T_(h-j)."""
+    half = (len(coefficients) + 1) // 2
+    low: list[Any] = list(coefficients[:half])
+    high: Sequence[Any] = coefficients[half:]
+    for j in range(1, len(high)):
+        low[half - j] -= high[j]
+    upper = from_chebyshev(kind, [high[0], *(2 * term for term in high[1:])])
+    return from_chebyshev(kind, low) + upper * kind(fmpz_poly.chebyshev_t(half).coeffs())
 
 
 def to_chebyshev(poly: fmpq_poly) -> list[Fraction]:

@@ -15,7 +15,7 @@ from cfgen.options import DEFAULT_PIECES, Options, flag, words
 from cfgen.problem.interval import Interval, parse_interval
 from cfgen.problem.parser import bare_name
 from cfgen.problem.problem import Problem, as_target, pose
-from cfgen.problem.shape import Shape
+from cfgen.problem.shape import MAX_DEGREE_IN_POWERS, Shape
 from cfgen.problem.shape_options import Rounding, shape_of
 from cfgen.search.settings import Settings
 
@@ -123,6 +123,12 @@ class Request:
 
     def _require_consistent(self) -> None:
         options = self.options
+        if (options.shape.degree or 0) > MAX_DEGREE_IN_POWERS:
+            raise InputError(
+                f"a kernel's degree m = {options.shape.degree} is above the limit of "
+                f"{MAX_DEGREE_IN_POWERS}; give a budget in its place, which allows pieces, "
+                "or take the coefficients from cfgen fit --basis chebyshev"
+            )
         if options.arithmetic and (options.dtype or DEFAULT_FORMAT) == FLOAT64:
             raise InputError("--arithmetic float32 cannot serve float64; add --dtype float32")
         if options.optimize is Objective.SIZE and self.target is not InstructionSet.PORTABLE:

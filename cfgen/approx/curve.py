@@ -5,7 +5,7 @@ from fractions import Fraction
 
 from flint import arb, ctx
 
-from cfgen.approx.ratio import Ratio
+from cfgen.approx.ratio import Member
 from cfgen.balls import ONE, largest, log2_size
 from cfgen.errors import NotMetError
 from cfgen.problem.interval import inside
@@ -61,7 +61,7 @@ class Curve:
             self._at_fences[id(x)] = ctx.prec, pair
         return pair
 
-    def error(self, ratio: Ratio, x: arb) -> arb:
+    def error(self, ratio: Member, x: arb) -> arb:
         value, weight = self.sample(x)
         difference = value - ratio(x)
         return difference if weight is ONE else difference / weight

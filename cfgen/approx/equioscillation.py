@@ -11,7 +11,7 @@ from cfgen.approx.curve import Curve
 from cfgen.approx.extrema import Extremum, alternating, find_extrema, reference, subdivide
 from cfgen.approx.linear import column, solve
 from cfgen.approx.margin import widest_margin
-from cfgen.approx.ratio import Ratio
+from cfgen.approx.ratio import Member
 from cfgen.approx.space import Space
 from cfgen.balls import ONE, ZERO, largest
 
@@ -45,7 +45,7 @@ class Evidence:
         return bool(self.lower_bound >= self.error * (1 - max(LEVELLED, 8 * self.noise)))
 
 
-def check(curve: Curve, space: Space, ratio: Ratio, hints: Sequence[arb] = ()) -> Evidence:
+def check(curve: Curve, space: Space, ratio: Member, hints: Sequence[arb] = ()) -> Evidence:
     """Find the extrema, and the bracket on the best error that they imply.
 
     `hints` are more places to look: they can only reveal a larger error.
@@ -58,14 +58,15 @@ def check(curve: Curve, space: Space, ratio: Ratio, hints: Sequence[arb] = ()) -
     witnesses = reference(extrema, needed, space.pin_balls)
     lower_bound = None
     is_complete = len(witnesses) == needed and not ratio.has_pole(curve.low, curve.high)
-    if is_complete and (space.is_plain or _blocks_every_direction(curve, space, ratio, witnesses)):
+    must_alternate = space.is_plain or space.progression is not None
+    if is_complete and (must_alternate or _blocks_every_direction(curve, space, ratio, witnesses)):
         lower_bound = min(each.size for each in witnesses)
     if not space.is_plain and not ratio.has_pole(curve.low, curve.high):
         # Every member has the same error at a pin.
         pins = (pin for pin in space.pin_balls if curve.low <= pin <= curve.high)
         pinned = largest(curve.error(ratio, pin) for pin in pins)
         lower_bound = max(ZERO if lower_bound is None else lower_bound, pinned)
-        if lower_bound < error * _NEAR_LEVEL:
+        if lower_bound < error * _NEAR_LEVEL and not space.is_of_high_degree:
             lower_bound = max(lower_bound, _by_linear_program(curve, space, ratio, extrema, grid))
         lower_bound = lower_bound if lower_bound > 0 else None
     level = (ZERO if lower_bound is None else lower_bound) * _NEAR_LEVEL
@@ -73,17 +74,16 @@ def check(curve: Curve, space: Space, ratio: Ratio, hints: Sequence[arb] = ()) -
     return Evidence(error, lower_bound, alternating(high, space.pin_balls), extrema, noise)
 
 
-def _defect(space: Space, ratio: Ratio) -> int:
+def _defect(space: Space, ratio: Member) -> int:
     """How many alternations fewer suffice, because both degrees fall short."""
     if not space.is_plain:
         return 0
-    if ratio.p.degree() < 0:
-        return space.n
-    return min(space.m - ratio.p.degree(), space.n - ratio.q.degree())
+    m, n = ratio.degrees
+    return space.n if m < 0 else min(space.m - m, space.n - n)
 
 
 def _blocks_every_direction(
-    curve: Curve, space: Space, ratio: Ratio, witnesses: Sequence[Extremum]
+    curve: Curve, space: Space, ratio: Member, witnesses: Sequence[Extremum]
 ) -> bool:
     """Kolmogorov's criterion, which holds for any shape, where counting signs may not.
 
@@ -102,7 +102,7 @@ def _blocks_every_direction(
 
 
 def _by_linear_program(
-    curve: Curve, space: Space, ratio: Ratio, extrema: Sequence[Extremum], grid: Sequence[arb]
+    curve: Curve, space: Space, ratio: Member, extrema: Sequence[Extremum], grid: Sequence[arb]
 ) -> arb:
     """A level below which no member stays, for shapes whose best error need not alternate.
 
@@ -121,7 +121,7 @@ def _by_linear_program(
 
 
 def _samples(
-    curve: Curve, space: Space, ratio: Ratio, hints: Sequence[arb]
+    curve: Curve, space: Space, ratio: Member, hints: Sequence[arb]
 ) -> tuple[list[arb], list[arb]]:
     """A Chebyshev grid, made finer towards the fences and wherever the curve is steep."""
     count = 2 * (space.m + space.n) + 40

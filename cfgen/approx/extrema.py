@@ -8,7 +8,7 @@ from typing import NamedTuple
 from flint import arb
 
 from cfgen.approx.curve import Curve
-from cfgen.approx.ratio import Ratio
+from cfgen.approx.ratio import Member
 from cfgen.balls import ONE, largest
 
 _GOLDEN = (3 - math.sqrt(5)) / 2
@@ -37,7 +37,7 @@ def subdivide(points: Iterable[arb], parts: int) -> list[arb]:
 
 
 def find_extrema(
-    curve: Curve, ratio: Ratio, grid: Sequence[arb], errors: Sequence[arb], tolerance: float
+    curve: Curve, ratio: Member, grid: Sequence[arb], errors: Sequence[arb], tolerance: float
 ) -> list[Extremum]:
     """The peaks of |error| that the samples show, each refined to a relative `tolerance`."""
     signs = [(error.mid() > 0) - (error.mid() < 0) for error in errors]
@@ -145,10 +145,14 @@ def reference(extrema: Sequence[Extremum], count: int, pins: Sequence[arb] = ())
     Dropping the smallest first keeps the least of those that remain as large as it can be.
     """
     chosen = alternating(extrema, pins)
+    sizes = [each.size for each in chosen]
     while len(chosen) > count:
         if len(chosen) == count + 1:
-            del chosen[0 if chosen[0].size < chosen[-1].size else -1]
+            index = 0 if sizes[0] < sizes[-1] else -1
         else:
-            smallest = min(range(len(chosen)), key=lambda i: chosen[i].size)
-            chosen = alternating(chosen[:smallest] + chosen[smallest + 1 :], pins)
+            index = sizes.index(min(sizes))
+        if 0 < index < len(chosen) - 1:  # its neighbours have one sign, and the smaller goes too
+            index -= sizes[index - 1] < sizes[index + 1]
+            del chosen[index], sizes[index]
+        del chosen[index], sizes[index]
     return chosen

@@ -12,13 +12,13 @@ from flint import arb, arb_mat
 
 from cfgen.approx.curve import Curve
 from cfgen.approx.linear import column, orthonormaliser, to_floats
-from cfgen.approx.ratio import Ratio
+from cfgen.approx.ratio import Member, Ratio
 from cfgen.approx.space import Space
 from cfgen.balls import ONE, ZERO
 
 
 def widest_margin(
-    curve: Curve, space: Space, near: Ratio, grid: Sequence[arb], level: arb
+    curve: Curve, space: Space, near: Member, grid: Sequence[arb], level: arb
 ) -> tuple[Ratio, float] | None:
     """The member with the widest margin below the error `level`, and that margin.
 

@@ -1,7 +1,8 @@
 """Linear Chebyshev-Padé approximation, which reproduces a rational function at its own type."""
 
 from collections.abc import Sequence
-from typing import NamedTuple
+from dataclasses import dataclass
+from functools import cached_property
 
 from flint import arb, arb_mat, arb_poly
 
@@ -13,11 +14,24 @@ from cfgen.polynomials import from_chebyshev
 _SPARE_ROWS = 12  # conditions beyond the unknowns, so that a fit to noise level means something
 
 
-class Pade(NamedTuple):
-    ratio: Ratio
+@dataclass(frozen=True)
+class Pade:
+    frame: Frame
+    p: list[arb]
+    """Chebyshev coefficients."""
+    q: list[arb]
     residual: arb
     """How far f*q is from a polynomial of degree m."""
     is_exact: bool
+
+    @property
+    def degrees(self) -> tuple[int, int]:
+        return len(self.p) - 1, len(self.q) - 1
+
+    @cached_property
+    def ratio(self) -> Ratio:
+        p, q = (from_chebyshev(arb_poly, part).coeffs() for part in (self.p, self.q))
+        return Ratio.of(self.frame, p, q)
 
 
 def least_degree(m: int, n: int) -> int:
@@ -49,8 +63,7 @@ def chebyshev_pade(frame: Frame, series: Sequence[arb], m: int, n: int, noise: a
     is_exact = bool(residual <= noise)
     while is_exact and p and abs(p[-1]) <= noise:
         p.pop()
-    powers = (from_chebyshev(arb_poly, part).coeffs() for part in (p, q))
-    return Pade(Ratio.of(frame, *powers), residual, is_exact)
+    return Pade(frame, p, q, residual, is_exact)
 
 
 def _least_combination(matrix: arb_mat, noise: arb) -> tuple[list[arb], arb]:

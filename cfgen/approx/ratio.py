@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
+from typing import Protocol
 
 from flint import arb, arb_poly, ctx, fmpq_poly
 
@@ -47,6 +48,22 @@ class Frame:
         return (centre + scale * t).mid()
 
 
+class Member(Protocol):
+    """An approximant in any form, as the search for extrema and the check see it."""
+
+    @property
+    def degrees(self) -> tuple[int, int]:
+        """Of the numerator, which is -1 for 0, and of the denominator."""
+
+    def __call__(self, x: arb) -> arb: ...
+
+    def denominator(self, x: arb) -> arb: ...
+
+    def has_pole(self, low: arb, high: arb) -> bool: ...
+
+    def in_powers_of_x(self) -> tuple[fmpq_poly, fmpq_poly]: ...
+
+
 @dataclass(frozen=True)
 class Ratio:
     """p(t)/q(t), with exact coefficients."""
@@ -62,6 +79,10 @@ class Ratio:
             arb_poly([ZERO if abs(c) < _VANISHING else c.mid() for c in part]) for part in (p, q)
         )
         return Ratio(frame, top, bottom)
+
+    @property
+    def degrees(self) -> tuple[int, int]:
+        return self.p.degree(), self.q.degree()
 
     def __call__(self, x: arb) -> arb:
         t = self.frame.t(x)

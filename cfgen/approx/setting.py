@@ -1,6 +1,7 @@
 """What is learnt about a problem before any method runs: its precision, symmetry and exactness."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from itertools import pairwise
 
 from flint import arb, ctx
 
@@ -8,16 +9,17 @@ from cfgen.approx.chebyshev import Expansion
 from cfgen.approx.curve import Curve, below_double, raise_precision
 from cfgen.approx.pade import Pade, chebyshev_pade, least_degree
 from cfgen.approx.ratio import Frame, Ratio, negligible
-from cfgen.approx.space import Space, space_of
-from cfgen.balls import largest, log2_size
+from cfgen.approx.space import HIGH_DEGREE, Space, space_of
+from cfgen.balls import largest, log2_size, precision
 from cfgen.problem.problem import Problem
-from cfgen.problem.shape import Shape
+from cfgen.problem.shape import MAX_DEGREE_IN_POWERS, Shape
 from cfgen.problem.symmetry import PROBES
 
 _GUARD_BITS = 80  # beyond the error: 40 to see it cleanly, and 40 for the solves
 _BITS_PER_DEGREE = 2  # powers of t lose about this much against Chebyshev polynomials
 _EXACT_BITS = 1024  # a fit to rounding level at this precision is taken as exact
 _ABRUPT = 1e6
+_UNRESOLVED = 1e-3  # a series with so large a tail has missed f, and its residual means little
 
 
 @dataclass(frozen=True)
@@ -31,55 +33,70 @@ class Setting:
     """f itself, if it is a rational function of this type."""
 
 
-def initial_bits(problem: Problem, shape: Shape) -> int:
-    return 128 + _BITS_PER_DEGREE * (shape.m + shape.n) + problem.interval.narrowness
+def initial_bits(problem: Problem, shape: Shape, *, in_powers: bool = True) -> int:
+    cancelled = _BITS_PER_DEGREE * (shape.m + shape.n) if in_powers else 0
+    return 128 + cancelled + problem.interval.narrowness
 
 
-def prepare(problem: Problem, shape: Shape) -> Setting:
+def prepare(problem: Problem, shape: Shape, *, in_powers: bool = True) -> Setting:
     """Raise the current precision until the Chebyshev-Padé residual, a guess at the error,
-    shows.
+    shows. A solver that does not work `in_powers` of the variable needs fewer bits.
     """
-    space = space_of(problem, shape)
-    curve = Curve(problem)
+    space, curve, first_bits = space_of(problem, shape), Curve(problem), ctx.prec
     m, n = max(shape.m - problem.factor.degree(), 0), shape.n
-    overhead = _GUARD_BITS + _BITS_PER_DEGREE * (m + n) + problem.interval.narrowness
+    expansion, pade = _settled_pade(curve, m, n, is_costly=not in_powers)
+    exact = _exact(curve, expansion, pade) if pade.is_exact else None
+    if not pade.is_exact:
+        needed = (
+            _GUARD_BITS + problem.interval.narrowness - log2_size(pade.residual / expansion.size)
+        )
+        if in_powers:
+            needed += _BITS_PER_DEGREE * (m + n) + _weight_range(curve, expansion.frame)
+        if in_powers and expansion.tail < expansion.size * _UNRESOLVED:
+            ctx.prec = min(max(needed, ctx.prec), 5 * ctx.prec)
+        elif in_powers or space.is_plain:
+            ctx.prec = max(min(needed, _EXACT_BITS), first_bits)
+        else:  # the residual is that of all powers, and a parity may leave far more
+            ctx.prec = first_bits
+    return Setting(curve, space, expansion, _parity(curve, expansion), exact)
+
+
+def _settled_pade(curve: Curve, m: int, n: int, *, is_costly: bool) -> tuple[Expansion, Pade]:
+    """At a precision that shows its residual, or that shows it to have none."""
     previous: Pade | None = None
     while True:
-        frame = Frame.spanning(*problem.interval.inner)
+        frame = Frame.spanning(*curve.problem.interval.inner)
         expansion = Expansion(curve, frame, least_degree(m, n))
-        noise = expansion.size * (arb(2e-15) if problem.in_double else negligible())
-        pade = chebyshev_pade(frame, expansion.coefficients, m, n, noise)
-        if not pade.is_exact:
-            missing = (
-                overhead
-                - log2_size(pade.residual / expansion.size)
-                + _weight_range(curve, frame)
-                - ctx.prec
-            )
-            if missing > 0:
-                ctx.prec += min(missing, 4 * ctx.prec)
-            break
-        if problem.in_double or (
-            ctx.prec >= _EXACT_BITS and previous and _same_type(previous, pade)
-        ):
-            break
+        pade = chebyshev_pade(frame, expansion.coefficients, m, n, _rounding(curve, expansion))
+        if not pade.is_exact or curve.problem.in_double:
+            return expansion, pade
+        # A merely close fit needs a higher type when the precision rises.
+        if ctx.prec >= _EXACT_BITS and previous and previous.degrees == pade.degrees:
+            return expansion, pade
+        if ctx.prec >= 2 * _EXACT_BITS and m > MAX_DEGREE_IN_POWERS:
+            return expansion, replace(pade, residual=_rounding(curve, expansion), is_exact=False)
         previous = pade
-        raise_precision(max(ctx.prec, _EXACT_BITS - ctx.prec))
-    exact = pade.ratio if pade.is_exact and _reproduces(curve, pade.ratio) else None
-    if exact and problem.in_double and exact.p.degree() > 0:
+        raise_precision(ctx.prec if is_costly else max(ctx.prec, _EXACT_BITS - ctx.prec))
+
+
+def _rounding(curve: Curve, expansion: Expansion) -> arb:
+    return expansion.size * (arb(2e-15) if curve.problem.in_double else negligible())
+
+
+def _exact(curve: Curve, expansion: Expansion, pade: Pade) -> Ratio | None:
+    """f itself, if a fit without a residual turns out to be that."""
+    m, n = pade.degrees
+    with precision(ctx.prec + _BITS_PER_DEGREE * max(m - HIGH_DEGREE, 0)):
+        ratio = pade.ratio
+        if not _reproduces(curve, ratio):
+            return None
+    if curve.problem.in_double and m > 0:
         # A rational function falls to the noise at once, and any other by degrees.
-        lower = chebyshev_pade(
-            frame, expansion.coefficients, exact.p.degree() - 1, exact.q.degree(), noise
-        )
+        noise = _rounding(curve, expansion)
+        lower = chebyshev_pade(expansion.frame, expansion.coefficients, m - 1, n, noise)
         if lower.residual < noise * _ABRUPT:
             raise below_double(float(noise))
-    return Setting(curve, space, expansion, _parity(curve, frame), exact)
-
-
-def _same_type(first: Pade, second: Pade) -> bool:
-    """A merely close fit needs a higher type when the precision rises."""
-    one, other = ((pade.ratio.p.degree(), pade.ratio.q.degree()) for pade in (first, second))
-    return one == other
+    return ratio
 
 
 def _noise(curve: Curve) -> arb:
@@ -102,9 +119,12 @@ def _weight_range(curve: Curve, frame: Frame) -> int:
     return max(sizes) - min(sizes)
 
 
-def _parity(curve: Curve, frame: Frame) -> bool | None:
-    pairs = [(curve.sample(frame.x(t)), curve.sample(frame.x(-t))) for t in PROBES]
-    noise = _noise(curve)
+def _parity(curve: Curve, expansion: Expansion) -> bool | None:
+    """A guess from samples, which the solver drops if the error curve belies it."""
+    frame, noise = expansion.frame, _noise(curve)
+    between_kinks = [frame.t((a + b) / 2) for a, b in pairwise(curve.fences)]
+    places = [*map(arb, PROBES), *(t for t in between_kinks if abs(t) > noise)]
+    pairs = [(curve.sample(frame.x(t)), curve.sample(frame.x(-t))) for t in places]
 
     def agree(a: arb, b: arb) -> bool:
         return not abs(a - b) > (abs(a) + abs(b)) * noise

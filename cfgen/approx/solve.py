@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import partial
+from itertools import pairwise
 
 from flint import arb, ctx, fmpq_poly
 
@@ -13,15 +14,17 @@ from cfgen.approx.best.solver import BestSoFar, best
 from cfgen.approx.digits import EXACT_DIGITS, round_poly
 from cfgen.approx.equioscillation import check
 from cfgen.approx.fit import Fit
-from cfgen.approx.ratio import Ratio, negligible
+from cfgen.approx.progression import progression_of
+from cfgen.approx.ratio import Member, negligible
 from cfgen.approx.setting import Setting, initial_bits, prepare
+from cfgen.approx.space import HIGH_DEGREE
 from cfgen.balls import ball, float_above, float_below, fraction, largest, precision, rational
 from cfgen.choices import Algorithm, Measure
 from cfgen.errors import InputError, NotMetError
 from cfgen.polynomials import as_balls, exact_poly, fractions, value_at
 from cfgen.problem.half_line import Mobius, mapped
 from cfgen.problem.problem import Problem
-from cfgen.problem.shape import Shape
+from cfgen.problem.shape import MAX_DEGREE_IN_POWERS, Shape
 from cfgen.problem.shape_options import symmetrised
 from cfgen.problem.symmetry import sampled_parity
 
@@ -51,8 +54,9 @@ def solve(problem: Problem, shape: Shape, method: Method, hints: Sequence[Fracti
         raise InputError("--method cf takes a type (m, n) and no other shape; use --method best")
     if not shape.is_plain and (folded := _folded(problem, shape, method, hints)):
         return folded
-    with precision(initial_bits(problem, shape)):
-        setting = prepare(problem, shape)
+    in_powers = _needs_powers(problem, shape, method)
+    with precision(initial_bits(problem, shape, in_powers=in_powers)):
+        setting = prepare(problem, shape, in_powers=in_powers)
         exact = _exact_fit(problem, shape, setting, method) if setting.exact else None
         if exact is not None:
             return exact
@@ -62,7 +66,31 @@ def solve(problem: Problem, shape: Shape, method: Method, hints: Sequence[Fracti
             if method.name is Algorithm.BEST
             else _published(setting, method, places)
         )
+        if not in_powers and shape.m <= MAX_DEGREE_IN_POWERS:
+            # A kernel may be made of it, and that works in powers at the fit's precision.
+            ctx.prec += initial_bits(problem, shape)
         return _finished(problem, shape, method.name, so_far)
+
+
+def _needs_powers(problem: Problem, shape: Shape, method: Method) -> bool:
+    """Whether the coefficients of powers must be solved for. Raises if there are too many."""
+    is_high = shape.m - problem.factor.degree() > HIGH_DEGREE
+    if is_high and method.name is Algorithm.BEST and progression_of(problem, shape):
+        return False
+    if shape.m <= MAX_DEGREE_IN_POWERS:
+        return True
+    if shape.n:
+        cause = "with a denominator; lower -m, or drop -n"
+    elif method.name is not Algorithm.BEST:
+        cause = f"for --method {method.name}; use --method best"
+    else:
+        cause = (
+            "unless the free powers are evenly spaced, and only skip some "
+            "where the function has their parity or the interval keeps to one side of 0"
+        )
+    raise InputError(
+        f"the degree m = {shape.m} is above the limit of {MAX_DEGREE_IN_POWERS} {cause}"
+    )
 
 
 def _folded(
@@ -74,8 +102,8 @@ def _folded(
     """
     low, high = problem.interval.inner
     reach = max(-low, high)
-    parity = sampled_parity(problem.f, reach) if low < 0 < high else None
-    if parity is None or (problem.weight and sampled_parity(problem.weight, reach) is None):
+    parity = _shared_parity(problem, hints) if low < 0 < high else None
+    if parity is None:
         return None
     own = shape if shape.parity == parity else symmetrised(shape, parity) if low == -high else None
     if own is None:
@@ -87,6 +115,8 @@ def _folded(
         method,
         list(map(abs, hints)),
     )
+    if _shared_parity(problem, half.landmarks) != parity:
+        return None
     flips = parity and problem.measure is not Measure.RELATIVE
     mirrored = [(-x, -error if flips else error) for x, error in reversed(half.extrema) if x]
     extrema = tuple(pair for pair in (*mirrored, *half.extrema) if low <= pair[0] <= high)
@@ -96,6 +126,20 @@ def _folded(
         shape=replace(own, is_explicit=shape.is_tied_to_zero),
         extrema=extrema,
     )
+
+
+def _shared_parity(problem: Problem, places: Sequence[Fraction]) -> int | None:
+    """The parity of f, if the weight has one too, as far as the negative side reaches.
+
+    It is a guess from samples, among them these places and those between the kinks.
+    """
+    low, high = problem.interval.inner
+    kinks = sorted({low, high, *problem.singularities.rough})
+    between = [(a + b) / 2 for a, b in pairwise(kinks)]
+    points = [x for x in (*places, *between) if abs(x) <= -low]
+    if problem.weight and sampled_parity(problem.weight, -low, points) is None:
+        return None
+    return sampled_parity(problem.f, -low, points)
 
 
 def _on_half_line(problem: Problem, shape: Shape, method: Method, hints: Sequence[Fraction]) -> Fit:
@@ -131,7 +175,7 @@ def _published(setting: Setting, method: Method, hints: list[arb]) -> BestSoFar:
     from cfgen.approx.best.franke import algorithm_g
     from cfgen.approx.cf.method import cf_approximant
 
-    ratio: Ratio | None
+    ratio: Member | None
     if method.name is Algorithm.CF:
         ratio, eigenvalue, zeros, notes = cf_approximant(setting, method.terms)
         so_far = BestSoFar(eigenvalue=eigenvalue, notes=notes)

@@ -9,14 +9,18 @@ from flint import arb, arb_mat, fmpq_mat
 
 from cfgen.approx.curve import Curve
 from cfgen.approx.linear import column, solve
+from cfgen.approx.progression import Progression, progression_of
 from cfgen.approx.ratio import Frame, Ratio
 from cfgen.balls import ONE, ZERO, ball, rational
 from cfgen.errors import InputError
 from cfgen.polynomials import fractions, value_at
 from cfgen.problem.problem import Problem
-from cfgen.problem.shape import Shape
+from cfgen.problem.shape import MAX_DEGREE_IN_POWERS, Shape
 
 Row = tuple[Fraction, ...]
+
+HIGH_DEGREE = 60
+"""Above this, fast transforms find a polynomial sooner than equations for its coefficients do."""
 
 
 @dataclass(frozen=True)
@@ -35,6 +39,8 @@ class Space:
     """Points where no member can differ from another, repeated by their order of contact."""
     is_shaped: bool = False
     """Whether the frame is one about 0, for a shape that speaks of powers of x."""
+    progression: Progression | None = None
+    """The same members, if they are polynomials of that form."""
 
     @property
     def m(self) -> int:
@@ -54,6 +60,11 @@ class Space:
         """Whether it is all of type (m, n)."""
         return self.freedom == self.m + self.n + 1 and not self.is_shaped
 
+    @property
+    def is_of_high_degree(self) -> bool:
+        """Whether it is solved in Chebyshev polynomials, and not in powers."""
+        return self.progression is not None and self.m > HIGH_DEGREE
+
     @cached_property
     def pin_balls(self) -> list[arb]:
         return [ball(pin).mid() for pin in self.pins]
@@ -61,7 +72,10 @@ class Space:
     def with_parity(self, odd: bool) -> "Space":
         """The odd or the even members of a plain space."""
         powers = tuple(power for power in self.powers if power % 2 == odd)
-        return replace(self, powers=powers, den_powers=self.den_powers[::2])
+        progression = self.progression and Progression(len(powers), odd, 2, self.frame.centre)
+        return replace(
+            self, powers=powers, den_powers=self.den_powers[::2], progression=progression
+        )
 
     def lowered(self, drop: int = 1) -> "Space":
         """So many powers fewer in both p and q."""
@@ -116,6 +130,10 @@ class Space:
 
 def space_of(problem: Problem, shape: Shape) -> Space:
     """The space of a shape, with the zeros of the weight taken out of its numerator."""
+    return replace(_in_powers(problem, shape), progression=progression_of(problem, shape))
+
+
+def _in_powers(problem: Problem, shape: Shape) -> Space:
     low, high = problem.interval.inner
     taken = problem.factor.degree()
     if shape.m < taken:
@@ -163,6 +181,8 @@ def _coefficient_rows(space: Space, problem: Problem, shape: Shape) -> list[Row]
 
     rows = []
     for power, value in shape.prescribed.items():
+        if power not in shape.powers and not any(factor[:-1]):
+            continue  # the space lacks this power too
         top = tuple(
             factor[power - k] / scale**k if 0 <= power - k < len(factor) else Fraction(0)
             for k in space.powers
@@ -196,7 +216,7 @@ def _with_conditions(space: Space, problem: Problem, shape: Shape, rows: list[Ro
         ):
             pins.append(x)
     space = replace(space, conditions=tuple(kept), pins=tuple(pins))
-    if kept:
+    if kept and len(space.powers) <= MAX_DEGREE_IN_POWERS + 1:
         _require_member(space, shape)
     return space
 

@@ -6,7 +6,9 @@ from fractions import Fraction
 
 from cfgen.errors import InputError
 
-MAX_NUMERATOR_DEGREE = 200
+MAX_NUMERATOR_DEGREE = 2048
+MAX_DEGREE_IN_POWERS = 200
+"""The limit wherever powers are worked with: in kernels and tables, and over a denominator."""
 MAX_DENOMINATOR_DEGREE = 60
 
 Pairs = tuple[tuple[int, Fraction], ...]
@@ -28,7 +30,7 @@ class Shape:
     @staticmethod
     def of_type(m: int, n: int) -> "Shape":
         """All rational functions of type (m, n)."""
-        require_degree("m", m, MAX_NUMERATOR_DEGREE)
+        require_degree("m", m, MAX_DEGREE_IN_POWERS)
         require_degree("n", n, MAX_DENOMINATOR_DEGREE)
         return Shape(tuple(range(m + 1)), tuple(range(n + 1)))
 

@@ -14,6 +14,7 @@ from typing import NamedTuple
 import numpy as np
 from flint import arb, arb_poly, fmpq_poly
 
+from cfgen import progress
 from cfgen.balls import (
     ball,
     float_above,
@@ -30,6 +31,7 @@ from cfgen.problem.problem import Problem
 from cfgen.proof import bernstein
 from cfgen.proof.bernstein import Enclosure
 from cfgen.proof.errors import UnprovedError
+from cfgen.proof.local_polynomial import LocalPolynomial
 from cfgen.proof.models import Cell, model
 
 TOLERANCE = 1e-4
@@ -38,10 +40,15 @@ TOLERANCE = 1e-4
 MAX_CELLS = 6_000
 """The work limit."""
 
+_CELLS_PER_DEGREE = 8  # the limit for a high degree, whose error curve has that many more peaks
 _MAX_DEPTH = 500  # bisections of one cell
 _EXTRA_ORDER = 10  # of the Taylor models, beyond the terms that the approximant cancels
 _EXACT_LEVEL = 2.0**-110  # of f's size: how small an error is shown to be, if it may be 0
 _MAX_CANCELLED = 50  # terms; a longer model costs more than bisecting the cell
+_BITS_PER_ORDER = 4  # but a tiny error needs a term more for about so many of its bits
+_LONG_DEGREE = 60  # a longer numerator of a polynomial is shortened as its cells shrink
+_NOISE_BITS = 64  # below the level: what that shortening may lose
+_MOST_LANDMARKS = 256
 _EXACT_ORDER = 20  # more terms, to reach _EXACT_LEVEL
 _MAX_STRIPS = 20 * MAX_CELLS  # that are halved at once
 _SLACK_SHARE = 0.25  # of the tolerance: what the models may take, leaving the rest to the strips
@@ -85,7 +92,7 @@ def sup_norm(
     low, high = problem.interval.outer
     degree = max(quotient.degree(), denominator.degree())
     # Powers of x cancel on an interval that is far from 0.
-    with precision(bits + degree * (problem.interval.narrowness + 1)):
+    with precision(bits + degree * (problem.interval.narrowness + 3)):
         prover = _Prover(problem, as_balls(quotient), as_balls(denominator), tolerance, bits)
         prover.sample(landmarks)
         rough = (point for point in problem.singularities.rough if low < point < high)
@@ -102,61 +109,81 @@ class _Prover:
         self.removable = [*problem.singularities.removable, *(zero.point for zero in problem.zeros)]
         self.order = min(p.degree() + q.degree(), _MAX_CANCELLED) + _EXTRA_ORDER
         self.unit = arb(1)
+        self.least_weight = arb(1)
         self.level = 1.0
         """The scale of the error so far, in units."""
         self.reached, self.witness = 0.0, Fraction(0)
 
     def sample(self, landmarks: Sequence[Fraction]) -> None:
         """Set the unit and the level from the errors at these points."""
-        errors, sizes = [], []
-        for point in landmarks:
-            x = min(max(ball(point).mid(), self.problem.ends[0]), self.problem.ends[1])
+        errors, sizes, weights = [], [], []
+        for point in landmarks[:: -(len(landmarks) // _MOST_LANDMARKS + 1)]:
+            with precision(self.bits):
+                x = (+ball(point)).mid()
+            x = min(max(x, self.problem.ends[0]), self.problem.ends[1])
             with precision(self.bits):
                 value = self.problem.at(self.f, x)
                 weight = arb(1) if self.weight is None else self.problem.at(self.weight, x)
             error = (value - self.p(x) / self.q(x)) / weight
             errors.append(error if error > 0 or error < 0 else arb(0))
             sizes.append(value / weight)
+            weights.append(abs(weight).mid())
+        self.least_weight = min(weights, default=self.least_weight)
         level = largest(errors)
         if level.is_zero():
             level, self.order = largest(sizes) * _EXACT_LEVEL, self.order + _EXACT_ORDER
+        else:
+            depth = (log2_size(largest(sizes)) - log2_size(level)) // _BITS_PER_ORDER
+            cancelled = min(self.p.degree() + self.q.degree(), depth + bernstein.DEGREE)
+            self.order = max(self.order, cancelled + _EXTRA_ORDER)
         if level > 0:
             self.unit = power_of_two(log2_size(level))
             self.level = float(level / self.unit)
 
     def leaves(self, cuts: Sequence[arb]) -> list[_Leaf]:
         """Cells on which the enclosures are sharp enough, or already low enough."""
-        pending = [(Cell.between(a, b), 0) for a, b in pairwise(cuts)]
+        pending = [(cell, local, 0) for cell, local in self._first_cells(cuts)]
         if self.problem.singularities.rough:
-            for cell, _ in pending:
-                self._require_enclosed_ends(cell)
+            for cell, local, _ in pending:
+                self._require_enclosed_ends(cell, local)
         found: list[_Leaf] = []
-        for _ in range(MAX_CELLS):
+        limit = max(MAX_CELLS, _CELLS_PER_DEGREE * self.p.degree())
+        for _ in range(limit):
             if not pending:
                 return found
-            cell, depth = pending.pop()
-            leaf = self._enclose(cell)
+            progress.report("cells in the proof of the error", len(found))
+            cell, local, depth = pending.pop()
+            leaf = self._enclose(cell, local)
             if leaf is not None and self._is_settled(leaf):
                 found.append(leaf)
             elif depth < _MAX_DEPTH:
-                pending += [(half, depth + 1) for half in cell.halves()]
+                pending += [(half, local and local.on(half), depth + 1) for half in cell.halves()]
             else:
                 raise self._stuck(cell.middle)
-        raise UnprovedError(f"the proof passed its work limit of {MAX_CELLS} cells")
+        raise UnprovedError(f"the proof passed its work limit of {limit} cells")
 
-    def _require_enclosed_ends(self, cell: Cell) -> None:
+    def _first_cells(self, cuts: Sequence[arb]) -> list[tuple[Cell, LocalPolynomial | None]]:
+        """The cells between the cuts, each with the numerator there if that is long."""
+        if self.q.degree() > 0 or self.p.degree() <= _LONG_DEGREE:
+            return [(Cell.between(a, b), None) for a, b in pairwise(cuts)]
+        noise = abs(self.unit * self.least_weight * self.q[0]).mid() * power_of_two(-_NOISE_BITS)
+        whole = LocalPolynomial.of(self.p, Cell.between(cuts[0], cuts[-1]), noise)
+        return [(local.cell, local) for local in whole.between(cuts)]
+
+    def _require_enclosed_ends(self, cell: Cell, local: LocalPolynomial | None) -> None:
         """Fail at once if the narrowest cell at an end has no enclosure: no bisection can help."""
         for end in (cell.low, cell.high):
             with precision(self.bits + 2 * _MAX_DEPTH):
                 near = (end + (cell.middle - end) * power_of_two(-_MAX_DEPTH)).mid()
-            if self._enclose(Cell.between(min(end, near), max(end, near))) is None:
+            part = Cell.between(min(end, near), max(end, near))
+            if self._enclose(part, local and local.on(part)) is None:
                 raise self._stuck(end)
 
     def _stuck(self, x: arb) -> UnprovedError:
         place = self.problem.name_point(fraction(x))
         return UnprovedError(f"ball arithmetic cannot enclose the error near {place}")
 
-    def _enclose(self, cell: Cell) -> _Leaf | None:
+    def _enclose(self, cell: Cell, local: LocalPolynomial | None) -> _Leaf | None:
         """None if f or the weight has no model on the cell, or the divisor may vanish there."""
         assert self.f.tree is not None
         shared = log2_size(cell.middle) - log2_size(cell.radius)
@@ -168,7 +195,13 @@ class _Prover:
                 weight = model(self.weight.tree, cell, self.order, self.removable)
         if f is None or weight is None:
             return None
-        p, q = self.p(cell.line), self.q(cell.line)
+        if local is None:
+            return self._leaf(cell, f, weight, self.p(cell.line))
+        with precision(self.bits):
+            return self._leaf(cell, f, weight, local.poly)
+
+    def _leaf(self, cell: Cell, f: arb_poly, weight: arb_poly, p: arb_poly) -> _Leaf | None:
+        q = self.q(cell.line)
         divisor = weight * q
         scale = divisor[0].mid()
         if scale.is_zero():

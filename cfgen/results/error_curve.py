@@ -14,14 +14,14 @@ def error_samples(fit: Fit) -> list[tuple[float, float]]:
     """x and the error there, from left to right, dense wherever the extrema are."""
     finite = fit.finite
     problem, marks = finite.problem, finite.landmarks
-    parts = max(_POINTS // len(marks), 8)
+    parts = max(_POINTS // len(marks), 8 if len(marks) < _POINTS else 2)
     points = [
         *(a + (b - a) * Fraction(k, parts) for a, b in pairwise(marks) for k in range(parts)),
         marks[-1],
     ]
     f, weight = problem.quotients
     samples = []
-    with precision(finite.bits + (finite.m + finite.n) * (problem.interval.narrowness + 1)):
+    with precision(finite.bits + (finite.m + finite.n) * (problem.interval.narrowness + 3)):
         p, q = as_balls(finite.numerator // problem.factor), as_balls(finite.denominator)
         for point in points:
             place = fit.x_at(point)

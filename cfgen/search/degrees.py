@@ -7,7 +7,7 @@ from functools import partial
 
 from cfgen.choices import Measure, Parity
 from cfgen.errors import InputError
-from cfgen.problem.shape import MAX_DENOMINATOR_DEGREE, MAX_NUMERATOR_DEGREE
+from cfgen.problem.shape import MAX_DEGREE_IN_POWERS, MAX_DENOMINATOR_DEGREE
 from cfgen.problem.shape_options import shape_of
 from cfgen.problem.symmetry import sampled_parity
 from cfgen.search.cores import Degrees, by_rising_degree, of_type
@@ -54,7 +54,7 @@ def require_approximable(goal: Goal) -> None:
     _ = goal.problem.zeros
     largest = replace(
         shape,
-        m=MAX_NUMERATOR_DEGREE if shape.m is None else shape.m,
+        m=MAX_DEGREE_IN_POWERS if shape.m is None else shape.m,
         n=MAX_DENOMINATOR_DEGREE if shape.n is None and shape.den_fix else shape.n,
     )
     shape_of(goal.problem, largest, goal.dtype.round)

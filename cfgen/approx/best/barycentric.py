@@ -20,7 +20,7 @@ from flint import arb, arb_mat, arb_poly, ctx
 from cfgen.approx.curve import Curve, ImpreciseError
 from cfgen.approx.extrema import Extremum
 from cfgen.approx.linear import column, solve
-from cfgen.approx.ratio import Frame, Ratio
+from cfgen.approx.ratio import Frame, Member, Ratio
 from cfgen.approx.space import Space
 from cfgen.balls import ONE, ZERO, log2_size
 from cfgen.problem.evaluate import Floats
@@ -123,7 +123,7 @@ def interpolant(curve: Curve, space: Space, nodes: Sequence[arb]) -> Ratio | Non
 def jacobian(
     curve: Curve,
     space: Space,
-    ratio: Ratio,
+    ratio: Member,
     nodes: Sequence[arb],
     nearby: Sequence[arb],
     tops: Sequence[Extremum],

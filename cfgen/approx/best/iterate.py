@@ -10,7 +10,7 @@ from flint import arb
 from cfgen.approx.best import barycentric
 from cfgen.approx.curve import Curve
 from cfgen.approx.extrema import Extremum, find_extrema, reference, subdivide
-from cfgen.approx.ratio import Ratio
+from cfgen.approx.ratio import Member
 from cfgen.approx.space import Space
 from cfgen.balls import largest
 
@@ -19,7 +19,7 @@ from cfgen.balls import largest
 class Iterate:
     curve: Curve
     space: Space
-    ratio: Ratio
+    ratio: Member
     extrema: Sequence[Extremum]
     nodes: Sequence[arb] = ()
     """Where it interpolates f, if it was made that way."""
@@ -53,7 +53,7 @@ class Iterate:
 def survey(
     curve: Curve,
     space: Space,
-    ratio: Ratio,
+    ratio: Member,
     knots: Sequence[arb],
     tolerance: float,
     nodes: Sequence[arb] = (),

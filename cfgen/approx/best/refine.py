@@ -4,7 +4,8 @@ from collections.abc import Callable, Iterator
 from functools import partial
 from typing import TypeVar
 
-from cfgen.approx.best import barycentric, flow
+from cfgen import progress
+from cfgen.approx.best import barycentric, flow, high_degree
 from cfgen.approx.best.exchange import exchange
 from cfgen.approx.best.iterate import Iterate, through
 from cfgen.approx.curve import ImpreciseError, raise_precision
@@ -36,6 +37,7 @@ def refine(start: Iterate, goal: float = _GOAL) -> tuple[Iterate, int]:
     for steps in range(_MAX_STEPS):
         if current.spread <= max(goal, 4 * current.noise):
             return current, steps
+        progress.report(f"steps of levelling, at {float(current.error):.6g}", steps + 1)
         following = precisely(partial(_step, current))
         if following is None or idle > _PATIENCE:
             return best, steps
@@ -53,6 +55,8 @@ def refine(start: Iterate, goal: float = _GOAL) -> tuple[Iterate, int]:
 def _step(current: Iterate) -> Iterate | None:
     # The next spread is about the square of this one, and the extrema need no more accuracy.
     tolerance = min(1e-3, max(current.spread**2 * 1e-3, 1e-9))
+    if current.space.is_of_high_degree:
+        return high_degree.exchange(current, tolerance)
     is_near = current.spread < _EXCHANGE_BELOW or current.space.n == 0
     if barycentric.suits(current.curve, current.space) or (current.nodes and not is_near):
         fast = _newton_steps, _exchanges

@@ -3,17 +3,18 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from functools import partial
-from itertools import islice
+from itertools import islice, pairwise
 
 from flint import arb
 
-from cfgen.approx.best import starts
+from cfgen.approx.best import high_degree, starts
 from cfgen.approx.best.correction import corrections
 from cfgen.approx.best.iterate import Iterate, through
 from cfgen.approx.best.refine import precisely, refine
 from cfgen.approx.curve import Curve
 from cfgen.approx.equioscillation import LEVELLED, Evidence, check
-from cfgen.approx.ratio import Ratio
+from cfgen.approx.extrema import Extremum
+from cfgen.approx.ratio import Member, Ratio
 from cfgen.approx.setting import Setting
 from cfgen.approx.space import Space
 from cfgen.balls import ONE
@@ -22,6 +23,7 @@ _START_TOLERANCE = 1e-4  # of the extrema of a first guess
 _TAPERED_TRIES = 3
 _MOST_CF_TERMS = 13  # of a denominator; the cost of CF grows with their cube
 _ROUGHLY_LEVEL = 0.2  # a spread at which the zeros are close to their last places
+_CREST = 0.7  # of the largest sample: one so large is near the crest of a wave
 _MAX_RECHECKS = 12  # rounds in which the check shows the solver an extremum that it missed
 _FIRST_SPREAD = 3.0  # from here on, exchanges are likely to finish what corrections began
 
@@ -30,7 +32,7 @@ _FIRST_SPREAD = 3.0  # from here on, exchanges are likely to finish what correct
 class BestSoFar:
     """The least error and the highest lower bound that any attempt has shown."""
 
-    ratio: Ratio | None = None
+    ratio: Member | None = None
     evidence: Evidence | None = None
     lower_bound: arb | None = None
     eigenvalue: arb | None = None
@@ -38,7 +40,7 @@ class BestSoFar:
     notes: list[str] = field(default_factory=list)
     failure: str = ""
 
-    def record(self, ratio: Ratio, evidence: Evidence) -> None:
+    def record(self, ratio: Member, evidence: Evidence) -> None:
         if self.evidence is None or evidence.converged or evidence.error < self.evidence.error:
             self.ratio, self.evidence = ratio, evidence
         bounds = [bound for bound in (self.lower_bound, evidence.lower_bound) if bound is not None]
@@ -51,7 +53,17 @@ class BestSoFar:
 
 def best(setting: Setting, hints: Sequence[arb], is_quick: bool) -> BestSoFar:
     """`hints` are places where the error curve may hide a narrow peak."""
-    return _Solver(setting, hints, is_quick).run()
+    try:
+        return _Solver(setting, hints, is_quick).run()
+    except _AsymmetryError as found:
+        return _Solver(replace(setting, odd=None), [*hints, found.x], is_quick).run()
+
+
+class _AsymmetryError(Exception):
+    """The function's parity was guessed from samples, and it does not hold at x."""
+
+    def __init__(self, x: arb) -> None:
+        self.x = x
 
 
 class _Solver:
@@ -67,8 +79,18 @@ class _Solver:
             self.space = self.space.with_parity(bool(setting.odd))
 
     def run(self) -> BestSoFar:
-        self._solve(self.space)
+        if self.setting.space.is_plain and self._oscillates():
+            self._solve(replace(self.space, powers=()))
+        if not self.so_far.converged:
+            self._solve(self.space)
         return self.so_far
+
+    def _oscillates(self) -> bool:
+        """Whether f has so many waves of one height that 0 may be best. No exchange finds that."""
+        expansion = self.setting.expansion
+        height = expansion.size * _CREST
+        crests = [value > 0 for value in expansion.values if abs(value) > height]
+        return sum(a != b for a, b in pairwise(crests)) > max(self.space.m // 4, 3)
 
     def _solve(self, space: Space) -> Iterate | None:
         """The least error found in `space`, which is the whole space or a lower type."""
@@ -85,6 +107,9 @@ class _Solver:
     def _starts(self, space: Space, found: list[Iterate]) -> Iterator[Iterate | None]:
         """Each is made only if those before it have failed; `found` holds what they led to."""
         curve, is_plain = self.curve, self.setting.space.is_plain
+        if space.is_of_high_degree:
+            yield precisely(partial(high_degree.start, curve, space, _START_TOLERANCE))
+            return
         yield from self._interpolants(space)
         if self.is_quick:
             return
@@ -172,10 +197,21 @@ class _Solver:
             is_news = evidence.error > current.error * (1 + LEVELLED / 10)
             if evidence.converged or not is_news:
                 break
+            highest = max(evidence.extrema, key=lambda each: each.size)
+            if self.is_mirrored:
+                self._require_mirror_image(current.ratio, highest, evidence.noise)
             extrema = [each for each in evidence.extrema if each.x >= curve.low]
-            self.hints.append(max(evidence.extrema, key=lambda each: each.size).x)
+            self.hints.append(highest.x)
             current = replace(current, extrema=extrema, nodes=())
         return current
+
+    def _require_mirror_image(self, ratio: Member, peak: Extremum, noise: float) -> None:
+        whole = self.setting.curve
+        image = min(max((2 * self.curve.low - peak.x).mid(), whole.low), whole.high)
+        if abs(abs(whole.error(ratio, image)) - peak.size) > peak.size * (
+            LEVELLED / 10 + 8 * noise
+        ):
+            raise _AsymmetryError(peak.x)
 
 
 def _least(found: Sequence[Iterate]) -> Iterate | None:
