@@ -7,6 +7,7 @@ from cfgen import api
 from cfgen.approx.fit import Fit
 from cfgen.cli import flags
 from cfgen.cli.output import deliver, say_notes
+from cfgen.cli.progress_bar import progress_bar
 from cfgen.errors import NotMetError
 from cfgen.files import as_json
 from cfgen.results.approximant import Approximant
@@ -50,7 +51,9 @@ def command(**options: Any) -> None:
             result.plot(plot)
 
     try:
-        show(api.fit(**options))
+        with progress_bar():
+            result = api.fit(**options)
+        show(result)
     except NotMetError as error:
         if isinstance(error.best, Approximant) and output is None:
             show(error.best)

@@ -5,6 +5,7 @@ from typing import Any
 from cfgen import api
 from cfgen.cli import flags
 from cfgen.cli.output import deliver, say, say_notes
+from cfgen.cli.progress_bar import progress_bar
 from cfgen.files import as_json
 from cfgen.results.display import require_plottable
 
@@ -20,7 +21,8 @@ def command(**options: Any) -> None:
     json, output = options.pop("json"), options.pop("output")
     if plot := options.pop("plot"):
         require_plottable(plot)
-    table = api.table(**options)
+    with progress_bar():
+        table = api.table(**options)
     deliver(as_json(table.report) if json else f"{table}\n", output)
     meaning = "lower bounds on" if options["disk"] else "estimates of"
     say(
