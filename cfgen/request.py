@@ -12,9 +12,10 @@ from cfgen.formats.small import Fixed, Signature, signature_of
 from cfgen.languages.language import FileKind, Language, Shell, require_identifier
 from cfgen.languages.registry import DEFAULT_LANGUAGE
 from cfgen.options import DEFAULT_PIECES, Options, flag, words
+from cfgen.problem.admission import as_target
 from cfgen.problem.interval import Interval, parse_interval
 from cfgen.problem.parser import bare_name
-from cfgen.problem.problem import Problem, as_target, pose
+from cfgen.problem.problem import Problem, pose
 from cfgen.problem.shape import MAX_DEGREE_IN_POWERS, Shape
 from cfgen.problem.shape_options import Rounding, shape_of
 from cfgen.search.settings import Settings
@@ -223,7 +224,7 @@ class Request:
 
     def _command(self, kind: FileKind) -> list[str] | None:
         problem = self.disk or self.problem
-        if not problem.is_formula:
+        if not problem.is_written:
             return None
         line = ["cfgen", "build", problem.text]
         if self.disk:

@@ -17,7 +17,7 @@ class AnyProblem(Protocol):
         """The word for what the error is divided by."""
 
     @property
-    def is_formula(self) -> bool:
+    def is_written(self) -> bool:
         """Whether it is known as expressions, and not as Python code."""
 
     def describe(self) -> dict[str, object]:

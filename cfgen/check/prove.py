@@ -42,6 +42,8 @@ def prove_subject(subject: Subject) -> Attempt:
     if not isinstance(subject, IntervalSubject):
         raise InputError(f"{path} is a kernel on a disk, which prove does not read; use verify")
     problem = subject.problem
+    if problem.is_written and not problem.is_formula:
+        raise InputError(f"nothing can be proved, since {problem.obstacle}; use verify")
     if not problem.is_formula:
         raise InputError("a proof needs the function and the weight as expressions, not as code")
     if subject.error is None and subject.ulp is None:

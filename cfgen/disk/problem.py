@@ -14,7 +14,7 @@ from cfgen.choices import Algorithm, InstructionSet, Measure, Outside, Scheme
 from cfgen.errors import InputError
 from cfgen.float_mode import default_mode
 from cfgen.problem.evaluate import on_balls
-from cfgen.problem.expression import Expr, apply, number
+from cfgen.problem.expression import COMPARISONS, Expr, apply, number
 from cfgen.problem.interval import constant, constant_value, split_pair
 from cfgen.problem.parser import parse_function
 from cfgen.problem.symbolic import from_sympy, is_sympy
@@ -41,6 +41,10 @@ class DiskProblem:
     centre_trees: tuple[Expr, Expr]
     radius_tree: Expr
     measure = Measure.ABSOLUTE
+
+    @property
+    def is_written(self) -> bool:
+        return self.is_formula
 
     @cached_property
     def centre(self) -> tuple[Fraction, Fraction]:
@@ -97,6 +101,10 @@ def pose_disk(function: object, disk: object) -> DiskProblem:
         return DiskProblem("a Python function", _through_mpmath(function), False, centre, radius)
     tree = from_sympy(function) if is_sympy(function) else parse_function(str(function))
     for node in tree.walk():
+        if node.op in COMPARISONS:
+            raise InputError("a conditional is not analytic, so it has no approximant on a disk")
+        if node.definition is not None:
+            raise InputError(f"cfgen has {node.op} for real arguments only, so not on a disk")
         if node.op in _REAL_ONLY and not node.is_constant:
             raise InputError(f"{node.op} is not analytic, so it cannot be approximated on a disk")
     return DiskProblem(str(tree), on_balls(tree), True, centre, radius)

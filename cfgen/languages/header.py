@@ -211,7 +211,7 @@ def _record(design: Design, name: str) -> dict[str, object]:
     """The claim that `verify` and `prove` read back."""
     total, ulp = design.figures.total_error, design.figures.ulp_error
     record: dict[str, object] = {"name": name, **design.problem.describe()}
-    if not design.problem.is_formula:
+    if not design.problem.is_written:
         record |= {"function": None, "weight": None}
     record |= design.dtypes
     if design.exceeds_range:

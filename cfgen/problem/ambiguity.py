@@ -117,6 +117,11 @@ def of_call(written: str, name: Name, bracket: str, args: Sequence[Expr], text: 
             f"ambiguous: Maple's {written}(k) takes the modulus, and Mathematica's {written}[m] "
             f"its square; write {name.word}(k^2) or {name.word}(m)"
         )
+    if name.word in ("gammainc", "betainc") and name.follows_sympy:
+        return (
+            f"ambiguous: {written} is not regularised and has other limits, unlike SciPy's; "
+            "write uppergamma, lowergamma, or SciPy's gammainc or betainc"
+        )
     takes_axis = name.follows_numpy and written.endswith((".min", ".max"))
     if takes_axis and any(argument.is_constant for argument in args[1:]):
         return f"the second argument of {written} is an axis; write {written}imum"

@@ -3,9 +3,8 @@
 import importlib
 import math
 from collections.abc import Callable
-from enum import Enum, auto
 from functools import partial
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 from flint import acb, arb, arb_series
@@ -14,64 +13,14 @@ from cfgen.balls import NAN
 from cfgen.errors import InputError
 from cfgen.problem import bessel, series, special
 from cfgen.problem.expression import Expr, apply, number
+from cfgen.problem.function import Defined, Function, Law, Period, Stretch
 
 
-class Stretch(NamedTuple):
-    """A function is monotone between `low` and `high`. It may have a pole at either."""
-
-    low: float
-    high: float
-    trend: int
-
-
-class Law(Enum):
-    """An identity of a function, which holds wherever both of its sides are real."""
-
-    LINE = auto()  # f(a*u + b) = a*f(u) + f(b) - a*f(0)
-    EXPONENTIAL = auto()  # f(a + b) = f(a)*f(b)
-    LOGARITHM = auto()  # f(a*b) = f(a) + f(b)
-    POWER = auto()  # f(a*b) = f(a)*f(b)
-
-
-class Period(Enum):
-    """A number p with f(x + p) = f(x)."""
-
-    ONE = auto()
-    TWO = auto()
-    PI = auto()
-    TWO_PI = auto()
-
-    def divides(self, other: "Period") -> bool:
-        doubled = {Period.ONE: Period.TWO, Period.PI: Period.TWO_PI}
-        return other in (self, doubled.get(self))
-
-
-class Function(NamedTuple):
-    """One function of one argument. With `has_order`, each form takes the order first."""
-
-    meaning: str
-    floats: Callable[..., Any]
-    """On NumPy arrays, in double precision."""
-    ball: Callable[..., Any]
-    """On a real ball; not finite where the function is not real."""
-    series: Callable[..., arb_series]
-    """On a power series; not finite where the function is not analytic."""
-    trend: int = 0
-    """+1 or -1 if it is monotone on all of `domain`."""
-    domain: tuple[float, float] = (-math.inf, math.inf)
-    guards: Callable[[Expr], tuple[Expr, ...]] = lambda u: ()
-    """Expressions that vanish wherever the function is singular, the ends of `domain` aside."""
-    stretches: tuple[Stretch, ...] = ()
-    """Where it is known to be monotone, from left to right, if it has no `trend`."""
-    has_order: bool = False
-    parity: int | None = None
-    """0 if it is even, 1 if it is odd."""
-    span: tuple[float, float] = (-math.inf, math.inf)
-    """Bounds on its values, for arguments too large to evaluate it at."""
-    period: Period | None = None
-    """The checker trusts it."""
-    law: Law | None = None
-    """The checker trusts it."""
+def function_of(node: Expr) -> Function | None:
+    """The function that a node applies, if it is no operator."""
+    if isinstance(node.definition, Defined):
+        return node.definition.function
+    return FUNCTIONS.get(node.op)
 
 
 def _special(name: str) -> Callable[..., Any]:
@@ -683,6 +632,13 @@ OPERATIONS = {
     "pow(a, b)": "a^b, also written a**b",
     "min(a, b)": "the smaller",
     "max(a, b)": "the larger",
+    "where(a < b, u, v)": "u if a < b else v, also written so, or as a < b ? u : v",
+    "integral(EXPR, t, A, B)": "of EXPR over t from A to B; all three may hold x",
+    "inverse(EXPR, A, B)": "the inverse of EXPR, which is strictly monotone from A to B",
+    "polylog(s, x)": "polylogarithm of a constant order",
+    "gammainc(a, x)": "regularised lower incomplete gamma function P; gammaincc is Q = 1 - P",
+    "lowergamma(a, x)": "gamma(a)*gammainc(a, x); uppergamma is gamma(a)*gammaincc(a, x)",
+    "betainc(a, b, x)": "regularised incomplete beta function",
 }
 
 CONSTANTS: dict[str, tuple[str, Callable[[], arb]]] = {

@@ -5,7 +5,7 @@ on it being right: a proof checks for itself that the function is real on the in
 """
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from contextlib import suppress
 from fractions import Fraction
 from itertools import groupby, pairwise
@@ -15,9 +15,8 @@ from flint import arb
 
 from cfgen.balls import ball, extremeness, fraction, precision
 from cfgen.errors import InputError
-from cfgen.problem.catalogue import FUNCTIONS
-from cfgen.problem.evaluate import constant_ball, integer_exponent
-from cfgen.problem.exact import exact_value
+from cfgen.problem.domain_rules import GAMMAS, all_conditions
+from cfgen.problem.evaluate import constant_ball
 from cfgen.problem.expression import Expr, X, apply, number
 from cfgen.problem.interval import Interval
 from cfgen.problem.normal_form import negative, times
@@ -35,7 +34,6 @@ _REACH = Fraction(1 << 20)  # zeros are searched for out to here, and only sampl
 _NEAR = Fraction(32)  # a search out to here succeeds even for a periodic argument
 _SEARCH_CELLS = 400  # for one argument; if it needs more, the samples must do
 _SHOWN_PARTS = 4
-_GAMMAS = ("gamma", "lgamma", "digamma")  # with their poles, the negative side is of no use
 
 
 class _Part(NamedTuple):
@@ -57,7 +55,7 @@ def whole_domain(f: Target) -> Interval:
     """
     if not isinstance(f, Formula):
         raise InputError("the domain of a Python function is not known; give an interval")
-    conditions = [each for node in f.tree.walk() for each in _conditions(node)]
+    conditions = list(all_conditions(f.tree))
     conditions = [each for each in dict.fromkeys(conditions) if not _always_holds(each)]
     if any(node.is_constant and not _is_finite(node) for node in f.tree.walk()):
         raise InputError(f"{f.text} has a constant part that is not a finite real number")
@@ -94,8 +92,7 @@ def is_real_at(tree: Expr, x: arb) -> bool:
 
     This holds where a value overflows, too, and between the poles of gamma.
     """
-    restricted = (node for node in tree.walk() if node.op not in _GAMMAS)
-    return _hold([each for node in restricted for each in _conditions(node)], x)
+    return _hold(list(all_conditions(tree, ignored=GAMMAS)), x)
 
 
 def _hold(conditions: list[Expr], x: arb) -> bool:
@@ -106,29 +103,6 @@ def _hold(conditions: list[Expr], x: arb) -> bool:
 def _is_finite(constant: Expr) -> bool:
     with precision(_BITS):
         return bool(constant_ball(constant).is_finite())
-
-
-def _conditions(node: Expr) -> Iterator[Expr]:
-    """Expressions that are not negative wherever this node's own operation is real."""
-    if node.is_constant or not node.args:
-        return
-    u = node.args[-1]
-    if node.op == "^" and integer_exponent(node) is None:
-        yield node.args[0]
-    elif node.op in (*_GAMMAS, "bessely", "besselk"):
-        yield u
-    elif node.op in ("besselj", "besseli"):
-        order = exact_value(node.args[0])
-        if order is None or order.denominator != 1:
-            yield u
-    elif node.op == "lambertw":
-        yield from FUNCTIONS[node.op].guards(u)
-    elif node.op in FUNCTIONS:
-        low, high = FUNCTIONS[node.op].domain
-        if math.isfinite(low):
-            yield apply("-", u, number(Fraction(low))) if low else u
-        if math.isfinite(high):
-            yield apply("-", number(Fraction(high)), u)
 
 
 def _always_holds(condition: Expr) -> bool:

@@ -10,13 +10,16 @@ import numpy as np
 from flint import acb, arb, ctx
 from numpy.typing import NDArray
 
-from cfgen.balls import NAN, ONE, ZERO, ball, precision
-from cfgen.problem.catalogue import CONSTANTS, FUNCTIONS
-from cfgen.problem.exact import exact_value
-from cfgen.problem.expression import Expr, apply, number
+from cfgen.balls import NAN, ONE, ZERO, ball, extremeness, fraction, precision
+from cfgen.problem.catalogue import CONSTANTS, function_of
+from cfgen.problem.conditionals import branch, margin
+from cfgen.problem.exact import exact_branch, exact_value
+from cfgen.problem.expression import COMPARISONS, Expr, apply, number
+from cfgen.problem.function import Function
 
 Floats = NDArray[np.float64]
 _T = TypeVar("_T")
+_FRACTION_BINADES = 1100  # a ball that is further from 1 is not turned into a fraction
 
 ARITHMETIC: dict[str, Callable[..., Any]] = {
     "+": operator.add,
@@ -79,17 +82,43 @@ def _operation(node: Expr) -> Callable[[Any], Any]:
         return lambda x: ball(exact)
     if node.op in CONSTANTS:
         return lambda x: CONSTANTS[node.op][1]()
+    if node.op in COMPARISONS:
+        return _conditional(node)
     first = on_balls(node.args[0])
     whole = integer_exponent(node) if node.op == "^" else None
     if whole is not None:
         if whole > 0:
             return lambda x: integer_power(first(x), whole)
         return lambda x: 1 / integer_power(first(x), -whole) if whole else ONE
-    combine: Any = ARITHMETIC.get(node.op) or _BINARY.get(node.op) or FUNCTIONS[node.op].ball
+    combine: Any = ARITHMETIC.get(node.op) or _BINARY.get(node.op) or applied_by(node).ball
     if len(node.args) == 1:
         return lambda x: combine(first(x))
     second = on_balls(node.args[1])
     return lambda x: combine(first(x), second(x))
+
+
+def _conditional(node: Expr) -> Callable[[arb], arb]:
+    """Where the condition cannot be decided, the ball holds both branches."""
+    gap, holds, fails = map(on_balls, (margin(node), *node.args[2:]))
+
+    def value(x: arb) -> arb:
+        found = gap(x)
+        if not found.is_finite():
+            return NAN
+        taken = branch(node, found, found)
+        if taken is None and x.is_exact() and extremeness(x) < _FRACTION_BINADES:
+            taken = exact_branch(node, fraction(x)) if x.is_finite() else None
+        result: arb = holds(x).union(fails(x)) if taken is None else on_balls(taken)(x)
+        return result
+
+    return value
+
+
+def applied_by(node: Expr) -> Function:
+    """The function of a node that is known to be no operator."""
+    function = function_of(node)
+    assert function is not None, node.op
+    return function
 
 
 _BINARY = {"^": _power, "min": arb.min, "max": arb.max}
@@ -109,9 +138,11 @@ def on_floats(node: Expr, x: Floats) -> Floats:
     if node.is_constant:
         with precision(128):
             return np.full_like(x, float(constant_ball(node)))
-    combine: Any = (
-        ARITHMETIC.get(node.op) or _BINARY_FLOATS.get(node.op) or FUNCTIONS[node.op].floats
-    )
+    if node.op in COMPARISONS:
+        gap, holds, fails = (on_floats(each, x) for each in (margin(node), *node.args[2:]))
+        chosen = np.where(gap >= 0 if node.op.endswith("=") else gap > 0, holds, fails)
+        return np.where(np.isnan(gap), np.nan, chosen)
+    combine: Any = ARITHMETIC.get(node.op) or _BINARY_FLOATS.get(node.op) or applied_by(node).floats
     with np.errstate(all="ignore"):
         return np.asarray(combine(*(on_floats(arg, x) for arg in node.args)), dtype=np.float64)
 

@@ -5,8 +5,9 @@ from collections.abc import Sequence
 from fractions import Fraction
 
 from cfgen.balls import ball, fraction, log2_size, precision
-from cfgen.problem.catalogue import FUNCTIONS
-from cfgen.problem.expression import Expr, apply, number
+from cfgen.problem.catalogue import function_of
+from cfgen.problem.conditionals import branch, margin
+from cfgen.problem.expression import COMPARISONS, Expr, apply, number
 
 _MAX_BITS = 1 << 16  # a tower of powers must not fill the memory
 _RATIONAL = {
@@ -22,7 +23,16 @@ _RATIONAL = {
 
 def exact_value(tree: Expr, x: Fraction | None = None) -> Fraction | None:
     """The value at `x` if it is provably this rational number, else None."""
+    if tree.op in COMPARISONS:
+        taken = exact_branch(tree, x)
+        return taken and exact_value(taken, x)
     return exact_step(tree, [exact_value(argument, x) for argument in tree.args], x)
+
+
+def exact_branch(conditional: Expr, x: Fraction | None) -> Expr | None:
+    """The branch that is taken at `x`, if the two sides of the condition are rational there."""
+    gap = exact_value(margin(conditional), x)
+    return None if gap is None else branch(conditional, gap, gap)
 
 
 def exact_step(node: Expr, args: Sequence[Fraction | None], x: Fraction | None) -> Fraction | None:
@@ -40,8 +50,11 @@ def exact_step(node: Expr, args: Sequence[Fraction | None], x: Fraction | None) 
         return _power(*known)
     if node.op in ("log2", "log10"):
         return _logarithm(known[0], int(node.op[3:]))
+    function = function_of(node)
+    if function is None:
+        return None
     with precision(128):
-        value = FUNCTIONS[node.op].ball(*map(ball, known))
+        value = function.ball(*map(ball, known))
     if value.is_exact() and value.is_finite() and (value == 0 or abs(log2_size(value)) < _MAX_BITS):
         return fraction(value)
     return None

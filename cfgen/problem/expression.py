@@ -1,16 +1,35 @@
 """The expression tree, and its one canonical spelling."""
 
+from abc import ABC, abstractmethod
 from collections.abc import Iterator
 from fractions import Fraction
 from typing import NamedTuple
 
+COMPARISONS = ("<", "<=", ">", ">=")
+"""The ops of conditionals. The arguments (a, b, u, v) of "<" mean u if a < b, and else v."""
+
+
+class Definition(ABC):
+    """What a node needs beside its one argument: an integrand, say, or a constant parameter."""
+
+    @abstractmethod
+    def spelled(self, argument: "Expr") -> str:
+        """The text of the node."""
+
+    def expansion(self, argument: "Expr") -> "Expr | None":
+        """What the node stands for, if it only keeps the user's way of writing that."""
+        return None
+
 
 class Expr(NamedTuple):
-    """A node: "x", "number", a constant's name, "neg", one of + - * / ^, or a function's name."""
+    """A node: a variable, "number", a constant's name, "neg", one of + - * / ^, a comparison, or
+    a function's name.
+    """
 
     op: str
     args: tuple["Expr", ...] = ()
     value: Fraction = Fraction(0)
+    definition: Definition | None = None
 
     def __str__(self) -> str:
         """Text that parses back to this tree. It has no character that could end a comment."""
@@ -24,16 +43,30 @@ class Expr(NamedTuple):
 
     @property
     def is_constant(self) -> bool:
-        return all(node.op != "x" for node in self.walk())
+        return all(node.op not in ("x", "t") for node in self.walk())
 
-    def substitute(self, replacement: "Expr") -> "Expr":
+    def holds(self, variable: "Expr") -> bool:
+        return any(node.op == variable.op for node in self.walk())
+
+    def substitute(self, replacement: "Expr", variable: str = "x") -> "Expr":
         """The tree with `replacement` in place of the variable."""
-        if self.op == "x":
+        if self.op == variable:
             return replacement
-        return self._replace(args=tuple(arg.substitute(replacement) for arg in self.args))
+        return self._replace(args=tuple(arg.substitute(replacement, variable) for arg in self.args))
+
+    def expanded(self) -> "Expr":
+        """The same function, in nodes that can be evaluated."""
+        node = self._replace(args=tuple(arg.expanded() for arg in self.args))
+        return (node.definition and node.definition.expansion(*node.args)) or node
 
 
 X = Expr("x")
+
+T = Expr("t")
+"""The variable of integration. It occurs only within a definition."""
+
+INFINITY = Expr("inf")
+"""It too occurs only there, as a limit."""
 
 
 def apply(op: str, *args: Expr) -> Expr:
@@ -68,6 +101,11 @@ def _spell(node: Expr) -> tuple[str, int]:
         left, right = node.args
         needed = _POWER if right.op == "neg" else level + 1
         return _operand(left, level) + node.op + _operand(right, needed), level
+    if node.op in COMPARISONS:
+        a, b, u, v = node.args
+        return f"where({a}{node.op}{b},{u},{v})", _ATOM
+    if node.definition is not None:
+        return node.definition.spelled(*node.args), _ATOM
     if node.args:
         return f"{node.op}({','.join(map(str, node.args))})", _ATOM
     return node.op, _ATOM

@@ -1,7 +1,6 @@
 """A function on an interval, with the measure of error."""
 
 import math
-from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from functools import cached_property
@@ -12,14 +11,12 @@ from cfgen.balls import ONE, ball, precision, rational
 from cfgen.choices import Measure
 from cfgen.errors import InputError
 from cfgen.formats import Format
+from cfgen.problem.admission import as_target
 from cfgen.problem.evaluate import shifted
 from cfgen.problem.expression import apply, number
 from cfgen.problem.interval import Interval, constant_value, inside
 from cfgen.problem.limits import limit
-from cfgen.problem.parser import parse_function
-from cfgen.problem.python_function import PythonFunction
 from cfgen.problem.singularities import Namer, Singularities, find_singularities, short
-from cfgen.problem.symbolic import from_sympy, is_sympy
 from cfgen.problem.target import Formula, Target
 from cfgen.problem.weight import Zero, weight_zeros
 
@@ -52,8 +49,18 @@ class Problem:
 
     @property
     def is_formula(self) -> bool:
-        """Whether f and the weight are known as expressions, as proofs and file headers need."""
+        """Whether f and the weight are known as expressions that can be enclosed."""
         return all(target.tree for target in (self.f, self.weight) if target)
+
+    @property
+    def is_written(self) -> bool:
+        """Whether f and the weight have a text that a file's header can hold."""
+        return all(target.is_written for target in (self.f, self.weight) if target)
+
+    @property
+    def obstacle(self) -> str:
+        """Why nothing can be proved, if it is no formula."""
+        return self.f.obstacle if self.f.tree is None or not self.weight else self.weight.obstacle
 
     @property
     def in_double(self) -> bool:
@@ -192,19 +199,3 @@ def pose(function: object, interval: Interval, error: str | None, weight: object
     if weight is not None:
         return Problem(f, interval, as_target(weight, interval))
     return Problem(f, interval, f if error == "relative" else None)
-
-
-def as_target(function: object, interval: Interval) -> Target:
-    """From text, a number, a SymPy expression or a Python callable."""
-    if is_sympy(function):
-        return Formula(from_sympy(function))
-    if isinstance(function, str | int | float | Fraction):
-        return Formula(parse_function(str(function)))
-    if isinstance(function, Callable):  # type: ignore[arg-type]
-        low, high = (end and float(constant_value(end)) for end in (interval.start, interval.end))
-        low = (0.0 if high is None else high - 1.0) if low is None else low
-        return PythonFunction(function, low, low + 1.0 if high is None else high)  # type: ignore[arg-type]
-    raise InputError(
-        "the function must be text, a SymPy expression or a callable, "
-        f"not {type(function).__name__}"
-    )

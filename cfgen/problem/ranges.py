@@ -14,9 +14,11 @@ from flint import arb
 
 from cfgen.balls import ONE, ZERO, power_of_two
 from cfgen.problem.bessel import modulus
-from cfgen.problem.catalogue import FUNCTIONS, Function, Stretch
-from cfgen.problem.evaluate import constant_ball, integer_exponent, integer_power
-from cfgen.problem.expression import Expr, apply, number
+from cfgen.problem.catalogue import FUNCTIONS
+from cfgen.problem.conditionals import branch, margin
+from cfgen.problem.evaluate import applied_by, constant_ball, integer_exponent, integer_power
+from cfgen.problem.expression import COMPARISONS, Expr, apply, number
+from cfgen.problem.function import Defined, Function, Stretch
 from cfgen.problem.normal_form import by_complements, for_positive
 
 _UP, _DOWN = arb.pos_inf(), arb.neg_inf()
@@ -47,7 +49,7 @@ class Range(NamedTuple):
 _EVERYTHING = Range(_DOWN, _UP)
 
 
-def _between(low: arb, high: arb) -> Range:
+def spanning(low: arb, high: arb) -> Range:
     """From the bottom of one ball to the top of another; unbounded where a ball says nothing."""
     return Range(
         low.lower() if low.is_finite() else _DOWN, high.upper() if high.is_finite() else _UP
@@ -69,7 +71,7 @@ def _enclose_spelling(node: Expr, x: Range) -> Range:
     if x.low >= 1 and x.high > _VAST * x.low:
         return _enclose_vast(node, x, 1)
     if x.high <= -1 and x.low < _VAST * x.high:
-        return _enclose_vast(node, _negate(x), -1)
+        return _enclose_vast(node, negate(x), -1)
     return _enclose(node, x)
 
 
@@ -83,7 +85,7 @@ def _enclose_vast(node: Expr, sizes: Range, sign: int) -> Range:
             if not cut < high:
                 break
             parts[-1:] = [Range(low, cut), Range(cut, high)]
-    return reduce(_hull, (_enclose(node, part if sign > 0 else _negate(part)) for part in parts))
+    return reduce(_hull, (_enclose(node, part if sign > 0 else negate(part)) for part in parts))
 
 
 def _hull(a: Range, b: Range) -> Range:
@@ -95,29 +97,36 @@ def _enclose(node: Expr, x: Range) -> Range:
         return x
     if node.is_constant:
         value = constant_ball(node)
-        return _between(value, value)
+        return spanning(value, value)
     if node.op == "*" and (entropy := _times_own_logarithm(node, x)):
         return entropy
+    if node.op in COMPARISONS:
+        taken = branch(node, *_enclose(margin(node), x))
+        return reduce(_hull, (_enclose(each, x) for each in ([taken] if taken else node.args[2:])))
     args = [_enclose(argument, x) for argument in node.args]
+    if isinstance(node.definition, Defined):
+        return spanning(*node.definition.over(*args[0]))
     if node.op == "^":
         return _power(node, *args)
     if node.op in _OPERATIONS:
         return _OPERATIONS[node.op](*args)
-    function = FUNCTIONS[node.op]
+    function = applied_by(node)
     if function.has_order:
         return _bessel(node.op, constant_ball(node.args[0]), args[1])
     return _function(function, args[0])
 
 
-def _negate(a: Range) -> Range:
-    return _between(-a.high, -a.low)
+def negate(a: Range) -> Range:
+    """The range of -a."""
+    return spanning(-a.high, -a.low)
 
 
-def _add(a: Range, b: Range) -> Range:
-    return _between(a.low + b.low, a.high + b.high)
+def add(a: Range, b: Range) -> Range:
+    """The range of a + b."""
+    return spanning(a.low + b.low, a.high + b.high)
 
 
-def _multiply(a: Range, b: Range) -> Range:
+def multiply(a: Range, b: Range) -> Range:
     """An infinite end is only approached, so it gives 0 with an end that is 0. But a factor that is
     0 throughout may meet a pole, as in 0/0.
     """
@@ -137,11 +146,11 @@ def _invert(a: Range) -> Range:
     if a.low < 0 < a.high or a.low == a.high == 0:
         return _EVERYTHING
     low, high = (1 / end if end.is_finite() else ZERO for end in (a.high, a.low))
-    return _between(low, high)
+    return spanning(low, high)
 
 
 def _absolute(a: Range) -> Range:
-    mirrored = _negate(a)
+    mirrored = negate(a)
     return Range(max(a.low, mirrored.low, ZERO), max(a.high, mirrored.high))
 
 
@@ -164,7 +173,7 @@ def _monotone(function: Function, trend: int, low: arb, high: arb) -> Range:
         left = function.ball(_FAR)
     if high < -_FAR and not right.is_finite():
         right = function.ball(-_FAR)
-    return _between(left, right) if trend > 0 else _between(right, left)
+    return spanning(left, right) if trend > 0 else spanning(right, left)
 
 
 def _by_stretches(function: Function, low: arb, high: arb) -> Range:
@@ -185,7 +194,7 @@ def _by_stretches(function: Function, low: arb, high: arb) -> Range:
 
 def _by_ball(function: Function, low: arb, high: arb) -> Range:
     value = function.ball(low.union(high))
-    return _between(value, value)
+    return spanning(value, value)
 
 
 def _bessel(name: str, order: arb, a: Range) -> Range:
@@ -206,7 +215,7 @@ def _bessel(name: str, order: arb, a: Range) -> Range:
         sizes = _absolute(a)
         if sizes.high - sizes.low > _WAVE:
             top = modulus(order, sizes.low)
-            return _between(-top, top)
+            return spanning(-top, top)
     return _function(function._replace(stretches=tuple(stretches)), a)
 
 
@@ -215,7 +224,7 @@ def _between_poles(name: str, divisor: str, trend: int, a: Range) -> Range:
     if not _function(FUNCTIONS[divisor], a).excludes_zero:
         return _EVERYTHING
     left, right = FUNCTIONS[name].ball(a.low), FUNCTIONS[name].ball(a.high)
-    return _between(left, right) if trend > 0 else _between(right, left)
+    return spanning(left, right) if trend > 0 else spanning(right, left)
 
 
 def _sign_keeping(name: str, a: Range) -> Range:
@@ -235,14 +244,14 @@ def _decaying(name: str, limit: arb, top: Callable[[arb], arb], a: Range) -> Ran
     low, high = _function(FUNCTIONS[name], a)
     if not a.low > 0:
         return Range(low, high)
-    least, most = _between(limit - top(a.low), limit + top(a.low))
+    least, most = spanning(limit - top(a.low), limit + top(a.low))
     return Range(max(low, least), min(high, most))
 
 
 def _sine_integral(a: Range) -> Range:
     """Its tail, and that of ci, is at most 2/u in size, by one integration by parts."""
     if a.high < 0:
-        return _negate(_sine_integral(_negate(a)))
+        return negate(_sine_integral(negate(a)))
     return _decaying("si", arb.pi() / 2, lambda u: 2 / u, a)
 
 
@@ -253,7 +262,7 @@ def _airy(name: str, a: Range) -> Range:
         return Range(low, high)
     ai, _, bi, _ = max(a.high, -_FAR).airy()
     top = (ai * ai + bi * bi).sqrt()
-    least, most = _between(-top, top)
+    least, most = spanning(-top, top)
     return Range(max(low, least), min(high, most))
 
 
@@ -265,11 +274,11 @@ def _power(node: Expr, base: Range, exponent: Range) -> Range:
         logarithm = _function(FUNCTIONS["log"], base)
         if node.args[0] == node.args[1] and (entropy := _entropy(base)):
             return _function(FUNCTIONS["exp"], entropy)
-        return _exponential("exp", _multiply(exponent, logarithm))
+        return _exponential("exp", multiply(exponent, logarithm))
     if whole == 0:
         return Range(ONE, ONE)
     ends = base if whole % 2 else _absolute(base)
-    raised = _between(*(integer_power(end, abs(whole)) for end in ends))
+    raised = spanning(*(integer_power(end, abs(whole)) for end in ends))
     return raised if whole > 0 else _invert(raised)
 
 
@@ -277,7 +286,7 @@ def _entropy(u: Range) -> Range | None:
     """u*log(u) near 0, where it falls from its limit 0 until u = 1/e."""
     if not u.low <= 0 < u.high < 0.25:
         return None
-    return _between(u.high * u.high.log(), ZERO)
+    return spanning(u.high * u.high.log(), ZERO)
 
 
 def _times_own_logarithm(node: Expr, x: Range) -> Range | None:
@@ -290,7 +299,7 @@ def _times_own_logarithm(node: Expr, x: Range) -> Range | None:
             if product is not None:
                 name = "log" if logarithm.op == "log1p" else logarithm.op
                 scale = FUNCTIONS[name].ball(arb.const_e()) * (-1 if negated else 1)
-                return _multiply(product, _between(scale, scale))
+                return multiply(product, spanning(scale, scale))
     return None
 
 
@@ -304,7 +313,7 @@ def _is_logarithm_of(node: Expr, u: Expr) -> bool:
 
 
 _OPERATIONS: dict[str, Callable[..., Range]] = {
-    "neg": _negate,
+    "neg": negate,
     "abs": _absolute,
     **{name: partial(_exponential, name) for name in ("exp", "exp2", "exp10")},
     **{name: partial(_airy, name) for name in ("airyai", "airybi")},
@@ -317,10 +326,10 @@ _OPERATIONS: dict[str, Callable[..., Range]] = {
     "sinc": lambda a: _decaying("sinc", ZERO, lambda u: 1 / u, _absolute(a)),
     "si": _sine_integral,
     "ci": partial(_decaying, "ci", ZERO, lambda u: 2 / u),
-    "+": _add,
-    "-": lambda a, b: _add(a, _negate(b)),
-    "*": _multiply,
-    "/": lambda a, b: _multiply(a, _invert(b)),
+    "+": add,
+    "-": lambda a, b: add(a, negate(b)),
+    "*": multiply,
+    "/": lambda a, b: multiply(a, _invert(b)),
     "min": lambda a, b: Range(min(a.low, b.low), min(a.high, b.high)),
     "max": lambda a, b: Range(max(a.low, b.low), max(a.high, b.high)),
 }

@@ -8,12 +8,13 @@ from typing import NamedTuple
 
 from flint import arb
 
-from cfgen.balls import ball, extremeness, largest, log2_size, power_of_two, precision
+from cfgen.balls import ZERO, ball, extremeness, largest, log2_size, power_of_two, precision
 from cfgen.errors import InputError
-from cfgen.problem.catalogue import FUNCTIONS
+from cfgen.problem.catalogue import function_of
+from cfgen.problem.conditionals import branch, margin, outermost, taking
 from cfgen.problem.evaluate import integer_exponent
 from cfgen.problem.exact import exact_value
-from cfgen.problem.expression import Expr, apply, number
+from cfgen.problem.expression import COMPARISONS, Expr, apply, number
 from cfgen.problem.roots import POINT_BITS, zeros
 from cfgen.problem.target import Formula, Target
 from cfgen.problem.taylor import taylor, taylor_at
@@ -24,6 +25,8 @@ Namer = Callable[[Fraction], str]
 _APPROACH_BITS = (100, 200, 400)  # a limit is read from f at these distances from the point
 _SETTLED = 0.01  # the last two of those values differ by less than this share of f's size
 _JUMP = 1e-30  # a smaller step, relative to f's size, is rounding
+_SEAM = 1e-5  # the same between the branches of a conditional, whose constants are often rounded
+_SAMPLE = Fraction(29, 64)  # a share of a stretch, at no special place
 # No search could show this far out, where they underflow even in Arb.
 _NEVER_ZERO = ("exp", "exp2", "exp10", "erfc", "normcdf", "sigmoid", "sech", "softplus")
 MAX_EXPONENT = 20_000  # of f's size, in bits
@@ -57,7 +60,7 @@ def find_singularities(
             points = _suspects(f.tree, low, high, name)
         except InputError:
             if isinstance(f, Formula) and f.written != f.tree:
-                _suspects(f.written, low, high, name)  # the same refusal, in the user's words
+                _suspects(f.written.expanded(), low, high, name)  # the same, in the user's words
             raise
         size = _size(f, low, high, name)
         rough, removable = [], []
@@ -76,7 +79,7 @@ def find_singularities(
 def require_real(tree: Expr, low: Fraction, high: Fraction) -> None:
     """Raise InputError if the expression is not real on some part of the interval."""
     with precision(128 + int(max(abs(low), abs(high)) / (high - low)).bit_length()):
-        _suspects(tree, low, high, short)
+        _suspects(tree.expanded(), low, high, short)
 
 
 def guards_of(node: Expr) -> Iterator[Expr]:
@@ -89,8 +92,10 @@ def guards_of(node: Expr) -> Iterator[Expr]:
             yield node.args[0]
     elif node.op in ("min", "max"):
         yield apply("-", *node.args)
-    elif node.op in FUNCTIONS:
-        function, argument = FUNCTIONS[node.op], node.args[-1]
+    elif node.op in COMPARISONS:
+        yield margin(node)
+    elif function := function_of(node):
+        argument = node.args[-1]
         for guard in function.guards(argument):
             for part in guard.walk():
                 if part.op == "min" and part.args[0] == argument:
@@ -113,6 +118,8 @@ def factors(tree: Expr) -> Iterator[Expr]:
 
 def _suspects(tree: Expr, low: Fraction, high: Fraction, name: Namer) -> list[Fraction]:
     """The endpoints, and each point where a subexpression is singular, innermost first."""
+    if conditional := outermost(tree):
+        return _suspects_by_branch(tree, conditional, low, high, name)
     points = [low, high]
     searched: set[Expr] = set()
     for node in tree.walk():
@@ -123,6 +130,23 @@ def _suspects(tree: Expr, low: Fraction, high: Fraction, name: Namer) -> list[Fr
                 points = sorted(points + zeros(guard, points, removable_among(guard, points)))
         if guards:
             _require_real(Formula(node), points, name)
+    return points
+
+
+def _suspects_by_branch(
+    tree: Expr, conditional: Expr, low: Fraction, high: Fraction, name: Namer
+) -> list[Fraction]:
+    """A branch need only be real where it is taken."""
+    gap = margin(conditional)
+    cuts = _suspects(gap, low, high, name)
+    for factor in factors(gap):
+        cuts = sorted(cuts + zeros(factor, cuts, removable_among(factor, cuts)))
+    points = [low]
+    for left, right in pairwise(cuts):
+        sign = Formula(gap).value(ball(left + (right - left) * _SAMPLE).mid())
+        taken = branch(conditional, sign, sign) or branch(conditional, ZERO, ZERO)
+        assert taken is not None
+        points += _suspects(taking(tree, conditional, taken), left, right, name)[1:]
     return points
 
 
@@ -147,7 +171,7 @@ def _is_plainly_analytic(tree: Expr, point: Fraction) -> bool:
 def _require_real(part: Formula, points: list[Fraction], name: Namer) -> None:
     """Between suspects a subexpression is real throughout or nowhere, so one sample tells."""
     for left, right in pairwise(points):
-        sample = ball(left + (right - left) * Fraction(29, 64)).mid()
+        sample = ball(left + (right - left) * _SAMPLE).mid()
         if not part.value(sample).is_finite():
             hint = "; cbrt takes odd roots of negative numbers" if part.tree.op == "^" else ""
             ends = sorted((name(left), name(right)), key=float)
@@ -194,9 +218,12 @@ def _require_continuity(
     assert f.tree is not None
     exact = exact_value(f.tree, point)
     limits += [] if exact is None else [ball(exact)]
-    if any(abs(value - limits[0]) > 4 * drift + size * _JUMP for value in limits):
+    step, advice = _JUMP, ""
+    if outermost(f.tree):
+        step, advice = _SEAM, ", or give `cfgen build` a budget, with which pieces meet there"
+    if any(abs(value - limits[0]) > 4 * drift + size * step for value in limits):
         raise InputError(
-            f"{f.text} has a jump at {name(point)}; approximate each side of it on its own"
+            f"{f.text} has a jump at {name(point)}; approximate each side of it on its own{advice}"
         )
 
 

@@ -6,9 +6,9 @@ from fractions import Fraction
 from flint import arb
 
 from cfgen.balls import ZERO, ball, largest, power_of_two, precision
-from cfgen.problem.catalogue import FUNCTIONS
+from cfgen.problem.catalogue import function_of
 from cfgen.problem.evaluate import integer_exponent
-from cfgen.problem.expression import Expr
+from cfgen.problem.expression import COMPARISONS, Expr
 from cfgen.problem.target import Target
 
 PROBES = (0.1372, 0.3914, 0.5527, 0.7431, 0.9173)
@@ -61,4 +61,7 @@ def proved_parity(node: Expr) -> int | None:
     if node.op == "^":
         whole = integer_exponent(node)
         return None if whole is None else whole % 2
-    return FUNCTIONS[node.op].parity if node.op in FUNCTIONS else None
+    if node.op in COMPARISONS:
+        return 1 if parities == [0, 0, 1, 1] else None
+    function = function_of(node)
+    return function.parity if function else None

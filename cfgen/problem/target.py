@@ -1,5 +1,6 @@
 """The function to approximate, behind one interface whatever form it was given in."""
 
+import math
 from abc import ABC, abstractmethod
 
 import numpy as np
@@ -8,6 +9,7 @@ from flint import arb, ctx
 from cfgen.balls import NAN, extremeness, power_of_two, precision
 from cfgen.problem.evaluate import Floats, on_balls, on_floats
 from cfgen.problem.expression import Expr
+from cfgen.problem.function import definitions
 from cfgen.problem.normal_form import by_complements, sharpen, suited
 
 _SLACK_BITS = 24  # of the working precision, which a value may lose before it is recomputed
@@ -26,9 +28,26 @@ class Target(ABC):
 
     text: str
 
+    obstacle: str = "a Python function cannot be enclosed"
+    """Why nothing is proved, if there is no tree."""
+
+    @property
+    def bits(self) -> float:
+        """How accurate values get, however high the precision is."""
+        return math.inf
+
+    @property
+    def is_written(self) -> bool:
+        """Whether `text` is an expression, from which a reader can make the function again."""
+        return self.tree is not None
+
     @abstractmethod
     def value(self, x: arb) -> arb:
         """f(x), nearly to the current precision. NaN if it has no direct value there."""
+
+    def refine(self) -> bool:
+        """Raise `bits`, if that can be done."""
+        return False
 
     def floats(self, x: Floats) -> Floats:
         """f in double precision, for starts and long series. It may hold NaNs."""
@@ -56,15 +75,24 @@ class Formula(Target):
         self.text = str(tree)
         self.written = tree
         """The tree as the user wrote it, for messages. `tree` is its normal form."""
-        self.tree = sharpen(tree)
+        self.tree = sharpen(tree.expanded())
+        self._definitions = definitions(self.tree)
         self._evaluate = on_balls(self.tree)
         self._has_choice = by_complements(self.tree) != self.tree
+
+    @property
+    def bits(self) -> float:
+        return min(each.bits for each in self._definitions) if self._definitions else math.inf
+
+    def refine(self) -> bool:
+        bits = self.bits
+        return all(each.refine() for each in self._definitions if each.bits == bits)
 
     def value(self, x: arb) -> arb:
         evaluate = on_balls(suited(self.tree, x)) if self._has_choice else self._evaluate
         value: arb = evaluate(x)
         bits = ctx.prec
-        wanted = bits - _SLACK_BITS
+        wanted = min(bits, self.bits) - _SLACK_BITS
         if value.rel_accuracy_bits() >= wanted:
             return value if value.is_finite() else NAN
         last = max(6 * bits, _LAST_RETRY_BITS) + _CANCELLED_POWERS * extremeness(x)

@@ -9,10 +9,16 @@ from flint import arb, arb_series, ctx
 
 from cfgen.balls import NAN, ZERO, ball, extremeness, precision, series_length
 from cfgen.problem import series
-from cfgen.problem.catalogue import FUNCTIONS
-from cfgen.problem.evaluate import ARITHMETIC, constant_ball, integer_exponent, integer_power
+from cfgen.problem.conditionals import margin
+from cfgen.problem.evaluate import (
+    ARITHMETIC,
+    applied_by,
+    constant_ball,
+    integer_exponent,
+    integer_power,
+)
 from cfgen.problem.exact import exact_step, folded
-from cfgen.problem.expression import Expr
+from cfgen.problem.expression import COMPARISONS, Expr
 from cfgen.problem.normal_form import for_positive, suited, without_growing_divisors
 from cfgen.problem.removable import RootForm, over_one_divisor, root_form
 
@@ -46,7 +52,7 @@ def taylor(tree: Expr, x: arb, length: int) -> list[arb]:
 
 def _plain(tree: Expr, x: arb, length: int) -> list[arb]:
     with series_length(length):
-        return _padded(_expand(tree, arb_series([x, 1], prec=length)), length)
+        return _padded(expand(tree, arb_series([x, 1], prec=length)), length)
 
 
 def _is_sound(value: arb, x: arb, bits: int) -> bool:
@@ -156,15 +162,26 @@ def _padded(expansion: arb_series, length: int) -> list[arb]:
     return known + [NAN] * (length - len(known))
 
 
-def _expand(node: Expr, x: arb_series) -> arb_series:
+def expand(node: Expr, x: arb_series) -> arb_series:
+    """The expression at a series, as it is written."""
     if node.op == "x":
         return x
     if node.is_constant:
         return arb_series([constant_ball(node)], prec=x.prec)
-    return _combine(node, [_expand(argument, x) for argument in node.args])
+    if node.op in COMPARISONS:
+        taken = _branch_throughout(node, expand(margin(node), x)[0])
+        return series.undefined(x.prec) if taken is None else expand(taken, x)
+    return combine(node, [expand(argument, x) for argument in node.args])
 
 
-def _combine(node: Expr, args: list[arb_series]) -> arb_series:
+def _branch_throughout(conditional: Expr, gap: arb) -> Expr | None:
+    """At a tie there is no series, whichever branch has the point."""
+    if gap > 0:
+        return conditional.args[2]
+    return conditional.args[3] if gap < 0 else None
+
+
+def combine(node: Expr, args: list[arb_series]) -> arb_series:
     """One operation on series. An undefined argument always gives an undefined result."""
     length = min(argument.prec for argument in args)
     if length < 2 or not all(arg[0].is_finite() and arg[1].is_finite() for arg in args):
@@ -182,7 +199,7 @@ def _combine(node: Expr, args: list[arb_series]) -> arb_series:
         if not (gap > 0 or gap < 0):
             return series.undefined(length)
         return args[0] if (gap > 0) == (node.op == "max") else args[1]
-    function = FUNCTIONS[node.op]
+    function = applied_by(node)
     low, high = function.domain
     if not low < args[-1][0] < high:
         return series.undefined(length)
@@ -211,20 +228,25 @@ class _Pair(NamedTuple):
 def _expand_pair(node: Expr, x: _Pair) -> _Pair:
     if node.op == "x":
         return x
+    if node.op in COMPARISONS and not node.is_constant:
+        taken = _branch_throughout(node, _expand_pair(margin(node), x).over[0])
+        if taken is None:
+            return _Pair(None, series.undefined(x.at.prec), series.undefined(x.at.prec))
+        return _expand_pair(taken, x)
     args = [_expand_pair(argument, x) for argument in node.args]
     exact = exact_step(node, [argument.exact for argument in args], x.exact)
     if exact is None and node.op == "-" and _sides_agree(node, x.exact):
         exact = Fraction(0)
     if node.is_constant:
-        constant = _expand(node, x.at)
+        constant = expand(node, x.at)
         return _Pair(exact, constant, constant)
     if node.op == "/":
         while all(arg.at.prec > 2 and arg.at[0].is_zero() for arg in args):
             args = [_Pair(None, _lowered(arg.at), _lowered(arg.over)) for arg in args]
-    at = _combine(node, [argument.at for argument in args])
+    at = combine(node, [argument.at for argument in args])
     if exact is not None:
         at = series.starting_at(ball(exact), at)
-    return _Pair(exact, at, _combine(node, [argument.over for argument in args]))
+    return _Pair(exact, at, combine(node, [argument.over for argument in args]))
 
 
 @lru_cache(maxsize=512)

@@ -20,12 +20,18 @@ class Token(NamedTuple):
 
 
 _SYMBOLS = {
-    **{symbol: symbol for symbol in "+-*/^()[]{},|√"},
+    **{symbol: symbol for symbol in "+-*/^()[]{},|√<>?:"},
+    **dict.fromkeys(("<=", "≤"), "<="),
+    **dict.fromkeys((">=", "≥"), ">="),
+    **dict.fromkeys(("==", "!=", "~=", "≠"), "=="),  # only so that the parser can say what to do
+    **dict.fromkeys(("&", "&&"), "and"),
+    "||": "or",
     **dict.fromkeys("\u2212\u2013\u2014\u2010\u2011", "-"),
     **dict.fromkeys(("\u00d7", "\u00b7", "\u22c5", "\u2217", ".*"), "*"),
     **dict.fromkeys(("\u00f7", "\u2215", "\u2044", "./"), "/"),
     **dict.fromkeys(("**", ".^"), "^"),
 }
+_KEYWORDS = ("if", "else", "and", "or")
 _RAISED = "⁰¹²³⁴⁵⁶⁷⁸⁹"
 _TOKEN = re.compile(
     rf"""(?P<space>[\s\ufeff\u200b]+)
@@ -37,7 +43,7 @@ _TOKEN = re.compile(
     | (?P<raised>[⁺⁻]?[{_RAISED}]+)
     | (?P<vulgar>[¼-¾⅐-⅞])
     | (?P<name>π|∞|(?:[A-Za-z]+(?:\.|::)(?=[A-Za-z]))*[^\W\d{_RAISED}π][^\W{_RAISED}π]*)
-    | (?P<symbol>\*\*|\.[*/^]|.)""",
+    | (?P<symbol>\*\*|\.[*/^]|[<>=!~]=|&&|(?<=\s)\|\|(?=\s)|(?<=\))\|\|(?=\()|.)""",
     re.VERBOSE | re.DOTALL,
 )
 
@@ -75,6 +81,8 @@ def _read(text: str, match: re.Match[str]) -> list[Token]:
     if any(map(_is_raised_or_lowered, word)):
         cause = f"only whole numbers can be raised or lowered, unlike in {word!r}; write ^(...)"
         raise error_at(text, position, cause)
+    if word in _KEYWORDS:
+        return [Token("symbol", word, position)]
     if match["name"]:
         # A book's j₀ is the spherical Bessel function, and not C's j0.
         word = re.sub(r"^([ijky])(?=[₀-₉])", r"\1_", word)

@@ -7,7 +7,7 @@ from fractions import Fraction
 import numpy as np
 
 from cfgen.balls import ZERO, precision
-from cfgen.problem.catalogue import Period
+from cfgen.problem.function import Period
 from cfgen.problem.limits import limit
 from cfgen.problem.target import Target
 from cfgen.program.ops import Program

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from cfgen.formats import FLOAT64, FORMATS, Type
-from cfgen.problem.catalogue import Period
+from cfgen.problem.function import Period
 from cfgen.program.builder import Builder
 from cfgen.program.ops import Code, Op, Program
 from cfgen.program.primitives import shifter

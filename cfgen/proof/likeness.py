@@ -15,9 +15,10 @@ import numpy as np
 from flint import arb
 
 from cfgen.balls import ONE, ZERO
-from cfgen.problem.catalogue import FUNCTIONS, Law
+from cfgen.problem.catalogue import FUNCTIONS
 from cfgen.problem.evaluate import on_balls
 from cfgen.problem.expression import Expr, X
+from cfgen.problem.function import Law
 from cfgen.program.ops import Code
 from cfgen.proof.arrays import Array
 from cfgen.proof.branch import BitEdit, Branch, Node

@@ -14,8 +14,9 @@ from flint import arb, fmpq
 
 from cfgen.balls import ball, float_above, float_below, fraction, precision
 from cfgen.formats import Format
-from cfgen.problem.catalogue import FUNCTIONS, Period
+from cfgen.problem.catalogue import FUNCTIONS
 from cfgen.problem.expression import Expr, X
+from cfgen.problem.function import Period
 from cfgen.problem.problem import Problem
 from cfgen.proof import floats
 from cfgen.proof.arrays import Array

@@ -83,7 +83,7 @@ def sup_norm(
     The error at the `landmarks` sets the scale of what is negligible, and affects only the work.
     """
     if not problem.is_formula:
-        raise UnprovedError("a Python function cannot be enclosed")
+        raise UnprovedError(problem.obstacle)
     if any(zero.exact for zero in problem.zeros):
         raise UnprovedError("a zero of the function lies between two floats, and is divided out")
     quotient, rest = divmod(numerator, problem.factor)

@@ -22,12 +22,12 @@ class Enclosures:
 
     def model(self, target: Target, cell: Cell, order: int) -> arb_poly | None:
         if target.tree is None:
-            raise UnenclosedError("a Python function cannot be enclosed")
+            raise UnenclosedError(target.obstacle)
         return model(target.tree, cell, order, self.removable)
 
     def range(self, target: Target, cell: Cell) -> Range:
         if target.tree is None:
-            raise UnenclosedError("a Python function cannot be enclosed")
+            raise UnenclosedError(target.obstacle)
         return value_range(target.tree, cell)
 
     def value(self, target: Target, x: arb) -> arb:

@@ -9,8 +9,8 @@ from flint import arb
 from cfgen.balls import precision
 from cfgen.errors import NotMetError
 from cfgen.polynomials import may_vanish
-from cfgen.problem.catalogue import Period
 from cfgen.problem.evaluate import Floats
+from cfgen.problem.function import Period
 from cfgen.problem.problem import Problem
 from cfgen.program.ops import Program
 from cfgen.proof import figures

@@ -49,6 +49,7 @@ RULES: tuple[Rule, ...] = (
     hyperbolic.propose,
     ONE_CORE,
     reflect.propose,
+    breaks.propose_at_conditions,
     breaks.propose_at_pole,
     complement.propose,
     mirror.propose,
@@ -71,4 +72,6 @@ RULES: tuple[Rule, ...] = (
 
 def after(rule: Rule) -> tuple[Rule, ...]:
     """The rules for the goals that this rule's steps leave. One core is always among them."""
+    if rule is breaks.propose_at_conditions:  # each branch is a function of its own
+        return tuple(each for each in RULES if each is not rule)
     return tuple(dict.fromkeys([ONE_CORE, *RULES[RULES.index(rule) + 1 :]]))

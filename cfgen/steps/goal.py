@@ -194,7 +194,7 @@ class Goal:
 def bare_function(problem: Problem) -> str | None:
     """The catalogue's name for f, if f is just that function of x."""
     tree = problem.f.tree
-    if tree is None or tree.args[-1:] != (X,):
+    if tree is None or tree.definition or tree.args[-1:] != (X,):
         return None
     if tree.op == "^":
         return {"2^x": "exp2", "10^x": "exp10"}.get(str(tree))

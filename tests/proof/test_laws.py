@@ -8,7 +8,8 @@ import pytest
 from flint import arb
 
 from cfgen.formats import FLOAT32
-from cfgen.problem.catalogue import FUNCTIONS, Law
+from cfgen.problem.catalogue import FUNCTIONS
+from cfgen.problem.function import Law
 from cfgen.program.interpreter import run
 from cfgen.proof import copies
 from cfgen.proof.branches import branches_of

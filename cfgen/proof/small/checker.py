@@ -23,8 +23,6 @@ from cfgen.proof.small.period import Axis, axes_of, phase_of
 from cfgen.proof.small.ranges import Span, exact, steps_of
 from cfgen.proof.small.truth import Truth
 
-NOT_ENCLOSED = "a Python function cannot be enclosed"
-
 
 def check(
     program: Program, signature: Signature, claim: Claim, *, gives_up: bool = False
@@ -77,7 +75,7 @@ def _one_by_one(truth: Truth, least: Doubles, greatest: Doubles, claim: Claim) -
         bounds.append(Bound(float(column[k]), float(truth.x[k]), float(column[k])))
     error, ulp = bounds
     if not claim.problem.is_formula:
-        return Verdict(error, ulp, NOT_ENCLOSED, is_enclosed=False)
+        return Verdict(error, ulp, claim.problem.obstacle, is_enclosed=False)
     reason = ""
     if math.isinf(error.value):
         reason = f"the result or the function may not be a finite number at {error.peak!r}"
@@ -134,7 +132,7 @@ def _of_fixed(program: Program, signature: Signature, claim: Claim, *, gives_up:
         y = result.decode(run(code.program, argument.encode(truth.x)))
         return _one_by_one(truth, y, y, claim)._replace(broken=broken)
     if not claim.problem.is_formula:
-        return Verdict(reason=NOT_ENCLOSED, broken=broken, is_enclosed=False)
+        return Verdict(reason=claim.problem.obstacle, broken=broken, is_enclosed=False)
     error, ulp = _on_cells(code, signature, claim, gives_up=gives_up)
     reason = f"the function cannot be enclosed near {error.peak:.6g}"
     return Verdict(error, ulp, reason if math.isinf(error.value) else "", broken)

@@ -13,10 +13,11 @@ import numpy as np
 from flint import arb
 
 from cfgen.balls import ball, float_above, precision
-from cfgen.problem.catalogue import FUNCTIONS, Period
+from cfgen.problem.catalogue import FUNCTIONS
 from cfgen.problem.evaluate import constant_ball
 from cfgen.problem.exact import exact_value
 from cfgen.problem.expression import Expr, X, apply, number
+from cfgen.problem.function import Period
 from cfgen.problem.problem import Problem
 from cfgen.program.ops import Code, Op, Program
 from cfgen.proof.small.normal import tail_after

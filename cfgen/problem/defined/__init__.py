@@ -1,0 +1,1 @@
+"""Functions that an expression defines: integrals, inverses, and those with constant parameters."""

@@ -1,0 +1,295 @@
+"""Rigorous integrals of an expression in one variable, as sums over Taylor polynomials.
+
+Where the integrand has no series, as at a kink or a singular end, cells shrink until its range or
+its growth shows that the rest is negligible.
+"""
+
+import math
+from fractions import Fraction
+from functools import cached_property
+from typing import NamedTuple
+
+from flint import arb, arb_poly, ctx
+
+from cfgen.balls import NAN, ONE, ZERO, ball, log2_size, power_of_two, precision
+from cfgen.errors import InputError
+from cfgen.formats.binary import floor_log2
+from cfgen.problem.defined import trouble
+from cfgen.problem.defined.cells import CORE_EXPONENTS, Cell
+from cfgen.problem.defined.ends import End
+from cfgen.problem.defined.growth import LEAST_START, Approach
+from cfgen.problem.expression import Expr, T
+from cfgen.problem.function import UnboundedError
+from cfgen.problem.kinks import without_kinks
+from cfgen.problem.ranges import Range, enclose
+from cfgen.problem.target import Formula
+from cfgen.problem.taylor import taylor, taylor_at, taylor_near
+from cfgen.problem.waves import wave_angles
+
+BITS = 240
+"""The relative accuracy of a polynomial. Limits at infinity are read from nearly as many."""
+
+LEAST_BITS = 112
+"""That of a sum which closes in on a singular point, where each further bit takes a cell."""
+
+WORKING_BITS = BITS + 64
+
+_TERMS = 96
+_BOUND_BITS = 128  # a remainder needs fewer than its polynomial
+_PATIENCE = 48  # binades or halvings, after which LEAST_BITS are enough
+_MAX_DEPTH, _MAX_BINADES = 700, 4000
+_MAX_NEW_CELLS = 4000  # for one integral; sin(t)/t takes one for every few units
+_MAX_RADIANS = 20_000  # as many waves take about that many cells
+_FAR_EXPONENT = 12  # of the t from which waves must have died down
+_DEAD = 2.0**-LEAST_BITS
+_PASSES = 10
+_NEGLIGIBLE = power_of_two(-20_000)  # below every format: a bound will do
+_SIMPLE = 1 << 16  # the largest denominator of a singular point that is recognised
+
+
+class Piece(NamedTuple):
+    """On its cell, the integral from the centre is within this polynomial in t - centre."""
+
+    centre: arb
+    integral: arb_poly
+
+    def at(self, t: arb, at_centre: arb = ZERO) -> arb:
+        with precision(WORKING_BITS):
+            value: arb = at_centre + self.integral(t - self.centre)
+        return value
+
+
+class Marcher:
+    def __init__(self, integrand: Expr, text: str) -> None:
+        """The integrand's variable is x. `text` names the integral in messages."""
+        self.g, self.text = Formula(integrand), text
+        self._in_t = self.g.tree.substitute(T)
+        self._pieces: dict[Cell, Piece | None] = {}
+        self._sums: dict[Cell, arb] = {}
+        self._rests: dict[tuple[End, int, int], arb] = {}
+        self._removable: dict[Fraction, bool] = {}
+        self._allowance = 0
+
+    def between(self, low: End, high: End) -> arb:
+        """The integral, for low <= high.
+
+        Raises InputError if it does not exist, and UnboundedError if it cannot be enclosed.
+        """
+        self._allowance = _MAX_NEW_CELLS
+        self._require_few_waves(low, high)
+        with precision(WORKING_BITS):
+            # A first pass takes any bound. Each further one knows the size of the answer better.
+            tolerance = arb.pos_inf()
+            for _ in range(_PASSES):
+                total = self._side(low, high, 1, tolerance) + self._side(low, high, -1, tolerance)
+                size = total.abs_upper()
+                wanted = size * power_of_two(-BITS - 8)
+                if size < _NEGLIGIBLE or total.rad() <= 4096 * wanted or 16 * wanted > tolerance:
+                    break
+                tolerance = wanted
+        return total
+
+    def _require_few_waves(self, low: End, high: End) -> None:
+        """Unless they die down, each takes a cell."""
+        for side, end in ((-1, low), (1, high)):
+            if (
+                side * end <= LEAST_START
+                or self._tail(side, _FAR_EXPONENT, is_needed=False) < _DEAD
+            ):
+                continue
+            other = max(low, Fraction(0)) if side > 0 else min(high, Fraction(0))
+            far = arb(end) if isinstance(end, float) else ball(end).mid()
+            ends = sorted((ball(Fraction(other)).mid(), far))
+            with precision(_BOUND_BITS):
+                for angle in wave_angles(self.g.tree):
+                    least, most = enclose(angle, Range(*ends))
+                    if not most - least < _MAX_RADIANS:
+                        raise UnboundedError(f"it has too many waves up to {trouble.named(end)}")
+
+    def piece_with(self, t: arb) -> tuple[Cell, Piece] | None:
+        """A piece that has been made already, if one holds the exact point."""
+        if self._core is not None and abs(t) <= self._core.radius:
+            cell = self._core
+        elif t.is_zero():
+            return None
+        else:
+            cell = Cell.binade_of(t)
+        while cell in self._pieces:
+            if (piece := self._pieces[cell]) is not None:
+                return cell, piece
+            cell = cell.half_with(t)
+        return None
+
+    def rest(self, end: End, side: int, exponent: int) -> arb:
+        """A bound on the integral of |g| within 2^exponent of an end, or beyond that distance."""
+        key = end, side, exponent
+        if key not in self._rests:
+            with precision(_BOUND_BITS + (abs(exponent) if end else 0)):
+                approach = Approach(end, side, power_of_two(exponent))
+                self._rests[key] = approach.bound(self._in_t)
+                if not self._rests[key].is_finite() and approach.diverges(self._in_t):
+                    del self._rests[key]
+                    raise trouble.divergence(self.text, end)
+        return self._rests[key]
+
+    def terms(self, t: arb, length: int) -> list[arb]:
+        """The integrand's Taylor coefficients over a ball."""
+        return self._terms(self.g.tree, t, length)
+
+    def _terms(self, tree: Expr, t: arb, length: int) -> list[arb]:
+        if t.is_zero():
+            return taylor_at(tree, Fraction(0), length)
+        near = [Fraction(round(2 * float(t)), 2)] if abs(t) < _SIMPLE else []
+        return taylor_near(tree, t, length, [point for point in near if self._cancels(point)])
+
+    def _cancels(self, point: Fraction) -> bool:
+        """Whether the integrand reads 0/0 there. Only multiples of 1/2 are asked about."""
+        if point not in self._removable:
+            with precision(_BOUND_BITS):
+                is_plain = taylor(self.g.tree, ball(point), 2)[-1].is_finite()
+                self._removable[point] = (
+                    not is_plain and taylor_at(self.g.tree, point, 2)[-1].is_finite()
+                )
+        return self._removable[point]
+
+    @cached_property
+    def _core(self) -> Cell | None:
+        """The widest cell about 0 that has a piece."""
+        with precision(WORKING_BITS):
+            cells = (Cell(0, exponent) for exponent in CORE_EXPONENTS)
+            return next((cell for cell in cells if self._piece(cell)), None)
+
+    def _side(self, low: End, high: End, sign: int, tolerance: arb) -> arb:
+        """The part where t has this sign. `near` and `far` are sizes."""
+        near, far = (low, high) if sign > 0 else (-high, -low)
+        near, total = max(near, Fraction(0)), ZERO
+        if not near < far:
+            return total
+        assert isinstance(near, Fraction)
+        if self._core is not None and near < (reach := self._core.point(1)):
+            ends = sorted((sign * near, sign * Fraction(min(far, reach))))
+            total = self._within(self._core, ends[0], ends[1], tolerance)
+            near = reach
+        elif not near:
+            near = Fraction(2) ** floor_log2(Fraction(min(far, 1)))
+            total = self._inwards(floor_log2(near), sign, tolerance)
+        return total + self._outwards(near, far, sign, tolerance) if near < far else total
+
+    def _inwards(self, start: int, sign: int, tolerance: arb) -> arb:
+        """From 2^start down to a singular point at 0."""
+        total = ZERO
+        for count in range(_MAX_BINADES):
+            exponent = start - count
+            if count % 4 == 0:
+                rest = self.rest(Fraction(0), sign, exponent)
+                if rest <= _relaxed(tolerance, count):
+                    return total + arb(0, rest)
+                if not rest.is_finite() and exponent < -_PATIENCE and count > 8:
+                    break
+            total += self._whole(Cell.binade(exponent - 1, sign), tolerance)
+        raise UnboundedError("no bound was found for its integrand near t = 0")
+
+    def _outwards(self, near: Fraction, far: End, sign: int, tolerance: arb) -> arb:
+        """Binade by binade, until the end or until all that is left is negligible."""
+        total, start = ZERO, floor_log2(near)
+        for count in range(_MAX_BINADES):
+            exponent = start + count
+            inner = Fraction(2) ** exponent
+            if far <= inner:
+                return total
+            if inner >= LEAST_START and far > 4 * inner:
+                rest = self._tail(sign, exponent, is_needed=far == math.inf)
+                if rest <= _relaxed(tolerance, count):
+                    return total + arb(0, rest)
+                if far == math.inf and not rest.is_finite() and exponent > _PATIENCE // 4 < count:
+                    break
+            ends = sorted((sign * max(near, inner), sign * Fraction(min(far, 2 * inner))))
+            total += self._within(Cell.binade(exponent, sign), ends[0], ends[1], tolerance)
+        raise UnboundedError(f"its integrand does not plainly decay at {sign * math.inf}")
+
+    def _tail(self, sign: int, exponent: int, *, is_needed: bool) -> arb:
+        """If the integral stops short of infinity, it may diverge there."""
+        try:
+            return self.rest(sign * math.inf, -sign, exponent)
+        except InputError:
+            if is_needed:
+                raise
+            return NAN
+
+    def _whole(self, cell: Cell, tolerance: arb) -> arb:
+        known = self._sums.get(cell)
+        if known is None or not (known.rad() <= tolerance or self._pieces.get(cell)):
+            known = self._sums[cell] = self._part(cell, cell.point(-1), cell.point(1), tolerance)
+        return known
+
+    def _within(self, cell: Cell, low: Fraction, high: Fraction, tolerance: arb) -> arb:
+        if high - low == 2 * Fraction(2) ** cell.exponent:
+            return self._whole(cell, tolerance)
+        return self._part(cell, low, high, tolerance)
+
+    def _part(self, cell: Cell, low: Fraction, high: Fraction, tolerance: arb) -> arb:
+        """The integral over a part of the cell."""
+        with precision(WORKING_BITS + cell.depth):
+            if not self._pieces.get(cell):
+                rough = self._roughly(cell, low, high)
+                if rough.is_finite() and rough.rad() <= _relaxed(tolerance, cell.depth):
+                    return rough
+                if cell.depth > (_MAX_DEPTH if rough.is_finite() else _PATIENCE):
+                    raise UnboundedError(
+                        f"no bound was found for its integrand near t = {trouble.named(low)}"
+                    )
+            if piece := self._piece(cell):
+                return piece.at(ball(high)) - piece.at(ball(low))
+        total, middle = ZERO, cell.point(0)
+        if low < middle:
+            total += self._within(cell.half(-1), low, min(middle, high), tolerance)
+        if middle < high:
+            total += self._within(cell.half(1), max(low, middle), high, tolerance)
+        return total
+
+    def _roughly(self, cell: Cell, low: Fraction, high: Fraction) -> arb:
+        """From the range of the integrand, or else from its growth about a simple fraction."""
+        values = enclose(self.g.tree, Range(ball(low).lower(), ball(high).upper()))
+        if values.is_bounded:
+            return values.ball() * ball(high - low)
+        middle = (low + high) / 2
+        samples = (self.g.value(ball(middle + (high - low) / k).mid()) for k in (-7, 5))
+        if not any(sample.is_finite() for sample in samples):
+            raise trouble.not_real(self.text, middle)
+        point = middle.limit_denominator(_SIMPLE)
+        if not low <= point <= high or cell.depth < 6:
+            return NAN
+        sides = [side for side, end in ((-1, low), (1, high)) if end != point]
+        return arb(0, ONE) * sum(self.rest(point, side, cell.exponent + 1) for side in sides)
+
+    def _piece(self, cell: Cell) -> Piece | None:
+        if cell not in self._pieces:
+            self._allowance -= 1
+            if self._allowance < 0 and cell.place:
+                place = trouble.named(cell.point(0))
+                raise UnboundedError(f"its integrand varies too fast near t = {place}")
+            self._pieces[cell] = self._expanded(cell)
+        return self._pieces[cell]
+
+    def _expanded(self, cell: Cell) -> Piece | None:
+        """Taylor's polynomial with Lagrange's remainder as its last term, if that is negligible."""
+        centre, radius = cell.centre, cell.radius
+        low, high = ball(cell.point(-1)), ball(cell.point(1))
+        tree = without_kinks(self.g.tree, low, high)
+        with precision(_BOUND_BITS + cell.depth):
+            last = self._terms(tree, arb(centre, radius), _TERMS + 1)[-1]
+            if not last.is_finite():
+                return None
+            size = arb_poly([abs(term) for term in self._terms(tree, centre, 8)])(radius)
+            excess = last.abs_upper() * radius**_TERMS * power_of_two(BITS)
+            if not (excess.is_zero() or excess <= size.mid()):
+                return None
+        with precision(ctx.prec + max(-log2_size(radius), 0) * self._cancels(Fraction(0))):
+            terms = self._terms(tree, centre, _TERMS)
+        if not terms[-1].is_finite():
+            return None
+        return Piece(centre, arb_poly([*terms, last]).integral())
+
+
+def _relaxed(tolerance: arb, steps: int) -> arb:
+    return tolerance if steps < _PATIENCE else tolerance * power_of_two(BITS - LEAST_BITS)

@@ -1,0 +1,216 @@
+"""Whether an expression is strictly monotone between two ends, and which values it takes there."""
+
+import math
+from collections.abc import Sequence
+from fractions import Fraction
+from itertools import pairwise
+from typing import NamedTuple
+
+from flint import arb
+
+from cfgen.balls import NAN, ball, fraction, log2_size, power_of_two, precision
+from cfgen.errors import InputError
+from cfgen.problem.defined.ends import is_rounded, position
+from cfgen.problem.evaluate import constant_ball
+from cfgen.problem.exact import exact_value
+from cfgen.problem.expression import Expr, X, number
+from cfgen.problem.function import Defined
+from cfgen.problem.roots import POINT_BITS, zeros
+from cfgen.problem.singularities import Singularities, find_singularities, short
+from cfgen.problem.target import Formula
+from cfgen.problem.taylor import taylor_at, taylor_near
+
+_BITS = 256
+_REACHES = (1 << 64, 1 << 10, 1 << 5)  # towards infinity, the search goes as far as it can
+_INSET = Fraction(1, 1 << 100)  # of the range: so close to an end that has no value
+_SEARCH_CELLS = 2000
+_DEPTHS = tuple(1 << k for k in range(13))  # in binades: knots close in on an end so
+_DEEPEST_AT_ROUNDED = 256  # with the inset, that stays short of the rounding of an irrational end
+_PARTS = 32
+_SETTLED = 2.0**-200  # two values that differ by less, relatively, show a limit
+_VAST = 1100  # binades from 1, beyond every float
+
+
+class Knot(NamedTuple):
+    """An exact argument, with the value there."""
+
+    y: arb
+    value: arb
+
+
+class Monotone(NamedTuple):
+    trend: int
+    ends: tuple[Expr, Expr]
+    knots: list[Knot]
+    """From left to right. The outermost are the ends, or as near to them as values are found."""
+    closed: tuple[bool, bool]
+    """Whether the expression has a value at each end."""
+    least: Expr | None
+    most: Expr | None
+    """The ends of the range of values; None if infinite."""
+    critical: list[Expr]
+    """The values where the slope is 0 or has no series, so that the inverse is singular."""
+    removable: tuple[Fraction, ...]
+
+
+class _Slope(Defined):
+    """The derivative of an expression, for the search for its zeros."""
+
+    def __init__(self, g: Formula, removable: Sequence[Fraction]) -> None:
+        self.g, self.removable = g, removable
+
+    def spelled(self, argument: Expr) -> str:
+        return f"the slope of {self.g.text}"
+
+    def terms(self, u: arb, length: int) -> list[arb]:
+        found = taylor_near(self.g.tree, u, length + 1, self.removable)
+        return [k * found[k] for k in range(1, length + 1)]
+
+    def value(self, u: arb) -> arb:
+        return self.terms(u, 1)[0] if u.is_finite() else NAN
+
+    def over(self, low: arb, high: arb) -> tuple[arb, arb]:
+        hull = self.value(low.union(high))
+        return hull, hull
+
+
+def survey(g: Formula, start: Expr, end: Expr) -> Monotone:
+    """Raises InputError, with the place, unless g is continuous and strictly monotone.
+
+    Towards an end that is infinite, or has no value, the last part is only sampled.
+    """
+    low, high = position(start), position(end)
+    if not low < high:
+        raise InputError(f"an inverse needs its ends in rising order, unlike {start} and {end}")
+    with precision(_BITS):
+        closed = _has_value(g, low, high), _has_value(g, high, low)
+        cuts, known = _monotone_stretches(g, low, high, closed)
+        inner = _knots(g, cuts)
+        trend = _trend(g, [_knot(g, cut) for cut in cuts])
+        below, above = (
+            [] if is_closed else _closing_in(g, last, goal, side, side * trend)
+            for is_closed, last, goal, side in (
+                (closed[0], inner[0], low, -1),
+                (closed[1], inner[-1], high, 1),
+            )
+        )
+        knots = [*below[::-1], *inner, *above]
+        first = _value_at_end(g, start, knots[0]) if closed[0] else _limit(*knots[1::-1])
+        last = _value_at_end(g, end, knots[-1]) if closed[1] else _limit(*knots[-2:])
+        critical = [_value_at_end(g, number(cut), _knot(g, cut)) for cut in cuts[1:-1]]
+    least, most = (first, last) if trend > 0 else (last, first)
+    return Monotone(trend, (start, end), knots, closed, least, most, critical, known.removable)
+
+
+def _has_value(g: Formula, end: Fraction | float, other: Fraction | float) -> bool:
+    """Whether g is finite at the end, perhaps as a 0/0 that cancels."""
+    if not isinstance(end, Fraction):
+        return False
+    value = _knot(g, end).value
+    if not (value.is_finite() and is_rounded(end)):
+        return bool(value.is_finite())
+    # A rounded end may miss a pole by a hair.
+    step = ball(abs(end) / (1 << 300)) * (1 if other > end else -1)
+    with precision(POINT_BITS):
+        inside = (ball(end) + step).mid()
+    return bool(abs(value) < abs(g.value(inside)) * 1.01 + 2.0**-100)
+
+
+def _monotone_stretches(
+    g: Formula, low: Fraction | float, high: Fraction | float, closed: tuple[bool, bool]
+) -> tuple[list[Fraction], Singularities]:
+    """Points between which the slope has no zero, from the first to the last that is searched."""
+    origin = Fraction(min(max(low, Fraction(0)), high))
+    for reach in _REACHES:
+        left = Fraction(low if isinstance(low, Fraction) else origin - reach * (1 + abs(origin)))
+        right = Fraction(high if isinstance(high, Fraction) else origin + reach * (1 + abs(origin)))
+        inset = min(right - left, Fraction(1)) * _INSET
+        left, right = left + inset * (not closed[0]), right - inset * (not closed[1])
+        try:
+            known = find_singularities(g, left, right)
+            slope = Expr("slope", (X,), definition=_Slope(g, known.removable))
+            cuts = sorted({left, right, *known.rough})
+            return sorted(cuts + zeros(slope, cuts, (), _SEARCH_CELLS)), known
+        except InputError as error:
+            if reach == _REACHES[-1] or math.isfinite(high - low):
+                raise InputError(f"{g.text} cannot be inverted: {error}") from None
+    raise AssertionError("the last reach returns or raises")
+
+
+def _knot(g: Formula, point: Fraction) -> Knot:
+    """At the point if it is dyadic, and else next to it."""
+    with precision(POINT_BITS):
+        y = ball(point).mid()
+    value = g.value(y)
+    return Knot(y, value if value.is_finite() else taylor_at(g.tree, point, 2)[0])
+
+
+def _knots(g: Formula, cuts: list[Fraction]) -> list[Knot]:
+    left, right = cuts[0], cuts[-1]
+    step = Fraction(2) ** (log2_size(ball(right - left)) - _PARTS.bit_length())
+    even = (k * step for k in range(math.ceil(left / step), math.floor(right / step) + 1))
+    sizes = (sign * Fraction(2) ** k for k in range(-4, 12) for sign in (1, -1))
+    points = {*cuts, *even, *(size for size in sizes if left < size < right)}
+    found = (_knot(g, point) for point in sorted(points))
+    return [knot for knot in found if knot.value.is_finite()]
+
+
+def _trend(g: Formula, knots: list[Knot]) -> int:
+    """The direction of g, which is monotone between the knots."""
+    steps = [after.value - before.value for before, after in pairwise(knots)]
+    signs = [int(step > 0) - int(step < 0) for step in steps]
+    for (before, after), sign in zip(pairwise(knots), signs, strict=True):
+        start, end = short(fraction(before.y)), short(fraction(after.y))
+        if not sign or sign != signs[0]:
+            cause = f"it turns at {start}" if sign else f"it is constant from {start} to {end}"
+            raise InputError(
+                f"{g.text} has no inverse, since it is not strictly monotone: {cause}; "
+                "choose ends between which it only rises, or only falls"
+            )
+    return signs[0]
+
+
+def _closing_in(g: Formula, last: Knot, end: Fraction | float, side: int, trend: int) -> list[Knot]:
+    """Knots from the last one towards an end without a value. Values must move by `trend`."""
+    found, start = [], last.y
+    for depth in _DEPTHS:
+        with precision(depth + POINT_BITS):
+            if isinstance(end, Fraction):
+                y = (ball(end) + (start - ball(end)) * power_of_two(-depth)).mid()
+            else:
+                y = side * (abs(start) + 1).mid() * power_of_two(depth)
+        value = g.value(y)
+        is_past_rounding = is_rounded(end) and depth > _DEEPEST_AT_ROUNDED
+        if is_past_rounding or not value.is_finite():
+            break
+        if (value - last.value) * trend < 0:
+            raise InputError(
+                f"{g.text} has no inverse, since it is not strictly monotone: it turns before "
+                f"{y.str(6, radius=False)}; choose ends between which it only rises, or only falls"
+            )
+        last = Knot(y, value)
+        found.append(last)
+    return found
+
+
+def _value_at_end(g: Formula, point: Expr, knot: Knot) -> Expr:
+    """Exactly, where that is possible."""
+    constant = g.tree.substitute(point.expanded())
+    exact = exact_value(constant)
+    if exact is not None:
+        return number(exact)
+    if knot.value.is_exact() or not constant_ball(constant).is_finite():
+        return number(fraction(knot.value))
+    return constant
+
+
+def _limit(before: Knot, last: Knot) -> Expr | None:
+    """The limit that the last two knots suggest. No proof rests on it."""
+    size = log2_size(last.value)
+    if size < -_VAST or abs(last.value) < abs(before.value) * _SETTLED:
+        return number(0)
+    if size > _VAST or not abs(last.value - before.value) < abs(last.value) * _SETTLED:
+        return None
+    simple = fraction(last.value).limit_denominator(10**6)
+    is_simple = abs(ball(simple) - last.value) < abs(last.value) * _SETTLED
+    return number(simple if is_simple else fraction(last.value))

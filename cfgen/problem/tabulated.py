@@ -1,0 +1,112 @@
+"""A slow function, sampled once into Chebyshev pieces on which the search then works."""
+
+from fractions import Fraction
+from functools import cache
+
+from flint import arb, arb_mat, arb_poly, ctx, fmpz_poly
+
+from cfgen.balls import ball, largest, power_of_two, precision
+from cfgen.problem.target import Target
+
+_DEGREES = (16, 32, 64)  # each uses the samples of the last
+_MAX_DEPTH = 10  # of the halving; a piece that needs more is left to the function itself
+_DOUBLE_BITS = 50
+_FIRST_BITS = 96  # enough for any kernel
+_GUARD_BITS = 16
+# A value below this share of its piece's size is taken from the function itself.
+_SMALL, _SMALL_IN_DOUBLE = 2.0**-20, 2.0**-4
+_OFF_GRID = 0.3141  # where a piece is tested, as a share of its radius
+
+
+class Tabulated(Target):
+    """Pieces are made as they are needed. Their estimated error stands in the radius."""
+
+    def __init__(self, target: Target, low: Fraction, high: Fraction) -> None:
+        self.target, self.text, self.obstacle = target, target.text, target.obstacle
+        self.in_double = target.in_double
+        self._bits = _DOUBLE_BITS if target.in_double else int(min(_FIRST_BITS, target.bits - 8))
+        with precision(128):
+            self.ends = ball(low).upper(), ball(high).lower()
+        self._pieces: dict[tuple[int, int], tuple[arb_poly, arb] | None] = {}
+
+    @property
+    def bits(self) -> float:
+        return self._bits
+
+    @property
+    def is_written(self) -> bool:
+        return self.target.is_written
+
+    def refine(self) -> bool:
+        if self.in_double or 2 * self._bits > self.target.bits:
+            return False
+        self._bits *= 2
+        self._pieces.clear()
+        return True
+
+    def limit(self, x: arb, toward: arb) -> arb:
+        value = self.value(x)
+        return value if value.is_finite() else self.target.limit(x, toward)
+
+    def value(self, x: arb) -> arb:
+        low, high = self.ends
+        with precision(self._bits + 4 * _DEGREES[-1]):  # powers of s cancel
+            share = ((x.mid() - low) / (high - low)).mid()
+            for depth in range(_MAX_DEPTH if low < x < high else 0):
+                index = min(int(float(share) * 2**depth), 2**depth - 1)
+                if (depth, index) not in self._pieces:
+                    self._pieces[depth, index] = self._piece(depth, index)
+                if piece := self._pieces[depth, index]:
+                    polynomial, size = piece
+                    value: arb = polynomial(2 * (share * 2**depth - index) - 1)
+                    if abs(value) > size * (_SMALL_IN_DOUBLE if self.in_double else _SMALL):
+                        return value
+                    break
+        return self._sample(x)
+
+    def _sample(self, x: arb) -> arb:
+        with precision(min(ctx.prec, self._bits + _GUARD_BITS)):
+            return self.target.value(x)
+
+    def _piece(self, depth: int, index: int) -> tuple[arb_poly, arb] | None:
+        """The interpolant in s from -1 to 1, with its size; None if it does not converge."""
+        low, high = self.ends
+        radius = (high - low) * power_of_two(-depth - 1)
+        centre, values = low + (2 * index + 1) * radius, {}
+        for degree in _DEGREES:
+            places = [Fraction(k, degree) for k in range(degree + 1)]
+            for place in places:
+                if place not in values:
+                    x = (centre + radius * ball(place).cos_pi()).mid()
+                    values[place] = self._sample(min(max(x, low), high))
+            samples = [values[place] for place in places]
+            if not all(sample.is_finite() for sample in samples):
+                return None
+            terms = _transform(degree, ctx.prec) * arb_mat([[each.mid()] for each in samples])
+            size, tail = largest(samples), largest(terms.entries()[-3:])
+            noise = size * power_of_two(-self._bits)
+            if tail <= noise:
+                found = _in_powers(terms.entries()) + arb(0, (2 * noise).upper())
+                test = self._sample((centre + radius * _OFF_GRID).mid())
+                return (found, size) if found(arb(_OFF_GRID)).overlaps(test) else None
+            if not tail <= size * 2.0 ** (-0.8 * self._bits * degree / _DEGREES[-1]):
+                return None
+        return None
+
+
+@cache
+def _transform(degree: int, bits: int) -> arb_mat:
+    """From values at the points cos(pi*k/degree) to Chebyshev coefficients."""
+    with precision(bits):
+        halves = [0.5, *[1] * (degree - 1), 0.5]
+        return arb_mat(
+            [
+                [(arb(j * k) / degree).cos_pi() * 2 * a * b / degree for k, b in enumerate(halves)]
+                for j, a in enumerate(halves)
+            ]
+        )
+
+
+def _in_powers(terms: list[arb]) -> arb_poly:
+    parts = (arb_poly(fmpz_poly.chebyshev_t(k)) * term.mid() for k, term in enumerate(terms))
+    return sum(parts, arb_poly([]))
