@@ -16,6 +16,7 @@ MAX_BITS = 12_000
 
 _CLEAN_BITS = 40  # of the largest error that must be free of rounding: far beyond the levelling
 _DOUBLE_CLEAN_BITS = 6  # with fewer, the error curve of a double-precision function is mostly noise
+_SLOW_CLEAN_BITS = 28  # enough for the levelling, where each further bit of f is costly
 
 
 class ImpreciseError(Exception):
@@ -74,15 +75,27 @@ class Curve:
         if noise.is_zero():
             return 0.0
         clean = max(log2_size(size) - log2_size(noise), 0)
-        if self.problem.in_double and noise < 1024 * self._double_noise():
+        if self.problem.in_double and noise < 1024 * self._own_noise():
             if clean < _DOUBLE_CLEAN_BITS:
                 raise below_double(float(noise))
+        elif self.problem.bits < ctx.prec and noise < 1024 * self._own_noise():
+            if clean < _SLOW_CLEAN_BITS:
+                self._refine(noise)
         elif clean < _CLEAN_BITS:
             raise ImpreciseError(_CLEAN_BITS - clean if clean > 2 else ctx.prec // 2)
         return float(noise / size)
 
-    def _double_noise(self) -> arb:
-        """The rounding error of a double-precision function, in the measure of the error."""
+    def _refine(self, noise: arb) -> None:
+        """Ask for better values of f, and for another try with them."""
+        if self.problem.refine():
+            raise ImpreciseError(0)
+        raise NotMetError(
+            f"the error of this type is below the {float(noise):.0e} to which "
+            f"{self.problem.text} can be computed; lower the degree"
+        )
+
+    def _own_noise(self) -> arb:
+        """The error in the values of f itself, in the measure of the problem."""
         places = [(self.low + (self.high - self.low) * k / 16).mid() for k in range(17)]
         return largest(value.rad() / weight for value, weight in map(self.sample, places))
 

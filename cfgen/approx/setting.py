@@ -15,6 +15,7 @@ from cfgen.problem.problem import Problem
 from cfgen.problem.shape import MAX_DEGREE_IN_POWERS, Shape
 from cfgen.problem.symmetry import PROBES
 
+_SEEN_BITS = 28  # of the error, which the values of an integral or a slow function must show
 _GUARD_BITS = 80  # beyond the error: 40 to see it cleanly, and 40 for the solves
 _BITS_PER_DEGREE = 2  # powers of t lose about this much against Chebyshev polynomials
 _EXACT_BITS = 1024  # a fit to rounding level at this precision is taken as exact
@@ -68,6 +69,12 @@ def _settled_pade(curve: Curve, m: int, n: int, *, is_costly: bool) -> tuple[Exp
         frame = Frame.spanning(*curve.problem.interval.inner)
         expansion = Expansion(curve, frame, least_degree(m, n))
         pade = chebyshev_pade(frame, expansion.coefficients, m, n, _rounding(curve, expansion))
+        is_noise = (
+            log2_size(pade.residual) < log2_size(expansion.size) + _SEEN_BITS - curve.problem.bits
+        )
+        if is_noise and curve.problem.refine():
+            raise_precision(0)
+            continue
         if not pade.is_exact or curve.problem.in_double:
             return expansion, pade
         # A merely close fit needs a higher type when the precision rises.

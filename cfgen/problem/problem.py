@@ -63,6 +63,15 @@ class Problem:
         return self.f.obstacle if self.f.tree is None or not self.weight else self.weight.obstacle
 
     @property
+    def bits(self) -> float:
+        """How accurate the values of f get, however high the precision is."""
+        return self.f.bits
+
+    def refine(self) -> bool:
+        """Raise `bits`, if that can be done."""
+        return self.f.refine()
+
+    @property
     def in_double(self) -> bool:
         return self.f.in_double or (self.weight is not None and self.weight.in_double)
 

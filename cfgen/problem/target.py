@@ -86,7 +86,8 @@ class Formula(Target):
 
     def refine(self) -> bool:
         bits = self.bits
-        return all(each.refine() for each in self._definitions if each.bits == bits)
+        coarsest = (each for each in self._definitions if each.bits == bits)
+        return bits < math.inf and all(each.refine() for each in coarsest)
 
     def value(self, x: arb) -> arb:
         evaluate = on_balls(suited(self.tree, x)) if self._has_choice else self._evaluate

@@ -1,18 +1,24 @@
 """An integral as the user wrote it, and the functions in which it is evaluated."""
 
 from fractions import Fraction
-from functools import lru_cache
+from functools import lru_cache, partial, reduce
+
+from flint import fmpq_poly
 
 from cfgen.errors import InputError
+from cfgen.polynomials import exact_poly, fractions
 from cfgen.problem.defined.ends import End, exact_position, infinity
 from cfgen.problem.defined.parametric import Parametric
 from cfgen.problem.defined.primitive import Definite, Primitive
 from cfgen.problem.defined.quadrature import Estimate
+from cfgen.problem.evaluate import ARITHMETIC, integer_exponent
+from cfgen.problem.exact import exact_value
 from cfgen.problem.expression import Definition, Expr, T, X, apply, number
 from cfgen.problem.function import Defined
 from cfgen.problem.normal_form import negative, sharpen, times
 
 _ZERO, _ONE = Fraction(0), Fraction(1)
+_MAX_DEGREE = 12  # of a factor in an integrand that is integrated exactly
 
 
 class _Written(Definition):
@@ -59,6 +65,9 @@ def _in_functions(integrand: Expr, start: Expr, end: Expr, text: str) -> Expr:
         if infinity(start):
             raise InputError(f"both limits of {text} are the same infinity")
         return number(0)
+    terms = None if infinity(start) or infinity(end) else _in_powers(integrand)
+    if terms is not None:
+        return apply("-", _antiderivative(terms, end), _antiderivative(terms, start))
     low, high = exact_position(start), exact_position(end)
     if low is not None and high is not None:
         return _between(integrand, low, high, text)
@@ -102,3 +111,31 @@ def _from(integrand: Expr, anchor: Expr, limit: Expr, text: str) -> Expr:
         return _node(Primitive(integrand, position, text), limit)
     scaled = Primitive(_at(integrand, times(anchor, T)), _ONE, text)
     return times(anchor, _node(scaled, apply("/", limit, anchor)))
+
+
+def _in_powers(node: Expr) -> fmpq_poly | None:
+    """The integrand as a polynomial in t with rational coefficients, if it plainly is one."""
+    if node == T:
+        return fmpq_poly([0, 1])
+    if node.is_constant:
+        value = exact_value(node)
+        return None if value is None else exact_poly([value])
+    parts = [_in_powers(argument) for argument in node.args]
+    if not parts or any(part is None or part.degree() > _MAX_DEGREE for part in parts):
+        return None
+    if node.op in ("+", "-", "*", "neg"):
+        found: fmpq_poly = ARITHMETIC[node.op](*parts)
+        return found
+    base, last = parts[0], parts[-1]
+    assert base is not None and last is not None
+    if node.op == "/" and last.degree() == 0:
+        return base / last[0]
+    whole = integer_exponent(node) if node.op == "^" else None
+    return base**whole if whole is not None and 0 <= whole <= _MAX_DEGREE else None
+
+
+def _antiderivative(polynomial: fmpq_poly, u: Expr) -> Expr:
+    """Exactly, so that a fit finds the integral to be a polynomial."""
+    terms = enumerate(fractions(polynomial.integral(), 1))
+    monomials = (times(number(term), apply("^", u, number(k))) for k, term in terms if term)
+    return reduce(partial(apply, "+"), monomials, number(0))

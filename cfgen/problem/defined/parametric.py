@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from flint import acb, arb, arb_poly
 
-from cfgen.balls import NAN, ZERO, ball, fraction, log2_size, power_of_two, precision
+from cfgen.balls import NAN, ZERO, fraction, log2_size, power_of_two, precision
 from cfgen.problem import series
 from cfgen.problem.defined import gauss, trouble
 from cfgen.problem.defined.analytic import missing_function
@@ -68,6 +68,8 @@ class Parametric(Defined):
         self.path = gauss.legs(low, high)
         self.parity = proved_parity(integrand)
         self._pieces: dict[Cell, _Piece | UnboundedError] = {}
+        self._latest: tuple[arb, _Piece | None] = ZERO, None
+        """The radius of the cell that was last used, and its piece. Arguments come in runs."""
 
     def spelled(self, argument: Expr) -> str:
         low, high = (
@@ -92,7 +94,12 @@ class Parametric(Defined):
         self._piece_with(u.mid())
 
     def value(self, u: arb) -> arb:
-        return self.terms(u, 1)[0]
+        reach, piece = self._latest
+        if piece is None or not (u.is_exact() and abs(u - piece.centre) < reach):
+            return self.terms(u, 1)[0]
+        with precision(self.bits + _GUARD_BITS):
+            value = piece.terms(u, 1)[0]
+        return value if value.rel_accuracy_bits() >= _GOOD_BITS else self.terms(u, 1)[0]
 
     def over(self, low: arb, high: arb) -> tuple[arb, arb]:
         """Where the slope keeps its sign, from the ends."""
@@ -117,6 +124,7 @@ class Parametric(Defined):
             return False
         self.bits *= 2
         self._pieces.clear()
+        self._latest = ZERO, None
         vars(self).pop("_core", None)
         return True
 
@@ -133,7 +141,7 @@ class Parametric(Defined):
                     cell, piece = self._piece_with(low)
                 except UnboundedError:
                     break
-                end = ball(cell.point(1))
+                end = cell.centre + cell.radius
                 rows.append(piece.terms(low if low == high else low.union(min(end, high)), length))
                 if high <= end:
                     return [reduce(arb.union, column) for column in zip(*rows, strict=True)]
@@ -153,12 +161,13 @@ class Parametric(Defined):
             raise UnboundedError("x is beyond every format")
         else:
             cell = Cell.binade_of(x)
-            if x == ball(cell.point(1)):  # a negative power of two
+            if x == cell.centre + cell.radius:  # a negative power of two
                 cell = Cell.binade(cell.exponent, -1)
         while not isinstance(piece := self._piece(cell), _Piece):
             if cell.depth > (_MAX_DEPTH if abs(x) < _VAST else _VAST_DEPTH):
                 raise piece
             cell = cell.half(1 if x >= cell.centre else -1)
+        self._latest = cell.radius, piece
         return cell, piece
 
     @cached_property
