@@ -9,8 +9,10 @@ import subprocess
 import numpy as np
 import pytest
 
-STRICT_C = ["-std=c99", "-Wall", "-Wextra", "-pedantic", "-Werror"]
-STRICT_FORTRAN = ["-std=f2008", "-Wall", "-Werror"]
+WARNINGS = ["-Wall", "-Wextra", "-Wdouble-promotion", "-pedantic", "-Werror"]
+STRICT_C = ["-std=c99", *WARNINGS, "-Wmissing-prototypes"]
+STRICT_CPP = ["-std=c++17", *WARNINGS, "-Wmissing-declarations"]
+STRICT_FORTRAN = ["-std=f2008", "-Wall", "-Wextra", "-pedantic", "-Werror"]
 _serial = itertools.count()
 
 _FORTRAN_DRIVER = """
@@ -30,6 +32,8 @@ subroutine array_form(x, y, n) bind(c)
 end subroutine
 """
 _C_DRIVER = """
+void scalar_loop(const {kind} *x, {kind} *y, size_t n);
+void array_form(const {kind} *x, {kind} *y, size_t n);
 void scalar_loop(const {kind} *x, {kind} *y, size_t n) {{ while (n--) y[n] = {name}(x[n]); }}
 void array_form(const {kind} *x, {kind} *y, size_t n) {{ {name}_array(x, y, n); }}
 """

@@ -73,7 +73,7 @@ def run(kernel, case, raw, folder, flags=SANITISE, cc="gcc"):
     argument, result = ("_Float16" if d == "float16" else f"{raw_type(d)}_t" for d in dtypes)
     (folder / "k.c").write_text(kernel.source("c") + _MAIN.format(argument=argument, result=result))
     raw.tofile(folder / "x")
-    strict = ["-Wall", "-Wextra", "-Werror"]
+    strict = compilers.STRICT_C
     compilers.call(compilers.tool(cc), *strict, *flags, "k.c", "-o", "k", "-lm", cwd=folder)
     compilers.call("sh", "-c", "./k <x >y", cwd=folder)
     return np.fromfile(folder / "y", raw_type(dtypes[1])).reshape(-1, 2).T

@@ -25,6 +25,12 @@ def test_prove_passes_a_stored_file(name):
     assert proof.passed, proof
 
 
+@pytest.mark.parametrize("name", ["log_avx2.c", "sin_q15.c", "tanh_bf16.c"])
+def test_prove_passes_a_file_without_prototypes(name):
+    proof = cfgen.prove(STORED.with_name("made_by_0.2.0") / name)
+    assert proof.passed, proof
+
+
 def test_make_finds_stored_files_stale_and_rebuilds_them(tmp_path):
     folder = shutil.copytree(STORED, tmp_path / "kernels")
     assert {made.state for made in cfgen.make(folder, check=True)} == {"stale"}

@@ -23,6 +23,10 @@ _INFIX = {
     Code.DIV: ("/", PRODUCT),
 }
 _ROW_WIDTH = 80  # of a table of integers
+_WIDEST_ROW = 120  # of any table: with its indent it stays within Fortran's 132
+# Of an operand that is written in place. With three of them a statement stays within Fortran's 255
+# continuation lines, and within the depth of brackets that clang and Python allow.
+_MOST_OPERATIONS = 50
 
 
 class Text(NamedTuple):
@@ -85,8 +89,21 @@ def _numbered(stem: str) -> Iterator[str]:
         yield f"{stem}_{k}"
 
 
+def _with_short_expressions(program: Program) -> Program:
+    """Each value whose expression would grow too long has a name."""
+    ops = list(program.ops)
+    sizes = [0] * len(ops)  # how many operations are written where the value is read
+    for index, op in enumerate(ops):
+        if op.args and not op.name and len(program.readers[index]) == 1:
+            sizes[index] = 1 + sum(sizes[argument] for argument in op.args)
+        if sizes[index] > _MOST_OPERATIONS:
+            ops[index], sizes[index] = op._replace(name="term"), 0
+    return Program(tuple(ops))
+
+
 def variable_names(program: Program, reserved: Collection[str]) -> dict[int, str]:
     """A name for each value that needs one. A name is reused only once its old value is dead."""
+    program = _with_short_expressions(program)
     taken = {name.lower() for name in reserved}
     constants = {op.name for op in program.ops if op.code == Code.CONST}
     # An unnamed value is written inside the statement that reads it, and so is read there.
@@ -190,9 +207,10 @@ class Listing(ABC):
         for index, op in enumerate(self.program.ops):
             if isinstance(op.value, tuple) and index in self.kept:
                 entries = [self.entry(entry, op.type) for entry in op.value]
-                columns = self.table_columns
+                width = max(map(len, entries)) + 2
+                columns = min(self.table_columns, _WIDEST_ROW // width)
                 if op.type not in FORMATS:
-                    columns = _ROW_WIDTH // (max(map(len, entries)) + 2)
+                    columns = _ROW_WIDTH // width
                 rows = [
                     ", ".join(entries[k : k + columns]) for k in range(0, len(entries), columns)
                 ]

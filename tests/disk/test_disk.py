@@ -63,9 +63,7 @@ def test_complex_c_is_also_cpp17(tmp_path):
         cfgen.build("exp", disk=(0, 1), m=3, n=3).source("c")
         + "int main() { return std::abs(exp_approx({0, 1}) - std::polar(1.0, 1.0)) > 1e-5; }\n"
     )
-    compilers.call(
-        compilers.tool("g++"), "-std=c++17", *compilers.STRICT_C[1:], "k.cpp", cwd=tmp_path
-    )
+    compilers.call(compilers.tool("g++"), *compilers.STRICT_CPP, "k.cpp", cwd=tmp_path)
     compilers.call("./a.out", cwd=tmp_path)
 
 

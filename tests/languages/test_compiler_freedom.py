@@ -12,7 +12,6 @@ import cfgen
 from tests import compilers
 
 C99, CXX17 = ["-std=c99"], ["-xc++", "-std=c++17"]
-WARNINGS = compilers.STRICT_C[1:]
 FUSING = ["-march=native", "-ffp-contract=fast"]
 X87 = ["-mfpmath=387", "-mfpmath=both"] if platform.machine() == "x86_64" else []
 UNSAFE = {
@@ -64,7 +63,7 @@ def test_float_and_double_must_be_evaluated_in_their_own_type(method, is_safe, t
 @pytest.mark.parametrize("level", ["-O0", "-O2"])
 def test_safe_flags_raise_no_warning(cc, level, tmp_path):
     (tmp_path / "k.h").write_text(log_near_one().source("c", header_only=True))
-    flags = [level, *WARNINGS, *FUSING, "-fno-trapping-math", "-fno-math-errno"]
+    flags = [level, *compilers.WARNINGS, *FUSING, "-fno-trapping-math", "-fno-math-errno"]
     for language, source in ((C99, '#include "k.h"\n'), (CXX17, 'extern "C" {\n#include "k.h"\n}')):
         assert compile_only(cc, [*language, *flags], source, tmp_path).stderr == ""
 
@@ -202,6 +201,8 @@ def test_two_headers_cannot_share_a_name(second, compiles, tmp_path):
     (tmp_path / "a.h").write_text(whole_exp().source("c", header_only=True))
     other = cfgen.build("cos", (0, 1), m=2, name=second)
     (tmp_path / "b.h").write_text(other.source("c", header_only=True))
-    source = '#include "a.h"\n#include "b.h"\n' * 2 + f"double f(void) {{ return {second}(0); }}"
+    source = (
+        '#include "a.h"\n#include "b.h"\n' * 2 + f"int main(void) {{ return {second}(0) > 0; }}"
+    )
     done = compile_only("gcc", compilers.STRICT_C, source, tmp_path)
     assert (done.returncode == 0, "redefinition" in done.stderr) == (compiles, not compiles)

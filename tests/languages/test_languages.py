@@ -48,8 +48,7 @@ def test_c_is_also_cpp17(header_only, tmp_path):
         includes + "int main() { double x[9] = {1}; exp_approx_array(x, x, 9);"
         " return !(x[0] == exp_approx(1) && x[0] > 2.718 && x[0] < 2.719); }\n"
     )
-    flags = ["-std=c++17", *compilers.STRICT_C[1:]]
-    compilers.call(compilers.tool("g++"), *flags, "main.cpp", cwd=tmp_path)
+    compilers.call(compilers.tool("g++"), *compilers.STRICT_CPP, "main.cpp", cwd=tmp_path)
     compilers.call("./a.out", cwd=tmp_path)
 
 

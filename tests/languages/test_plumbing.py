@@ -47,7 +47,7 @@ def test_the_plumbing_falls_away(flag, tmp_path):
 @pytest.mark.parametrize("cc", ["g++", "clang++"])
 def test_a_target_s_header_is_clean_as_cpp(cc, tmp_path):
     (tmp_path / "use.cc").write_text(source("avx512", header_only=True) + "auto f = k;")
-    flags = ["-O2", "-std=c++17", *compilers.STRICT_C[1:]]
+    flags = ["-O2", *compilers.STRICT_CPP]
     assert compilers.call(compilers.tool(cc), *flags, "-c", "use.cc", cwd=tmp_path) == ""
 
 

@@ -54,7 +54,9 @@ def literal(value: float | int, kind: Type) -> str:
     if kind not in FORMATS:
         return str(value) if abs(value) < 4096 else _hexadecimal(int(value), kind)
     if not math.isfinite(value):
-        return "NAN" if math.isnan(value) else "INFINITY" if value > 0 else "-INFINITY"
+        sign = "-" if value < 0 else ""
+        cast = "(double)" if kind is Type.FLOAT64 else ""  # both macros are floats
+        return sign + cast + ("NAN" if math.isnan(value) else "INFINITY")
     is_short = abs(value) < 1e6 and value * 64 % 1 == 0
     text = shortest_decimal(value, Type.FLOAT64) if is_short else hex_float(value)
     return text + SUFFIXES[kind]

@@ -9,6 +9,7 @@ from cfgen.languages.listing import OTHER, SUM, Listing, Statement, Text, shorte
 from cfgen.program.ops import Code, Op, Program
 
 _WIDTH = 96  # of an expression's line: with its name and indent it stays within Fortran's 132
+_DECLARED = 250  # variables in one statement, which may have only 255 continuation lines
 _KINDS = {Type.FLOAT32: "real32", Type.FLOAT64: "real64", Type.INT32: "int32", Type.INT64: "int64"}
 _VAST = 1e30  # adding 1 to it changes nothing, in any precision that hardware has
 _ROUNDING = (Code.ADD, Code.SUB, Code.MUL, Code.DIV)
@@ -72,6 +73,8 @@ class FortranListing(Listing):
 
     def call(self, op: Op, args: list[Text]) -> Text:
         texts = [argument.text for argument in args]
+        if op.code is Code.EQUAL and self.program.ops[op.args[0]].type in FORMATS:
+            return self._equal_reals(op, args)
         if op.code in _COMPARISONS:
             return Text(
                 f"{args[0].within(SUM)} {_COMPARISONS[op.code]} {args[1].within(SUM)}", OTHER
@@ -98,6 +101,19 @@ class FortranListing(Listing):
         function = f"c_fma{op.type.width}" if op.code == Code.FMA else _FUNCTIONS[op.code]
         return Text(f"{function}({', '.join(texts)})")
 
+    def _equal_reals(self, op: Op, args: list[Text]) -> Text:
+        """Without ==, of which compilers warn. One comparison keeps a loop free of branches."""
+        left, right = (argument.within(SUM) for argument in args)
+        other = self.program.ops[op.args[1]]
+        if op.args[0] == op.args[1]:
+            return Text(f"{left} <= {right}", OTHER)  # false only for NaN
+        if other.code is Code.CONST and other.value == 0:
+            return Text(f"abs({args[0].text}) <= {right}", OTHER)
+        if other.code is Code.CONST and not math.isnan(other.floats[0]):
+            mould = self.literal(0, FORMATS[other.type].integer)
+            return Text(f"transfer({left}, {mould}) == transfer({right}, {mould})", OTHER)
+        return Text(f"{left} <= {right} .and. {left} >= {right}", OTHER)
+
     def context(self) -> dict[str, object]:
         ops, dtype = self.program.ops, self.number_type
         variables: dict[str, list[str]] = {}
@@ -106,6 +122,7 @@ class FortranListing(Listing):
                 variables.setdefault(statement.type, []).append(statement.name)
         kinds = {Type.INT64, dtype, *(op.type for op in ops)} & set(_KINDS)
         spelled = " ".join(self.literal(value, op.type) for op in ops for value in op.floats)
+        spelled += " ".join(each.expression for each in (*self.statements(), self.result()))
         kinds |= {kind for kind in (Type.INT32, Type.INT64) if kind in spelled}
         return super().context() | {
             "is_complex": ops[0].type.is_complex,
@@ -114,8 +131,9 @@ class FortranListing(Listing):
             "vast": self.literal(_VAST, dtype),
             "kinds": sorted(_KINDS[kind] for kind in kinds),
             "variables": [
-                {"type": kind, "names": _wrapped(", ".join(names))}
+                {"type": kind, "names": _wrapped(", ".join(names[k : k + _DECLARED]))}
                 for kind, names in variables.items()
+                for k in range(0, len(names), _DECLARED)
             ],
             "statements": list(map(_continued, self.statements())),
             "result": _continued(self.result()),
