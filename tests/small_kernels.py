@@ -15,6 +15,7 @@ SANITISE = ("-O1", "-fsanitize=undefined", "-fno-sanitize-recover=all")
 
 _MAIN = """
 #include <stdio.h>
+#pragma GCC diagnostic ignored "-Wpedantic" // of _Float16
 int main(void)
 {{
     {argument} x;

@@ -36,6 +36,8 @@ def program_of(case: str) -> Program:
         return long_program()
     if case == "rare":
         return halved_outside(FORMATS[Type.FLOAT32], is_rare=True)
+    if case == "exact values":
+        return cfgen.build("cbrt", ulp=2, dtype="float32")._design.program
     if case == "pieces":
         return cfgen.build("abs(x-0.3)*exp(x)", (-1, 1), tol=1e-3, dtype="float32")._design.program
     return cfgen.build("log", "0 inf", ulp=4, dtype=case)._design.program
@@ -44,7 +46,14 @@ def program_of(case: str) -> Program:
 @pytest.mark.parametrize("level", ["-O2", "-O3"])
 @pytest.mark.parametrize(
     ("case", "target"),
-    [("float32", []), ("float64", AVX2), ("long", []), ("pieces", AVX2), ("rare", AVX2)],
+    [
+        ("float32", []),
+        ("float64", AVX2),
+        ("long", []),
+        ("exact values", []),
+        ("pieces", AVX2),
+        ("rare", AVX2),
+    ],
 )
 def test_the_loops_vectorise(case: str, target: list[str], level: str, tmp_path: Path) -> None:
     source = render(program_of(case), "fortran", "k", [], False)

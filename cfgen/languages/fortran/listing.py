@@ -102,17 +102,15 @@ class FortranListing(Listing):
         return Text(f"{function}({', '.join(texts)})")
 
     def _equal_reals(self, op: Op, args: list[Text]) -> Text:
-        """Without ==, of which compilers warn. One comparison keeps a loop free of branches."""
+        """Without ==, of which compilers warn."""
         left, right = (argument.within(SUM) for argument in args)
         other = self.program.ops[op.args[1]]
         if op.args[0] == op.args[1]:
             return Text(f"{left} <= {right}", OTHER)  # false only for NaN
         if other.code is Code.CONST and other.value == 0:
             return Text(f"abs({args[0].text}) <= {right}", OTHER)
-        if other.code is Code.CONST and not math.isnan(other.floats[0]):
-            mould = self.literal(0, FORMATS[other.type].integer)
-            return Text(f"transfer({left}, {mould}) == transfer({right}, {mould})", OTHER)
-        return Text(f"{left} <= {right} .and. {left} >= {right}", OTHER)
+        # With .and., or a comparison of the bits, gfortran would leave some loops scalar.
+        return Text(f"({left} <= {right} .neqv. {left} < {right})")
 
     def context(self) -> dict[str, object]:
         ops, dtype = self.program.ops, self.number_type
@@ -122,7 +120,6 @@ class FortranListing(Listing):
                 variables.setdefault(statement.type, []).append(statement.name)
         kinds = {Type.INT64, dtype, *(op.type for op in ops)} & set(_KINDS)
         spelled = " ".join(self.literal(value, op.type) for op in ops for value in op.floats)
-        spelled += " ".join(each.expression for each in (*self.statements(), self.result()))
         kinds |= {kind for kind in (Type.INT32, Type.INT64) if kind in spelled}
         return super().context() | {
             "is_complex": ops[0].type.is_complex,
