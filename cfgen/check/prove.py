@@ -35,6 +35,10 @@ def is_within(figure: float, claim: float | None) -> bool:
     return claim is None or (figure <= claim and math.isfinite(figure))
 
 
+def _meets(verdict: Verdict, claim: Claim) -> bool:
+    return is_within(verdict.error.value, claim.error) and is_within(verdict.ulp.value, claim.ulp)
+
+
 def prove_subject(subject: Subject) -> Attempt:
     path = subject.path
     if subject.language is not C:
@@ -59,7 +63,7 @@ def prove_subject(subject: Subject) -> Attempt:
     _require_real(problem, subject.valid)
     claim = _claim(subject, overflows=allows_overflow(subject.text))
     verdict = check(program, claim)
-    if is_within(verdict.error.value, claim.error) and is_within(verdict.ulp.value, claim.ulp):
+    if _meets(verdict, claim):
         return Attempt(subject, verdict, passed=not verdict.broken)
     if problem.interval.is_finite and math.isinf(verdict.error.value):
         _require_continuous(problem, subject.valid)
@@ -87,7 +91,7 @@ def _prove_small(subject: SmallSubject) -> Attempt:
     _require_real(subject.problem, subject.valid, is_short=signature.is_fixed)
     claim = _claim(subject, overflows=subject.exceeds_range)
     verdict = check_small(program, signature, claim)
-    if is_within(verdict.error.value, claim.error) and is_within(verdict.ulp.value, claim.ulp):
+    if _meets(verdict, claim):
         return Attempt(subject, verdict, passed=not verdict.broken)
     measured = worst_small(program, subject, [verdict.error.peak, verdict.ulp.peak])
     return Attempt(subject, verdict, passed=False, measured=measured)

@@ -25,6 +25,7 @@ _SAME_COEFFICIENT_ERROR = 1.003  # a shape that the user spelled out keeps its b
 
 def design_plain(fit: Fit, settings: Settings) -> Design:
     task = Task(fit.problem, Budget(), settings)
+    _ = task.valid  # refuses an interval beyond the dtype, where no layout has a centre or a scale
     finite = fit.finite
     if fit.mapped and finite.problem.zeros:
         raise NotMetError(

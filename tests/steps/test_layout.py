@@ -24,3 +24,10 @@ def test_coefficients_out_of_range_get_a_scaled_variable():
     report = cfgen.build("exp(x/1e30)", (0, "1e30"), m=8, dtype="float32").report
     assert report["pieces"][0]["scale"] < 1e-29
     assert report["measured"]["ulp"] < 3
+
+
+@pytest.mark.parametrize("scheme", ["horner", "clenshaw"])
+@pytest.mark.parametrize("end", ["1e39", "1e50"])
+def test_an_interval_beyond_the_dtype_is_refused_as_such(end, scheme):
+    with pytest.raises(cfgen.InputError, match="beyond the range of float32"):
+        cfgen.build(f"exp(x/{end})", (0, end), m=3, dtype="float32", scheme=scheme)

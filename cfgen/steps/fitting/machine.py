@@ -97,8 +97,6 @@ def _require_representable(fit: Fit, exact: Form, style: Style) -> None:
                 f"{fit.problem.text} is zero at {float(number)}, which is not "
                 f"a {style.dtype.name} number; use --error absolute"
             )
-    if not style.working.holds(exact.variable.scale):
-        raise NotMetError(f"the interval is too narrow for {style.dtype.name}; scale x up")
     if any(exact.roots) and fit.shape.prescribed:
         raise InputError(
             "fixed or missing powers of x cannot be kept in machine numbers along with a zero "
