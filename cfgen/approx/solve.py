@@ -14,6 +14,7 @@ from cfgen.approx.best.solver import BestSoFar, best
 from cfgen.approx.digits import EXACT_DIGITS, round_poly
 from cfgen.approx.equioscillation import check
 from cfgen.approx.fit import Fit
+from cfgen.approx.offset import offset_of, with_offset, without_offset
 from cfgen.approx.progression import progression_of
 from cfgen.approx.ratio import Member, negligible
 from cfgen.approx.setting import Setting, initial_bits, prepare
@@ -54,6 +55,8 @@ def solve(problem: Problem, shape: Shape, method: Method, hints: Sequence[Fracti
         raise InputError("--method cf takes a type (m, n) and no other shape; use --method best")
     if not shape.is_plain and (folded := _folded(problem, shape, method, hints)):
         return folded
+    if method.name is Algorithm.BEST and (shifted := _by_odd_part(problem, shape, method, hints)):
+        return shifted
     in_powers = _needs_powers(problem, shape, method)
     with precision(initial_bits(problem, shape, in_powers=in_powers)):
         setting = prepare(problem, shape, in_powers=in_powers)
@@ -70,6 +73,19 @@ def solve(problem: Problem, shape: Shape, method: Method, hints: Sequence[Fracti
             # A kernel may be made of it, and that works in powers at the fit's precision.
             ctx.prec += initial_bits(problem, shape)
         return _finished(problem, shape, method.name, so_far)
+
+
+def _by_odd_part(
+    problem: Problem, shape: Shape, method: Method, hints: Sequence[Fraction]
+) -> Fit | None:
+    """None unless f is a constant plus an odd function, and is not itself rational."""
+    offset = offset_of(problem, shape)
+    if offset is None:
+        return None
+    odd = solve(without_offset(problem, offset), shape, method, hints)
+    if not odd.extrema:
+        return None
+    return _noting_type(with_offset(without_type_note(odd), problem, offset))
 
 
 def _needs_powers(problem: Problem, shape: Shape, method: Method) -> bool:
@@ -245,6 +261,12 @@ def _noting_type(fit: Fit) -> Fit:
         f"{fit.shape.n}), and is delivered"
     )
     return replace(fit, notes=(*fit.notes, note))
+
+
+def without_type_note(fit: Fit) -> Fit:
+    """Without the note that a lower type is delivered."""
+    on_type = _noting_type(replace(fit, notes=())).notes
+    return replace(fit, notes=tuple(note for note in fit.notes if note not in on_type))
 
 
 def _normalised(
