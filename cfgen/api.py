@@ -86,8 +86,9 @@ def fit(function: object, interval: object = None, **options: Unpack[FitOptions]
     '2.67407e-09'
 
     `function` is an expression as text, a SymPy expression or a Python callable. The keywords
-    are the flags of `cfgen fit`. Raises InputError for a bad request, and NotMetError if the
-    method fails; its `best` attribute then holds what was found.
+    are the flags of `cfgen fit`. With `tol` or `bits`, the degrees that are left out are the
+    lowest that meet it. Raises InputError for a bad request, and NotMetError if the method fails
+    or the tolerance is missed; its `best` attribute then holds what was found.
     """
     request = Request(function, interval, read_options(options, FitOptions))
     basis = request.basis
@@ -95,6 +96,8 @@ def fit(function: object, interval: object = None, **options: Unpack[FitOptions]
         from cfgen.disk.readout import DiskReadout
 
         return Approximant(DiskReadout(_approximate_on_disk(request, request.disk)), basis)
+    if request.options.has_budget:
+        return Approximant(IntervalReadout(_lowest(request)), basis)
     return Approximant(IntervalReadout(_approximate(request, request.shape())), basis)
 
 
@@ -206,7 +209,19 @@ def _approximate_in_single(request: Request, problem: Problem) -> Fit:
 
 
 def _approximate(request: Request, shape: Shape, problem: Problem | None = None) -> Fit:
-    found = solve_confirmed(problem or request.problem, shape, request.method)
+    return _unless_failed(
+        request, solve_confirmed(problem or request.problem, shape, request.method)
+    )
+
+
+def _lowest(request: Request) -> Fit:
+    from cfgen.search.lowest.run import lowest_fit
+
+    found = lowest_fit(request.problem, request.options.shape, request.method, request.tolerance)
+    return _unless_failed(request, found)
+
+
+def _unless_failed(request: Request, found: Fit) -> Fit:
     if found.failure:
         raise NotMetError(found.failure, Approximant(IntervalReadout(found), request.basis))
     return found

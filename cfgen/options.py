@@ -79,6 +79,8 @@ class _SolverOptions(TableOptions, total=False):
 class FitOptions(_SolverOptions, total=False):
     """What `fit` takes beside the function and the interval."""
 
+    tol: float | None
+    bits: float | None
     basis: str | None
 
 

@@ -1,5 +1,6 @@
 """The user's arguments, turned into the records of the layers."""
 
+import sys
 from dataclasses import dataclass
 from functools import cached_property
 from typing import TYPE_CHECKING
@@ -96,6 +97,15 @@ class Request:
         from cfgen.search.budget import Budget
 
         return Budget(options.error_limit, options.ulp)
+
+    @property
+    def tolerance(self) -> float:
+        """What --tol or --bits allows a fit. One of them must be given."""
+        limit = self.options.error_limit
+        assert limit is not None
+        if limit < sys.float_info.min:
+            raise InputError("the tolerance is below the limit of 2^-1022; loosen it")
+        return limit
 
     @cached_property
     def signature(self) -> Signature | None:

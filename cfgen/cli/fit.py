@@ -18,6 +18,7 @@ from cfgen.results.error_curve import text_curve
 @flags.takes(
     flags.problem,
     flags.measure,
+    flags.tolerance,
     flags.shape,
     flags.method,
     flags.series,
@@ -30,6 +31,7 @@ def command(**options: Any) -> None:
 
     \b
     cfgen fit exp --interval 0 1 -m 4 -n 2
+    cfgen fit sqrt --interval 0 1 --tol 1e-6 --basis partial-fractions
     cfgen fit 'sin(x)/x' --interval 0 pi/2 -m 8 --error relative --json
     """
     json, output = options.pop("json"), options.pop("output")

@@ -102,6 +102,10 @@ budget: Group = (
         "ulp": Flag("U", "The largest error, in ulps."),
     },
 )
+tolerance: Group = (
+    "Tolerance: the lowest degrees that meet it",
+    {key: budget[1][key] for key in ("tol", "bits")},
+)
 search: Group = (
     budget[0],
     {

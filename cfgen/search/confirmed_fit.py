@@ -14,11 +14,16 @@ from cfgen.proof.supnorm import TOLERANCE, sup_norm
 _MAX_ROUNDS = 12
 
 
-def solve_confirmed(problem: Problem, shape: Shape, method: Method) -> Fit:
-    """As `solve`, with the error confirmed to 1e-4 by a rigorous sup norm wherever one exists."""
+def solve_confirmed(
+    problem: Problem, shape: Shape, method: Method, solved: Fit | None = None
+) -> Fit:
+    """As `solve`, with the error confirmed to 1e-4 by a rigorous sup norm wherever one exists.
+
+    `solved` is what `solve` gives, if that is at hand.
+    """
     hints: list[Fraction] = []
     for _ in range(_MAX_ROUNDS):
-        fit = solve(problem, shape, method, hints)
+        fit = solved if solved and not hints else solve(problem, shape, method, hints)
         finite = fit.mapped[1] if fit.mapped else fit
         if not finite.problem.is_formula:
             return fit

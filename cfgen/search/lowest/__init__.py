@@ -1,0 +1,1 @@
+"""The lowest type that meets a tolerance, for `fit`."""
