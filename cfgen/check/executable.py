@@ -1,8 +1,9 @@
 """The code under test, built as it stands and run in processes of its own."""
 
+import io
 import subprocess
 import sys
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from pathlib import Path
 
@@ -30,6 +31,7 @@ from cfgen.program.interpreter import Array
 _DRIVER = Path(__file__).with_name("runner.c")
 _DRIVER_FLAGS = ("-std=c99", "-fno-trapping-math", "-fno-strict-aliasing")
 _TIME_LIMIT = 120  # seconds for a batch of samples, which takes milliseconds unless the code hangs
+_COUNTED = 1 << 15  # as in runner_count.c; so many arguments and their errors stay in the cache
 _GREETING = np.int32(0x01020304).tobytes()  # with which a probe's answer starts
 
 
@@ -207,16 +209,23 @@ class Executable:
             found += self._results(form, x, every, is_short=False) + short
         return found
 
-    def distinct_values(self, x: Array) -> list[Array]:
-        """The results of the forms in one long array, each different list only once."""
+    def counted(self, start: int, stop: int) -> Iterator[tuple[Array, list[Array]]]:
+        """The integers from `start` up to `stop` in blocks, each with the different lists of
+        results that the forms give for it.
+        """
+        kind = self.subject.number_type
         if self.is_script:
-            return self._split(self.run("array", x), x, 1, "the code")
-        found: list[Array] = []
-        for form in (SCALAR, *self._runnable, ARRAY):
-            for results in self._results(form, x, np.arange(x.size), is_short=False):
-                if not any(np.array_equal(results.values, each) for each in found):
-                    found.append(results.values)
-        return found
+            every = np.arange(start, stop).astype(kind)
+            [results] = self._split(self.run("array", every), every, 1, "the code")
+            for k in range(0, every.size, _COUNTED):
+                yield every[k : k + _COUNTED], [results[k : k + _COUNTED]]
+            return
+        stream = io.BytesIO(self.run("count", np.array([start, stop], np.int64)))
+        width = np.dtype(self.subject.result_type).itemsize
+        for first in range(start, stop, _COUNTED):
+            x = np.arange(first, min(first + _COUNTED, stop), dtype=kind)
+            count = max(int.from_bytes(stream.read(4), sys.byteorder), 1)
+            yield x, self._split(stream.read(count * x.size * width), x, count, "the code")
 
     @property
     def _runnable(self) -> list[Form]:

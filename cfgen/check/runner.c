@@ -6,6 +6,7 @@
 //   runner short IN OUT FORM   the same, with the inputs cut into arrays of every short length
 //   runner times IN OUT        nanoseconds for an element of the array form, and for a dependent call
 //   runner sweep IN OUT        for each cell of float32 inputs, where the two errors are largest
+//   runner count IN OUT        the results of all forms for consecutive integers, without repeats
 //
 // If CFGEN_IN_PLACE is 1, an array form is also run with y = x, and those results come second.
 // CFGEN_HAS_ARRAY says whether the array form is the file's own, and CFGEN_COPIES counts its copies.
@@ -32,6 +33,8 @@ typedef CFGEN_RESULT outcome;
 #include "runner_arrays.c"
 
 #include "runner_sweep.c"
+
+#include "runner_count.c"
 
 static double now(void)
 {
@@ -84,6 +87,8 @@ int main(int argc, char **argv)
         whole(form, data, size / sizeof(number), out);
     else if (!strcmp(argv[1], "short"))
         short_arrays(form, data, size / sizeof(number), out);
+    else if (!strcmp(argv[1], "count"))
+        count_through(data, out);
     else if (!strcmp(argv[1], "times"))
         times(data, size / sizeof(number), out);
     else

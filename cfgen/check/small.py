@@ -1,6 +1,8 @@
 """A kernel in a small format, run against its claim."""
 
+import heapq
 import math
+from collections import defaultdict
 from collections.abc import Iterator
 
 import numpy as np
@@ -10,7 +12,7 @@ from cfgen.check.executable import Executable
 from cfgen.check.findings import Findings
 from cfgen.check.forms import Results
 from cfgen.check.subject import SmallSubject
-from cfgen.choices import Outside
+from cfgen.choices import Measure, Outside
 from cfgen.errors import InputError
 from cfgen.formats.small import FEW_BITS, Doubles, Raw
 from cfgen.program.samples import fixed_inputs
@@ -21,7 +23,7 @@ from cfgen.proof.small.truth import Truth
 _SAMPLES = 30_000  # of a 32-bit type, within the range
 _OUTSIDE_SAMPLES = 2_000
 _CHUNK = 1 << 22  # arguments at a time, in an exhaustive run of a 32-bit type
-_SUSPECTS = 16  # of each chunk: they have its largest errors in doubles, and get a closer look
+_SUSPECTS = 16  # of each chunk: the worst in doubles of its worst blocks, for a closer look
 
 
 def some_inputs(subject: SmallSubject) -> Raw:
@@ -100,25 +102,39 @@ def _broken(subject: SmallSubject, results: Results, x: Doubles, y: Doubles) -> 
 
 def _suspects(subject: SmallSubject, executable: Executable) -> Raw:
     """Of all the arguments of a 32-bit type, those at which some form seems to err most."""
-    (argument, result), problem = subject.signature, subject.problem
+    argument = subject.signature.argument
     first, last = argument.encode(subject.valid).tolist()
-    found = []
+    found: list[int] = []
     for start in range(first, last + 1, _CHUNK):
         progress.report("inputs run", start - first, last - first + 1)
-        raw = np.arange(start, min(start + _CHUNK, last + 1)).astype(argument.storage)
-        x = argument.decode(raw)
-        with np.errstate(all="ignore"):
-            f = problem.f.floats(x)
-            f = np.clip(f, *result.limits) if subject.exceeds_range else f
-            weights = [np.ones(1)]
-            if problem.weight is not None:
-                weights.append(
-                    np.abs(f if problem.weight is problem.f else problem.weight.floats(x))
-                )
-            for values in executable.distinct_values(raw):
-                misses = np.nan_to_num(np.abs(result.decode(values) - f), nan=np.inf)
-                for weight in weights:
-                    errors = misses / np.maximum(weight, result.least_divisor)
-                    count = min(_SUSPECTS, len(raw))
-                    found.append(raw[np.argpartition(errors, -count)[-count:]])
-    return np.unique(np.concatenate(found))
+        peaks: dict[Measure, list[tuple[float, int]]] = defaultdict(list)
+        lost: list[int] = []
+        for raw, lists in executable.counted(start, min(start + _CHUNK, last + 1)):
+            for kind, errors in _rough_errors(subject, raw, lists):
+                k = int(np.argmax(errors))
+                if not math.isfinite(errors[k]):  # f in doubles may be at fault, and hide the rest
+                    lost.append(int(raw[k]))
+                    errors[~np.isfinite(errors)] = 0
+                    k = int(np.argmax(errors))
+                peaks[kind].append((float(errors[k]), int(raw[k])))
+        found += lost[:_SUSPECTS]
+        found += [x for each in peaks.values() for _, x in heapq.nlargest(_SUSPECTS, each)]
+    return np.unique(np.array(found, argument.storage))
+
+
+def _rough_errors(
+    subject: SmallSubject, raw: Raw, lists: list[Raw]
+) -> list[tuple[Measure, Doubles]]:
+    """For each list of results, its errors against f in doubles."""
+    (argument, result), problem = subject.signature, subject.problem
+    x = argument.decode(raw)
+    with np.errstate(all="ignore"):
+        f = problem.f.floats(x)
+        f = np.clip(f, *result.limits) if subject.exceeds_range else f
+        misses = [np.abs(result.decode(values) - f) for values in lists]
+        found = [(Measure.ABSOLUTE, each) for each in misses]
+        if problem.weight is not None:
+            weight = f if problem.weight is problem.f else problem.weight.floats(x)
+            divisor = np.maximum(np.abs(weight), result.least_divisor)
+            found += [(Measure.WEIGHTED, each / divisor) for each in misses]
+    return found
