@@ -58,8 +58,7 @@ def check(curve: Curve, space: Space, ratio: Member, hints: Sequence[arb] = ()) 
     witnesses = reference(extrema, needed, space.pin_balls)
     lower_bound = None
     is_complete = len(witnesses) == needed and not ratio.has_pole(curve.low, curve.high)
-    must_alternate = space.is_plain or space.progression is not None
-    if is_complete and (must_alternate or _blocks_every_direction(curve, space, ratio, witnesses)):
+    if is_complete and (space.must_alternate or _blocks_every_direction(curve, space, ratio, witnesses)):
         lower_bound = min(each.size for each in witnesses)
     if not space.is_plain and not ratio.has_pole(curve.low, curve.high):
         # Every member has the same error at a pin.

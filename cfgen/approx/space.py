@@ -61,6 +61,11 @@ class Space:
         return self.freedom == self.m + self.n + 1 and not self.is_shaped
 
     @property
+    def must_alternate(self) -> bool:
+        """Whether counting the alternations of an error curve is known to bound the best error."""
+        return (not self.is_shaped and not self.conditions) or self.progression is not None
+
+    @property
     def is_of_high_degree(self) -> bool:
         """Whether it is solved in Chebyshev polynomials, and not in powers."""
         return self.progression is not None and self.m > HIGH_DEGREE

@@ -36,7 +36,9 @@ def refine(start: Iterate, goal: float = _GOAL) -> tuple[Iterate, int]:
     lowest_spread, highest_floor, idle = start.spread, start.floor, 0
     for steps in range(_MAX_STEPS):
         if current.spread <= max(goal, 4 * current.noise):
-            return current, steps
+            # Where the best error need not alternate, a level one may be far from it.
+            is_beaten = not current.space.must_alternate and best.error < current.floor
+            return best if is_beaten else current, steps
         progress.report(f"steps of levelling, at {float(current.error):.6g}", steps + 1)
         following = precisely(partial(_step, current))
         if following is None or idle > _PATIENCE:
