@@ -72,7 +72,9 @@ def _false_of_shape(report: dict[str, Any], options: dict[str, Any]) -> str | No
     f, fixed = oracle.function(report["problem"]["function"]), options.get("fix", {})
     exact = [oracle.constant(x) for x in options.get("exact_at", ())]
     stride = 2 if "parity" in options else 1
-    powers = options.get("powers") or range(options.get("parity") == "odd", options["m"] + 1, stride)
+    powers = options.get("powers") or range(
+        options.get("parity") == "odd", options["m"] + 1, stride
+    )
     kept = {k: 0 for k in range(len(p)) if k not in powers} | fixed
     if any(abs([*p, *[0] * 5][k] - oracle.constant(value)) > 1e-15 for k, value in kept.items()):
         return "broke its shape"
@@ -89,7 +91,9 @@ def _false_of_shape(report: dict[str, Any], options: dict[str, Any]) -> str | No
         top, bottom = mp.polyval(p[::-1], x), mp.polyval(q[::-1], x)
         scale = 1 / (bottom * mp.re(weight(x)))
         above = [x**k * scale for k in powers if k not in fixed]
-        return above + [x**k * scale * top / bottom for k in range(stride, options["n"] + 1, stride)]
+        return above + [
+            x**k * scale * top / bottom for k in range(stride, options["n"] + 1, stride)
+        ]
 
     # Where no member may differ, a row is so heavy that it is a condition.
     nudge = mp.mpf(10) ** -(mp.mp.dps // 5)

@@ -58,7 +58,9 @@ def check(curve: Curve, space: Space, ratio: Member, hints: Sequence[arb] = ()) 
     witnesses = reference(extrema, needed, space.pin_balls)
     lower_bound = None
     is_complete = len(witnesses) == needed and not ratio.has_pole(curve.low, curve.high)
-    if is_complete and (space.must_alternate or _blocks_every_direction(curve, space, ratio, witnesses)):
+    if is_complete and (
+        space.must_alternate or _blocks_every_direction(curve, space, ratio, witnesses)
+    ):
         lower_bound = min(each.size for each in witnesses)
     if not space.is_plain and not ratio.has_pole(curve.low, curve.high):
         # Every member has the same error at a pin.
@@ -75,10 +77,10 @@ def check(curve: Curve, space: Space, ratio: Member, hints: Sequence[arb] = ()) 
 
 def _defect(space: Space, ratio: Member) -> int:
     """How many alternations fewer suffice, because both degrees fall short."""
-    if not space.is_plain:
+    if not space.is_full:
         return 0
     m, n = ratio.degrees
-    return space.n if m < 0 else min(space.m - m, space.n - n)
+    return (space.n if m < 0 else min(space.m - m, space.n - n)) // space.stride
 
 
 def _blocks_every_direction(

@@ -39,6 +39,8 @@ class Space:
     """Points where no member can differ from another, repeated by their order of contact."""
     is_shaped: bool = False
     """Whether the frame is one about 0, for a shape that speaks of powers of x."""
+    is_one_sided: bool = False
+    """Whether the interval keeps to one side of the frame's centre."""
     progression: Progression | None = None
     """The same members, if they are polynomials of that form."""
 
@@ -63,7 +65,22 @@ class Space:
     @property
     def must_alternate(self) -> bool:
         """Whether counting the alternations of an error curve is known to bound the best error."""
-        return (not self.is_shaped and not self.conditions) or self.progression is not None
+        return self.is_full or self.progression is not None
+
+    @property
+    def stride(self) -> int:
+        return self.den_powers[1] if len(self.den_powers) > 1 else 1
+
+    @cached_property
+    def is_full(self) -> bool:
+        """Whether it is all t^s P(u)/Q(u) of some type, where u = t^stride is monotone."""
+        lead = min(self.powers, default=0)
+        return (
+            not self.conditions
+            and self.powers == tuple(range(lead, self.m + 1, self.stride))
+            and self.den_powers == tuple(range(0, self.n + 1, self.stride))
+            and (self.is_one_sided or (lead, self.stride) == (0, 1))
+        )
 
     @property
     def is_of_high_degree(self) -> bool:
@@ -79,7 +96,11 @@ class Space:
         powers = tuple(power for power in self.powers if power % 2 == odd)
         progression = self.progression and Progression(len(powers), odd, 2, self.frame.centre)
         return replace(
-            self, powers=powers, den_powers=self.den_powers[::2], progression=progression
+            self,
+            powers=powers,
+            den_powers=self.den_powers[::2],
+            is_one_sided=True,
+            progression=progression,
         )
 
     def lowered(self, drop: int = 1) -> "Space":
@@ -157,7 +178,13 @@ def _in_powers(problem: Problem, shape: Shape) -> Space:
         powers = tuple(range(shape.m - taken + 1))
     else:
         powers = tuple(power - taken for power in shape.powers if power >= taken)
-    space = Space(Frame(Fraction(0), scale), powers, shape.den_powers, is_shaped=True)
+    space = Space(
+        Frame(Fraction(0), scale),
+        powers,
+        shape.den_powers,
+        is_shaped=True,
+        is_one_sided=not low < 0 < high,
+    )
     free, den_free = (
         [power for power in powers if power not in dict(fixed)]
         for powers, fixed in (

@@ -5,8 +5,7 @@ digits. Those for barycentric weights do not, and there are half as many. J.-P. 
 H. D. Mittelmann, Matrices for the direct determination of the barycentric weights of rational
 interpolation, J. Comput. Appl. Math. 78 (1997).
 
-A space suits this if its members are t^s P(u)/Q(u), with u = t or t^2 and any P and Q up to
-their degrees.
+The space must be full: its members are t^s P(u)/Q(u), with any P and Q up to their degrees.
 """
 
 import math
@@ -30,15 +29,8 @@ _SPARE_BITS = 96  # that Q keeps when its terms cancel, so that its sign is no a
 _WORTH_MOVING = 32  # bits that a frame about 0 must save
 
 
-def suits(curve: Curve, space: Space) -> bool:
-    """Whether the space is of that form, with u rising on the curve, and of a high type."""
-    if space.conditions or len(space.den_powers) < _LEAST_TERMS or not space.powers:
-        return False
-    stride = space.den_powers[1]
-    is_full = space.den_powers == tuple(range(0, space.n + 1, stride))
-    is_full &= space.powers == tuple(range(space.powers[0], space.m + 1, stride))
-    is_plain = stride == 1 and space.powers[0] == 0
-    return is_full and (is_plain or curve.low >= space.frame.x(0))
+def suits(space: Space) -> bool:
+    return space.is_full and len(space.den_powers) >= _LEAST_TERMS
 
 
 def framed_for(space: Space, nodes: Sequence[arb]) -> Space:
@@ -70,7 +62,7 @@ def _cancelled_bits(space: Space, nodes: Sequence[arb]) -> int:
 
 def _variable(space: Space, x: arb) -> arb:
     t = space.frame.t(x)
-    return math.prod([t] * space.den_powers[1], start=ONE).mid()
+    return math.prod([t] * space.stride, start=ONE).mid()
 
 
 def _lead(space: Space, x: arb) -> arb:

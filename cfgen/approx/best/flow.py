@@ -17,9 +17,10 @@ from cfgen.approx.best import barycentric
 from cfgen.approx.best.iterate import Iterate
 from cfgen.approx.extrema import Extremum
 from cfgen.approx.linear import solve, to_floats
-from cfgen.balls import ONE, ZERO
+from cfgen.balls import ONE, ZERO, largest
 
 _LONGEST_MOVE = 3.0  # of the logarithm of a gap between zeros, in one Newton step
+_CROWDED = 8  # how much wider than a gap those on both sides of it must get
 _SLOPE_STEP = 1e-5  # for a difference quotient, as a share of the way to the next extremum
 
 
@@ -67,27 +68,33 @@ def newton_steps(current: Iterate, tops: Sequence[Extremum]) -> Iterator[list[ar
     shifts = [ZERO] * len(knots)
     for k, arm, move in zip(places, arms, moves, strict=True):
         shifts[k] = arm * move
-    growths = [
-        round(float((b - a) / gap), 9)  # the last bits differ between machines
-        for (a, b), gap in zip(pairwise(shifts), gaps, strict=True)
-    ]
-    longest = max(map(abs, growths))
+    growths = [(b - a) / gap for (a, b), gap in zip(pairwise(shifts), gaps, strict=True)]
+    longest = float(largest(growths))
     if not 0 < longest < math.inf:
         return
+    anchors = sorted({*range(len(knots))} - {*places} | {*_crowded(gaps)})
     for halvings in range(5):
         length = min(1.0, _LONGEST_MOVE / longest) / 2**halvings
-        grown = [gap * math.exp(length * growth) for gap, growth in zip(gaps, growths, strict=True)]
-        yield _spaced(knots, fences, grown)
+        moved = [(knot + shift * length).mid() for knot, shift in zip(knots, shifts, strict=True)]
+        grown = [gap * (growth * length).exp() for gap, growth in zip(gaps, growths, strict=True)]
+        for first, last in pairwise(anchors):
+            moved[first + 1 : last] = _spaced(moved[first], moved[last], grown[first:last])
+        yield [moved[k] for k in places]
 
 
-def _spaced(knots: Sequence[arb], fences: set[int], gaps: Sequence[arb]) -> list[arb]:
-    """The zeros anew, with the gaps between each two fences in these proportions."""
-    nodes = []
-    for first, last in pairwise(k for k, knot in enumerate(knots) if id(knot) in fences):
-        scale = (knots[last] - knots[first]) / sum(gaps[first:last], ZERO)
-        for distance in accumulate(gaps[first : last - 1]):
-            nodes.append((knots[first] + scale * distance).mid())
-    return nodes
+def _crowded(gaps: Sequence[arb]) -> Iterator[int]:
+    """The knots at the heart of a crowd, which must not be pushed about by the wide gaps."""
+    sizes = [gap.mid() for gap in gaps]
+    for k in range(1, len(sizes) - 1):
+        is_least = sizes[k] == min(sizes[max(k - 3, 0) : k + 4])
+        if is_least and min(max(sizes[:k]), max(sizes[k:])) > _CROWDED * sizes[k]:
+            yield k
+
+
+def _spaced(start: arb, end: arb, gaps: Sequence[arb]) -> list[arb]:
+    """The points between these two that leave gaps in these proportions."""
+    scale = (end - start) / sum(gaps, ZERO)
+    return [(start + scale * distance).mid() for distance in accumulate(gaps[:-1])]
 
 
 def _newton_moves(
@@ -102,7 +109,7 @@ def _newton_moves(
         moves = np.linalg.solve(np.column_stack([jacobian, -np.ones(len(tops))]), -logs)[:-1]
     except np.linalg.LinAlgError:
         return None
-    return list(map(float, moves))
+    return [round(float(move), 9) for move in moves]  # the last bits differ between machines
 
 
 def _jacobian(current: Iterate, tops: Sequence[Extremum], arms: Sequence[arb]) -> np.ndarray | None:
@@ -113,7 +120,7 @@ def _jacobian(current: Iterate, tops: Sequence[Extremum], arms: Sequence[arb]) -
     """
     curve, space, ratio, nodes = current.curve, current.space, current.ratio, current.nodes
     steps = [((top.x - z) * _SLOPE_STEP).mid() for z, top in zip(nodes, tops[1:], strict=True)]
-    if barycentric.suits(curve, space):
+    if barycentric.suits(space):
         nearby = [(z + step).mid() for z, step in zip(nodes, steps, strict=True)]
         changes = barycentric.jacobian(curve, space, ratio, nodes, nearby, tops)
         return changes * [float(arm / step) for arm, step in zip(arms, steps, strict=True)]

@@ -72,7 +72,7 @@ def survey(
 
 def through(curve: Curve, space: Space, nodes: Sequence[arb], tolerance: float) -> Iterate | None:
     """The interpolant at `nodes`, unless it has a pole on the interval."""
-    if barycentric.suits(curve, space):
+    if barycentric.suits(space):
         space = barycentric.framed_for(space, nodes)
         ratio = barycentric.interpolant(curve, space, nodes)
     else:

@@ -60,7 +60,7 @@ def _step(current: Iterate) -> Iterate | None:
     if current.space.is_of_high_degree:
         return high_degree.exchange(current, tolerance)
     is_near = current.spread < _EXCHANGE_BELOW or current.space.n == 0
-    if barycentric.suits(current.curve, current.space) or (current.nodes and not is_near):
+    if barycentric.suits(current.space) or (current.nodes and not is_near):
         fast = _newton_steps, _exchanges
     else:
         fast = _exchanges, _newton_steps

@@ -3,11 +3,11 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from functools import partial
-from itertools import islice, pairwise
+from itertools import chain, islice, pairwise
 
 from flint import arb
 
-from cfgen.approx.best import high_degree, starts
+from cfgen.approx.best import barycentric, high_degree, starts
 from cfgen.approx.best.correction import corrections
 from cfgen.approx.best.iterate import Iterate, through
 from cfgen.approx.best.refine import precisely, refine
@@ -20,7 +20,8 @@ from cfgen.approx.space import Space
 from cfgen.balls import ONE
 
 _START_TOLERANCE = 1e-4  # of the extrema of a first guess
-_TAPERED_TRIES = 3
+_TRIES = 3  # starts of one kind
+_FEW_TERMS = 5  # of a denominator, up to which differential correction is quick
 _MOST_CF_TERMS = 13  # of a denominator; the cost of CF grows with their cube
 _ROUGHLY_LEVEL = 0.2  # a spread at which the zeros are close to their last places
 _CREST = 0.7  # of the largest sample: one so large is near the crest of a wave
@@ -71,6 +72,8 @@ class _Solver:
         self.setting, self.hints = setting, list(hints)
         self.is_quick = is_quick
         self.so_far = BestSoFar()
+        self.rungs: dict[Space, Iterate | None] = {}
+        """The lower types that were roughly levelled as starts, or could not be."""
         self.curve, self.space = setting.curve, setting.space
         self.is_mirrored = setting.odd is not None and self.space.is_plain
         if self.is_mirrored:
@@ -106,47 +109,74 @@ class _Solver:
 
     def _starts(self, space: Space, found: list[Iterate]) -> Iterator[Iterate | None]:
         """Each is made only if those before it have failed; `found` holds what they led to."""
-        curve, is_plain = self.curve, self.setting.space.is_plain
+        curve = self.curve
         if space.is_of_high_degree:
             yield precisely(partial(high_degree.start, curve, space, _START_TOLERANCE))
             return
         yield from self._interpolants(space)
         if self.is_quick:
             return
-        # 5. Differential correction, which never leaves the functions without a pole.
+        # 7. Differential correction, which never leaves the functions without a pole.
         yield from self._corrected(space, _least(found), curve.rough)
-        # 6. The type below: it is best here too if there is a defect, and else nearly so.
-        if is_plain and space.n:
+        # 8. The type below: it is best here too if there is a defect, and else nearly so.
+        if space.is_full and space.n:
             lower = self._solve(space.lowered())
             if not self.so_far.converged:
                 yield from self._corrected(space, lower, curve.fences)
 
     def _interpolants(self, space: Space) -> Iterator[Iterate | None]:
         """The starts that cost little."""
-        curve = self.curve
-        # 1. Nodes that crowd at kinks and cusps, where a Chebyshev series says little.
+        curve, terms = self.curve, len(space.den_powers)
+        is_high = barycentric.suits(space)
+        # 1. For a high type, nodes about a cusp or a steep step.
+        if is_high:
+            yield from self._without_pole(space, starts.two_sided_nodes(curve, space))
+        # 2. Nodes that crowd at kinks and cusps, where a Chebyshev series says little.
         if curve.rough and space.n:
-            tapered = (self._through(space, nodes) for nodes in starts.tapered_nodes(curve, space))
-            yield from islice(filter(None, tapered), _TAPERED_TRIES)
-        # 2. The zeros of a lower type, where CF would need a large eigenproblem in many digits.
-        if len(space.den_powers) > _MOST_CF_TERMS and not space.conditions:
-            yield from self._continued(space)
-        # 3. The zeros of the CF error curve.
-        if self.setting.space.is_plain:
+            yield from self._without_pole(space, starts.tapered_nodes(curve, space))
+        # 3. The zeros of a lower type, where CF would need a large eigenproblem in many digits.
+        if terms > _MOST_CF_TERMS:
+            yield from self._continued(space, terms // 6 * 2)
+        # 4. The zeros of the CF error curve.
+        if self.setting.space.is_plain and terms <= 2 * _MOST_CF_TERMS:
             yield self._through(space, self._cf_nodes(space))
-        # 4. Chebyshev zeros.
+        # 5. Chebyshev zeros.
         yield self._through(space, starts.chebyshev_nodes(curve, space))
+        if self.is_quick or not space.n:
+            return
+        if not is_high:
+            yield from self._without_pole(space, starts.two_sided_nodes(curve, space))
+        # 6. The zeros of the types just below.
+        if terms > _FEW_TERMS:
+            yield from self._continued(space, 2)
+            yield from self._continued(space, 1)
 
-    def _continued(self, space: Space) -> Iterator[Iterate | None]:
-        """From a type about two thirds as high, which is roughly levelled in the same way."""
-        drop = len(space.den_powers) // 6 * 2
+    def _without_pole(self, space: Space, guesses: Iterator[list[arb]]) -> Iterator[Iterate]:
+        """The first few interpolants. Those of a high type must alternate, or each step is slow."""
+        found = filter(None, (self._through(space, nodes) for nodes in guesses))
+        is_high = barycentric.suits(space)
+        return islice((each for each in found if each.is_complete or not is_high), _TRIES)
+
+    def _continued(self, space: Space, drop: int) -> Iterator[Iterate]:
+        """From the type with so many terms fewer."""
+        if not space.is_full:
+            return
         lower = replace(space.lowered(drop), powers=space.powers[:-drop] or space.powers[:1])
-        for start in filter(None, self._interpolants(lower)):
+        if lower not in self.rungs:
+            self.rungs[lower] = self._roughly_level(lower)
+        if rung := self.rungs[lower]:
+            yield from self._without_pole(space, starts.continued_nodes(rung, space.freedom))
+
+    def _roughly_level(self, space: Space) -> Iterate | None:
+        guesses = self._interpolants(space)
+        if len(space.den_powers) <= _FEW_TERMS and not self.is_quick:
+            guesses = chain(guesses, self._corrected(space, None, self.curve.rough))
+        for start in filter(None, guesses):
             levelled, steps = refine(start, _ROUGHLY_LEVEL)
             self.so_far.iterations += steps
             if levelled.spread <= _ROUGHLY_LEVEL:
-                yield self._through(space, starts.continued_nodes(levelled, space.freedom))
-                return
+                return levelled
+        return None
 
     def _cf_nodes(self, space: Space) -> list[arb] | None:
         setting = self.setting

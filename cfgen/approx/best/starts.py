@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator, Sequence
-from itertools import pairwise
+from itertools import pairwise, product
 
 import numpy as np
 from flint import arb
@@ -14,12 +14,16 @@ from cfgen.approx.cf.hankel import first_row
 from cfgen.approx.cf.truncation import error_zeros
 from cfgen.approx.chebyshev import Expansion, with_parity
 from cfgen.approx.curve import Curve
+from cfgen.approx.extrema import subdivide
 from cfgen.approx.ratio import negligible
 from cfgen.approx.setting import Setting
 from cfgen.approx.space import Space
 from cfgen.balls import largest
 
 _START_ACCURACY = 1e-5  # of the eigenvalue, against the series' tail and against rounding
+_SHIFTS = (0, 0.5, -0.5, 1, -1)  # of the middle nodes, in gaps between nodes
+_NEAR = 2.0**-30  # of the interval: where only the leading power of a singularity shows
+_MAX_ZOOMS = 30  # each shows a third of the part before
 _START_DEGREE = 256  # a longer series costs more than the steps that it saves
 
 
@@ -72,17 +76,72 @@ def chebyshev_nodes(curve: Curve, space: Space) -> list[arb]:
     return nodes
 
 
-def continued_nodes(lower: Iterate, count: int) -> list[arb]:
-    """`count` nodes that are spread as the zeros and peaks of a levelled lower type are."""
+def continued_nodes(lower: Iterate, count: int) -> Iterator[list[arb]]:
+    """`count` nodes that are spread as the zeros and peaks of a levelled lower type are.
+
+    Should their interpolant have a pole, those that follow move some nodes to the other side.
+    """
     peaks = [each.x for each in lower.reference]
-    zeros = lower.nodes or flow.zeros_between(lower)
-    knots = sorted([*peaks, *zeros])
-    nodes = []
-    for k in range(count):
-        index, share = divmod((k + 0.5) / count * (len(knots) - 1), 1)
-        left, right = knots[int(index)], knots[int(index) + 1]
-        nodes.append((left + (right - left) * share).mid())
-    return nodes
+    knots = sorted([*peaks, *(lower.nodes or flow.zeros_between(lower))])
+    for shift in _SHIFTS:
+        nodes = []
+        for k in range(count):
+            place = (k + 0.5 + shift * math.sin(math.pi * (k + 0.5) / count)) / count
+            index, share = divmod(place * (len(knots) - 1), 1)
+            left, right = knots[int(index)], knots[int(index) + 1]
+            nodes.append((left + (right - left) * share).mid())
+        yield nodes
+
+
+def two_sided_nodes(curve: Curve, space: Space) -> Iterator[list[arb]]:
+    """Nodes that crowd geometrically at a cusp or a steep step, from both sides alike.
+
+    An interpolant has poles unless the nearest nodes are mirror images, and each side has about
+    the right share. Those at x = centre + width*sinh(s) are evenly spaced in s near the centre.
+    """
+    inner = [point for point in curve.rough if curve.low < point < curve.high]
+    if len(inner) == 1:
+        centre = inner[0]
+        depth = math.pi * math.sqrt(min(space.n, space.m + 1) / _exponent(curve, centre))
+        width = (curve.high - curve.low) * math.exp(-depth)
+    elif step := _steep_step(curve):
+        centre, width = step
+    else:
+        return
+    count = space.freedom
+    for shift, factor in product((0, 1, -1, 2, -2), (1, 0.25, 4)):
+        lengths = [abs(end - centre) / (width * factor) for end in (curve.low, curve.high)]
+        reaches = [float(length.asinh()) for length in lengths]
+        left = (count + (reaches[0] > reaches[1])) // 2 + shift
+        if not 0 < left < count:
+            continue
+        for at_centre in (0, 1) if not inner and left < count - 1 else (0,):
+            counts = [left, count - left - at_centre]
+            pace = min(reach / each for reach, each in zip(reaches, counts, strict=True))
+            places = [0.0] * at_centre
+            for side, reach, each in zip((-1, 1), reaches, counts, strict=True):
+                steps = (np.arange(each) + (1 + at_centre) / 2) / (each + at_centre / 2)
+                places += list(side * (pace * each * steps + (reach - pace * each) * steps**4))
+            yield [(centre + width * factor * arb(float(s)).sinh()).mid() for s in sorted(places)]
+
+
+def _steep_step(curve: Curve) -> tuple[arb, arb] | None:
+    """Where f makes much of its change within a small part of the interval, and in what width."""
+    low, high, swing = curve.low, curve.high, None
+    for _ in range(_MAX_ZOOMS):
+        grid = subdivide([low, high], 16)
+        values = [curve.sample(x)[0].mid() for x in grid]
+        swing = max(values) - min(values) if swing is None else swing
+        changes = [abs(b - a).mid() for a, b in pairwise(values)]
+        index = changes.index(max(changes))
+        if changes[index] < swing / 16:
+            width = (grid[1] - grid[0]) * swing / changes[index] / 4
+            centre = ((grid[index] + grid[index + 1]) / 2).mid()
+            is_steep = width < (curve.high - curve.low) / 20
+            is_inside = curve.low + 2 * width < centre < curve.high - 2 * width
+            return (centre, width.mid()) if is_steep and is_inside else None
+        low, high = grid[max(index - 2, 0)], grid[min(index + 3, 16)]
+    return None
 
 
 def tapered_nodes(curve: Curve, space: Space) -> Iterator[list[arb]]:
@@ -126,9 +185,26 @@ def _angle(curve: Curve, x: arb) -> float:
 
 
 def _depth(curve: Curve, space: Space, point: arb, poles: float) -> float:
-    """About -log of the distance of the closest node: that of |x| inside, and of sqrt at an end."""
-    is_two_sided = curve.low < point < curve.high or space.den_powers[:2] == (0, 2)
-    return max((1 if is_two_sided else 2 * math.sqrt(2)) * math.pi * math.sqrt(poles) - 4, 0)
+    """About -log of the distance of the closest node, by Stahl's rates for |x|^a and for x^a.
+
+    A milder singularity gets that of |x| inside, and of sqrt at an end.
+    """
+    exponent = _exponent(curve, point)
+    if curve.low < point < curve.high or space.den_powers[:2] == (0, 2):
+        return max(math.pi * math.sqrt(poles / exponent) - 4, 0)
+    return max(2 * math.pi * math.sqrt(poles / min(exponent, 0.5)) - 4, 0)
+
+
+def _exponent(curve: Curve, point: arb) -> float:
+    """The a for which f changes as |x - point|^a, if that is clearly under 1; else 1."""
+    step = (curve.high - curve.low) * (-_NEAR if point == curve.high else _NEAR)
+    at_point, near, far = (
+        curve.sample(x)[0] for x in (point, (point + step).mid(), (point + 2 * step).mid())
+    )
+    growth = abs((far - at_point) / (near - at_point))
+    if not growth.rel_accuracy_bits() > 8 or not 1.01 < growth < 1.8:
+        return 1.0
+    return round(math.log2(float(growth)), 2)
 
 
 def _taper(count: int, crowded: float, depth: float) -> Iterator[float]:
