@@ -52,6 +52,7 @@ def generate(request: Request, kinds: Sequence[FileKind]) -> Generated:
 
     request.require_emittable(request.options.lang)
     settings = request.settings
+    request.require_weight_for_kernel()
     if request.disk:
         from cfgen.disk.design import design_disk
 

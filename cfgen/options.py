@@ -34,7 +34,12 @@ from cfgen.languages.registry import LANGUAGES
 from cfgen.problem.expression import Expr
 from cfgen.problem.interval import constant, constant_value
 from cfgen.problem.powers import read_powers
-from cfgen.problem.shape import MAX_DENOMINATOR_DEGREE, MAX_NUMERATOR_DEGREE, require_degree
+from cfgen.problem.shape import (
+    MAX_DEGREE_IN_POWERS,
+    MAX_DENOMINATOR_DEGREE,
+    MAX_NUMERATOR_DEGREE,
+    require_degree,
+)
 from cfgen.problem.shape_options import ShapeOptions, read_fixed, read_points
 
 MAX_TERMS = 100_000
@@ -160,6 +165,11 @@ def _digits_as_int(value: Any) -> Any:
 def _degree(limit: int) -> Reader:
     def read(value: object, key: str) -> int:
         degree = _digits_as_int(value)
+        if key == "m" and isinstance(degree, numbers.Integral) and int(degree) > limit:
+            raise InputError(
+                f"the degree m = {degree} is above the limit of {limit} for fitting a polynomial, "
+                f"and of {MAX_DEGREE_IN_POWERS} for all else"
+            )
         require_degree(key, degree, limit)
         return int(degree)
 

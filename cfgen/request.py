@@ -14,6 +14,7 @@ from cfgen.languages.language import FileKind, Language, Shell, require_identifi
 from cfgen.languages.registry import DEFAULT_LANGUAGE
 from cfgen.options import DEFAULT_PIECES, Options, flag, words
 from cfgen.problem.admission import as_target
+from cfgen.problem.infinite_weight import require_finite_weight
 from cfgen.problem.interval import Interval, parse_interval
 from cfgen.problem.parser import bare_name
 from cfgen.problem.problem import Problem, pose
@@ -190,6 +191,10 @@ class Request:
         """For the request's own problem, unless another is given."""
         self._degree()
         return shape_of(problem or self.problem, self.options.shape, rounding)
+
+    def require_weight_for_kernel(self) -> None:
+        if self.options.weight is not None and not self.disk:
+            require_finite_weight(self.problem.weight, self.problem.f, self.problem.interval)
 
     def require_degree_or_budget(self) -> None:
         if not self.options.has_budget:

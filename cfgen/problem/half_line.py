@@ -13,6 +13,7 @@ from cfgen.polynomials import exact_poly, fractions, unscaled
 from cfgen.problem.evaluate import ARITHMETIC, integer_exponent
 from cfgen.problem.exact import exact_value
 from cfgen.problem.expression import Expr, X, apply, number
+from cfgen.problem.infinite_weight import bounded_weight
 from cfgen.problem.interval import Interval, constant_value
 from cfgen.problem.problem import Problem
 from cfgen.problem.singularities import short
@@ -90,7 +91,10 @@ def mapped(problem: Problem) -> tuple[Mobius, Problem]:
     f = carried(problem.f)
     weight = problem.weight and (f if problem.weight is problem.f else carried(problem.weight))
     last = apply("/", number(mobius.scale), apply("-", end, number(mobius.pole)))
-    return mobius, Problem(f, Interval(number(0), last), weight, mobius.name_point)
+    interval = Interval(number(0), last)
+    if weight is not None and weight is not f:
+        weight = bounded_weight(weight, f, interval)
+    return mobius, Problem(f, interval, weight, mobius.name_point)
 
 
 @lru_cache(maxsize=64)

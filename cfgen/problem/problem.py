@@ -14,11 +14,12 @@ from cfgen.formats import Format
 from cfgen.problem.admission import as_target
 from cfgen.problem.evaluate import shifted
 from cfgen.problem.expression import apply, number
+from cfgen.problem.infinite_weight import bounded_weight
 from cfgen.problem.interval import Interval, constant_value, inside
 from cfgen.problem.limits import limit
 from cfgen.problem.singularities import Namer, Singularities, find_singularities, short
 from cfgen.problem.target import Formula, Target
-from cfgen.problem.weight import Zero, weight_zeros
+from cfgen.problem.weight import Zero, settled, weight_zeros
 
 
 @dataclass(frozen=True)
@@ -128,6 +129,8 @@ class Problem:
             return self.f, self.weight
         assert self.weight is not None and self.weight.tree is not None and self.f.tree is not None
         f, weight = self.f.tree, self.weight.tree
+        if any(zero.point in self.singularities.rough for zero in self.zeros):
+            f, weight = (settled(t, self.interval.inner, self.singularities) for t in (f, weight))
         for zero in self.zeros:
             divisor = apply("^", shifted(zero.exact or zero.point), number(zero.order))
             f, weight = apply("/", f, divisor), apply("/", weight, divisor)
@@ -206,5 +209,5 @@ def pose(function: object, interval: Interval, error: str | None, weight: object
         raise InputError("give either a weight or the relative error, which is the weight f itself")
     f = as_target(function, interval)
     if weight is not None:
-        return Problem(f, interval, as_target(weight, interval))
+        return Problem(f, interval, bounded_weight(as_target(weight, interval), f, interval))
     return Problem(f, interval, f if error == "relative" else None)

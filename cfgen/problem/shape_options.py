@@ -14,6 +14,7 @@ from cfgen.errors import InputError
 from cfgen.problem.exact import exact_value
 from cfgen.problem.expression import Expr
 from cfgen.problem.interval import constant, constant_value
+from cfgen.problem.kinks import without_kinks
 from cfgen.problem.problem import Problem
 from cfgen.problem.shape import (
     MAX_DENOMINATOR_DEGREE,
@@ -219,7 +220,13 @@ def _refuse_contradiction(problem: Problem, shape: Shape) -> None:
     low, high = problem.interval.inner
     name = problem.text
     if shape.parity is not None:
-        word, parity = ("even", "odd")[shape.parity], sampled_parity(problem.f, max(-low, high))
+        f = problem.f
+        if f.tree is not None and not low < 0 < high:  # |x| is also odd on one side of 0
+            is_kinked = without_kinks(f.tree, ball(low).lower(), ball(high).upper()) != f.tree
+        else:
+            is_kinked = False
+        word = ("even", "odd")[shape.parity]
+        parity = None if is_kinked else sampled_parity(f, max(-low, high))
         if parity is not None and parity != shape.parity and shape.m + shape.n > 0:
             raise InputError(
                 f"{name} is {('even', 'odd')[parity]}, but these powers "

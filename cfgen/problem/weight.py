@@ -10,10 +10,12 @@ from flint import arb
 from cfgen.balls import ball, power_of_two, precision
 from cfgen.errors import InputError
 from cfgen.formats import Format
-from cfgen.problem.evaluate import on_balls
-from cfgen.problem.expression import Expr
-from cfgen.problem.roots import zeros
+from cfgen.problem.evaluate import integer_exponent, on_balls
+from cfgen.problem.expression import Expr, apply, number
+from cfgen.problem.kinks import without_kinks
+from cfgen.problem.roots import POINT_BITS, zeros
 from cfgen.problem.singularities import Namer, Singularities, approach, factors, removable_among
+from cfgen.problem.symmetry import PROBES
 from cfgen.problem.target import Target
 from cfgen.problem.taylor import taylor_at
 
@@ -56,25 +58,60 @@ def weight_zeros(
             if grid is not None and weight is f and not grid.holds(point):
                 found.append(_between_floats(f, point, grid))
                 continue
-            order = vanishing_order(weight.tree, point)
+            of_f, of_weight = f.tree, weight.tree
+            if point in known.rough:
+                of_f = of_f and settled(of_f, ends, known)
+                of_weight = settled(of_weight, ends, known)
+            order = vanishing_order(of_weight, point)
             vanishes = f"{what} is zero at {name(point)}"
             if Fraction(float(point)) != point:
                 raise InputError(
                     f"{vanishes}, which is not a floating-point number, "
                     f"so the error divided by it is unbounded; {_USE_ABSOLUTE}"
                 )
-            if order is None and _is_undecided(weight.tree, point):
+            if order is None and _is_undecided(of_weight, point):
                 raise InputError(
                     f"{what} seems to be zero at {name(point)}, but cfgen cannot show that its "
                     f"constants cancel exactly there; write it without them, or {_USE_ABSOLUTE}"
                 )
-            if order is None or f.tree is None or (vanishing_order(f.tree, point) or 0) < order:
+            if order is None or of_f is None or (vanishing_order(of_f, point) or 0) < order:
                 raise InputError(
                     f"{vanishes}, where no rational function keeps the error divided by it "
                     f"small; {_USE_ABSOLUTE}"
                 )
             found.append(Zero(point, order))
     return tuple(found)
+
+
+def settled(tree: Expr, ends: Sequence[Fraction], known: Singularities) -> Expr:
+    """The same function between the ends, without the kinks that it has only at an end."""
+    low, high = ends
+    tree = _with_plain_kinks(tree)
+    with precision(POINT_BITS):
+        if any(low < point < high for point in known.rough):
+            return without_kinks(tree, ball(low).lower(), ball(high).upper())
+        # It is analytic in between, so the branches that hold at one point hold throughout.
+        x = ball(low + (high - low) * Fraction(PROBES[1])).mid()
+        return _without_signs(without_kinks(tree, x, x), x)
+
+
+def _with_plain_kinks(node: Expr) -> Expr:
+    """With sqrt(u^2) as |u|, and |u|^2 as u^2."""
+    node = node._replace(args=tuple(map(_with_plain_kinks, node.args)))
+    if node.op == "sqrt" and node.args[0].op == "^" and integer_exponent(node.args[0]) == 2:
+        return apply("abs", node.args[0].args[0])
+    if node.op == "^" and node.args[0].op == "abs" and (integer_exponent(node) or 1) % 2 == 0:
+        return apply("^", node.args[0].args[0], node.args[1])
+    return node
+
+
+def _without_signs(node: Expr, x: arb) -> Expr:
+    """With each sign(u) as its value at x."""
+    if node.op == "sign":
+        value = on_balls(node.args[0])(x)
+        if value > 0 or value < 0:
+            return number(1 if value > 0 else -1)
+    return node._replace(args=tuple(_without_signs(each, x) for each in node.args))
 
 
 def _between_floats(f: Target, point: Fraction, grid: Format) -> Zero:
