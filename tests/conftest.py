@@ -13,26 +13,11 @@ gc.set_threshold(100_000, 20, 50)  # the searches make millions of objects, and 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")
 
-# Slow cases of tests that have other cases too. They run with CFGEN_ALL_TESTS=1.
-_SLOWEST = (
-    "test_budgets_are_met_proved_and_verified[1/(1+exp(1000*x))",
-    "test_budgets_are_met_proved_and_verified[besselj(0,x) --interval 0 25",
-    "test_budgets_are_met_proved_and_verified[erf --interval 0.5 2 --ulp 1 --fma",
-    "test_it_takes_its_step_and_holds[silu --ulp 4",
-    "test_whole_functions[erf-float32-4 ulp",
-    "test_whole_functions[tanh-float32-1 ulp",
-    "test_a_tight_budget_is_met_or_refused[cos]",
-    "test_the_recipe_does_what_is_needed_and_no_more[Unix Makefiles",
-    "test_random_problems_level_and_claim_no_more[1000]",
-    "test_float64[expm1(x)",
-    "test_what_a_page_shows_runs[docs/small-formats.md",
-)
-
 
 def pytest_collection_modifyitems(config, items):
     if not os.environ.get("CFGEN_ALL_TESTS"):
-        config.hook.pytest_deselected(items=[k for k in items if k.name.startswith(_SLOWEST)])
-        items[:] = [k for k in items if not k.name.startswith(_SLOWEST)]
+        config.hook.pytest_deselected(items=[k for k in items if k.get_closest_marker("slow")])
+        items[:] = [k for k in items if not k.get_closest_marker("slow")]
 
 
 @pytest.hookimpl(wrapper=True)

@@ -43,7 +43,15 @@ def inputs(interval, dtype, count=300):
     return np.r_[low, high, np.random.default_rng(8).uniform(low, high, count)].astype(dtype)
 
 
-@pytest.mark.parametrize("line", [*REQUESTS[:24:3], *REQUESTS[24:]])
+@pytest.mark.parametrize(
+    "line",
+    [
+        *REQUESTS[:24:3],
+        *REQUESTS[24:28],
+        pytest.param(REQUESTS[28], marks=pytest.mark.slow),
+        *REQUESTS[29:],
+    ],
+)
 def test_budgets_are_met_proved_and_verified(cli, line):
     compilers.tool("gcc")
     status, _, err = cli(f"build {line} -o k.c --verify")
