@@ -20,7 +20,7 @@
 // "total_error":{"value":4.86652e-07,"proved":true},
 // "ulp_error":{"value":8.10727,"proved":true}}
 // cfgen-end 8a55be57
-// cfgen-seal 4eb878512280431e 1b121462b8492135
+// cfgen-seal 4eb878512280431e 7ef6925b613c99a4
 
 #include <float.h>
 #include <stddef.h>
@@ -93,6 +93,9 @@ static inline float erf_central_core(float x)
 #ifdef __cplusplus
 extern "C" {
 #endif
+
+float erf_central(float x);
+void erf_central_array(const float *x, float *y, size_t n);
 
 #ifdef __GNUC__
 __attribute__((noinline)) // or the caller's arithmetic could be fused with the kernel's

@@ -19,7 +19,7 @@
 // "total_error":{"value":2.68078e-09,"proved":true},
 // "ulp_error":{"value":12067700.0,"proved":true}}
 // cfgen-end f1f0c7c3
-// cfgen-seal 9e757980237656c2 7dd540c87382430d
+// cfgen-seal 9e757980237656c2 84184ac18c9d4173
 
 #include <float.h>
 #include <stddef.h>
@@ -91,6 +91,9 @@ static inline double exp_unit_core(double x)
 #ifdef __cplusplus
 extern "C" {
 #endif
+
+double exp_unit(double x);
+void exp_unit_array(const double *x, double *y, size_t n);
 
 #ifdef __GNUC__
 __attribute__((noinline)) // or the caller's arithmetic could be fused with the kernel's

@@ -21,7 +21,7 @@
 // "total_error":{"value":1.48462e-16,"proved":true},
 // "ulp_error":{"value":1.31162,"proved":true}}
 // cfgen-end 4d74ffef
-// cfgen-seal 33e1f8e6331926ee dd69a23d8c33ff2f
+// cfgen-seal 33e1f8e6331926ee ae376e02449ada8a
 
 #include <float.h>
 #include <stddef.h>
@@ -111,6 +111,9 @@ static inline double gamma_core_core(double x)
 #ifdef __cplusplus
 extern "C" {
 #endif
+
+double gamma_core(double x);
+void gamma_core_array(const double *x, double *y, size_t n);
 
 #ifdef __GNUC__
 __attribute__((noinline)) // or the caller's arithmetic could be fused with the kernel's

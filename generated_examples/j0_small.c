@@ -19,7 +19,7 @@
 // "8.0"],"total_error":{"value":3.21764e-11,"proved":true},
 // "ulp_error":{"value":1.00403e+22,"proved":true}}
 // cfgen-end ac11bf82
-// cfgen-seal 7e48549fc72ef454 0b3e96e314915424
+// cfgen-seal 7e48549fc72ef454 7d5db22e2c5ba1af
 
 #include <float.h>
 #include <stddef.h>
@@ -102,6 +102,9 @@ static inline double j0_small_core(double x)
 #ifdef __cplusplus
 extern "C" {
 #endif
+
+double j0_small(double x);
+void j0_small_array(const double *x, double *y, size_t n);
 
 #ifdef __GNUC__
 __attribute__((noinline)) // or the caller's arithmetic could be fused with the kernel's

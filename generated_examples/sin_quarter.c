@@ -21,7 +21,7 @@
 // "total_error":{"value":7.25012e-08,"proved":true},
 // "ulp_error":{"value":0.776092,"proved":true}}
 // cfgen-end f3408bcd
-// cfgen-seal b96c28a2036b118f 668265d31f0a3d63
+// cfgen-seal b96c28a2036b118f 3abb686fc199ebb8
 
 #include <float.h>
 #include <stddef.h>
@@ -86,6 +86,9 @@ static inline float sin_quarter_core(float x)
 #ifdef __cplusplus
 extern "C" {
 #endif
+
+float sin_quarter(float x);
+void sin_quarter_array(const float *x, float *y, size_t n);
 
 #ifdef __GNUC__
 __attribute__((noinline)) // or the caller's arithmetic could be fused with the kernel's

@@ -27,7 +27,7 @@
 // "total_error":{"value":7.67181e-08,"proved":true},
 // "ulp_error":{"value":0.794412,"proved":true}}
 // cfgen-end b6659b9a
-// cfgen-seal c8b949573e268d6a f6016fd522787759
+// cfgen-seal c8b949573e268d6a 5a00e1352441130c
 
 #include <float.h>
 #include <math.h>
@@ -181,6 +181,9 @@ static inline float acos_approx_chosen(float x) { return acos_approx_core(x); }
 #ifdef __cplusplus
 extern "C" {
 #endif
+
+float acos_approx(float x);
+void acos_approx_array(const float *x, float *y, size_t n);
 
 #ifdef __GNUC__
 __attribute__((noinline)) // or the caller's arithmetic could be fused with the kernel's

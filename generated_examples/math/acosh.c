@@ -28,7 +28,7 @@
 // ["-1.401298464324817e-45","nan"]],"total_error":{"value":6.02436e-08,
 // "proved":true},"ulp_error":{"value":0.511084,"proved":true}}
 // cfgen-end baef1805
-// cfgen-seal be27f50f5b2565be d0b08f2c032644f5
+// cfgen-seal be27f50f5b2565be f430bc66960ad473
 
 #include <float.h>
 #include <math.h>
@@ -191,6 +191,9 @@ static inline float acosh_approx_chosen(float x) { return acosh_approx_core(x); 
 #ifdef __cplusplus
 extern "C" {
 #endif
+
+float acosh_approx(float x);
+void acosh_approx_array(const float *x, float *y, size_t n);
 
 #ifdef __GNUC__
 __attribute__((noinline)) // or the caller's arithmetic could be fused with the kernel's

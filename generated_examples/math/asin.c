@@ -28,7 +28,7 @@
 // ["-inf","nan"]],"total_error":{"value":6.89406e-08,"proved":true},
 // "ulp_error":{"value":0.656593,"proved":true}}
 // cfgen-end 1395ebe9
-// cfgen-seal ece5ace8b4ca8398 72b6d7f513e3512f
+// cfgen-seal ece5ace8b4ca8398 70cc7aa82e79b31c
 
 #include <float.h>
 #include <math.h>
@@ -167,6 +167,9 @@ static inline float asin_approx_chosen(float x) { return asin_approx_core(x); }
 #ifdef __cplusplus
 extern "C" {
 #endif
+
+float asin_approx(float x);
+void asin_approx_array(const float *x, float *y, size_t n);
 
 #ifdef __GNUC__
 __attribute__((noinline)) // or the caller's arithmetic could be fused with the kernel's

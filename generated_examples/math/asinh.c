@@ -27,7 +27,7 @@
 // ["-0.0","-0.0"]],"total_error":{"value":6.02387e-08,"proved":true},
 // "ulp_error":{"value":0.510681,"proved":true}}
 // cfgen-end 2778743d
-// cfgen-seal 9b5358c7121da5ee 3968f1ef67a98263
+// cfgen-seal 9b5358c7121da5ee a7e42fb641377952
 
 #include <float.h>
 #include <math.h>
@@ -194,6 +194,9 @@ static inline float asinh_approx_chosen(float x) { return asinh_approx_core(x); 
 #ifdef __cplusplus
 extern "C" {
 #endif
+
+float asinh_approx(float x);
+void asinh_approx_array(const float *x, float *y, size_t n);
 
 #ifdef __GNUC__
 __attribute__((noinline)) // or the caller's arithmetic could be fused with the kernel's

@@ -29,7 +29,7 @@
 // "total_error":{"value":7.78796e-08,"proved":true},
 // "ulp_error":{"value":0.962996,"proved":true}}
 // cfgen-end 0b303fe9
-// cfgen-seal e22807db3f86a731 af1b02c51325079f
+// cfgen-seal e22807db3f86a731 bf8b42c841c8908f
 
 #include <float.h>
 #include <math.h>
@@ -198,6 +198,9 @@ static inline float atan_approx_chosen(float x) { return atan_approx_core(x); }
 #ifdef __cplusplus
 extern "C" {
 #endif
+
+float atan_approx(float x);
+void atan_approx_array(const float *x, float *y, size_t n);
 
 #ifdef __GNUC__
 __attribute__((noinline)) // or the caller's arithmetic could be fused with the kernel's

@@ -30,7 +30,7 @@
 // "nan"]],"total_error":{"value":8.868e-08,"proved":true},
 // "ulp_error":{"value":0.989086,"proved":true}}
 // cfgen-end e5e6d47f
-// cfgen-seal c4ca233687cf5d75 6b75bf4754c1f9ea
+// cfgen-seal c4ca233687cf5d75 6536eccc0d0d8fc0
 
 #include <float.h>
 #include <math.h>
@@ -226,6 +226,9 @@ static inline float atanh_approx_chosen(float x) { return atanh_approx_core(x); 
 #ifdef __cplusplus
 extern "C" {
 #endif
+
+float atanh_approx(float x);
+void atanh_approx_array(const float *x, float *y, size_t n);
 
 #ifdef __GNUC__
 __attribute__((noinline)) // or the caller's arithmetic could be fused with the kernel's

@@ -27,7 +27,7 @@
 // ["-0.0","-0.0"]],"total_error":{"value":8.49019e-08,"proved":true},
 // "ulp_error":{"value":0.95984,"proved":true}}
 // cfgen-end 2cf8c4f3
-// cfgen-seal 0860aae129e50834 2c56870cab6c5e79
+// cfgen-seal 0860aae129e50834 0372e645c0ba82d0
 
 #include <float.h>
 #include <math.h>
@@ -191,6 +191,9 @@ static inline float cbrt_approx_chosen(float x) { return cbrt_approx_core(x); }
 #ifdef __cplusplus
 extern "C" {
 #endif
+
+float cbrt_approx(float x);
+void cbrt_approx_array(const float *x, float *y, size_t n);
 
 #ifdef __GNUC__
 __attribute__((noinline)) // or the caller's arithmetic could be fused with the kernel's

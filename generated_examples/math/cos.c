@@ -26,7 +26,7 @@
 // "1.0"]],"total_error":{"value":6.56965e-08,"proved":true},
 // "ulp_error":{"value":0.612999,"proved":true}}
 // cfgen-end 074a95cd
-// cfgen-seal 466b117758490b19 b70596d51bff5646
+// cfgen-seal 466b117758490b19 a9bacbc2b89df61e
 
 #include <float.h>
 #include <math.h>
@@ -380,6 +380,9 @@ static inline float cos_approx_chosen(float x) { return cos_approx_core(x); }
 #ifdef __cplusplus
 extern "C" {
 #endif
+
+float cos_approx(float x);
+void cos_approx_array(const float *x, float *y, size_t n);
 
 #ifdef __GNUC__
 __attribute__((noinline)) // or the caller's arithmetic could be fused with the kernel's

@@ -27,7 +27,7 @@
 // "1.0"]],"total_error":{"value":8.07013e-08,"proved":true},
 // "ulp_error":{"value":0.912688,"proved":true}}
 // cfgen-end cc908b7b
-// cfgen-seal 3dfce633b678861b 31605afab679b972
+// cfgen-seal 3dfce633b678861b 62bfcd51067748e4
 
 #include <float.h>
 #include <math.h>
@@ -166,6 +166,9 @@ static inline float cosh_approx_chosen(float x) { return cosh_approx_core(x); }
 #ifdef __cplusplus
 extern "C" {
 #endif
+
+float cosh_approx(float x);
+void cosh_approx_array(const float *x, float *y, size_t n);
 
 #ifdef __GNUC__
 __attribute__((noinline)) // or the caller's arithmetic could be fused with the kernel's

@@ -26,7 +26,7 @@
 // "1.0"]],"total_error":{"value":8.63495e-08,"proved":true},
 // "ulp_error":{"value":0.948703,"proved":true}}
 // cfgen-end d2e3ff83
-// cfgen-seal 96cf1fd6d30ea3e3 5a3999758f9e3ff4
+// cfgen-seal 96cf1fd6d30ea3e3 2db12b4b2491d1a4
 
 #include <float.h>
 #include <math.h>
@@ -146,6 +146,9 @@ static inline float cospi_approx_chosen(float x) { return cospi_approx_core(x); 
 #ifdef __cplusplus
 extern "C" {
 #endif
+
+float cospi_approx(float x);
+void cospi_approx_array(const float *x, float *y, size_t n);
 
 #ifdef __GNUC__
 __attribute__((noinline)) // or the caller's arithmetic could be fused with the kernel's

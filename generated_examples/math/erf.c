@@ -26,7 +26,7 @@
 // ["-0.0","-0.0"]],"total_error":{"value":7.39645e-08,"proved":true},
 // "ulp_error":{"value":0.859925,"proved":true}}
 // cfgen-end d285bd1a
-// cfgen-seal 87497b8b86014e2f 1204f987f4cfff55
+// cfgen-seal 87497b8b86014e2f 6e0a05e8ed7d8ef0
 
 #include <float.h>
 #include <math.h>
@@ -84,17 +84,17 @@ __attribute__((always_inline)) // however long it is, or the array loop would st
 static inline float erf_approx_core(float x)
 {
     const double p1 = 0x1.20dd74be920e2p+0; // 1.1283791508922651
-    const double p3 = 0x1.80edd20ea2bf5p-3; // 0.18795360667385777
-    const double p5 = 0x1.adf64efbca694p-5; // 0.05248561312175784
-    const double p7 = 0x1.e1d0c8a1df935p-9; // 0.0036759610092637293
-    const double p9 = 0x1.2b87a9c62d688p-12; // 0.0002856540053345143
-    const double p11 = 0x1.1ac9b16f64f7fp-19; // 2.1069337702936545e-06
+    const double p3 = 0x1.80edd20ea66c1p-3; // 0.18795360667427555
+    const double p5 = 0x1.adf64efbcc421p-5; // 0.05248561312181033
+    const double p7 = 0x1.e1d0c8a1e95d7p-9; // 0.003675961009281119
+    const double p9 = 0x1.2b87a9c62eab6p-12; // 0.00028565400533479433
+    const double p11 = 0x1.1ac9b16f6224bp-19; // 2.1069337702887535e-06
     const double q0 = 1.0;
-    const double q2 = 0x1.ffe66b697808ep-2; // 0.4999024184344386
-    const double q4 = 0x1.cf7722742fe0bp-4; // 0.11315072496926619
-    const double q6 = 0x1.e49acf69a340cp-7; // 0.014788962627131162
-    const double q8 = 0x1.2c623fd6d5579p-10; // 0.001145873209414587
-    const double q10 = 0x1.44c825803a05bp-15; // 3.8717010285627746e-05
+    const double q2 = 0x1.ffe66b6979a9bp-2; // 0.4999024184348088
+    const double q4 = 0x1.cf77227432df4p-4; // 0.1131507249694364
+    const double q6 = 0x1.e49acf69a8207p-7; // 0.014788962627165793
+    const double q8 = 0x1.2c623fd6d9e15p-10; // 0.0011458732094186176
+    const double q10 = 0x1.44c8258038be4p-15; // 3.8717010285592245e-05
     const float end = 0x1.edp+1f; // 3.8515625
 
     // erf(x) = sign(x)*erf(a), where a = |x|
@@ -149,6 +149,9 @@ static inline float erf_approx_chosen(float x) { return erf_approx_core(x); }
 #ifdef __cplusplus
 extern "C" {
 #endif
+
+float erf_approx(float x);
+void erf_approx_array(const float *x, float *y, size_t n);
 
 #ifdef __GNUC__
 __attribute__((noinline)) // or the caller's arithmetic could be fused with the kernel's

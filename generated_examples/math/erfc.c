@@ -26,7 +26,7 @@
 // "1.0"]],"total_error":{"value":1.32386e-07,"proved":true},
 // "ulp_error":{"value":1.25182,"proved":true}}
 // cfgen-end 582ac9a8
-// cfgen-seal 264651ed54c940bc 218e739f5628e370
+// cfgen-seal 264651ed54c940bc 6a7d363843999d7f
 
 #include <float.h>
 #include <math.h>
@@ -206,6 +206,9 @@ static inline float erfc_approx_chosen(float x) { return erfc_approx_core(x); }
 #ifdef __cplusplus
 extern "C" {
 #endif
+
+float erfc_approx(float x);
+void erfc_approx_array(const float *x, float *y, size_t n);
 
 #ifdef __GNUC__
 __attribute__((noinline)) // or the caller's arithmetic could be fused with the kernel's

@@ -26,7 +26,7 @@
 // "1.0"]],"total_error":{"value":1.13706e-07,"proved":true},
 // "ulp_error":{"value":0.953828,"proved":true}}
 // cfgen-end 3b2e9569
-// cfgen-seal 18c851a617ccf2b2 8da9ec493f21b936
+// cfgen-seal 18c851a617ccf2b2 0d2421defcfccc78
 
 #include <float.h>
 #include <math.h>
@@ -152,6 +152,9 @@ static inline float exp_approx_chosen(float x) { return exp_approx_core(x); }
 #ifdef __cplusplus
 extern "C" {
 #endif
+
+float exp_approx(float x);
+void exp_approx_array(const float *x, float *y, size_t n);
 
 #ifdef __GNUC__
 __attribute__((noinline)) // or the caller's arithmetic could be fused with the kernel's

@@ -27,7 +27,7 @@
 // "1.0"]],"total_error":{"value":1.10052e-07,"proved":true},
 // "ulp_error":{"value":0.923178,"proved":true}}
 // cfgen-end 53e6e619
-// cfgen-seal f78fe29e562b4cc6 d1f752c28dd84d05
+// cfgen-seal f78fe29e562b4cc6 e15185b388ba4838
 
 #include <float.h>
 #include <math.h>
@@ -156,6 +156,9 @@ static inline float exp10_approx_chosen(float x) { return exp10_approx_core(x); 
 #ifdef __cplusplus
 extern "C" {
 #endif
+
+float exp10_approx(float x);
+void exp10_approx_array(const float *x, float *y, size_t n);
 
 #ifdef __GNUC__
 __attribute__((noinline)) // or the caller's arithmetic could be fused with the kernel's

@@ -26,7 +26,7 @@
 // "1.0"]],"total_error":{"value":1.07291e-07,"proved":true},
 // "ulp_error":{"value":0.900023,"proved":true}}
 // cfgen-end b3570304
-// cfgen-seal 40b108250333e635 94416c2bc1742027
+// cfgen-seal 40b108250333e635 bfdf1f8b5fe14bb4
 
 #include <float.h>
 #include <math.h>
@@ -147,6 +147,9 @@ static inline float exp2_approx_chosen(float x) { return exp2_approx_core(x); }
 #ifdef __cplusplus
 extern "C" {
 #endif
+
+float exp2_approx(float x);
+void exp2_approx_array(const float *x, float *y, size_t n);
 
 #ifdef __GNUC__
 __attribute__((noinline)) // or the caller's arithmetic could be fused with the kernel's

@@ -27,7 +27,7 @@
 // ["-0.0","-0.0"]],"total_error":{"value":5.98459e-08,"proved":true},
 // "ulp_error":{"value":0.891905,"proved":true}}
 // cfgen-end 167a125c
-// cfgen-seal 451493318f83d995 9e6354c8157061be
+// cfgen-seal 451493318f83d995 5393fa6a6a73237a
 
 #include <float.h>
 #include <math.h>
@@ -190,6 +190,9 @@ static inline float expm1_approx_chosen(float x) { return expm1_approx_core(x); 
 #ifdef __cplusplus
 extern "C" {
 #endif
+
+float expm1_approx(float x);
+void expm1_approx_array(const float *x, float *y, size_t n);
 
 #ifdef __GNUC__
 __attribute__((noinline)) // or the caller's arithmetic could be fused with the kernel's

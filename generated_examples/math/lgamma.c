@@ -30,7 +30,7 @@
 // "total_error":{"value":8.86957e-08,"proved":true},
 // "ulp_error":{"value":0.987832,"proved":true}}
 // cfgen-end 28deaea6
-// cfgen-seal cbbe4d32523cbb47 1d00fbae644c5a0f
+// cfgen-seal cbbe4d32523cbb47 7ad8d1b93b9a68f9
 
 #include <float.h>
 #include <math.h>
@@ -325,6 +325,9 @@ static inline float lgamma_approx_chosen(float x) { return lgamma_approx_core(x)
 #ifdef __cplusplus
 extern "C" {
 #endif
+
+float lgamma_approx(float x);
+void lgamma_approx_array(const float *x, float *y, size_t n);
 
 #ifdef __GNUC__
 __attribute__((noinline)) // or the caller's arithmetic could be fused with the kernel's

@@ -29,7 +29,7 @@
 // "nan"]],"total_error":{"value":8.84342e-08,"proved":true},
 // "ulp_error":{"value":0.9622,"proved":true}}
 // cfgen-end 3bae30ec
-// cfgen-seal 6ece1ca16b8b2c7c 901219a66a44931a
+// cfgen-seal 6ece1ca16b8b2c7c 6163345ead0b7b11
 
 #include <float.h>
 #include <math.h>
@@ -156,6 +156,9 @@ static inline float log_approx_chosen(float x) { return log_approx_core(x); }
 #ifdef __cplusplus
 extern "C" {
 #endif
+
+float log_approx(float x);
+void log_approx_array(const float *x, float *y, size_t n);
 
 #ifdef __GNUC__
 __attribute__((noinline)) // or the caller's arithmetic could be fused with the kernel's

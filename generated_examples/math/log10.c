@@ -29,7 +29,7 @@
 // "nan"]],"total_error":{"value":1.05555e-07,"proved":true},
 // "ulp_error":{"value":0.932764,"proved":true}}
 // cfgen-end 0b9c53a2
-// cfgen-seal a5545e640a81ad1e c7d042ebe3e4c061
+// cfgen-seal a5545e640a81ad1e 77afebe4111b9b1f
 
 #include <float.h>
 #include <math.h>
@@ -162,6 +162,9 @@ static inline float log10_approx_chosen(float x) { return log10_approx_core(x); 
 #ifdef __cplusplus
 extern "C" {
 #endif
+
+float log10_approx(float x);
+void log10_approx_array(const float *x, float *y, size_t n);
 
 #ifdef __GNUC__
 __attribute__((noinline)) // or the caller's arithmetic could be fused with the kernel's

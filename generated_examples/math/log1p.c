@@ -29,7 +29,7 @@
 // "total_error":{"value":6.02356e-08,"proved":true},
 // "ulp_error":{"value":0.510813,"proved":true}}
 // cfgen-end 2f1350e4
-// cfgen-seal 142b67b54176693e a0d1520a474cb2d1
+// cfgen-seal 142b67b54176693e d28e3dc2d964b20f
 
 #include <float.h>
 #include <math.h>
@@ -198,6 +198,9 @@ static inline float log1p_approx_chosen(float x) { return log1p_approx_core(x); 
 #ifdef __cplusplus
 extern "C" {
 #endif
+
+float log1p_approx(float x);
+void log1p_approx_array(const float *x, float *y, size_t n);
 
 #ifdef __GNUC__
 __attribute__((noinline)) // or the caller's arithmetic could be fused with the kernel's

@@ -29,7 +29,7 @@
 // "nan"]],"total_error":{"value":8.31839e-08,"proved":true},
 // "ulp_error":{"value":0.965377,"proved":true}}
 // cfgen-end 0e4e0aa8
-// cfgen-seal 562bb46db7333c62 2200496314418efb
+// cfgen-seal 562bb46db7333c62 3253bc4ab4e5cfb3
 
 #include <float.h>
 #include <math.h>
@@ -161,6 +161,9 @@ static inline float log2_approx_chosen(float x) { return log2_approx_core(x); }
 #ifdef __cplusplus
 extern "C" {
 #endif
+
+float log2_approx(float x);
+void log2_approx_array(const float *x, float *y, size_t n);
 
 #ifdef __GNUC__
 __attribute__((noinline)) // or the caller's arithmetic could be fused with the kernel's

@@ -26,7 +26,7 @@
 // "-0.0"]],"total_error":{"value":6.57079e-08,"proved":true},
 // "ulp_error":{"value":0.613069,"proved":true}}
 // cfgen-end 9f29180c
-// cfgen-seal c91a9f852fa46b01 098c53c330e0eacb
+// cfgen-seal c91a9f852fa46b01 7a9dbcdbd076a788
 
 #include <float.h>
 #include <math.h>
@@ -396,6 +396,9 @@ static inline float sin_approx_chosen(float x) { return sin_approx_core(x); }
 #ifdef __cplusplus
 extern "C" {
 #endif
+
+float sin_approx(float x);
+void sin_approx_array(const float *x, float *y, size_t n);
 
 #ifdef __GNUC__
 __attribute__((noinline)) // or the caller's arithmetic could be fused with the kernel's

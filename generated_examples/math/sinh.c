@@ -28,7 +28,7 @@
 // ["-0.0","-0.0"]],"total_error":{"value":8.02692e-08,"proved":true},
 // "ulp_error":{"value":0.952257,"proved":true}}
 // cfgen-end 10abe888
-// cfgen-seal 236d00d9d0d934da 50829e037e292c63
+// cfgen-seal 236d00d9d0d934da a052207b2eacdfdb
 
 #include <float.h>
 #include <math.h>
@@ -170,6 +170,9 @@ static inline float sinh_approx_chosen(float x) { return sinh_approx_core(x); }
 #ifdef __cplusplus
 extern "C" {
 #endif
+
+float sinh_approx(float x);
+void sinh_approx_array(const float *x, float *y, size_t n);
 
 #ifdef __GNUC__
 __attribute__((noinline)) // or the caller's arithmetic could be fused with the kernel's

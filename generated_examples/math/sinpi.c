@@ -26,7 +26,7 @@
 // "-0.0"],["1.0","0.0"]],"total_error":{"value":8.74322e-08,"proved":true},
 // "ulp_error":{"value":0.966869,"proved":true}}
 // cfgen-end fef34962
-// cfgen-seal 7576505e9be598f2 42105e81f404ccdb
+// cfgen-seal 7576505e9be598f2 47571a315fc67339
 
 #include <float.h>
 #include <math.h>
@@ -151,6 +151,9 @@ static inline float sinpi_approx_chosen(float x) { return sinpi_approx_core(x); 
 #ifdef __cplusplus
 extern "C" {
 #endif
+
+float sinpi_approx(float x);
+void sinpi_approx_array(const float *x, float *y, size_t n);
 
 #ifdef __GNUC__
 __attribute__((noinline)) // or the caller's arithmetic could be fused with the kernel's

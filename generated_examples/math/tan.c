@@ -27,7 +27,7 @@
 // "-0.0"]],"total_error":{"value":7.69739e-08,"proved":true},
 // "ulp_error":{"value":0.791805,"proved":true}}
 // cfgen-end 54e5854f
-// cfgen-seal 3b96ff8555e2bf4e 9294305e922ec36e
+// cfgen-seal 3b96ff8555e2bf4e 56f06f3c10701b40
 
 #include <float.h>
 #include <math.h>
@@ -403,6 +403,9 @@ static inline float tan_approx_chosen(float x) { return tan_approx_core(x); }
 #ifdef __cplusplus
 extern "C" {
 #endif
+
+float tan_approx(float x);
+void tan_approx_array(const float *x, float *y, size_t n);
 
 #ifdef __GNUC__
 __attribute__((noinline)) // or the caller's arithmetic could be fused with the kernel's

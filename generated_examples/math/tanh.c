@@ -26,7 +26,7 @@
 // ["-0.0","-0.0"]],"total_error":{"value":7.47617e-08,"proved":true},
 // "ulp_error":{"value":0.897015,"proved":true}}
 // cfgen-end f42bef57
-// cfgen-seal aceee0e2156d8c57 624c7dea15882077
+// cfgen-seal aceee0e2156d8c57 f8b919893f7a28e6
 
 #include <float.h>
 #include <math.h>
@@ -84,15 +84,15 @@ __attribute__((always_inline)) // however long it is, or the array loop would st
 static inline float tanh_approx_core(float x)
 {
     const double p1 = 0x1.ffffff7dcd62dp-1; // 0.9999999848429916
-    const double p3 = 0x1.126ab8ce86577p-3; // 0.1339926183725699
-    const double p5 = 0x1.cd0532baadecep-9; // 0.0035173057961762405
-    const double p7 = 0x1.5fd07352c5806p-16; // 2.0969763975996223e-05
-    const double p9 = 0x1.dc56264175112p-27; // 1.3863217354389578e-08
+    const double p3 = 0x1.126ab8ce8679dp-3; // 0.13399261837258516
+    const double p5 = 0x1.cd0532baaef0ep-9; // 0.0035173057961780446
+    const double p7 = 0x1.5fd07352c79bfp-16; // 2.0969763976025473e-05
+    const double p9 = 0x1.dc5626417aebap-27; // 1.3863217354429243e-08
     const double q0 = 1.0;
-    const double q2 = 0x1.de8aa8c57882cp-2; // 0.467325818112047
-    const double q4 = 0x1.a951cae560049p-6; // 0.02595944227277894
-    const double q6 = 0x1.5c42effbaa9c4p-12; // 0.0003321280234823943
-    const double q8 = 0x1.ac9134bab4af6p-21; // 7.982686363823045e-07
+    const double q2 = 0x1.de8aa8c57894p-2; // 0.4673258181120623
+    const double q4 = 0x1.a951cae56080ap-6; // 0.025959442272785828
+    const double q6 = 0x1.5c42effbabee4p-12; // 0.0003321280234826875
+    const double q8 = 0x1.ac9134bab878ap-21; // 7.982686363839465e-07
     const float end = 8.71875f;
 
     // tanh(x) = sign(x)*tanh(a), where a = |x|
@@ -145,6 +145,9 @@ static inline float tanh_approx_chosen(float x) { return tanh_approx_core(x); }
 #ifdef __cplusplus
 extern "C" {
 #endif
+
+float tanh_approx(float x);
+void tanh_approx_array(const float *x, float *y, size_t n);
 
 #ifdef __GNUC__
 __attribute__((noinline)) // or the caller's arithmetic could be fused with the kernel's

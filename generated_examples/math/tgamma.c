@@ -29,7 +29,7 @@
 // "total_error":{"value":1.14542e-07,"proved":true},
 // "ulp_error":{"value":1.42133,"proved":true}}
 // cfgen-end b9434b57
-// cfgen-seal 90ce7ab65fddbc9b fadd792db6d026c2
+// cfgen-seal 90ce7ab65fddbc9b 0033f00e3f64911c
 
 #include <float.h>
 #include <math.h>
@@ -282,6 +282,9 @@ static inline float gamma_approx_chosen(float x) { return gamma_approx_core(x); 
 #ifdef __cplusplus
 extern "C" {
 #endif
+
+float gamma_approx(float x);
+void gamma_approx_array(const float *x, float *y, size_t n);
 
 #ifdef __GNUC__
 __attribute__((noinline)) // or the caller's arithmetic could be fused with the kernel's

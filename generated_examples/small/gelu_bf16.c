@@ -29,7 +29,7 @@
 // "-0.0"],["0.0","0.0"],["-0.0","-0.0"]],"total_error":{"value":0.00470677,
 // "proved":true},"ulp_error":{"value":0.804698,"proved":true}}
 // cfgen-end e0d8d2ce
-// cfgen-seal 4e7b4c2203e5c270 fa52da051f6af01e
+// cfgen-seal 4e7b4c2203e5c270 7125842e24857787
 
 #include <float.h>
 #include <math.h>
@@ -188,6 +188,9 @@ static inline uint16_t gelu_bf16_narrow(float y)
 #ifdef __cplusplus
 extern "C" {
 #endif
+
+uint16_t gelu_bf16(uint16_t x);
+void gelu_bf16_array(const uint16_t *x, uint16_t *y, size_t n);
 
 #ifdef __GNUC__
 __attribute__((noinline)) // or the caller's arithmetic could be fused with the kernel's

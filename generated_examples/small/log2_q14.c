@@ -24,7 +24,7 @@
 // "total_error":{"value":0.000822476,"proved":true},
 // "ulp_error":{"value":0.842215,"proved":true}}
 // cfgen-end dab25e0e
-// cfgen-seal 02e44fe5967e139d be3b1ccf6466b700
+// cfgen-seal 02e44fe5967e139d c2d1a6ae8d59fa7c
 
 #include <stddef.h>
 #include <stdint.h>
@@ -91,6 +91,9 @@ static inline int32_t log2_q14_core(int32_t x)
 #ifdef __cplusplus
 extern "C" {
 #endif
+
+int16_t log2_q14(int32_t x);
+void log2_q14_array(const int32_t *x, int16_t *y, size_t n);
 
 #ifdef __GNUC__
 __attribute__((noinline))

@@ -21,7 +21,7 @@
 // "0.999969482421875"],"total_error":{"value":3.05176e-05,"proved":true},
 // "ulp_error":{"value":1.0,"proved":true}}
 // cfgen-end 32ae2d9b
-// cfgen-seal ad43b68ca82eddb8 165c5e990c8ad135
+// cfgen-seal ad43b68ca82eddb8 a9eaef9215ead553
 
 #include <stddef.h>
 #include <stdint.h>
@@ -58,6 +58,9 @@ static inline int32_t sin_q15_core(int32_t x)
 #ifdef __cplusplus
 extern "C" {
 #endif
+
+int16_t sin_q15(int16_t x);
+void sin_q15_array(const int16_t *x, int16_t *y, size_t n);
 
 #ifdef __GNUC__
 __attribute__((noinline))

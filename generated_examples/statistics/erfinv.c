@@ -31,7 +31,7 @@
 // "nan"]],"total_error":{"value":2.48703e-07,"proved":true},
 // "ulp_error":{"value":3.51601,"proved":true}}
 // cfgen-end 68d69d66
-// cfgen-seal 55f609833c418606 8529da0b964aa360
+// cfgen-seal 55f609833c418606 a7724c99cf993cfe
 
 #include <float.h>
 #include <math.h>
@@ -209,6 +209,9 @@ static inline float erfinv_approx_chosen(float x) { return erfinv_approx_core(x)
 #ifdef __cplusplus
 extern "C" {
 #endif
+
+float erfinv_approx(float x);
+void erfinv_approx_array(const float *x, float *y, size_t n);
 
 #ifdef __GNUC__
 __attribute__((noinline)) // or the caller's arithmetic could be fused with the kernel's

@@ -28,7 +28,7 @@
 // ["-0.0","-0.0"]],"total_error":{"value":2.0843e-07,"proved":true},
 // "ulp_error":{"value":2.9784,"proved":true}}
 // cfgen-end 2e48e724
-// cfgen-seal d9c225f5d2dafac0 9900b879753333ee
+// cfgen-seal d9c225f5d2dafac0 99ed2e86db9f6880
 
 #include <float.h>
 #include <math.h>
@@ -86,20 +86,20 @@ __attribute__((always_inline)) // however long it is, or the array loop would st
 static inline float gelu_approx_core(float x)
 {
     const double p1 = -0x1.ffffff34beb8ep-2; // -0.4999999881690024
-    const double p2 = 0x1.3092ddbaaaac7p-1; // 0.5948704996456734
-    const double p3 = -0x1.31e3e19a44201p-2; // -0.29872086052003516
-    const double p4 = 0x1.4be5d6ede7a17p-4; // 0.08102973896755149
-    const double p5 = -0x1.9a4072ed7fb7bp-7; // -0.01251988994317598
-    const double p6 = 0x1.11cf772eb7d21p-10; // 0.0010445038312168547
-    const double p7 = -0x1.3445f29758147p-15; // -3.6749033081264755e-05
+    const double p2 = 0x1.3092ddbaaac3ap-1; // 0.5948704996457146
+    const double p3 = -0x1.31e3e19a445b8p-2; // -0.29872086052008795
+    const double p4 = 0x1.4be5d6ede819cp-4; // 0.0810297389675782
+    const double p5 = -0x1.9a4072ed80a96p-7; // -0.012519889943182688
+    const double p6 = 0x1.11cf772eb8c42p-10; // 0.0010445038312176945
+    const double p7 = -0x1.3445f2975998p-15; // -3.6749033081306774e-05
     const double q0 = 1.0;
-    const double q1 = -0x1.914345f8b6498p-2; // -0.39185818987386645
-    const double q2 = 0x1.23a4626d1dddap-2; // 0.2848067645167852
-    const double q3 = -0x1.162f51c51cbdcp-4; // -0.06791622105974632
-    const double q4 = 0x1.7d940358a387fp-6; // 0.023289683597390805
-    const double q5 = -0x1.02c51f6177375p-9; // -0.001974258499770116
-    const double q6 = 0x1.12085e20af348p-12; // 0.0002613379347556244
-    const double q7 = 0x1.6bda33c5c2826p-14; // 8.674916088238834e-05
+    const double q1 = -0x1.914345f8b6a63p-2; // -0.39185818987394877
+    const double q2 = 0x1.23a4626d1e098p-2; // 0.2848067645168242
+    const double q3 = -0x1.162f51c51d09ep-4; // -0.06791622105976322
+    const double q4 = 0x1.7d940358a36fap-6; // 0.023289683597389456
+    const double q5 = -0x1.02c51f6173d8ap-9; // -0.00197425849976413
+    const double q6 = 0x1.12085e20a29a4p-12; // 0.0002613379347528261
+    const double q7 = 0x1.6bda33c5cd7a6p-14; // 8.674916088299722e-05
     const float exp_shifter = 0x1.8p+23f; // 12582912.0
     const float exp_inverse_step = 0x1.715476p+0f; // 1.442695
     const float exp_step_hi = -0x1.62e4p-1f; // -0.69314575
@@ -217,6 +217,9 @@ static inline float gelu_approx_chosen(float x) { return gelu_approx_core(x); }
 #ifdef __cplusplus
 extern "C" {
 #endif
+
+float gelu_approx(float x);
+void gelu_approx_array(const float *x, float *y, size_t n);
 
 #ifdef __GNUC__
 __attribute__((noinline)) // or the caller's arithmetic could be fused with the kernel's

@@ -30,7 +30,7 @@
 // ["-1.0","nan"]],"total_error":{"value":1.62667e-07,"proved":true},
 // "ulp_error":{"value":2.02552,"proved":true}}
 // cfgen-end 16bbbe9d
-// cfgen-seal 0633fcdf9d6e1ac6 f55abe7f004daba5
+// cfgen-seal 0633fcdf9d6e1ac6 84e1829dc5ce2979
 
 #include <float.h>
 #include <math.h>
@@ -219,6 +219,9 @@ static inline float logit_approx_chosen(float x) { return logit_approx_core(x); 
 #ifdef __cplusplus
 extern "C" {
 #endif
+
+float logit_approx(float x);
+void logit_approx_array(const float *x, float *y, size_t n);
 
 #ifdef __GNUC__
 __attribute__((noinline)) // or the caller's arithmetic could be fused with the kernel's

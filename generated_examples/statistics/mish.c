@@ -27,7 +27,7 @@
 // ["-0.0","-0.0"]],"total_error":{"value":9.37845e-08,"proved":true},
 // "ulp_error":{"value":0.829746,"proved":true}}
 // cfgen-end 0f284f14
-// cfgen-seal 574b3bc77982cd79 0ee7f6e4cc62b906
+// cfgen-seal 574b3bc77982cd79 75e0f557b181bc99
 
 #include <float.h>
 #include <math.h>
@@ -183,6 +183,9 @@ static inline float mish_approx_chosen(float x) { return mish_approx_core(x); }
 #ifdef __cplusplus
 extern "C" {
 #endif
+
+float mish_approx(float x);
+void mish_approx_array(const float *x, float *y, size_t n);
 
 #ifdef __GNUC__
 __attribute__((noinline)) // or the caller's arithmetic could be fused with the kernel's

@@ -30,7 +30,7 @@
 // ["-1.0","nan"]],"total_error":{"value":1.79094e-07,"proved":true},
 // "ulp_error":{"value":2.84299,"proved":true}}
 // cfgen-end a35e3c67
-// cfgen-seal 03c1ad41d862cbeb 691de59c82e53a60
+// cfgen-seal 03c1ad41d862cbeb d7fc9c81c0759540
 
 #include <float.h>
 #include <math.h>
@@ -243,6 +243,9 @@ static inline float ndtri_approx_chosen(float x) { return ndtri_approx_core(x); 
 #ifdef __cplusplus
 extern "C" {
 #endif
+
+float ndtri_approx(float x);
+void ndtri_approx_array(const float *x, float *y, size_t n);
 
 #ifdef __GNUC__
 __attribute__((noinline)) // or the caller's arithmetic could be fused with the kernel's

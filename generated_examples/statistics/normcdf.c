@@ -26,7 +26,7 @@
 // "0.0"],["0.0","0.5"],["-0.0","0.5"]],"total_error":{"value":1.48542e-07,
 // "proved":true},"ulp_error":{"value":1.49946,"proved":true}}
 // cfgen-end 460ed971
-// cfgen-seal 3f9323aec16b5253 89de4e9648f154ab
+// cfgen-seal 3f9323aec16b5253 772a60c7961e33b5
 
 #include <float.h>
 #include <math.h>
@@ -206,6 +206,9 @@ static inline float normcdf_approx_chosen(float x) { return normcdf_approx_core(
 #ifdef __cplusplus
 extern "C" {
 #endif
+
+float normcdf_approx(float x);
+void normcdf_approx_array(const float *x, float *y, size_t n);
 
 #ifdef __GNUC__
 __attribute__((noinline)) // or the caller's arithmetic could be fused with the kernel's

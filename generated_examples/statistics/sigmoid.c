@@ -26,7 +26,7 @@
 // "0.0"],["0.0","0.5"],["-0.0","0.5"]],"total_error":{"value":2.5563e-07,
 // "proved":true},"ulp_error":{"value":3.63658,"proved":true}}
 // cfgen-end d77bcf23
-// cfgen-seal a759276e9e09f90f b74d5f655fecff05
+// cfgen-seal a759276e9e09f90f 54dda8fd1e5c0c15
 
 #include <float.h>
 #include <math.h>
@@ -151,6 +151,9 @@ static inline float sigmoid_approx_chosen(float x) { return sigmoid_approx_core(
 #ifdef __cplusplus
 extern "C" {
 #endif
+
+float sigmoid_approx(float x);
+void sigmoid_approx_array(const float *x, float *y, size_t n);
 
 #ifdef __GNUC__
 __attribute__((noinline)) // or the caller's arithmetic could be fused with the kernel's

@@ -27,7 +27,7 @@
 // ["-0.0","-0.0"]],"total_error":{"value":1.79324e-07,"proved":true},
 // "ulp_error":{"value":2.49047,"proved":true}}
 // cfgen-end cc5f3aef
-// cfgen-seal bcd9f0e4a34fdd39 6d966873836af87b
+// cfgen-seal bcd9f0e4a34fdd39 e024f00f24bea18e
 
 #include <float.h>
 #include <math.h>
@@ -169,6 +169,9 @@ static inline float silu_approx_chosen(float x) { return silu_approx_core(x); }
 #ifdef __cplusplus
 extern "C" {
 #endif
+
+float silu_approx(float x);
+void silu_approx_array(const float *x, float *y, size_t n);
 
 #ifdef __GNUC__
 __attribute__((noinline)) // or the caller's arithmetic could be fused with the kernel's

@@ -27,7 +27,7 @@
 // "0.0"]],"total_error":{"value":2.61024e-07,"proved":true},
 // "ulp_error":{"value":2.53785,"proved":true}}
 // cfgen-end 1357354b
-// cfgen-seal a0cf758855151399 9d9253620dc910b8
+// cfgen-seal a0cf758855151399 a2772300c8a8ea3e
 
 #include <float.h>
 #include <math.h>
@@ -193,6 +193,9 @@ static inline float softplus_approx_chosen(float x) { return softplus_approx_cor
 #ifdef __cplusplus
 extern "C" {
 #endif
+
+float softplus_approx(float x);
+void softplus_approx_array(const float *x, float *y, size_t n);
 
 #ifdef __GNUC__
 __attribute__((noinline)) // or the caller's arithmetic could be fused with the kernel's
