@@ -1,6 +1,7 @@
 """First guesses at the zeros of the best error curve."""
 
 import math
+from bisect import bisect
 from collections.abc import Iterator, Sequence
 from itertools import pairwise, product
 
@@ -23,6 +24,7 @@ from cfgen.balls import largest
 _START_ACCURACY = 1e-5  # of the eigenvalue, against the series' tail and against rounding
 _SHIFTS = (0, 0.5, -0.5, 1, -1)  # of the middle nodes, in gaps between nodes
 _NEAR = 2.0**-30  # of the interval: where only the leading power of a singularity shows
+_MIRRORED = 0.1  # of the way from a cusp to the next fence
 _MAX_ZOOMS = 30  # each shows a third of the part before
 _START_DEGREE = 256  # a longer series costs more than the steps that it saves
 
@@ -96,33 +98,41 @@ def continued_nodes(lower: Iterate, count: int) -> Iterator[list[arb]]:
 def two_sided_nodes(curve: Curve, space: Space) -> Iterator[list[arb]]:
     """Nodes that crowd geometrically at a cusp or a steep step, from both sides alike.
 
-    An interpolant has poles unless the nearest nodes are mirror images, and each side has about
-    the right share. Those at x = centre + width*sinh(s) are evenly spaced in s near the centre.
+    An interpolant has poles unless each side has about the right share, so several are tried.
     """
-    inner = [point for point in curve.rough if curve.low < point < curve.high]
-    if len(inner) == 1:
-        centre = inner[0]
-        depth = math.pi * math.sqrt(min(space.n, space.m + 1) / _exponent(curve, centre))
-        width = (curve.high - curve.low) * math.exp(-depth)
-    elif step := _steep_step(curve):
-        centre, width = step
-    else:
+    step = _mild_cusp(curve, space) or _steep_step(curve)
+    if step is None:
         return
+    centre, width = step
     count = space.freedom
-    for shift, factor in product((0, 1, -1, 2, -2), (1, 0.25, 4)):
-        lengths = [abs(end - centre) / (width * factor) for end in (curve.low, curve.high)]
-        reaches = [float(length.asinh()) for length in lengths]
+    for shift, factor, at_centre in product((0, 1, -1, 2, -2), (1, 0.25, 4), (0, 1)):
+        unit = width * factor
+        reaches = [float((abs(end - centre) / unit).asinh()) for end in (curve.low, curve.high)]
         left = (count + (reaches[0] > reaches[1])) // 2 + shift
-        if not 0 < left < count:
-            continue
-        for at_centre in (0, 1) if not inner and left < count - 1 else (0,):
-            counts = [left, count - left - at_centre]
-            pace = min(reach / each for reach, each in zip(reaches, counts, strict=True))
-            places = [0.0] * at_centre
-            for side, reach, each in zip((-1, 1), reaches, counts, strict=True):
-                steps = (np.arange(each) + (1 + at_centre) / 2) / (each + at_centre / 2)
-                places += list(side * (pace * each * steps + (reach - pace * each) * steps**4))
-            yield [(centre + width * factor * arb(float(s)).sinh()).mid() for s in sorted(places)]
+        counts = [left, count - left - at_centre]
+        if min(counts) > 0 and not (at_centre and centre in curve.fences):
+            places = _about_zero(reaches, counts, at_centre)
+            yield [(centre + unit * arb(place).sinh()).mid() for place in places]
+
+
+def _about_zero(reaches: list[float], counts: list[int], at_zero: int) -> list[float]:
+    """So many places to each side of 0, and perhaps one at it, which start at one pace."""
+    pace = min(reach / count for reach, count in zip(reaches, counts, strict=True))
+    places = [0.0] * at_zero
+    for side, reach, count in zip((-1, 1), reaches, counts, strict=True):
+        for k in range(count):
+            share = (k + (1 + at_zero) / 2) / (count + at_zero / 2)
+            places.append(side * (pace * count * share + (reach - pace * count) * share**4))
+    return sorted(places)
+
+
+def _mild_cusp(curve: Curve, space: Space) -> tuple[arb, arb] | None:
+    """The one rough point within, if it is no sharper than a square root, and the least gap."""
+    inner = curve.fences[1:-1]
+    if len(inner) != 1 or (exponent := _exponent(curve, inner[0])) < 0.5:
+        return None
+    depth = math.pi * math.sqrt(min(space.n, space.m + 1) / exponent)
+    return inner[0], (curve.high - curve.low) * math.exp(-depth)
 
 
 def _steep_step(curve: Curve) -> tuple[arb, arb] | None:
@@ -160,6 +170,7 @@ def tapered_nodes(curve: Curve, space: Space) -> Iterator[list[arb]]:
         return
     poles = min(space.n, space.m + 1) / len(curve.rough)
     crowded = min(2 * poles * len(curve.rough) / len(arms) + 1, space.freedom / len(arms))
+    has_cusp = any(_exponent(curve, point) < 1 for point in curve.fences[1:-1])
     angles = [[_angle(curve, x) for x in arm] for arm in arms]
     shares = np.array(
         [crowded + (space.freedom - crowded * len(arms)) * abs(a - b) for a, b in angles]
@@ -169,11 +180,25 @@ def tapered_nodes(curve: Curve, space: Space) -> Iterator[list[arb]]:
         edges[:-1] += shift
         counts = np.diff(edges, prepend=0).astype(int).tolist()
         for steepness in (1.0, 0.5) if min(counts) > 0 else ():
-            yield sorted(
+            nodes = sorted(
                 (point + (end - point) * place).mid()
                 for (point, end), count in zip(arms, counts, strict=True)
                 for place in _taper(count, crowded, steepness * _depth(curve, space, point, poles))
             )
+            yield _mirrored(curve, nodes) if has_cusp else nodes
+
+
+def _mirrored(curve: Curve, nodes: list[arb]) -> list[arb]:
+    """With the nodes nearest each cusp as mirror images, without which poles come between them."""
+    nodes = list(nodes)
+    for before, point, after in zip(curve.fences, curve.fences[1:], curve.fences[2:], strict=False):
+        first, near = bisect(nodes, point), min(point - before, after - point) * _MIRRORED
+        for left, right in zip(reversed(range(first)), range(first, len(nodes)), strict=False):
+            distance = ((point - nodes[left]) * (nodes[right] - point)).sqrt()
+            if not distance < near:
+                break
+            nodes[left], nodes[right] = (point - distance).mid(), (point + distance).mid()
+    return sorted(nodes)
 
 
 def _angle(curve: Curve, x: arb) -> float:
