@@ -1,4 +1,6 @@
-"""The solver beside Sollya's remez and baryrat's brasil, and CF on long series.
+"""The solver beside Sollya's remez and baryrat's brasil, at high types, and CF on long series.
+
+python -m benchmarks.solver_speed [PART ...]
 
 A peer counts on a case if it reaches the best error to 1e-4, when asked to level to 1e-6.
 """
@@ -6,8 +8,10 @@ A peer counts on a case if it reaches the best error to 1e-4, when asked to leve
 import contextlib
 import io
 import math
+import sys
 import warnings
 from functools import partial
+from itertools import pairwise
 from typing import Any
 
 import baryrat
@@ -16,10 +20,34 @@ import scipy.special
 
 import cfgen
 from benchmarks import sollya
-from benchmarks.common import CFGEN, best_time, geometric_mean, print_table, time_processes, verdict
+from benchmarks.common import (
+    CFGEN,
+    MAIN_JOB,
+    best_time,
+    geometric_mean,
+    print_table,
+    time_processes,
+    verdict,
+)
 from tests import oracle
 
 _NUMPY = vars(np) | {"max": np.maximum, "erf": scipy.special.erf, "gamma": scipy.special.gamma}
+
+_SLOW_REQUESTS = [
+    "exp(-x) --interval 0 inf -m 48 -n 48",
+    "abs(x)^0.7 --interval -1 1 -m 40 -n 40",
+    "1/sqrt(x+1) --interval 0 1000 -m 510",
+    "1/(1+exp(1000*x)) --interval -10 10 -m 42 -n 42",
+    "1/(1+exp(1000*x)) --interval -10 10 --tol 1e-10",
+]
+_FAMILIES = [
+    ("exp(-x)", (0, "inf"), "absolute"),
+    ("abs(x)^0.7", (-1, 1), "absolute"),
+    ("x^0.3", (0, 1), "absolute"),
+    ("1/sqrt(x)", ("1e-8", 1), "relative"),
+    ("1/(1+exp(1000*(x-1)))", (-10, 10), "absolute"),
+]
+_TYPES = range(12, 61, 4)
 
 
 def ours(case: dict[str, Any]) -> float:
@@ -95,12 +123,42 @@ def long_series() -> None:
 
 
 def memory() -> None:
-    """First, since a child's peak counts the memory of the process that starts it."""
+    """A child's peak counts the memory of the process that starts it."""
     command = [CFGEN, *"fit abs --interval -1 1 -m 6 -n 6 --method cf --terms 20000".split()]
     verdict("megabytes for 20,000 terms", time_processes([command], 1)[0][1], at_most=500)
 
 
+def high_degree() -> None:
+    commands = [[CFGEN, *f"fit abs --interval -1 1 -m {m}".split()] for m in (200, 2000)]
+    (low, _), (high, megabytes) = time_processes(commands, 1)
+    print(f"abs: {low:.2f} s at degree 200, {high:.1f} s at degree 2,000")
+    verdict("degree 2,000 / degree 200", high / low, at_most=100)
+    verdict("megabytes at degree 2,000", megabytes, at_most=1000)
+
+
+def slow_requests() -> None:
+    commands = [[CFGEN, "fit", *request.split()] for request in _SLOW_REQUESTS]
+    (main_job, _), *runs = time_processes([MAIN_JOB, *commands], 2)
+    for request, (seconds, _) in zip(_SLOW_REQUESTS, runs, strict=True):
+        verdict(f"{request} / the main job", seconds / main_job, at_most=40)
+
+
+def families() -> None:
+    """No cliff: each type (n, n) beside the one four below it, without the start of Python."""
+    rows = []
+    for function, interval, error in _FAMILIES:
+        fit = partial(cfgen.fit, function, interval, error=error)
+        times = [best_time(partial(fit, m=n, n=n), 2) for n in _TYPES]
+        steepest = max(later / earlier for earlier, later in pairwise(times))
+        verdict(f"{function}, the steepest rise from type n - 4 to n", steepest, at_most=3)
+        rows.append([function, *times[::2]])
+    print_table(["seconds at type", *map(str, _TYPES[::2])], rows)
+
+
+# Those that measure memory come first.
+_PARTS = [memory, high_degree, slow_requests, families, long_series, peers]
+
 if __name__ == "__main__":
-    memory()
-    long_series()
-    peers()
+    for part in _PARTS:
+        if part.__name__ in sys.argv[1:] or not sys.argv[1:]:
+            part()

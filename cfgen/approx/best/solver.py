@@ -7,13 +7,12 @@ from itertools import chain, islice, pairwise
 
 from flint import arb
 
-from cfgen.approx.best import barycentric, high_degree, starts
+from cfgen.approx.best import barycentric, crowding, high_degree, starts
 from cfgen.approx.best.correction import corrections
 from cfgen.approx.best.iterate import Iterate, through
 from cfgen.approx.best.refine import precisely, refine
 from cfgen.approx.curve import Curve
 from cfgen.approx.equioscillation import LEVELLED, Evidence, check
-from cfgen.approx.extrema import Extremum
 from cfgen.approx.ratio import Member, Ratio
 from cfgen.approx.setting import Setting
 from cfgen.approx.space import Space
@@ -130,10 +129,10 @@ class _Solver:
         is_high = barycentric.suits(space)
         # 1. For a high type, nodes about a cusp or a steep step.
         if is_high:
-            yield from self._without_pole(space, starts.two_sided_nodes(curve, space))
+            yield from self._without_pole(space, crowding.two_sided_nodes(curve, space))
         # 2. Nodes that crowd at kinks and cusps, where a Chebyshev series says little.
         if curve.rough and space.n:
-            yield from self._without_pole(space, starts.tapered_nodes(curve, space))
+            yield from self._without_pole(space, crowding.tapered_nodes(curve, space))
         # 3. The zeros of a lower type, where CF would need a large eigenproblem in many digits.
         if terms > _MOST_CF_TERMS:
             yield from self._continued(space, terms // 6 * 2)
@@ -145,7 +144,7 @@ class _Solver:
         if self.is_quick or not space.n:
             return
         if not is_high:
-            yield from self._without_pole(space, starts.two_sided_nodes(curve, space))
+            yield from self._without_pole(space, crowding.two_sided_nodes(curve, space))
         # 6. The zeros of the types just below.
         if terms > _FEW_TERMS:
             yield from self._continued(space, 2)
@@ -225,23 +224,23 @@ class _Solver:
                 break
             self.so_far.record(current.ratio, evidence)
             is_news = evidence.error > current.error * (1 + LEVELLED / 10)
+            if self.is_mirrored and not evidence.converged:
+                self._require_symmetry(current.ratio, evidence)
             if evidence.converged or not is_news:
                 break
-            highest = max(evidence.extrema, key=lambda each: each.size)
-            if self.is_mirrored:
-                self._require_mirror_image(current.ratio, highest, evidence.noise)
             extrema = [each for each in evidence.extrema if each.x >= curve.low]
-            self.hints.append(highest.x)
+            self.hints.append(max(evidence.extrema, key=lambda each: each.size).x)
             current = replace(current, extrema=extrema, nodes=())
         return current
 
-    def _require_mirror_image(self, ratio: Member, peak: Extremum, noise: float) -> None:
+    def _require_symmetry(self, ratio: Member, evidence: Evidence) -> None:
+        """Raise unless the error is as large at the mirror image of each peak."""
         whole = self.setting.curve
-        image = min(max((2 * self.curve.low - peak.x).mid(), whole.low), whole.high)
-        if abs(abs(whole.error(ratio, image)) - peak.size) > peak.size * (
-            LEVELLED / 10 + 8 * noise
-        ):
-            raise _AsymmetryError(peak.x)
+        slack = evidence.error * (LEVELLED / 10 + 8 * evidence.noise)
+        for peak in evidence.extrema:
+            image = min(max((2 * self.curve.low - peak.x).mid(), whole.low), whole.high)
+            if abs(abs(whole.error(ratio, image)) - peak.size) > slack:
+                raise _AsymmetryError(peak.x)
 
 
 def _least(found: Sequence[Iterate]) -> Iterate | None:
