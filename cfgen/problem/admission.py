@@ -86,6 +86,9 @@ def _from_tree(written: Expr, interval: Interval) -> Target:
     formula = Formula(written)
     if not definitions(formula.tree):
         return formula
+    if not interval.is_finite:
+        for definition in definitions(formula.tree):
+            definition.prepare_for_limits()
     try:
         _require_values(formula.tree, interval)
     except UnboundedError as error:

@@ -101,11 +101,24 @@ def _terms(kind: str, order: arb, x: arb, length: int) -> list[arb]:
     return found[2 : length + 2]
 
 
+def _rising_k(orders: list[arb], x: arb) -> list[arb]:
+    """K for orders from 0 up that differ by 1. No term of K(v+1) = K(v-1) + 2v/x*K(v) cancels."""
+    found = [value("k", order, x) for order in orders[:2]]
+    for order in orders[1:-1]:
+        found.append(found[-2] + 2 * order / x * found[-1])
+    return found
+
+
 def _by_neighbours(kind: str, order: arb, x: arb, length: int) -> list[arb]:
     """From the functions of neighbouring orders, once more for each derivative."""
     below, above = _NEIGHBOURS[kind]
     reach = length - 1
-    row = [value(kind, order + k, x) for k in range(-reach, reach + 1)]
+    orders = [order + k for k in range(-reach, reach + 1)]
+    if kind == "k":  # which is even in its order
+        negative = [-each for each in orders[::-1] if each.mid() < 0]
+        row = _rising_k(negative, x)[::-1] + _rising_k(orders[len(negative) :], x)
+    else:
+        row = [value(kind, each, x) for each in orders]
     found = [row[reach]]
     for k in range(1, length):
         pairs = zip(row, row[2:], strict=False)

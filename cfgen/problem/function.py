@@ -85,6 +85,9 @@ class Defined(Definition):
     bits: float = math.inf
     """How accurate its values get, however high the precision is."""
 
+    is_slow = False
+    """Whether a value takes so long that a search should work on interpolants."""
+
     @abstractmethod
     def value(self, u: arb) -> arb:
         """Not finite where the function is not real, or cannot be enclosed."""
@@ -111,6 +114,10 @@ class Defined(Definition):
     def refine(self) -> bool:
         """Raise `bits`, if that can be done."""
         return False
+
+    def prepare_for_limits(self) -> None:
+        """Limits at infinity are read from values of over 200 bits. Give them, if that is cheap."""
+        return
 
     def require(self, u: arb) -> None:
         """Raise InputError if there is no value at u, and UnboundedError if no enclosure."""

@@ -18,6 +18,7 @@ from cfgen.problem.infinite_weight import bounded_weight
 from cfgen.problem.interval import Interval, constant_value, inside
 from cfgen.problem.limits import limit
 from cfgen.problem.singularities import Namer, Singularities, find_singularities, short
+from cfgen.problem.stand_ins import for_search
 from cfgen.problem.target import Formula, Target
 from cfgen.problem.weight import Zero, settled, weight_zeros
 
@@ -66,11 +67,11 @@ class Problem:
     @property
     def bits(self) -> float:
         """How accurate the values of f get, however high the precision is."""
-        return self.f.bits
+        return for_search(self.f).bits
 
     def refine(self) -> bool:
         """Raise `bits`, if that can be done."""
-        return self.f.refine()
+        return for_search(self.f).refine()
 
     @property
     def in_double(self) -> bool:
@@ -152,8 +153,11 @@ class Problem:
         return inside(low, +1), inside(high, -1)
 
     def at(self, target: Target, x: arb) -> arb:
-        """f or the weight at a point of the interval, by its limit where its formula fails."""
-        value = target.value(x)
+        """f or the weight at a point of the interval, by its limit where its formula fails.
+
+        This is for the search: the ball may be an estimate.
+        """
+        value = for_search(target).value(x)
         if value.is_finite():
             return value
         ends = (self.interval.start, -1), (self.interval.end, 1)

@@ -1,5 +1,6 @@
 """A slow function, sampled once into Chebyshev pieces on which the search then works."""
 
+from collections import Counter
 from fractions import Fraction
 from functools import cache
 
@@ -11,7 +12,7 @@ from cfgen.problem.target import Target
 _DEGREES = (16, 32, 64)  # each uses the samples of the last
 _MAX_DEPTH = 10  # of the halving; a piece that needs more is left to the function itself
 _DOUBLE_BITS = 50
-_FIRST_BITS = 96  # enough for any kernel
+_FIRST_BITS, _MOST_BITS = 96, 192  # the first are enough for any kernel
 _GUARD_BITS = 16
 # A value below this share of its piece's size is taken from the function itself.
 _SMALL, _SMALL_IN_DOUBLE = 2.0**-20, 2.0**-4
@@ -21,7 +22,9 @@ _OFF_GRID = 0.3141  # where a piece is tested, as a share of its radius
 class Tabulated(Target):
     """Pieces are made as they are needed. Their estimated error stands in the radius."""
 
-    def __init__(self, target: Target, low: Fraction, high: Fraction) -> None:
+    def __init__(self, target: Target, low: Fraction, high: Fraction, patience: int = 0) -> None:
+        """A piece is made only after `patience` values have been asked of it."""
+        self.patience, self._asked = patience, Counter[tuple[int, int]]()
         self.target, self.text, self.obstacle = target, target.text, target.obstacle
         self.in_double = target.in_double
         self._bits = _DOUBLE_BITS if target.in_double else int(min(_FIRST_BITS, target.bits - 8))
@@ -31,14 +34,19 @@ class Tabulated(Target):
 
     @property
     def bits(self) -> float:
-        return self._bits
+        return self._bits if self._bits <= _MOST_BITS else self.target.bits
 
     @property
     def is_written(self) -> bool:
         return self.target.is_written
 
     def refine(self) -> bool:
-        if self.in_double or 2 * self._bits > self.target.bits:
+        """In the end, the function itself takes over."""
+        if self.in_double:
+            return False
+        if self._bits > _MOST_BITS:
+            return self.target.refine()
+        if 2 * self._bits > self.target.bits and not self.target.refine():
             return False
         self._bits *= 2
         self._pieces.clear()
@@ -48,13 +56,29 @@ class Tabulated(Target):
         value = self.value(x)
         return value if value.is_finite() else self.target.limit(x, toward)
 
+    def on(self, low: Fraction, high: Fraction) -> "Tabulated":
+        """A table like this one, for another interval."""
+        other = Tabulated(self.target, low, high, self.patience)
+        other._bits = self._bits
+        return other
+
     def value(self, x: arb) -> arb:
+        if self._bits > _MOST_BITS:
+            return self.target.value(x)
+        found = self.interpolated(x)
+        return self._sample(x) if found is None else found
+
+    def interpolated(self, x: arb) -> arb | None:
+        """None where no piece gives an accurate value."""
         low, high = self.ends
         with precision(self._bits + 4 * _DEGREES[-1]):  # powers of s cancel
             share = ((x.mid() - low) / (high - low)).mid()
-            for depth in range(_MAX_DEPTH if low < x < high else 0):
+            for depth in range(_MAX_DEPTH if low < x < high and self._bits <= _MOST_BITS else 0):
                 index = min(int(float(share) * 2**depth), 2**depth - 1)
                 if (depth, index) not in self._pieces:
+                    self._asked[depth, index] += 1
+                    if self._asked[depth, index] <= self.patience:
+                        break
                     self._pieces[depth, index] = self._piece(depth, index)
                 if piece := self._pieces[depth, index]:
                     polynomial, size = piece
@@ -62,7 +86,7 @@ class Tabulated(Target):
                     if abs(value) > size * (_SMALL_IN_DOUBLE if self.in_double else _SMALL):
                         return value
                     break
-        return self._sample(x)
+        return None
 
     def _sample(self, x: arb) -> arb:
         with precision(min(ctx.prec, self._bits + _GUARD_BITS)):

@@ -33,7 +33,7 @@ class Place(NamedTuple):
         depth, ends = self._narrowest_span()
         branches = Place(self.tree, self.path[:depth]).arguments(ends, clips=True)
         ranges = [(float(branch.min()), float(branch.max())) for branch in branches]
-        return [(first, last) for first, last in ranges if first < last]
+        return [(first, last) for first, last in ranges if first < last or ends[0] == ends[1]]
 
     def _dividing(self) -> list[bool]:
         """Which steps on the path divide their span, up to the last that does."""
@@ -52,7 +52,7 @@ class Place(NamedTuple):
         if not self._has_sharp_joins():
             inset = (high - low) * _INSET
             return depth, np.array([low + inset, high - inset])
-        if low:  # it may be a join; 0 never is, and is where most can go wrong
+        if low and low < high:  # it may be a join; 0 never is, and is where most can go wrong
             low = self.tree.goal.dtype.next(low, 1)
         return depth, np.array([low, high])
 

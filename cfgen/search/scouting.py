@@ -36,7 +36,7 @@ def has_long_proof(tree: Tree) -> bool:
 def sides(problem: Problem, dtype: Format, low: float, high: float) -> list[Range]:
     """The range; without 0, if f is singular there, since each binade would then need patches."""
     tree, tiny = problem.f.tree, dtype.next(0.0, 1)
-    if tree is None or not low <= 0 <= high:
+    if tree is None or not low <= 0 <= high or low == high:
         return [(low, high)]
     with precision(128):
         if taylor_at(tree, Fraction(0), 2)[-1].is_finite():

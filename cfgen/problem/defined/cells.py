@@ -8,7 +8,7 @@ from flint import arb
 
 from cfgen.balls import log2_size, power_of_two, precision
 
-CORE_EXPONENTS = range(0, -25, -1)
+CORE_EXPONENTS = (0, -1, -2, -3, -4, -6, -8, -12, -20)
 """Of the radii that are tried for a cell about 0. If none does, 0 counts as singular."""
 
 

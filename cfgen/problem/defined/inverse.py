@@ -20,9 +20,17 @@ _GUARD_BITS = 32
 
 
 class Inverse(Defined):
+    is_slow = True
+
     def __init__(self, forward: Expr, start: Expr, end: Expr) -> None:
         self.forward, self.start, self.end = Formula(forward), start, end
         self.bits = self.forward.bits
+
+    def refine(self) -> bool:
+        vars(self).pop("_solver", None)
+        is_refined = self.forward.refine()
+        self.bits = self.forward.bits
+        return is_refined
 
     @cached_property
     def _shape(self) -> Monotone:

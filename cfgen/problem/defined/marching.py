@@ -9,7 +9,7 @@ from fractions import Fraction
 from functools import cached_property
 from typing import NamedTuple
 
-from flint import arb, arb_poly, ctx
+from flint import arb, arb_poly
 
 from cfgen.balls import NAN, ONE, ZERO, ball, log2_size, power_of_two, precision
 from cfgen.errors import InputError
@@ -26,22 +26,30 @@ from cfgen.problem.target import Formula
 from cfgen.problem.taylor import taylor, taylor_at, taylor_near
 from cfgen.problem.waves import wave_angles
 
-BITS = 240
-"""The relative accuracy of a polynomial. Limits at infinity are read from nearly as many."""
+FIRST_BITS = 144
+"""The relative accuracy of a polynomial, until more is asked for."""
 
-LEAST_BITS = 112
-"""That of a sum which closes in on a singular point, where each further bit takes a cell."""
+GUARD_BITS = 64
 
-WORKING_BITS = BITS + 64
-
-_TERMS = 96
+_MOST_BITS = 576
+# A sum that closes in on a singular point has these bits, or half of the others. They tell an ulp
+# at the double nearest to a zero.
+_LEAST_BITS = 128
+_TERMS_PER_BIT = 0.45  # a cell then reaches about a fifth of the way to the nearest singularity
+_BITS_STEP, _SPARE_BITS = (
+    32,
+    8,
+)  # a small part of a sum is expanded with fewer bits, in steps of so many
 _BOUND_BITS = 128  # a remainder needs fewer than its polynomial
-_PATIENCE = 48  # binades or halvings, after which LEAST_BITS are enough
+_PATIENCE = 48  # binades or halvings, after which the search for a bound ends, or bits are waived
 _MAX_DEPTH, _MAX_BINADES = 700, 4000
 _MAX_NEW_CELLS = 4000  # for one integral; sin(t)/t takes one for every few units
 _MAX_RADIANS = 20_000  # as many waves take about that many cells
 _FAR_EXPONENT = 12  # of the t from which waves must have died down
-_DEAD = 2.0**-LEAST_BITS
+_DEAD = 2.0**-100
+_LEAST_DEPTH = 6  # of a cell about which a singular point is looked for
+_REUSE = 16  # a sum serves for a tolerance that is so much less than its own
+_REACH = 64  # in binades, until a problem asks for more
 _PASSES = 10
 _NEGLIGIBLE = power_of_two(-20_000)  # below every format: a bound will do
 _SIMPLE = 1 << 16  # the largest denominator of a singular point that is recognised
@@ -52,11 +60,19 @@ class Piece(NamedTuple):
 
     centre: arb
     integral: arb_poly
+    bits: int
 
     def at(self, t: arb, at_centre: arb = ZERO) -> arb:
-        with precision(WORKING_BITS):
+        with precision(self.bits + GUARD_BITS):
             value: arb = at_centre + self.integral(t - self.centre)
         return value
+
+
+class _Sum(NamedTuple):
+    """The integral over a whole cell, and the tolerance that it was made for."""
+
+    value: arb
+    tolerance: arb
 
 
 class Marcher:
@@ -65,10 +81,25 @@ class Marcher:
         self.g, self.text = Formula(integrand), text
         self._in_t = self.g.tree.substitute(T)
         self._pieces: dict[Cell, Piece | None] = {}
-        self._sums: dict[Cell, arb] = {}
-        self._rests: dict[tuple[End, int, int], arb] = {}
+        self._coarse: dict[Cell, Piece] = {}
+        """Pieces with fewer bits, for small parts of a sum."""
+        self._sums: dict[Cell, _Sum] = {}
+        self._rests: dict[tuple[End, int, int], arb | None] = {}
         self._removable: dict[Fraction, bool] = {}
         self._allowance = 0
+        self.bits = FIRST_BITS
+        self.reach: End = Fraction(2) ** _REACH
+        """No sum goes so far out unless the integrand decays. Probes for limits would be slow."""
+
+    def refine(self) -> bool:
+        """Double the bits, up to a limit."""
+        if self.bits >= _MOST_BITS:
+            return False
+        self.bits *= 2
+        self._pieces.clear()
+        self._sums.clear()
+        vars(self).pop("_core", None)
+        return True
 
     def between(self, low: End, high: End) -> arb:
         """The integral, for low <= high.
@@ -77,13 +108,13 @@ class Marcher:
         """
         self._allowance = _MAX_NEW_CELLS
         self._require_few_waves(low, high)
-        with precision(WORKING_BITS):
+        with precision(self.bits + GUARD_BITS):
             # A first pass takes any bound. Each further one knows the size of the answer better.
             tolerance = arb.pos_inf()
             for _ in range(_PASSES):
                 total = self._side(low, high, 1, tolerance) + self._side(low, high, -1, tolerance)
                 size = total.abs_upper()
-                wanted = size * power_of_two(-BITS - 8)
+                wanted = size * power_of_two(-self.bits - 8)
                 if size < _NEGLIGIBLE or total.rad() <= 4096 * wanted or 16 * wanted > tolerance:
                     break
                 tolerance = wanted
@@ -126,11 +157,13 @@ class Marcher:
         if key not in self._rests:
             with precision(_BOUND_BITS + (abs(exponent) if end else 0)):
                 approach = Approach(end, side, power_of_two(exponent))
-                self._rests[key] = approach.bound(self._in_t)
-                if not self._rests[key].is_finite() and approach.diverges(self._in_t):
-                    del self._rests[key]
-                    raise trouble.divergence(self.text, end)
-        return self._rests[key]
+                bound = approach.bound(self._in_t)
+                diverges = not bound.is_finite() and approach.diverges(self._in_t)
+            self._rests[key] = None if diverges else bound
+        found = self._rests[key]
+        if found is None:
+            raise trouble.divergence(self.text, end)
+        return found
 
     def terms(self, t: arb, length: int) -> list[arb]:
         """The integrand's Taylor coefficients over a ball."""
@@ -155,7 +188,7 @@ class Marcher:
     @cached_property
     def _core(self) -> Cell | None:
         """The widest cell about 0 that has a piece."""
-        with precision(WORKING_BITS):
+        with precision(self.bits + GUARD_BITS):
             cells = (Cell(0, exponent) for exponent in CORE_EXPONENTS)
             return next((cell for cell in cells if self._piece(cell)), None)
 
@@ -182,7 +215,7 @@ class Marcher:
             exponent = start - count
             if count % 4 == 0:
                 rest = self.rest(Fraction(0), sign, exponent)
-                if rest <= _relaxed(tolerance, count):
+                if rest <= self._relaxed(tolerance, count):
                     return total + arb(0, rest)
                 if not rest.is_finite() and exponent < -_PATIENCE and count > 8:
                     break
@@ -191,21 +224,28 @@ class Marcher:
 
     def _outwards(self, near: Fraction, far: End, sign: int, tolerance: arb) -> arb:
         """Binade by binade, until the end or until all that is left is negligible."""
-        total, start = ZERO, floor_log2(near)
+        total, start, rest = ZERO, floor_log2(near), ZERO
         for count in range(_MAX_BINADES):
             exponent = start + count
             inner = Fraction(2) ** exponent
             if far <= inner:
                 return total
-            if inner >= LEAST_START and far > 4 * inner:
+            has_hope = rest.is_finite() or exponent <= _PATIENCE
+            if inner >= LEAST_START and far > 4 * inner and has_hope:
                 rest = self._tail(sign, exponent, is_needed=far == math.inf)
-                if rest <= _relaxed(tolerance, count):
+                if rest <= self._relaxed(tolerance, count):
                     return total + arb(0, rest)
                 if far == math.inf and not rest.is_finite() and exponent > _PATIENCE // 4 < count:
                     break
+            if not (has_hope or far < self.reach):
+                break
             ends = sorted((sign * max(near, inner), sign * Fraction(min(far, 2 * inner))))
             total += self._within(Cell.binade(exponent, sign), ends[0], ends[1], tolerance)
         raise UnboundedError(f"its integrand does not plainly decay at {sign * math.inf}")
+
+    def _relaxed(self, tolerance: arb, steps: int) -> arb:
+        waived = self.bits - max(_LEAST_BITS, self.bits // 2) if steps >= _PATIENCE else 0
+        return tolerance * power_of_two(waived)
 
     def _tail(self, sign: int, exponent: int, *, is_needed: bool) -> arb:
         """If the integral stops short of infinity, it may diverge there."""
@@ -218,9 +258,11 @@ class Marcher:
 
     def _whole(self, cell: Cell, tolerance: arb) -> arb:
         known = self._sums.get(cell)
-        if known is None or not (known.rad() <= tolerance or self._pieces.get(cell)):
-            known = self._sums[cell] = self._part(cell, cell.point(-1), cell.point(1), tolerance)
-        return known
+        if known and (known.tolerance <= _REUSE * tolerance or known.value.rad() <= tolerance):
+            return known.value
+        value = self._part(cell, cell.point(-1), cell.point(1), tolerance)
+        self._sums[cell] = _Sum(value, ZERO if self._pieces.get(cell) else tolerance)
+        return value
 
     def _within(self, cell: Cell, low: Fraction, high: Fraction, tolerance: arb) -> arb:
         if high - low == 2 * Fraction(2) ** cell.exponent:
@@ -229,16 +271,20 @@ class Marcher:
 
     def _part(self, cell: Cell, low: Fraction, high: Fraction, tolerance: arb) -> arb:
         """The integral over a part of the cell."""
-        with precision(WORKING_BITS + cell.depth):
+        with precision(self.bits + GUARD_BITS + cell.depth):
+            needed = None
             if not self._pieces.get(cell):
                 rough = self._roughly(cell, low, high)
-                if rough.is_finite() and rough.rad() <= _relaxed(tolerance, cell.depth):
+                if rough.is_finite() and rough.rad() <= self._relaxed(tolerance, cell.depth):
                     return rough
                 if cell.depth > (_MAX_DEPTH if rough.is_finite() else _PATIENCE):
                     raise UnboundedError(
                         f"no bound was found for its integrand near t = {trouble.named(low)}"
                     )
-            if piece := self._piece(cell):
+                needed = (
+                    log2_size(rough.rad()) - log2_size(tolerance) if rough.is_finite() else None
+                )
+            if piece := self._piece(cell, needed):
                 return piece.at(ball(high)) - piece.at(ball(low))
         total, middle = ZERO, cell.point(0)
         if low < middle:
@@ -257,39 +303,46 @@ class Marcher:
         if not any(sample.is_finite() for sample in samples):
             raise trouble.not_real(self.text, middle)
         point = middle.limit_denominator(_SIMPLE)
-        if not low <= point <= high or cell.depth < 6:
+        if not cell.point(-1) <= point <= cell.point(1) or cell.depth < _LEAST_DEPTH:
             return NAN
-        sides = [side for side, end in ((-1, low), (1, high)) if end != point]
+        sides = [side for side, end in ((-1, low), (1, high)) if (end - point) * side > 0]
         return arb(0, ONE) * sum(self.rest(point, side, cell.exponent + 1) for side in sides)
 
-    def _piece(self, cell: Cell) -> Piece | None:
-        if cell not in self._pieces:
-            self._allowance -= 1
-            if self._allowance < 0 and cell.place:
-                place = trouble.named(cell.point(0))
-                raise UnboundedError(f"its integrand varies too fast near t = {place}")
-            self._pieces[cell] = self._expanded(cell)
-        return self._pieces[cell]
+    def _piece(self, cell: Cell, needed: int | None = None) -> Piece | None:
+        """A coarse one, if far fewer bits are `needed` than the others have."""
+        if cell in self._pieces:
+            return self._pieces[cell]
+        bits = self.bits
+        if needed is not None:
+            bits = min((max(needed, 0) // _BITS_STEP + 1) * _BITS_STEP + _SPARE_BITS, bits)
+        if bits < self.bits and cell in self._coarse and self._coarse[cell].bits >= bits:
+            return self._coarse[cell]
+        self._allowance -= 1
+        if self._allowance < 0 and cell.place:
+            place = trouble.named(cell.point(0))
+            raise UnboundedError(f"its integrand varies too fast near t = {place}")
+        piece = self._expanded(cell, bits)
+        if piece and bits < self.bits:
+            self._coarse[cell] = piece
+        else:
+            self._pieces[cell] = piece
+        return piece
 
-    def _expanded(self, cell: Cell) -> Piece | None:
+    def _expanded(self, cell: Cell, bits: int) -> Piece | None:
         """Taylor's polynomial with Lagrange's remainder as its last term, if that is negligible."""
-        centre, radius = cell.centre, cell.radius
-        low, high = ball(cell.point(-1)), ball(cell.point(1))
-        tree = without_kinks(self.g.tree, low, high)
+        centre, radius, count = cell.centre, cell.radius, math.ceil(bits * _TERMS_PER_BIT)
+        tree = without_kinks(self.g.tree, ball(cell.point(-1)), ball(cell.point(1)))
+        # Beside a 0/0 at 0, each term cancels once more.
+        cancelled = max(-cell.exponent, 0) if self._cancels(Fraction(0)) else 0
         with precision(_BOUND_BITS + cell.depth):
-            last = self._terms(tree, arb(centre, radius), _TERMS + 1)[-1]
+            last = self._terms(tree, arb(centre, radius), count + 1)[-1]
             if not last.is_finite():
                 return None
             size = arb_poly([abs(term) for term in self._terms(tree, centre, 8)])(radius)
-            excess = last.abs_upper() * radius**_TERMS * power_of_two(BITS)
+            excess = last.abs_upper() * radius**count * power_of_two(bits)
             if not (excess.is_zero() or excess <= size.mid()):
                 return None
-        with precision(ctx.prec + max(-log2_size(radius), 0) * self._cancels(Fraction(0))):
-            terms = self._terms(tree, centre, _TERMS)
-        if not terms[-1].is_finite():
-            return None
-        return Piece(centre, arb_poly([*terms, last]).integral())
-
-
-def _relaxed(tolerance: arb, steps: int) -> arb:
-    return tolerance if steps < _PATIENCE else tolerance * power_of_two(BITS - LEAST_BITS)
+        with precision(bits + GUARD_BITS + cell.depth + cancelled):
+            terms = self._terms(tree, centre, count)
+            found = Piece(centre, arb_poly([*terms, last]).integral(), bits)
+        return found if terms[-1].is_finite() else None

@@ -70,6 +70,8 @@ def _value_at(function: _Parametrised, point: tuple[int, int], bits: int) -> arb
 class _Incomplete(_Parametrised):
     """An integral from an end of the domain."""
 
+    is_slow = True
+
     @property
     @abstractmethod
     def slope(self) -> Expr:
@@ -160,6 +162,7 @@ class _Polylog(_Parametrised):
     """
 
     domain = (-math.inf, 1.0)
+    is_slow = True
 
     @cached_property
     def _steps(self) -> int:

@@ -11,7 +11,7 @@ from cfgen.errors import InputError
 from cfgen.problem import series
 from cfgen.problem.defined.cells import Cell
 from cfgen.problem.defined.ends import End
-from cfgen.problem.defined.marching import BITS, WORKING_BITS, Marcher, Piece
+from cfgen.problem.defined.marching import FIRST_BITS, GUARD_BITS, Marcher, Piece
 from cfgen.problem.domain_rules import all_conditions
 from cfgen.problem.expression import COMPARISONS, Expr, X, number
 from cfgen.problem.function import Defined, UnboundedError
@@ -33,16 +33,28 @@ class Primitive(Defined):
         self.g = self.marcher.g.tree
         own = proved_parity(self.g) if anchor == 0 else None
         self.parity = None if own is None else 1 - own
-        self.bits = BITS
+        self.bits = FIRST_BITS
         self._exact_anchor = ball(anchor) if isinstance(anchor, Fraction) else NAN
         self._at_centres: dict[Cell, arb] = {}
-        self._reach: dict[int, End] = {-1: math.inf, 1: math.inf}
+        self._given_up: dict[int, End] = {-1: math.inf, 1: math.inf}
         """On each side, the size of the least argument for which the work was too much."""
         self._directly = lru_cache(maxsize=4096)(self._from_anchor)
 
     def spelled(self, argument: Expr) -> str:
         anchor = number(self.anchor) if isinstance(self.anchor, Fraction) else self.anchor
         return f"integral({self.integrand},t,{anchor},{argument})"
+
+    def refine(self) -> bool:
+        self._at_centres.clear()
+        self._directly.cache_clear()
+        is_refined = self.marcher.refine()
+        self.bits = self.marcher.bits
+        return is_refined
+
+    def prepare_for_limits(self) -> None:
+        self._extend(math.inf)
+        if self.bits == FIRST_BITS:
+            self.refine()
 
     def guards(self, u: Expr) -> tuple[Expr, ...]:
         """Where the integrand is singular. Within a conditional, its joins must do."""
@@ -56,8 +68,14 @@ class Primitive(Defined):
         return tuple(condition.substitute(u) for condition in all_conditions(self.g))
 
     def require(self, u: arb) -> None:
-        if u.is_finite() and abs(log2_size(u)) < _FARTHEST:
+        if u.is_zero() or (u.is_finite() and abs(log2_size(u)) < _FARTHEST):
+            self._extend(4 * abs(fraction(u)))
             self._directly(fraction(u))
+
+    def _extend(self, reach: End) -> None:
+        if reach > self.marcher.reach:
+            self.marcher.reach = reach
+            self._given_up = {-1: math.inf, 1: math.inf}
 
     def value(self, u: arb) -> arb:
         if u.is_exact() or not u.is_finite():
@@ -131,23 +149,23 @@ class Primitive(Defined):
 
     def _from_anchor(self, point: End) -> arb:
         side = 1 if point > 0 else -1
-        if math.inf > self._reach[side] <= side * point:
+        if math.inf > self._given_up[side] <= side * point:
             raise UnboundedError("its integrand varies too fast far from 0")
         try:
             if point >= self.anchor:
                 return self.marcher.between(self.anchor, point)
-            with precision(WORKING_BITS):
+            with precision(self.marcher.bits + GUARD_BITS):
                 return -self.marcher.between(point, self.anchor)
         except UnboundedError:
             if side * point > max(side * self.anchor, 1):
-                self._reach[side] = side * point
+                self._given_up[side] = side * point
             raise
 
 
 class Definite(Defined):
     """An integral that holds no x at all. Its argument means nothing."""
 
-    bits = BITS
+    bits = FIRST_BITS
 
     def __init__(self, integrand: Expr, low: End, high: End, text: str) -> None:
         self.marcher, self.text = Marcher(integrand.substitute(X, "t"), text), text
@@ -155,6 +173,12 @@ class Definite(Defined):
 
     def spelled(self, argument: Expr) -> str:
         return self.text
+
+    def refine(self) -> bool:
+        vars(self).pop("_total", None)
+        is_refined = self.marcher.refine()
+        self.bits = self.marcher.bits
+        return is_refined
 
     @cached_property
     def _total(self) -> arb:

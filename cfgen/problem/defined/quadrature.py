@@ -7,7 +7,7 @@ import math
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from fractions import Fraction
-from functools import cache, lru_cache
+from functools import cache, lru_cache, partial
 from itertools import pairwise
 
 from flint import arb
@@ -28,7 +28,7 @@ BITS = 96
 """Of the integral of the modulus."""
 
 _WORKING_BITS = BITS + 48
-_REACH = 6.25  # of the rule's variable: the distance from an end is then about 2^-1170
+_REACH = 7  # of the rule's variable: the distance from an end is then below 2^-790
 _FIRST_LEVEL, _SIZE_LEVEL, _LAST_LEVEL = 1, 2, 9  # the step is 2^-level
 _AGREED_BITS = 64  # each level has about twice the correct bits of the last
 _SEARCHED = 1024  # for singular points on an infinite path
@@ -49,8 +49,8 @@ def _node(place: Fraction, is_infinite: bool) -> tuple[arb, arb]:
     with precision(_WORKING_BITS):
         sine, cosine = ball(place).sinh_cosh()
         if is_infinite:
-            distance = (arb.pi() * sine).exp()
-            return distance.mid(), (distance * arb.pi() * cosine).mid()
+            distance = sine.exp()
+            return distance.mid(), (distance * cosine).mid()
         distance = 1 / (1 + (-arb.pi() * sine).exp())
         return distance.mid(), (distance / (1 + (arb.pi() * sine).exp()) * arb.pi() * cosine).mid()
 
@@ -60,14 +60,21 @@ def _terms(h: _Integrand, leg: Leg, level: int, side: int, floor: arb) -> Iterat
     is_infinite, is_first, small = leg.length == math.inf, level == _FIRST_LEVEL, 0
     length = arb(1) if is_infinite else ball(Fraction(leg.length))
     start = int(not is_first or side < 0)
-    for k in range(start, int(_REACH * 2**level) + 1, 1 if is_first else 2):
+    for k in range(start, (_REACH << level) + 1, 1 if is_first else 2):
         distance, weight = _node(Fraction(side * k, 2**level), is_infinite)
         with precision(_WORKING_BITS + (max(-log2_size(distance), 0) if leg.start else 0)):
             term = h((ball(leg.start) + leg.side * length * distance).mid()) * weight * length
         yield term
+        floor = max(floor, abs(term).mid() * power_of_two(-BITS - 8)) if term.is_finite() else floor
         small = small + 1 if k >= 2 << level and abs(term) <= floor else 0
         if small == 2 or not term.is_finite():
             return
+
+
+def _value(h: Formula, floor: arb, t: arb) -> arb:
+    """What is negligible need not be accurate."""
+    value: arb = on_balls(h.tree)(t)
+    return value if abs(value) * (1 + t * t) < floor else h.value(t)
 
 
 def size_of(integrand: Expr, path: list[Leg], x: arb) -> arb:
@@ -126,7 +133,7 @@ class Estimate(Defined):
         for level in range(_FIRST_LEVEL, _LAST_LEVEL + 1):
             for side in (-1, 1):
                 floor = size * power_of_two(-BITS - 8)
-                terms = list(_terms(h.value, leg, level, side, floor))
+                terms = list(_terms(partial(_value, h, floor), leg, level, side, floor))
                 total += sum(terms, ZERO).mid()
                 size += sum((abs(term).mid() for term in terms), ZERO)
                 if not abs(terms[-1]) <= size * power_of_two(-_AGREED_BITS):
