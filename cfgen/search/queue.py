@@ -36,6 +36,8 @@ class _Entry(NamedTuple):
     """Among equal costs, the earlier offer comes first."""
     place: Place
     offer: Offer
+    rule: rules.Rule
+    """The one that made the offer."""
 
 
 class Queue:
@@ -62,7 +64,7 @@ class Queue:
             if price > entry.cost:
                 heapq.heappush(self._entries, entry._replace(cost=price))
             elif isinstance(offer, Later):
-                self._push(place, offer.offers())
+                self._push(place, offer.offers(), entry.rule)
             elif isinstance(offer, Tree) and offer.first_open is not None:
                 self._open(place.filled(offer))
             else:
@@ -105,11 +107,8 @@ class Queue:
             self.furthest = place
         for rule in self._rules[goal]:
             offers = list(rule(goal))
-            self._push(place, offers)
+            self._push(place, offers, rule)
             subtrees = [offer for offer in offers if isinstance(offer, Tree)]
-            for subtree in subtrees:
-                left = (node.goal for _, node in subtree.walk() if node.step is None)
-                self._rules.update(dict.fromkeys(left, rules.after(rule)))
             if any(all(step.is_only_way for step in subtree.steps) for subtree in subtrees):
                 return
 
@@ -129,12 +128,15 @@ class Queue:
             for entry in sorted(self._parked.pop(node.goal, [])):
                 subtree = entry.place.tree.along(path[:depth])[-1]
                 place = Place(tree.replaced(path[:depth], subtree), entry.place.path)
-                self._push(place, [entry.offer])
+                self._push(place, [entry.offer], entry.rule)
 
-    def _push(self, place: Place, offers: Iterable[Offer]) -> None:
+    def _push(self, place: Place, offers: Iterable[Offer], rule: rules.Rule) -> None:
         for offer in offers:
+            if isinstance(offer, Tree):
+                left = (node.goal for _, node in offer.walk() if node.step is None)
+                self._rules.update(dict.fromkeys(left, rules.after(rule)))
             price = min(self._costs.lower_bound(place, sketch) for sketch in _sketches(offer))
-            heapq.heappush(self._entries, _Entry(price, next(self._serial), place, offer))
+            heapq.heappush(self._entries, _Entry(price, next(self._serial), place, offer, rule))
 
 
 def _progress(place: Place) -> tuple[int, int]:

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterable
 
-from cfgen.search import cuts, degrees
+from cfgen.search import cuts, degrees, tails
 from cfgen.search.offers import Offer
 from cfgen.steps import (
     breaks,
@@ -63,6 +63,7 @@ RULES: tuple[Rule, ...] = (
     waves.propose,
     zones.propose_split,
     offset.propose,
+    tails.propose,
     zones.propose_form,
     compose.propose,
     middle.propose,

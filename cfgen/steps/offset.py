@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
-from math import log2
+from math import copysign, log2
 
 from flint import arb
 
@@ -12,7 +12,7 @@ from cfgen.problem.expression import apply, number
 from cfgen.problem.problem import Problem
 from cfgen.problem.target import Formula
 from cfgen.program.pairs import Pair, two_sum
-from cfgen.steps.goal import Goal, Plateau
+from cfgen.steps.goal import Goal
 from cfgen.steps.split import Split
 from cfgen.steps.tree import Argument, Step, Tree
 
@@ -49,26 +49,38 @@ def _offset_by(goal: Goal, value: float) -> Tree:
 
 def propose(goal: Goal) -> Iterator[Tree]:
     """A function that rises to a plateau is, once it is past halfway, that constant plus a tail."""
-    low, high = goal.span
     plateau = next((each for each in goal.plateaus if each.side > 0 and each.value), None)
-    if plateau is None or plateau.slope or plateau.is_extreme or low < 0:
+    if plateau is None or plateau.slope or plateau.is_extreme or goal.span[0] < 0:
         return
-    halfway = _halfway(goal, plateau)
-    unit = 2.0 ** round(log2(halfway / 2))
-    for join in (count * unit for count in _JOINS):
-        if low < join < high:
-            tail = _offset_by(goal.on(join, high), plateau.value)
-            yield Tree.of(Split(goal, join), goal.on(low, join), tail)
+    yield from with_tail(goal, plateau.value)
 
 
-def _halfway(goal: Goal, plateau: Plateau) -> float:
-    """About the x from which f is within half its limit of that limit."""
+def with_tail(goal: Goal, value: float) -> Iterator[Tree]:
+    """For a goal on one side of 0, where f approaches `value` outwards. The nearest join is first."""
     low, high = goal.span
+    halfway = _halfway(goal, value)
+    unit = copysign(2.0 ** round(log2(abs(halfway) / 2)), halfway)
+    for join in (count * unit for count in _JOINS):
+        if 0 <= low < join < high:
+            tail = _offset_by(goal.on(join, high), value)
+            yield Tree.of(Split(goal, join), goal.on(low, join), tail)
+        elif low < join < high:
+            tail = _offset_by(goal.on(low, join), value)
+            yield Tree.of(Split(goal, join), tail, goal.on(join, high))
+
+
+def is_past_halfway(goal: Goal, x: float, value: float) -> bool:
     with precision(64):
-        for _ in range(_BISECTIONS):
-            middle = (low + high) / 2
-            if abs(goal.problem.f.value(arb(middle)) / plateau.value - 1) < 0.5:
-                high = middle
-            else:
-                low = middle
-    return high
+        return bool(abs(goal.problem.f.value(arb(x)) / value - 1) < 0.5)
+
+
+def _halfway(goal: Goal, value: float) -> float:
+    """About the x from which f is within half its limit of that limit."""
+    inner, outer = sorted(goal.span, key=abs)
+    for _ in range(_BISECTIONS):
+        middle = (inner + outer) / 2
+        if is_past_halfway(goal, middle, value):
+            outer = middle
+        else:
+            inner = middle
+    return outer
