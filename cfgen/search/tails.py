@@ -36,7 +36,7 @@ def propose(goal: Goal) -> Iterator[Offer]:
 
 
 def _limit_beyond(goal: Goal) -> float | None:
-    """The limit of f away from 0, if f gets halfway there within the span and then arrives quickly."""
+    """The limit of f away from 0, if f gets halfway there in the span, and then arrives soon."""
     problem, (low, high) = goal.problem, goal.span
     is_tight = goal.tolerance.approximation < _TIGHT * goal.dtype.roundoff
     if not (is_tight and problem.measure is Measure.RELATIVE and problem.interval.is_finite):

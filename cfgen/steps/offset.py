@@ -56,7 +56,7 @@ def propose(goal: Goal) -> Iterator[Tree]:
 
 
 def with_tail(goal: Goal, value: float) -> Iterator[Tree]:
-    """For a goal on one side of 0, where f approaches `value` outwards. The nearest join is first."""
+    """For a goal on one side of 0, where f approaches `value` outwards; nearest join first."""
     low, high = goal.span
     halfway = _halfway(goal, value)
     unit = copysign(2.0 ** round(log2(abs(halfway) / 2)), halfway)
