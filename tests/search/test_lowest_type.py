@@ -52,12 +52,26 @@ def test_a_given_degree_stays(given, free):
     assert r.error <= 2.0**-25 < error_of("gamma", (2, 3), error="relative", **lower)
 
 
-@pytest.mark.parametrize(("m", "share"), [(5, 0.999), (5, 1.001), (40, 0.999), (290, 1.001)])
+@pytest.mark.parametrize(("m", "share"), [(5, 0.999), (5, 1.001), (40, 0.999)])
 def test_a_polynomial_with_a_known_error(m, share):
     """By Chebyshev, degree m leaves 1/(x - a) an error of (a - sqrt(a^2 - 1))^m/(a^2 - 1)."""
     a = mp.mpf("1.002")
     error = float((a - mp.sqrt(a * a - 1)) ** m / (a * a - 1))
     assert cfgen.fit("1/(x-1.002)", (-1, 1), tol=error * share, n=0).m == m + (share < 1)
+
+
+def test_a_high_degree():
+    """By Bernstein, an even degree m leaves |x| an error of 0.2801695/m, less O(1/m^3)."""
+    assert cfgen.fit("abs", (-1, 1), tol=0.2801695 / 301, n=0).m == 302
+
+
+def test_zero_may_serve_an_odd_function():
+    assert [cfgen.fit("sin", (-1, 1), tol=tol).m for tol in (0.85, 0.84)] == [0, 1]
+
+
+def test_a_degree_that_allows_no_denominator():
+    r = cfgen.fit("abs", (-1, 1), m=210, tol=0.01)
+    assert (r.m, r.n) == (210, 0)
 
 
 def test_a_half_line():
@@ -93,6 +107,8 @@ def test_a_sigmoid_is_half_as_far_off_as_its_tanh():
         ("sqrt --interval 0 1 -m 3 --tol 1e-30", 1, "no type up to (3, 60)"),
         ("exp --interval 0 1 -m 2 -n 2 --tol 1e-9", 1, "4.47275e-06"),
         ("exp --interval -1 1 --parity odd --tol 1e-9", 2, "not odd"),
+        ("'exp(-x)' --interval 0 inf --parity odd --tol 1e-3", 2, "half-infinite"),
+        ("'exp(-x)' --interval 0 inf -m 70 --tol 1e-3", 2, "limit of 60"),
         ("1/x --interval -1 1 --tol 1e-9", 2, "pole"),
         ("exp --disk 0 1 --tol 1e-9", 2, "--tol does not apply"),
         ("exp --interval 0 1 --bits 5000", 2, "limit"),

@@ -9,7 +9,7 @@ from dataclasses import replace
 
 from cfgen import progress
 from cfgen.approx.fit import Fit
-from cfgen.approx.solve import Method, solve, without_type_note
+from cfgen.approx.solve import HALF_LINE_TAKES_NO_SHAPE, Method, solve, without_type_note
 from cfgen.errors import CfgenError, InputError, NotMetError
 from cfgen.problem.half_line import mapped
 from cfgen.problem.problem import Problem
@@ -34,6 +34,8 @@ def lowest_fit(problem: Problem, options: ShapeOptions, method: Method, toleranc
 
     If there is none, this is the nearest that was found, with its `failure` set.
     """
+    if not problem.interval.is_finite and (options.names_powers or options.exact_at):
+        raise InputError(HALF_LINE_TAKES_NO_SHAPE)
     return _Search(problem, options, method, tolerance).run()
 
 
@@ -59,12 +61,14 @@ class _Search:
     def run(self) -> Fit:
         chain = self.allowed.chain(Type(0, 0))
         if len(chain) < 2:
-            return self._only_type()
+            return self._only_type(chain)
         self._shape(chain[-1])  # a shape that contradicts the problem is refused here
         while True:
             self._climb(chain)
             if self.allowed.is_plane:
                 self._sweep()
+            if self.allowed.parity:
+                self._try_zero()
             best = self._best()
             if best is None:
                 return self._nearest(chain[-1])
@@ -72,10 +76,19 @@ class _Search:
                 return self._delivered(best, chain)
             self._confirm(best)
 
-    def _only_type(self) -> Fit:
-        """Both degrees are given, or on a half line one is."""
+    def _try_zero(self) -> None:
+        """An odd function's types start at m = 1, but 0 itself may be near enough."""
+        best, zero = self._best(), Type(0, self.allowed.ns[0])
+        is_free = self.options.degree is None and not self.options.names_powers
+        if is_free and best is not None and self.fits[best].m == 1 and self._is_untried(zero):
+            self._solve(zero)
+
+    def _only_type(self, chain: Sequence[Type]) -> Fit:
+        """The request leaves no choice. If it leaves no type either, the solver says why."""
         m, n = self.options.degree, self.options.den_degree
-        only = Type((n or 0) if m is None else m, (m or 0) if n is None else n)
+        only = (
+            chain[0] if chain else Type((n or 0) if m is None else m, (m or 0) if n is None else n)
+        )
         fit = solve_confirmed(self.problem, self._shape(only), self.method)
         if fit.failure or fit.error <= self.tolerance:
             return fit
