@@ -41,11 +41,15 @@ def progression_of(problem: Problem, shape: Shape) -> Progression | None:
     low, high = problem.interval.inner
     if len(strides) != 1 or (strides != {1} and low < 0 < high):
         return None
-    exact = tuple(
-        (x, value / value_at(problem.factor, x))
-        for x, value in shape.exact
-        if value_at(problem.factor, x) and (x or not free[0])
-    )
+    exact = []
+    for x, value in shape.exact:
+        factor = value_at(problem.factor, x)
+        if factor and (x or not free[0]):
+            exact.append((x, value / factor))
+        elif value != factor * fixed.get(0, 0):  # all members have another value there
+            return None
     if len(exact) >= len(free):
         return None
-    return Progression(len(free), free[0], strides.pop(), fixed=tuple(fixed.items()), exact=exact)
+    return Progression(
+        len(free), free[0], strides.pop(), fixed=tuple(fixed.items()), exact=tuple(exact)
+    )

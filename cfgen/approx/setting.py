@@ -19,6 +19,7 @@ _SEEN_BITS = 28  # of the error, which the values of an integral or a slow funct
 _GUARD_BITS = 80  # beyond the error: 40 to see it cleanly, and 40 for the solves
 _BITS_PER_DEGREE = 2  # powers of t lose about this much against Chebyshev polynomials
 _EXACT_BITS = 1024  # a fit to rounding level at this precision is taken as exact
+_MOST_GUESSED_BITS = 1200  # enough to see that an error is below every float
 _ABRUPT = 1e6
 _UNRESOLVED = 1e-3  # a series with so large a tail has missed f, and its residual means little
 
@@ -56,7 +57,7 @@ def prepare(problem: Problem, shape: Shape, *, in_powers: bool = True) -> Settin
         if in_powers and expansion.tail < expansion.size * _UNRESOLVED:
             ctx.prec = min(max(needed, ctx.prec), 5 * ctx.prec)
         elif in_powers or space.is_plain:
-            ctx.prec = max(min(needed, _EXACT_BITS), first_bits)
+            ctx.prec = max(min(needed, _MOST_GUESSED_BITS), first_bits)
         else:  # the residual is that of all powers, and a parity may leave far more
             ctx.prec = first_bits
     return Setting(curve, space, expansion, _parity(curve, expansion), exact)

@@ -15,7 +15,7 @@ from cfgen.balls import ONE, ZERO, ball, rational
 from cfgen.errors import InputError
 from cfgen.polynomials import fractions, value_at
 from cfgen.problem.problem import Problem
-from cfgen.problem.shape import MAX_DEGREE_IN_POWERS, Shape
+from cfgen.problem.shape import Shape
 
 Row = tuple[Fraction, ...]
 
@@ -248,7 +248,7 @@ def _with_conditions(space: Space, problem: Problem, shape: Shape, rows: list[Ro
         ):
             pins.append(x)
     space = replace(space, conditions=tuple(kept), pins=tuple(pins))
-    if kept and len(space.powers) <= MAX_DEGREE_IN_POWERS + 1:
+    if kept and progression_of(problem, shape) is None:  # a progression always has members
         _require_member(space, shape)
     return space
 
