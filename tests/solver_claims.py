@@ -151,7 +151,11 @@ def _zeros(report: dict[str, Any]) -> list[Fraction]:
     """The numerator's zeros at the short binary numbers of the interval, by their order."""
     low, high = map(oracle.constant, report["problem"]["interval"])
     p, zeros = [Fraction(term) for term in report["numerator"]], []
-    places = [Fraction(k, 16) for k in range(-128, 129) if low <= k / 16 <= high]
+    places = [
+        Fraction(k, 128)
+        for k in range(int(low * 128), int(high * 128) + 1)
+        if low <= k / 128 <= high
+    ]
     while places := [x for x in places if p and not sum(c * x**k for k, c in enumerate(p))]:
         p, zeros = [k * c for k, c in enumerate(p)][1:], zeros + places
     return zeros

@@ -11,6 +11,7 @@ from flint import arb, ctx, fmpq_poly
 
 from cfgen.approx.best.refine import precisely
 from cfgen.approx.best.solver import BestSoFar, best
+from cfgen.approx.common_factor import factor_for
 from cfgen.approx.digits import EXACT_DIGITS, round_poly
 from cfgen.approx.equioscillation import check
 from cfgen.approx.fit import Fit
@@ -61,6 +62,8 @@ def solve(problem: Problem, shape: Shape, method: Method, hints: Sequence[Fracti
     with precision(initial_bits(problem, shape, in_powers=in_powers)):
         setting = prepare(problem, shape, in_powers=in_powers)
         exact = _exact_fit(problem, shape, setting, method) if setting.exact else None
+        if exact is None and setting.exact and shape.is_tied_to_zero and shape.n:
+            exact = _exact_fit(problem, shape, setting, method, widened=True)
         if exact is not None:
             return exact
         places = [ball(hint).mid() for hint in hints]
@@ -289,12 +292,22 @@ def _with_values(poly: fmpq_poly, degree: int, values: Mapping[int, Fraction]) -
     return exact_poly(values.get(power, term) for power, term in enumerate(terms))
 
 
-def _exact_fit(problem: Problem, shape: Shape, setting: Setting, method: Method) -> Fit | None:
-    """f itself, if it is rational and of this shape. Its error is that of its printed digits."""
+def _exact_fit(
+    problem: Problem, shape: Shape, setting: Setting, method: Method, *, widened: bool = False
+) -> Fit | None:
+    """f itself, if it is rational and of this shape. Its error is that of its printed digits.
+
+    If `widened`, numerator and denominator get the common factor that the shape needs.
+    """
     assert setting.exact is not None
     noise = fraction(arb(1e-14) if problem.in_double else negligible(ctx.prec // 2))
     reach = max(map(abs, problem.interval.inner))
     p, q = (_without_noise(poly, reach, noise) for poly in setting.exact.in_powers_of_x())
+    if widened:
+        common = factor_for(shape, p * problem.factor, q, problem.interval.inner)
+        if common is None:
+            return None
+        p, q = p * common, q * common
     digits = 15 if problem.in_double else EXACT_DIGITS
     p, q = _normalised(problem, shape, p, q)
     p, q = round_poly(p // problem.factor, digits), round_poly(q, digits)

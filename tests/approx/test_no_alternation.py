@@ -54,6 +54,11 @@ def test_shapes_that_are_no_haar_system(function, options):
     assert "overstated" in false_claim(report | {"lower_bound": r.error * 1.01}, options)
 
 
+def test_a_rational_function_may_need_a_common_factor_to_have_the_shape():
+    r = cfgen.fit("1+x^2", (0, 1), m=3, n=1, fix={1: 2})
+    assert (r.numerator, r.denominator) == (["1", "2", "1", "2"], ["1", "2"])
+
+
 def test_a_parity_on_one_side_may_have_a_defect():
     # In u = x^2 this is T_3 on [0, 1], whose best approximant of type (0, 2) is 0.
     r = cfgen.fit("cos(3*acos(2*x^2-1))", (0, 1), m=0, n=4, parity="even")
