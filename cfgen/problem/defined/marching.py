@@ -40,7 +40,7 @@ _BITS_STEP, _SPARE_BITS = (
     32,
     8,
 )  # a small part of a sum is expanded with fewer bits, in steps of so many
-_BOUND_BITS = 128  # a remainder needs fewer than its polynomial
+_BOUND_BITS = 128
 _PATIENCE = 48  # binades or halvings, after which the search for a bound ends, or bits are waived
 _MAX_DEPTH, _MAX_BINADES = 700, 4000
 _MAX_NEW_CELLS = 4000  # for one integral; sin(t)/t takes one for every few units
@@ -50,6 +50,8 @@ _DEAD = 2.0**-100
 _LEAST_DEPTH = 6  # of a cell about which a singular point is looked for
 _REUSE = 16  # a sum serves for a tolerance that is so much less than its own
 _REACH = 64  # in binades, until a problem asks for more
+_DOUBLINGS = 4  # of the precision
+_FIRST_TERMS = 8  # they tell the size of the integrand on a cell
 _PASSES = 10
 _NEGLIGIBLE = power_of_two(-20_000)  # below every format: a bound will do
 _SIMPLE = 1 << 16  # the largest denominator of a singular point that is recognised
@@ -97,6 +99,7 @@ class Marcher:
             return False
         self.bits *= 2
         self._pieces.clear()
+        self._coarse.clear()
         self._sums.clear()
         vars(self).pop("_core", None)
         return True
@@ -138,18 +141,17 @@ class Marcher:
                         raise UnboundedError(f"it has too many waves up to {trouble.named(end)}")
 
     def piece_with(self, t: arb) -> tuple[Cell, Piece] | None:
-        """A piece that has been made already, if one holds the exact point."""
+        """A piece that has been made already, if one holds the exact point. It may be coarse."""
         if self._core is not None and abs(t) <= self._core.radius:
             cell = self._core
         elif t.is_zero():
             return None
         else:
             cell = Cell.binade_of(t)
-        while cell in self._pieces:
-            if (piece := self._pieces[cell]) is not None:
-                return cell, piece
+        while cell in self._pieces and self._pieces[cell] is None:
             cell = cell.half_with(t)
-        return None
+        piece = self._pieces.get(cell) or self._coarse.get(cell)
+        return None if piece is None else (cell, piece)
 
     def rest(self, end: End, side: int, exponent: int) -> arb:
         """A bound on the integral of |g| within 2^exponent of an end, or beyond that distance."""
@@ -332,17 +334,19 @@ class Marcher:
         """Taylor's polynomial with Lagrange's remainder as its last term, if that is negligible."""
         centre, radius, count = cell.centre, cell.radius, math.ceil(bits * _TERMS_PER_BIT)
         tree = without_kinks(self.g.tree, ball(cell.point(-1)), ball(cell.point(1)))
-        # Beside a 0/0 at 0, each term cancels once more.
-        cancelled = max(-cell.exponent, 0) if self._cancels(Fraction(0)) else 0
-        with precision(_BOUND_BITS + cell.depth):
-            last = self._terms(tree, arb(centre, radius), count + 1)[-1]
-            if not last.is_finite():
-                return None
-            size = arb_poly([abs(term) for term in self._terms(tree, centre, 8)])(radius)
-            excess = last.abs_upper() * radius**count * power_of_two(bits)
-            if not (excess.is_zero() or excess <= size.mid()):
-                return None
-        with precision(bits + GUARD_BITS + cell.depth + cancelled):
-            terms = self._terms(tree, centre, count)
-            found = Piece(centre, arb_poly([*terms, last]).integral(), bits)
-        return found if terms[-1].is_finite() else None
+        for doubling in range(_DOUBLINGS):  # as long as the formula cancels
+            with precision((bits + GUARD_BITS + cell.depth) << doubling):
+                sizes = [abs(term) for term in self._terms(tree, centre, _FIRST_TERMS)]
+                size = arb_poly(sizes)(radius)
+                if size.is_finite() and size.rel_accuracy_bits() < bits and not size.is_zero():
+                    continue
+                last = self._terms(tree, arb(centre, radius), count + 1)[-1]
+                excess = last.abs_upper() * radius**count * power_of_two(bits)
+                if not (size.is_finite() and (excess.is_zero() or excess <= size.mid())):
+                    return None
+                terms = self._terms(tree, centre, count)
+                noise = arb_poly([term.rad() for term in terms])(radius)
+                if noise * power_of_two(bits) <= size.mid() or doubling == _DOUBLINGS - 1:
+                    found = Piece(centre, arb_poly([*terms, last]).integral(), bits)
+                    return found if terms[-1].is_finite() else None
+        return None

@@ -20,6 +20,7 @@ from cfgen.problem.singularities import guards_of
 from cfgen.problem.symmetry import proved_parity
 
 _FARTHEST = 3000  # binades from 1, beyond which an argument stands for 0 or infinity
+_LOST_BITS = 24  # by a value from a coarse piece, at most
 _UNIT_BALL = arb(0, 1)
 
 
@@ -129,7 +130,10 @@ class Primitive(Defined):
             if not u.is_finite():
                 return self._directly(math.inf if u > 0 else -math.inf)
             if found := self.marcher.piece_with(u):
-                return self._on_piece(u, *found)
+                cell, piece = found
+                value = self._on_piece(u, cell, piece)
+                if piece.bits == self.bits or value.rel_accuracy_bits() >= self.bits - _LOST_BITS:
+                    return value
             if u.is_zero() or abs(log2_size(u)) < _FARTHEST:
                 return self._directly(fraction(u))
             if abs(u) > 1:

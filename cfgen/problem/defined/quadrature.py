@@ -10,7 +10,7 @@ from fractions import Fraction
 from functools import cache, lru_cache, partial
 from itertools import pairwise
 
-from flint import arb
+from flint import arb, ctx
 
 from cfgen.balls import NAN, ZERO, ball, fraction, log2_size, power_of_two, precision
 from cfgen.errors import InputError
@@ -24,13 +24,11 @@ from cfgen.problem.roots import zeros
 from cfgen.problem.singularities import factors, guards_of, short
 from cfgen.problem.target import Formula
 
-BITS = 96
-"""Of the integral of the modulus."""
-
-_WORKING_BITS = BITS + 48
+_FIRST_BITS, _MOST_BITS = 80, 160  # of the integral of the modulus
+_GUARD_BITS = 32
 _REACH = 7  # of the rule's variable: the distance from an end is then below 2^-790
 _FIRST_LEVEL, _SIZE_LEVEL, _LAST_LEVEL = 1, 2, 9  # the step is 2^-level
-_AGREED_BITS = 64  # each level has about twice the correct bits of the last
+_AGREED = 0.6  # of the bits: each level has about twice the correct bits of the last
 _SEARCHED = 1024  # for singular points on an infinite path
 _SEARCH_CELLS = 200
 _MAX_BINADES = 1100
@@ -46,7 +44,7 @@ def _of_t(integrand: Expr, x: arb) -> Expr:
 @cache
 def _node(place: Fraction, is_infinite: bool) -> tuple[arb, arb]:
     """The distance from the start of a leg of length 1 or infinity, and its derivative."""
-    with precision(_WORKING_BITS):
+    with precision(_MOST_BITS + _GUARD_BITS):
         sine, cosine = ball(place).sinh_cosh()
         if is_infinite:
             distance = sine.exp()
@@ -57,24 +55,28 @@ def _node(place: Fraction, is_infinite: bool) -> tuple[arb, arb]:
 
 def _terms(h: _Integrand, leg: Leg, level: int, side: int, floor: arb) -> Iterator[arb]:
     """The weighted values that a level adds on one side of the middle, until two are negligible."""
+    bits = ctx.prec
     is_infinite, is_first, small = leg.length == math.inf, level == _FIRST_LEVEL, 0
     length = arb(1) if is_infinite else ball(Fraction(leg.length))
     start = int(not is_first or side < 0)
     for k in range(start, (_REACH << level) + 1, 1 if is_first else 2):
         distance, weight = _node(Fraction(side * k, 2**level), is_infinite)
-        with precision(_WORKING_BITS + (max(-log2_size(distance), 0) if leg.start else 0)):
+        with precision(bits + (max(-log2_size(distance), 0) if leg.start else 0)):
             term = h((ball(leg.start) + leg.side * length * distance).mid()) * weight * length
         yield term
-        floor = max(floor, abs(term).mid() * power_of_two(-BITS - 8)) if term.is_finite() else floor
+        floor = (
+            max(floor, abs(term).mid() * power_of_two(-_MOST_BITS)) if term.is_finite() else floor
+        )
         small = small + 1 if k >= 2 << level and abs(term) <= floor else 0
         if small == 2 or not term.is_finite():
             return
 
 
-def _value(h: Formula, floor: arb, t: arb) -> arb:
+def _value(h: Formula, plainly: _Integrand, floor: arb, t: arb) -> arb:
     """What is negligible need not be accurate."""
-    value: arb = on_balls(h.tree)(t)
-    return value if abs(value) * (1 + t * t) < floor else h.value(t)
+    value = plainly(t)
+    is_accurate = value.rel_accuracy_bits() > ctx.prec - _GUARD_BITS
+    return value if is_accurate or abs(value) * (1 + t * t) < floor else h.value(t)
 
 
 def size_of(integrand: Expr, path: list[Leg], x: arb) -> arb:
@@ -91,11 +93,17 @@ def size_of(integrand: Expr, path: list[Leg], x: arb) -> arb:
 class Estimate(Defined):
     """An integral for which no enclosure was found. Its limits are constants or its argument."""
 
-    bits = BITS
-
     def __init__(self, integrand: Expr, low: End, high: End | None, text: str) -> None:
         self.integrand, self.low, self.high, self.text = integrand, low, high, text
         self._total = lru_cache(maxsize=4096)(self._summed)
+        self.bits: int = _FIRST_BITS
+
+    def refine(self) -> bool:
+        if self.bits >= _MOST_BITS:
+            return False
+        self.bits *= 2
+        self._total.cache_clear()
+        return True
 
     def spelled(self, argument: Expr) -> str:
         return self.text
@@ -121,7 +129,7 @@ class Estimate(Defined):
     def _summed(self, x: Fraction) -> arb:
         """Raises InputError if the sums do not settle."""
         ends = self.low, x if self.high is None else self.high
-        with precision(_WORKING_BITS):
+        with precision(self.bits + _GUARD_BITS):
             h = Formula(_of_t(self.integrand, ball(x)))
             cuts = _with_singular_points(h.tree, min(ends), max(ends))
             path = [leg for low, high in pairwise(cuts) if low < high for leg in legs(low, high)]
@@ -130,16 +138,21 @@ class Estimate(Defined):
 
     def _along(self, h: Formula, leg: Leg, condition: str) -> arb:
         total = size = before = ZERO
+        agreed = power_of_two(-round(_AGREED * self.bits))
         for level in range(_FIRST_LEVEL, _LAST_LEVEL + 1):
             for side in (-1, 1):
-                floor = size * power_of_two(-BITS - 8)
-                terms = list(_terms(partial(_value, h, floor), leg, level, side, floor))
+                floor = size * power_of_two(-self.bits - 8)
+                terms = list(
+                    _terms(partial(_value, h, on_balls(h.tree), floor), leg, level, side, floor)
+                )
                 total += sum(terms, ZERO).mid()
                 size += sum((abs(term).mid() for term in terms), ZERO)
-                if not abs(terms[-1]) <= size * power_of_two(-_AGREED_BITS):
+                if not abs(terms[-1]) <= size * agreed:
                     raise self._unsettled(leg, side, condition)
-            if abs(total - 2 * before) <= size * power_of_two(-_AGREED_BITS) and level > 2:
-                return arb(total.mid(), (size * power_of_two(-BITS)).upper()) * power_of_two(-level)
+            if abs(total - 2 * before) <= size * agreed and level > 2:
+                return arb(total.mid(), (size * power_of_two(-self.bits)).upper()) * power_of_two(
+                    -level
+                )
             before = total
         raise self._unsettled(leg, 1, condition)
 

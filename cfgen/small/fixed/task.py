@@ -11,8 +11,10 @@ from cfgen.choices import Outside
 from cfgen.formats import Type
 from cfgen.formats.small import Doubles, Fixed
 from cfgen.problem.catalogue import FUNCTIONS
+from cfgen.problem.conditionals import outermost
 from cfgen.problem.interval import constant_value
 from cfgen.problem.limits import limit
+from cfgen.problem.singularities import require_real
 from cfgen.program.builder import Builder
 from cfgen.program.interpreter import run
 from cfgen.program.ops import Program
@@ -56,9 +58,12 @@ class FixedTask(SmallTask):
         )
         if self.budget:
             root = root.without_plateaus(fixed_inputs(*self.ends, _SAMPLES).astype(float))
-        if self.problem.is_formula:
-            ends = (Fraction(end * root.unit) for end in (root.low, root.high))
-            _ = replace(self.problem, weight=None).on(*ends).singularities
+        low, high = Fraction(root.low * root.unit), Fraction(root.high * root.unit)
+        tree = self.problem.f.tree
+        if tree is not None and self.budget and outermost(tree):
+            require_real(tree, low, high)  # a jump does no harm where pieces meet
+        elif self.problem.is_formula:
+            _ = replace(self.problem, weight=None).on(low, high).singularities
         return root
 
     @cached_property

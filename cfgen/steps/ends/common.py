@@ -150,11 +150,15 @@ class Variable(Enum):
     SQUARE = auto()
     DISTANCE = auto()
     ROOT = auto()
+    CUBE_ROOT = auto()
 
     def substitution(self, end: End, outer: Expr, shift: float = 0) -> Substitution:
         d = end.distance(shift)
         if self is Variable.ROOT:
             return Substitution(outer, apply("sqrt", d), end.argument(apply("*", X, X), shift))
+        if self is Variable.CUBE_ROOT:  # as an inverse has at a point of inflection
+            root = apply("^", d, number(Fraction(1, 3)))
+            return Substitution(outer, root, end.argument(apply("^", X, number(3)), shift))
         if self is Variable.SQUARE and not shift:  # a function of 1/x^2 is none of 1/(x + c)^2
             return Substitution(outer, apply("*", d, d), end.argument(apply("sqrt", X)))
         return Substitution(outer, d, end.argument(X, shift))

@@ -1,4 +1,4 @@
-"""f(x) = d^p g(u), or c + d^p g(u), where d is the distance from an end and u is d^2, d or √d."""
+"""f(x) = d^p g(u), or c + d^p g(u), for the distance d from an end. u is d^2, d or a root."""
 
 from fractions import Fraction
 from functools import partial
