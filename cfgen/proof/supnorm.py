@@ -97,7 +97,11 @@ def sup_norm(
         prover.sample(landmarks)
         rough = (point for point in problem.singularities.rough if low < point < high)
         cuts = [inside(low, -1), *(inside(point, 1) for point in rough), inside(high, 1)]
-        return prover.refine(prover.leaves(cuts))
+        try:
+            return prover.refine(prover.leaves(cuts))
+        except UnprovedError as error:
+            error.seen = prover.reached * prover.unit, prover.witness
+            raise
 
 
 class _Prover:
@@ -130,7 +134,7 @@ class _Prover:
             weights.append(abs(weight).mid())
         self.least_weight = min(weights, default=self.least_weight)
         level = largest(errors)
-        if level.is_zero():
+        if level <= largest(sizes) * power_of_two(-self.bits):  # as in the far tail of a spike
             level, self.order = largest(sizes) * _EXACT_LEVEL, self.order + _EXACT_ORDER
         else:
             depth = (log2_size(largest(sizes)) - log2_size(level)) // _BITS_PER_ORDER

@@ -5,7 +5,7 @@ from fractions import Fraction
 
 from cfgen.approx.fit import Fit
 from cfgen.approx.solve import Method, solve
-from cfgen.balls import float_above
+from cfgen.balls import ZERO, float_above
 from cfgen.problem.problem import Problem
 from cfgen.problem.shape import Shape
 from cfgen.proof.errors import UnprovedError
@@ -35,13 +35,15 @@ def solve_confirmed(
                 [*finite.landmarks, *hints],
                 fit.bits,
             )
+            reached, witness, notes = norm.reached, norm.witness, fit.notes
         except UnprovedError as error:
-            return replace(fit, notes=(*fit.notes, f"the error is measured, not proved: {error}"))
-        if not norm.reached > fit.error * (1 + TOLERANCE / 4):
-            return fit
-        hints.append(norm.witness)
-    place = finite.problem.name_point(norm.witness)
+            reached, witness = error.seen or (ZERO, Fraction(0))
+            notes = (*fit.notes, f"the error is measured, not proved: {error}")
+        if not reached > fit.error * (1 + TOLERANCE / 4):
+            return replace(fit, notes=notes)
+        hints.append(witness)
+    place = finite.problem.name_point(witness)
     failure = (
         f"the function has features too narrow for the solver, as near {place}; split the interval"
     )
-    return replace(fit, error=float_above(norm.reached), converged=False, failure=failure)
+    return replace(fit, error=float_above(reached), converged=False, failure=failure)
