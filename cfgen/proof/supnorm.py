@@ -46,6 +46,7 @@ _EXTRA_ORDER = 10  # of the Taylor models, beyond the terms that the approximant
 _EXACT_LEVEL = 2.0**-110  # of f's size: how small an error is shown to be, if it may be 0
 _MAX_CANCELLED = 50  # terms; a longer model costs more than bisecting the cell
 _BITS_PER_ORDER = 4  # but a tiny error needs a term more for about so many of its bits
+_ROUNDED_DEPTH = 40  # terms for an error that may be just the rounded digits of a rational f
 _LONG_DEGREE = 60  # a longer numerator of a polynomial is shortened as its cells shrink
 _NOISE_BITS = 64  # below the level: what that shortening may lose
 _MOST_LANDMARKS = 256
@@ -139,6 +140,8 @@ class _Prover:
         else:
             depth = (log2_size(largest(sizes)) - log2_size(level)) // _BITS_PER_ORDER
             cancelled = min(self.p.degree() + self.q.degree(), depth + bernstein.DEGREE)
+            if depth > _ROUNDED_DEPTH:
+                cancelled = max(cancelled, _MAX_CANCELLED)
             self.order = max(self.order, cancelled + _EXTRA_ORDER)
         if level > 0:
             self.unit = power_of_two(log2_size(level))
