@@ -20,6 +20,7 @@ _GUARD_BITS = 80  # beyond the error: 40 to see it cleanly, and 40 for the solve
 _BITS_PER_DEGREE = 2  # powers of t lose about this much against Chebyshev polynomials
 _EXACT_BITS = 1024  # a fit to rounding level at this precision is taken as exact
 _MOST_GUESSED_BITS = 1200  # enough to see that an error is below every float
+_COSTLY_N = 20  # from here on, bits that are not needed cost more than another try does
 _ABRUPT = 1e6
 _UNRESOLVED = 1e-3  # a series with so large a tail has missed f, and its residual means little
 
@@ -46,7 +47,7 @@ def prepare(problem: Problem, shape: Shape, *, in_powers: bool = True) -> Settin
     """
     space, curve, first_bits = space_of(problem, shape), Curve(problem), ctx.prec
     m, n = max(shape.m - problem.factor.degree(), 0), shape.n
-    expansion, pade = _settled_pade(curve, m, n, is_costly=not in_powers)
+    expansion, pade = _settled_pade(curve, m, n, is_costly=not in_powers or n > _COSTLY_N)
     exact = _exact(curve, expansion, pade) if pade.is_exact else None
     if not pade.is_exact:
         needed = (
