@@ -34,9 +34,20 @@ def _erfcinv(x):
     return +y
 
 
+def solved(g, x, low, high):
+    """The t between the ends with g(t) = x, for a rising g. Bisection starts the secants."""
+    with mp.extraprec(100):
+        low, high = mp.mpf(low), mp.mpf(high)
+        for _ in range(60):
+            middle = (low + high) / 2
+            low, high = (middle, high) if g(middle) < x else (low, middle)
+        return mp.findroot(lambda t: g(t) - x, (high, high * (1 - mp.ldexp(1, -70))), verify=False)
+
+
 _NUMBER = re.compile(r"(?<![\w.])\d+\.?\d*(?:e-?\d+)?")
 _NAMES = {
     **{name: getattr(mp, name) for name in dir(mp) if not name.startswith("_")},
+    "solved": solved,
     "abs": abs,
     "min": min,
     "max": max,
@@ -74,15 +85,15 @@ def case_id(case):
 
 def function(text):
     """The function of x that `text` spells. The text is the test suite's own."""
-    code = compile(_NUMBER.sub(r"mpf('\g<0>')", text.replace("^", "**")), "<case>", "eval")
+    at = eval("lambda x: " + _NUMBER.sub(r"mpf('\g<0>')", text.replace("^", "**")), _NAMES)
 
     def value(x):
         try:
-            return eval(code, _NAMES, {"x": mp.mpmathify(x)})
+            return at(mp.mpmathify(x))
         except ZeroDivisionError:
             step = mp.mpf(2) ** -mp.mp.prec
             with mp.workprec(5 * mp.mp.prec):
-                return eval(code, _NAMES, {"x": x + step}).real
+                return at(x + step).real
 
     return value
 

@@ -48,7 +48,7 @@ def hard_arguments(case, low, high, marks=(), stride=1):
 
 def _precision(text, point):
     """Bits enough for a formula that cancels: next to 0, or where a logarithm's argument is 1."""
-    if not re.search(r"[\w)][-+]|log\(", text):
+    if re.search("quad|polylog|solved", text) or not re.search(r"[\w)][-+]|log\(", text):
         return 160
     return 160 + 4 * max(-math.frexp(point)[1], 0) + (1100 if 2 < point < 40 else 0)
 

@@ -196,7 +196,7 @@ class _Parser:
         tree = logic.TRUE if self.next.text in COMPARISONS else left
         while self.next.text in COMPARISONS:
             token, right = self.take(), self.sum()
-            tree = self.chosen(token, logic.compare(token.text, left, right), tree, logic.FALSE)
+            tree = self.chosen(token, tree, logic.compare(token.text, left, right), logic.FALSE)
             left = right
         if self.next.text == "==":
             cause = "cfgen compares by <, <=, > and >= only; at a 0/0 it takes the limit by itself"

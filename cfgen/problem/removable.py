@@ -7,6 +7,7 @@ from typing import NamedTuple
 from flint import arb
 
 from cfgen.balls import ONE, precision
+from cfgen.problem.conditionals import outermost
 from cfgen.problem.evaluate import constant_ball, integer_exponent
 from cfgen.problem.exact import exact_value
 from cfgen.problem.expression import Expr, X, apply, number
@@ -44,6 +45,8 @@ class RootForm(NamedTuple):
 @lru_cache(maxsize=512)
 def root_form(tree: Expr, point: Fraction) -> RootForm | None:
     """None unless the tree has the square root of a linear function that vanishes at the point."""
+    if outermost(tree):  # the root may stand in one branch, and f be real beyond it in another
+        return None
     tree = _with_square_roots(tree, point)
     roots = (node for node in tree.walk() if node.op == "sqrt")
     slope = next(filter(None, (_slope(node.args[0], point) for node in roots)), None)

@@ -28,6 +28,10 @@ _OVERLAP = Fraction(17, 16)
 _SIMPLE_DENOMINATOR = 10**60  # no irrational zero is this close to so simple a fraction by chance
 
 
+class TooManyZerosError(InputError):
+    """The search has used up its cells. A shorter interval may do."""
+
+
 def zeros(
     tree: Expr, cuts: Sequence[Fraction], removable: Sequence[Fraction], max_cells: int = _MAX_CELLS
 ) -> list[Fraction]:
@@ -106,7 +110,7 @@ class _Search:
                 ]
             elif cell.low != self.whole.low and cell.high != self.whole.high:
                 yield _simplest(middle, cell.high - cell.low)
-        raise InputError(
+        raise TooManyZerosError(
             f"cannot find all the zeros of {named}: it has too many, or is too close to 0; "
             "try a shorter interval, or simplify the expression"
         )

@@ -109,13 +109,14 @@ def _stretches(goal: Goal) -> list[_Stretch]:
 
 
 def _on_stretch(goal: Goal, stretch: _Stretch, pieces: int) -> Goal:
-    """A single argument is given a constant, on an interval that is made up for it."""
+    """A single argument is given a constant, on an interval that holds no other."""
     f, interval = stretch.f, Interval(stretch.start, stretch.end)
     if stretch.first == stretch.last:
         point = Fraction(stretch.first)
+        reach = goal.dtype.ulp(point) / 8
         with precision(_VALUE_BITS):
             f = number(goal.dtype.round(fraction(goal.problem.at(goal.problem.f, ball(point)))))
-        interval = Interval.between(point - abs(point) - 1, point + abs(point) + 1)
+        interval = Interval.between(point - reach, point + reach)
     whole = goal.problem.f.tree
     problem = restated(replace(goal.problem, interval=interval), lambda g: f if g == whole else g)
     return goal.child(

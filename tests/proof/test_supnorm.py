@@ -108,3 +108,11 @@ def test_bernstein_coefficients_represent_the_polynomial():
             for i, b in enumerate(row.tolist())
         )
         assert abs(value - mp.polyval(powers[::-1], s)) <= found.slack < 1e-10
+
+
+def test_a_narrow_spike_on_a_line_is_not_reported_as_no_error():
+    try:
+        found = cfgen.fit("x + exp(-1e10*(x-0.3137)^2)/100", (0, 1), m=1)
+    except cfgen.NotMetError as error:
+        found = error.best
+    assert 0.005 * (1 - 1e-6) <= found.error <= 0.0101

@@ -5,16 +5,17 @@ from fractions import Fraction
 
 from cfgen.balls import fraction, log2_size, precision
 from cfgen.errors import InputError
+from cfgen.formats.binary import floor_log2
 from cfgen.problem.evaluate import constant_ball
 from cfgen.problem.exact import exact_value
-from cfgen.problem.expression import INFINITY, Expr, apply
+from cfgen.problem.expression import INFINITY, Expr, apply, number
 from cfgen.problem.roots import POINT_BITS
 
 End = Fraction | float
 """A float is an infinity."""
 
 _ROUNDED_BITS = 500  # a longer fraction stands for an irrational number
-_MAX_BINADES = 1100
+_MAX_BINADES = 1000  # so that a limit, and a difference of two, is a double
 
 
 def infinity(limit: Expr) -> float | None:
@@ -24,7 +25,14 @@ def infinity(limit: Expr) -> float | None:
 
 def exact_position(limit: Expr) -> End | None:
     """The limit, if it is infinite or a rational constant."""
-    return infinity(limit) or exact_value(limit.expanded())
+    found = infinity(limit) or exact_value(limit.expanded())
+    if isinstance(found, Fraction) and found and abs(floor_log2(abs(found))) > _MAX_BINADES:
+        raise _too_extreme(limit)
+    return found
+
+
+def _too_extreme(limit: Expr) -> InputError:
+    return InputError(f"the limit {limit} is outside the range of 2^±{_MAX_BINADES}")
 
 
 def position(limit: Expr) -> End:
@@ -38,7 +46,7 @@ def position(limit: Expr) -> End:
         if value.contains(0):
             return Fraction(0)
         if abs(log2_size(value)) > _MAX_BINADES:
-            raise InputError(f"the limit {limit} is outside the range of 2^±{_MAX_BINADES}")
+            raise _too_extreme(limit)
         return fraction(value)
     return found
 
@@ -46,3 +54,8 @@ def position(limit: Expr) -> End:
 def is_rounded(end: End) -> bool:
     """Whether `position` has rounded it."""
     return isinstance(end, Fraction) and end.numerator.bit_length() > _ROUNDED_BITS
+
+
+def spelled(end: End) -> str:
+    """Text that parses back to it."""
+    return str(number(end)) if isinstance(end, Fraction) else f"{end}"

@@ -16,7 +16,7 @@ from typing import NamedTuple
 
 from flint import acb, arb, arb_series
 
-from cfgen.balls import NAN, ZERO, ball, log2_size, precision, series_length
+from cfgen.balls import NAN, ZERO, ball, log2_size, power_of_two, precision, series_length
 from cfgen.formats.binary import floor_log2
 from cfgen.problem import series
 from cfgen.problem.conditionals import margin
@@ -33,6 +33,8 @@ DISK = 3
 """The disk's radius over that of the real interval on which the series is used."""
 
 _GUARD_BITS = 32
+_SPARE_BITS = 6  # of a panel's error, since there are many
+_MAX_EXCESS = 40  # bits by which the integrand on a disk may exceed that at its centre
 _BOX_BITS = 64
 _RHOS = (1.5, 2, 2.75, 4, 8, 32)
 _SIZES = (2, 3, 4, 6, 8, 11, 14, 18, 22, 27, 32, 38, 45, 52, 64)  # of the rules
@@ -80,8 +82,11 @@ def legs(low: End, high: End) -> list[Leg]:
 class Plan:
     """The panels for one disk. Raises UnboundedError if there are none."""
 
-    def __init__(self, integrand: Expr, path: list[Leg], disk: acb, tolerance: arb) -> None:
-        self.integrand, self.disk, self.tolerance = integrand, disk, tolerance
+    def __init__(self, integrand: Expr, path: list[Leg], disk: acb, size: arb, bits: int) -> None:
+        """`size` is about the integral of the modulus at the disk's centre."""
+        self.integrand, self.disk = integrand, disk
+        self.tolerance = size * power_of_two(-bits - _SPARE_BITS)
+        self.ceiling = size * power_of_two(_MAX_EXCESS)
         self.panels: list[Panel] = []
         self.error = ZERO
         """Of all rules and omissions together."""
@@ -140,12 +145,15 @@ class Plan:
         with precision(_BOX_BITS + _lost_bits(leg, near)):
             if self._took(leg, near, far):
                 return
-            is_hopeless = not self._h(acb(_at(leg, middle)), self.disk).is_finite()
+            at_middle = self._h(acb(_at(leg, middle)), self.disk)
+            is_hopeless = not at_middle.abs_upper() * ball(far - near) < self.ceiling
         self._count += 1
         is_narrow = far - near < _NARROWEST * min(near, Fraction(1))
         if is_hopeless or is_narrow or self._count > _MAX_HALVINGS:
             place = trouble.named(leg.start + leg.side * middle)
-            raise UnboundedError(f"its integrand is not analytic near t = {place}")
+            raise UnboundedError(
+                f"its integrand is not analytic, or varies too fast, near t = {place}"
+            )
         self._cover(leg, near, middle)
         self._cover(leg, middle, far)
 
@@ -153,7 +161,7 @@ class Plan:
         """Whether one rule will do for the panel, or none is needed. It is then recorded."""
         middle, half = _at(leg, (near + far) / 2), ball((far - near) / 2)
         most = 2 * half * self._h(acb(middle + arb(0, half.upper())), self.disk).abs_upper()
-        if not most.is_finite():
+        if not most < self.ceiling:
             return False
         self._last = most
         if most <= self.tolerance:
@@ -189,11 +197,11 @@ def _lost_bits(leg: Leg, distance: Fraction) -> int:
     return max(floor_log2(abs(leg.start) / distance), 0) if leg.start else 0
 
 
-def expanded(plan: Plan, centre: arb, radius: arb, bits: int) -> Expansion:
+def expanded(plan: Plan, centre: arb, radius: arb) -> Expansion:
     """Each panel gives the terms that matter at 1/DISK of the radius, and a bound on the others."""
     lengths = [_length(panel.most, plan.tolerance) for panel in plan.panels]
     length, integrand = max(lengths, default=2), _on_series(plan.integrand)
-    with precision(bits + _GUARD_BITS):
+    with precision(log2_size(plan.ceiling) - log2_size(plan.tolerance) + _GUARD_BITS):
         total = [ZERO] * length
         slack = [plan.error] * length
         for panel, own in zip(plan.panels, lengths, strict=True):

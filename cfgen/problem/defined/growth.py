@@ -10,11 +10,12 @@ from typing import NamedTuple
 
 from flint import acb, arb
 
-from cfgen.balls import NAN, ONE, ZERO, ball
+from cfgen.balls import NAN, ONE, ZERO, ball, power_of_two
 from cfgen.problem.catalogue import FUNCTIONS
 from cfgen.problem.conditionals import margin
 from cfgen.problem.defined import analytic
 from cfgen.problem.defined.ends import End
+from cfgen.problem.domain_rules import all_conditions
 from cfgen.problem.evaluate import integer_exponent, integer_power
 from cfgen.problem.expression import COMPARISONS, Expr, T, X, apply, number
 from cfgen.problem.ranges import Range, add, enclose, multiply, negate, spanning
@@ -25,6 +26,7 @@ LEAST_START = 16
 
 _UP = arb.pos_inf()
 _NONE = Range(ZERO, ZERO)
+_FAR = power_of_two(1100)
 _MAX_ORDER = 8  # of a zero at the end
 _DISK = 0.5  # a function with a zero at 0 is bounded out to here, for arguments a quarter as large
 
@@ -178,7 +180,15 @@ class Approach:
         try:
             return self._by_operation(node)
         except _UnknownError:
+            self._require_real(in_x)
             return _constant(acb(enclose(in_x, self.points).ball()))
+
+    def _require_real(self, tree: Expr) -> None:
+        """A range passes over the points without a value, and a tail of those would be dropped."""
+        if not isinstance(self.end, Fraction):
+            far = -self.side * self.start * _FAR
+            if any(enclose(each, Range(far, far)).high < 0 for each in all_conditions(tree)):
+                raise _UnknownError
 
     def _by_series(self, tree: Expr, end: Fraction) -> Growth | None:
         """With a zero of order k at the end, it is (t - end)^k times its own coefficient k."""

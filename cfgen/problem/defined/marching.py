@@ -109,6 +109,8 @@ class Marcher:
 
         Raises InputError if it does not exist, and UnboundedError if it cannot be enclosed.
         """
+        if low == high:
+            return ZERO
         self._allowance = _MAX_NEW_CELLS
         self._require_few_waves(low, high)
         with precision(self.bits + GUARD_BITS):

@@ -10,13 +10,13 @@ from flint import arb
 
 from cfgen.balls import NAN, ball, fraction, log2_size, power_of_two, precision
 from cfgen.errors import InputError
-from cfgen.problem.defined.ends import is_rounded, position
+from cfgen.problem.defined.ends import End, is_rounded, position
 from cfgen.problem.evaluate import constant_ball
 from cfgen.problem.exact import exact_value
 from cfgen.problem.expression import Expr, X, number
 from cfgen.problem.function import Defined
-from cfgen.problem.roots import POINT_BITS, zeros
-from cfgen.problem.singularities import Singularities, find_singularities, short
+from cfgen.problem.roots import POINT_BITS, TooManyZerosError, zeros
+from cfgen.problem.singularities import Singularities, approach, find_singularities, short
 from cfgen.problem.target import Formula
 from cfgen.problem.taylor import taylor_at, taylor_near
 
@@ -24,7 +24,8 @@ _BITS = 256
 _REACHES = (1 << 64, 1 << 10, 1 << 5)  # towards infinity, the search goes as far as it can
 _INSET = Fraction(1, 1 << 100)  # of the range: so close to an end that has no value
 _SEARCH_CELLS = 2000
-_DEPTHS = tuple(1 << k for k in range(13))  # in binades: knots close in on an end so
+_DEEPEST = 4096  # in binades: so far, knots close in on an end
+_HALVINGS = 10  # of one of those binades
 _DEEPEST_AT_ROUNDED = 256  # with the inset, that stays short of the rounding of an irrational end
 _PARTS = 32
 _SETTLED = 2.0**-200  # two values that differ by less, relatively, show a limit
@@ -77,12 +78,14 @@ class _Slope(Defined):
 def survey(g: Formula, start: Expr, end: Expr) -> Monotone:
     """Raises InputError, with the place, unless g is continuous and strictly monotone.
 
-    Towards an end that is infinite, or has no value, the last part is only sampled.
+    Towards an end that is infinite, or has no value, that may be shown for only part of the way.
     """
     low, high = position(start), position(end)
     if not low < high:
         raise InputError(f"an inverse needs its ends in rising order, unlike {start} and {end}")
-    with precision(_BITS):
+    is_finite = isinstance(low, Fraction) and isinstance(high, Fraction)
+    narrowness = int(max(high, -low) / (high - low)).bit_length() if is_finite else 0
+    with precision(_BITS + narrowness):
         closed = _has_value(g, low, high), _has_value(g, high, low)
         cuts, known = _monotone_stretches(g, low, high, closed)
         inner = _knots(g, cuts)
@@ -102,7 +105,7 @@ def survey(g: Formula, start: Expr, end: Expr) -> Monotone:
     return Monotone(trend, (start, end), knots, closed, least, most, critical, known.removable)
 
 
-def _has_value(g: Formula, end: Fraction | float, other: Fraction | float) -> bool:
+def _has_value(g: Formula, end: End, other: End) -> bool:
     """Whether g is finite at the end, perhaps as a 0/0 that cancels."""
     if not isinstance(end, Fraction):
         return False
@@ -117,24 +120,43 @@ def _has_value(g: Formula, end: Fraction | float, other: Fraction | float) -> bo
 
 
 def _monotone_stretches(
-    g: Formula, low: Fraction | float, high: Fraction | float, closed: tuple[bool, bool]
+    g: Formula, low: End, high: End, closed: tuple[bool, bool]
 ) -> tuple[list[Fraction], Singularities]:
     """Points between which the slope has no zero, from the first to the last that is searched."""
     origin = Fraction(min(max(low, Fraction(0)), high))
     for reach in _REACHES:
         left = Fraction(low if isinstance(low, Fraction) else origin - reach * (1 + abs(origin)))
         right = Fraction(high if isinstance(high, Fraction) else origin + reach * (1 + abs(origin)))
+        may_shrink = reach != _REACHES[-1] and not math.isfinite(high - low)
         inset = min(right - left, Fraction(1)) * _INSET
         left, right = left + inset * (not closed[0]), right - inset * (not closed[1])
+        far = [last for last, end in ((left, low), (right, high)) if isinstance(end, float)]
+        if may_shrink and not all(_matters(_knot(g, last).value) for last in far):
+            continue
         try:
             known = find_singularities(g, left, right)
             slope = Expr("slope", (X,), definition=_Slope(g, known.removable))
             cuts = sorted({left, right, *known.rough})
+            _refuse_jumps(g, cuts)
             return sorted(cuts + zeros(slope, cuts, (), _SEARCH_CELLS)), known
         except InputError as error:
-            if reach == _REACHES[-1] or math.isfinite(high - low):
+            if not (may_shrink and isinstance(error, TooManyZerosError)):
                 raise InputError(f"{g.text} cannot be inverted: {error}") from None
     raise AssertionError("the last reach returns or raises")
+
+
+def _matters(value: arb) -> bool:
+    """Whether a float could be as large, or as small."""
+    return value.is_finite() and (value.is_zero() or abs(log2_size(value)) < _VAST)
+
+
+def _refuse_jumps(g: Formula, cuts: list[Fraction]) -> None:
+    """Even the small ones that a fit lets pass: they leave values with no solution, or with two."""
+    for point, toward in (*pairwise(cuts), *pairwise(cuts[::-1])):
+        _, near, nearest = approach(g, point, toward)
+        at = _knot(g, point).value
+        if abs(nearest - at) > 4 * abs(nearest - near) + abs(at) * _SETTLED:
+            raise InputError(f"it has a jump at {short(point)}")
 
 
 def _knot(g: Formula, point: Fraction) -> Knot:
@@ -163,34 +185,59 @@ def _trend(g: Formula, knots: list[Knot]) -> int:
         start, end = short(fraction(before.y)), short(fraction(after.y))
         if not sign or sign != signs[0]:
             cause = f"it turns at {start}" if sign else f"it is constant from {start} to {end}"
-            raise InputError(
-                f"{g.text} has no inverse, since it is not strictly monotone: {cause}; "
-                "choose ends between which it only rises, or only falls"
-            )
+            raise _turning(g, cause)
     return signs[0]
 
 
-def _closing_in(g: Formula, last: Knot, end: Fraction | float, side: int, trend: int) -> list[Knot]:
-    """Knots from the last one towards an end without a value. Values must move by `trend`."""
-    found, start = [], last.y
-    for depth in _DEPTHS:
-        with precision(depth + POINT_BITS):
+def _closing_in(g: Formula, last: Knot, end: End, side: int, trend: int) -> list[Knot]:
+    """Knots from the last one towards an end without a value. Values must move by `trend`.
+
+    The slope's sign is shown binade by binade, for as long as a float could tell the values apart.
+    Where that fails the knots end, and the inverse has no values beyond.
+    """
+    found: list[Knot] = []
+    start, before, is_checked = last.y, last, True
+    deepest = _DEEPEST_AT_ROUNDED if is_rounded(end) else _DEEPEST
+    for depth in range(1, deepest + 1):
+        is_kept = depth.bit_count() == 1
+        if not (is_kept or is_checked):
+            continue
+        with precision(_BITS + (depth + POINT_BITS if end and math.isfinite(end) else 0)):
             if isinstance(end, Fraction):
                 y = (ball(end) + (start - ball(end)) * power_of_two(-depth)).mid()
             else:
-                y = side * (abs(start) + 1).mid() * power_of_two(depth)
-        value = g.value(y)
-        is_past_rounding = is_rounded(end) and depth > _DEEPEST_AT_ROUNDED
-        if is_past_rounding or not value.is_finite():
-            break
-        if (value - last.value) * trend < 0:
-            raise InputError(
-                f"{g.text} has no inverse, since it is not strictly monotone: it turns before "
-                f"{y.str(6, radius=False)}; choose ends between which it only rises, or only falls"
-            )
-        last = Knot(y, value)
-        found.append(last)
+                y = (start + side * (abs(start) + 1) * (power_of_two(depth) - 1)).mid()
+            knot = Knot(y, g.value(y))
+            if not knot.value.is_finite():
+                break
+            if (knot.value - before.value) * trend < 0:
+                raise _turning(g, f"it turns before {y.str(6, radius=False)}")
+            if is_checked and not _keeps_slope(g, before.y, y, side * trend, _HALVINGS):
+                return found if before is (found or [last])[-1] else [*found, before]
+        has_settled = abs(knot.value - before.value) < abs(knot.value) * _SETTLED
+        is_checked &= depth < _VAST and _matters(knot.value) and not has_settled
+        found += [knot] if is_kept else []
+        before = knot
     return found
+
+
+def _keeps_slope(g: Formula, a: arb, b: arb, sign: int, halvings: int) -> bool:
+    """Whether the slope is shown to have this sign between two points. Raises if it has not."""
+    slope = taylor_near(g.tree, a.union(b), 2, ())[1] * sign
+    if slope < 0:
+        raise _turning(g, f"it turns before {b.str(6, radius=False)}")
+    if slope > 0 or not halvings:
+        return bool(slope > 0)
+    middle = ((a + b) / 2).mid()
+    first = _keeps_slope(g, a, middle, sign, halvings - 1)
+    return _keeps_slope(g, middle, b, sign, halvings - 1) and first  # a turn may lie in either
+
+
+def _turning(g: Formula, cause: str) -> InputError:
+    return InputError(
+        f"{g.text} has no inverse, since it is not strictly monotone: {cause}; "
+        "choose ends between which it only rises, or only falls"
+    )
 
 
 def _value_at_end(g: Formula, point: Expr, knot: Knot) -> Expr:

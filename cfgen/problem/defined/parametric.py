@@ -11,10 +11,10 @@ from cfgen.problem import series
 from cfgen.problem.defined import gauss, trouble
 from cfgen.problem.defined.analytic import missing_function
 from cfgen.problem.defined.cells import CORE_EXPONENTS, Cell
-from cfgen.problem.defined.ends import End
+from cfgen.problem.defined.ends import End, spelled
 from cfgen.problem.defined.growth import Approach
 from cfgen.problem.defined.quadrature import size_of
-from cfgen.problem.expression import Expr, number
+from cfgen.problem.expression import Expr
 from cfgen.problem.function import Defined, UnboundedError
 from cfgen.problem.singularities import short
 from cfgen.problem.symmetry import proved_parity
@@ -22,7 +22,6 @@ from cfgen.problem.symmetry import proved_parity
 _FIRST_BITS, _MOST_BITS = 96, 384  # of the integral of the modulus; the work grows with their cube
 _GOOD_BITS = 72  # a value with fewer, as near a zero, is computed again with more
 _GUARD_BITS = 48
-_MAX_EXCESS = 40  # bits by which the bound on a disk may exceed the size at its centre
 _MAX_DEPTH = 16
 _VAST, _VAST_DEPTH = 2.0**24, 5  # so far out, only a function that varies slowly is followed
 _MAX_CELLS = 64  # that one ball may span
@@ -72,10 +71,8 @@ class Parametric(Defined):
         """The radius of the cell that was last used, and its piece. Arguments come in runs."""
 
     def spelled(self, argument: Expr) -> str:
-        low, high = (
-            end if isinstance(end, float) else number(end) for end in (self.low, self.high)
-        )
-        return f"integral({self.integrand.substitute(argument)},t,{low},{high})"
+        integrand = self.integrand.substitute(argument)
+        return f"integral({integrand},t,{spelled(self.low)},{spelled(self.high)})"
 
     def require(self, u: arb) -> None:
         if not u.is_finite():
@@ -196,10 +193,8 @@ class Parametric(Defined):
             if not (size.is_finite() and size > 0):
                 raise UnboundedError("its integrand is 0, or not finite")
             disk = acb(arb(cell.centre, radius), arb(0, radius))
-            plan = gauss.Plan(self.integrand, self.path, disk, size * power_of_two(-self.bits - 6))
-            if not sum((panel.most for panel in plan.panels), ZERO) < size * 2.0**_MAX_EXCESS:
-                raise UnboundedError("its integrand varies too fast with x")
-            terms, most = gauss.expanded(plan, cell.centre, radius, self.bits + _MAX_EXCESS)
+            plan = gauss.Plan(self.integrand, self.path, disk, size, self.bits)
+            terms, most = gauss.expanded(plan, cell.centre, radius)
         if not all(term.is_finite() for term in terms):
             raise UnboundedError("its integrand has no series in x")
         if cell.place == 0 and self.parity is not None:

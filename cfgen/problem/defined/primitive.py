@@ -10,10 +10,10 @@ from cfgen.balls import NAN, ZERO, ball, fraction, log2_size, precision
 from cfgen.errors import InputError
 from cfgen.problem import series
 from cfgen.problem.defined.cells import Cell
-from cfgen.problem.defined.ends import End
+from cfgen.problem.defined.ends import End, spelled
 from cfgen.problem.defined.marching import FIRST_BITS, GUARD_BITS, Marcher, Piece
 from cfgen.problem.domain_rules import all_conditions
-from cfgen.problem.expression import COMPARISONS, Expr, X, number
+from cfgen.problem.expression import COMPARISONS, Expr, X
 from cfgen.problem.function import Defined, UnboundedError
 from cfgen.problem.ranges import Range, enclose
 from cfgen.problem.singularities import guards_of
@@ -42,8 +42,7 @@ class Primitive(Defined):
         self._directly = lru_cache(maxsize=4096)(self._from_anchor)
 
     def spelled(self, argument: Expr) -> str:
-        anchor = number(self.anchor) if isinstance(self.anchor, Fraction) else self.anchor
-        return f"integral({self.integrand},t,{anchor},{argument})"
+        return f"integral({self.integrand},t,{spelled(self.anchor)},{argument})"
 
     def refine(self) -> bool:
         self._at_centres.clear()
@@ -176,7 +175,7 @@ class Definite(Defined):
         self.integrand, self.low, self.high = integrand, low, high
 
     def spelled(self, argument: Expr) -> str:
-        return self.text
+        return f"integral({self.integrand},t,{spelled(self.low)},{spelled(self.high)})"
 
     def refine(self) -> bool:
         vars(self).pop("_total", None)
