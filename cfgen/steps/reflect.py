@@ -9,12 +9,13 @@ import numpy as np
 from cfgen.choices import Parity
 from cfgen.errors import InputError
 from cfgen.polynomials import exact_poly
+from cfgen.problem.conditionals import outermost
 from cfgen.problem.evaluate import Floats
 from cfgen.problem.expression import apply, number
 from cfgen.problem.interval import Interval
 from cfgen.problem.kinks import without_kinks
 from cfgen.problem.normal_form import for_positive
-from cfgen.problem.symmetry import sampled_parity
+from cfgen.problem.symmetry import proved_parity, sampled_parity
 from cfgen.problem.target import Target
 from cfgen.program.form import Coefficients
 from cfgen.program.pairs import Pair
@@ -153,6 +154,9 @@ def propose(goal: Goal) -> Iterator[Tree]:
 
 
 def _parity(f: Target, reach: float) -> Parity | None:
+    """Samples cannot tell that of a conditional, which may differ at a single argument."""
+    if f.tree is not None and outermost(f.tree) and proved_parity(f.tree) is None:
+        return None
     found = {sampled_parity(f, Fraction(min(reach, each))) for each in _REACHES}
     if found == {0}:
         return Parity.EVEN
