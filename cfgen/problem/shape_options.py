@@ -227,7 +227,10 @@ def _refuse_contradiction(problem: Problem, shape: Shape) -> None:
             is_kinked = False
         word = ("even", "odd")[shape.parity]
         parity = None if is_kinked else sampled_parity(f, max(-low, high))
-        if parity is not None and parity != shape.parity and shape.m + shape.n > 0:
+        # An odd fit of a constant, away from 0, is the usual way to ask for the sign function.
+        is_sign = f.tree is not None and f.tree.is_constant and not low <= 0 <= high
+        if parity not in (None, shape.parity) and shape.m + shape.n > 0 and not is_sign:
+            assert parity is not None
             raise InputError(
                 f"{name} is {('even', 'odd')[parity]}, but these powers "
                 f"make an {word} function; use the other parity"

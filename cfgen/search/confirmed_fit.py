@@ -46,4 +46,4 @@ def solve_confirmed(
     failure = (
         f"the function has features too narrow for the solver, as near {place}; split the interval"
     )
-    return replace(fit, error=float_above(reached), converged=False, failure=failure)
+    return replace(fit, error=float_above(reached), converged=False, failure=failure, notes=())

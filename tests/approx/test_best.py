@@ -107,3 +107,8 @@ def test_callable_with_a_kink_or_on_a_half_line():
     assert cfgen.fit(lambda x: abs(x - 0.5), (-1, 1), m=2).error == pytest.approx(0.18, rel=1e-6)
     r = cfgen.fit(lambda x: math.exp(-x), (0, math.inf), m=4, n=4)
     assert r.error == pytest.approx(8.652e-5, rel=1e-3)
+
+
+def test_an_odd_fit_of_1_is_that_of_the_sign_function():
+    """The best a*x on [c, 1] errs by (1 - c)/(1 + c)."""
+    assert cfgen.fit("1", ("1/3", 1), m=1, parity="odd").error == pytest.approx(0.5)
