@@ -109,7 +109,11 @@ class FortranListing(Listing):
             return Text(f"{left} <= {right}", OTHER)  # false only for NaN
         if other.code is Code.CONST and other.value == 0:
             return Text(f"abs({args[0].text}) <= {right}", OTHER)
-        # With .and., or a comparison of the bits, gfortran would leave some loops scalar.
+        # gfortran vectorises only the first of these beside an .or., and only the second elsewhere.
+        readers = self.program.readers[self.program.ops.index(op)]
+        if other.code is Code.CONST and any(self.program.ops[k].code is Code.OR for k in readers):
+            mold = self.literal(0, FORMATS[other.type].integer)
+            return Text(f"transfer({left}, {mold}) == transfer({right}, {mold})", OTHER)
         return Text(f"({left} <= {right} .neqv. {left} < {right})")
 
     def context(self) -> dict[str, object]:
@@ -120,6 +124,7 @@ class FortranListing(Listing):
                 variables.setdefault(statement.type, []).append(statement.name)
         kinds = {Type.INT64, dtype, *(op.type for op in ops)} & set(_KINDS)
         spelled = " ".join(self.literal(value, op.type) for op in ops for value in op.floats)
+        spelled += " ".join(statement.expression for statement in self.statements())
         kinds |= {kind for kind in (Type.INT32, Type.INT64) if kind in spelled}
         return super().context() | {
             "is_complex": ops[0].type.is_complex,
