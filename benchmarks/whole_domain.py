@@ -75,10 +75,11 @@ def main(group: str = "", pattern: str = "", *, exhaustive: bool) -> None:
         outcomes = [row.outcome for row in rows]
         print(name, {each: outcomes.count(each) for each in sorted(set(outcomes))})
         ratios = [row.seconds / main_job for row in rows]
-        verdict("median / main job", statistics.median(ratios), at_most=10)
+        is_whole = name != "defined"  # those are on intervals, and have no aim but the longest time
+        verdict("median / main job", statistics.median(ratios), at_most=10 if is_whole else 120)
         verdict("longest / main job", max(ratios), at_most=120)
         verdict("megabytes", max(row.megabytes for row in rows), at_most=500)
-        verdict("pieces", max(row.pieces for row in rows), at_most=64)
+        verdict("pieces", max(row.pieces for row in rows), at_most=64 if is_whole else 512)
 
 
 if __name__ == "__main__":

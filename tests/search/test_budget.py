@@ -15,6 +15,7 @@ from cfgen.steps.core import cores_of
 from cfgen.steps.pieces import Pieces
 from tests import compilers, oracle
 from tests.kernels import REQUESTS
+from tests.marks import slow_where
 
 WILD = [math.nan, -math.nan, math.inf, -math.inf, 3e38, -3e38, 0.0, -0.0, 1e-45, -1e-45]
 CUT = {
@@ -45,12 +46,12 @@ def inputs(interval, dtype, count=300):
 
 @pytest.mark.parametrize(
     "line",
-    [
-        *REQUESTS[:24:3],
-        *REQUESTS[24:28],
-        pytest.param(REQUESTS[28], marks=pytest.mark.slow),
-        *REQUESTS[29:],
-    ],
+    slow_where(
+        lambda line: (
+            line == REQUESTS[28] or line.startswith(("besselj", "gelu", "erf --interval 0.5"))
+        ),
+        [*REQUESTS[:24:3], *REQUESTS[24:]],
+    ),
 )
 def test_budgets_are_met_proved_and_verified(cli, line):
     compilers.tool("gcc")

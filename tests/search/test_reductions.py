@@ -13,6 +13,7 @@ from cfgen.steps.core import Core
 from cfgen.steps.exponential import Exponential
 from tests import compilers, oracle
 from tests.kernels import KERNELS, options
+from tests.marks import slow_where
 
 SANITISED = [
     "-O1",
@@ -58,11 +59,13 @@ def hard_arguments(function, dtype):
 def is_slow(function, dtype, budget):
     """These take longest to build. benchmarks/whole_domain.py checks them."""
     if function in ("tanh", "erf"):
-        return dtype == "float64" or (function, budget) == ("erf", "1 ulp")
+        return budget != "12 bits" and (function, dtype, budget) != ("tanh", "float32", "4 ulp")
+    if function in ("log2", "sigmoid", "cos"):
+        return dtype == "float64" and budget == "1 ulp"
     return dtype == "float64" and function in ("exp10", "log10")
 
 
-@pytest.mark.parametrize("key", [key for key in KERNELS if not is_slow(*key)], ids="-".join)
+@pytest.mark.parametrize("key", slow_where(lambda key: is_slow(*key), KERNELS), ids="-".join)
 def test_whole_functions(key, tmp_path):
     function, dtype, budget = key
     kernel = cfgen.build(**options(*key))

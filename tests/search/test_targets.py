@@ -20,6 +20,7 @@ from cfgen.steps.root_direct import DirectRoot
 from cfgen.steps.sine_table import SineByTable
 from cfgen.steps.two_paths import TwoPaths
 from tests import copies
+from tests.marks import slow_where
 from tests.whole_domain import hard_arguments, holds, options
 
 NAN, INF = math.nan, math.inf
@@ -60,7 +61,10 @@ def kernel(line):
     return cfgen.build(case["function"], **options(case))
 
 
-@pytest.mark.parametrize("line", CASES)
+SLOW = ("silu --ulp 4", "cos --ulp 1", "log1p --ulp 1", "sinh --ulp 1")
+
+
+@pytest.mark.parametrize("line", slow_where(lambda line: line.startswith(SLOW), CASES))
 def test_it_takes_its_step_and_holds(line, tmp_path):
     (step, words, specials), built, case = CASES[line], kernel(line), case_of(line)
     source = built.source()

@@ -12,12 +12,17 @@ import cfgen
 from cfgen.search import sampled
 from cfgen.steps.exp_split import ExpSplit
 from tests import oracle
+from tests.marks import slow_where
 
 CASES = oracle.cases("tight_budgets")
 RATIONAL_TARGETS = ["x^3", "3*x^2", "x", "1", "0", "-x", "x^2-1", "1/3", "1/(1+x)", "x/(1+x^2)"]
 
 
-@pytest.mark.parametrize("case", CASES, ids=lambda case: case["function"])
+@pytest.mark.parametrize(
+    "case",
+    slow_where(lambda case: case["function"] == "cos", CASES),
+    ids=lambda case: case["function"],
+)
 def test_a_tight_budget_is_met_or_refused(cli, case):
     low, high = case["interval"]
     status, _, err = cli(

@@ -8,6 +8,7 @@ import pytest
 
 import cfgen
 from cfgen.problem.parser import parse_function
+from tests.marks import slow_where
 from tests.whole_domain import CASES, hard_arguments, holds, options
 
 SPELLINGS = {
@@ -83,12 +84,11 @@ def test_a_branch_need_only_be_real_where_it_is_taken():
     assert kernel(np.float32([-math.inf, -1, 0, 1, math.inf])).tolist() == [0, 0, 0, 0, math.inf]
 
 
-def marked(case):
-    is_slow = "integral" in case["function"] or "inverse" in case["function"]
-    return pytest.param(case, id=case["function"][:24], marks=[pytest.mark.slow] * is_slow)
-
-
-@pytest.mark.parametrize("case", [marked(case) for case in CASES["defined"]])
+@pytest.mark.parametrize(
+    "case",
+    slow_where(lambda case: case["function"][0] != "x", CASES["defined"]),
+    ids=lambda case: case["function"][:24],
+)
 def test_a_definition_builds_holds_and_is_proved_from_its_file(case, tmp_path):
     kernel = cfgen.build(case["function"], **options(case))
     x = hard_arguments(case, *kernel._design.valid, stride=30)

@@ -68,7 +68,11 @@ def test_a_function_on_its_whole_domain(function):
 
 @pytest.mark.parametrize(
     ("function", "flags"),
-    [("asin(x)", "--ulp 1 --fma"), ("atanh(x)", "--ulp 4"), ("expm1(x)", "--ulp 1 --fma")],
+    [
+        ("asin(x)", "--ulp 1 --fma"),
+        ("atanh(x)", "--ulp 4"),
+        pytest.param("expm1(x)", "--ulp 1 --fma", marks=pytest.mark.slow),
+    ],
 )
 def test_float64(function, flags):
     built({"function": function, "dtype": "float64", "flags": flags, "flat": 1e4}, stride=9)
