@@ -21,7 +21,7 @@ from cfgen.problem.target import Formula, Target
 
 _SHARES = tuple(Fraction(k, 64) for k in (29, 7, 51, 1, 63))  # of the interval, where f is tried
 _SLOW_SECONDS = 1e-3  # for one value; a search takes some ten thousand
-_BITS = 160
+_BITS, _TIMED_BITS = 160, 112
 
 
 class Estimated(Target):
@@ -71,14 +71,14 @@ def _finite_part(interval: Interval) -> tuple[Fraction, Fraction]:
 
 
 def _is_slow(target: Target, low: Fraction, high: Fraction) -> bool:
-    """By the median of a few calls. The answer changes only bits far below a double's."""
-    seconds = []
-    with precision(_BITS):
-        for share in _SHARES:
+    """Whether two of a few calls are. The answer changes only bits far below a double's."""
+    slow_calls = 0
+    for share in _SHARES:
+        with precision(_TIMED_BITS):
             start = time.process_time()
-            target.value(ball(low + (high - low) * share).mid())
-            seconds.append(time.process_time() - start)
-    return sorted(seconds)[len(seconds) // 2] > _SLOW_SECONDS
+            target.hasty_value(ball(low + (high - low) * share).mid())
+            slow_calls += time.process_time() - start > _SLOW_SECONDS
+    return slow_calls > 1
 
 
 def _from_tree(written: Expr, interval: Interval) -> Target:

@@ -13,6 +13,8 @@ from cfgen.float_mode import default_mode
 from cfgen.problem.target import Target
 
 _DOUBLE_NOISE = 2.0**-52  # one ulp, relative: what a good double-precision library achieves
+_PROBE_BITS = (128, 512)  # the second is for a function that cancels, and may be far slower
+_IMAGINARY_NOISE = 10  # bits above the last
 _PROBES = (0.2137, 0.5871, 0.8409)  # fractions of the interval, at no special place
 
 
@@ -22,15 +24,21 @@ class PythonFunction(Target):
     def __init__(self, function: Callable[[Any], Any], low: float, high: float) -> None:
         self.function = function
         self.text = "a Python function"
-        with precision(256):
-            self.in_double = not all(
-                self._resolves_beyond_double(arb(low + (high - low) * share), arb(high - low))
-                for share in _PROBES
-            )
+        places = [low + (high - low) * share for share in _PROBES]
+        self.in_double = not all(
+            any(self._resolves_beyond_double(arb(x), arb(high - low), bits) for bits in _PROBE_BITS)
+            for x in places
+        )
 
     def value(self, x: arb) -> arb:
+        return self._value(x, 2 * max(ctx.prec, x.bits()))  # spare bits for cancellation
+
+    def hasty_value(self, x: arb) -> arb:
+        return self._value(x, ctx.prec)
+
+    def _value(self, x: arb, bits: int) -> arb:
         try:
-            return self._from_float(x) if self.in_double else self._from_mpmath(x)
+            return self._from_float(x) if self.in_double else self._from_mpmath(x, bits)
         except (ArithmeticError, ValueError):
             return NAN
         except Exception as error:
@@ -60,26 +68,29 @@ class PythonFunction(Target):
         result = float(getattr(value, "real", value))
         return arb(result, abs(result) * _DOUBLE_NOISE) if math.isfinite(result) else NAN
 
-    def _from_mpmath(self, x: arb) -> arb:
+    def _from_mpmath(self, x: arb, bits: int) -> arb:
         import mpmath
 
-        with mpmath.workprec(2 * max(ctx.prec, x.bits())):  # spare bits for cancellation
+        with mpmath.workprec(bits):
             value = mpmath.mpmathify(self._called(mpmath.mpf(x.mid())))
-            if value.imag or not mpmath.isfinite(value):
+            # mpmath's polylog, for one, leaves a rounding error as an imaginary part.
+            is_real = abs(value.imag) <= mpmath.ldexp(abs(value.real), _IMAGINARY_NOISE - bits)
+            if not (is_real and mpmath.isfinite(value)):
                 return NAN
             return +arb(value.real)
 
-    def _resolves_beyond_double(self, x: arb, width: arb) -> bool:
+    def _resolves_beyond_double(self, x: arb, width: arb, bits: int) -> bool:
         """Whether steps far below an ulp move the value as larger ones predict.
 
         The type of the result tells nothing: `x * math.exp(x)` is an mpf, good to 16 digits.
         """
         try:
-            base = self._from_mpmath(x)
-            coarse, fine = (
-                (self._from_mpmath((x + width * step).mid()) - base) / step
-                for step in (power_of_two(-44), power_of_two(-120))
-            )
+            with precision(bits):
+                base = self._from_mpmath(x, bits)
+                coarse, fine = (
+                    (self._from_mpmath((x + width * step).mid(), bits) - base) / step
+                    for step in (power_of_two(-44), power_of_two(-44 - bits // 4))
+                )
         except Exception:
             return False
         return bool(abs(coarse - fine).mid() <= (abs(coarse) * 1e-7).mid())

@@ -73,7 +73,7 @@ class Tabulated(Target):
         low, high = self.ends
         with precision(self._bits + 4 * _DEGREES[-1]):  # powers of s cancel
             share = ((x.mid() - low) / (high - low)).mid()
-            for depth in range(_MAX_DEPTH if low < x < high and self._bits <= _MOST_BITS else 0):
+            for depth in range(_MAX_DEPTH if low <= x <= high and self._bits <= _MOST_BITS else 0):
                 index = min(int(float(share) * 2**depth), 2**depth - 1)
                 if (depth, index) not in self._pieces:
                     self._asked[depth, index] += 1
@@ -102,7 +102,8 @@ class Tabulated(Target):
             for place in places:
                 if place not in values:
                     x = (centre + radius * ball(place).cos_pi()).mid()
-                    values[place] = self._sample(min(max(x, low), high))
+                    with precision(self._bits + _GUARD_BITS):  # lost bits show in the series
+                        values[place] = self.target.hasty_value(min(max(x, low), high))
             samples = [values[place] for place in places]
             if not all(sample.is_finite() for sample in samples):
                 return None

@@ -45,6 +45,10 @@ class Target(ABC):
     def value(self, x: arb) -> arb:
         """f(x), nearly to the current precision. NaN if it has no direct value there."""
 
+    def hasty_value(self, x: arb) -> arb:
+        """The same, but it may lose bits that its radius does not show."""
+        return self.value(x)
+
     def refine(self) -> bool:
         """Raise `bits`, if that can be done."""
         return False
