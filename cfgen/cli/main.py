@@ -18,7 +18,7 @@ from cfgen.version import __version__
 COMMANDS = ("fit", "build", "verify", "prove", "make", "table", "bench", "functions")
 """Each is the function `command` of the module of that name."""
 
-_OBJECTS_PER_COLLECTION = 50_000  # at the default of 700, collecting slows the imports
+_OBJECTS_PER_COLLECTION = 200_000  # at the default of 700, collecting slows the imports
 
 
 def _print_version(wanted: bool) -> None:

@@ -17,7 +17,6 @@ from cfgen.search.trial import Trial, fitted_pieces, tried
 from cfgen.steps.core import Core
 from cfgen.steps.fitting.layout import HARMLESS, Layout, choose_layout
 from cfgen.steps.fitting.machine import best_form, form_with_exact_lead
-from cfgen.steps.half_line import HalfLine
 from cfgen.steps.tree import Tree
 
 _SAME_COEFFICIENT_ERROR = 1.003  # a shape that the user spelled out keeps its best coefficients
@@ -63,6 +62,8 @@ def _tree(task: Task, fit: Fit, form: Form, style: Style) -> Tree:
         return Tree.of(Core(task.goal, style, (form,), (fit,)))
     mobius, finite = fit.mapped
     goal = task.goal.child(finite.problem, name="g", variable="u")
+    from cfgen.steps.half_line import HalfLine
+
     return Tree.of(HalfLine(task.goal, mobius), Tree.of(Core(goal, style, (form,), (finite,))))
 
 

@@ -12,7 +12,6 @@ from cfgen.problem.taylor import taylor_at
 from cfgen.program.interpreter import trace
 from cfgen.program.ops import Program
 from cfgen.proof.strategy import Strategy
-from cfgen.steps.formula import ByFormula
 from cfgen.steps.tree import Tree
 
 Range = tuple[float, float]
@@ -26,6 +25,8 @@ _MANY_EXPONENTS = 500
 
 def has_long_proof(tree: Tree) -> bool:
     """Whether the checker must take a thousand exponents one by one, or each with a table."""
+    from cfgen.steps.formula import ByFormula
+
     if any(step.has_table for step in tree.steps):
         return True
     has_formula = any(isinstance(step, ByFormula) for step in tree.steps)
