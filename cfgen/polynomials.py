@@ -5,7 +5,7 @@ from fractions import Fraction
 from functools import reduce
 from typing import Any, TypeVar
 
-from flint import arb, arb_poly, fmpq, fmpq_poly, fmpz, fmpz_poly
+from flint import acb, arb, arb_poly, fmpq, fmpq_poly, fmpz, fmpz_poly
 
 from cfgen.balls import rational
 
@@ -88,6 +88,20 @@ def to_chebyshev(poly: fmpq_poly) -> list[Fraction]:
             product[abs(k - 1)] += value / 2
         series = product
     return series or [Fraction(0)]
+
+
+def cosine_transform(values: Sequence[arb]) -> list[arb]:
+    """a_k from the values at cos(pi*j/N), j = 0..N. The series begins with a_0/2."""
+    degree = len(values) - 1
+    spectrum = acb.dft([value.mid() for value in (*values, *values[-2:0:-1])])
+    coefficients = [(term.real / degree).mid() for term in spectrum[: degree + 1]]
+    coefficients[-1] /= 2
+    return coefficients
+
+
+def from_laurent(poly: arb_poly, degree: int) -> list[arb]:
+    """A Chebyshev series, from z^degree times its form in which T_k is (z^k + z^-k)/2."""
+    return [poly[degree], *(2 * poly[degree + k] for k in range(1, degree + 1))]
 
 
 def may_vanish(poly: fmpq_poly, low: Fraction, high: Fraction) -> bool:

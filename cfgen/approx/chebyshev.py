@@ -4,11 +4,12 @@ import math
 from collections.abc import Sequence
 
 import numpy as np
-from flint import acb, arb, fmpq
+from flint import arb, fmpq
 
 from cfgen.approx.curve import Curve
 from cfgen.approx.ratio import Frame
 from cfgen.balls import largest
+from cfgen.polynomials import cosine_transform
 from cfgen.problem.evaluate import Floats
 
 _OVERSAMPLING = 32  # a kink's coefficients decay as 1/k^2, so aliasing is 2e-4 of the last one
@@ -55,15 +56,6 @@ class Expansion:
         while len(kept) > 1 and not abs(kept[-1]) > tolerance:
             kept.pop()
         return kept
-
-
-def cosine_transform(values: Sequence[arb]) -> list[arb]:
-    """a_k from the values at cos(pi*j/N), j = 0..N."""
-    degree = len(values) - 1
-    spectrum = acb.dft([value.mid() for value in (*values, *values[-2:0:-1])])
-    coefficients = [(term.real / degree).mid() for term in spectrum[: degree + 1]]
-    coefficients[-1] /= 2
-    return coefficients
 
 
 def long_series(curve: Curve, frame: Frame, terms: int) -> list[arb]:

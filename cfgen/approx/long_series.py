@@ -7,6 +7,7 @@ from typing import NamedTuple
 from flint import acb, arb, arb_poly, ctx
 
 from cfgen.balls import ONE, ZERO, power_of_two, precision
+from cfgen.polynomials import from_laurent
 
 _TERMS_PER_CELL = 12  # fewer make the transforms longer, and more the Taylor polynomials
 _BOUND_BITS = 32
@@ -82,13 +83,13 @@ class Nodes:
 
     def __init__(self, places: Sequence[arb]) -> None:
         self._product = _product(places)
-        slope = LongSeries(_derivative(_series_of(self._product.poly, len(places))))
+        slope = LongSeries(_derivative(from_laurent(self._product.poly, len(places))))
         self.weights = [1 / slope(u) for u in places]
 
     def interpolant(self, values: Sequence[arb]) -> list[arb]:
         """The Chebyshev coefficients of the sum of values_i weights_i l(u)/(u - u_i)."""
         shares = [2 * value * weight for value, weight in zip(values, self.weights, strict=True)]
-        return _series_of(_combination(self._product, shares), len(values) - 1)
+        return from_laurent(_combination(self._product, shares), len(values) - 1)
 
 
 def _product(places: Sequence[arb]) -> _Product:
@@ -107,11 +108,6 @@ def _combination(product: _Product, shares: Sequence[arb]) -> arb_poly:
         _combination(first, shares[::2]) * second.poly
         + _combination(second, shares[1::2]) * first.poly
     )
-
-
-def _series_of(poly: arb_poly, degree: int) -> list[arb]:
-    """From z^degree times the series, in which T_k is (z^k + z^-k)/2."""
-    return [poly[degree], *(2 * poly[degree + k] for k in range(1, degree + 1))]
 
 
 def _derivative(terms: Sequence[arb]) -> list[arb]:

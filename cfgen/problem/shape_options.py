@@ -216,21 +216,24 @@ def _close_value(problem: Problem, x: Fraction, rounding: Rounding | None) -> Fr
     return value
 
 
+def _own_parity(problem: Problem) -> int | None:
+    """None also where f may stand for a function of either parity."""
+    tree, (low, high) = problem.f.tree, problem.interval.inner
+    if tree is not None and not low < 0 < high:
+        # |x| is also odd on one side of 0, and an odd fit of a constant is one of the sign.
+        is_kinked = without_kinks(tree, ball(low).lower(), ball(high).upper()) != tree
+        if is_kinked or (tree.is_constant and not low <= 0 <= high):
+            return None
+    return sampled_parity(problem.f, max(-low, high))
+
+
 def _refuse_contradiction(problem: Problem, shape: Shape) -> None:
     low, high = problem.interval.inner
     name = problem.text
     if shape.parity is not None:
-        f = problem.f
-        if f.tree is not None and not low < 0 < high:  # |x| is also odd on one side of 0
-            is_kinked = without_kinks(f.tree, ball(low).lower(), ball(high).upper()) != f.tree
-        else:
-            is_kinked = False
         word = ("even", "odd")[shape.parity]
-        parity = None if is_kinked else sampled_parity(f, max(-low, high))
-        # An odd fit of a constant, away from 0, is the usual way to ask for the sign function.
-        is_sign = f.tree is not None and f.tree.is_constant and not low <= 0 <= high
-        if parity not in (None, shape.parity) and shape.m + shape.n > 0 and not is_sign:
-            assert parity is not None
+        parity = _own_parity(problem)
+        if parity is not None and parity != shape.parity and shape.m + shape.n > 0:
             raise InputError(
                 f"{name} is {('even', 'odd')[parity]}, but these powers "
                 f"make an {word} function; use the other parity"

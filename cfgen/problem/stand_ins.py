@@ -20,8 +20,8 @@ class _StandIn(Defined):
 
     def __init__(self, original: Defined) -> None:
         self.original = original
-        self._alone = Formula(Expr("definition", (X,), definition=original))
-        self._tables = {0: Tabulated(self._alone, Fraction(-1), Fraction(1), _PATIENCE)}
+        alone = Formula(Expr("definition", (X,), definition=original))
+        self._tables = {0: Tabulated(alone, Fraction(-1), Fraction(1), _PATIENCE)}
         self.bits = self._tables[0].bits
 
     def spelled(self, argument: Expr) -> str:

@@ -2,11 +2,11 @@
 
 from collections import Counter
 from fractions import Fraction
-from functools import cache
 
-from flint import arb, arb_mat, arb_poly, ctx, fmpz_poly
+from flint import arb, arb_poly, ctx
 
 from cfgen.balls import ball, largest, power_of_two, precision
+from cfgen.polynomials import cosine_transform, from_chebyshev
 from cfgen.problem.target import Target
 
 _DEGREES = (16, 32, 64)  # each uses the samples of the last
@@ -107,31 +107,14 @@ class Tabulated(Target):
             samples = [values[place] for place in places]
             if not all(sample.is_finite() for sample in samples):
                 return None
-            terms = _transform(degree, ctx.prec) * arb_mat([[each.mid()] for each in samples])
-            size, tail = largest(samples), largest(terms.entries()[-3:])
+            terms = cosine_transform(samples)
+            terms[0] /= 2
+            size, tail = largest(samples), largest(terms[-3:])
             noise = size * power_of_two(-self._bits)
             if tail <= noise:
-                found = _in_powers(terms.entries()) + arb(0, (2 * noise).upper())
+                found = from_chebyshev(arb_poly, terms) + arb(0, (2 * noise).upper())
                 test = self._sample((centre + radius * _OFF_GRID).mid())
                 return (found, size) if found(arb(_OFF_GRID)).overlaps(test) else None
             if not tail <= size * 2.0 ** (-0.8 * self._bits * degree / _DEGREES[-1]):
                 return None
         return None
-
-
-@cache
-def _transform(degree: int, bits: int) -> arb_mat:
-    """From values at the points cos(pi*k/degree) to Chebyshev coefficients."""
-    with precision(bits):
-        halves = [0.5, *[1] * (degree - 1), 0.5]
-        return arb_mat(
-            [
-                [(arb(j * k) / degree).cos_pi() * 2 * a * b / degree for k, b in enumerate(halves)]
-                for j, a in enumerate(halves)
-            ]
-        )
-
-
-def _in_powers(terms: list[arb]) -> arb_poly:
-    parts = (arb_poly(fmpz_poly.chebyshev_t(k)) * term.mid() for k, term in enumerate(terms))
-    return sum(parts, arb_poly([]))

@@ -7,7 +7,7 @@ from flint import arb, arb_poly, fmpq_poly
 from cfgen.approx.bases.probes import Probe, bits_for, digits_for, probes_of, spelled
 from cfgen.approx.fit import Fit
 from cfgen.balls import ONE, ZERO, largest, log2_size, precision
-from cfgen.polynomials import as_balls
+from cfgen.polynomials import as_balls, from_laurent
 from cfgen.problem.evaluate import constant_ball
 from cfgen.problem.interval import Interval
 
@@ -57,8 +57,7 @@ def _series(poly: fmpq_poly, interval: Interval) -> list[arb]:
     low, high = constant_ball(interval.start), constant_ball(interval.end)
     in_t = as_balls(poly)(arb_poly([(high + low) / 2, (high - low) / 2]))
     degree = poly.degree()
-    laurent = _in_z([in_t[k] for k in range(degree + 1)])
-    return [laurent[degree], *(2 * laurent[degree + k] for k in range(1, degree + 1))]
+    return from_laurent(_in_z([in_t[k] for k in range(degree + 1)]), degree)
 
 
 def _in_z(terms: Sequence[arb]) -> arb_poly:

@@ -119,12 +119,13 @@ class FortranListing(Listing):
     def context(self) -> dict[str, object]:
         ops, dtype = self.program.ops, self.number_type
         variables: dict[str, list[str]] = {}
-        for statement in self.statements():
+        statements = self.statements()
+        for statement in statements:
             if statement.is_first:
                 variables.setdefault(statement.type, []).append(statement.name)
         kinds = {Type.INT64, dtype, *(op.type for op in ops)} & set(_KINDS)
         spelled = " ".join(self.literal(value, op.type) for op in ops for value in op.floats)
-        spelled += " ".join(statement.expression for statement in self.statements())
+        spelled += " ".join(statement.expression for statement in statements)
         kinds |= {kind for kind in (Type.INT32, Type.INT64) if kind in spelled}
         return super().context() | {
             "is_complex": ops[0].type.is_complex,
@@ -137,7 +138,7 @@ class FortranListing(Listing):
                 for kind, names in variables.items()
                 for k in range(0, len(names), _DECLARED)
             ],
-            "statements": list(map(_continued, self.statements())),
+            "statements": list(map(_continued, statements)),
             "result": _continued(self.result()),
             "fmas": [
                 {"name": f"c_fma{kind.width}", "symbol": symbol, "kind": c_kind}

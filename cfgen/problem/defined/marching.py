@@ -22,8 +22,9 @@ from cfgen.problem.expression import Expr, T
 from cfgen.problem.function import UnboundedError
 from cfgen.problem.kinks import without_kinks
 from cfgen.problem.ranges import Range, enclose
+from cfgen.problem.singularities import removable_among
 from cfgen.problem.target import Formula
-from cfgen.problem.taylor import taylor, taylor_at, taylor_near
+from cfgen.problem.taylor import taylor_at, taylor_near
 from cfgen.problem.waves import wave_angles
 
 FIRST_BITS = 144
@@ -36,10 +37,8 @@ _MOST_BITS = 576
 # at the double nearest to a zero.
 _LEAST_BITS = 128
 _TERMS_PER_BIT = 0.45  # a cell then reaches about a fifth of the way to the nearest singularity
-_BITS_STEP, _SPARE_BITS = (
-    32,
-    8,
-)  # a small part of a sum is expanded with fewer bits, in steps of so many
+# A small part of a sum is expanded with fewer bits, in steps of so many, and a few to spare.
+_BITS_STEP, _SPARE_BITS = 32, 8
 _BOUND_BITS = 128
 _PATIENCE = 48  # binades or halvings, after which the search for a bound ends, or bits are waived
 _MAX_DEPTH, _MAX_BINADES = 700, 4000
@@ -183,10 +182,7 @@ class Marcher:
         """Whether the integrand reads 0/0 there. Only multiples of 1/2 are asked about."""
         if point not in self._removable:
             with precision(_BOUND_BITS):
-                is_plain = taylor(self.g.tree, ball(point), 2)[-1].is_finite()
-                self._removable[point] = (
-                    not is_plain and taylor_at(self.g.tree, point, 2)[-1].is_finite()
-                )
+                self._removable[point] = bool(removable_among(self.g.tree, [point]))
         return self._removable[point]
 
     @cached_property
@@ -239,7 +235,8 @@ class Marcher:
                 rest = self._tail(sign, exponent, is_needed=far == math.inf)
                 if rest <= self._relaxed(tolerance, count):
                     return total + arb(0, rest)
-                if far == math.inf and not rest.is_finite() and exponent > _PATIENCE // 4 < count:
+                is_late = min(exponent, count) > _PATIENCE // 4
+                if far == math.inf and not rest.is_finite() and is_late:
                     break
             if not (has_hope or far < self.reach):
                 break

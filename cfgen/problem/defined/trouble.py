@@ -16,5 +16,5 @@ def divergence(text: str, place: End, condition: str = "") -> InputError:
     return InputError(f"{text} diverges at t = {named(place)}{condition}")
 
 
-def not_real(text: str, place: Fraction, condition: str = "") -> InputError:
-    return InputError(f"the integrand of {text} is not real at t = {short(place)}{condition}")
+def not_real(text: str, place: Fraction) -> InputError:
+    return InputError(f"the integrand of {text} is not real at t = {short(place)}")

@@ -11,9 +11,9 @@ from functools import cache, lru_cache
 from flint import arb, fmpq
 
 from cfgen.approx.cf.hankel import first_row, spectrum
-from cfgen.approx.chebyshev import cosine_transform
 from cfgen.balls import ONE, ZERO, largest, precision
 from cfgen.choices import Parity
+from cfgen.polynomials import cosine_transform
 from cfgen.problem.problem import Problem
 
 _RESOLVED = 1e-3  # the series' tail, as a share of the error that is of interest
