@@ -41,6 +41,9 @@ class Estimated(Target):
     def is_written(self) -> bool:
         return True
 
+    def refine(self) -> bool:
+        return self.formula.refine()
+
     def value(self, x: arb) -> arb:
         return self.formula.value(x)
 

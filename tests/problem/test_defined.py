@@ -154,8 +154,15 @@ def test_a_refusal_names_the_cause_and_the_place(text):
 
 def test_an_error_far_below_the_first_accuracy_is_resolved():
     found = cfgen.fit("integral(cos(x*sin(t)), t, 0, pi)", (0, 1), m=24)
-    assert found.error == pytest.approx(cfgen.fit("pi*besselj(0,x)", (0, 1), m=24).error, rel=1e-4)
+    closed_form = cfgen.fit("pi*besselj(0,x)", (0, 1), m=24)
+    assert found.error / closed_form.error == pytest.approx(1, rel=1e-4)
     assert found.error < 1e-39 and not found.report["notes"]
+
+
+def test_an_integral_that_is_only_measured_gains_bits_too():
+    found = cfgen.fit("integral(abs(t-x)*exp(-t), t, 0, 1)", (0, 1), m=14)
+    closed_form = cfgen.fit("2*exp(-x)+x-1+(x-2)/e", (0, 1), m=14)
+    assert found.error / closed_form.error == pytest.approx(1, rel=1e-4)
 
 
 def test_sympy_gives_the_same_trees():
