@@ -186,11 +186,11 @@ def test_a_slow_callable_is_sampled_once(monkeypatch):
         return mp.exp(x)
 
     found = cfgen.fit(counted, (0, 1), m=4, n=2)
-    assert found.error == pytest.approx(2.67407e-09, rel=1e-5) and len(calls) < 400
+    assert found.error == pytest.approx(2.67407e-09, rel=1e-5, abs=0) and len(calls) < 400
 
 
 def test_an_imaginary_part_counts_unless_it_is_rounding():
     found = cfgen.fit(lambda x: mp.exp(x) * mp.mpc(1, mp.eps), (0, 1), m=4, n=2)
-    assert found.error == pytest.approx(2.67407e-09, rel=1e-5)
+    assert found.error == pytest.approx(2.67407e-09, rel=1e-5, abs=0)
     with pytest.raises(cfgen.InputError, match="not a finite real number"):
         cfgen.fit(lambda x: mp.exp(x) * mp.mpc(1, 1e-20), (0, 1), m=4, n=2)

@@ -77,7 +77,7 @@ def test_a_degree_that_allows_no_denominator():
 def test_a_half_line():
     """Carpenter, Ruttan and Varga give 1.83e-14 for type 14 and 1.70e-13 for type 13."""
     r = cfgen.fit("exp(-x)", (0, "inf"), tol=2e-14)
-    assert (r.m, r.n, r.error) == (14, 14, pytest.approx(1.83e-14, rel=1e-2))
+    assert (r.m, r.n, r.error) == (14, 14, pytest.approx(1.83e-14, rel=1e-2, abs=0))
 
 
 @pytest.mark.parametrize(("function", "m", "n"), [("x^7", 7, 0), ("1/(1+x^4)", 0, 4), ("3", 0, 0)])
