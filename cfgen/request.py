@@ -16,7 +16,7 @@ from cfgen.options import DEFAULT_PIECES, Options, flag, words
 from cfgen.problem.admission import as_target
 from cfgen.problem.infinite_weight import require_finite_weight
 from cfgen.problem.interval import Interval, parse_interval
-from cfgen.problem.parser import bare_name
+from cfgen.problem.names import bare_name
 from cfgen.problem.problem import Problem, pose
 from cfgen.problem.shape import MAX_DEGREE_IN_POWERS, Shape
 from cfgen.problem.shape_options import Rounding, shape_of

@@ -96,3 +96,11 @@ def _normalised_sinc(argument: Expr) -> Expr:
     if argument.is_constant or any(node.op not in _ARITHMETIC for node in argument.walk()):
         return apply("sinc", angle)
     return apply("/", apply("sin", angle), angle)
+
+
+def bare_name(text: str) -> str | None:
+    """cfgen's name for `text`, if that is just the name of a one-argument function."""
+    name = read_name(text.strip())
+    if not name.is_function or name.has_order or name.word in TWO_ARGUMENTS:
+        return None
+    return name.word
