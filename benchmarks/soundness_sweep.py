@@ -170,7 +170,10 @@ def check_sample(
     marks = neighbours([*valid, 0.0, report["measured"]["worst_input"], *exact], dtype, 2)
     x = within(np.append(spread(valid, dtype, _SAMPLES, result.seed), marks), valid)
     overflows = any(y in ("inf", "-inf") for _, y in record.get("special", ()))
-    reference = Reference(report["problem"], dtype, overflows=overflows)
+    problem = report["problem"]
+    if "closed_form" in request:
+        problem = problem | {"function": request["closed_form"]}
+    reference = Reference(problem, dtype, overflows=overflows)
     for y in compiled(setting, report["name"], x):
         errors = reference.worst(x, y, stated(report))
         result.faults += [(Fault.FALSE_BOUND, text) for text in errors.above(*stated(report))]

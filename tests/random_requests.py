@@ -11,7 +11,10 @@ from tests import oracle
 from tests.random_problems import random_kernel, random_problem
 
 Request = dict[str, Any]
-"""The function, and a value for each flag. A tuple is one flag's values; a list repeats it."""
+"""The function, and a value for each flag. A tuple is one flag's values; a list repeats it.
+
+Where the oracle cannot read the function, "closed_form" spells it another way.
+"""
 
 _DOMAINS = {
     **dict.fromkeys("exp exp2 expm1 sin cos atan tanh erf sinh cosh asinh".split(), (-2, 2)),
@@ -42,6 +45,25 @@ _ON_THEIR_DOMAIN = """asin acos atan asinh acosh atanh expm1 log1p cbrt erfinv l
 tan sech silu x^2.4 {a}*exp(-x/{b}) exp(-{b}*x^2) x^2/cosh({a}*x) x/expm1({b}*x)
 1/({a}+x^2) x/sqrt({a}+x^2) log1p({a}*x^2) x^1.5*exp(-{b}*x) tanh({a}*x)/x
 max(x,0)+{b}*min(expm1(x),0) sin(x)/x x*log({a}*x) sqrt({a}+x^2)-sqrt({a})""".split()
+_DEFINED = [  # each with its closed form, and the range from which its interval is drawn
+    ("integral(exp(-{a}*t^2),t,0,x)", "sqrt(pi/{a})/2*erf(sqrt({a})*x)", (-3, 3)),
+    ("integral(sin({a}*t)/t,t,0,x)", "si({a}*x)", (0, 6)),
+    ("integral(1/({a}+t^2),t,x,inf)", "(pi/2-atan(x/sqrt({a})))/sqrt({a})", (-2, 6)),
+    ("integral(exp(-t)/sqrt(t),t,0,{a}*x)", "sqrt(pi)*erf(sqrt({a}*x))", (0.1, 4)),
+    ("integral(exp(-{a}*t)/t,t,x,inf)", "e1({a}*x)", (0.2, 5)),
+    ("integral(1/t,t,x,x^2+{a})", "log(x+{a}/x)", (0.5, 4)),
+    ("integral(t^2*exp(-{a}*x*t^2),t,0,1)", "hyp1f1(3/2,5/2,-{a}*x)/3", (-1, 8)),
+    ("integral(exp({a}*x*cos(t)),t,0,pi)", "pi*besseli(0,{a}*x)", (-2, 2)),
+    ("integral(exp(-t^2)*cos({a}*x*t),t,0,inf)", "sqrt(pi)/2*exp(-({a}*x)^2/4)", (-1, 1)),
+    ("inverse({a}*x*exp(x),-0.9,10)", "lambertw(x/{a})", (-0.15, 8)),
+    ("inverse(x^3+{a}*x,-5,5)", "2*sqrt({a}/3)*sinh(asinh(1.5*x/{a}*sqrt(3/{a}))/3)", (-4, 4)),
+    ("inverse(cos({a}*x),0,pi/{a})", "acos(x)/{a}", (-0.9, 0.9)),
+    ("inverse(integral(exp(-t^2),t,0,x),-3,3)", "erfinv(2*x/sqrt(pi))", (-0.8, 0.8)),
+    ("x < {a}/8 ? exp(x) : 2 + atan(x)", "exp(x) if x < {a}/8 else 2 + atan(x)", (-1, 1)),
+    ("where(x^2 <= {a}, cosh(x), 1/x^2)", "cosh(x) if x^2 <= {a} else 1/x^2", (0.5, 2)),
+    ("gammainc({a},x)", "gammainc({a},0,x)/gamma({a})", (0.2, 6)),
+    ("betainc({a},2,x)", "x^{a}*(1+{a}*(1-x))", (0.05, 1)),
+]
 
 
 def _dtype(rng: random.Random, float64_share: float = 0.35) -> str:
@@ -50,16 +72,19 @@ def _dtype(rng: random.Random, float64_share: float = 0.35) -> str:
 
 def _named_function(rng: random.Random) -> Request:
     function = rng.choice(list(_DOMAINS))
-    low, high = _DOMAINS[function]
+    interval = _part_of(rng, *_DOMAINS[function])
+    return {"function": function, "interval": interval, "dtype": _dtype(rng)}
+
+
+def _part_of(rng: random.Random, low: float, high: float) -> tuple[str, str]:
     width = (high - low) * rng.choice([1 / 16, 1 / 8, 1 / 4])
     start = rng.choice([rng.uniform(low, high - width), max(low, 0), max(low, -width / 2)])
-    interval = f"{start:.4g}", f"{start + width:.4g}"
-    return {"function": function, "interval": interval, "dtype": _dtype(rng)}
+    return f"{start:.4g}", f"{start + width:.4g}"
 
 
 def _values(request: Request) -> list[Any]:
     """The function at some points of a finite interval."""
-    text = request["function"]
+    text = request.get("closed_form", request["function"])
     f = oracle.function(f"{text}(x)" if text.isidentifier() and text != "x" else text)
     return [mp.re(f(x)) for x in mp.linspace(*map(oracle.constant, request["interval"]), 24)]
 
@@ -218,6 +243,20 @@ def whole_domain(rng: random.Random) -> Request:
     return {"function": function, "dtype": _dtype(rng, 0.08)} | budget | options
 
 
+def defined(rng: random.Random) -> Request:
+    """An integral, an inverse or a conditional."""
+    function, closed_form, (low, high) = rng.choice(_DEFINED)
+    a = rng.choice(["1", "2", "3", "0.5", "1.25"])
+    request = {
+        "function": function.format(a=a),
+        "closed_form": closed_form.format(a=a),
+        "interval": rng.choice([(low, high), _part_of(rng, low, high)]),
+        "dtype": _dtype(rng),
+    }
+    ulps = rng.choice([_tight_ulps(rng), 4, 4, 1000])
+    return request | _budget(rng, request, ulps) | {"fma": rng.random() < 0.7}
+
+
 def on_a_disk(rng: random.Random) -> Request:
     return {
         "function": rng.choice(["exp", "sin", "log(2+x)", "1/(3-x)+x"]),
@@ -239,6 +278,7 @@ _SHARES: dict[Callable[[random.Random], Request], int] = {
     half_line: 5,
     whole: 8,
     whole_domain: 10,
+    defined: 10,
     on_a_disk: 1,
 }
 
@@ -258,7 +298,7 @@ def command_words(request: Request) -> list[str]:
     """What follows `cfgen` on the command line."""
     words = ["build", request["function"]]
     for key, value in request.items():
-        if key == "function" or value is None or value is False:
+        if key in ("function", "closed_form") or value is None or value is False:
             continue
         flag = f"-{key}" if len(key) == 1 else f"--{key.replace('_', '-')}"
         if value is True:
