@@ -58,11 +58,17 @@ def as_target(function: object, interval: Interval) -> Target:
         low, high = _finite_part(interval)
         target = PythonFunction(function, float(low), float(high))  # type: ignore[arg-type]
         is_slow = interval.is_finite and _is_slow(target, low, high)
-        return Tabulated(target, *interval.inner) if is_slow else target
+        return _tabulated(target, interval) if is_slow else target
     raise InputError(
         "the function must be text, a SymPy expression or a callable, "
         f"not {type(function).__name__}"
     )
+
+
+def _tabulated(target: Target, interval: Interval) -> Tabulated:
+    table = Tabulated(target, *interval.inner)
+    table.probe()
+    return table
 
 
 def _finite_part(interval: Interval) -> tuple[Fraction, Fraction]:
@@ -74,7 +80,7 @@ def _finite_part(interval: Interval) -> tuple[Fraction, Fraction]:
 
 
 def _is_slow(target: Target, low: Fraction, high: Fraction) -> bool:
-    """Whether two of a few calls are. The answer changes only bits far below a double's."""
+    """Whether two of a few calls take long."""
     slow_calls = 0
     for share in _SHARES:
         with precision(_TIMED_BITS):
@@ -104,7 +110,7 @@ def _from_tree(written: Expr, interval: Interval) -> Target:
             _require_values(target.formula.tree, interval)
         except UnboundedError:
             raise InputError(f"an integral within an inverse cannot be enclosed: {error}") from None
-        return Tabulated(target, *interval.inner)
+        return _tabulated(target, interval)
     return formula
 
 

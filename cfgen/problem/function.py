@@ -82,11 +82,13 @@ class Defined(Definition):
 
     parity: int | None = None
 
-    bits: float = math.inf
-    """How accurate its values get, however high the precision is."""
-
     is_slow = False
     """Whether a value takes so long that a search should work on interpolants."""
+
+    @property
+    def bits(self) -> float:
+        """How accurate its values get, however high the precision is."""
+        return math.inf
 
     @abstractmethod
     def value(self, u: arb) -> arb:

@@ -1,6 +1,6 @@
 """All zeros of an expression on an interval, multiple ones included."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from fractions import Fraction
 from itertools import pairwise
 
@@ -28,22 +28,31 @@ _OVERLAP = Fraction(17, 16)
 _SIMPLE_DENOMINATOR = 10**60  # no irrational zero is this close to so simple a fraction by chance
 
 
+IsNegligible = Callable[[arb, arb], bool]
+"""Given a cell, and all that the expression can be on it, whether that may count as 0."""
+
+
 class TooManyZerosError(InputError):
     """The search has used up its cells. A shorter interval may do."""
 
 
 def zeros(
-    tree: Expr, cuts: Sequence[Fraction], removable: Sequence[Fraction], max_cells: int = _MAX_CELLS
+    tree: Expr,
+    cuts: Sequence[Fraction],
+    removable: Sequence[Fraction],
+    max_cells: int = _MAX_CELLS,
+    is_negligible: IsNegligible | None = None,
 ) -> list[Fraction]:
     """The zeros strictly between consecutive `cuts`; the expression may be singular at the cuts.
 
     Rational zeros come back exactly. Stretches where the expression is identically 0 give none.
+    One is recognised by a vanishing series at its middle, which `is_negligible` must confirm.
     """
     found: list[Fraction] = []
     for low, high in pairwise(cuts):
         margin = (high - low) / (1 << (_ROOT_BITS - 100))
         edge = low
-        for root in sorted(_between(tree, removable, low, high, max_cells)):
+        for root in sorted(_between(tree, removable, low, high, max_cells, is_negligible)):
             if edge + margin < root < high - margin:
                 found.append(root)
                 edge = root
@@ -51,7 +60,12 @@ def zeros(
 
 
 def _between(
-    tree: Expr, removable: Sequence[Fraction], low: Fraction, high: Fraction, max_cells: int
+    tree: Expr,
+    removable: Sequence[Fraction],
+    low: Fraction,
+    high: Fraction,
+    max_cells: int,
+    is_negligible: IsNegligible | None,
 ) -> Iterator[Fraction]:
     """Next to an end where a square root vanishes, the search is in that root, in which the
     expression has a series.
@@ -75,16 +89,21 @@ def _between(
             yield zero
         low, high = (middle, high) if end == low else (low, middle)
     if low < high:
-        yield from _Search(tree, removable, low, high).run(max_cells, tree)
+        yield from _Search(tree, removable, low, high, is_negligible).run(max_cells, tree)
 
 
 class _Search:
     """Bisects until each cell is free of zeros, or has a derivative that is."""
 
     def __init__(
-        self, tree: Expr, removable: Sequence[Fraction], low: Fraction, high: Fraction
+        self,
+        tree: Expr,
+        removable: Sequence[Fraction],
+        low: Fraction,
+        high: Fraction,
+        is_negligible: IsNegligible | None = None,
     ) -> None:
-        self.tree, self.removable = tree, removable
+        self.tree, self.removable, self.is_negligible = tree, removable, is_negligible
         self.bits = _SEARCH_BITS + int(max(abs(low), abs(high)) / (high - low)).bit_length()
         with precision(POINT_BITS + self.bits):
             self.whole = Range(ball(low).upper(), ball(high).lower())
@@ -132,9 +151,12 @@ class _Search:
         if not over[-1].is_finite():
             return None
         at = self._series(hull.mid(), _ORDER)
-        if all(term.is_finite() and term.contains(0) for term in at) and hull.mid() != 0:
-            return 0  # identically zero, as far as the precision can tell
         model = arb_poly([*at, over[-1]])
+        vanishes = all(term.is_finite() and term.contains(0) for term in at) and hull.mid() != 0
+        if vanishes and (
+            self.is_negligible is None or self.is_negligible(hull, model(arb(0, hull.rad())))
+        ):
+            return 0  # identically zero, as far as the precision can tell
         for order in range(_ORDER + 1):
             if any(value > 0 or value < 0 for value in (over[order], model(arb(0, hull.rad())))):
                 return order

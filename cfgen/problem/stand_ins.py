@@ -22,16 +22,18 @@ class _StandIn(Defined):
         self.original = original
         alone = Formula(Expr("definition", (X,), definition=original))
         self._tables = {0: Tabulated(alone, Fraction(-1), Fraction(1), _PATIENCE)}
-        self.bits = self._tables[0].bits
+
+    @property
+    def bits(self) -> float:
+        return self._tables[0].bits
 
     def spelled(self, argument: Expr) -> str:
         return self.original.spelled(argument)
 
     def refine(self) -> bool:
         first = self._tables[0]
-        self._tables, is_refined = {0: first}, first.refine()
-        self.bits = first.bits
-        return is_refined
+        self._tables = {0: first}
+        return first.refine()
 
     def value(self, u: arb) -> arb:
         is_point = u.is_finite() and u.rel_accuracy_bits() > self.bits

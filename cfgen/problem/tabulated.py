@@ -1,5 +1,6 @@
 """A slow function, sampled once into Chebyshev pieces on which the search then works."""
 
+import time
 from collections import Counter
 from fractions import Fraction
 
@@ -17,6 +18,8 @@ _GUARD_BITS = 16
 # A value below this share of its piece's size is taken from the function itself.
 _SMALL, _SMALL_IN_DOUBLE = 2.0**-20, 2.0**-4
 _OFF_GRID = 0.3141  # where a piece is tested, as a share of its radius
+_MAX_PROBES, _PROBING_SECONDS = 1024, 2.0  # about as many as the samples of a quick function
+_GOLDEN = 0.6180339887498949  # its first multiples, however many, spread evenly modulo 1
 
 
 class Tabulated(Target):
@@ -31,6 +34,28 @@ class Tabulated(Target):
         with precision(128):
             self.ends = ball(low).upper(), ball(high).lower()
         self._pieces: dict[tuple[int, int], tuple[arb_poly, arb] | None] = {}
+        self._probes: list[tuple[arb, arb]] = []
+        """Arguments with their values, which the pieces must match."""
+
+    def probe(self) -> None:
+        """Sample the function all over, for a while, so that no piece skips a narrow feature."""
+        low, high = self.ends
+        start = time.process_time()
+        with precision(self._bits + _GUARD_BITS):
+            for k in range(1, _MAX_PROBES + 1):
+                x = (low + (high - low) * (k * _GOLDEN % 1)).mid()
+                self._probes.append((x, self.target.hasty_value(x)))
+                if time.process_time() - start > _PROBING_SECONDS:
+                    break
+
+    def confirmed(self, x: arb) -> arb | None:
+        """The function's own value at a modest precision, if a piece agrees with it."""
+        found = self.interpolated(x)
+        if found is None:
+            return None
+        with precision(self._bits + _GUARD_BITS):
+            value = self.target.hasty_value(x)
+        return value if value.is_finite() and value.overlaps(found) else None
 
     @property
     def bits(self) -> float:
@@ -114,7 +139,18 @@ class Tabulated(Target):
             if tail <= noise:
                 found = from_chebyshev(arb_poly, terms) + arb(0, (2 * noise).upper())
                 test = self._sample((centre + radius * _OFF_GRID).mid())
-                return (found, size) if found(arb(_OFF_GRID)).overlaps(test) else None
+                holds = found(arb(_OFF_GRID)).overlaps(test)
+                holds = holds and self._meets_probes(found, size, centre, radius)
+                return (found, size) if holds else None
             if not tail <= size * 2.0 ** (-0.8 * self._bits * degree / _DEGREES[-1]):
                 return None
         return None
+
+    def _meets_probes(self, polynomial: arb_poly, size: arb, centre: arb, radius: arb) -> bool:
+        """The probes have only the first bits. One without a value says nothing."""
+        slack = arb(0, (size * power_of_two(-min(self._bits, _FIRST_BITS))).upper())
+        return all(
+            (polynomial((x - centre) / radius) + slack).overlaps(value)
+            for x, value in self._probes
+            if abs(x - centre) < radius
+        )

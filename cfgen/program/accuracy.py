@@ -12,6 +12,7 @@ from cfgen.errors import InputError
 from cfgen.formats import Format
 from cfgen.problem.limits import limit
 from cfgen.problem.problem import Problem
+from cfgen.problem.tabulated import Tabulated
 from cfgen.problem.target import Target
 from cfgen.program.interpreter import Array
 
@@ -104,7 +105,9 @@ class Reference:
         is_open = least < log2_size(value.abs_upper())
         for bits in _SIDE_BITS if is_open and self.problem.f.tree else ():
             with precision(bits):
-                value = self.problem.at(self.problem.f, arb(x))
+                value = self.problem.f.value(arb(x))
+                if not value.is_finite():
+                    value = self.problem.at(self.problem.f, arb(x))
                 size = max(log2_size(value.abs_lower()), least)
                 if log2_size(value.abs_upper()) == size:
                     break
@@ -118,8 +121,17 @@ def resolved(problem: Problem, target: Target, x: arb, dtype: Format) -> arb:
 
     What is left unknown stays in the radius. Raises InputError if that could hide an error.
     """
+    if isinstance(target, Tabulated):  # its pieces are for the search
+        own = target.confirmed(x)
+        if own is not None and _is_resolved(own, dtype, _FAIR_BITS):
+            return own
+        target = target.target
     if target.in_double:
         return problem.at(target, x)
+    return _with_enough_bits(problem, target, x, dtype)
+
+
+def _with_enough_bits(problem: Problem, target: Target, x: arb, dtype: Format) -> arb:
     for bits in _RESOLVING_BITS:
         value = _enclosure(target, x, bits)
         if _is_resolved(value, dtype):
@@ -132,6 +144,8 @@ def resolved(problem: Problem, target: Target, x: arb, dtype: Format) -> arb:
         if value.is_finite() and value.contains(0) and value.rad() < _SLOW_LIMIT:
             return value
     if not _is_resolved(value, dtype, _FAIR_BITS):
+        if value.is_finite() and target.refine():
+            return _with_enough_bits(problem, target, x, dtype)
         raise InputError(
             f"{target.text} cannot be evaluated accurately at {float(x)!r}, "
             "since too much cancels; rewrite the expression"

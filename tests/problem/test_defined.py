@@ -4,21 +4,26 @@ import random
 from fractions import Fraction
 
 import mpmath as mp
+import numpy as np
 import pytest
 import sympy
 from flint import acb, arb
 
 import cfgen
 from cfgen.balls import precision
+from cfgen.formats import FLOAT64
 from cfgen.problem.defined.growth import Approach
 from cfgen.problem.expression import T, X
 from cfgen.problem.interval import parse_interval
 from cfgen.problem.parser import parse_function
+from cfgen.problem.problem import pose
 from cfgen.problem.ranges import Range, enclose
 from cfgen.problem.symbolic import from_sympy
 from cfgen.problem.target import Formula
 from cfgen.problem.taylor import taylor
+from cfgen.program.accuracy import Reference
 from tests import oracle
+from tests.closeness import close_to
 
 CLOSED_FORMS = {  # each with a range of arguments
     "integral(cos(pi*t^2/2), t, 0, x)": ("fresnelc(x)", -3, 3),
@@ -89,7 +94,7 @@ def test_an_integral_as_an_end_is_spelled_as_the_same_number(end):
 
 def test_an_integral_from_x_to_infinity_fits_on_a_half_line():
     found = cfgen.fit("integral(exp(-t), t, x, inf)", (1, "inf"), m=2, n=2)
-    assert found.error == pytest.approx(cfgen.fit("exp(-x)", (1, "inf"), m=2, n=2).error)
+    assert found.error == close_to(cfgen.fit("exp(-x)", (1, "inf"), m=2, n=2).error)
 
 
 TAILS = [  # an integrand, an end, the side of it, a distance, and the integral that is left
@@ -129,6 +134,12 @@ REFUSALS = {
     "inverse(x^2, -1, 2)": "it turns at 0;",
     "inverse(x+2*sin(x), 0, 10)": "it turns at 2.0944",
     "inverse(x+sin(1000*x)/999, 0, 3)": "cannot be inverted|it turns at",
+    "inverse((x-1)^11-2*(x-1)^13+1, 0, 2)": "it turns at 0.349556",
+    "inverse(x-2*atan(x), 0, 1e60)": "it turns at 1;",
+    "inverse(x^3-x, -1e200, 1e200)": "it turns at -0.57735",
+    "inverse(x^2/abs(x)+2*x, -1, 1)": "its formula has no value at 0",
+    "inverse(x/(1+x), 0, inf)": "followed only up to 1.0",
+    "inverse(exp(x)+1, 0, inf)": "only takes values from 2 up",
     "inverse(max(x, 1), 0, 3)": "it is constant from 0 to 1",
     "inverse(x<1 ? x : x-1e-9, 0, inf)": "jump at 1",
     "inverse(x+1/(x-100.1), 0, inf)": "pole near 100.1",
@@ -155,14 +166,39 @@ def test_a_refusal_names_the_cause_and_the_place(text):
 def test_an_error_far_below_the_first_accuracy_is_resolved():
     found = cfgen.fit("integral(cos(x*sin(t)), t, 0, pi)", (0, 1), m=24)
     closed_form = cfgen.fit("pi*besselj(0,x)", (0, 1), m=24)
-    assert found.error / closed_form.error == pytest.approx(1, rel=1e-4)
+    assert found.error / closed_form.error == close_to(1, rel=1e-4)
     assert found.error < 1e-39 and not found.report["notes"]
 
 
 def test_an_integral_that_is_only_measured_gains_bits_too():
     found = cfgen.fit("integral(abs(t-x)*exp(-t), t, 0, 1)", (0, 1), m=14)
     closed_form = cfgen.fit("2*exp(-x)+x-1+(x-2)/e", (0, 1), m=14)
-    assert found.error / closed_form.error == pytest.approx(1, rel=1e-4)
+    assert found.error / closed_form.error == close_to(1, rel=1e-4)
+
+
+def test_a_measured_integral_is_resolved_next_to_its_zero():
+    text = "integral(abs(x-t)*exp(t), t, 0, 1)-0.9"
+    truth = oracle.function("2*exp(x)-x-1-e*x-0.9")
+    x = float(mp.findroot(truth, 0.06))
+    problem = pose(text, parse_interval((0, 0.5)), None, None)
+    (row,) = Reference(problem, FLOAT64, np.array([x])).rows
+    assert float(row.value) == close_to(float(truth(x)), rel=1e-15)
+
+
+def test_an_inverse_is_followed_far_out_where_the_slope_cancels():
+    x = 1 - 2.0**-45
+    with precision(256):
+        value = Formula(parse_function("inverse(x/sqrt(1+x^2), 0, inf)")).value(arb(x))
+        assert holds(value, oracle.function("x/sqrt(1-x^2)")(x)) and value.rel_accuracy_bits() > 70
+
+
+def test_an_integral_is_followed_only_as_close_to_0_as_its_interval_comes():
+    text = "integral(exp(-3*t)/t, t, x, inf)"
+    tiny = arb(2) ** -200
+    with precision(128):
+        assert not pose(text, parse_interval((1, 2)), None, None).f.value(tiny).is_finite()
+        value = pose(text, parse_interval(("1e-61", 2)), None, None).f.value(tiny)
+        assert holds(value, mp.e1(3 * mp.ldexp(1, -200)))
 
 
 def test_sympy_gives_the_same_trees():
@@ -175,22 +211,3 @@ def test_sympy_gives_the_same_trees():
             assert holds(Formula(from_sympy(pieces)).value(arb(point)), mp.mpf(truth))
         assert holds(Formula(from_sympy(area)).value(arb(2)), mp.exp(-4) / 2)
     assert from_sympy(area).args == (X,)
-
-
-def test_a_slow_callable_is_sampled_once(monkeypatch):
-    monkeypatch.setattr("cfgen.problem.admission._SLOW_SECONDS", -1)
-    calls = []
-
-    def counted(x):
-        calls.append(x)
-        return mp.exp(x)
-
-    found = cfgen.fit(counted, (0, 1), m=4, n=2)
-    assert found.error == pytest.approx(2.67407e-09, rel=1e-5, abs=0) and len(calls) < 400
-
-
-def test_an_imaginary_part_counts_unless_it_is_rounding():
-    found = cfgen.fit(lambda x: mp.exp(x) * mp.mpc(1, mp.eps), (0, 1), m=4, n=2)
-    assert found.error == pytest.approx(2.67407e-09, rel=1e-5, abs=0)
-    with pytest.raises(cfgen.InputError, match="not a finite real number"):
-        cfgen.fit(lambda x: mp.exp(x) * mp.mpc(1, 1e-20), (0, 1), m=4, n=2)

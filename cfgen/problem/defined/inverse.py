@@ -24,13 +24,14 @@ class Inverse(Defined):
 
     def __init__(self, forward: Expr, start: Expr, end: Expr) -> None:
         self.forward, self.start, self.end = Formula(forward), start, end
-        self.bits = self.forward.bits
+
+    @property
+    def bits(self) -> float:
+        return self.forward.bits
 
     def refine(self) -> bool:
         vars(self).pop("_solver", None)
-        is_refined = self.forward.refine()
-        self.bits = self.forward.bits
-        return is_refined
+        return self.forward.refine()
 
     @cached_property
     def _shape(self) -> Monotone:
@@ -55,11 +56,25 @@ class Inverse(Defined):
 
     def require(self, u: arb) -> None:
         if not self._solver.between(u, u) and u.is_finite():
-            ends = (self._shape.least or "-inf", self._shape.most or "inf")
             raise InputError(
                 f"{self.spelled(X)} has no value at {short(fraction(u))}: "
-                f"{self.forward.text} only takes the values from {ends[0]} to {ends[1]} there"
+                f"{self.forward.text} {self._values_taken(u)}"
             )
+
+    def _values_taken(self, missed: arb) -> str:
+        """The range of values, or on a side that has no known limit, how far it was followed."""
+        shape = self._shape
+        outermost = [shape.knots[0].value, shape.knots[-1].value][:: shape.trend]
+        is_above = missed > outermost[0]
+        if (shape.most if is_above else shape.least) is None:
+            last = outermost[1] if is_above else outermost[0]
+            direction = "up" if is_above else "down"
+            return f"could be followed only {direction} to {last.str(17, radius=False)}"
+        if shape.least is None:
+            return f"only takes values up to {shape.most} there"
+        if shape.most is None:
+            return f"only takes values from {shape.least} up there"
+        return f"only takes the values from {shape.least} to {shape.most} there"
 
     def value(self, u: arb) -> arb:
         """A rounded argument that pokes out of the domain counts as its end."""

@@ -6,7 +6,7 @@ from fractions import Fraction
 from itertools import pairwise
 from typing import NamedTuple
 
-from flint import arb
+from flint import arb, arb_poly, ctx
 
 from cfgen.balls import NAN, ball, fraction, log2_size, power_of_two, precision
 from cfgen.errors import InputError
@@ -27,7 +27,9 @@ _SEARCH_CELLS = 2000
 _DEEPEST = 4096  # in binades: so far, knots close in on an end
 _HALVINGS = 10  # of one of those binades
 _DEEPEST_AT_ROUNDED = 256  # with the inset, that stays short of the rounding of an irrational end
+_MODEL_DEPTH, _MODEL_TERMS = 3, 16  # after so many of them, a series of the slope is tried
 _PARTS = 32
+_SEARCH_BINADES = 32  # that one search for zeros spans, as it resolves only a share of its width
 _SETTLED = 2.0**-200  # two values that differ by less, relatively, show a limit
 _VAST = 1100  # binades from 1, beyond every float
 
@@ -48,7 +50,7 @@ class Monotone(NamedTuple):
     """Whether the expression has a value at each end."""
     least: Expr | None
     most: Expr | None
-    """The ends of the range of values; None if infinite."""
+    """The ends of the range of values; None if infinite, or not found."""
     critical: list[Expr]
     """The values where the slope is 0 or has no series, so that the inverse is singular."""
     removable: tuple[Fraction, ...]
@@ -74,6 +76,10 @@ class _Slope(Defined):
         hull = self.value(low.union(high))
         return hull, hull
 
+    def is_negligible(self, cell: arb, slope: arb) -> bool:
+        """Whether g moves by next to nothing on the cell, as tanh does far out."""
+        return bool(abs(slope) * cell.rad() <= abs(self.g.value(cell.mid())) * _SETTLED)
+
 
 def survey(g: Formula, start: Expr, end: Expr) -> Monotone:
     """Raises InputError, with the place, unless g is continuous and strictly monotone.
@@ -90,6 +96,10 @@ def survey(g: Formula, start: Expr, end: Expr) -> Monotone:
         cuts, known = _monotone_stretches(g, low, high, closed)
         inner = _knots(g, cuts)
         trend = _trend(g, [_knot(g, cut) for cut in cuts])
+        for before, after in pairwise(inner):
+            if (after.value - before.value) * trend < 0:
+                left, right = short(fraction(before.y)), short(fraction(after.y))
+                raise _turning(g, f"it runs the other way from {left} to {right}")
         below, above = (
             [] if is_closed else _closing_in(g, last, goal, side, side * trend)
             for is_closed, last, goal, side in (
@@ -135,14 +145,28 @@ def _monotone_stretches(
             continue
         try:
             known = find_singularities(g, left, right)
-            slope = Expr("slope", (X,), definition=_Slope(g, known.removable))
             cuts = sorted({left, right, *known.rough})
             _refuse_jumps(g, cuts)
-            return sorted(cuts + zeros(slope, cuts, (), _SEARCH_CELLS)), known
+            return sorted(cuts + _turning_points(g, cuts, known)), known
         except InputError as error:
             if not (may_shrink and isinstance(error, TooManyZerosError)):
                 raise InputError(f"{g.text} cannot be inverted: {error}") from None
     raise AssertionError("the last reach returns or raises")
+
+
+def _turning_points(g: Formula, cuts: list[Fraction], known: Singularities) -> list[Fraction]:
+    """The zeros of the slope between the cuts, but for any that is one of the far points."""
+    slope = _Slope(g, known.removable)
+    stretches = sorted({*cuts, *_far_points(cuts[0], cuts[-1])})
+    tree = Expr("slope", (X,), definition=slope)
+    return zeros(tree, stretches, (), _SEARCH_CELLS, slope.is_negligible)
+
+
+def _far_points(left: Fraction, right: Fraction) -> list[Fraction]:
+    """Powers of two that divide a vast range into stretches of a modest number of binades."""
+    exponents = range(_SEARCH_BINADES, _VAST, _SEARCH_BINADES)
+    points = (sign * Fraction(2) ** k for k in exponents for sign in (1, -1))
+    return [point for point in points if left < point < right]
 
 
 def _matters(value: arb) -> bool:
@@ -155,13 +179,17 @@ def _refuse_jumps(g: Formula, cuts: list[Fraction]) -> None:
     for point, toward in (*pairwise(cuts), *pairwise(cuts[::-1])):
         _, near, nearest = approach(g, point, toward)
         at = _knot(g, point).value
+        if not at.is_finite():
+            raise InputError(
+                f"its formula has no value at {short(point)}; rewrite it so that it has"
+            )
         if abs(nearest - at) > 4 * abs(nearest - near) + abs(at) * _SETTLED:
             raise InputError(f"it has a jump at {short(point)}")
 
 
 def _knot(g: Formula, point: Fraction) -> Knot:
     """At the point if it is dyadic, and else next to it."""
-    with precision(POINT_BITS):
+    with precision(POINT_BITS + max(ctx.prec - _BITS, 0)):  # more, between very close ends
         y = ball(point).mid()
     value = g.value(y)
     return Knot(y, value if value.is_finite() else taylor_at(g.tree, point, 2)[0])
@@ -172,7 +200,12 @@ def _knots(g: Formula, cuts: list[Fraction]) -> list[Knot]:
     step = Fraction(2) ** (log2_size(ball(right - left)) - _PARTS.bit_length())
     even = (k * step for k in range(math.ceil(left / step), math.floor(right / step) + 1))
     sizes = (sign * Fraction(2) ** k for k in range(-4, 12) for sign in (1, -1))
-    points = {*cuts, *even, *(size for size in sizes if left < size < right)}
+    points = {
+        *cuts,
+        *even,
+        *_far_points(left, right),
+        *(size for size in sizes if left < size < right),
+    }
     found = (_knot(g, point) for point in sorted(points))
     return [knot for knot in found if knot.value.is_finite()]
 
@@ -224,6 +257,8 @@ def _closing_in(g: Formula, last: Knot, end: End, side: int, trend: int) -> list
 def _keeps_slope(g: Formula, a: arb, b: arb, sign: int, halvings: int) -> bool:
     """Whether the slope is shown to have this sign between two points. Raises if it has not."""
     slope = taylor_near(g.tree, a.union(b), 2, ())[1] * sign
+    if slope.is_finite() and slope.contains(0) and halvings == _HALVINGS - _MODEL_DEPTH:
+        slope = _modelled_slope(g, a.union(b)) * sign
     if slope < 0:
         raise _turning(g, f"it turns before {b.str(6, radius=False)}")
     if slope > 0 or not halvings:
@@ -231,6 +266,14 @@ def _keeps_slope(g: Formula, a: arb, b: arb, sign: int, halvings: int) -> bool:
     middle = ((a + b) / 2).mid()
     first = _keeps_slope(g, a, middle, sign, halvings - 1)
     return _keeps_slope(g, middle, b, sign, halvings - 1) and first  # a turn may lie in either
+
+
+def _modelled_slope(g: Formula, cell: arb) -> arb:
+    """By Taylor's theorem, which keeps what a plain enclosure loses to cancellation."""
+    last = taylor_near(g.tree, cell, _MODEL_TERMS + 1, ())[-1]
+    model = arb_poly([*taylor_near(g.tree, cell.mid(), _MODEL_TERMS, ()), last])
+    found: arb = model.derivative()(arb(0, cell.rad()))
+    return found
 
 
 def _turning(g: Formula, cause: str) -> InputError:

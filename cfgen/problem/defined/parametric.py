@@ -63,12 +63,16 @@ class Parametric(Defined):
     ) -> None:
         """The limits are in rising order. `text` names the integral in messages."""
         self.integrand, self.low, self.high, self.text = integrand, low, high, text
-        self.bits: int = bits
+        self._bits = bits
         self.path = gauss.legs(low, high)
         self.parity = proved_parity(integrand)
         self._pieces: dict[Cell, _Piece | UnboundedError] = {}
         self._latest: tuple[arb, _Piece | None] = ZERO, None
         """The radius of the cell that was last used, and its piece. Arguments come in runs."""
+
+    @property
+    def bits(self) -> int:
+        return self._bits
 
     def spelled(self, argument: Expr) -> str:
         integrand = self.integrand.substitute(argument)
@@ -119,7 +123,7 @@ class Parametric(Defined):
     def refine(self) -> bool:
         if self.bits >= _MOST_BITS:
             return False
-        self.bits *= 2
+        self._bits *= 2
         self._pieces.clear()
         self._latest = ZERO, None
         vars(self).pop("_core", None)

@@ -20,6 +20,7 @@ from cfgen.problem.singularities import guards_of
 from cfgen.problem.symmetry import proved_parity
 
 _FARTHEST = 3000  # binades from 1, beyond which an argument stands for 0 or infinity
+_FIRST_NEAREST = 128  # binades below 1, until a problem asks for more: each may take a cell
 _LOST_BITS = 24  # by a value from a coarse piece, at most
 _UNIT_BALL = arb(0, 1)
 
@@ -34,25 +35,29 @@ class Primitive(Defined):
         self.g = self.marcher.g.tree
         own = proved_parity(self.g) if anchor == 0 else None
         self.parity = None if own is None else 1 - own
-        self.bits = FIRST_BITS
         self._exact_anchor = ball(anchor) if isinstance(anchor, Fraction) else NAN
         self._at_centres: dict[Cell, arb] = {}
         self._given_up: dict[int, End] = {-1: math.inf, 1: math.inf}
         """On each side, the size of the least argument for which the work was too much."""
+        self._nearest = _FIRST_NEAREST
+        """So many binades below 1, an argument stands for 0."""
         self._directly = lru_cache(maxsize=4096)(self._from_anchor)
 
     def spelled(self, argument: Expr) -> str:
         return f"integral({self.integrand},t,{spelled(self.anchor)},{argument})"
 
+    @property
+    def bits(self) -> int:
+        return self.marcher.bits
+
     def refine(self) -> bool:
         self._at_centres.clear()
         self._directly.cache_clear()
-        is_refined = self.marcher.refine()
-        self.bits = self.marcher.bits
-        return is_refined
+        return self.marcher.refine()
 
     def prepare_for_limits(self) -> None:
         self._extend(math.inf)
+        self._nearest = _FARTHEST
         if self.bits == FIRST_BITS:
             self.refine()
 
@@ -70,6 +75,8 @@ class Primitive(Defined):
     def require(self, u: arb) -> None:
         if u.is_zero() or (u.is_finite() and abs(log2_size(u)) < _FARTHEST):
             self._extend(4 * abs(fraction(u)))
+            wanted = _FARTHEST if u.is_zero() else _FIRST_NEAREST - log2_size(u)
+            self._nearest = min(max(self._nearest, wanted), _FARTHEST)
             self._directly(fraction(u))
 
     def _extend(self, reach: End) -> None:
@@ -133,7 +140,7 @@ class Primitive(Defined):
                 value = self._on_piece(u, cell, piece)
                 if piece.bits == self.bits or value.rel_accuracy_bits() >= self.bits - _LOST_BITS:
                     return value
-            if u.is_zero() or abs(log2_size(u)) < _FARTHEST:
+            if u.is_zero() or -self._nearest < log2_size(u) < _FARTHEST:
                 return self._directly(fraction(u))
             if abs(u) > 1:
                 side = 1 if u > 0 else -1
@@ -168,8 +175,6 @@ class Primitive(Defined):
 class Definite(Defined):
     """An integral that holds no x at all. Its argument means nothing."""
 
-    bits = FIRST_BITS
-
     def __init__(self, integrand: Expr, low: End, high: End, text: str) -> None:
         self.marcher, self.text = Marcher(integrand.substitute(X, "t"), text), text
         self.integrand, self.low, self.high = integrand, low, high
@@ -177,11 +182,13 @@ class Definite(Defined):
     def spelled(self, argument: Expr) -> str:
         return f"integral({self.integrand},t,{spelled(self.low)},{spelled(self.high)})"
 
+    @property
+    def bits(self) -> int:
+        return self.marcher.bits
+
     def refine(self) -> bool:
         vars(self).pop("_total", None)
-        is_refined = self.marcher.refine()
-        self.bits = self.marcher.bits
-        return is_refined
+        return self.marcher.refine()
 
     @cached_property
     def _total(self) -> arb:

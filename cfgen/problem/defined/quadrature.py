@@ -96,12 +96,16 @@ class Estimate(Defined):
     def __init__(self, integrand: Expr, low: End, high: End | None, text: str) -> None:
         self.integrand, self.low, self.high, self.text = integrand, low, high, text
         self._total = lru_cache(maxsize=4096)(self._summed)
-        self.bits: int = _FIRST_BITS
+        self._bits = _FIRST_BITS
+
+    @property
+    def bits(self) -> int:
+        return self._bits
 
     def refine(self) -> bool:
         if self.bits >= _MOST_BITS:
             return False
-        self.bits *= 2
+        self._bits *= 2
         self._total.cache_clear()
         return True
 
