@@ -56,7 +56,7 @@ def weight_zeros(
         found = []
         for point in points:
             if grid is not None and weight is f and not grid.holds(point):
-                found.append(_between_floats(f, point, grid))
+                found.append(_between_floats(f, point, grid, name))
                 continue
             of_f, of_weight = f.tree, weight.tree
             if point in known.rough:
@@ -114,13 +114,15 @@ def _without_signs(node: Expr, x: arb) -> Expr:
     return node._replace(args=tuple(_without_signs(each, x) for each in node.args))
 
 
-def _between_floats(f: Target, point: Fraction, grid: Format) -> Zero:
+def _between_floats(f: Target, point: Fraction, grid: Format, name: Namer) -> Zero:
     """The order is read from how f grows away from the zero."""
     step = abs(ball(point)) * power_of_two(-40)
     near, further = (f.value((ball(point) + k * step).mid()) for k in (1, 2))
-    order = round(float((further / near).log() / arb(2).log()))
+    order = (further / near).log() / arb(2).log()
+    if not order.is_finite():
+        raise InputError(f"{f.text} is zero all around {name(point)}; {_USE_ABSOLUTE}")
     high = grid.round(point)
-    return Zero(high + grid.round(point - high), max(order, 1), point)
+    return Zero(high + grid.round(point - high), max(round(float(order)), 1), point)
 
 
 def _vanishing_points(weight: Target, cuts: list[Fraction]) -> list[Fraction]:

@@ -177,9 +177,24 @@ class Planner:
             if was_at_zero[k] and _size(span) > WIDE * min(abs(span.low), abs(span.high)):
                 span = span._replace(centre=0.0)
             self._spend(span.low)
-            found.append(bounder.modeller.patch(run, span, self._bits_for(bounder, run, span)))
+            patch = bounder.modeller.patch(run, span, self._bits_for(bounder, run, span))
+            found.append(self._recentred(bounder, patch))
         self.sharpened += len(found)
         return Patches.of(found), places
+
+    def _recentred(self, bounder: Bounder, patch: Patch) -> Patch:
+        """The patch about 0 instead, if it all but reaches 0, f does too, and that is sharp.
+
+        A line is sharp on any span, yet about the middle its small values drown in the large.
+        """
+        span = patch.span
+        is_close = min(abs(span.low), abs(span.high)) < _size(span) * _ALL_BUT_ZERO
+        if not (span.centre and is_close and patch.is_known) or bounder.folding:
+            return patch
+        if patch.f_least >= _estimate(patch.f).size * _ALL_BUT_ZERO:
+            return patch
+        centred = bounder.modeller.patch(patch.run, span._replace(centre=0.0))
+        return centred if self._is_sharp(bounder, centred) else patch
 
     def _spend(self, x: float) -> None:
         self.patches_left -= 1

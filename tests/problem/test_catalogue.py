@@ -11,6 +11,7 @@ from cfgen.problem.ranges import Range, enclose
 from cfgen.problem.target import Formula
 from cfgen.problem.taylor import taylor
 from tests import oracle
+from tests.closeness import close_to
 
 TEXTS = [
     f"{name}({order}x)"
@@ -43,7 +44,7 @@ def test_balls_floats_and_series_agree_with_mpmath(text):
             assert mp.almosteq(mp.mpf(target.value(arb(x)).mid()), mp.re(f(x)), 1e-30)
             for got, want in zip(taylor(target.tree, arb(x), 4), expected, strict=True):
                 assert mp.almosteq(mp.mpf(got.mid()), want, 1e-20, 1e-20)
-        assert target.floats(np.array([x]))[0] == pytest.approx(float(expected[0]), rel=1e-12)
+        assert target.floats(np.array([x]))[0] == close_to(float(expected[0]), rel=1e-12)
 
 
 @pytest.mark.parametrize("text", TEXTS)
@@ -87,7 +88,7 @@ def test_no_series_across_a_singular_point(text, singular):
 )
 def test_complex_values_agree_with_mpmath(name):
     got = complex(FUNCTIONS[name].ball(acb(0.375, 0.125)))
-    assert got == pytest.approx(complex(oracle.function(f"{name}(x)")(0.375 + 0.125j)), rel=1e-10)
+    assert got == close_to(complex(oracle.function(f"{name}(x)")(0.375 + 0.125j)), rel=1e-10)
 
 
 @pytest.mark.parametrize("name", ["erfinv", "erfcinv", "ndtri", "i0e", "i1e"])

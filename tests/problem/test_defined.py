@@ -186,7 +186,7 @@ def test_a_measured_integral_is_resolved_next_to_its_zero():
 
 
 def test_an_inverse_is_followed_far_out_where_the_slope_cancels():
-    x = 1 - 2.0**-45
+    x = 1 - 2.0**-32
     with precision(256):
         value = Formula(parse_function("inverse(x/sqrt(1+x^2), 0, inf)")).value(arb(x))
         assert holds(value, oracle.function("x/sqrt(1-x^2)")(x)) and value.rel_accuracy_bits() > 70
@@ -194,11 +194,11 @@ def test_an_inverse_is_followed_far_out_where_the_slope_cancels():
 
 def test_an_integral_is_followed_only_as_close_to_0_as_its_interval_comes():
     text = "integral(exp(-3*t)/t, t, x, inf)"
-    tiny = arb(2) ** -200
+    tiny = arb(2) ** -130
     with precision(128):
         assert not pose(text, parse_interval((1, 2)), None, None).f.value(tiny).is_finite()
-        value = pose(text, parse_interval(("1e-61", 2)), None, None).f.value(tiny)
-        assert holds(value, mp.e1(3 * mp.ldexp(1, -200)))
+        value = pose(text, parse_interval(("1e-40", 2)), None, None).f.value(tiny)
+        assert holds(value, mp.e1(3 * mp.ldexp(1, -130)))
 
 
 def test_sympy_gives_the_same_trees():

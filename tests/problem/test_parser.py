@@ -11,6 +11,7 @@ from cfgen import InputError
 from cfgen.problem.parser import parse_constant, parse_function
 from cfgen.problem.symbolic import from_sympy
 from cfgen.problem.target import Formula
+from tests.closeness import close_to
 
 
 @pytest.mark.parametrize(
@@ -74,7 +75,7 @@ def test_a_name_of_a_library_has_its_meaning_there_or_is_refused(prefix, library
         expected = member if tree.is_constant else member(x)
         if member is sympy.erfcinv:
             expected = expected.rewrite(sympy.erfinv)  # SymPy cannot evaluate it as it stands
-        assert value_at(str(tree), x) == pytest.approx(complex(expected), rel=1e-12), name
+        assert value_at(str(tree), x) == close_to(complex(expected), rel=1e-12), name
         read += 1
     assert read > 20
 
@@ -83,7 +84,7 @@ def test_a_name_of_a_library_has_its_meaning_there_or_is_refused(prefix, library
 def test_the_sinc_of_numpy(argument):
     inner = {"x": 0.3, "2*x-1": -0.4, "sqrt(x)": 0.3**0.5, "np.sinc(x)": np.sinc(0.3)}
     expected = np.sinc(inner.get(argument, 0.3))
-    assert value_at(f"torch.sinc({argument})", 0.3) == pytest.approx(expected, rel=1e-14)
+    assert value_at(f"torch.sinc({argument})", 0.3) == close_to(expected, rel=1e-14)
 
 
 @pytest.mark.parametrize(

@@ -7,6 +7,7 @@ import pytest
 
 import cfgen
 from tests import oracle
+from tests.closeness import close_to
 
 
 def measured(r, multiplier):
@@ -33,14 +34,14 @@ def measured(r, multiplier):
 def test_an_infinite_weight(weight, multiplier, interval):
     r = cfgen.fit("exp", interval, m=3, n=1, weight=weight)
     assert (r.converged, r.alternations, r.report["problem"]["weight"] is None) == (True, 6, False)
-    assert measured(r, multiplier) == pytest.approx(r.error, rel=1e-6)
+    assert measured(r, multiplier) == close_to(r.error, rel=1e-6)
 
 
 def test_a_closed_form():
     """x*(x^3 - p) is a monic quartic that is 0 at 0: T_4, with its first root moved there."""
     r = cfgen.fit("x^3", (0, 1), m=2, weight="1/x")
     length = 2 / (1 + mp.cospi(mp.mpf(1) / 8))
-    assert r.error == pytest.approx(float(2 * (length / 4) ** 4), rel=1e-6)
+    assert r.error == close_to(float(2 * (length / 4) ** 4), rel=1e-6)
 
 
 @pytest.mark.parametrize("weight", ["1+x", "1+1/x"])
@@ -48,7 +49,7 @@ def test_on_a_half_line(weight):
     r = cfgen.fit("exp(-x)", (0, "inf"), m=3, n=3, weight=weight)
     points = [mp.mpf(min(x, 1e30)) for x, _ in r.extrema]
     errors = [abs(mp.exp(-x) - r(x)) / oracle.function(weight)(x) for x in points]
-    assert errors == pytest.approx([r.error] * 8, rel=1e-5)
+    assert errors == close_to([r.error] * 8, rel=1e-5)
 
 
 @pytest.mark.parametrize(
@@ -91,7 +92,7 @@ def test_a_kernel_on_a_half_line_refuses_an_infinite_weight(options):
 )
 def test_a_kink_that_the_interval_settles(kinked, smooth, interval, options):
     r, peer = (cfgen.fit(f, interval, m=5, error="relative", **options) for f in (kinked, smooth))
-    assert r.error == pytest.approx(peer.error, rel=1e-6)
+    assert r.error == close_to(peer.error, rel=1e-6)
     assert r.notes == peer.notes
 
 

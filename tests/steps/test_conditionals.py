@@ -8,6 +8,7 @@ import pytest
 
 import cfgen
 from cfgen.problem.parser import parse_function
+from tests.closeness import close_to
 from tests.marks import slow_where
 from tests.whole_domain import CASES, hard_arguments, holds, options
 
@@ -56,7 +57,7 @@ def test_a_refusal_names_the_cause(text, cause):
 
 def test_a_fit_has_the_error_of_the_same_function_without_a_condition():
     found = cfgen.fit("x < 0 ? 0 : sqrt(x)", (-1, 1), m=6)
-    assert found.error == pytest.approx(cfgen.fit("sqrt(max(x,0))", (-1, 1), m=6).error, rel=1e-6)
+    assert found.error == close_to(cfgen.fit("sqrt(max(x,0))", (-1, 1), m=6).error, rel=1e-6)
 
 
 @pytest.mark.parametrize("op", ["<", "<=", ">", ">="])
@@ -82,6 +83,18 @@ def test_prove_refuses_a_join_that_is_one_float_off(tmp_path):
 def test_a_branch_need_only_be_real_where_it_is_taken():
     kernel = cfgen.build("x > 0 ? log(x) : 0", dtype="float32", ulp=2)
     assert kernel(np.float32([-math.inf, -1, 0, 1, math.inf])).tolist() == [0, 0, 0, 0, math.inf]
+
+
+def test_a_line_is_proved_from_the_least_double_to_the_largest():
+    kernel = cfgen.build("1.0507*x if x > 0 else 0.01*x", ulp=1)
+    x = np.array([5e-324, 3e-310, 1.0, 1.7e308])
+    assert kernel.report["ulp_error"]["proved"] and len(kernel.report["pieces"]) == 2
+    assert (kernel(x) == 1.0507 * x).all() and (kernel(-x) == -0.01 * x).all()
+
+
+def test_a_branch_may_hold_just_the_zero_at_an_end():
+    kernel = cfgen.build("3*x if x > 0 else expm1(x)", (0, "inf"), ulp=1)
+    assert kernel(np.array([0, 5e-324, 2])).tolist() == [0, 1.5e-323, 6]
 
 
 @pytest.mark.parametrize(
