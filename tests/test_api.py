@@ -5,21 +5,22 @@ import sympy
 from flint import ctx
 
 import cfgen
+from tests.closeness import close_to
 
 
 def test_approximant_evaluates_in_every_form(capfd):
     r = cfgen.fit("exp", (0, 1), m=4, n=2)
     x = np.linspace(0, 1, 12).reshape(3, 4)
-    assert np.abs(r(x) - np.exp(x)).max() == pytest.approx(r.error, rel=1e-5)
-    assert float(r.to_sympy().subs("x", 0.5)) == pytest.approx(r(0.5), rel=1e-15)
-    assert float(abs(r(mp.mpf(0)) - 1)) == pytest.approx(r.error, rel=1e-6)
+    assert np.abs(r(x) - np.exp(x)).max() == close_to(r.error, rel=1e-5)
+    assert float(r.to_sympy().subs("x", 0.5)) == close_to(r(0.5), rel=1e-15)
+    assert float(abs(r(mp.mpf(0)) - 1)) == close_to(r.error, rel=1e-6)
     assert capfd.readouterr() == ("", "")
 
 
 def test_poles_and_residues():
     r = cfgen.fit("3/(x-2) + 1/(x^2+4)", (-1, 1), m=2, n=3)
-    assert r.poles == pytest.approx([-2j, 2j, 2])
-    assert r.residues == pytest.approx([0.25j, -0.25j, 3])
+    assert r.poles == close_to([-2j, 2j, 2])
+    assert r.residues == close_to([0.25j, -0.25j, 3])
 
 
 def test_sympy_target_and_endpoints():

@@ -9,6 +9,7 @@ import pytest
 
 import cfgen
 from tests import oracle
+from tests.closeness import close_to
 
 PROBLEMS = {
     "complex poles": ("exp(x)", ("0", "1"), {"m": 4, "n": 4}),
@@ -68,7 +69,7 @@ def largest_error(report, r):
 @pytest.mark.parametrize("name", PROBLEMS)
 def test_partial_fractions_have_the_error(name):
     report = report_of(name)
-    assert largest_error(report, from_partial_fractions) / report["error"] == pytest.approx(1, 1e-7)
+    assert largest_error(report, from_partial_fractions) / report["error"] == close_to(1, rel=1e-7)
     assert len(report["poles"]) == report["n"]
     assert len(report["polynomial_part"]) == max(report["m"] - report["n"], 0) + 1
     for key in ("poles", "residues"):
@@ -78,7 +79,7 @@ def test_partial_fractions_have_the_error(name):
 @pytest.mark.parametrize("name", [name for name in PROBLEMS if name != "half line"])
 def test_chebyshev_coefficients_have_the_error(name):
     report = report_of(name)
-    assert largest_error(report, from_chebyshev) / report["error"] == pytest.approx(1, 1e-7)
+    assert largest_error(report, from_chebyshev) / report["error"] == close_to(1, rel=1e-7)
 
 
 def test_chebyshev_coefficients_by_hand():
@@ -103,8 +104,8 @@ def test_a_parity_leaves_exact_zeros():
 def test_a_multiple_pole_has_a_term_for_each_power(pole, domain):
     text = f"x + 5/(x-{pole}) + 7/(x-{pole})^2 + 1/(x-{pole})^3 + 4/(x+2)"
     r = cfgen.fit(text, **domain, m=5, n=4)
-    assert r.poles == pytest.approx([-2, *[float(oracle.constant(pole))] * 3], rel=1e-15)
-    assert r.residues == pytest.approx([4, 5, 7, 1], rel=1e-15)
+    assert r.poles == close_to([-2, *[float(oracle.constant(pole))] * 3], rel=1e-15)
+    assert r.residues == close_to([4, 5, 7, 1], rel=1e-15)
     x = mp.mpf("0.7")
     assert abs(from_partial_fractions(r.report, x) - oracle.function(text)(x)) < 1e-25
 
@@ -114,7 +115,7 @@ def test_on_a_disk():
     centre = mp.mpc(1, 1)
     circle = [centre + 2 * mp.expjpi(mp.mpf(k) / 100) for k in range(200)]
     error = max(abs(mp.exp(z) - from_partial_fractions(report, z, centre)) for z in circle)
-    assert error / report["error"] == pytest.approx(1, 1e-4)
+    assert error / report["error"] == close_to(1, rel=1e-4)
     assert report["chebyshev"] is None
 
 

@@ -7,6 +7,7 @@ import pytest
 
 import cfgen
 from tests import oracle
+from tests.closeness import close_to
 
 CASES = oracle.cases("best_errors")
 
@@ -26,7 +27,7 @@ def true_error(report):
 def test_smooth_cases(case):
     r = fitted(case)
     assert r.converged
-    assert r.error == pytest.approx(case["best_error"], rel=1e-5, abs=0)
+    assert r.error == close_to(case["best_error"], rel=1e-5)
     assert r.error * (1 - 1e-6) <= r.lower_bound <= r.error
     assert r.alternations >= case["m"] + case["n"] + 2
     assert mp.almosteq(true_error(r.report), r.error, 1e-7, 0)
@@ -35,16 +36,14 @@ def test_smooth_cases(case):
 def test_weight_divides_the_error():
     # x^2 against a constant c, divided by x, on [1, 4]: c - 1 = 4 - c/4, so c = 4.
     r = cfgen.fit("x^2", (1, 4), m=0, weight="x")
-    assert (r.error, r(2.0)) == pytest.approx((3, 4))
+    assert (r.error, r(2.0)) == close_to((3, 4))
 
 
 def test_extrema_are_on_the_curve_and_alternate():
     report = cfgen.fit("sin(x)/x", (-1, 2), m=3, n=2).report
     curve = oracle.error_curve(report)
     errors = [error for _, error in report["extrema"]]
-    assert [float(curve(mp.mpf(x))) for x, _ in report["extrema"]] == pytest.approx(
-        errors, rel=1e-8
-    )
+    assert [float(curve(mp.mpf(x))) for x, _ in report["extrema"]] == close_to(errors, rel=1e-8)
     assert all(a * b < 0 for a, b in itertools.pairwise(errors))
 
 
@@ -68,7 +67,7 @@ def test_an_exact_fit_has_no_spurious_pole():
 
 def test_a_tiny_error_is_not_taken_for_an_exact_fit():
     r = cfgen.fit("x + 1e-200*x^2", (-1, 1), m=1)
-    assert r.error == pytest.approx(0.5e-200, rel=1e-6, abs=0)
+    assert r.error == close_to(0.5e-200, rel=1e-6)
 
 
 @pytest.mark.parametrize(
@@ -77,7 +76,7 @@ def test_a_tiny_error_is_not_taken_for_an_exact_fit():
 def test_half_line_kernel_does_not_overflow(function, interval):
     kernel = cfgen.build(function, interval, m=4, n=4, dtype="float32")
     far = np.array([1e10, 1e30, 3.4e38, np.inf]) * (1 if interval[0] == 0 else -1)
-    assert np.abs(kernel(far)).max() == pytest.approx(8.652e-5, rel=1e-2)
+    assert np.abs(kernel(far)).max() == close_to(8.652e-5, rel=1e-2)
 
 
 @pytest.mark.parametrize(
@@ -91,24 +90,22 @@ def test_half_line_refusals(function, n, cause):
 
 def test_callable_with_mpmath_goes_beyond_double():
     r = cfgen.fit(mp.exp, (-1, 1), m=10, n=10)
-    assert r.error == pytest.approx(1.01033e-31, rel=1e-5, abs=0)
+    assert r.error == close_to(1.01033e-31, rel=1e-5)
 
 
 @pytest.mark.parametrize("function", [math.exp, np.exp, lambda x: x * math.exp(x) / x])
 def test_callable_in_double(function):
-    assert cfgen.fit(function, (0, 1), m=4, n=2).error == pytest.approx(
-        2.674067e-9, rel=1e-5, abs=0
-    )
+    assert cfgen.fit(function, (0, 1), m=4, n=2).error == close_to(2.674067e-9, rel=1e-5)
     with pytest.raises(cfgen.NotMetError, match="below what double precision can resolve"):
         cfgen.fit(function, (-1, 1), m=10, n=10)
 
 
 def test_callable_with_a_kink_or_on_a_half_line():
-    assert cfgen.fit(lambda x: abs(x - 0.5), (-1, 1), m=2).error == pytest.approx(0.18, rel=1e-6)
+    assert cfgen.fit(lambda x: abs(x - 0.5), (-1, 1), m=2).error == close_to(0.18, rel=1e-6)
     r = cfgen.fit(lambda x: math.exp(-x), (0, math.inf), m=4, n=4)
-    assert r.error == pytest.approx(8.652e-5, rel=1e-3)
+    assert r.error == close_to(8.652e-5, rel=1e-3)
 
 
 def test_an_odd_fit_of_1_is_that_of_the_sign_function():
     """The best a*x on [c, 1] errs by (1 - c)/(1 + c)."""
-    assert cfgen.fit("1", ("1/3", 1), m=1, parity="odd").error == pytest.approx(0.5)
+    assert cfgen.fit("1", ("1/3", 1), m=1, parity="odd").error == close_to(0.5)

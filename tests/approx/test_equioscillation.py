@@ -2,7 +2,6 @@
 
 from fractions import Fraction
 
-import pytest
 from flint import arb
 
 from cfgen.approx.curve import Curve
@@ -13,6 +12,7 @@ from cfgen.balls import precision
 from cfgen.problem.interval import parse_interval
 from cfgen.problem.problem import pose
 from cfgen.problem.shape import Shape
+from tests.closeness import close_to
 
 
 def evidence(text, m, n, p, q=(1,)):
@@ -26,14 +26,14 @@ def evidence(text, m, n, p, q=(1,)):
 def test_accepts_chebyshevs_polynomial():
     found, converged = evidence("x^4", 3, 0, [-1 / 8, 0, 1])
     assert converged
-    assert (float(found.error), len(found.alternation)) == pytest.approx((1 / 8, 5))
+    assert (float(found.error), len(found.alternation)) == close_to((1 / 8, 5))
 
 
 def test_brackets_a_near_miss():
     found, converged = evidence("x^4", 3, 0, [-1 / 8 + 1e-5, 0, 1])
     assert not converged
-    assert float(found.lower_bound) == pytest.approx(1 / 8 - 1e-5)
-    assert float(found.error) == pytest.approx(1 / 8 + 1e-5)
+    assert float(found.lower_bound) == close_to(1 / 8 - 1e-5)
+    assert float(found.error) == close_to(1 / 8 + 1e-5)
 
 
 def test_gives_no_bound_from_too_few_alternations():

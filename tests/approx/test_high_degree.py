@@ -16,6 +16,7 @@ from cfgen.problem.interval import parse_interval
 from cfgen.problem.problem import pose
 from cfgen.proof.supnorm import sup_norm
 from tests import oracle
+from tests.closeness import close_to
 
 BERNSTEIN = 0.2801694990
 
@@ -52,12 +53,12 @@ def test_the_proof_finds_the_one_highest_peak_of_a_long_polynomial():
 def test_abs_has_bernsteins_constant():
     r = cfgen.fit("abs", (-1, 1), m=260)
     assert (r.converged, r.alternations, r.notes) == (True, 263, [])
-    assert r.error * 260 == pytest.approx(BERNSTEIN, rel=2e-5)
+    assert r.error * 260 == close_to(BERNSTEIN, rel=2e-5)
 
 
 def test_a_pole_nearby_has_chebyshevs_error():
     r = cfgen.fit("1/(x-1.25)", (-1, 1), m=210)
-    assert r.error == pytest.approx(0.5**210 / (1.25**2 - 1), rel=1e-6, abs=0)
+    assert r.error == close_to(0.5**210 / (1.25**2 - 1), rel=1e-6)
     assert r.notes == []
 
 
@@ -79,7 +80,7 @@ def test_weights_and_shapes(function, interval, options, free):
         curve, places = oracle.error_curve(report), [x for x, _ in report["extrema"]]
         errors = [float(curve(mp.mpf(x))) for x in places]
         assert all(abs(curve(mp.mpf(x))) < 1e-8 * r.error for x in options.get("exact_at", ()))
-    assert list(map(abs, errors)) == pytest.approx([r.error] * len(errors), rel=1e-5, abs=0)
+    assert list(map(abs, errors)) == close_to([r.error] * len(errors), rel=1e-5)
     assert sum(a * b < 0 for a, b in pairwise(errors)) >= free
     assert all(r.numerator[k] == str(value) for k, value in options.get("fix", {}).items())
     assert (r.converged, r.notes) == (True, [])

@@ -5,6 +5,7 @@ import pytest
 
 import cfgen
 from tests import oracle
+from tests.closeness import close_to
 
 
 def assert_best(r, digits=150):
@@ -14,21 +15,21 @@ def assert_best(r, digits=150):
         curve = oracle.error_curve(report)
         errors = [float(curve(mp.mpf(x.replace("inf", "1e90")))) for x, _ in report["extrema"]]
     signs = [(-1) ** k * (1 if errors[0] > 0 else -1) for k in range(len(errors))]
-    assert errors == pytest.approx([sign * r.error for sign in signs], rel=1e-5, abs=0)
+    assert errors == close_to([sign * r.error for sign in signs], rel=1e-5)
     assert len(errors) >= report["requested"]["m"] + report["requested"]["n"] + 2
     assert (r.converged, [note for note in r.notes if "measured" in note]) == (True, [])
 
 
 def test_the_exponential_on_the_half_line_falls_at_halphens_rate():
     r = cfgen.fit("exp(-x)", (0, "inf"), m=48, n=48)
-    assert r.error == pytest.approx(2 * 9.28902549**-48.5, rel=2e-3, abs=0)
+    assert r.error == close_to(2 * 9.28902549**-48.5, rel=2e-3)
     assert_best(r)
 
 
 def test_a_cusp_and_the_same_in_its_square():
     r = cfgen.fit("abs(x)^0.7", (-1, 1), m=40, n=40)
-    assert r.error == pytest.approx(2.970291e-07, rel=1e-6)
-    assert cfgen.fit("x^0.35", (0, 1), m=20, n=20).error == pytest.approx(r.error, rel=1e-6)
+    assert r.error == close_to(2.970291e-07, rel=1e-6)
+    assert cfgen.fit("x^0.35", (0, 1), m=20, n=20).error == close_to(r.error, rel=1e-6)
     assert_best(r)
 
 
@@ -51,4 +52,4 @@ def test_crowded_zeros_level_in_few_steps(function, interval, m, n, error):
 
 def test_nothing_beats_zero_for_many_waves():
     r = cfgen.fit("sin(20*x)", (0, 3), m=12, n=12)
-    assert (r.numerator, r.converged, r.error) == (["0"], True, pytest.approx(1))
+    assert (r.numerator, r.converged, r.error) == (["0"], True, close_to(1))

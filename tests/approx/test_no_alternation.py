@@ -3,12 +3,13 @@
 import pytest
 
 import cfgen
+from tests.closeness import close_to
 from tests.solver_claims import false_claim
 
 
 def test_a_clamp_near_one_end_is_not_odd():
     r = cfgen.fit("min(x,0.95)", (-1, 1), m=3)
-    assert (r.converged, r.error) == (True, pytest.approx(0.02005104, rel=1e-6))
+    assert (r.converged, r.error) == (True, close_to(0.02005104, rel=1e-6))
 
 
 @pytest.mark.parametrize(
@@ -35,7 +36,7 @@ def test_a_python_function_has_no_proof_to_belie_its_symmetry():
 
 def test_fixed_terms_with_a_gap():
     r = cfgen.fit("exp", (-1, 1), m=4, fix={0: 1, 2: "1/2"})
-    assert (r.converged, r.error) == (True, pytest.approx(6.344165e-4, rel=2e-6))
+    assert (r.converged, r.error) == (True, close_to(6.344165e-4, rel=2e-6))
     assert r.lower_bound <= 6.344166e-4
 
 
@@ -62,4 +63,4 @@ def test_a_rational_function_may_need_a_common_factor_to_have_the_shape():
 def test_a_parity_on_one_side_may_have_a_defect():
     # In u = x^2 this is T_3 on [0, 1], whose best approximant of type (0, 2) is 0.
     r = cfgen.fit("cos(3*acos(2*x^2-1))", (0, 1), m=0, n=4, parity="even")
-    assert (r.converged, r.error) == (True, pytest.approx(1))
+    assert (r.converged, r.error) == (True, close_to(1))

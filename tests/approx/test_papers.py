@@ -3,6 +3,7 @@ import pytest
 
 import cfgen
 from tests import oracle
+from tests.closeness import close_to
 
 PAPERS = oracle.cases("papers")
 
@@ -33,7 +34,7 @@ def test_van_deun_and_trefethen(case):
     r = real_cf(case)
     assert r.error <= case["error_at_most"]
     if "eigenvalue" in case:
-        assert r.eigenvalue == pytest.approx(case["eigenvalue"], rel=1e-5, abs=0)
+        assert r.eigenvalue == close_to(case["eigenvalue"], rel=1e-5)
     if "alternations" in case:
         assert r.alternations == case["alternations"]
 
@@ -53,7 +54,7 @@ def test_trefethens_singular_values(case):
 @each("disk_scaling")
 def test_trefethens_circularity(case):
     r = disk_cf(case)
-    assert (r.error, r.circularity) == pytest.approx((case["error"], case["circularity"]), rel=0.01)
+    assert (r.error, r.circularity) == close_to((case["error"], case["circularity"]), rel=0.01)
 
 
 def test_the_better_truncation():
@@ -78,7 +79,7 @@ def test_frankes_iteration_counts(case):
 )
 def test_frankes_other_examples(function, interval, m, n, options, best):
     r = cfgen.fit(function, interval, m=m, n=n, method="franke", **options)
-    assert r.error == pytest.approx(best, rel=1e-3, abs=0)
+    assert r.error == close_to(best, rel=1e-3)
 
 
 def test_franke_fails_aloud_with_a_long_step():
@@ -92,7 +93,7 @@ def test_cf_reports_each_change_of_type_or_method():
     assert (rational.m, rational.n, rational.method) == (0, 1, "chebyshev-pade")
     short = cfgen.fit("exp", (-1, 1), m=4, method="cf", terms=3)
     assert "Chebyshev-Padé" in short.notes[0]
-    assert short.error == pytest.approx(float(2 * mp.nsum(lambda k: mp.besseli(k, 1), [4, 30])))
+    assert short.error == close_to(float(2 * mp.nsum(lambda k: mp.besseli(k, 1), [4, 30])))
 
 
 @pytest.mark.parametrize(("m", "n"), [(3, 3), (4, 3), (5, 4), (3, 5), (4, 4)])
@@ -100,4 +101,4 @@ def test_cf_in_a_block_of_size_three(m, n):
     # f(T_3(x)) at any type of the block has the error of f at type (1, 1).
     best = cfgen.fit("exp", (-1, 1), m=1, n=1).error
     r = cfgen.fit("exp(4*x^3-3*x)", (-1, 1), m=m, n=n, method="cf")
-    assert r.error == pytest.approx(best, rel=1e-3)
+    assert r.error == close_to(best, rel=1e-3)

@@ -4,12 +4,13 @@ import pytest
 
 import cfgen
 from tests import oracle
+from tests.closeness import close_to
 
 
 def test_entries_are_the_best_errors():
     errors = cfgen.table("exp", (-1, 1), m=10, n=10).errors
     expected = [2.502285e-11, 4.897788e-07, 1.01033e-31]
-    assert [errors[10][0], errors[1][5], errors[10][10]] == pytest.approx(expected, rel=1e-5, abs=0)
+    assert [errors[10][0], errors[1][5], errors[10][10]] == close_to(expected, rel=1e-5)
 
 
 def test_on_a_disk():

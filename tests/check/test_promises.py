@@ -13,6 +13,7 @@ from cfgen.check.subject import read_subject
 from cfgen.languages.claim import claim_lines, read_claim
 from tests import compilers
 from tests.check.test_verify import edit
+from tests.closeness import close_to
 
 SMALL = "build exp --interval 0.5 0.51 -m 2 --dtype float32"
 
@@ -85,7 +86,7 @@ def test_the_header_says_what_infinity_gets(cli, problem, said, limit, outside):
     cli(f"build {problem} --dtype float32 --outside {outside} --name k -o k.py")
     text, module = Path("k.py").read_text(), {}
     exec(text, module)
-    assert module["k"](math.inf) == pytest.approx(limit)
+    assert module["k"](math.inf) == close_to(limit)
     assert said in text.replace("\n#", "")
     assert read_subject(Path("k.py")).served[1] == math.inf
 

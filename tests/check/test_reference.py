@@ -9,6 +9,7 @@ from cfgen.formats import FORMATS
 from cfgen.problem.interval import parse_interval
 from cfgen.problem.problem import pose
 from cfgen.program.accuracy import Reference
+from tests.closeness import close_to
 
 
 def sample(function, x, y, weight=None):
@@ -33,7 +34,7 @@ def test_the_right_result_has_no_error_and_a_wrong_one_has(function, x, true):
 
 
 def test_a_weight_that_cancels_is_resolved():
-    assert sample("1", 1e-300, 2.0, weight="(1-cos(x^4))/x^8").error == pytest.approx(2)
+    assert sample("1", 1e-300, 2.0, weight="(1-cos(x^4))/x^8").error == close_to(2)
 
 
 def test_noise_is_no_error():

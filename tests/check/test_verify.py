@@ -9,6 +9,7 @@ import pytest
 
 import cfgen
 from tests import compilers
+from tests.closeness import close_to
 
 
 @pytest.fixture
@@ -109,7 +110,7 @@ def test_exhaustive_run_finds_the_true_maximum(cli, suffix):
     ulps = np.abs(kernel(x) - exact) / np.ldexp(1.0, np.frexp(exact)[1] - 24)
     result = cfgen.verify(f"k{suffix}", exhaustive=True, cflags="-O2 -ffp-contract=off")
     assert (result.passed, result.report["measured"]["samples"]) == (True, x.size)
-    assert result.report["measured"]["ulp"] == pytest.approx(ulps.max(), rel=1e-6)
+    assert result.report["measured"]["ulp"] == close_to(ulps.max(), rel=1e-6)
 
 
 def test_exhaustive_run_finds_a_single_bad_input(cli, kernel_file):

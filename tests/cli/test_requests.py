@@ -9,6 +9,7 @@ import pytest
 
 import cfgen
 from tests import compilers, oracle
+from tests.closeness import close_to
 
 REQUESTS = oracle.cases("requests")
 QUICK_FITS = [each for each in REQUESTS if each["args"].startswith("fit") and "slow" not in each]
@@ -20,7 +21,7 @@ def test_a_fit_is_best_and_has_its_error(cli, case):
     report = json.loads(out)
     assert (status, report["converged"]) == (0, True)
     if "error" in case:
-        assert report["error"] == pytest.approx(case["error"], rel=case.get("within", 1e-6), abs=0)
+        assert report["error"] == close_to(case["error"], rel=case.get("within", 1e-6))
     words = shlex.split(case["args"])
     if "--tol" in words:
         assert report["error"] <= float(words[words.index("--tol") + 1])

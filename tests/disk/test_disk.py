@@ -6,6 +6,7 @@ import pytest
 
 import cfgen
 from tests import compilers, oracle
+from tests.closeness import close_to
 
 
 @pytest.mark.parametrize(
@@ -28,7 +29,7 @@ def test_printed_coefficients_have_the_printed_error(function, centre, radius, m
 def test_a_rational_function_is_reproduced():
     r = cfgen.fit("3/(z-2)", disk=("i/2", 1), m=2, n=2)
     assert (r.m, r.n, r.converged) == (0, 1, True)
-    assert (r.poles, r.residues) == (pytest.approx([2]), pytest.approx([3]))
+    assert (r.poles, r.residues) == (close_to([2]), close_to([3]))
 
 
 def test_a_callable_in_double():

@@ -12,6 +12,7 @@ import sympy
 import cfgen
 from cfgen import float_mode
 from cfgen.errors import InternalError
+from tests.closeness import close_to
 from tests.compilers import tool
 from tests.host import settings
 
@@ -92,7 +93,7 @@ def test_fast_math_code_leaves_no_mode_behind(tmp_path):
     flags, before = "-O1 -ffast-math -DCFGEN_ALLOW_FAST_MATH", settings.arithmetic()
     kernel = cfgen.build("exp", (0, 1), m=3)
     (tmp_path / "k.c").write_text(kernel.source("c"))
-    assert kernel.compile(flags)(0.5) == pytest.approx(kernel(0.5))
+    assert kernel.compile(flags)(0.5) == close_to(kernel(0.5))
     assert cfgen.verify(tmp_path / "k.c", cflags=flags).passed
     assert settings.arithmetic() == before
 

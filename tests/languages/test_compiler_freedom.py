@@ -10,6 +10,7 @@ import pytest
 
 import cfgen
 from tests import compilers
+from tests.closeness import close_to
 
 C99, CXX17 = ["-std=c99"], ["-xc++", "-std=c++17"]
 FUSING = ["-march=native", "-ffp-contract=fast"]
@@ -106,7 +107,7 @@ def assert_callers_are_kept_apart(path, ulps=0):
     b = np.linspace(0.999, 1.001, 512, dtype=np.float32) / a
     x, c, y = a * b, np.empty_like(a), np.empty_like(a)
     library.plain(*(ctypes.c_void_p(each.ctypes.data) for each in (x, c)))
-    assert c == pytest.approx(np.log(x.astype(float)), rel=1e-5, abs=0)
+    assert c == close_to(np.log(x.astype(float)), rel=1e-5)
     for entry in (library.scalar_form, library.array_form):
         entry(*(ctypes.c_void_p(each.ctypes.data) for each in (a, b, c, y)))
         assert (abs(y) <= ulps * np.spacing(abs(c))).all()
@@ -170,7 +171,7 @@ def test_fortran_does_not_rely_on_statement_boundaries(level, tmp_path):
     x = np.linspace(-700, 700, 1001)
     for y in compilers.outputs(whole_exp(), "fortran", x, tmp_path, flags):
         assert y.tobytes() == whole_exp()(x).tobytes()
-        assert y == pytest.approx(np.exp(x), rel=1e-15, abs=0)
+        assert y == close_to(np.exp(x), rel=1e-15)
 
 
 def test_the_fortran_array_form_vectorises(tmp_path):

@@ -8,6 +8,7 @@ import pytest
 import cfgen
 from cfgen.languages.registry import LANGUAGES
 from tests import compilers, oracle
+from tests.closeness import close_to
 
 SCHEMES = ["horner", "clenshaw", "estrin"]
 PROBLEMS = [
@@ -36,7 +37,7 @@ def test_main_job_has_the_best_error(lang, tmp_path):
     x = np.linspace(0, 1, 2001)
     _, y = compilers.outputs(kernel, lang, x, tmp_path, flags=["-O3", "-march=native"])
     error, _ = oracle.worst_errors("exp(x)", x, y, "float64")
-    assert error == pytest.approx(2.67407e-9, rel=1e-5, abs=0)
+    assert error == close_to(2.67407e-9, rel=1e-5)
 
 
 @pytest.mark.parametrize("header_only", [False, True])

@@ -15,6 +15,7 @@ from cfgen.program.interpreter import run
 from cfgen.program.wrappers import with_caps, with_outside
 from cfgen.proof.checker import Claim, check
 from cfgen.proof.period import closest_approach
+from tests.closeness import close_to
 
 
 def claim(function, low, high, error=None, **more):
@@ -82,7 +83,7 @@ def test_one_wrong_argument_is_found():
         return x.apply("equal", single(1.2345), kind="bool").select(x + 0.25, x)
 
     verdict = check(program_of(write), claim("x", 1.0, 2.0))
-    assert (verdict.error.value, verdict.error.peak) == (pytest.approx(0.25), single(1.2345))
+    assert (verdict.error.value, verdict.error.peak) == (close_to(0.25), single(1.2345))
 
 
 def test_both_ways_to_fuse_are_covered():
@@ -119,7 +120,7 @@ def test_what_cannot_be_bounded_says_why(write, words):
 
 def test_a_cap_counts_where_the_function_passes_it():
     program = with_caps(program_of(lambda x: x * x), -math.inf, 3.0)
-    assert check(program, claim("x^2", 1.0, 2.0)).error.value == pytest.approx(1, rel=0.01)
+    assert check(program, claim("x^2", 1.0, 2.0)).error.value == close_to(1, rel=0.01)
 
 
 def test_a_cap_that_is_part_of_the_function_costs_nothing():

@@ -10,6 +10,7 @@ from cfgen.program.primitives import flipped, sign_bit, unless
 from cfgen.proof.checker import check
 from cfgen.proof.mirror import is_mirrored
 from cfgen.proof.normal import normal_form
+from tests.closeness import close_to
 from tests.proof.test_checker import claim, program_of
 
 
@@ -61,7 +62,7 @@ def test_what_is_mirrored(write, function, expected):
 @pytest.mark.parametrize(("low", "high"), [(-1.5, 0.5), (-0.5, 1.5)])
 def test_the_longer_side_counts(low, high):
     error = check(program_of(odd), claim("sin(x)", low, high)).error
-    assert error.value == pytest.approx(math.sin(1.5) - 1.5 * (1 - 0.15625 * 2.25), rel=0.01)
+    assert error.value == close_to(math.sin(1.5) - 1.5 * (1 - 0.15625 * 2.25), rel=0.01)
     assert low <= error.peak <= high
 
 

@@ -7,6 +7,7 @@ import pytest
 
 from cfgen.proof.checker import Bound
 from tests import mutants
+from tests.closeness import close_to
 from tests.judging import judged
 from tests.mutants import Mutant
 from tests.specimens import specimen
@@ -76,7 +77,7 @@ def test_a_result_that_is_wrong_at_one_input(kind, x, on_bits):
     mutant = mutants.with_spike(program, len(program.ops) - 1, x, 0.125, on_bits=on_bits)
     judgement = sound(kind, mutant)
     assert judgement.errors.error.x == x
-    assert judgement.verdict.error.value == pytest.approx(judgement.errors.error.error, rel=0.01)
+    assert judgement.verdict.error.value == close_to(judgement.errors.error.error, rel=0.01)
 
 
 def test_a_changed_exact_value():
@@ -84,14 +85,14 @@ def test_a_changed_exact_value():
     index = named(program, "exact_y0")
     judgement = sound("exact at", mutants.with_constant(program, index, 7.5))
     assert judgement.errors.error.x == 2
-    assert judgement.verdict.error.value == pytest.approx(7.5 - math.exp(2), rel=0.01)
+    assert judgement.verdict.error.value == close_to(7.5 - math.exp(2), rel=0.01)
 
 
 def test_an_equality_test_that_is_moved():
     program = specimen("exact at").program
     judgement = sound("exact at", mutants.with_constant(program, named(program, "exact_x0"), 0.5))
     assert judgement.errors.error.x == 0.5
-    assert judgement.verdict.error.value == pytest.approx(math.exp(2) - math.exp(0.5), rel=0.01)
+    assert judgement.verdict.error.value == close_to(math.exp(2) - math.exp(0.5), rel=0.01)
 
 
 def test_a_limit_that_is_moved_by_one_float():

@@ -9,6 +9,7 @@ import cfgen
 from cfgen.balls import precision
 from cfgen.proof import bernstein
 from tests import oracle
+from tests.closeness import close_to
 
 CASES = [case for group in oracle.cases("best_errors").values() for case in group]
 SPIKE = "exp(x) + 1e-3*exp(-((x-0.3141)/1e-7)**2)"
@@ -74,7 +75,7 @@ def test_a_spike_is_never_hidden(method):
 def test_a_spike_is_fed_back_to_the_solver():
     r = cfgen.fit(SPIKE, (0, 1), m=8)
     assert r.converged
-    assert r.error == pytest.approx(5e-4, rel=1e-3)
+    assert r.error == close_to(5e-4, rel=1e-3)
 
 
 def test_a_python_function_is_measured_and_says_why():

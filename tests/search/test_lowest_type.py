@@ -8,6 +8,7 @@ import pytest
 
 import cfgen
 from tests import oracle
+from tests.closeness import close_to
 
 
 def error_of(function, interval, **options):
@@ -77,7 +78,7 @@ def test_a_degree_that_allows_no_denominator():
 def test_a_half_line():
     """Carpenter, Ruttan and Varga give 1.83e-14 for type 14 and 1.70e-13 for type 13."""
     r = cfgen.fit("exp(-x)", (0, "inf"), tol=2e-14)
-    assert (r.m, r.n, r.error) == (14, 14, pytest.approx(1.83e-14, rel=1e-2, abs=0))
+    assert (r.m, r.n, r.error) == (14, 14, close_to(1.83e-14, rel=1e-2))
 
 
 @pytest.mark.parametrize(("function", "m", "n"), [("x^7", 7, 0), ("1/(1+x^4)", 0, 4), ("3", 0, 0)])
@@ -95,9 +96,9 @@ def test_a_sigmoid_is_half_as_far_off_as_its_tanh():
     r = cfgen.fit("1/(1+exp(40*x))", (-1, 1), m=10, n=9)
     odd = cfgen.fit("tanh(20*x)", (-1, 1), m=9, n=8)
     assert (r.m, r.n, r.converged) == (9, 8, True)
-    assert r.error == pytest.approx(odd.error / 2, rel=1e-6)
+    assert r.error == close_to(odd.error / 2, rel=1e-6)
     found = oracle.sup_norm(oracle.error_curve(r.report), (-1, 1), [x for x, _ in r.extrema], 20)
-    assert found == pytest.approx(r.error, rel=1e-6)
+    assert found == close_to(r.error, rel=1e-6)
 
 
 @pytest.mark.parametrize(

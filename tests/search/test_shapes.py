@@ -7,6 +7,7 @@ from scipy.optimize import linprog
 
 import cfgen
 from tests import compilers, oracle
+from tests.closeness import close_to
 
 
 def best_by_linear_program(f, interval, powers, conditions=()):
@@ -55,16 +56,16 @@ def test_shaped_polynomials_are_best(function, interval, options, powers, condit
     r = cfgen.fit(function, interval, **options)
     best = best_by_linear_program(getattr(np, function), interval, list(powers), conditions)
     assert r.converged
-    assert r.error == pytest.approx(best, rel=1e-4, abs=0)
+    assert r.error == close_to(best, rel=1e-4)
     assert r.lower_bound <= best * (1 + 1e-4)
-    assert all(r(x) == pytest.approx(y, rel=1e-15) for x, y in conditions)
+    assert all(r(x) == close_to(y, rel=1e-15) for x, y in conditions)
     assert mp.almosteq(oracle.sup_norm(oracle.error_curve(r.report), interval), r.error, 1e-6, 0)
 
 
 def test_shaped_rational_equals_the_substituted_problem():
     odd = cfgen.fit("tanh", (0, 3), powers=[1, 3, 5], den_powers=[0, 2, 4], error="relative")
     by_hand = cfgen.fit("tanh(sqrt(x))/sqrt(x)", (0, 9), m=2, n=2, error="relative")
-    assert odd.error == pytest.approx(by_hand.error, rel=1e-6)
+    assert odd.error == close_to(by_hand.error, rel=1e-6)
 
 
 @pytest.mark.parametrize(
@@ -120,7 +121,7 @@ def test_exact_values_fused_or_not(fma, contract, tmp_path):
     for y in compilers.outputs(kernel, "c", np.float32([0, 1]), tmp_path, flags):
         assert y.tolist() == [1, 2]
     best = best_by_linear_program(np.exp2, (0, 1), list(range(6)), [(0, 1), (1, 2)])
-    assert kernel.report["coefficient_error"]["value"] == pytest.approx(best, rel=0.02)
+    assert kernel.report["coefficient_error"]["value"] == close_to(best, rel=0.02)
 
 
 @pytest.mark.parametrize(

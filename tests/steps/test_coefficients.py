@@ -7,6 +7,7 @@ from scipy.optimize import linprog
 import cfgen
 from cfgen.steps.fitting.closest import closest, minimax
 from tests import oracle
+from tests.closeness import close_to
 from tests.kernels import build_like, to_beat
 from tests.proof.test_supnorm import true_coefficient_error
 
@@ -54,7 +55,7 @@ def test_minimax_agrees_with_scipy():
         columns, target = np.linalg.qr(rng.standard_normal((90, count)))[0], rng.standard_normal(90)
         rows = np.c_[np.r_[columns, -columns], -np.ones(180)]
         best = linprog([0] * count + [1], rows, np.r_[target, -target], bounds=(None, None)).fun
-        assert np.abs(target - columns @ minimax(columns, target)).max() == pytest.approx(best)
+        assert np.abs(target - columns @ minimax(columns, target)).max() == close_to(best)
 
 
 def test_closest_agrees_with_enumeration():

@@ -1,6 +1,7 @@
 import pytest
 
 import cfgen
+from tests.closeness import close_to
 
 
 def test_a_far_interval_is_centred():
@@ -15,7 +16,7 @@ def test_high_degree_gets_clenshaw_and_horner_a_warning():
         for scheme in ("auto", "horner")
     )
     assert (auto["scheme"], auto["warnings"]) == ("clenshaw", [])
-    assert auto["measured"]["error"] == pytest.approx(0.002259063, rel=1e-5)
+    assert auto["measured"]["error"] == close_to(0.002259063, rel=1e-5)
     assert horner["measured"]["error"] > 1
     assert f"{horner['measured']['error']:.3g}" in horner["warnings"][0]
 

@@ -21,6 +21,7 @@ from cfgen.proof import remainders
 from cfgen.proof.checker import Claim, check
 from cfgen.steps.far_split import far_split
 from tests import compilers
+from tests.closeness import close_to
 
 
 @cache
@@ -139,7 +140,7 @@ def test_a_wrong_reduction_is_not_proved(function, ulp):
 
 def test_a_clamp_before_the_table():
     built = cfgen.build("sin", (-1e9, 1e9), dtype="float32", ulp=4, fma=True, outside="clamp")
-    assert run(built._design.program, [-1e20]) == pytest.approx(math.sin(-1e9), rel=1e-6)
+    assert run(built._design.program, [-1e20]) == close_to(math.sin(-1e9), rel=1e-6)
 
 
 @pytest.mark.parametrize(("file", "compiler"), [("k.c", "gcc"), ("k.f90", "gfortran")])
