@@ -73,7 +73,11 @@ class Project:
 
 @pytest.mark.parametrize(
     ("generator", "tool"),
-    [("Unix Makefiles", "make"), ("Ninja", "ninja"), ("Ninja Multi-Config", "ninja")],
+    [
+        ("Unix Makefiles", "make"),
+        pytest.param("Ninja", "ninja", marks=pytest.mark.slow),
+        ("Ninja Multi-Config", "ninja"),
+    ],
 )
 def test_the_recipe_does_what_is_needed_and_no_more(
     generator: str, tool: str, tmp_path: Path, monkeypatch: pytest.MonkeyPatch

@@ -25,6 +25,7 @@ _MAX_DEPTH = 160
 _MAX_CELLS = 10_000
 _PATIENCE, _RADIANS_PER_CELL = 100, 10  # after so many cells, a search through more waves ends
 _OVERLAP = Fraction(17, 16)
+_NEAR, _SHORT_DENOMINATOR = power_of_two(-100), 10**6  # such a fraction is tried as the zero
 _SIMPLE_DENOMINATOR = 10**60  # no irrational zero is this close to so simple a fraction by chance
 
 
@@ -186,7 +187,14 @@ class _Search:
                     if before * after < 0:
                         roots.append(self._newton(k, left, right, before, blur))
                 roots.sort()
-            return [_simplest(root, blur) for root in roots]
+            return [self._recognised(root, blur) for root in roots]
+
+    def _recognised(self, root: arb, blur: arb) -> Fraction:
+        """An integral has too few bits to place its zero within `blur`, but may be exactly 0."""
+        short = _simplest(root, abs(root).mid() * _NEAR)
+        if short.denominator <= _SHORT_DENOMINATOR and self._series(ball(short), 2)[0].is_zero():
+            return short
+        return _simplest(root, blur)
 
     def _sign(self, k: int, x: arb) -> int:
         value = taylor_near(self.tree, x, k + 2, self.removable)[k]
@@ -210,7 +218,7 @@ class _Search:
 def _simplest(x: arb, tolerance: arb) -> Fraction:
     """A simple fraction within `tolerance` of x if there is one, else x itself."""
     value, room = fraction(x), fraction(tolerance)
-    for denominator in (10**6, _SIMPLE_DENOMINATOR):
+    for denominator in (_SHORT_DENOMINATOR, _SIMPLE_DENOMINATOR):
         simple = value.limit_denominator(denominator)
         if abs(simple - value) <= room:
             return simple

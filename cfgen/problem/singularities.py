@@ -229,6 +229,11 @@ def _require_continuity(
 
 def _discontinuity(f: Target, place: str, is_inner: bool, values: list[arb]) -> InputError:
     far, near, nearest = map(abs, values)
+    if nearest.is_finite() and nearest.contains(0) and not nearest.is_zero():
+        return InputError(
+            f"cfgen cannot evaluate {f.text} well enough to find its limit at {place}; "
+            "choose an interval that avoids it"
+        )
     if nearest.is_finite() and not (nearest > near > far and nearest > 4):
         return InputError(f"{f.text} has no limit at {place}; choose an interval that avoids it")
     if is_inner:

@@ -108,7 +108,7 @@ def _ladder(family: OneCore, prices: Prices, n: int) -> list[Degrees]:
     degrees = [m for m in prices.degrees(most) if m >= least]
     if n and shape.den_degree is None:
         degrees = [m for m in degrees if (m - prices.taken - n) // stride in _OFFSETS]
-    if not degrees or prices.error(degrees[-1], n) > limit:
+    if not (degrees and prices.error(degrees[-1], n) <= limit):  # a price may be NaN
         return []
     first = next(m for m in degrees if prices.error(m, n) <= limit)
     last = first + _TRIES * stride + first // _DEGREES_PER_EXTRA_TRY

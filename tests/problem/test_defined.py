@@ -192,6 +192,36 @@ def test_an_inverse_is_followed_far_out_where_the_slope_cancels():
         assert holds(value, oracle.function("x/sqrt(1-x^2)")(x)) and value.rel_accuracy_bits() > 70
 
 
+@pytest.mark.parametrize("anchor", ["1", "-0.3"])
+@pytest.mark.parametrize("depth", [25, 60, 300])
+def test_an_integral_keeps_its_bits_next_to_the_fixed_limit(anchor, depth):
+    f = Formula(parse_function(f"integral(exp(t), t, {anchor}, x)"))
+    with precision(400), mp.workprec(1000):
+        for side in (-1, 1):
+            x = (arb(anchor) + side * arb(2) ** -depth).mid()
+            value, truth = f.value(x), mp.exp(mp.mpf(x)) - mp.exp(mp.mpf(anchor))
+            assert value.contains(arb(truth)) and value.rel_accuracy_bits() > 115
+
+
+def test_an_integral_is_followed_hundreds_of_halvings_towards_a_singular_limit():
+    f = Formula(parse_function("integral(1/sqrt(1-t), t, x, 1)"))
+    with precision(400):
+        assert holds(f.value(1 - arb(2) ** -300), mp.ldexp(1, -149))
+
+
+def test_an_inverse_stops_short_of_an_end_where_two_roots_cancel():
+    prandtl_meyer = "sqrt(6)*atan(sqrt((x^2-1)/6))-atan(sqrt(x^2-1))"
+    angle = float(oracle.function(prandtl_meyer)(2))
+    with precision(128):
+        mach = Formula(parse_function(f"inverse({prandtl_meyer}, 1, 20)")).value(arb(angle))
+    assert float(mach) == close_to(2, rel=1e-15)
+
+
+def test_a_limit_that_cannot_be_found_is_not_said_to_be_missing():
+    with pytest.raises(cfgen.InputError, match="well enough to find its limit at inf"):
+        cfgen.fit("integral(exp(-t^2), t, x, inf)*exp(x^2)", (0, "inf"), m=2, n=2)
+
+
 def test_an_integral_is_followed_only_as_close_to_0_as_its_interval_comes():
     text = "integral(exp(-3*t)/t, t, x, inf)"
     tiny = arb(2) ** -130

@@ -60,9 +60,9 @@ def is_slow(function, dtype, budget):
     """These take longest to build. benchmarks/whole_domain.py checks them."""
     if function in ("tanh", "erf"):
         return budget != "12 bits" and (function, dtype, budget) != ("tanh", "float32", "4 ulp")
-    if function in ("log2", "sigmoid", "cos"):
-        return dtype == "float64" and budget == "1 ulp"
-    return dtype == "float64" and function in ("exp10", "log10")
+    if function in ("exp10", "log10", "log2", "sigmoid", "cos"):  # they share the others' steps
+        return (dtype, budget) != ("float32", "4 ulp")
+    return False
 
 
 @pytest.mark.parametrize("key", slow_where(lambda key: is_slow(*key), KERNELS), ids="-".join)

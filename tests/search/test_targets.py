@@ -61,10 +61,21 @@ def kernel(line):
     return cfgen.build(case["function"], **options(case))
 
 
-SLOW = ("silu --ulp 4", "cos --ulp 1", "log1p --ulp 1", "sinh --ulp 1")
+SLOW = (
+    "silu --ulp 4",
+    "sin --ulp 1",
+    "expm1 --ulp 4",
+    "cos --ulp 1",
+    "log1p --ulp 1",
+    "sinh --ulp 1",
+)
 
 
-@pytest.mark.parametrize("line", slow_where(lambda line: line.startswith(SLOW), CASES))
+def is_slow(line):
+    return line.startswith(SLOW)
+
+
+@pytest.mark.parametrize("line", slow_where(is_slow, CASES))
 def test_it_takes_its_step_and_holds(line, tmp_path):
     (step, words, specials), built, case = CASES[line], kernel(line), case_of(line)
     source = built.source()
@@ -82,7 +93,7 @@ def test_it_takes_its_step_and_holds(line, tmp_path):
     assert cfgen.prove(tmp_path / "k.c").passed
 
 
-@pytest.mark.parametrize("line", [each for each in CASES if "latency" in each])
+@pytest.mark.parametrize("line", slow_where(is_slow, [each for each in CASES if "latency" in each]))
 def test_one_call_has_no_choice_on_its_usual_path(line):
     program = kernel(line)._design.program
     assert rare_condition(program) is not None

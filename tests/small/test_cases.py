@@ -81,6 +81,7 @@ def test_a_pair_that_is_not_served_is_refused(cli, flags, cause):
     assert cause in err
 
 
+@pytest.mark.slow
 def test_a_result_that_overflows_long_before_float32_does(tmp_path):
     case = {"function": "gamma", "interval": None, "dtype": "float16", "flags": "--ulp 0.5"}
     judged = case | {"interval": ["2^-24", "inf"], "flat": 100.0}

@@ -125,6 +125,14 @@ def test_a_small_kernel_of_each_kind(function, reference, tmp_path):
     )
 
 
+@pytest.mark.parametrize("interval", [(0.625, 1.25), (0.75, 1.25), (1, 1.25)])
+def test_an_integral_keeps_its_exact_zero_at_the_fixed_limit(interval):
+    kernel = cfgen.build("integral(1/t, t, 1, x)", interval, ulp=4, fma=True)
+    assert kernel.report["ulp_error"]["proved"] and kernel(1.0) == 0
+    assert kernel(1 + 2.0**-52) == close_to(math.log1p(2.0**-52), rel=1e-15)
+
+
+@pytest.mark.slow
 def test_an_integral_without_an_enclosure_is_measured_and_says_why(cli):
     ran = cli("build 'integral(abs(t-x)*exp(-t), t, 0, 1)' --interval 0 1 -m 6 -o k.c")
     assert ran.status == 0 and "measured" in ran.err and "not analytic" in ran.err

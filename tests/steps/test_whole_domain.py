@@ -92,7 +92,7 @@ def test_countless_waves_are_measured_and_say_so(function, flags):
 
 
 @pytest.mark.parametrize("lang", ["c", "python", "fortran"])
-@pytest.mark.parametrize("function", ["acosh", "coth"])
+@pytest.mark.parametrize("function", [pytest.param("acosh", marks=pytest.mark.slow), "coth"])
 def test_the_code_verifies_in_each_language(function, lang, tmp_path):
     path = tmp_path / {"c": "k.c", "python": "k.py", "fortran": "k.f90"}[lang]
     path.write_text(rough(function).source(lang))

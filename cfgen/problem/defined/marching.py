@@ -76,6 +76,26 @@ class _Sum(NamedTuple):
     tolerance: arb
 
 
+class _Part(NamedTuple):
+    """A range within a cell, to be integrated."""
+
+    cell: Cell
+    low: Fraction
+    high: Fraction
+    awaited: int = 0
+    """Once it is halved, the number of halves whose integrals make up its own."""
+
+    @property
+    def is_whole(self) -> bool:
+        return bool(self.high - self.low == 2 * Fraction(2) ** self.cell.exponent)
+
+    def halves(self) -> list["_Part"]:
+        middle = self.cell.point(0)
+        left = _Part(self.cell.half(-1), self.low, min(middle, self.high))
+        right = _Part(self.cell.half(1), max(self.low, middle), self.high)
+        return [half for half in (left, right) if half.low < half.high]
+
+
 class Marcher:
     def __init__(self, integrand: Expr, text: str) -> None:
         """The integrand's variable is x. `text` names the integral in messages."""
@@ -219,7 +239,8 @@ class Marcher:
                     return total + arb(0, rest)
                 if not rest.is_finite() and exponent < -_PATIENCE and count > 8:
                     break
-            total += self._whole(Cell.binade(exponent - 1, sign), tolerance)
+            cell = Cell.binade(exponent - 1, sign)
+            total += self._within(cell, cell.point(-1), cell.point(1), tolerance)
         raise UnboundedError("no bound was found for its integrand near t = 0")
 
     def _outwards(self, near: Fraction, far: End, sign: int, tolerance: arb) -> arb:
@@ -257,21 +278,30 @@ class Marcher:
                 raise
             return NAN
 
-    def _whole(self, cell: Cell, tolerance: arb) -> arb:
-        known = self._sums.get(cell)
-        if known and (known.tolerance <= _REUSE * tolerance or known.value.rad() <= tolerance):
-            return known.value
-        value = self._part(cell, cell.point(-1), cell.point(1), tolerance)
-        self._sums[cell] = _Sum(value, ZERO if self._pieces.get(cell) else tolerance)
-        return value
-
     def _within(self, cell: Cell, low: Fraction, high: Fraction, tolerance: arb) -> arb:
-        if high - low == 2 * Fraction(2) ** cell.exponent:
-            return self._whole(cell, tolerance)
-        return self._part(cell, low, high, tolerance)
+        """The integral over a part of the cell. Halving may go too deep for Python's own stack."""
+        pending, totals = [_Part(cell, low, high)], list[arb]()
+        while pending:
+            part = pending.pop()
+            known = self._sums.get(part.cell) if part.is_whole and not part.awaited else None
+            if known and (known.tolerance <= _REUSE * tolerance or known.value.rad() <= tolerance):
+                totals.append(known.value)
+                continue
+            if part.awaited:
+                totals.append(sum((totals.pop() for _ in range(part.awaited)), ZERO))
+            elif (value := self._at_once(part.cell, part.low, part.high, tolerance)) is not None:
+                totals.append(value)
+            else:
+                halves = part.halves()
+                pending += [part._replace(awaited=len(halves)), *reversed(halves)]
+                continue
+            if part.is_whole:
+                made_for = ZERO if self._pieces.get(part.cell) else tolerance
+                self._sums[part.cell] = _Sum(totals[-1], made_for)
+        return totals.pop()
 
-    def _part(self, cell: Cell, low: Fraction, high: Fraction, tolerance: arb) -> arb:
-        """The integral over a part of the cell."""
+    def _at_once(self, cell: Cell, low: Fraction, high: Fraction, tolerance: arb) -> arb | None:
+        """The same without halving the cell, if that can be done."""
         with precision(self.bits + GUARD_BITS + cell.depth):
             needed = None
             if not self._pieces.get(cell):
@@ -287,12 +317,7 @@ class Marcher:
                 )
             if piece := self._piece(cell, needed):
                 return piece.at(ball(high)) - piece.at(ball(low))
-        total, middle = ZERO, cell.point(0)
-        if low < middle:
-            total += self._within(cell.half(-1), low, min(middle, high), tolerance)
-        if middle < high:
-            total += self._within(cell.half(1), max(low, middle), high, tolerance)
-        return total
+        return None
 
     def _roughly(self, cell: Cell, low: Fraction, high: Fraction) -> arb:
         """From the range of the integrand, or else from its growth about a simple fraction."""

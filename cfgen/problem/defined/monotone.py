@@ -23,6 +23,7 @@ from cfgen.problem.taylor import taylor_at, taylor_near
 _BITS = 256
 _REACHES = (1 << 64, 1 << 10, 1 << 5)  # towards infinity, the search goes as far as it can
 _INSET = Fraction(1, 1 << 100)  # of the range: so close to an end that has no value
+_WIDE_INSET = Fraction(1, 1 << 16)  # the same, where the slope is too hard to enclose that close
 _SEARCH_CELLS = 2000
 _DEEPEST = 4096  # in binades: so far, knots close in on an end
 _HALVINGS = 10  # of one of those binades
@@ -47,7 +48,7 @@ class Monotone(NamedTuple):
     knots: list[Knot]
     """From left to right. The outermost are the ends, or as near to them as values are found."""
     closed: tuple[bool, bool]
-    """Whether the expression has a value at each end."""
+    """Whether the knots reach each end."""
     least: Expr | None
     most: Expr | None
     """The ends of the range of values; None if infinite, or not found."""
@@ -92,8 +93,7 @@ def survey(g: Formula, start: Expr, end: Expr) -> Monotone:
     is_finite = isinstance(low, Fraction) and isinstance(high, Fraction)
     narrowness = int(max(high, -low) / (high - low)).bit_length() if is_finite else 0
     with precision(_BITS + narrowness):
-        closed = _has_value(g, low, high), _has_value(g, high, low)
-        cuts, known = _monotone_stretches(g, low, high, closed)
+        cuts, known, closed = _searched(g, low, high)
         inner = _knots(g, cuts)
         trend = _trend(g, [_knot(g, cut) for cut in cuts])
         for before, after in pairwise(inner):
@@ -129,16 +129,41 @@ def _has_value(g: Formula, end: End, other: End) -> bool:
     return bool(abs(value) < abs(g.value(inside)) * 1.01 + 2.0**-100)
 
 
+class _Stretches(NamedTuple):
+    cuts: list[Fraction]
+    known: Singularities
+    closed: tuple[bool, bool]
+
+
+def _searched(g: Formula, low: End, high: End) -> _Stretches:
+    """If the search gets lost, an end where g has no series is treated as one without a value."""
+    closed = _has_value(g, low, high), _has_value(g, high, low)
+    try:
+        try:
+            return _monotone_stretches(g, low, high, closed, _INSET)
+        except TooManyZerosError:
+            smooth = closed[0] and _has_series(g, low), closed[1] and _has_series(g, high)
+            if smooth == closed:
+                raise
+            return _monotone_stretches(g, low, high, smooth, _WIDE_INSET)
+    except InputError as error:
+        raise InputError(f"{g.text} cannot be inverted: {error}") from None
+
+
+def _has_series(g: Formula, end: End) -> bool:
+    return bool(taylor_at(g.tree, Fraction(end), 3)[-1].is_finite())
+
+
 def _monotone_stretches(
-    g: Formula, low: End, high: End, closed: tuple[bool, bool]
-) -> tuple[list[Fraction], Singularities]:
+    g: Formula, low: End, high: End, closed: tuple[bool, bool], share: Fraction
+) -> _Stretches:
     """Points between which the slope has no zero, from the first to the last that is searched."""
     origin = Fraction(min(max(low, Fraction(0)), high))
     for reach in _REACHES:
         left = Fraction(low if isinstance(low, Fraction) else origin - reach * (1 + abs(origin)))
         right = Fraction(high if isinstance(high, Fraction) else origin + reach * (1 + abs(origin)))
         may_shrink = reach != _REACHES[-1] and not math.isfinite(high - low)
-        inset = min(right - left, Fraction(1)) * _INSET
+        inset = min(right - left, Fraction(1)) * share
         left, right = left + inset * (not closed[0]), right - inset * (not closed[1])
         far = [last for last, end in ((left, low), (right, high)) if isinstance(end, float)]
         if may_shrink and not all(_matters(_knot(g, last).value) for last in far):
@@ -147,10 +172,10 @@ def _monotone_stretches(
             known = find_singularities(g, left, right)
             cuts = sorted({left, right, *known.rough})
             _refuse_jumps(g, cuts)
-            return sorted(cuts + _turning_points(g, cuts, known)), known
-        except InputError as error:
-            if not (may_shrink and isinstance(error, TooManyZerosError)):
-                raise InputError(f"{g.text} cannot be inverted: {error}") from None
+            return _Stretches(sorted(cuts + _turning_points(g, cuts, known)), known, closed)
+        except TooManyZerosError:
+            if not may_shrink:
+                raise
     raise AssertionError("the last reach returns or raises")
 
 

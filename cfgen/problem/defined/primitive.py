@@ -4,9 +4,9 @@ import math
 from fractions import Fraction
 from functools import cached_property, lru_cache
 
-from flint import arb
+from flint import arb, arb_poly
 
-from cfgen.balls import NAN, ZERO, ball, fraction, log2_size, precision
+from cfgen.balls import NAN, ZERO, ball, fraction, log2_size, power_of_two, precision
 from cfgen.errors import InputError
 from cfgen.problem import series
 from cfgen.problem.defined.cells import Cell
@@ -22,6 +22,7 @@ from cfgen.problem.symmetry import proved_parity
 _FARTHEST = 3000  # binades from 1, beyond which an argument stands for 0 or infinity
 _FIRST_NEAREST = 128  # binades below 1, until a problem asks for more: each may take a cell
 _LOST_BITS = 24  # by a value from a coarse piece, at most
+_SHARED_BITS = 24  # by the anchor and an argument, from which a difference of sums loses too many
 _UNIT_BALL = arb(0, 1)
 
 
@@ -135,6 +136,8 @@ class Primitive(Defined):
         try:
             if not u.is_finite():
                 return self._directly(math.inf if u > 0 else -math.inf)
+            if (value := self._next_to_anchor(u)) is not None:
+                return value
             if found := self.marcher.piece_with(u):
                 cell, piece = found
                 value = self._on_piece(u, cell, piece)
@@ -149,6 +152,19 @@ class Primitive(Defined):
             return self._directly(Fraction(0)) + self._swing_at_end(min(u, ZERO), max(u, ZERO))
         except (InputError, UnboundedError):
             return NAN
+
+    def _next_to_anchor(self, u: arb) -> arb | None:
+        """By Taylor's theorem there, which keeps the relative accuracy; or None."""
+        if not abs(u - self._exact_anchor) < abs(self._exact_anchor) * power_of_two(-_SHARED_BITS):
+            return None
+        order = self.bits // _SHARED_BITS + 2
+        with precision(self.bits + GUARD_BITS + u.bits()):
+            anchor = ball(Fraction(self.anchor))
+            last = self.marcher.terms(anchor.union(u), order + 1)[-1]
+            model = arb_poly([*self.marcher.terms(anchor, order), last])
+            value: arb = model.integral()(u - anchor)
+        is_accurate = value.is_finite() and value.rel_accuracy_bits() >= self.bits - _LOST_BITS
+        return value if is_accurate else None
 
     def _on_piece(self, u: arb, cell: Cell, piece: Piece) -> arb:
         if u == self._exact_anchor:
