@@ -19,7 +19,8 @@ from cfgen.problem.roots import zeros
 
 _CHOICES = ("abs", "min", "max", *COMPARISONS)
 _SEARCH_CELLS = 400
-_RINGS = (-128, -32, 5, 10, 32, 128)  # at these powers of two, a search for thresholds starts anew
+# At these powers of two, a search for thresholds starts anew.
+_RINGS = (-896, -512, -128, -32, 5, 10, 32, 128)
 _MIDDLE = 29 / 64  # a share of a stretch, at no special place
 _ZERO = number(0)
 

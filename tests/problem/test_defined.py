@@ -140,6 +140,7 @@ REFUSALS = {
     "inverse(x^2/abs(x)+2*x, -1, 1)": "its formula has no value at 0",
     "inverse(x/(1+x), 0, inf)": "followed only up to 1.0",
     "inverse(exp(x)+1, 0, inf)": "only takes values from 2 up",
+    "inverse(atan(x), -inf, 1)": "from -1.5708 to atan",
     "inverse(max(x, 1), 0, 3)": "it is constant from 0 to 1",
     "inverse(x<1 ? x : x-1e-9, 0, inf)": "jump at 1",
     "inverse(x+1/(x-100.1), 0, inf)": "pole near 100.1",

@@ -62,7 +62,8 @@ def test_a_fit_has_the_error_of_the_same_function_without_a_condition():
 
 @pytest.mark.parametrize("op", ["<", "<=", ">", ">="])
 @pytest.mark.parametrize(
-    ("threshold", "dtype"), [("0", "float64"), ("0.1", "float32"), ("1", "float32")]
+    ("threshold", "dtype"),
+    [("0", "float64"), ("1e-300", "float64"), ("0.1", "float32"), ("1", "float32")],
 )
 def test_a_jump_lies_between_the_right_floats(dtype, op, threshold):
     kernel = cfgen.build(f"x {op} {threshold} ? 2 : 3", (-1, 1), tol=1e-6, dtype=dtype)

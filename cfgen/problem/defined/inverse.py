@@ -9,6 +9,7 @@ from cfgen.errors import InputError
 from cfgen.problem import series
 from cfgen.problem.defined.bracketing import Solver
 from cfgen.problem.defined.monotone import Monotone, survey
+from cfgen.problem.exact import exact_value
 from cfgen.problem.expression import Expr, X, apply
 from cfgen.problem.function import Defined
 from cfgen.problem.singularities import short
@@ -17,6 +18,7 @@ from cfgen.problem.taylor import taylor_at, taylor_near
 
 _SPARE_TERMS = 12  # over a wide ball, so many more terms are taken at its middle
 _GUARD_BITS = 32
+_SHOWN_BITS = 128
 
 
 class Inverse(Defined):
@@ -71,10 +73,10 @@ class Inverse(Defined):
             direction = "up" if is_above else "down"
             return f"could be followed only {direction} to {last.str(17, radius=False)}"
         if shape.least is None:
-            return f"only takes values up to {shape.most} there"
+            return f"only takes values up to {_shown(shape.most)} there"
         if shape.most is None:
-            return f"only takes values from {shape.least} up there"
-        return f"only takes the values from {shape.least} to {shape.most} there"
+            return f"only takes values from {_shown(shape.least)} up there"
+        return f"only takes the values from {_shown(shape.least)} to {_shown(shape.most)} there"
 
     def value(self, u: arb) -> arb:
         """A rounded argument that pokes out of the domain counts as its end."""
@@ -116,6 +118,12 @@ class Inverse(Defined):
             return over[:length]
         shifted = arb_poly([*at, over[-1]])(arb_poly([arb(0, y.rad()), 1]))
         return [series.tighter(over[k], shifted[k]) for k in range(length)]
+
+
+def _shown(limit: Expr | None) -> str:
+    """For a message. A limit that was read from values has hundreds of bits."""
+    value = limit and exact_value(limit)
+    return short(value) if value and value.numerator.bit_length() > _SHOWN_BITS else str(limit)
 
 
 def inverse(forward: Expr, start: Expr, end: Expr, argument: Expr) -> Expr:
