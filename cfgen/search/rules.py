@@ -62,8 +62,8 @@ RULES: tuple[Rule, ...] = (
     scale.propose,
     waves.propose,
     zones.propose_split,
+    tails.propose,  # first, or it would cut the head that the next rule leaves at the same joins
     offset.propose,
-    tails.propose,
     zones.propose_form,
     compose.propose,
     middle.propose,

@@ -152,3 +152,10 @@ def test_two_spellings_of_a_function_get_one_kernel():
 def test_a_refusal_names_its_cause(cli, function, status, words):
     result = cli(f"build '{function}' --dtype float32 --ulp 4 --fma")
     assert (result.status, words in result.err) == (status, True), result.err
+
+
+def test_the_head_before_a_tail_is_not_given_a_tail_of_its_own():
+    """The search offers each join for the whole, so a second tail would only repeat its work."""
+    case = {"function": "expm1(-x^2)", "dtype": "float32", "flags": "--ulp 2 --fma"}
+    design = built(case)._design
+    assert max(each.description.count("1 plus a") for each in design.considered) == 1
