@@ -35,6 +35,16 @@ def test_the_pieces_of_a_slow_callable_keep_a_narrow_feature(every_call_is_slow)
     assert found.error > abs(found(0.4755) - with_a_spike(mp.mpf(0.4755))) * 0.99 > 0.004
 
 
+@pytest.mark.parametrize("slow_seconds", [-1, math.inf])
+def test_a_fit_finds_a_bump_between_the_samples_of_the_solver(slow_seconds, monkeypatch):
+    def with_a_bump(x):
+        return math.exp(x) + math.exp(-(((x - 0.3712) / 0.002) ** 2)) / 100
+
+    monkeypatch.setattr("cfgen.problem.admission._SLOW_SECONDS", slow_seconds)
+    found = cfgen.fit(with_a_bump, (0, 1), m=5)
+    assert found.error > abs(found(0.3712) - with_a_bump(0.3712)) * 0.99 > 0.004
+
+
 def test_results_are_compared_with_a_slow_callable_itself(every_call_is_slow, monkeypatch):
     monkeypatch.setattr("cfgen.problem.tabulated._PROBING_SECONDS", -1)
     (missed,) = reference(with_a_spike, [0.4755]).samples(np.exp([0.4755]))
