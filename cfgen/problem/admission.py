@@ -15,6 +15,7 @@ from cfgen.problem.function import Defined, UnboundedError, definitions
 from cfgen.problem.interval import Interval, constant_value
 from cfgen.problem.parser import parse_function
 from cfgen.problem.python_function import PythonFunction
+from cfgen.problem.ranges import announce, spanning
 from cfgen.problem.symbolic import from_sympy, is_sympy
 from cfgen.problem.tabulated import Tabulated
 from cfgen.problem.target import Formula, Target
@@ -123,6 +124,7 @@ def _require_values(tree: Expr, interval: Interval) -> None:
                 return  # the domain is yet to be found
     low, high = _finite_part(interval)
     with precision(_BITS):
+        announce(tree, spanning(ball(low), ball(high)))
         for share in _SHARES:
             _require_at(tree, ball(low + (high - low) * share).mid())
         for end in (low, high, *([Fraction(0)] if low < 0 < high else [])):

@@ -121,6 +121,10 @@ class Defined(Definition):
         """Limits at infinity are read from values of over 200 bits. Give them, if that is cheap."""
         return
 
+    def prepare_for(self, low: arb, high: arb) -> None:
+        """The arguments will lie between these exact ends, which may be infinite."""
+        return
+
     def require(self, u: arb) -> None:
         """Raise InputError if there is no value at u, and UnboundedError if no enclosure."""
         return

@@ -20,7 +20,7 @@ from cfgen.problem.roots import zeros
 _CHOICES = ("abs", "min", "max", *COMPARISONS)
 _SEARCH_CELLS = 400
 # At these powers of two, a search for thresholds starts anew.
-_RINGS = (-896, -512, -128, -32, 5, 10, 32, 128)
+_RINGS = (-896, -512, -128, -32, 5, 10, 32, 128, 512, 896)
 _MIDDLE = 29 / 64  # a share of a stretch, at no special place
 _ZERO = number(0)
 

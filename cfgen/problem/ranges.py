@@ -67,6 +67,13 @@ def enclose(node: Expr, x: Range) -> Range:
     return Range(max(first.low, second.low), min(first.high, second.high))
 
 
+def announce(tree: Expr, x: Range) -> None:
+    """Tell each function that the tree defines, in any branch, what its arguments can be."""
+    for node in tree.walk():
+        if isinstance(node.definition, Defined):
+            node.definition.prepare_for(*enclose(node.args[0], x))
+
+
 def _enclose_spelling(node: Expr, x: Range) -> Range:
     if x.low >= 1 and x.high > _VAST * x.low:
         return _enclose_vast(node, x, 1)

@@ -190,9 +190,16 @@ class _Search:
             return [self._recognised(root, blur) for root in roots]
 
     def _recognised(self, root: arb, blur: arb) -> Fraction:
-        """An integral has too few bits to place its zero within `blur`, but may be exactly 0."""
+        """An integral has too few bits to place its zero within `blur`, but may be exactly 0.
+
+        A sign between that place and `root` shows that they are two zeros.
+        """
         short = _simplest(root, abs(root).mid() * _NEAR)
-        if short.denominator <= _SHORT_DENOMINATOR and self._series(ball(short), 2)[0].is_zero():
+        if (
+            short.denominator <= _SHORT_DENOMINATOR
+            and self._series(ball(short), 2)[0].is_zero()
+            and not self._sign(0, ((root + ball(short)) / 2).mid())
+        ):
             return short
         return _simplest(root, blur)
 

@@ -15,6 +15,7 @@ from cfgen.problem.conditionals import branch, margin, outermost, taking
 from cfgen.problem.evaluate import integer_exponent
 from cfgen.problem.exact import exact_value
 from cfgen.problem.expression import COMPARISONS, Expr, apply, number
+from cfgen.problem.function import definitions
 from cfgen.problem.roots import POINT_BITS, zeros
 from cfgen.problem.target import Formula, Target
 from cfgen.problem.taylor import taylor, taylor_at
@@ -44,7 +45,10 @@ class Singularities(NamedTuple):
 def short(point: Fraction) -> str:
     """A point to six digits."""
     with precision(64):
-        return f"{float(ball(point)):.6g}"
+        value = ball(point)
+        if math.isinf(float(value)):
+            return str(value.str(6, radius=False))
+        return f"{float(value):.6g}"
 
 
 def find_singularities(
@@ -229,7 +233,9 @@ def _require_continuity(
 
 def _discontinuity(f: Target, place: str, is_inner: bool, values: list[arb]) -> InputError:
     far, near, nearest = map(abs, values)
-    if nearest.is_finite() and nearest.contains(0) and not nearest.is_zero():
+    is_blurred = nearest.is_finite() and nearest.contains(0) and not nearest.is_zero()
+    is_unknown = not nearest.is_finite() and f.tree is not None and definitions(f.tree)
+    if is_blurred or is_unknown:
         return InputError(
             f"cfgen cannot evaluate {f.text} well enough to find its limit at {place}; "
             "choose an interval that avoids it"

@@ -2,7 +2,10 @@
 
 import math
 
+from flint import arb
+
 from cfgen.approx.solve import HALF_LINE_TAKES_NO_SHAPE
+from cfgen.balls import precision
 from cfgen.choices import Measure
 from cfgen.errors import InputError, NotMetError
 from cfgen.problem.asymptotics import End, approach
@@ -14,6 +17,7 @@ from cfgen.search.task import Task
 from cfgen.steps.goal import Goal
 
 _SEARCHED = 64.0  # on an infinite range, poles and jumps are looked for this far from its near end
+_FAR_OUT = arb(1.2345e300)  # a function that is exactly 0 there is taken to have stopped at 0
 _INSET = 2.0**-20  # of the range: so far from an end where f is singular, which is no fault
 
 
@@ -72,6 +76,8 @@ def obstacle(task: Task) -> str:
         found = approach(problem.f, End(None, side))
         has_no_limit = isinstance(found.limit, float) and math.isnan(found.limit)
         keeps_crossing = not sign_near(problem.f, side * math.inf, -side)
+        with precision(64):
+            keeps_crossing = keeps_crossing and not problem.f.value(side * _FAR_OUT).is_zero()
         if has_no_limit or (keeps_crossing and problem.measure is Measure.RELATIVE):
             return (
                 f"it oscillates without end towards {towards}, and no step follows it there "

@@ -135,6 +135,8 @@ REFUSALS = {
     "inverse(x+2*sin(x), 0, 10)": "it turns at 2.0944",
     "inverse(x+sin(1000*x)/999, 0, 3)": "cannot be inverted|it turns at",
     "inverse((x-1)^11-2*(x-1)^13+1, 0, 2)": "it turns at 0.349556",
+    "inverse((x-1)^3/3-2^-110*(x-1)^2/2, 0, 2)": "it turns at 1;",
+    "inverse(x^2, 1e199, 1e200)": r"to 1(\.0*)?e\+?400",
     "inverse(x-2*atan(x), 0, 1e60)": "it turns at 1;",
     "inverse(x^3-x, -1e200, 1e200)": "it turns at -0.57735",
     "inverse(x^2/abs(x)+2*x, -1, 1)": "its formula has no value at 0",
@@ -230,6 +232,24 @@ def test_an_integral_is_followed_only_as_close_to_0_as_its_interval_comes():
         assert not pose(text, parse_interval((1, 2)), None, None).f.value(tiny).is_finite()
         value = pose(text, parse_interval(("1e-40", 2)), None, None).f.value(tiny)
         assert holds(value, mp.e1(3 * mp.ldexp(1, -130)))
+
+
+@pytest.mark.parametrize(
+    ("text", "interval", "closed_form"),
+    [
+        ("x>0 ? x*integral(exp(-2*t)/t, t, x, inf) : 0", (0, 1), "x*e1(2*x)"),
+        ("integral(sqrt(4*t), t, 0, abs(x-1))/abs(x-1)", (0, 3), "4/3*sqrt(abs(x-1))"),
+    ],
+)
+def test_an_integral_is_followed_to_0_wherever_its_limit_gets_there(text, interval, closed_form):
+    expected = cfgen.fit(closed_form, interval, m=3).error
+    assert cfgen.fit(text, interval, m=3).error == close_to(expected, rel=1e-4)
+
+
+def test_an_inverse_is_not_called_unbounded_where_its_values_are_unknown():
+    text = "inverse(sqrt(6)*atan(sqrt((x^2-1)/6))-atan(sqrt(x^2-1)), 1, 20)"
+    with pytest.raises(cfgen.InputError, match="well enough to find its limit at 0"):
+        cfgen.fit(text, (0, 1), m=3)
 
 
 def test_sympy_gives_the_same_trees():

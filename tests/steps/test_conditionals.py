@@ -7,7 +7,11 @@ import numpy as np
 import pytest
 
 import cfgen
+from cfgen.options import read_options
 from cfgen.problem.parser import parse_function
+from cfgen.request import Request
+from cfgen.search.obstacles import obstacle
+from cfgen.search.task import Task
 from tests.closeness import close_to
 from tests.marks import slow_where
 from tests.whole_domain import CASES, hard_arguments, holds, options
@@ -71,6 +75,20 @@ def test_a_jump_lies_between_the_right_floats(dtype, op, threshold):
     for x in (np.nextafter(near, near - 1), near, min(np.nextafter(near, near + 1), 1)):
         expected = eval(f"2 if x {op} c else 3", {"x": mp.mpf(float(x)), "c": mp.mpf(threshold)})
         assert kernel(x) == expected
+
+
+@pytest.mark.parametrize("threshold", [1e50, -1e160, 1e300])
+def test_a_large_threshold_is_found_on_the_whole_line(threshold):
+    kernel = cfgen.build(f"x > {threshold} ? 2 : 1", ulp=1)
+    beside = np.nextafter(threshold, [-math.inf, math.inf])
+    assert kernel(beside).tolist() == [1, 2]
+
+
+@pytest.mark.parametrize(("tail", "has_waves"), [("0", False), ("sin(x)/x", True)])
+def test_a_refusal_does_not_take_a_tail_of_zeros_for_waves(tail, has_waves):
+    request = Request(f"x+1 if x > 0 else {tail}", ("-inf", "inf"), read_options({"ulp": 2}))
+    task = Task(request.problem, request.budget, request.settings)
+    assert ("oscillates" in obstacle(task)) == has_waves
 
 
 def test_prove_refuses_a_join_that_is_one_float_off(tmp_path):

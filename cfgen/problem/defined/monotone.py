@@ -15,6 +15,7 @@ from cfgen.problem.evaluate import constant_ball
 from cfgen.problem.exact import exact_value
 from cfgen.problem.expression import Expr, X, number
 from cfgen.problem.function import Defined
+from cfgen.problem.ranges import announce, spanning
 from cfgen.problem.roots import POINT_BITS, TooManyZerosError, zeros
 from cfgen.problem.singularities import Singularities, approach, find_singularities, short
 from cfgen.problem.target import Formula
@@ -93,6 +94,8 @@ def survey(g: Formula, start: Expr, end: Expr) -> Monotone:
     is_finite = isinstance(low, Fraction) and isinstance(high, Fraction)
     narrowness = int(max(high, -low) / (high - low)).bit_length() if is_finite else 0
     with precision(_BITS + narrowness):
+        ends = (arb(each) if isinstance(each, float) else ball(each) for each in (low, high))
+        announce(g.tree, spanning(*ends))
         cuts, known, closed = _searched(g, low, high)
         inner = _knots(g, cuts)
         trend = _trend(g, [_knot(g, cut) for cut in cuts])

@@ -62,6 +62,10 @@ class Primitive(Defined):
         if self.bits == FIRST_BITS:
             self.refine()
 
+    def prepare_for(self, low: arb, high: arb) -> None:
+        if low <= 0 <= high:
+            self._nearest = _FARTHEST
+
     def guards(self, u: Expr) -> tuple[Expr, ...]:
         """Where the integrand is singular. Within a conditional, its joins must do."""
         return tuple(guard.substitute(u) for guard in self._own_guards)
