@@ -30,8 +30,7 @@ def solve_confirmed(
     hints: list[Fraction] = []
     for _ in range(_MAX_ROUNDS):
         fit = solved if solved and not hints else solve(problem, shape, method, hints)
-        finite = fit.mapped[1] if fit.mapped else fit
-        notes = fit.notes
+        finite, notes = fit.finite, fit.notes
         if finite.problem.is_formula:
             try:
                 landmarks = [*finite.landmarks, *hints]

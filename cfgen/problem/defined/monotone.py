@@ -94,8 +94,9 @@ def survey(g: Formula, start: Expr, end: Expr) -> Monotone:
     is_finite = isinstance(low, Fraction) and isinstance(high, Fraction)
     narrowness = int(max(high, -low) / (high - low)).bit_length() if is_finite else 0
     with precision(_BITS + narrowness):
-        ends = (arb(each) if isinstance(each, float) else ball(each) for each in (low, high))
-        announce(g.tree, spanning(*ends))
+        left_end = ball(low) if isinstance(low, Fraction) else arb(low)
+        right_end = ball(high) if isinstance(high, Fraction) else arb(high)
+        announce(g.tree, spanning(left_end, right_end))
         cuts, known, closed = _searched(g, low, high)
         inner = _knots(g, cuts)
         trend = _trend(g, [_knot(g, cut) for cut in cuts])
