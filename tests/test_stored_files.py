@@ -10,6 +10,7 @@ from tests import compilers
 
 STORED = Path(__file__).parent / "data" / "made_by_0.1.0"
 C_FILES = ["rational.c", "whole.c", "guarded.h"]
+SECOND_RELEASE = sorted(STORED.with_name("made_by_0.2.0").glob("*.[ch]"))
 
 
 @pytest.mark.parametrize("name", [*C_FILES, "rational.py", "rational.f90"])
@@ -25,10 +26,17 @@ def test_prove_passes_a_stored_file(name):
     assert proof.passed, proof
 
 
-@pytest.mark.parametrize("name", ["log_avx2.c", "sin_q15.c", "tanh_bf16.c"])
-def test_prove_passes_a_file_without_prototypes(name):
-    proof = cfgen.prove(STORED.with_name("made_by_0.2.0") / name)
+@pytest.mark.parametrize("path", SECOND_RELEASE, ids=lambda path: path.name)
+def test_prove_passes_each_spelling_of_the_second_release(path):
+    proof = cfgen.prove(path)
     assert proof.passed, proof
+
+
+@pytest.mark.parametrize("name", ["exp_f16.c", "level.c", "root_fma.h"])
+def test_verify_passes_a_file_of_the_second_release(name):
+    compilers.tool("gcc")
+    result = cfgen.verify(STORED.with_name("made_by_0.2.0") / name)
+    assert result.passed, result
 
 
 def test_make_finds_stored_files_stale_and_rebuilds_them(tmp_path):
