@@ -8,18 +8,21 @@ from typing import Any
 
 import numpy as np
 
+from cfgen.check.arguments import as_argument, elementwise
 from cfgen.formats import Type
 from cfgen.formats.small import Signature
 from cfgen.host import thread_settings
 from cfgen.languages.c.driver import C_COMPILER
 from cfgen.languages.toolchain import TUNED, run_compiler
+from cfgen.program.interpreter import Array
 
 
 def load(
     source: str, name: str, types: Type | Signature, flags: Sequence[str] | None
 ) -> Callable[[Any], Any]:
     """A Python function over NAME_array, for a number or an array."""
-    with tempfile.TemporaryDirectory(prefix="cfgen-") as folder:
+    # Windows does not let a library be deleted while it is loaded.
+    with tempfile.TemporaryDirectory(prefix="cfgen-", ignore_cleanup_errors=True) as folder:
         code, library = Path(folder, f"{name}.c"), Path(folder, f"{name}.so")
         code.write_text(source, encoding="utf-8")
         run_compiler(
@@ -30,16 +33,15 @@ def load(
         entry = ctypes.CDLL(str(library))[f"{name}_array"]
     entry.argtypes, entry.restype = [ctypes.c_void_p, ctypes.c_void_p, ctypes.c_size_t], None
 
+    def results(numbers: Array) -> Array:
+        x = np.require(as_argument(numbers, types), requirements=["C", "A"])
+        y = np.empty(x.shape, types.result.storage if isinstance(types, Signature) else types)
+        entry(x.ctypes.data, y.ctypes.data, x.size)
+        return y
+
     @thread_settings()
     def compiled(x: Any) -> Any:
-        if isinstance(types, Signature):
-            x, result_type = types.argument.raw(x), types.result.storage
-        else:
-            x, result_type = np.asarray(x, dtype=types), types
-        x = np.require(x, requirements=["C", "A"])
-        y = np.empty(x.shape, result_type)
-        entry(x.ctypes.data, y.ctypes.data, x.size)
-        return y if y.ndim else y[()]
+        return elementwise(results, x)
 
     compiled.__name__ = compiled.__qualname__ = name
     return compiled

@@ -7,7 +7,9 @@ from flint import acb, arb
 
 from cfgen.approx.readout import Readout
 from cfgen.balls import precision
+from cfgen.check.arguments import elementwise
 from cfgen.choices import Basis
+from cfgen.program.interpreter import Array
 from cfgen.results.approximant_text import approximant_text
 from cfgen.results.display import Displayable
 from cfgen.results.reports import REPORT_FORMAT, finite
@@ -88,12 +90,15 @@ class Approximant(Displayable):
         if type(x).__module__.startswith("mpmath"):
             value = self._value(acb(x) if x.imag else arb(x.real), x.context.prec)
             return x.context.mpmathify(value.mid())
-        points = np.asarray(x)
+        y = elementwise(self._values, x)
+        return y.item() if isinstance(y, np.generic) else y
+
+    def _values(self, points: Array) -> Array:
         kind: Any
         kind, number = (acb, complex) if points.dtype.kind == "c" else (arb, float)
-        balls = (self._value(kind(number(each)), _DOUBLE_BITS) for each in points.ravel().tolist())
+        balls = (self._value(kind(number(each)), _DOUBLE_BITS) for each in points.tolist())
         values = [complex(value) if isinstance(value, acb) else float(value) for value in balls]
-        return np.array(values).reshape(points.shape) if points.ndim else values[0]
+        return np.array(values)
 
     def _value(self, x: Any, bits: int) -> Any:
         """At the first precision that gives so many bits, and enough more to round to them."""

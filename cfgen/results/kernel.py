@@ -5,12 +5,13 @@ from collections.abc import Callable
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
+from cfgen.check.arguments import as_argument, elementwise
 from cfgen.host import thread_settings
 from cfgen.languages.language import FileKind
 from cfgen.languages.registry import language_named
 from cfgen.languages.render import emit
 from cfgen.languages.seal import digest
-from cfgen.program.interpreter import run
+from cfgen.program.interpreter import Array, run
 from cfgen.proof.figures import Figure
 from cfgen.request import Request
 from cfgen.results.approximant import Approximant
@@ -54,12 +55,14 @@ class Kernel(Displayable):
 
         In fixed point and bfloat16 it takes and returns integers, as the code does.
         """
+        return elementwise(self._results, x)
+
+    def _results(self, numbers: Array) -> Array:
         program, signature = self._design.program, self._design.signature
+        x = as_argument(numbers, signature or program.ops[0].type)
         if signature:
-            values = signature.narrowed(run(program, signature.widened(signature.argument.raw(x))))
-        else:
-            values = run(program, x).copy()
-        return values if getattr(x, "ndim", isinstance(x, list | tuple)) else values[0]
+            return signature.narrowed(run(program, signature.widened(x)))
+        return run(program, x).copy()
 
     @cached_property
     def report(self) -> dict[str, Any]:
