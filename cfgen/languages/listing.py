@@ -256,6 +256,9 @@ class Listing(ABC):
     def operand(self, index: int) -> Text:
         return Text(self.names[index]) if index in self.names else self.expression(index)
 
+    def operands(self, op: Op) -> list[Text]:
+        return [self.operand(argument) for argument in op.args]
+
     def expression(self, index: int) -> Text:
         op = self.program.ops[index]
         if index in self.chosen:
@@ -264,7 +267,7 @@ class Listing(ABC):
             assert not isinstance(op.value, tuple)
             literal = self.literal(op.value, op.type)
             return Text(literal, SUM if literal.startswith("-") else ATOM)
-        args = [self.operand(argument) for argument in op.args]
+        args = self.operands(op)
         if op.code == Code.NEG:
             return Text("-" + args[0].within(ATOM), SUM)
         if op.code not in _INFIX:

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from functools import lru_cache
 from importlib import import_module, resources
 from pathlib import Path
-from typing import NamedTuple
+from typing import NamedTuple, NoReturn
 
 import jinja2
 
@@ -82,6 +82,8 @@ def render(
     own = user_templates(templates)
     try:
         text = _environment(own).get_template(language.template).render(context)
+    except InputError:
+        raise
     except Exception as error:  # whatever the user's template does wrong
         line = (
             f", line {error.lineno} of {error.name}"
@@ -134,4 +136,10 @@ def _environment(own: tuple[tuple[str, str], ...]) -> jinja2.Environment:
         lstrip_blocks=True,
         keep_trailing_newline=True,
     )
+    environment.globals["refuse"] = _refuse
     return environment
+
+
+def _refuse(reason: str) -> NoReturn:
+    """A built-in template calls this for a kernel that it cannot spell."""
+    raise InputError(reason)

@@ -4,14 +4,14 @@ No condition is evaluated. Each block below is matched whole, token by token, an
 changes what a function computes, whichever of its branches is active. The one that chooses among
 copies of the scalar function is read as its last branch, which the others only compile anew. The
 one that counts leading zeros is read as its first, with which the other agrees wherever that is
-defined.
+defined. Nothing that is dropped may give a second meaning to a name that is read.
 """
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 from cfgen.reader import plumbing
-from cfgen.reader.blocks import block, block_at
+from cfgen.reader.blocks import Block, block, block_at
 from cfgen.reader.headers import HEADERS
 from cfgen.reader.refusal import RefusalError
 from cfgen.reader.tokens import DIRECTIVE, Token, tokenize
@@ -132,9 +132,43 @@ static inline int32_t NAME_leading_zeros(uint32_t bits)
 }}
 #endif
 """
+_FORMATS = [
+    f'#if FLT_RADIX != 2 || FLT_MANT_DIG != 24 {more}\n#error "message"\n#endif'
+    for more in ("", "|| DBL_MANT_DIG != 53")
+]
+_FMAS = {"fmaf": ("float", 32), "fma": ("double", 64)}
+
+
+def _true_fma(*names: str) -> str:
+    """Return the block that puts the instruction in place of a doubtful library's functions."""
+    for_gcc = for_clang = ""
+    for name in names:
+        kind, bits = _FMAS[name]
+        for_gcc += f"#undef {name}\n#define {name} __builtin_{name}\n"
+        for_clang += f'{kind} NAME_llvm_{name}({kind}, {kind}, {kind}) __asm__("llvm.fma.f{bits}");'
+        for_clang += f"\n#undef {name}\n#define {name} NAME_llvm_{name}\n"
+    _, widest = _FMAS[names[-1]]
+    return rf"""
+#if (!defined(__GLIBC__) || defined(__UCLIBC__)) && !defined(__APPLE__) && !defined(CFGEN_TRUST_FMA)
+#if defined(__FP_FAST_{names[-1].upper()}) && !defined(__clang__)
+{for_gcc}
+#elif defined(__clang__) && (defined(__FMA__) || \
+    (defined(__ARM_FEATURE_FMA) && (__ARM_FP & {widest // 8})) || \
+    (defined(__riscv_flen) && __riscv_flen >= {widest}))
+{for_clang}
+#elif !defined(_MSC_VER) || !(defined(__AVX2__) || defined(_M_ARM64))
+#error "message"
+#endif
+#endif
+"""
+
 
 _BEFORE_THE_CODE = (
-    _FREESTANDING,
+    *_FORMATS,
+    _true_fma("fmaf"),
+    _true_fma("fma"),
+    _true_fma("fmaf", "fma"),
+    *(f'#pragma push_macro("{name}")' for name in _FMAS),
     _HAS_FLOAT16,
     *_SINGLE_GUARDS,
     _GUARD_OF_0_1,
@@ -147,7 +181,6 @@ _BEFORE_THE_CODE = (
 _BETWEEN_DECLARATIONS = (
     _PROCESSORS,
     _COUNT_OF_ZEROS,
-    _END_OF_FREESTANDING,
     "#pragma GCC diagnostic pop",
     "#ifdef __GNUC__\ndouble sqrt(double) __attribute__((const));\n#endif",
     "#ifdef __GNUC__\nfloat sqrtf(float) __attribute__((const));\n#endif",
@@ -158,52 +191,90 @@ _BETWEEN_DECLARATIONS = (
     # With its `static`, since `inline` alone would let another definition be called instead.
     "#ifdef __GNUC__\n__attribute__((noinline, unused))\n#else\ninline\n#endif\nstatic",
 )
-_MACROS = ("CFGEN_X86_64", "CFGEN_AARCH64", "CFGEN_PLAIN", "CFGEN_ALLOW_FAST_MATH")
+_AFTER_THE_CODE = (_END_OF_FREESTANDING, *(f'#pragma pop_macro("{name}")' for name in _FMAS))
+_MACROS = "CFGEN_X86_64 CFGEN_AARCH64 CFGEN_PLAIN CFGEN_ALLOW_FAST_MATH CFGEN_TRUST_FMA".split()
+_DROPPED_NAMES = """NAME_probe NAME_needs_double_constants NAME_fused NAME_unfused NAME_llvm_fma
+NAME_llvm_fmaf""".split()
+"""What the blocks define, and the reader never learns of."""
+_INCLUDES = {block(f"#include <{header}>"): [header] for header in HEADERS}
+_INCLUDES[block(_FREESTANDING)] = ["math.h", "string.h"]
 _INCLUDE_GUARD = re.compile(r"[A-Z][A-Z0-9_]*_H_?")
 
 
 def preprocess(tokens: Sequence[Token]) -> tuple[list[Token], list[str]]:
     """The code without its directives, and the headers that it includes."""
     tokens = _without_include_guard(tokens)
-    includes = {block(f"#include <{header}>"): header for header in HEADERS}
     code: list[Token] = []
     headers: list[str] = []
+    dropped: list[Token] = []
     position = depth = 0
-    is_past_plumbing = False
+    has_ended = False
     while position < len(tokens):
         token = tokens[position]
         if token.text != DIRECTIVE:
-            if is_past_plumbing:  # its macros, attributes and overloads could reach that far
-                raise RefusalError("code after the array form is not read; move it up", token.line)
+            found: Block = (token.text,)
+            kept = tokens[position : position + 1]
             if token.text in _MACROS:
                 raise RefusalError(f"the macro {token.text} is not read", token.line)
-            code.append(token)
             depth += (token.text == "{") - (token.text == "}")
             if depth < 0:
                 raise RefusalError("this } closes nothing", token.line)
-            position += 1
-            continue
-        blocks = []
-        if not code:
-            blocks = [*map(block, (*_BETWEEN_DECLARATIONS, *_BEFORE_THE_CODE)), *includes]
-        elif depth == 0 and code[-1].text in (";", "}"):
-            blocks = [*map(block, (*_BETWEEN_DECLARATIONS, _CHOICE_OF_FMA)), plumbing.OPENING]
-        found = block_at(tokens, position, blocks)
-        if found == plumbing.OPENING:
-            position, is_past_plumbing = plumbing.skipped(tokens, position), True
-            continue
+        else:
+            found = block_at(tokens, position, _allowed_blocks(code, depth))
+            if found == plumbing.OPENING:
+                position, names = plumbing.skipped(tokens, position)
+                dropped, has_ended = dropped + names, True
+                continue
+            spelled = tokens[position : position + len(found)]
+            kept = _kept(found, spelled)
+            dropped += [t for t, word in zip(spelled, found, strict=True) if word in _DROPPED_NAMES]
+            headers += _INCLUDES.get(found, ())
+            has_ended |= found in map(block, _AFTER_THE_CODE)
+        if kept and has_ended:  # the macros, attributes and overloads above could reach this far
+            raise RefusalError("code after the array form is not read; move it up", token.line)
+        code += kept
         position += len(found)
-        if found in includes:
-            headers.append(includes[found])
-        elif found == block(_FREESTANDING):
-            headers += ["math.h", "string.h"]
-        elif found == block(_COUNT_OF_ZEROS) and not is_past_plumbing:
-            start = position - len(found) + found.index("static")
-            code += tokens[start : start + len(block(_BUILT_IN_COUNT))]
-        elif found == block(_CHOICE_OF_FMA):
-            end = position - len(block("#endif"))
-            code += tokens[end - len(block(_PLAIN_CHOICE)) : end]
+    _require_one_meaning(code, dropped)
     return code, headers
+
+
+def _allowed_blocks(code: Sequence[Token], depth: int) -> list[Block]:
+    """Return the blocks that may follow this code."""
+    if not code:
+        return [*map(block, (*_BETWEEN_DECLARATIONS, *_BEFORE_THE_CODE)), *_INCLUDES]
+    if depth == 0 and code[-1].text in (";", "}"):
+        texts = (*_BETWEEN_DECLARATIONS, _CHOICE_OF_FMA, *_AFTER_THE_CODE)
+        return [*map(block, texts), plumbing.OPENING]
+    return []
+
+
+def _kept(found: Block, spelled: Sequence[Token]) -> Sequence[Token]:
+    """Return the tokens of a block that are read as code."""
+    if found == block(_COUNT_OF_ZEROS):
+        return spelled[found.index("static") :][: len(block(_BUILT_IN_COUNT))]
+    if found == block(_CHOICE_OF_FMA):
+        return spelled[: -len(block("#endif"))][-len(block(_PLAIN_CHOICE)) :]
+    return []
+
+
+def _require_one_meaning(code: Sequence[Token], dropped: Sequence[Token]) -> None:
+    """In C++ a dropped function could overload one that is read, and be called in its place."""
+    lines = {each.text: each.line for each in dropped}
+    for token in _outside_braces(code):
+        if token.text in lines:
+            raise RefusalError(
+                f"{token.text} is also defined on line {lines[token.text]}, in a part that is "
+                "not read; rename one of the two",
+                token.line,
+            )
+
+
+def _outside_braces(code: Sequence[Token]) -> Iterator[Token]:
+    depth = 0
+    for token in code:
+        depth += (token.text == "{") - (token.text == "}")
+        if not depth:
+            yield token
 
 
 def _texts(tokens: Sequence[Token]) -> list[str]:

@@ -12,6 +12,7 @@ from cfgen.reader.arithmetic import Arithmetic
 from cfgen.reader.declarations import declare
 from cfgen.reader.expressions import Expressions
 from cfgen.reader.headers import BUILT_IN, HEADERS
+from cfgen.reader.library_names import is_library_function
 from cfgen.reader.recorder import TRUE, Value
 from cfgen.reader.refusal import RefusalError
 from cfgen.reader.scalars import Scalar
@@ -35,7 +36,7 @@ class Unit:
             names.update(HEADERS[header])
         self.arithmetic = arithmetic
         self.scope = Scope(ChainMap(names))
-        self._reader = Expressions(arithmetic, self.scope, self._inline, may_be_cpp)
+        self._reader = Expressions(arithmetic, self.scope, self._call, may_be_cpp)
         self._active: list[Function] = []
         self._calls = 0
 
@@ -96,6 +97,15 @@ class Unit:
         if len(signatures) > 1:
             raise RefusalError(f"the declarations of {name} disagree")
         return signatures.pop()
+
+    def _call(self, function: Function, arguments: Sequence[Value]) -> Value:
+        name = function.declarations[0].name
+        if is_library_function(name, in_cpp=self._reader.may_be_cpp):
+            raise RefusalError(
+                f"{name} is a name of the standard library, so a compiler may compute that "
+                "function in place of this file's; rename it"
+            )
+        return self._inline(function, arguments)
 
     def _inline(self, function: Function, arguments: Sequence[Value]) -> Value:
         arithmetic = self.arithmetic

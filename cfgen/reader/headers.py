@@ -99,5 +99,6 @@ TYPE_NAMES = (*_TYPES, HALF.name, "size_t", "ptrdiff_t", "uintptr_t", "float_t",
 _OTHER_MACROS = """fpclassify isfinite isinf isnan isnormal signbit isgreater isgreaterequal isless
 islessequal islessgreater isunordered issignaling issubnormal iszero iscanonical iseqsig
 math_errhandling strdupa strndupa NULL""".split()
-RESERVED = frozenset(HEADER_OF).difference(_TYPES).union(_OTHER_MACROS, BUILT_IN)
-"""Macros and built-in functions: a compiler might not use a file's own definition of one."""
+_CALLED_UNASKED = ("memset", "memmove", "bzero")  # by a compiler, to fill a table
+RESERVED = frozenset(HEADER_OF).difference(_TYPES).union(_OTHER_MACROS, _CALLED_UNASKED, BUILT_IN)
+"""Macros and built-in functions: a file's own definition of one might not mean what it says."""

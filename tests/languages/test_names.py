@@ -2,11 +2,13 @@
 
 import re
 from functools import cache
+from pathlib import Path
 
 import numpy as np
 import pytest
 
 import cfgen
+from cfgen.languages.c import C
 from cfgen.languages.render import render
 from tests import compilers
 
@@ -67,3 +69,35 @@ def test_verify_has_no_names_of_its_own_to_clash(cli, name):
     assert (
         cli(f"build x --interval 1 1.001 -m 1 --dtype float32 --name {name} --verify").status == 0
     )
+
+
+_INCLUDED = "".join(f"#include <{name}.h>\n" for name in "float math stddef stdint string".split())
+
+
+@pytest.mark.parametrize(
+    "command", ["gcc -xc -D_GNU_SOURCE", "clang -xc", "g++ -xc++", "arm-none-eabi-gcc -xc"]
+)
+def test_no_name_is_allowed_that_a_header_or_the_compiler_takes(command, tmp_path):
+    cc, *flags = command.split()
+    (tmp_path / "k.c").write_text(_INCLUDED)
+    text = compilers.call(compilers.tool(cc), *flags, "-E", "-dD", "-P", "k.c", cwd=tmp_path)
+    compiler = Path(compilers.call("gcc", "-print-prog-name=cc1", cwd=tmp_path).strip())
+    built_in = map(bytes.decode, re.findall(rb"__builtin_([a-z]\w*)", compiler.read_bytes()))
+    free = {name for name in (*re.findall(r"\b[A-Za-z]\w*", text), *built_in) if not C.clash(name)}
+    assert len(free) > 100
+    assert not free.intersection(re.findall(r"#define (\w+)", text))
+    linkage = 'extern "C"' * (cc == "g++")
+    declared = "".join(f"{linkage} char {name}(char);\n" for name in sorted(free))
+    (tmp_path / "k.c").write_text(_INCLUDED + declared)
+    assert compilers.call(cc, *flags, "-fsyntax-only", "k.c", cwd=tmp_path) == ""
+
+
+@pytest.mark.parametrize("name", ["expf32", "lgammaf_r", "qsort", "vsqrtq_f32"])
+def test_a_name_of_the_library_is_refused_before_the_search(cli, name):
+    status, out, err = cli(f"build exp --interval 0 1 -m 3 --name {name}")
+    assert (status, out, "clashes" in err) == (2, "", True)
+
+
+@pytest.mark.parametrize("name", ["exp_f32", "vexpq_f32", "sigmoid", "expint", "square"])
+def test_a_name_that_only_resembles_one_is_free(name):
+    assert C.clash(name) is None

@@ -37,8 +37,9 @@ def test_each_copy_is_vectorised_and_fused_at_o2(cc, tmp_path):
 
 @pytest.mark.parametrize("flag", ["-DCFGEN_PLAIN", "-U__GNUC__"])
 def test_the_plumbing_falls_away(flag, tmp_path):
-    (tmp_path / "k.c").write_text(re.sub(r"#include <(?!imm).*", "", source("avx512")))
+    (tmp_path / "k.c").write_text(source("avx512"))
     code = compilers.call(compilers.tool("gcc"), flag, "-E", "-P", "k.c", cwd=tmp_path)
+    code = code.partition("k_core")[2]  # what the standard headers hold comes before
     assert "k_array" in code
     assert not re.search(r"__builtin|target\(|_mm\d|#pragma", code)
 

@@ -15,6 +15,18 @@ def test_the_cuda_example_qualifies_every_function():
     signatures = [line for line in signatures if "_probe(" not in line]  # it is never called
     assert len(signatures) == 7
     assert all("__device__" in line for line in signatures)
+    assert "--use_fast_math" in source.partition("#include")[0]
+
+
+@pytest.mark.parametrize("types", ["--dtype float16", "--dtype bfloat16 --out-dtype float16"])
+def test_the_cuda_example_refuses_float16(cli, types):
+    status, _, err = cli(f"build exp --interval 1 1.1 --ulp 1 {types} --templates {CUDA} -o k.cu")
+    assert (status, "nvcc" in err, "failed" in err, Path("k.cu").exists()) == (
+        2,
+        True,
+        False,
+        False,
+    )
 
 
 @pytest.mark.parametrize(

@@ -38,7 +38,7 @@ def test_each_kind_of_kernel(case):
 
 @pytest.fixture(scope="module")
 def kernel():
-    return cfgen.build("exp", (0, 1), m=3, n=2, outside="clamp")
+    return cfgen.build("exp", (0, 1), m=3, n=2, outside="clamp", fma=True)
 
 
 @pytest.mark.parametrize("header_only", [False, True])

@@ -17,21 +17,9 @@ export extern false float for friend goto if inline int long mutable namespace n
 not_eq nullptr operator or or_eq private protected public register reinterpret_cast requires
 restrict return short signed sizeof static static_assert static_cast struct switch template this
 thread_local throw true try typedef typeid typename typeof union unsigned using virtual void
-volatile wchar_t while xor xor_eq main std linux unix complex imaginary I NULL offsetof NAN
-INFINITY HUGE_VAL HUGE_VALF HUGE_VALL errno signgam math_errhandling fpclassify isfinite isinf
-isnan isnormal signbit isgreater isgreaterequal isless islessequal islessgreater isunordered abs
-labs llabs div exit free malloc calloc realloc rand random printf puts time index rindex bcmp
-bcopy bzero ffs basename memcpy memmove memset memcmp memchr strlen strcmp strcpy strcat strchr
-strstr strtok strdup""".split()
-_MATH = """acos asin atan atan2 cos sin tan acosh asinh atanh cosh sinh tanh exp exp2 exp10 expm1
-frexp ilogb ldexp log log10 log1p log2 logb modf scalb scalbn scalbln cbrt fabs hypot pow pow10
-sqrt erf erfc lgamma tgamma gamma ceil floor nearbyint rint lrint llrint round roundeven lround
-llround trunc fmod remainder remquo copysign nan nextafter nexttoward nextup nextdown fdim fmax
-fmin fma j0 j1 jn y0 y1 yn sincos drem finite significand sinpi cospi tanpi asinpi acospi atanpi
-exp2m1 exp10m1 logp1 log2p1 log10p1 rsqrt rootn pown powr compoundn fadd fsub fmul fdiv cabs carg
-cexp clog cpow csqrt csin ccos ctan casin cacos catan csinh ccosh ctanh casinh cacosh catanh creal
-cimag conj cproj""".split()
-_FAMILIES = re.compile(r"\w+_t|(?:FLT|DBL|LDBL|FP|M|U?INT\d*|SIZE|CFGEN)_\w+|\w*__\w*")
+volatile wchar_t while xor xor_eq
+typeof_unqual main std linux unix i386 AVR complex imaginary""".split()
+_FAMILIES = re.compile(r"CFGEN_\w+|\w*__\w*")
 _ARGUMENTS = ("x", "y", "n", "i")
 
 
@@ -45,8 +33,12 @@ class _C(Language):
     has_targets = True
 
     def clash(self, name: str) -> str | None:
-        if name in _MATH or (name[-1] in "fl" and name[:-1] in _MATH):
-            return "a function of C's math library"
+        from cfgen.reader.library_names import is_declared, is_library_function
+
+        if is_library_function(name, in_cpp=False):
+            return "a function of C's library"
+        if is_declared(name):
+            return "a name in C's standard headers"
         if name in _WORDS or name in _ARGUMENTS or _FAMILIES.fullmatch(name):
             return "a name that C, C++ or the emitted code reserves"
         return None

@@ -3,7 +3,6 @@
 import re
 from pathlib import Path
 
-from cfgen.choices import InstructionSet
 from cfgen.errors import InputError, ToolError
 from cfgen.formats import Format
 from cfgen.languages.c.copies import FEATURES
@@ -21,6 +20,8 @@ _LIBRARY_NAMES = {"gamma": "tgamma"}
 
 _MACROS = {"x86-64": "CFGEN_X86_64", "AArch64": "CFGEN_AARCH64"}
 """For each family of processors, the macro under which a file compiles its copies."""
+_F16C = "f16c"
+"""The feature for which a file has a test of its own, since some compilers have none."""
 _COMMENT = re.compile(r"//[^\n]*|/\*.*?\*/", re.DOTALL)
 _ARRAY_PARAMETERS = r"\((?:[^(),]*\*\s*\w+\s*,){2}[^(),*]*\)"  # two pointers and a length
 
@@ -38,7 +39,7 @@ def prepare(job: Job) -> Objects:
     copies = _copies(job)
     if copies:
         flags.append("-DCFGEN_HAS_COPIES")
-        (job.folder / "cfgen_copies.h").write_text(_copy_list(copies))
+        (job.folder / "cfgen_copies.h").write_text(_copy_list(copies, job.symbol))
     adapter.write_bytes(_ADAPTER.read_bytes())
     compiled = job.folder / "adapter.o"
     try:
@@ -64,11 +65,12 @@ def _copies(job: Job) -> list[ArrayCopy]:
     if not job.has_array_form:
         return []
     known = [ArrayCopy("loop", f"{job.symbol}_loop")]
-    for target in (*reversed(FEATURES), InstructionSet.NEON):
-        processor = "x86-64" if target in FEATURES else "AArch64"
-        symbol = f"{job.symbol}_{target.value}"
-        known.append(ArrayCopy(target.value, symbol, processor, FEATURES.get(target, ())))
     code = _COMMENT.sub(" ", job.text)
+    for_halves = (_F16C,) if f"{job.symbol}_has_{_F16C}" in code else ()
+    for target, features in reversed(FEATURES.items()):
+        symbol = f"{job.symbol}_{target.value}"
+        known.append(ArrayCopy(target.value, symbol, "x86-64", features + for_halves))
+    known.append(ArrayCopy("neon", f"{job.symbol}_neon", "AArch64"))
     return [
         copy
         for copy in known
@@ -76,11 +78,14 @@ def _copies(job: Job) -> list[ArrayCopy]:
     ]
 
 
-def _copy_list(copies: list[ArrayCopy]) -> str:
+def _copy_list(copies: list[ArrayCopy], name: str) -> str:
     """The text of cfgen_copies.h, which adapter.c describes."""
     lines = []
     for number, copy in enumerate(copies):
-        tests = [f'__builtin_cpu_supports("{feature}")' for feature in copy.features]
+        tests = [
+            f"{name}_has_{_F16C}()" if feature == _F16C else f'__builtin_cpu_supports("{feature}")'
+            for feature in copy.features
+        ]
         line = f"CFGEN_COPY({number}, {copy.symbol}, {' && '.join(tests) or 1})"
         if copy.processor:
             lines += [f"#ifdef {_MACROS[copy.processor]}", line, "#endif"]

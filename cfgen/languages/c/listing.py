@@ -1,4 +1,7 @@
-"""A program in C."""
+"""A program in C, which means the same whether int has 16 bits or 32.
+
+Every literal is signed, and each operation on integers has an operand of its full width.
+"""
 
 import math
 from types import MappingProxyType
@@ -22,6 +25,11 @@ _BINARY = {
     Code.LESS: "<",
     Code.EQUAL: "==",
 }
+_OPERATORS = (
+    *(Code.ADD, Code.SUB, Code.MUL, Code.NEG),
+    *(Code.AND, Code.OR, Code.XOR, Code.SHR, Code.MIN, Code.MAX),
+)
+"""The operations that C performs in the type of their operands."""
 _CASTS = {
     Type.FLOAT32: "to_float",
     Type.FLOAT64: "to_double",
@@ -40,7 +48,7 @@ _HELPERS = (
     "imag",
     "join",
     *"fused unfused chosen loop array avx2 avx512 neon group rare_group test load store".split(),
-    *"widen narrow leading_zeros".split(),
+    *"widen narrow leading_zeros has_f16c llvm_fma llvm_fmaf".split(),
 )
 
 
@@ -52,7 +60,7 @@ def own_names(name: str) -> list[str]:
 
 def literal(value: float | int, kind: Type) -> str:
     if kind not in FORMATS:
-        return str(value) if abs(value) < 4096 else _hexadecimal(int(value), kind)
+        return str(value) if abs(value) < 4096 else _large_integer(int(value), kind)
     if not math.isfinite(value):
         sign = "-" if value < 0 else ""
         cast = "(double)" if kind is Type.FLOAT64 else ""  # both macros are floats
@@ -88,6 +96,25 @@ class CListing(Listing):
     def entry_type(self, op: Op) -> str:
         return self.types[op.type] if op.type in FORMATS else f"{narrowest_integer(op.floats)}_t"
 
+    def operands(self, op: Op) -> list[Text]:
+        args = super().operands(op)
+        deciding = op.args[:1] if op.code is Code.SHR else op.args
+        is_on_integers = op.type.is_signed_integer and op.code in _OPERATORS
+        if is_on_integers and all(map(self._is_literal, deciding)):
+            args[0] = Text(f"({self.types[op.type]}){args[0].within(ATOM)}")
+        return args
+
+    def _is_literal(self, index: int) -> bool:
+        """Return whether a value is written as a literal, or as a choice among literals."""
+        op = self.program.ops[index]
+        if index in self.names:
+            return False
+        if index in self.chosen:
+            return self._is_literal(self.chosen[index])
+        if op.code is Code.SELECT:
+            return all(map(self._is_literal, op.args[1:]))
+        return op.code is Code.CONST
+
     def call(self, op: Op, args: list[Text]) -> Text:
         kind = self.types[op.type]
         tight = [argument.within(ATOM) for argument in args]
@@ -119,9 +146,7 @@ class CListing(Listing):
         if op.code == Code.CAST:
             return Text(f"{self.name}_{_CASTS[op.type]}({args[0].text})")
         entry = f"{self.table_names[op.table]}[{args[0].text}]"
-        return Text(
-            entry if self.entry_type(op) == kind or op.type.width == 32 else f"({kind}){entry}"
-        )
+        return Text(entry if self.entry_type(op) == kind else f"({kind}){entry}")
 
     def context(self) -> dict[str, object]:
         ops = self.program.ops
@@ -140,12 +165,11 @@ class CListing(Listing):
             "copysign": "copysign" + SUFFIXES.get(dtype, ""),
             "counts_zeros": any(op.code == Code.LEADING_ZEROS for op in ops),
             "has_double_constants": any(op.floats and op.type == Type.FLOAT64 for op in ops),
+            "has_doubles": any(op.type in (Type.FLOAT64, Type.COMPLEX128) for op in ops),
             "part_type": self.types[dtype] if ops[0].type.is_complex else "",
             "includes": [header for header, is_needed in needed.items() if is_needed],
-            "roots": [
-                {"name": "sqrt" + SUFFIXES[kind], "type": self.types[kind]}
-                for kind in sorted({op.type for op in ops if op.code == Code.SQRT})
-            ],
+            "roots": self._called(Code.SQRT),
+            "fmas": self._called(Code.FMA),
             "minima": sorted({f"u{op.type}" for op in ops if op.code == Code.UMIN}),
             "casts": [
                 {
@@ -157,9 +181,19 @@ class CListing(Listing):
             ],
         }
 
+    def _called(self, code: Code) -> list[dict[str, str]]:
+        """Return the library's functions that perform an operation, the narrowest first."""
+        kinds = sorted({op.type for op in self.program.ops if op.code is code})
+        return [
+            {"name": _LIBRARY[code] + SUFFIXES[kind], "type": self.types[kind]} for kind in kinds
+        ]
 
-def _hexadecimal(value: int, kind: Type) -> str:
+
+def _large_integer(value: int, kind: Type) -> str:
+    """A hexadecimal literal that has just 16 or 32 bits may be unsigned, so none is written."""
     bits = kind.width
-    if bits == 64 and -(1 << 32) < value <= -(1 << 31):  # without the suffix it would be unsigned
+    if abs(value).bit_length() == 16:
+        return str(value)
+    if bits == 64 and abs(value).bit_length() == 32:
         return f"{value:#x}LL"
     return f"INT{bits}_MIN" if value == -(1 << bits - 1) else f"{value:#x}"
