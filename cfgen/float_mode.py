@@ -5,16 +5,21 @@ another mode without knowing it: loading a library that was linked with -ffast-m
 """
 
 import ctypes
+import os
 import struct
 import sys
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from functools import cache
 from typing import Any, NamedTuple
 
 from cfgen.errors import ToolError
 
 _Environment = ctypes.c_uint64 * 32  # room for any system's fenv_t
+_DEFAULTS = ("__fe_dfl_env", "_FE_DFL_ENV")
+"""The objects that FE_DFL_ENV points to: in glibc on POWER and in Android, and in macOS."""
+_WITH_MINUS_ONE = ("x86_64", "i386", "i586", "i686", "aarch64", "arm", "riscv", "s390")
+"""How the names of the processors start on which Linux has -1 for FE_DFL_ENV."""
 
 
 class _Fenv(NamedTuple):
@@ -33,12 +38,21 @@ def _fenv() -> _Fenv | None:
     for name in (None, "libm.so.6"):
         try:
             library = ctypes.PyDLL(name)
-            default: Any = ctypes.c_void_p(-1)
-            if sys.platform == "darwin":
-                default = ctypes.byref(ctypes.c_char.in_dll(library, "_FE_DFL_ENV"))
-            return _Fenv(library.fegetenv, library.fesetenv, default)
-        except (AttributeError, OSError, ValueError):
+            get, set_ = library.fegetenv, library.fesetenv
+        except (AttributeError, OSError):
             continue
+        default = _default_environment(library)
+        return None if default is None else _Fenv(get, set_, default)
+    return None
+
+
+def _default_environment(library: ctypes.CDLL) -> Any:
+    """Return FE_DFL_ENV, or None where it is not known: fesetenv would read through a wrong one."""
+    for name in _DEFAULTS:
+        with suppress(ValueError):
+            return ctypes.byref(ctypes.c_char.in_dll(library, name))
+    if sys.platform == "linux" and os.uname().machine.startswith(_WITH_MINUS_ONE):
+        return ctypes.c_void_p(-1)
     return None
 
 

@@ -33,6 +33,10 @@ _DRIVER_FLAGS = ("-std=c99", "-fno-trapping-math", "-fno-strict-aliasing")
 _TIME_LIMIT = 120  # seconds for a batch of samples, which takes milliseconds unless the code hangs
 _COUNTED = 1 << 15  # as in runner_count.c; so many arguments and their errors stay in the cache
 _GREETING = np.int32(0x01020304).tobytes()  # with which a probe's answer starts
+_NEEDS_POSIX = (
+    "verify and bench run compiled code only under POSIX, with <sys/mman.h>, so not on Windows or "
+    "bare metal; use Linux, macOS or WSL, or check a C file with cfgen prove"
+)
 
 
 class Executable:
@@ -71,6 +75,8 @@ class Executable:
             self.flags,
             folder,
         )
+        if sys.platform == "win32" and subject.language.is_compiled and not runner:
+            raise ToolError(_NEEDS_POSIX)
         prepared = subject.language.prepare(job)
         self.is_script = isinstance(prepared, Script)
         if isinstance(prepared, Script):
@@ -116,7 +122,12 @@ class Executable:
     def compile_driver(self, more: Sequence[str | Path]) -> None:
         flags = [*self._tuning, *_DRIVER_FLAGS]
         flags += [f"-D{macro}={value}" for macro, value in self._driver_settings().items()]
-        run_compiler(C_COMPILER, [*flags, _DRIVER, *more], "cfgen's test driver")
+        try:
+            run_compiler(C_COMPILER, [*flags, _DRIVER, *more], "cfgen's test driver")
+        except ToolError as error:
+            if "sys/mman.h" in str(error) or (sys.platform == "win32" and not self.runner):
+                raise ToolError(_NEEDS_POSIX) from None
+            raise
 
     def _probe(self) -> list[CopyState]:
         """The state of each copy. This calls no form, so a failure is that of the tools."""

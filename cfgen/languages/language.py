@@ -60,6 +60,7 @@ class Language(ABC):
     """Whether it has 16-bit floats."""
     has_targets = False
     """Whether it can spell the instructions of a --target."""
+    is_compiled = True
     bench_size = 2048
     """The length of the array that `bench` times. This many stay in the first-level cache."""
 

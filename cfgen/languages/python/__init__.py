@@ -24,6 +24,7 @@ class _Python(Language):
     template = "kernel.py.j2"
     suffixes = (".py",)
     why_no_fma = "NumPy has no fused multiply-add"
+    is_compiled = False
     bench_size = 1 << 20  # enough that the cost of calling NumPy does not count
 
     def clash(self, name: str) -> str | None:
