@@ -47,14 +47,15 @@ def trace(program: Program, x: Any) -> list[Array]:
     values = [argument]
     with np.errstate(all="ignore"):
         for op in program.ops[1:]:
-            value = _perform(op, [values[index] for index in op.args])
+            value = perform(op, [values[index] for index in op.args])
             if value.shape != argument.shape:
                 value = np.full(argument.shape, value)
             values.append(value)
     return values
 
 
-def _perform(op: Op, args: list[Array]) -> Array:
+def perform(op: Op, args: list[Array]) -> Array:
+    """Return the values of one operation, from those of its operands."""
     if op.code in UFUNCS:
         result: Array = getattr(np, UFUNCS[op.code])(*args)
         return result

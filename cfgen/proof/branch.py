@@ -1,6 +1,6 @@
 """What is left of a program once every choice in it is made: floating-point arithmetic alone."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from enum import StrEnum
 from functools import cached_property
@@ -10,7 +10,7 @@ import numpy as np
 
 from cfgen.formats import Format
 from cfgen.program.ops import Code, readers_of
-from cfgen.proof.arrays import Array, anywhere
+from cfgen.proof.arrays import Array, Mask
 from cfgen.proof.runs import Runs
 
 
@@ -81,6 +81,10 @@ class Branch:
     runs: Runs
     nodes: tuple[Node, ...]
     result: int
+    fusable: Mapping[int, Mask]
+    """The nodes through which a sum may read a product unrounded, the products included; each with
+    the runs on which it may.
+    """
     caps: Caps | None = None
     counter: int | None = None
     """The node of `runs.counter`."""
@@ -111,61 +115,11 @@ class Branch:
             return node.args[1]
         return None
 
-    @cached_property
-    def fusable(self) -> frozenset[int]:
-        """The nodes through which a sum may read a product unrounded, the products included."""
-        products: set[int] = set()
-        for index, node in enumerate(self.nodes):
-            if self._is_product(node) or products.intersection(self._passed_on(node)):
-                products.add(index)
-        found: set[int] = set()
-        for index in sorted(products, reverse=True):
-            for reader in self.readers[index]:
-                node = self.nodes[reader]
-                if self._is_sum(node) or (reader in found and index in self._passed_on(node)):
-                    found.add(index)
-        return frozenset(found)
-
     def may_skip_rounding(self, index: int) -> bool:
         """Whether some reader may miss the node's own rounding. None misses that of a sum, which
         passes a product on only where it adds 0.
         """
         return index in self.fusable and self.nodes[index].code not in (Code.ADD, Code.SUB)
-
-    def _is_sum(self, node: Node) -> bool:
-        """Compilers make one of an fma with a factor of 1 or -1."""
-        if node.code == Code.FMA:
-            return self._has_unit_factor(node)
-        return node.code in (Code.ADD, Code.SUB)
-
-    def _may_be(self, index: int, *numbers: float) -> bool:
-        """Whether a node is one of these constants on some run. The sign of zero counts."""
-        node = self.nodes[index]
-        if node.code != Code.CONST or node.values is None:
-            return False
-        return anywhere(node.values.view(np.int64)[:, None] == np.array(numbers).view(np.int64))
-
-    def _has_unit_factor(self, node: Node) -> bool:
-        return any(self._may_be(k, 1.0, -1.0) for k in node.args[:2])
-
-    def _is_product(self, node: Node) -> bool:
-        """Compilers make one of a division by a power of two, and of fma(a, b, -0)."""
-        # A constant that is converted may be an exact product in a wider type.
-        if node.code in (Code.DIV, Code.CONVERT):
-            return self.nodes[node.args[-1]].code == Code.CONST
-        return node.code == Code.MUL or (node.code == Code.FMA and self._may_be(node.args[2], -0.0))
-
-    def _passed_on(self, node: Node) -> tuple[int, ...]:
-        """The operands that a node may leave as they are, but for their sign and scale.
-
-        Either zero may be added, since a compiler may know that the other term is not -0.
-        """
-        if node.code in (Code.ADD, Code.SUB, Code.FMA):
-            passes = self._is_sum(node) and any(self._may_be(k, 0.0, -0.0) for k in node.args)
-        else:
-            passes = node.code in (Code.NEG, BitEdit.SCALE, Code.CONVERT)
-            passes = passes or self._has_unit_factor(node)
-        return node.args if passes else ()
 
     def ancestors(self, roots: Iterable[int], leaves: Iterable[int | None] = ()) -> list[int]:
         """The roots and all that they depend on, in order, without going behind the leaves."""

@@ -6,8 +6,9 @@ from cfgen.formats import FORMATS, Type
 from cfgen.program.ops import Code, Op, Program
 from cfgen.proof import floats, patterns
 from cfgen.proof.arrays import Array, Mask
-from cfgen.proof.fusing import Fusing, Product
+from cfgen.proof.normal import normal_form
 from cfgen.proof.patterns import Patterns
+from cfgen.proof.products import Product, Products
 from cfgen.proof.runs import Runs
 
 _SIGNED = (Type.INT32, Type.INT64)
@@ -43,7 +44,7 @@ class Computed:
         """For each operation, the earliest one whose bits it certainly has."""
         self.faults: dict[int, Mask] = {}
         """Where an operation may be undefined. One that never is may be left out."""
-        self.fusing = Fusing(program, self.values, len(runs))
+        self.products = Products(program, self.values, len(runs))
 
     def __getitem__(self, index: int) -> Patterns:
         if index not in self.values:
@@ -56,7 +57,7 @@ class Computed:
     def is_faulty(self, index: int) -> Mask:
         """Where C may leave the operation undefined."""
         _ = self[index]
-        return self.faults.get(index, self.fusing.nowhere)
+        return self.faults.get(index, self.products.nowhere)
 
     def _compute(self, index: int) -> None:
         op = self.program.ops[index]
@@ -65,7 +66,7 @@ class Computed:
         if index in self.runs.assumed:
             value = patterns.within(value, self.runs.assumed[index])
         self.values[index] = value
-        self.fusing.note(index)
+        self.products.note(index)
 
     def _operation(self, index: int, op: Op, args: list[Patterns]) -> Patterns:
         if op.code in (Code.INPUT, Code.CONST):
@@ -88,7 +89,7 @@ class Computed:
 
     def _comparison(self, op: Op, a: Patterns, b: Patterns) -> Patterns:
         a_low, a_high, b_low, b_high = a.low, a.high, b.low, b.high
-        maybe_nan = surely_nan = self.fusing.nowhere
+        maybe_nan = surely_nan = self.products.nowhere
         if self.program.ops[op.args[0]].type in FORMATS:
             a_low, a_high = floats.ends(a)
             b_low, b_high = floats.ends(b)
@@ -168,7 +169,7 @@ class Computed:
         if op.code == Code.ABS:
             return floats.absolute(args[0])
         if op.code == Code.FMA:
-            return floats.arithmetic(Code.FMA, self.fusing.fma_operands(op))
+            return floats.arithmetic(Code.FMA, self.products.fma_operands(op))
         if op.code in (Code.ADD, Code.SUB):
             return self._sum(op)
         return floats.arithmetic(op.code, args)
@@ -176,17 +177,25 @@ class Computed:
     def _sum(self, op: Op) -> Patterns:
         """Either operand may be a product that is fused into the sum."""
         left, right = op.args
-        first, second = self.fusing.as_term(left), self.fusing.as_term(right)
+        first, second = self.products.as_term(left), self.products.as_term(right)
         found = floats.arithmetic(op.code, [first, second])
         if op.code == Code.SUB:
             second = floats.negated(second)
-        for product in self.fusing.products(left):
+        for product in self.products.behind_signs(left):
             found = _with_fused(found, product, second)
-        for product in self.fusing.products(right):
+        for product in self.products.behind_signs(right):
             if op.code == Code.SUB:
                 product = product._replace(a=floats.negated(product.a))
             found = _with_fused(found, product, first)
         return found
+
+
+def only_result(program: Program, x: float) -> float | None:
+    """Return the result of a program at x, or None if fusing may change it."""
+    program = normal_form(program)
+    result = Computed(program, Runs.at(x, program.format))[len(program.ops) - 1]
+    low, high = (float(end[0]) for end in floats.ends(result))
+    return low if low == high and not floats.may_be_nan(result)[0] else None
 
 
 def _with_fused(found: Patterns, product: Product, addend: Patterns) -> Patterns:

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from cfgen.program.ops import Code
-from cfgen.proof.arrays import Mask
+from cfgen.proof.arrays import Array, Mask
 from cfgen.proof.branch import Branch
 from cfgen.proof.facts import Facts, ulp_exponent
 
@@ -27,11 +27,11 @@ class Difference(NamedTuple):
     between: tuple[int, ...]
     """The node of s; for the second kind, that of s - a too."""
 
-    def is_exact(self, branch: Branch, found: Mapping[int, Facts]) -> Mask:
+    def is_exact(self, branch: Branch, found: Mapping[int, Facts], runs: Array) -> Mask:
         """The second kind always is, and the first where a is a multiple of the ulp of b."""
         is_exact = np.ones(1, dtype=bool)
         for index in (self.a, self.b, *self.between):
-            is_exact = is_exact & _is_one_float(branch, found, index)
+            is_exact = is_exact & _is_one_float(branch, found, index, runs)
         if len(self.between) > 1:
             return is_exact
         ulp = ulp_exponent(found[self.b].value.magnitude, branch.nodes[self.b].dtype)
@@ -66,15 +66,15 @@ def _without_negation(branch: Branch, term: _Term) -> _Term:
     return term
 
 
-def _is_one_float(branch: Branch, found: Mapping[int, Facts], index: int) -> Mask:
+def _is_one_float(branch: Branch, found: Mapping[int, Facts], index: int, runs: Array) -> Mask:
     """Where every reader gets the same float: no product reaches it that fusing could change."""
     is_one = np.ones(1, dtype=bool)
-    for k in branch.ancestors([index], set(range(index + 1)) - branch.fusable):
+    for k in branch.ancestors([index], set(range(index + 1)).difference(branch.fusable)):
         if not branch.may_skip_rounding(k):
             continue
+        is_kept = ~branch.fusable[k][runs]
         if k not in found:  # it lies within a recurrence
-            return ~np.ones(1, dtype=bool)
-        error = found[k].error
-        if error is not None:
-            is_one = is_one & (error.fraction == 0)
+            is_one = is_one & is_kept
+        elif (error := found[k].error) is not None:
+            is_one = is_one & (is_kept | (error.fraction == 0))
     return is_one

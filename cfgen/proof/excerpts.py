@@ -46,12 +46,17 @@ def settled(program: Program, runs: Runs) -> tuple[list[Op], Computed]:
     assert len(runs) == 1
     computed, ops = Computed(program, runs), list(program.ops)
     for index, op in enumerate(ops):
-        if op.code == Code.SELECT and computed[op.args[0]].is_constant:
+        if op.code == Code.SELECT and _is_plain_constant(computed, op.args[0]):
             chosen = op.args[1] if computed[op.args[0]].low[0] else op.args[2]
             ops[index] = Op(Code.CONVERT, op.type, (chosen,), line=op.line)
-        elif op.type not in (*FORMATS, Type.BOOL) and computed[index].is_constant:
+        elif op.type not in (*FORMATS, Type.BOOL) and _is_plain_constant(computed, index):
             ops[index] = Op(Code.CONST, op.type, value=int(computed[index].low[0]))
     return ops, computed
+
+
+def _is_plain_constant(computed: Computed, index: int) -> bool:
+    """A constant that comes from inspecting a product stays, so that fusing is still followed."""
+    return computed[index].is_constant and not computed.products.inspected[index]
 
 
 def pruned(ops: Sequence[Op], result: int) -> Program:

@@ -164,7 +164,9 @@ def without_overflow(fact: Facts, dtype: Format) -> Facts:
     return fact._replace(value=intervals.unknown_where(overflows, fact.value))
 
 
-def rounded(branch: Branch, index: int, fact: Facts, known_exact: Mask | None) -> Facts:
+def rounded(
+    branch: Branch, index: int, fact: Facts, known_exact: Mask | None, runs: Array
+) -> Facts:
     """The facts of a node once its value is rounded to its format."""
     if not branch.rounds(index):
         return fact
@@ -180,9 +182,9 @@ def rounded(branch: Branch, index: int, fact: Facts, known_exact: Mask | None) -
     spacing = ulp_exponent(least, dtype)
     if dtype is not FLOAT64 or anywhere(spacing == dtype.tiniest_exponent):
         value = _with_rounded_ends(value, dtype)  # else they are numbers of the format already
-    quantum = fact.quantum
-    if index not in branch.fusable:  # a product may reach a fused sum unrounded
-        quantum = np.maximum(quantum, spacing)
+    quantum = np.maximum(fact.quantum, spacing)
+    if index in branch.fusable:  # a product may reach a fused sum unrounded
+        quantum = np.where(branch.fusable[index][runs], fact.quantum, quantum)
     return Facts(value, quantum, fact.slopes, error)
 
 

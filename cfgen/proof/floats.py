@@ -27,6 +27,7 @@ _OPERATIONS: dict[Code, Callable[..., Array]] = {
 }
 _FORMAT_OF_WIDTH = {dtype.width: dtype for dtype in FORMATS.values()}
 _INFINITY_BITS = {dtype.width: dtype.bits(math.inf) for dtype in FORMATS.values()}
+_ONE_BITS = {dtype.width: dtype.bits(1.0) for dtype in FORMATS.values()}
 _QUIET_NAN_BITS = {dtype.width: dtype.bits(math.nan) for dtype in FORMATS.values()}
 
 
@@ -98,13 +99,39 @@ def _with_nans(numbers: Patterns, maybe: Mask, surely: Mask) -> Patterns:
     return found._replace(ones=np.where(surely, quiet, 0).astype(found.low.dtype))
 
 
-def _holds_zero(a: Patterns) -> Mask:
+def holds_zero(a: Patterns) -> Mask:
     return np.asarray((a.low <= 0) & (a.high >= -1))
 
 
-def _holds_infinity(a: Patterns) -> Mask:
-    low, high = ends(a)
-    return np.asarray(np.isinf(low) | np.isinf(high))
+def holds_infinity(a: Patterns) -> Mask:
+    """A NaN counts as one."""
+    top = _INFINITY_BITS[width_of(a.low)]
+    return np.asarray((a.low <= ~top) | (a.high >= top))
+
+
+def holds_finite(a: Patterns) -> Mask:
+    top = _INFINITY_BITS[width_of(a.low)]
+    return np.asarray((a.low < top) & (a.high > ~top) & ~is_nan(a))
+
+
+def holds_unit(a: Patterns) -> Mask:
+    """Return where 1 or -1 is in the set."""
+    one = _ONE_BITS[width_of(a.low)]
+    return np.asarray(((a.low <= one) & (a.high >= one)) | ((a.low <= ~one) & (a.high >= ~one)))
+
+
+def holds_power_of_two(a: Patterns) -> Mask:
+    """Return where a power of two, or the negative of one, may be in the set."""
+    least, greatest = ends(absolute(a))
+    (fraction, first), (_, last) = np.frexp(least), np.frexp(greatest)
+    is_unbounded = ((least == 0) | np.isinf(greatest)) & (least < greatest)
+    return np.asarray((fraction == 0.5) | (first != last) | is_unbounded)
+
+
+def may_match(a: Patterns, b: Patterns) -> Mask:
+    """Return where two sets, of any formats, may hold numbers of one size."""
+    (a_least, a_greatest), (b_least, b_greatest) = ends(absolute(a)), ends(absolute(b))
+    return np.asarray((a_least <= b_greatest) & (b_least <= a_greatest) & ~is_nan(a) & ~is_nan(b))
 
 
 def arithmetic(code: Code, args: Sequence[Patterns]) -> Patterns:
@@ -126,10 +153,10 @@ def arithmetic(code: Code, args: Sequence[Patterns]) -> Patterns:
     surely = (is_invalid & are_single) | np.any([is_nan(a) for a in args], axis=0)
     # 0*inf, 0/0 and a pole can hide between the corners.
     if code in (Code.MUL, Code.FMA):
-        maybe |= _holds_zero(args[0]) & _holds_infinity(args[1])
-        maybe |= _holds_zero(args[1]) & _holds_infinity(args[0])
+        maybe |= holds_zero(args[0]) & holds_infinity(args[1])
+        maybe |= holds_zero(args[1]) & holds_infinity(args[0])
     if code == Code.DIV:
-        maybe |= _holds_zero(args[1]) & ~are_single
+        maybe |= holds_zero(args[1]) & ~are_single
     return _with_nans(numbers, maybe, surely)
 
 

@@ -114,10 +114,10 @@ class Analysis:
             fact = self._unrounded(index, given, found)
             carried = _carried(fact, totals) if index in tracked else None
             if fact.slopes:
-                known_exact = self._known_exact(index, found, carried)
+                known_exact = self._known_exact(index, found, carried, given.runs)
                 if carried is not None and index in given.ideal:
                     fact = _sharpened(fact, index, given, carried)
-                fact = self._as_computed(index, fact, known_exact)
+                fact = self._as_computed(index, fact, known_exact, given.runs)
             if carried is not None:
                 totals[index] = _sum(carried, fact.error)
             if index in given.drift:
@@ -140,20 +140,20 @@ class Analysis:
         return facts.unrounded(node, [found[k] for k in node.args], given.runs)
 
     def _known_exact(
-        self, index: int, found: Mapping[int, Facts], carried: Sizes | None
+        self, index: int, found: Mapping[int, Facts], carried: Sizes | None, runs: Array
     ) -> Mask | None:
         """Where a lemma shows that a sum rounds nothing. `carried` bounds its operands' errors."""
         masks = []
         if carried is not None and index in self.copies:
             masks.append(carried.fraction == 0)  # then the sum is x or -x
         if index in self.differences:
-            masks.append(self.differences[index].is_exact(self.branch, found))
+            masks.append(self.differences[index].is_exact(self.branch, found, runs))
         return reduce(np.logical_or, masks) if masks else None
 
-    def _as_computed(self, index: int, fact: Facts, known_exact: Mask | None) -> Facts:
+    def _as_computed(self, index: int, fact: Facts, known_exact: Mask | None, runs: Array) -> Facts:
         """With the operation's own rounding."""
         if index not in self.recurrences:
-            fact = facts.rounded(self.branch, index, fact, known_exact)
+            fact = facts.rounded(self.branch, index, fact, known_exact, runs)
         if index not in self.ending:
             fact = facts.without_overflow(fact, self.nodes[index].dtype)
         return fact
@@ -193,7 +193,7 @@ class Analysis:
             if index not in shares:
                 continue
             fact, terms = found[index], added(share.terms for share in shares[index])
-            unfused = self._unfused(index, shares[index], ledger)
+            unfused = self._unfused(index, shares[index], ledger, given.runs)
             own = unfused if self.branch.may_skip_rounding(index) else None
             if fact.error is not None and anywhere(fact.error.fraction) and (terms or own):
                 weights[index] = own or ledger.value(terms).size
@@ -213,7 +213,9 @@ class Analysis:
             return node.args[1 - place]
         return node.scale_name if node.code == BitEdit.SCALE else (index, place)
 
-    def _unfused(self, index: int, shares: list[_Share], ledger: Ledger) -> Sizes | None:
+    def _unfused(
+        self, index: int, shares: list[_Share], ledger: Ledger, runs: Array
+    ) -> Sizes | None:
         """The sum of the shares' sizes, if that must be used in place of the size of their sum.
 
         A product may be fused into one reader and rounded for another, so that its error cannot
@@ -221,8 +223,15 @@ class Analysis:
         """
         if index not in self.branch.fusable or (len(shares) == 1 and shares[0].size is None):
             return None
+        is_fusable = self.branch.fusable[index][runs]
+        if not anywhere(is_fusable):
+            return None
         sizes = [share.size or ledger.value(share.terms).size for share in shares]
-        return reduce(Sizes.plus, sizes)
+        apart = reduce(Sizes.plus, sizes)
+        terms = None if everywhere(is_fusable) else added(share.terms for share in shares)
+        if terms is None:
+            return apart
+        return apart.where(is_fusable, ledger.value(terms).size if terms else NO_ERROR)
 
     def _last_roundings(self, found: Mapping[int, Facts], given: Given) -> dict[int, Mask]:
         """For some nodes, the cells on which only exact scalings by powers of two follow their

@@ -1,12 +1,13 @@
 """The second half of finding a branch: from the decisions to floating-point arithmetic."""
 
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
 from cfgen.formats import FORMATS, Format
 from cfgen.program.ops import Code, Op
-from cfgen.proof import floats
+from cfgen.proof import floats, patterns
 from cfgen.proof.arrays import Array
 from cfgen.proof.branch import BitEdit, Branch, Caps, Node
 from cfgen.proof.computed import Computed, ancestors
@@ -22,7 +23,10 @@ from cfgen.proof.decisions import (
     Signed,
     Undecided,
 )
-from cfgen.proof.fusing import EXACT
+from cfgen.proof.fusable import fusable_nodes, probes
+from cfgen.proof.patterns import Patterns
+from cfgen.proof.products import EXACT
+from cfgen.proof.runs import Parts
 
 
 class _Term(NamedTuple):
@@ -50,14 +54,16 @@ _Value = Constant | _Term | _Bits
 def specialised(computed: Computed, decisions: dict[int, Decision]) -> Branch:
     writer = _Writer(computed)
     for index, decision in decisions.items():
-        writer.values[index] = writer.value(index, decision)
+        writer.write(index, decision)
     result = writer.result(max(decisions))
     counter = None
     if computed.runs.counter is not None:
         value = writer.values.get(computed.runs.counter.operation)
         if isinstance(value, _Term):
             counter = value.node
-    return Branch(computed.runs, tuple(writer.nodes), result.node, result.caps, counter)
+    nodes = tuple(writer.nodes)
+    fusable = fusable_nodes(nodes, computed.runs, writer.enclosure, writer.pinned())
+    return Branch(computed.runs, nodes, result.node, fusable, result.caps, counter)
 
 
 class _Writer:
@@ -68,6 +74,70 @@ class _Writer:
         self.nodes = [Node(Code.INPUT, self.program.format)]
         self.values: dict[int, _Value] = {}
         self.constants: dict[int, _Term] = {}
+        self.origins: dict[int, int] = {}
+        """For each node that is no constant, an operation that has its value."""
+
+    def write(self, index: int, decision: Decision) -> None:
+        value = self.values[index] = self._value(index, decision)
+        if isinstance(value, _Term) and value.caps is None:
+            self.origins.setdefault(value.node, index)
+        if self.ops[index].code in (Code.SELECT, Code.CAST) and index in self._behind_sums:
+            self._require_no_stand_in(index)
+
+    def enclosure(self, node: int) -> Patterns:
+        """Return the values that a node may compute."""
+        code, dtype, _, values, _ = self.nodes[node]
+        if code == Code.CONST and values is not None:
+            keys = floats.keys_of(values.astype(dtype.name))
+            return Patterns.between(keys, keys)
+        if node in self.origins:
+            return self.computed[self.origins[node]]
+        return patterns.everything(np.zeros(len(self.computed.runs), dtype=dtype.integer))
+
+    def pinned(self) -> set[int]:
+        """Return the nodes that are tested against a constant, as floats or by their bits, where a
+        run leaves the answer open. A compiler may write other code for the case of equality.
+        """
+        tested: set[int] = set()
+        for index, op in reversed(list(enumerate(self.ops))):
+            if op.code == Code.EQUAL and op.args[0] != op.args[1]:
+                test, a, b = (self.computed[k].is_single for k in (index, *op.args))
+                if (~test & (a | b)).any():
+                    tested.update(op.args)
+            elif index in tested and op.type not in FORMATS:
+                tested.update(op.args)
+        terms = [self.values.get(index) for index in tested]
+        return {term.node for term in terms if isinstance(term, _Term)}
+
+    def _require_no_stand_in(self, index: int) -> None:
+        """Raise UnprovedError if, on a whole run, a float may equal a rounded product that the
+        branch does not make it of.
+        """
+        runs, products = self.computed.runs, self.computed.products
+        first = self.ops[index].args[0]
+        _ = self.computed[first]
+        if self.ops[index].type not in FORMATS or not products.inspected[first]:
+            return
+        keys = probes(runs).ravel()
+        rows = np.tile(np.arange(len(runs)), len(keys) // len(runs))
+        probed = Computed(self.program, runs.parts(Parts(rows, keys, keys)))
+        _ = probed[index]
+        for source, matches in probed.products.stand_ins(index):
+            on_runs = matches.reshape(-1, len(runs)).all(axis=0)
+            is_rounded = products.carried[source] < EXACT
+            if (on_runs & is_rounded).any() and not self._is_made_of(index, source):
+                raise at_line(self.program, index, "a compiler may fuse a product that equals this")
+
+    def _is_made_of(self, index: int, source: int) -> bool:
+        """Return whether the node of an operation depends on that of another."""
+        term, other = self.values[index], self.values.get(source)
+        if not (isinstance(term, _Term) and isinstance(other, _Term)):
+            return False
+        needed = {term.node}
+        for node in range(term.node, other.node, -1):
+            if node in needed:
+                needed.update(self.nodes[node].args)
+        return other.node in needed
 
     def _add(self, node: Node) -> _Term:
         self.nodes.append(node)
@@ -105,7 +175,7 @@ class _Writer:
         product = self._add(Node(Code.MUL, node.dtype, (large.node, four.node)))
         return term._replace(node=product.node)
 
-    def value(self, index: int, decision: Decision) -> _Value:
+    def _value(self, index: int, decision: Decision) -> _Value:
         """What an operation is in terms of nodes, which are written as needed."""
         if isinstance(decision, Constant):
             return decision
@@ -136,19 +206,18 @@ class _Writer:
         """
         if not self.computed[index].is_constant:
             return False
-        is_settled = (self.computed.fusing.carried[index] >= EXACT).all()
-        return bool(is_settled) or not self._meets_a_sum(index)
+        is_settled = (self.computed.products.carried[index] >= EXACT).all()
+        return bool(is_settled) or index not in self._behind_sums
 
-    def _meets_a_sum(self, index: int) -> bool:
-        """Whether any sum of floats that the result needs depends on an operation."""
-        reached = {index}
-        for k in ancestors(self.program, len(self.ops) - 1):
-            op = self.ops[k]
-            if reached.intersection(op.args):
-                if op.code in (Code.ADD, Code.SUB, Code.FMA) and op.type in FORMATS:
-                    return True
-                reached.add(k)
-        return False
+    @cached_property
+    def _behind_sums(self) -> set[int]:
+        """The operations that a sum of floats depends on, if the result needs that sum."""
+        found: set[int] = set()
+        for index in reversed(ancestors(self.program, len(self.ops) - 1)):
+            op = self.ops[index]
+            if index in found or (op.code in (Code.ADD, Code.SUB, Code.FMA) and op.type in FORMATS):
+                found.update(op.args)
+        return found
 
     def _bits(self, index: int, source: int) -> _Bits:
         bits = self.values[source]

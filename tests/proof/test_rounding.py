@@ -8,6 +8,8 @@ from cfgen.formats import FORMATS
 from cfgen.program.builder import Builder
 from cfgen.program.ops import Code
 from cfgen.proof.branch import Branch, Node
+from cfgen.proof.computed import Computed
+from cfgen.proof.fusable import fusable_nodes
 from cfgen.proof.intervals import Intervals
 from cfgen.proof.rounding import Analysis, Given
 from cfgen.proof.runs import Runs
@@ -73,7 +75,9 @@ def branch_of(program):
         )
         for op in program.ops
     )
-    return Branch(Runs.between(0, 0, program.format), nodes, len(nodes) - 1)
+    runs = Runs.between(0.7, 1.9, program.format)
+    fusable = fusable_nodes(nodes, runs, Computed(program, runs).__getitem__)
+    return Branch(runs, nodes, len(nodes) - 1, fusable)
 
 
 def analysed(program, low, high):

@@ -9,10 +9,10 @@ from cfgen.approx.fit import Fit
 from cfgen.errors import InputError, NotMetError
 from cfgen.formats.binary import is_power_of_two
 from cfgen.polynomials import fractions
-from cfgen.program.contraction import possible_results
 from cfgen.program.evaluation import program_of
 from cfgen.program.form import Form
 from cfgen.program.style import Style
+from cfgen.proof.computed import only_result
 from cfgen.steps.fitting.coefficients import Slot, machine_form, rounded_form
 
 Rewrite = Callable[[Form], Form | None]
@@ -85,9 +85,7 @@ def _is_exact(fit: Fit, style: Style, rewrite: Rewrite, coefficients: Form) -> b
     if form is None:
         return False
     program = program_of(form, style)
-    return all(
-        possible_results(program, float(x)) == {style.dtype.round(y)} for x, y in fit.shape.exact
-    )
+    return all(only_result(program, float(x)) == style.dtype.round(y) for x, y in fit.shape.exact)
 
 
 def _require_representable(fit: Fit, exact: Form, style: Style) -> None:
