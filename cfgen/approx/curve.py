@@ -62,6 +62,9 @@ class Curve:
             self._at_fences[id(x)] = ctx.prec, pair
         return pair
 
+    def weight_at(self, x: arb) -> arb:
+        return ONE if self.weight is None else self.sample(x)[1]
+
     def error(self, ratio: Member, x: arb) -> arb:
         value, weight = self.sample(x)
         difference = value - ratio(x)

@@ -140,12 +140,17 @@ def orientation(x: arb, pins: Sequence[arb]) -> arb:
 
 
 def reference(extrema: Sequence[Extremum], count: int, pins: Sequence[arb] = ()) -> list[Extremum]:
-    """`count` alternating extrema that include the largest; fewer if there are not that many.
+    """`count` alternating extrema that include the largest; fewer if there are not that many."""
+    peaks = alternating(extrema, pins)
+    return [peaks[index] for index in thinned([each.size for each in peaks], count)]
+
+
+def thinned(heights: Sequence[arb | float], count: int) -> list[int]:
+    """Return the indices of `count` peaks of an alternating sequence that still alternate.
 
     Dropping the smallest first keeps the least of those that remain as large as it can be.
     """
-    chosen = alternating(extrema, pins)
-    sizes = [each.size for each in chosen]
+    chosen, sizes = list(range(len(heights))), list(heights)
     while len(chosen) > count:
         if len(chosen) == count + 1:
             index = 0 if sizes[0] < sizes[-1] else -1

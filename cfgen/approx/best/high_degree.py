@@ -3,9 +3,11 @@
 Each step levels the error by the barycentric formula, as in R. Pachón and L. N. Trefethen,
 Barycentric-Remez algorithms for best polynomial approximation in the chebfun system, BIT 49
 (2009). No system of equations is solved, and the precision need not grow with the degree.
+The reference for each step comes from many cheap exchanges in `discrete.py`.
 """
 
 import math
+from bisect import bisect_left
 from collections.abc import Sequence
 from fractions import Fraction
 from functools import cached_property
@@ -13,7 +15,8 @@ from functools import cached_property
 import numpy as np
 from flint import arb, arb_poly, ctx, fmpq_poly
 
-from cfgen.approx.best.iterate import Iterate, survey
+from cfgen.approx.best.discrete import Samples, best_reference
+from cfgen.approx.best.iterate import Iterate, peak_tolerance, survey
 from cfgen.approx.curve import Curve, ImpreciseError
 from cfgen.approx.long_series import LongSeries, Nodes
 from cfgen.approx.progression import Progression
@@ -58,6 +61,11 @@ class _Basis:
     def lead(self, x: arb) -> arb:
         return self._power(x, self.progression.lead)
 
+    def shared_factor(self, x: arb) -> arb:
+        """Return the factor that all differences of members share. It is 0 where they agree."""
+        factors = (self.u(x) - self.u(ball(pin)) for pin, _ in self.progression.exact)
+        return math.prod(factors, start=self.lead(x))
+
     def fixed(self, x: arb) -> arb:
         terms = (ball(value) * self._power(x, k) for k, value in self.progression.fixed)
         return sum(terms, ZERO)
@@ -66,8 +74,10 @@ class _Basis:
 class SeriesPolynomial:
     """A member of a progression, with S as a Chebyshev series in u."""
 
-    def __init__(self, basis: _Basis, terms: Sequence[arb]) -> None:
+    def __init__(self, basis: _Basis, terms: Sequence[arb], points: Sequence[arb]) -> None:
         self.basis = basis
+        self.points = list(points)
+        """Where it interpolates f or, if there is one more, where its error is level."""
         self.series = LongSeries([term.mid() for term in terms])
         self._is_bare = not basis.progression.lead and not basis.progression.fixed
 
@@ -119,22 +129,34 @@ def start(curve: Curve, space: Space, tolerance: float) -> Iterate:
 
 
 def exchange(current: Iterate, tolerance: float) -> Iterate | None:
-    """The member whose error is level on the reference."""
+    """Return the member whose error is least on the samples and peaks of the current curve."""
     assert isinstance(current.ratio, SeriesPolynomial)
-    points = _completed_reference(current)
-    if points is None:
+    if not current.extrema:
         return None
+    points = _next_reference(current, current.ratio)
     ratio = _solved(current.ratio.basis, points, current.floor)
+    if current.floor > 0:
+        # Once the level has nearly stopped rising, the next choice turns on small differences.
+        rise = float(abs(current.curve.error(ratio, points[0])) / current.floor) - 1
+        tolerance = min(tolerance, peak_tolerance(min(rise, 1)))
     return survey(current.curve, current.space, ratio, points, tolerance)
 
 
-def _completed_reference(current: Iterate) -> list[arb] | None:
-    """If too few extrema alternate, the interpolation nodes and the highest peak serve."""
-    if current.is_complete:
-        return [each.x for each in current.reference]
-    if not current.nodes or not current.extrema:
-        return None
-    return sorted([*current.nodes, max(current.extrema, key=lambda each: each.size).x])
+def _next_reference(current: Iterate, polynomial: SeriesPolynomial) -> list[arb]:
+    """Return the points that exchanges on the samples reach from those of the polynomial."""
+    basis = polynomial.basis
+    rows = {}
+    for x, error in (*current.samples, *current.extrema):
+        scale = basis.shared_factor(x) / basis.curve.weight_at(x)
+        if not scale.contains(0):
+            rows[basis.u(x).mid()] = x, scale.sgn() * error / current.error, abs(scale).log()
+    places = sorted(rows)
+    points, errors, log_scales = zip(*(rows[place] for place in places), strict=True)
+    samples = Samples(*(np.array(each, dtype=float) for each in (places, errors, log_scales)))
+    start = [bisect_left(places, basis.u(x).mid()) for x in polynomial.points]
+    if len(start) == current.space.freedom:  # an interpolant's nodes lack the highest peak
+        start.append(int(np.abs(samples.errors).argmax()))
+    return sorted(points[index] for index in best_reference(samples, np.sort(start)))
 
 
 def _solved(basis: _Basis, points: Sequence[arb], floor: arb) -> SeriesPolynomial:
@@ -164,7 +186,7 @@ def _solved(basis: _Basis, points: Sequence[arb], floor: arb) -> SeriesPolynomia
     missing = log2_size(noise) - log2_size(least * floor) + _CLEAN_BITS
     if floor > 0 and missing > 0:
         raise ImpreciseError(missing)
-    polynomial = SeriesPolynomial(basis, terms)
+    polynomial = SeriesPolynomial(basis, terms, points)
     if polynomial.degrees[0] > MAX_DEGREE_IN_POWERS:
         _require_error_in_range(progression, terms, least * _LEAST_ERROR)
     # An interpolant's error is about as large as its last terms, unless the nodes missed a spike.
@@ -208,7 +230,7 @@ def _chebyshev_nodes(basis: _Basis, space: Space) -> list[arb]:
 
 def _log_weights(basis: _Basis, points: Sequence[arb]) -> list[float]:
     """log|y^lead/w|: what a change of S is multiplied by in the error."""
-    return [float(abs(basis.lead(x) / basis.curve.sample(x)[1]).log()) for x in points]
+    return [float(abs(basis.lead(x) / basis.curve.weight_at(x)).log()) for x in points]
 
 
 def _leja_nodes(basis: _Basis, count: int) -> list[arb]:

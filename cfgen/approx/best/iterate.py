@@ -25,6 +25,8 @@ class Iterate:
     """Where it interpolates f, if it was made that way."""
     noise: float = 0.0
     """The share of rounding in the error."""
+    samples: Sequence[tuple[arb, arb]] = ()
+    """The grid on which the extrema were looked for, with the error at each point."""
 
     @cached_property
     def error(self) -> arb:
@@ -50,6 +52,14 @@ class Iterate:
         return float((self.error / self.floor).log()) if self.is_complete else math.inf
 
 
+def peak_tolerance(change: float) -> float:
+    """Return the accuracy that extrema need after a step that changes the error by this share.
+
+    The next change is about the square of this one.
+    """
+    return min(1e-3, max(change**2 * 1e-3, 1e-9))
+
+
 def survey(
     curve: Curve,
     space: Space,
@@ -67,7 +77,8 @@ def survey(
     at_nodes = set(map(id, nodes))  # what is left there is rounding, whose sign means nothing
     errors = [arb(0) if id(x) in at_nodes else error for x, error in zip(grid, errors, strict=True)]
     extrema = find_extrema(curve, ratio, grid, errors, max(tolerance, noise))
-    return Iterate(curve, space, ratio, extrema, nodes, noise)
+    samples = list(zip(grid, errors, strict=True))
+    return Iterate(curve, space, ratio, extrema, nodes, noise, samples)
 
 
 def through(curve: Curve, space: Space, nodes: Sequence[arb], tolerance: float) -> Iterate | None:

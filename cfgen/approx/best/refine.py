@@ -7,7 +7,7 @@ from typing import TypeVar
 from cfgen import progress
 from cfgen.approx.best import barycentric, flow, high_degree
 from cfgen.approx.best.exchange import exchange
-from cfgen.approx.best.iterate import Iterate, through
+from cfgen.approx.best.iterate import Iterate, peak_tolerance, through
 from cfgen.approx.curve import ImpreciseError, raise_precision
 
 _T = TypeVar("_T")
@@ -15,6 +15,7 @@ _T = TypeVar("_T")
 _GOAL = 2e-8  # of the spread: well inside the check's tolerance, for a step that costs little
 _MAX_STEPS = 80
 _PATIENCE = 8  # steps without a clearly smaller spread or a higher floor
+_CLEAR_RISE = 1e-3  # of the floor; steps that gain less are better spent on another start
 _EXCHANGE_BELOW = 2.5  # from a larger spread, a rational exchange usually lands on a pole
 _EULER_STEP = 0.15  # converges for every problem of Franke's table
 _MAX_RAISES = 6
@@ -34,6 +35,8 @@ def refine(start: Iterate, goal: float = _GOAL) -> tuple[Iterate, int]:
     """The iterate of least error on the way from `start`, and the number of steps taken."""
     best = current = start
     lowest_spread, highest_floor, idle = start.spread, start.floor, 0
+    # The exchanges for a high degree raise the floor until they end, however little at a time.
+    clear_rise = 0 if start.space.is_of_high_degree else _CLEAR_RISE
     for steps in range(_MAX_STEPS):
         if current.spread <= max(goal, 4 * current.noise):
             # Where the best error need not alternate, a level one may be far from it.
@@ -45,8 +48,8 @@ def refine(start: Iterate, goal: float = _GOAL) -> tuple[Iterate, int]:
             return best, steps
         current = following
         best = current if current.error < best.error else best
-        gained = current.spread < 0.95 * lowest_spread or current.floor > highest_floor * 1.001
-        idle = 0 if gained else idle + 1
+        has_risen = current.floor > highest_floor * (1 + clear_rise)
+        idle = 0 if has_risen or current.spread < 0.95 * lowest_spread else idle + 1
         lowest_spread, highest_floor = (
             min(lowest_spread, current.spread),
             max(highest_floor, current.floor),
@@ -55,8 +58,7 @@ def refine(start: Iterate, goal: float = _GOAL) -> tuple[Iterate, int]:
 
 
 def _step(current: Iterate) -> Iterate | None:
-    # The next spread is about the square of this one, and the extrema need no more accuracy.
-    tolerance = min(1e-3, max(current.spread**2 * 1e-3, 1e-9))
+    tolerance = peak_tolerance(current.spread)
     if current.space.is_of_high_degree:
         return high_degree.exchange(current, tolerance)
     is_near = current.spread < _EXCHANGE_BELOW or current.space.n == 0
