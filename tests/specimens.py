@@ -10,8 +10,8 @@ import cfgen
 from cfgen.check.subject import read_subject
 from cfgen.options import read_claim_options
 from cfgen.program.ops import Program
-from cfgen.program.served import served_range
 from cfgen.proof.checker import Claim
+from cfgen.proof.scope import served_range
 from cfgen.reader.read import read_program
 from tests.true_errors import Reference
 
@@ -142,7 +142,7 @@ def _built(recipe: Recipe) -> tuple[Program, Claim]:
         design.valid,
         specials=design.specials if design.outside == "unchecked" else (),
         outside=design.outside,
-        served=served_range(design.problem.interval, design.valid),
+        served=served_range(design.problem.interval, design.valid, design.specials),
         overflows=any(math.isinf(y) for _, y in design.specials),
     )
     return design.program, claim

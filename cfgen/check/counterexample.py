@@ -16,7 +16,7 @@ from cfgen.program.accuracy import Measurement, Reference, Sample
 from cfgen.program.interpreter import Array, run
 from cfgen.program.ops import Code, Program
 from cfgen.program.samples import sample_inputs, spread_shares
-from cfgen.proof.small.checker import is_covered
+from cfgen.proof.scope import is_covered
 from cfgen.proof.small.truth import Truth
 
 _NEIGHBOURS = 4  # on each side of a constant or a peak

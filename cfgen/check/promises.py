@@ -1,4 +1,4 @@
-"""What a header promises beside its figures: special values, and the `--outside` guard."""
+"""What a header promises beside its figures: special values, and what other arguments get."""
 
 import numpy as np
 
@@ -16,8 +16,10 @@ _NEIGHBOURS = 4  # of each end of that range
 def broken_promises(subject: IntervalSubject, executable: Executable) -> list[str]:
     """A sentence for each way in which the code fails them."""
     found = _wrong_specials(subject, executable) if subject.specials else []
+    if subject.guard[0] is not Outside.UNCHECKED:
+        found += _wrong_outside(subject, executable)
     if subject.outside is not Outside.UNCHECKED:
-        found += _wrong_outside(subject, executable) + _wrong_at_open_ends(subject, executable)
+        found += _wrong_at_open_ends(subject, executable)
     return found
 
 
@@ -57,7 +59,7 @@ def _wrong_outside(subject: IntervalSubject, executable: Executable) -> list[str
                 results.form,
                 f"the {results.call(place)} gives {results.values[place]} "
                 f"at {x[results.indices[place]]}, "
-                f"where --outside {subject.outside} promises {right[place]}",
+                f"where {subject.guard_source} promises {right[place]}",
             )
     return list(found.values())
 
@@ -93,7 +95,7 @@ def _first_places(results: Results, is_wrong: Array) -> list[int]:
 
 def _outside_inputs(subject: IntervalSubject) -> Array:
     """Numbers on both sides of the guard's range, infinities among them, and every kind of NaN."""
-    dtype, (low, high) = subject.dtype, subject.served
+    dtype, (low, high) = subject.dtype, subject.guard[1]
     largest = float(dtype.largest)
     parts = [np.array([-np.inf, np.inf], dtype=dtype.name)]
     for first, last in ((-largest, low), (high, largest)):

@@ -1,6 +1,7 @@
 """A C file's claim, given to the checker with the program that the file holds."""
 
 import math
+from contextlib import suppress
 from dataclasses import dataclass
 from fractions import Fraction
 
@@ -10,21 +11,19 @@ from cfgen.errors import InputError
 from cfgen.languages.c import C
 from cfgen.languages.claim import allows_overflow
 from cfgen.problem.problem import Problem
-from cfgen.problem.singularities import require_real
-from cfgen.problem.target import Formula
+from cfgen.problem.singularities import JumpError
 from cfgen.program.accuracy import Measurement
 from cfgen.proof.checker import Claim, Verdict, check
+from cfgen.proof.scope import skips_zero
 from cfgen.proof.small.checker import check as check_small
 from cfgen.reader.read import read_program
-
-_SEARCHED = 100  # how far towards an infinite end f is searched for values that are not real
 
 
 @dataclass(frozen=True)
 class Attempt:
     """What came of trying to prove a file."""
 
-    subject: Subject
+    subject: IntervalSubject
     verdict: Verdict
     passed: bool
     measured: Measurement | None = None
@@ -60,7 +59,7 @@ def prove_subject(subject: Subject) -> Attempt:
             f"{path}, line {program.ops[0].line}: {subject.symbol} takes {program.format.name}, "
             f"and the claim is for {subject.dtype.name}; give --dtype {program.format.name}"
         )
-    _require_real(problem, subject.valid)
+    _ = subject.scope
     claim = _claim(subject, overflows=allows_overflow(subject.text))
     verdict = check(program, claim)
     if _meets(verdict, claim):
@@ -73,14 +72,15 @@ def prove_subject(subject: Subject) -> Attempt:
 
 
 def _claim(subject: IntervalSubject, *, overflows: bool) -> Claim:
+    outside, served = subject.guard
     return Claim(
         subject.problem,
         subject.valid,
         error=subject.error,
         ulp=subject.ulp,
         specials=subject.specials,
-        outside=subject.outside,
-        served=subject.served,
+        outside=outside,
+        served=served,
         overflows=overflows,
     )
 
@@ -88,7 +88,7 @@ def _claim(subject: IntervalSubject, *, overflows: bool) -> Claim:
 def _prove_small(subject: SmallSubject) -> Attempt:
     signature = subject.signature
     program = read_program(subject.text, subject.symbol, subject.path, signature)
-    _require_real(subject.problem, subject.valid, is_short=signature.is_fixed)
+    _ = subject.scope
     claim = _claim(subject, overflows=subject.exceeds_range)
     verdict = check_small(program, signature, claim)
     if _meets(verdict, claim):
@@ -97,18 +97,8 @@ def _prove_small(subject: SmallSubject) -> Attempt:
     return Attempt(subject, verdict, passed=False, measured=measured)
 
 
-def _require_real(problem: Problem, valid: tuple[float, float], *, is_short: bool = False) -> None:
-    """The checker says nothing of arguments at which f is not real, so they are refused here."""
-    low, high = Fraction(valid[0]), Fraction(valid[1])
-    if problem.interval.start is None and not is_short:
-        low = max(low, min(high, Fraction(0)) * 2 - _SEARCHED)
-    if problem.interval.end is None and not is_short:
-        high = min(high, max(low, Fraction(0)) * 2 + _SEARCHED)
-    for target in (problem.f, problem.weight):
-        if isinstance(target, Formula):
-            require_real(target.written, low, high)
-
-
 def _require_continuous(problem: Problem, valid: tuple[float, float]) -> None:
-    """Raise InputError if f has a pole or is not real there: then the claim is at fault."""
-    _ = problem.on(Fraction(valid[0]), Fraction(valid[1])).singularities
+    """Raise InputError if f has a pole or no limit there: then the claim is at fault."""
+    if not skips_zero(problem, valid):
+        with suppress(JumpError):  # code can jump too
+            _ = problem.on(Fraction(valid[0]), Fraction(valid[1])).singularities

@@ -17,7 +17,8 @@ from cfgen.errors import InputError
 from cfgen.formats.small import FEW_BITS, Doubles, Raw
 from cfgen.program.samples import fixed_inputs
 from cfgen.proof.arrays import Mask
-from cfgen.proof.small.checker import has_few_arguments, is_covered, is_number
+from cfgen.proof.scope import is_covered
+from cfgen.proof.small.checker import has_few_arguments, is_number
 from cfgen.proof.small.truth import Truth
 
 _SAMPLES = 30_000  # of a 32-bit type, within the range
@@ -89,15 +90,15 @@ def _broken(subject: SmallSubject, results: Results, x: Doubles, y: Doubles) -> 
 
     for point, value in subject.specials:
         yield first(is_number(x, point) & ~is_number(y, value), f"not {value}")
-    if subject.outside is Outside.UNCHECKED:
+    outside, (low, high) = subject.guard
+    if outside is Outside.UNCHECKED:
         return
-    low, high = subject.served
     is_wrong = np.isnan(x) & ~np.isnan(y)
     for is_beyond, end in ((x < low, low), (x > high, high)):
-        wanted = y[x == end] if subject.outside is Outside.CLAMP else np.array([math.nan])
+        wanted = y[x == end] if outside is Outside.CLAMP else np.array([math.nan])
         if len(wanted):
             is_wrong |= is_beyond & ~(np.isin(y, wanted) | (np.isnan(y) & np.isnan(wanted).any()))
-    yield first(is_wrong, f"against --outside {subject.outside}")
+    yield first(is_wrong, f"against {subject.guard_source}")
 
 
 def _suspects(subject: SmallSubject, executable: Executable) -> Raw:

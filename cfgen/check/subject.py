@@ -2,13 +2,13 @@
 
 import re
 from abc import ABC, abstractmethod
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
 import numpy as np
-from flint import arb
 
 from cfgen.approx.any_domain import AnyProblem
 from cfgen.choices import Measure, Outside
@@ -25,7 +25,17 @@ from cfgen.problem.expression import X
 from cfgen.problem.interval import parse_interval
 from cfgen.problem.problem import Problem, pose
 from cfgen.program.interpreter import Array
-from cfgen.program.served import float_range, served_range, small_range
+from cfgen.proof.realness import Numbers
+from cfgen.proof.scope import (
+    EVERYWHERE,
+    Ends,
+    Scope,
+    Specials,
+    interval_range,
+    scope_of,
+    served_range,
+    stated_range,
+)
 
 Record = Mapping[str, Any]
 """The claim in a header, as its JSON has it; empty if there is no header."""
@@ -91,9 +101,41 @@ class IntervalSubject(Subject):
     outside: Outside
     """What an argument beyond `served` gets."""
     served: tuple[float, float]
-    """The arguments that the guard passes on: `valid`, with an infinite end of the interval as
-    infinity. A guard keeps the range of the header, whatever interval the options ask for.
+    """The arguments that the guard passes on. It keeps the range of the header, whatever interval
+    the options ask for.
     """
+    domain: tuple[float, float]
+    """Without a guard, the header promises NaN beyond these ends."""
+
+    @property
+    def numbers(self) -> Numbers:
+        """The format of the argument."""
+        return self.dtype
+
+    @cached_property
+    def scope(self) -> Scope:
+        """The arguments that the claim covers. Raises InputError where f is not real."""
+        return scope_of(self.problem, self.numbers, self.valid)
+
+    @property
+    def leaves_out_a_point(self) -> bool:
+        """Whether 0 or an end of the interval has neither a bound nor a special value."""
+        ends = interval_range(self.problem, self.numbers)
+        points = [end for end, last in zip(ends, self.valid, strict=True) if end != last]
+        points += [0.0] if self.scope.skips_zero else []
+        return any(x not in dict(self.specials) for x in points)
+
+    @property
+    def guard(self) -> tuple[Outside, Ends]:
+        """What the arguments beyond some ends must get, and those ends."""
+        if self.outside is Outside.UNCHECKED and self.domain != EVERYWHERE:
+            return Outside.NAN, self.domain
+        return self.outside, self.served
+
+    @property
+    def guard_source(self) -> str:
+        """What makes that promise, for a message."""
+        return "its header" if self.outside is Outside.UNCHECKED else f"--outside {self.outside}"
 
     @property
     def number_type(self) -> Type:
@@ -122,6 +164,10 @@ class SmallSubject(IntervalSubject):
     signature: Signature
     exceeds_range: bool
     """Whether a value beyond the result's range counts as its limit."""
+
+    @property
+    def numbers(self) -> Numbers:
+        return self.signature.argument
 
     @property
     def number_type(self) -> Type:
@@ -206,20 +252,19 @@ def _subject(
         return DiskSubject(path, text, language, symbol, dtype, disk, error, None)
 
     problem = _problem(path, function, record, options)
-    specials = tuple((float(x), float(y)) for x, y in record.get("special", ()))
-    if options.interval is not None or given.name != record["dtype"]:
-        valid = (
-            small_range(problem, signature.argument) if signature else _whole_range(problem, dtype)
-        )
+    named = tuple((float(x), float(y)) for x, y in record.get("special", ()))
+    is_own_dtype = bool(record) and given.name == record["dtype"]
+    if options.interval is None and is_own_dtype:
+        valid, specials = _ends(record["valid"]), named
     else:
-        valid = _recorded_range(record)
-    outside, served = Outside.UNCHECKED, served_range(problem.interval, valid)
-    if record and given.name == record["dtype"]:
-        outside = stated_outside(text, record)
-    if outside is not Outside.UNCHECKED:
-        served = served_range(parse_interval(record["interval"]), _recorded_range(record))
+        valid, specials = _stated_claim(problem, signature.argument if signature else dtype, named)
+    outside, served, domain = Outside.UNCHECKED, valid, EVERYWHERE
+    if is_own_dtype:
+        outside, domain = stated_outside(text, record), _ends(record.get("domain", EVERYWHERE))
+        served = served_range(parse_interval(record["interval"]), _ends(record["valid"]), named)
+    promises = specials, outside, served, domain
     found = IntervalSubject(
-        path, text, language, symbol, dtype, problem, error, ulp, valid, specials, outside, served
+        path, text, language, symbol, dtype, problem, error, ulp, valid, *promises
     )
     if signature is None:
         return found
@@ -247,14 +292,12 @@ def _problem(path: Path, function: object, record: Record, options: ClaimOptions
     return pose(function, parse_interval(interval), measure, weight)
 
 
-def _whole_range(problem: Problem, dtype: Format) -> tuple[float, float]:
-    """The first and last number of the interval. A logarithm is checked above 0."""
-    low, high = float_range(problem, dtype, dtype.largest)
-    is_logarithm = problem.f.tree and problem.f.tree.op.startswith("log")
-    if low == 0 and is_logarithm and not problem.f.value(arb(0)).is_finite():
-        low = dtype.next(0.0, 1)
-    return low, high
+def _stated_claim(problem: Problem, numbers: Numbers, named: Specials) -> tuple[Ends, Specials]:
+    """Return the range that the options state, and the special values with those of its poles."""
+    valid, at_poles = stated_range(problem, numbers)
+    known = {repr(x) for x, _ in named}
+    return valid, (*named, *(pair for pair in at_poles if repr(pair[0]) not in known))
 
 
-def _recorded_range(record: Record) -> tuple[float, float]:
-    return float(record["valid"][0]), float(record["valid"][1])
+def _ends(texts: Sequence[str]) -> Ends:
+    return float(texts[0]), float(texts[1])

@@ -46,6 +46,8 @@ def verify_subject(
             "--exhaustive needs a float32 function given as an expression, "
             f"and {subject.path} is {subject.number_type}"
         )
+    if isinstance(subject, IntervalSubject):
+        _ = subject.scope  # refuses a function that is not real throughout
     findings = Findings(subject)
     try:
         with tempfile.TemporaryDirectory(prefix="cfgen-") as folder:

@@ -15,8 +15,9 @@ from cfgen.languages.listing import shortest_decimal
 from cfgen.languages.seal import PLACEHOLDER
 from cfgen.problem.problem import Problem
 from cfgen.program.interpreter import run
-from cfgen.program.served import served_range
+from cfgen.program.ops import Code
 from cfgen.proof.figures import Figure
+from cfgen.proof.scope import EVERYWHERE, served_range, skips_zero
 from cfgen.search.design import Design
 
 _WIDTH = 76
@@ -124,7 +125,9 @@ def _floating_scope(design: Design) -> list[str]:
         "They assume IEEE 754 arithmetic with subnormals, rounding to nearest, and no fast-math.",
     ]
     if design.program.uses_fma:
-        sentences.append("The code calls fma, which is slow where that is no instruction.")
+        sentences.append("They need an fma that rounds once, which is slow in software.")
+    if any(op.code is Code.SQRT for op in design.program.ops):
+        sentences.append("They need a sqrt that is correctly rounded.")
     if design.problem.measure != Measure.ABSOLUTE:
         sentences.append("A divisor below the least normal number counts as that number.")
     if design.signature and design.exceeds_range:
@@ -151,15 +154,20 @@ def _fixed_scope(design: Design, result: Fixed) -> list[str]:
 def _where(design: Design) -> str:
     if design.valid is None:
         return "within the disk"
-    low, high = design.valid
-    kind = Type.FLOAT64 if design.signature else design.program.format.name
-    return f"for every x from {shortest_decimal(low, kind)} to {shortest_decimal(high, kind)}"
+    assert isinstance(design.problem, Problem)
+    low, high = (_argument(design, end) for end in design.valid)
+    but = " but 0" if skips_zero(design.problem, design.valid) else ""
+    return f"for every x{but} from {low} to {high}"
+
+
+def _argument(design: Design, x: float) -> str:
+    return shortest_decimal(x, Type.FLOAT64 if design.signature else design.program.format.name)
 
 
 def _beyond(design: Design) -> list[str]:
     """What the arguments get that the figures do not cover."""
     if design.outside is Outside.UNCHECKED:
-        return ["For any other x the result is unchecked."]
+        return [*_beyond_domain(design), "For any other x the result is unchecked."]
     assert design.valid is not None
     if design.signature and design.signature.is_fixed:
         return ["Any other x gets the result of the nearer end."]
@@ -174,6 +182,15 @@ def _beyond(design: Design) -> list[str]:
     if design.outside is Outside.NAN:
         return [*sentences, "Any other x gets NaN."]
     return [*sentences, "Any other x gets the result of the nearer end, and NaN gets NaN."]
+
+
+def _beyond_domain(design: Design) -> list[str]:
+    sides = [
+        f"{word} {_argument(design, end)}"
+        for word, end in zip(("below", "above"), design.domain, strict=True)
+        if math.isfinite(end)
+    ]
+    return [f"Any x {' or '.join(sides)} gets NaN."] if sides else []
 
 
 def _open_end(design: Design, last: float, infinity: float) -> str:
@@ -191,7 +208,7 @@ def _open_end(design: Design, last: float, infinity: float) -> str:
 
 def _served(design: Design) -> tuple[float, float]:
     assert isinstance(design.problem, Problem) and design.valid is not None
-    return served_range(design.problem.interval, design.valid)
+    return served_range(design.problem.interval, design.valid, design.specials)
 
 
 def _specials(design: Design) -> list[list[str]]:
@@ -221,6 +238,8 @@ def _record(design: Design, name: str) -> dict[str, object]:
         record["special"] = specials
     if design.outside is not Outside.UNCHECKED:
         record["outside"] = design.outside
+    elif design.domain != EVERYWHERE:
+        record["domain"] = list(map(repr, design.domain))
     record["total_error"] = {"value": total.value, "proved": total.proved}
     record["ulp_error"] = {"value": ulp.value, "proved": ulp.proved}
     return record

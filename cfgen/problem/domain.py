@@ -1,7 +1,7 @@
 """The whole real domain of an expression.
 
 It is found by sampling, helped by a search for the zeros of each restricted argument. Nothing rests
-on it being right: a proof checks for itself that the function is real on the interval.
+on it being right: `proof/scope.py` checks that the function is real on the interval.
 """
 
 import math
@@ -15,7 +15,7 @@ from flint import arb
 
 from cfgen.balls import ball, extremeness, fraction, precision
 from cfgen.errors import InputError
-from cfgen.problem.domain_rules import GAMMAS, all_conditions
+from cfgen.problem.domain_rules import domain_conditions, real_conditions
 from cfgen.problem.evaluate import constant_ball
 from cfgen.problem.expression import Expr, X, apply, number
 from cfgen.problem.interval import Interval
@@ -55,7 +55,7 @@ def whole_domain(f: Target) -> Interval:
     """
     if not isinstance(f, Formula):
         raise InputError("the domain of a Python function is not known; give an interval")
-    conditions = list(all_conditions(f.tree))
+    conditions = list(domain_conditions(f.tree))
     conditions = [each for each in dict.fromkeys(conditions) if not _always_holds(each)]
     if any(node.is_constant and not _is_finite(node) for node in f.tree.walk()):
         raise InputError(f"{f.text} has a constant part that is not a finite real number")
@@ -92,7 +92,7 @@ def is_real_at(tree: Expr, x: arb) -> bool:
 
     This holds where a value overflows, too, and between the poles of gamma.
     """
-    return _hold(list(all_conditions(tree, ignored=GAMMAS)), x)
+    return _hold(list(real_conditions(tree)), x)
 
 
 def _hold(conditions: list[Expr], x: arb) -> bool:

@@ -1,8 +1,14 @@
-"""The conditions under which an expression is real."""
+"""The one definition of where an expression is real, as conditions on x.
+
+A power of a negative number is real only if its exponent is whole by its very form, as 2 and
+`x < 0 ? 2 : 3` are. So x^x is real from 0 on, although it has a value at -1.
+"""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from fractions import Fraction
+
+from flint import arb
 
 from cfgen.problem.catalogue import FUNCTIONS
 from cfgen.problem.evaluate import integer_exponent
@@ -10,34 +16,74 @@ from cfgen.problem.exact import exact_value
 from cfgen.problem.expression import COMPARISONS, Expr, apply, number
 from cfgen.problem.function import Defined
 
-GAMMAS = ("gamma", "lgamma", "digamma")  # with their poles, the negative side is of no use
+_GAMMAS = ("gamma", "lgamma", "digamma")
+_KEEP_WHOLE = ("+", "-", "*", "neg", "abs", "min", "max")
+_PIECEWISE = ("abs", "sign", "min", "max", *COMPARISONS)
+_ONE = number(1)
+
+_Rule = Callable[[Expr], Iterator[Expr]]
+"""Yields the expressions on which one node's own operation depends."""
 
 
-def all_conditions(node: Expr, ignored: tuple[str, ...] = ()) -> Iterator[Expr]:
-    """Those of every node, innermost first. A branch's count only where it is taken."""
+def real_conditions(tree: Expr) -> Iterator[Expr]:
+    """Yield expressions, innermost first, that are all at least 0 just where the tree is real.
+
+    Poles count as real.
+    """
+    return _where_taken(tree, _own_conditions)
+
+
+def domain_conditions(tree: Expr) -> Iterator[Expr]:
+    """Yield the conditions of the domain that a whole function's kernel serves.
+
+    It leaves out the negative side of gamma and its kin, which is full of poles.
+    """
+    return _where_taken(tree, _own_domain)
+
+
+def piecewise_divisors(tree: Expr) -> Iterator[Expr]:
+    """Yield expressions that may be 0 on a whole stretch, where the tree then has no value.
+
+    A divisor without a kink is analytic, so its zeros are isolated.
+    """
+    return _where_taken(tree, _own_piecewise_divisors)
+
+
+def _where_taken(node: Expr, rule: _Rule) -> Iterator[Expr]:
+    """Apply the rule to every node. What it yields in a branch is 1 where that is not taken."""
     for place, argument in enumerate(node.args):
-        for condition in all_conditions(argument, ignored):
+        for found in _where_taken(argument, rule):
             if node.op in COMPARISONS and place >= 2:
-                branches = (condition, number(1)) if place == 2 else (number(1), condition)
+                branches = (found, _ONE) if place == 2 else (_ONE, found)
                 yield apply(node.op, *node.args[:2], *branches)
             else:
-                yield condition
-    if node.op not in ignored:
-        yield from _conditions(node)
+                yield found
+    if node.args:
+        yield from rule(node)
 
 
-def _conditions(node: Expr) -> Iterator[Expr]:
-    """Expressions that are not negative wherever this node's own operation is real."""
-    if node.is_constant or not node.args:
+def _own_domain(node: Expr) -> Iterator[Expr]:
+    if node.is_constant:
+        return
+    if node.op in _GAMMAS:
+        yield node.args[0]
+    elif isinstance(node.definition, Defined):
+        yield from node.definition.domain_conditions(node.args[0])
+    else:
+        yield from _own_conditions(node)
+
+
+def _own_conditions(node: Expr) -> Iterator[Expr]:
+    if node.is_constant:
         return
     u = node.args[-1]
-    if node.op == "^" and integer_exponent(node) is None:
-        yield node.args[0]
-    elif node.op in (*GAMMAS, "bessely", "besselk"):
+    if node.op == "^":
+        if (base := _unless_whole(*node.args)) != _ONE:
+            yield base
+    elif node.op in ("bessely", "besselk"):
         yield u
     elif node.op in ("besselj", "besseli"):
-        order = exact_value(node.args[0])
-        if order is None or order.denominator != 1:
+        if not _is_whole(node.args[0]):
             yield u
     elif isinstance(node.definition, Defined):
         yield from node.definition.conditions(u)
@@ -46,6 +92,46 @@ def _conditions(node: Expr) -> Iterator[Expr]:
     elif node.op in FUNCTIONS:
         low, high = FUNCTIONS[node.op].domain
         if math.isfinite(low):
-            yield apply("-", u, number(Fraction(low))) if low else u
+            yield _minus(u, low)
         if math.isfinite(high):
             yield apply("-", number(Fraction(high)), u)
+
+
+def _unless_whole(base: Expr, exponent: Expr) -> Expr:
+    """Return an expression that is 1 where the exponent is whole, and elsewhere the base."""
+    if _is_whole(exponent):
+        return _ONE
+    if exponent.op in COMPARISONS:
+        branches = (_unless_whole(base, each) for each in exponent.args[2:])
+        return apply(exponent.op, *exponent.args[:2], *branches)
+    return base
+
+
+def _is_whole(node: Expr) -> bool:
+    if node.is_constant:
+        value = exact_value(node)
+        return value is not None and value.denominator == 1
+    if node.op in COMPARISONS:
+        return all(map(_is_whole, node.args[2:]))
+    return node.op == "sign" or (node.op in _KEEP_WHOLE and all(map(_is_whole, node.args)))
+
+
+def _own_piecewise_divisors(node: Expr) -> Iterator[Expr]:
+    u = node.args[0] if node.op == "^" else node.args[-1]
+    if u.is_constant or not any(each.op in _PIECEWISE for each in u.walk()):
+        return
+    if node.op == "/" or (node.op == "^" and (integer_exponent(node) or 0) < 0):
+        yield u
+    elif node.op == "^":
+        yield apply("<", node.args[1], number(0), u, _ONE)
+    elif node.op in ("bessely", "besselk"):
+        yield u
+    elif node.op in FUNCTIONS and not (function := FUNCTIONS[node.op]).has_order:
+        for point in {0.0, *filter(math.isfinite, function.domain)}:
+            is_inside = function.domain[0] <= point <= function.domain[1]
+            if is_inside and not function.ball(arb(point)).is_finite():
+                yield _minus(u, point)
+
+
+def _minus(u: Expr, constant: float) -> Expr:
+    return apply("-", u, number(Fraction(constant))) if constant else u

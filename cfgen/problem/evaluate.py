@@ -20,6 +20,7 @@ from cfgen.problem.function import Function
 Floats = NDArray[np.float64]
 _T = TypeVar("_T")
 _FRACTION_BINADES = 1100  # a ball that is further from 1 is not turned into a fraction
+_MAX_WHOLE = 1 << 62  # a power by squaring takes a step for each bit of its exponent
 
 ARITHMETIC: dict[str, Callable[..., Any]] = {
     "+": operator.add,
@@ -42,18 +43,26 @@ def integer_power(base: _T, exponent: int) -> _T:
 def integer_exponent(node: Expr) -> int | None:
     """The exponent of a "^" node if it is a constant integer of moderate size."""
     value = exact_value(node.args[1]) if node.args[1].is_constant else None
-    if value is None or value.denominator != 1 or abs(value) > 1 << 62:
+    if value is None or value.denominator != 1 or abs(value) > _MAX_WHOLE:
         return None
     return int(value)
 
 
 def _power(base: Any, exponent: Any) -> Any:
-    """base**exponent for base >= 0; the principal value if either is complex."""
+    """base**exponent for base >= 0 or a whole exponent; the principal value if one is complex."""
     if isinstance(base, acb) or isinstance(exponent, acb):
         return base**exponent
+    if exponent.is_integer() and not base > 0 and abs(exponent) <= _MAX_WHOLE:
+        return _whole_power(base, int(fraction(exponent)))
     if base.is_zero():
         return ZERO if exponent > 0 else NAN
     return base**exponent if base > 0 else NAN
+
+
+def _whole_power(base: arb, exponent: int) -> arb:
+    if exponent > 0:
+        return integer_power(base, exponent)
+    return 1 / integer_power(base, -exponent) if exponent else ONE
 
 
 @lru_cache(maxsize=512)
@@ -87,9 +96,7 @@ def _operation(node: Expr) -> Callable[[Any], Any]:
     first = on_balls(node.args[0])
     whole = integer_exponent(node) if node.op == "^" else None
     if whole is not None:
-        if whole > 0:
-            return lambda x: integer_power(first(x), whole)
-        return lambda x: 1 / integer_power(first(x), -whole) if whole else ONE
+        return lambda x: _whole_power(first(x), whole)
     combine: Any = ARITHMETIC.get(node.op) or _BINARY.get(node.op) or applied_by(node).ball
     if len(node.args) == 1:
         return lambda x: combine(first(x))

@@ -113,6 +113,10 @@ class Defined(Definition):
         """Expressions that are not negative where the function is real."""
         return ()
 
+    def domain_conditions(self, u: Expr) -> tuple[Expr, ...]:
+        """Return the conditions of the domain that a whole function's kernel serves."""
+        return self.conditions(u)
+
     def refine(self) -> bool:
         """Raise `bits`, if that can be done."""
         return False

@@ -276,17 +276,27 @@ def _airy(name: str, a: Range) -> Range:
 def _power(node: Expr, base: Range, exponent: Range) -> Range:
     whole = integer_exponent(node)
     if whole is None:
-        if base.high.is_zero() and exponent.low > 0:
-            return Range(ZERO, ZERO)
-        logarithm = _function(FUNCTIONS["log"], base)
-        if node.args[0] == node.args[1] and (entropy := _entropy(base)):
-            return _function(FUNCTIONS["exp"], entropy)
-        return _exponential("exp", multiply(exponent, logarithm))
+        found = _real_power(base, exponent, is_own=node.args[0] == node.args[1])
+        wholes = spanning(exponent.low.ceil(), exponent.high.floor())
+        if base.low < 0 and wholes.low <= wholes.high:  # then a negative base has powers too
+            sizes = Range(max(negate(base).low, ZERO), negate(base).high)
+            most = _real_power(sizes, wholes, is_own=False).high
+            return _hull(found, spanning(-most, most))
+        return found
     if whole == 0:
         return Range(ONE, ONE)
     ends = base if whole % 2 else _absolute(base)
     raised = spanning(*(integer_power(end, abs(whole)) for end in ends))
     return raised if whole > 0 else _invert(raised)
+
+
+def _real_power(base: Range, exponent: Range, *, is_own: bool) -> Range:
+    """Enclose the powers of the base's part from 0 on. `is_own` says that both are one number."""
+    if base.high.is_zero() and exponent.low > 0:
+        return Range(ZERO, ZERO)
+    if is_own and (entropy := _entropy(base)):
+        return _function(FUNCTIONS["exp"], entropy)
+    return _exponential("exp", multiply(exponent, _function(FUNCTIONS["log"], base)))
 
 
 def _entropy(u: Range) -> Range | None:

@@ -33,6 +33,16 @@ _NEVER_ZERO = ("exp", "exp2", "exp10", "erfc", "normcdf", "sigmoid", "sech", "so
 MAX_EXPONENT = 20_000  # of f's size, in bits
 
 
+class JumpError(InputError):
+    """The function has two different limits at a point."""
+
+
+class PoleError(InputError):
+    """The function grows without bound towards a point between the ends of the interval."""
+
+    point: Fraction
+
+
 class Singularities(NamedTuple):
     """Points of the closed interval, in order."""
 
@@ -78,12 +88,6 @@ def find_singularities(
             _require_continuity(f, point, neighbours, size, name)
             rough.append(point)
     return Singularities(tuple(rough), tuple(removable))
-
-
-def require_real(tree: Expr, low: Fraction, high: Fraction) -> None:
-    """Raise InputError if the expression is not real on some part of the interval."""
-    with precision(128 + int(max(abs(low), abs(high)) / (high - low)).bit_length()):
-        _suspects(tree.expanded(), low, high, short)
 
 
 def guards_of(node: Expr) -> Iterator[Expr]:
@@ -177,12 +181,16 @@ def _require_real(part: Formula, points: list[Fraction], name: Namer) -> None:
     for left, right in pairwise(points):
         sample = ball(left + (right - left) * _SAMPLE).mid()
         if not part.value(sample).is_finite():
-            hint = "; cbrt takes odd roots of negative numbers" if part.tree.op == "^" else ""
-            ends = sorted((name(left), name(right)), key=float)
-            raise InputError(
-                f"{part.text} is not real, or not finite, between {ends[0]} and {ends[1]}; "
-                f"choose an interval that avoids this{hint}"
-            )
+            raise not_real(part.written, *sorted((name(left), name(right)), key=float))
+
+
+def not_real(part: Expr, low: str, high: str) -> InputError:
+    """Return the refusal of a subexpression that has no value between two places."""
+    hint = "; cbrt takes odd roots of negative numbers" if part.op == "^" else ""
+    return InputError(
+        f"{part} is not real, or not finite, between {low} and {high}; "
+        f"choose an interval that avoids this{hint}"
+    )
 
 
 def _size(f: Target, low: Fraction, high: Fraction, name: Namer) -> arb:
@@ -216,7 +224,7 @@ def _require_continuity(
         first, last = abs(near - far), abs(nearest - near)
         settling = last < first * 0.9 or last <= size * _JUMP
         if not (settling and last <= _SETTLED * largest([size, nearest])):
-            raise _discontinuity(f, name(point), len(neighbours) == 2, [far, near, nearest])
+            raise _discontinuity(f, point, name, [far, near, nearest], len(neighbours) == 2)
         limits.append(nearest)
         drift += last
     assert f.tree is not None
@@ -226,13 +234,15 @@ def _require_continuity(
     if outermost(f.tree):
         step, advice = _SEAM, ", or give `cfgen build` a budget, with which pieces meet there"
     if any(abs(value - limits[0]) > 4 * drift + size * step for value in limits):
-        raise InputError(
+        raise JumpError(
             f"{f.text} has a jump at {name(point)}; approximate each side of it on its own{advice}"
         )
 
 
-def _discontinuity(f: Target, place: str, is_inner: bool, values: list[arb]) -> InputError:
-    far, near, nearest = map(abs, values)
+def _discontinuity(
+    f: Target, point: Fraction, name: Namer, values: list[arb], is_inner: bool
+) -> InputError:
+    (far, near, nearest), place = map(abs, values), name(point)
     is_blurred = nearest.is_finite() and nearest.contains(0) and not nearest.is_zero()
     is_unknown = not nearest.is_finite() and f.tree is not None and definitions(f.tree)
     if is_blurred or is_unknown:
@@ -243,5 +253,7 @@ def _discontinuity(f: Target, place: str, is_inner: bool, values: list[arb]) -> 
     if nearest.is_finite() and not (nearest > near > far and nearest > 4):
         return InputError(f"{f.text} has no limit at {place}; choose an interval that avoids it")
     if is_inner:
-        return InputError(f"{f.text} has a pole near {place}; choose an interval that avoids it")
+        error = PoleError(f"{f.text} has a pole near {place}; choose an interval that avoids it")
+        error.point = point
+        return error
     return InputError(f"{f.text} is unbounded at {place}; move that endpoint inwards")

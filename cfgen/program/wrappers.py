@@ -49,15 +49,15 @@ def _at_zero(x: Value, by_sign: dict[float, float]) -> Value:
     return unless(x.cast().less(0), below, x.like(above))
 
 
-def with_domain(core: Program, edges: Sequence[tuple[float, int]]) -> Program:
-    """Returns NaN from each edge on: upwards if its direction is +1, and downwards if -1."""
+def with_domain(core: Program, domain: tuple[float, float]) -> Program:
+    """Returns NaN below the first end of the domain, and above the second."""
     builder = Builder(core.format.name)
-    x, dtype = builder.x, core.format
+    x = builder.x
     result = builder.inline(core, x)
-    for edge, direction in edges:
-        last = x.like(dtype.next(edge, -direction) + 0.0)
-        is_outside = last.less(x) if direction > 0 else x.less(last)
-        result = unless(is_outside, math.nan, result, "The function is not real there")
+    for end, is_upper in zip(domain, (False, True), strict=True):
+        if math.isfinite(end):
+            is_outside = x.like(end + 0.0).less(x) if is_upper else x.less(x.like(end + 0.0))
+            result = unless(is_outside, math.nan, result, "Outside the function's domain")
     return builder.finish(result)
 
 

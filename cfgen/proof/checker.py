@@ -2,14 +2,10 @@
 
 import math
 from dataclasses import replace
-from fractions import Fraction
 
 import numpy as np
 
-from cfgen.balls import ZERO, precision
 from cfgen.problem.function import Period
-from cfgen.problem.limits import limit
-from cfgen.problem.target import Target
 from cfgen.program.ops import Program
 from cfgen.proof.branch import Branch
 from cfgen.proof.branches import branches_of
@@ -22,6 +18,7 @@ from cfgen.proof.normal import normal_form
 from cfgen.proof.period import has_period
 from cfgen.proof.promises import broken_promises
 from cfgen.proof.refine import Refinement
+from cfgen.proof.scope import skips_zero
 from cfgen.proof.target import Enclosures
 
 __all__ = ["Bound", "Claim", "Verdict", "check"]
@@ -44,7 +41,7 @@ def check(
         broken = tuple(broken_promises(program, claim))
         try:
             far, bounders = [], []
-            for valid in _ranges(program, claim, enclosures):
+            for valid in _ranges(program, claim):
                 part = replace(claim, valid=valid)
                 division = divided(program, part, enclosures)
                 far += division.far
@@ -62,27 +59,16 @@ def check(
     return Verdict(error, ulp, reason, broken, is_enclosed=estimates is None)
 
 
-def _ranges(program: Program, claim: Claim, enclosures: Enclosures) -> list[tuple[float, float]]:
-    """The arguments that need a bound. Mirror images need none; nor does a pole at 0, if an
-    infinite result is promised at both zeros.
-    """
+def _ranges(program: Program, claim: Claim) -> list[tuple[float, float]]:
+    """Return the covered arguments that need a bound. Mirror images need none."""
     low, high = claim.valid
     if not low < 0 < high:
         return [claim.valid]
-    zeros = {repr(x) for x, y in claim.specials if x == 0 and math.isinf(y)}
-    is_pole = len(zeros) == 2 and _has_pole_at_zero(claim.problem.f, enclosures)
+    is_pole = skips_zero(claim.problem, claim.valid)
     gap = program.format.next(0.0, 1) if is_pole else 0.0
     if is_mirrored(program, claim.problem, max(-low, high)):
         return [(gap, high) if high >= -low else (low, -gap)]
     return [(low, -gap), (gap, high)] if is_pole else [claim.valid]
-
-
-def _has_pole_at_zero(f: Target, enclosures: Enclosures) -> bool:
-    """An enclosure may also fail where f has a finite limit, and that counts as its value."""
-    with precision(128):
-        if f.tree is None or enclosures.value(f, ZERO).is_finite():
-            return False
-    return all(limit(f, Fraction(0), side) in (math.inf, -math.inf) for side in (-1, 1))
 
 
 def _near_bounders(division: Division, claim: Claim, enclosures: Enclosures) -> list[Bounder]:

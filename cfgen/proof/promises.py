@@ -16,7 +16,7 @@ from cfgen.proof.claim import Claim
 from cfgen.proof.computed import Computed, ancestors
 from cfgen.proof.cutting import first_failure
 from cfgen.proof.errors import UnprovedError
-from cfgen.proof.fusing import EXACT
+from cfgen.proof.products import EXACT
 from cfgen.proof.runs import Runs
 
 
@@ -29,13 +29,18 @@ def broken_promises(program: Program, claim: Claim) -> Iterator[str]:
     if claim.outside == Outside.UNCHECKED:
         return
     yield from _unless_it_gives(program, _nans(dtype), math.nan)
-    low, high = claim.served or claim.valid
-    inside, numbers = Runs.between(low, high, dtype), Runs.between(-math.inf, math.inf, dtype)
+    yield from broken_beyond(program, claim.outside, claim.served or claim.valid)
+
+
+def broken_beyond(program: Program, outside: Outside, served: tuple[float, float]) -> Iterator[str]:
+    """Yield a sentence for each side of `served` whose numbers may not get what `outside` says."""
+    dtype = program.format
+    inside, numbers = Runs.between(*served, dtype), Runs.between(-math.inf, math.inf, dtype)
     below, above = Runs(numbers.first, inside.first - 1), Runs(inside.last + 1, numbers.last)
     for runs, end in ((below, inside.first), (above, inside.last)):
         if runs.first[0] > runs.last[0]:
             continue
-        if claim.outside == Outside.NAN:
+        if outside == Outside.NAN:
             yield from _unless_it_gives(program, runs, math.nan)
         else:
             yield from _unless_it_clamps(program, runs, Runs(end, end))
@@ -95,7 +100,8 @@ def _may_differ_from_end(at_end: Computed, computed: Computed) -> Mask:
         here, there, args = computed[k], at_end[k], program.ops[k].args
         is_same[k] = here.is_single & there.is_single & (here.low == there.low)
         if k != last:
-            is_same[k] &= np.minimum(computed.fusing.carried[k], at_end.fusing.carried[k]) >= EXACT
+            digits = np.minimum(computed.products.carried[k], at_end.products.carried[k])
+            is_same[k] &= digits >= EXACT
         if args:
             is_same[k] |= np.all([is_same[argument] for argument in args], axis=0)
     return ~is_same[last]

@@ -6,7 +6,7 @@ from typing import Any
 
 from flint import acb
 
-from cfgen.check.subject import Subject
+from cfgen.check.subject import IntervalSubject, Subject
 from cfgen.host import Isolated
 from cfgen.program.accuracy import Sample
 from cfgen.results.reports import json_number
@@ -47,6 +47,18 @@ class Judgement(Isolated, ABC):
             **subject.dtypes,
             "passed": self.passed,
         }
+
+
+def spell_scope(subject: IntervalSubject) -> str:
+    """Return the sentence that names the arguments which the claim covers."""
+    scope, name = subject.scope, subject.dtypes["dtype"]
+    low, high = map(spell_input, scope.valid)
+    text = f"the claim covers {scope.size:,} {name} numbers: all from {low} to {high}"
+    if scope.skips_zero:
+        text += " but 0, which is a pole"
+    if subject.problem.is_formula and not scope.is_shown_real:
+        text += "; any at which the function is not real are left out, and none was found"
+    return text
 
 
 def describe_sample(sample: Sample) -> dict[str, Any]:

@@ -7,7 +7,13 @@ from cfgen.check.prove import Attempt, is_within
 from cfgen.languages.header import spell_bound
 from cfgen.program.accuracy import Sample
 from cfgen.proof.checker import Bound
-from cfgen.results.judgement import Judgement, describe_sample, spell_expected, spell_input
+from cfgen.results.judgement import (
+    Judgement,
+    describe_sample,
+    spell_expected,
+    spell_input,
+    spell_scope,
+)
 from cfgen.results.reports import finite
 
 _DIGITS = 6  # as in a header's claim, so that a bound within a claim is not printed above it
@@ -27,8 +33,16 @@ class Proof(Judgement):
         subject, verdict = self._attempt.subject, self._attempt.verdict
         measured = self._attempt.measured
         counterexample = self._counterexample()
+        scope = subject.scope
         return {
             **self._opening_keys(),
+            "covered": {
+                "first": scope.valid[0],
+                "last": scope.valid[1],
+                "count": scope.size,
+                "except": [0.0] if scope.skips_zero else [],
+                "real": scope.is_shown_real,
+            },
             "claim": {"error": subject.error, "ulp": subject.ulp},
             "bound": {"error": finite(verdict.error.value), "ulp": finite(verdict.ulp.value)},
             "peak": {"error": finite(verdict.error.peak), "ulp": finite(verdict.ulp.peak)},
@@ -53,7 +67,7 @@ class Proof(Judgement):
 
     def __str__(self) -> str:
         subject, verdict = self._attempt.subject, self._attempt.verdict
-        lines = []
+        lines = [spell_scope(subject)]
         if subject.error is not None:
             lines.append(_stated(f"{subject.problem.measure} error", verdict.error, subject.error))
         if subject.ulp is not None:

@@ -4,8 +4,15 @@ from typing import Any
 
 from cfgen.check.findings import Findings
 from cfgen.check.forms import Call, CopyRun, CopyState
+from cfgen.check.subject import IntervalSubject
 from cfgen.program.accuracy import Sample
-from cfgen.results.judgement import Judgement, describe_sample, spell_expected, spell_input
+from cfgen.results.judgement import (
+    Judgement,
+    describe_sample,
+    spell_expected,
+    spell_input,
+    spell_scope,
+)
 from cfgen.results.reports import finite, json_number
 
 _EXAMPLES = {
@@ -52,6 +59,8 @@ class Verification(Judgement):
             f"{self._headline()}, {count} inputs",
             *(f"  {text}" for text in (found.crash, *found.wrong) if text),
         ]
+        if isinstance(subject, IntervalSubject) and subject.leaves_out_a_point:
+            lines.append(f"  {spell_scope(subject)}")
         if found.worst and subject.error is not None:
             title = f"{subject.problem.measure} error {found.worst[0].error:.6g}"
             lines += _explained(title, subject.error, found.breaks_error, *found.worst)

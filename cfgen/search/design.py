@@ -10,14 +10,11 @@ from cfgen.formats.small import Signature
 from cfgen.program.accuracy import Measurement
 from cfgen.program.ops import Program
 from cfgen.proof.figures import Figure
+from cfgen.proof.scope import EVERYWHERE, Ends, Specials
 from cfgen.steps.tree import Tree
 
 if TYPE_CHECKING:
     from cfgen.approx.any_domain import AnyProblem
-
-
-Specials = tuple[tuple[float, float], ...]
-"""Arguments with prescribed results, such as NaN, the infinities and the zeros."""
 
 
 class Figures(NamedTuple):
@@ -66,6 +63,8 @@ class Design:
     considered: tuple[Considered, ...] = ()
     outside: Outside = Outside.UNCHECKED
     specials: Specials = ()
+    domain: Ends = EVERYWHERE
+    """Unless `outside` says otherwise, an argument beyond these ends gets NaN."""
     tree: Tree | None = None
     """On an interval, the steps that the program was built from."""
     signature: Signature | None = None

@@ -4,8 +4,8 @@ from dataclasses import replace
 
 from cfgen.choices import Outside
 from cfgen.errors import NotMetError
-from cfgen.program.served import served_range
 from cfgen.program.wrappers import with_caps, with_outside
+from cfgen.proof.scope import EVERYWHERE, served_range
 from cfgen.search.caps import caps_for_part
 from cfgen.search.certify import coefficient_error
 from cfgen.search.design import Design, Figures
@@ -30,6 +30,7 @@ def finished(task: Task, trial: Trial) -> Design:
         measure(trial.program, pieces, task.problem, task.valid),
         outside=task.settings.outside,
         specials=trial.specials,
+        domain=task.domain if trial.specials else EVERYWHERE,
         tree=tree,
     )
 
@@ -40,7 +41,7 @@ def _with_guards(task: Task, trial: Trial) -> Trial:
     if task.budget and not trial.specials:
         program = with_caps(program, *caps_for_part(task, trial.verdict.error.value))
     if outside != Outside.UNCHECKED:
-        served = served_range(task.problem.interval, task.valid)
+        served = served_range(task.problem.interval, task.valid, trial.specials)
         program = with_outside(program, served, outside)
         specials = tuple((x, y) for x, y in claim.specials if served[0] <= x <= served[1])
         claim = replace(claim, specials=specials, outside=outside, served=served)

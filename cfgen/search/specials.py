@@ -7,15 +7,17 @@ from typing import NamedTuple
 from flint import arb
 
 from cfgen.balls import fraction, precision
+from cfgen.choices import Outside
 from cfgen.formats import Format
-from cfgen.problem.domain import is_real_at
+from cfgen.problem.domain_rules import domain_conditions
 from cfgen.problem.interval import constant_value
 from cfgen.problem.limits import limit, sign_near
 from cfgen.problem.problem import Problem
 from cfgen.problem.target import Target
+from cfgen.proof.realness import fails_at
 from cfgen.steps.goal import bare_function
 
-_SIDE_BITS = 1200  # enough to tell the least double from 0 beside 1
+_NAMED_ZEROS = (1.0, 2.0)  # Annex F gives +0 there for log, acos, acosh and lgamma
 
 
 class Special(NamedTuple):
@@ -23,19 +25,23 @@ class Special(NamedTuple):
     y: float
     is_required: bool
     """Whether a kernel that misses it gets a guard. The others are promised only if they hold."""
-    outwards: int = 0
-    """+1 or -1 if f is not real from x on in that direction."""
 
     @property
     def pair(self) -> tuple[float, float]:
         return self.x, self.y
 
 
-def special_values(problem: Problem, dtype: Format, valid: tuple[float, float]) -> list[Special]:
-    """Those within the interval are required. At 0 that takes an infinite f, or a named one."""
-    if not problem.is_formula:
-        return []
+def special_values(
+    problem: Problem, dtype: Format, valid: tuple[float, float], outside: Outside
+) -> list[Special]:
+    """Return the special values. Those within the interval are required.
+
+    A zero or a finite value at 0 is required only of a named function, for which C prescribes it.
+    """
     f, interval, (low, high) = problem.f, problem.interval, valid
+    if f.tree is None or not problem.is_formula:
+        return []
+    is_named = bare_function(problem) is not None
     found = [Special(math.nan, math.nan, is_required=True)]
     for x, end in ((math.inf, interval.end), (-math.inf, interval.start)):
         found.append(Special(x, _at_infinity(f, x, dtype), is_required=end is None))
@@ -43,37 +49,31 @@ def special_values(problem: Problem, dtype: Format, valid: tuple[float, float]) 
     is_inside = low <= tiny and high >= -tiny
     for x in (0.0, -0.0):
         y = _at_zero(f, x, dtype)
+        if outside is Outside.CLAMP and tiny in (low, -high):
+            # Every argument beyond a singular end at 0 comes to one zero, and gets the end's limit.
+            y = _at_zero(f, math.copysign(0, low), dtype)
         if y is not None:
-            is_named = bare_function(problem) is not None
             found.append(Special(x, y, is_required=is_inside and (is_named or math.isinf(y))))
     for end, last, side in ((interval.start, low, -1), (interval.end, high, 1)):
         if end is not None:
             found += _at_end(f, constant_value(end, -side), last, side, dtype)
     with precision(128):
-        if f.value(arb(1)).is_zero():
-            found.append(Special(1.0, 0.0, is_required=False))
-        unreal = [x for x in (-1.0, -tiny) if not is_real_at(f.tree, arb(x))] if f.tree else []
+        zeros = [x for x in _NAMED_ZEROS if f.value(arb(x)).is_zero()]
+    found += [Special(x, 0.0, is_required=is_named and low <= x <= high) for x in zeros]
+    conditions = list(domain_conditions(f.tree))
+    unreal = [x for x in (-1.0, -tiny) if fails_at(conditions, x)]
     found += [Special(x, math.nan, is_required=False) for x in unreal]
     return _merged(found)
 
 
 def _at_end(f: Target, end: Fraction, last: float, side: int, dtype: Format) -> list[Special]:
-    """The limit at an end that the figures leave out, and NaN beyond it if the domain ends too."""
-    assert f.tree is not None
-    found, outermost = [], last
-    if dtype.holds(end) and float(end) != last:
-        outermost = float(end)
-        value = limit(f, end, -side)
-        if isinstance(value, Fraction):
-            value = dtype.nearest(float(value)) if value else _signed_zero(f, end, -side)
-        found.append(Special(outermost, value, is_required=True))
-    beyond = dtype.next(outermost, side)
-    with precision(_SIDE_BITS):
-        if not any(
-            is_real_at(f.tree, arb(x)) for x in (beyond, beyond + side * abs(beyond) + side)
-        ):
-            found.append(Special(beyond, math.nan, is_required=True, outwards=side))
-    return found
+    """Return the limit at an end that the figures leave out."""
+    if not dtype.holds(end) or float(end) == last:
+        return []
+    value = limit(f, end, -side)
+    if isinstance(value, Fraction):
+        value = dtype.nearest(float(value)) if value else _signed_zero(f, end, -side)
+    return [Special(float(end), value, is_required=True)]
 
 
 def _merged(specials: list[Special]) -> list[Special]:

@@ -5,20 +5,23 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
-from flint import arb
 
-from cfgen.balls import precision
-from cfgen.formats import Format
 from cfgen.problem.problem import Problem
 from cfgen.problem.shape_options import exact_values
 from cfgen.program.accuracy import Reference
 from cfgen.program.samples import sample_inputs
-from cfgen.program.served import float_range
 from cfgen.proof.checker import Claim
-from cfgen.proof.target import Enclosures
+from cfgen.proof.scope import (
+    EVERYWHERE,
+    Ends,
+    Specials,
+    domain_range,
+    interval_range,
+    kernel_range,
+    scope_of,
+)
 from cfgen.search.budget import Budget, CorrectlyRounded
 from cfgen.search.certify import Judge
-from cfgen.search.design import Specials
 from cfgen.search.settings import Settings
 from cfgen.search.specials import Special, special_values
 from cfgen.steps.goal import Goal, bare_function
@@ -46,12 +49,16 @@ class Task:
     def valid(self) -> tuple[float, float]:
         """The first and the last argument that the figures cover."""
         dtype = self.settings.dtype
-        if not self.budget:
-            return float_range(self.problem, dtype)
-        low, high = float_range(self.problem, dtype, dtype.largest)
-        return _finite_from(self.problem, low, 1, dtype), _finite_from(
-            self.problem, high, -1, dtype
-        )
+        if self.budget:
+            return kernel_range(self.problem, dtype)
+        # One rational function shifts x, and the last power of two leaves room for that.
+        ends = interval_range(self.problem, dtype, far=2.0**dtype.max_exponent)
+        return scope_of(self.problem, dtype, ends).valid
+
+    @cached_property
+    def domain(self) -> Ends:
+        """The ends beyond which a whole function returns NaN."""
+        return EVERYWHERE if self.whole else domain_range(self.problem, self.settings.dtype)
 
     @property
     def claim(self) -> Claim:
@@ -78,21 +85,25 @@ class Task:
     @cached_property
     def special_values(self) -> list[Special]:
         if self.whole is None:
-            return special_values(self.problem, self.settings.dtype, self.valid)
+            return special_values(
+                self.problem, self.settings.dtype, self.valid, self.settings.outside
+            )
         low, high = self.valid
         return [each for each in self.whole.special_values if low <= each.x <= high]
 
     @cached_property
     def is_whole_domain(self) -> bool:
-        """Whether the interval reaches infinity, or an end of the function's domain."""
+        """Whether the interval reaches infinity or a singular point, or is all of f's domain."""
         if self.whole is not None or not self.problem.interval.is_finite:
             return True
-        return bool(self.budget) and (self.has_singular_end or self.problem.has_pole_at_zero)
+        return bool(self.budget) and (
+            self.has_singular_end or self.problem.has_pole_at_zero or self.domain == self.valid
+        )
 
     @property
     def has_singular_end(self) -> bool:
         """Whether f is infinite at an end, or has only a limit there."""
-        return self.valid != float_range(self.problem, self.settings.dtype)
+        return self.valid != interval_range(self.problem, self.settings.dtype)
 
     @cached_property
     def goal(self) -> Goal:
@@ -122,12 +133,3 @@ class Task:
             method=settings.method,
             shape=settings.shape,
         )
-
-
-def _finite_from(problem: Problem, end: float, inwards: int, dtype: Format) -> float:
-    """The end of the range, or the next number if f has only a limit there, as log has at 0."""
-    if not problem.is_formula or abs(end) == dtype.largest:
-        return end
-    with precision(128):
-        has_value = Enclosures(problem).value(problem.f, arb(end)).is_finite()
-    return end if has_value else dtype.next(end, inwards)

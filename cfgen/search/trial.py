@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from cfgen.choices import Outside
 from cfgen.errors import NotMetError
 from cfgen.formats import Type
 from cfgen.program.interpreter import run
@@ -16,17 +17,17 @@ from cfgen.program.wrappers import with_domain, with_exact_values
 from cfgen.proof.checker import Claim, Verdict
 from cfgen.proof.figures import Figure
 from cfgen.proof.normal import normal_form
-from cfgen.proof.promises import broken_promises
+from cfgen.proof.promises import broken_beyond, broken_promises
+from cfgen.proof.scope import EVERYWHERE, Ends, Specials
 from cfgen.search.caps import capped_to_range
 from cfgen.search.certify import require_no_pole
-from cfgen.search.design import Specials
 from cfgen.search.specials import Special
 from cfgen.search.task import Task
 from cfgen.steps.core import cores_of
 from cfgen.steps.fitted_piece import Piece
 from cfgen.steps.tree import Tree
 
-_OUTSIDE_SAMPLES = 64
+_OUTSIDE_SAMPLES = 64  # on each side of the domain
 
 
 class Trial(NamedTuple):
@@ -62,38 +63,38 @@ def with_guards(task: Task, tree: Tree) -> tuple[Program, Specials, Claim]:
     exact = [Special(x, y, is_required=True) for x, y in task.exact_values]
     is_capped = (wanted or task.whole) and not any(step.keeps_range for step in tree.steps)
     program = (capped_to_range(task, tree) if is_capped else tree).program()
-    program = guarded(program, task.claim, [*exact, *wanted])
+    domain = task.domain if wanted else EVERYWHERE
+    program = guarded(program, task.claim, [*exact, *wanted], domain)
     missed = _missed(program, task.claim, [each.pair for each in wanted if not each.is_required])
     specials = tuple(each.pair for each in wanted if repr(each.pair) not in missed)
     # Only a kernel that promises an infinite result may overflow, as its header then says.
     overflows = any(math.isinf(y) for _, y in specials)
     claim = replace(task.claim, specials=(*specials, *task.exact_values), overflows=overflows)
+    if domain != EVERYWHERE:
+        claim = replace(claim, outside=Outside.NAN, served=domain)
     return program, specials, claim
 
 
-def guarded(program: Program, claim: Claim, specials: Sequence[Special]) -> Program:
-    """The program with a guard for each required value that it misses."""
-    required = [each for each in specials if each.is_required]
-    edges = [each for each in required if each.outwards]
-    if edges and not _is_nan_beyond(program, edges):
-        program = with_domain(program, [(each.x, each.outwards) for each in edges])
-    pairs = [each.pair for each in required]
+def guarded(program: Program, claim: Claim, specials: Sequence[Special], domain: Ends) -> Program:
+    """Add a guard for each required value that the program misses, and for NaN beyond `domain`."""
+    if domain != EVERYWHERE and not _is_nan_beyond(program, domain):
+        program = with_domain(program, domain)
+    pairs = [each.pair for each in specials if each.is_required]
     missed = _missed(program, claim, pairs)
     misses_zero = any(x == 0 and repr((x, y)) in missed for x, y in pairs)
     needed = [(x, y) for x, y in pairs if repr((x, y)) in missed or (misses_zero and x == 0)]
     return with_exact_values(program, needed) if needed else program
 
 
-def _is_nan_beyond(program: Program, edges: Sequence[Special]) -> bool:
+def _is_nan_beyond(program: Program, domain: Ends) -> bool:
+    """A few arguments tell at once if it is not, and the checker would be slow to give up."""
     dtype = program.format
-    for edge in edges:
-        low, high = sorted((edge.x, edge.outwards * dtype.largest))
-        x = np.append(
-            sample_inputs(low, high, dtype, _OUTSIDE_SAMPLES, ()), edge.outwards * math.inf
-        )
-        if not np.isnan(run(program, x)).all():
+    for low, high in ((-dtype.largest, domain[0]), (domain[1], dtype.largest)):
+        x = sample_inputs(low, high, dtype, _OUTSIDE_SAMPLES, ()) if low < high else np.array([])
+        if not np.isnan(run(program, x[(x < domain[0]) | (x > domain[1])])).all():
             return False
-    return True
+    with np.errstate(all="ignore"):
+        return not any(broken_beyond(normal_form(program), Outside.NAN, domain))
 
 
 def proved(task: Task, tree: Tree, program: Program, specials: Specials, claim: Claim) -> Trial:
@@ -116,4 +117,8 @@ def _missed(program: Program, claim: Claim, pairs: Sequence[tuple[float, float]]
 
 def _are_kept(normal: Program, claim: Claim, pairs: Sequence[tuple[float, float]]) -> bool:
     with np.errstate(all="ignore"):
-        return not any(broken_promises(normal, replace(claim, specials=tuple(pairs))))
+        return not any(
+            broken_promises(
+                normal, replace(claim, specials=tuple(pairs), outside=Outside.UNCHECKED)
+            )
+        )

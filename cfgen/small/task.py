@@ -8,10 +8,9 @@ import numpy as np
 from cfgen.formats.small import Signature
 from cfgen.problem.problem import Problem
 from cfgen.problem.shape_options import exact_values
-from cfgen.program.served import small_range
+from cfgen.proof.scope import Specials, kernel_range
 from cfgen.proof.small.truth import Truth
 from cfgen.search.budget import Budget
-from cfgen.search.design import Specials
 from cfgen.search.settings import Settings
 from cfgen.small.budget import correctly_rounded
 
@@ -27,7 +26,7 @@ class SmallTask:
     @cached_property
     def valid(self) -> tuple[float, float]:
         """The first and the last argument that the figures cover."""
-        return small_range(self.problem, self.signature.argument)
+        return kernel_range(self.problem, self.signature.argument)
 
     @cached_property
     def exact_values(self) -> Specials:

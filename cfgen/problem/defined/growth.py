@@ -15,7 +15,7 @@ from cfgen.problem.catalogue import FUNCTIONS
 from cfgen.problem.conditionals import margin
 from cfgen.problem.defined import analytic
 from cfgen.problem.defined.ends import End
-from cfgen.problem.domain_rules import all_conditions
+from cfgen.problem.domain_rules import domain_conditions
 from cfgen.problem.evaluate import integer_exponent, integer_power
 from cfgen.problem.expression import COMPARISONS, Expr, T, X, apply, number
 from cfgen.problem.ranges import Range, add, enclose, multiply, negate, spanning
@@ -187,7 +187,7 @@ class Approach:
         """A range passes over the points without a value, and a tail of those would be dropped."""
         if not isinstance(self.end, Fraction):
             far = -self.side * self.start * _FAR
-            if any(enclose(each, Range(far, far)).high < 0 for each in all_conditions(tree)):
+            if any(enclose(each, Range(far, far)).high < 0 for each in domain_conditions(tree)):
                 raise _UnknownError
 
     def _by_series(self, tree: Expr, end: Fraction) -> Growth | None:

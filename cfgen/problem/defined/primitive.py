@@ -12,7 +12,7 @@ from cfgen.problem import series
 from cfgen.problem.defined.cells import Cell
 from cfgen.problem.defined.ends import End, spelled
 from cfgen.problem.defined.marching import FIRST_BITS, GUARD_BITS, Marcher, Piece
-from cfgen.problem.domain_rules import all_conditions
+from cfgen.problem.domain_rules import domain_conditions, real_conditions
 from cfgen.problem.expression import COMPARISONS, Expr, X
 from cfgen.problem.function import Defined, UnboundedError
 from cfgen.problem.ranges import Range, enclose
@@ -75,7 +75,10 @@ class Primitive(Defined):
         return [guard for node in _outside_branches(self.g) for guard in guards_of(node)]
 
     def conditions(self, u: Expr) -> tuple[Expr, ...]:
-        return tuple(condition.substitute(u) for condition in all_conditions(self.g))
+        return tuple(condition.substitute(u) for condition in real_conditions(self.g))
+
+    def domain_conditions(self, u: Expr) -> tuple[Expr, ...]:
+        return tuple(condition.substitute(u) for condition in domain_conditions(self.g))
 
     def require(self, u: arb) -> None:
         if u.is_zero() or (u.is_finite() and abs(log2_size(u)) < _FARTHEST):

@@ -15,6 +15,7 @@ from cfgen.program.ops import Program
 from cfgen.proof.arrays import Mask
 from cfgen.proof.claim import Bound, Claim, Verdict
 from cfgen.proof.errors import UnenclosedError, UnprovedError
+from cfgen.proof.scope import is_covered
 from cfgen.proof.small import halves
 from cfgen.proof.small.cells import CellBounder
 from cfgen.proof.small.cutting import TooManyCellsError, UndefinedError, cells_of
@@ -60,12 +61,6 @@ def every_truth(problem: Problem, signature: Signature, valid: tuple[float, floa
         x = dtype.decode(dtype.every_raw())
         x = x[is_covered(problem, x, valid)]
     return Truth(problem, signature.result, x)
-
-
-def is_covered(problem: Problem, x: Doubles, valid: tuple[float, float]) -> Mask:
-    """Where a claim's figures hold."""
-    is_inside = (valid[0] <= x) & (x <= valid[1])
-    return is_inside & (x != 0) if problem.is_formula and problem.has_pole_at_zero else is_inside
 
 
 def _one_by_one(truth: Truth, least: Doubles, greatest: Doubles, claim: Claim) -> Verdict:

@@ -7,23 +7,21 @@ from functools import cached_property
 
 import numpy as np
 
-from cfgen.choices import Outside
 from cfgen.formats import Type
 from cfgen.formats.small import Doubles, Fixed
 from cfgen.problem.catalogue import FUNCTIONS
 from cfgen.problem.conditionals import outermost
 from cfgen.problem.interval import constant_value
 from cfgen.problem.limits import limit
-from cfgen.problem.singularities import require_real
-from cfgen.program.builder import Builder
+from cfgen.program.builder import Builder, Value
 from cfgen.program.interpreter import run
 from cfgen.program.ops import Program
 from cfgen.program.samples import fixed_inputs
 from cfgen.proof.claim import Claim
+from cfgen.proof.scope import Specials, served_range
 from cfgen.proof.small.checker import every_truth, has_few_arguments
 from cfgen.proof.small.truth import Truth
 from cfgen.search.budget import Budget, Errors
-from cfgen.search.design import Specials
 from cfgen.small.budget import allowed, best_possible, correctly_rounded
 from cfgen.small.fixed.leaf import Leaf
 from cfgen.small.fixed.numbers import rounded
@@ -52,7 +50,7 @@ class FixedTask(SmallTask):
 
     @cached_property
     def root(self) -> Root:
-        """Raises InputError for a pole or a jump, or where f is not real."""
+        """Raises InputError for a pole or a jump."""
         root = Root(
             self.problem, self.budget or Budget(ulp=1), self.argument, self.result, *self.ends
         )
@@ -60,9 +58,8 @@ class FixedTask(SmallTask):
             root = root.without_plateaus(fixed_inputs(*self.ends, _SAMPLES).astype(float))
         low, high = Fraction(root.low * root.unit), Fraction(root.high * root.unit)
         tree = self.problem.f.tree
-        if tree is not None and self.budget and outermost(tree):
-            require_real(tree, low, high)  # a jump does no harm where pieces meet
-        elif self.problem.is_formula:
+        may_jump = tree is not None and self.budget and outermost(tree)  # pieces meet at a jump
+        if self.problem.is_formula and not may_jump:
             _ = replace(self.problem, weight=None).on(low, high).singularities
         return root
 
@@ -82,7 +79,7 @@ class FixedTask(SmallTask):
 
     @cached_property
     def special_values(self) -> Specials:
-        """At an end where f is infinite, the result saturates."""
+        """At an end that the figures leave out, the result is f's limit. An infinity saturates."""
         found, interval, (least, greatest) = [], self.problem.interval, self.argument.ends
         for end, last, side in zip(
             (interval.start, interval.end), self.valid, (-1, 1), strict=True
@@ -90,8 +87,10 @@ class FixedTask(SmallTask):
             x = last + side * self.argument.unit
             if end is not None and constant_value(end) == x and least <= x <= greatest:
                 y = limit(self.problem.f, Fraction(x), -side)
-                if abs(y) == math.inf and self.settings.outside is Outside.UNCHECKED:
-                    found.append((x, float(self.result.rounded(float(y)))))
+                if isinstance(y, Fraction) or math.isinf(y):
+                    least_y, greatest_y = self.result.ends
+                    y = float(min(max(y, least_y), greatest_y))
+                    found.append((x, float(self.result.rounded(y)) + 0.0))
         return tuple(found)
 
     @property
@@ -104,6 +103,7 @@ class FixedTask(SmallTask):
             budget.ulp,
             specials,
             self.settings.outside,
+            served_range(self.problem.interval, self.valid, self.special_values),
             overflows=self.exceeds_range,
         )
 
@@ -116,9 +116,17 @@ class FixedTask(SmallTask):
         for x, y, spare in (*named, *self._least_integer):
             point, wanted = int(self.argument.encode(x)), int(self.result.encode(y))
             if not abs(self.results(program, np.array([x]))[0] - y) <= spare:
-                value = builder.x.equals(point).select(value.like(wanted), value.named("y"))
+                is_there = self._is_at(builder.x, point)
+                value = is_there.select(value.like(wanted), value.named("y"))
                 program = builder.finish(value)
         return program
+
+    def _is_at(self, x: Value, point: int) -> Value:
+        """Test for the point. An end that the figures leave out also stands for all beyond it."""
+        first, last = self.ends
+        if point < first:
+            return x.less(first)
+        return x.like(last).less(x) if point > last else x.equals(point)
 
     @cached_property
     def _caps(self) -> tuple[int, int]:

@@ -17,9 +17,9 @@ from cfgen.formats.small import SINGLE, Doubles
 from cfgen.problem.problem import Problem
 from cfgen.program.interpreter import run
 from cfgen.program.ops import Program
-from cfgen.program.served import served_range
 from cfgen.program.wrappers import with_exact_values, with_outside
 from cfgen.proof.claim import Claim
+from cfgen.proof.scope import EVERYWHERE, served_range
 from cfgen.proof.small import halves
 from cfgen.proof.small.checker import check
 from cfgen.search.certify import coefficient_error
@@ -87,12 +87,12 @@ def _finished(task: HalfTask, found: Found) -> Design:
         task.truth,
         task.settings.outside,
     )
-    program, served = found.program, served_range(task.problem.interval, task.valid)
+    wanted = [each.pair for each in task.special_values] if budget else []
+    program, served = found.program, served_range(task.problem.interval, task.valid, wanted)
     if missed := [(x, y) for x, y in task.exact_values if not _gives(task, program, x, y)]:
         program = with_exact_values(program, missed)
     if outside is not Outside.UNCHECKED:
         program = with_outside(program, served, outside)
-    wanted = [each.pair for each in task.special_values] if budget else []
     specials = tuple(pair for pair in wanted if _gives(task, program, *pair))
     y = signature.result.rounded(run(program, truth.x))
     overflows = bool(np.isinf(y).any() or (np.abs(truth.high) > signature.result.ends[1]).any())
@@ -100,6 +100,8 @@ def _finished(task: HalfTask, found: Found) -> Design:
     claim = Claim(
         task.problem, task.valid, budget.error, budget.ulp, promised, outside, served, overflows
     )
+    if outside is Outside.UNCHECKED and task.domain != EVERYWHERE:
+        claim = replace(claim, outside=Outside.NAN, served=task.domain)
     total, ulp = stated(check(program, signature, claim))
     if budget.share(total.value, ulp.value) > 1:
         bound = budget.spell(total.value, ulp.value)
@@ -117,6 +119,7 @@ def _finished(task: HalfTask, found: Found) -> Design:
         considered=found.considered,
         outside=outside,
         specials=specials,
+        domain=task.domain,
         tree=found.tree,
         signature=signature,
         exceeds_range=overflows,

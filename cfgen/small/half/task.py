@@ -19,6 +19,7 @@ from cfgen.problem.problem import Problem
 from cfgen.problem.waves import wave_angles
 from cfgen.program.ops import Program
 from cfgen.program.wrappers import with_exact_values, with_outside
+from cfgen.proof.scope import EVERYWHERE, Ends, domain_range
 from cfgen.proof.small.checker import every_truth
 from cfgen.proof.small.truth import Truth
 from cfgen.search.budget import Budget
@@ -38,7 +39,6 @@ MOST_NAMED = 48
 """Arguments that may get their results by name."""
 
 _COARSEST = 0.25  # relatively: a program that errs by more may have the wrong sign
-_EVERYWHERE = (-math.inf, math.inf)
 
 
 class Found(NamedTuple):
@@ -52,7 +52,7 @@ class Found(NamedTuple):
 
 @dataclass(frozen=True)
 class HalfTask(SmallTask):
-    reach: tuple[float, float] = _EVERYWHERE
+    reach: tuple[float, float] = EVERYWHERE
     """The program clamps its argument to this, as the result overflows from there on."""
 
     @cached_property
@@ -77,7 +77,7 @@ class HalfTask(SmallTask):
         """Without the ends where f is far beyond the result's range, but maybe not float32's."""
         order = np.argsort(self.truth.x)
         x, halved = self.truth.x[order], middles(self.truth, overflows=False)[order] / 2
-        y, reach = self.signature.result.rounded(halved), list(_EVERYWHERE)
+        y, reach = self.signature.result.rounded(halved), list(EVERYWHERE)
         for end, way in ((0, 1), (1, -1)):
             count = int(np.argmax(y[::way] != y[::way][0]))
             if np.isinf(y[::way][0]) and count > 1 and x[::way][count - 1] * way < 0:
@@ -100,14 +100,20 @@ class HalfTask(SmallTask):
     def special_values(self) -> list[Special]:
         """Those of a float32 kernel, at the arguments that this format has."""
         (argument, result), found = self.signature, []
-        unclamped = self if self.reach == _EVERYWHERE else replace(self, reach=_EVERYWHERE)
-        for each in special_values(self.problem, FLOAT32, unclamped.in_single.valid):
-            x = float(argument.rounded(each.x))
-            if each.outwards * (x - each.x) < 0:
-                x = argument.next(x, each.outwards)
-            if each.outwards or x == each.x or math.isnan(x):
-                found.append(each._replace(x=x, y=float(result.rounded(each.y))))
+        valid = self._unclamped.valid
+        for each in special_values(self.problem, FLOAT32, valid, self.settings.outside):
+            if float(argument.rounded(each.x)) == each.x or math.isnan(each.x):
+                found.append(each._replace(y=float(result.rounded(each.y))))
         return found
+
+    @cached_property
+    def _unclamped(self) -> Task:
+        return (self if self.reach == EVERYWHERE else replace(self, reach=EVERYWHERE)).in_single
+
+    @cached_property
+    def domain(self) -> Ends:
+        """The ends beyond which a kernel with a budget returns NaN."""
+        return domain_range(self.problem, self.signature.argument) if self.budget else EVERYWHERE
 
     def search(self, room: Doubles) -> Search:
         """For a program that is within this of f at each argument."""
@@ -129,9 +135,9 @@ class HalfTask(SmallTask):
     def written(self, search: Search, tree: Tree) -> Program:
         """With the guards that this format's special values need."""
         program, _, claim = with_guards(search.task, tree)
-        if self.reach != _EVERYWHERE:
+        if self.reach != EVERYWHERE:
             program = with_outside(program, self.reach, Outside.CLAMP)
-        return guarded(program, claim, self.special_values)
+        return guarded(program, claim, self.special_values, self._unclamped.domain)
 
     def with_names(self, found: Found, x: Doubles) -> Found:
         """The program with the correctly rounded result at each of these arguments."""
