@@ -97,7 +97,7 @@ class Request:
             raise InputError(f"--bits {options.bits:g} is beyond the range of every dtype")
         from cfgen.search.budget import Budget
 
-        return Budget(options.error_limit, options.ulp)
+        return Budget(options.error_limit, options.ulp, is_in_bits=options.bits is not None)
 
     @property
     def tolerance(self) -> float:

@@ -8,7 +8,7 @@ from typer import Argument
 from cfgen import api
 from cfgen.cli import flags
 from cfgen.cli.output import deliver
-from cfgen.files import as_json
+from cfgen.files import as_json, require_writable
 
 
 @flags.takes(("Run", {"cflags": flags.CFLAGS}), flags.product)
@@ -21,6 +21,7 @@ def command(
     cfgen bench exp_approx.c
     cfgen bench exp_approx.c --cflags -O2 --json
     """
+    require_writable(options["output"])
     report = api.bench(file, cflags=options["cflags"])
     deliver(as_json(report) if options["json"] else _table(report), options["output"])
 

@@ -1,5 +1,6 @@
 """`cfgen build`."""
 
+import os
 from pathlib import Path
 from typing import Any
 
@@ -48,7 +49,7 @@ def command(**options: Any) -> None:
     """
     own = {key: options.pop(key) for key in ("function", "interval", *_OUTPUT[1])}
     paths = [own["output"] or STANDARD_OUTPUT, own["report"], own["plot"]]
-    if len({path.resolve() for path in paths if path}) < sum(map(bool, paths)):
+    if len({os.path.realpath(path) for path in paths if path}) < sum(map(bool, paths)):
         raise InputError("the code, the report and the plot each need a file of their own")
     products = Products(
         Entry(

@@ -10,7 +10,7 @@ from cfgen.cli.junit import junit
 from cfgen.cli.output import deliver, say
 from cfgen.cli.progress_bar import progress_bar
 from cfgen.errors import CfgenError
-from cfgen.files import as_json
+from cfgen.files import as_json, require_writable
 from cfgen.results.reports import REPORT_FORMAT
 
 if TYPE_CHECKING:
@@ -50,6 +50,7 @@ def check_files(
     """Check each file, whatever became of the others, and return the worst exit status."""
     options = dict(given)
     json, junit_path = options.pop("json"), options.pop("junit")
+    require_writable(junit_path)
     reports: list[dict[str, Any]] = []
     status = 0
     try:

@@ -9,7 +9,7 @@ from cfgen.cli import flags
 from cfgen.cli.output import deliver, say_notes
 from cfgen.cli.progress_bar import progress_bar
 from cfgen.errors import NotMetError
-from cfgen.files import as_json
+from cfgen.files import as_json, require_writable
 from cfgen.results.approximant import Approximant
 from cfgen.results.display import require_plottable
 from cfgen.results.error_curve import text_curve
@@ -37,6 +37,7 @@ def command(**options: Any) -> None:
     json, output = options.pop("json"), options.pop("output")
     if plot := options.pop("plot"):
         require_plottable(plot)
+    require_writable(output, plot)
 
     def show(result: Approximant) -> None:
         deliver(as_json(result.report) if json else f"{result}\n", output)

@@ -6,7 +6,7 @@ from cfgen import api
 from cfgen.cli import flags
 from cfgen.cli.output import deliver, say, say_notes
 from cfgen.cli.progress_bar import progress_bar
-from cfgen.files import as_json
+from cfgen.files import as_json, require_writable
 from cfgen.results.display import require_plottable
 
 
@@ -21,6 +21,7 @@ def command(**options: Any) -> None:
     json, output = options.pop("json"), options.pop("output")
     if plot := options.pop("plot"):
         require_plottable(plot)
+    require_writable(output, plot)
     with progress_bar():
         table = api.table(**options)
     deliver(as_json(table.report) if json else f"{table}\n", output)

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 from cfgen import api
 from cfgen.errors import InputError, NotMetError
-from cfgen.files import as_json, write_file
+from cfgen.files import as_json, require_writable, write_file
 from cfgen.languages import seal
 from cfgen.languages.claim import has_claim
 from cfgen.languages.language import FileKind
@@ -101,6 +101,7 @@ class Products:
     def build(self) -> Built:
         """Raises NotMetError if the code fails its check. Nothing is written."""
         entry = self.entry
+        require_writable(*entry.outputs, entry.report, entry.plot)
         kinds = [self._kind(path) for path in entry.outputs]
         kernel, sources = api.generate(self.request, kinds)
         files: dict[Path, str | bytes] = {}

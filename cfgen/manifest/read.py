@@ -32,8 +32,7 @@ _UNREADABLE = "\ufffd"
 def read_manifest(path: Path) -> list[Entry]:
     """Raises InputError for anything wrong with the file as a whole, before any kernel is built."""
     document = _parse(path)
-    if document.pop("format", FORMAT) != FORMAT:
-        raise InputError(f"{path} is not of format {FORMAT}; it may be for a newer cfgen")
+    _require_format(document.pop("format", FORMAT), path)
     kernels, shared = document.pop("kernel", None), document.pop("defaults", {})
     if not isinstance(shared, dict):
         raise InputError(f"{path}: write the shared keys under [defaults]")
@@ -65,6 +64,15 @@ def read_manifest(path: Path) -> list[Entry]:
                 raise InputError(f"{place}: {file.name} is already the manifest, or another output")
             claimed.add(file)
     return entries
+
+
+def _require_format(given: object, path: Path) -> None:
+    if given == FORMAT:
+        return
+    if isinstance(given, int) and given > FORMAT:
+        raise InputError(f"{path} is of format {given}, for a newer cfgen; upgrade cfgen")
+    quotes = ", without quotes" if isinstance(given, str) else ""
+    raise InputError(f"{path}: {given!r} is no format's number; write format = {FORMAT}{quotes}")
 
 
 def _parse(path: Path) -> dict[str, Any]:

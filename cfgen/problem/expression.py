@@ -1,7 +1,7 @@
 """The expression tree, and its one canonical spelling."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from fractions import Fraction
 from typing import NamedTuple
 
@@ -72,6 +72,14 @@ INFINITY = Expr("inf")
 def apply(op: str, *args: Expr) -> Expr:
     """An operator or function applied to its arguments."""
     return Expr(op, args)
+
+
+def product_of(factors: Sequence[Expr]) -> Expr:
+    """Return the product as a balanced tree, so that a walk over thousands stays shallow."""
+    if len(factors) == 1:
+        return factors[0]
+    half = len(factors) // 2
+    return apply("*", product_of(factors[:half]), product_of(factors[half:]))
 
 
 def number(value: Fraction | int) -> Expr:

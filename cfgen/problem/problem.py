@@ -13,7 +13,7 @@ from cfgen.errors import InputError
 from cfgen.formats import Format
 from cfgen.problem.admission import as_target
 from cfgen.problem.evaluate import shifted
-from cfgen.problem.expression import apply, number
+from cfgen.problem.expression import apply, number, product_of
 from cfgen.problem.infinite_weight import bounded_weight
 from cfgen.problem.interval import Interval, constant_value, inside
 from cfgen.problem.limits import limit
@@ -132,9 +132,8 @@ class Problem:
         f, weight = self.f.tree, self.weight.tree
         if any(zero.point in self.singularities.rough for zero in self.zeros):
             f, weight = (settled(t, self.interval.inner, self.singularities) for t in (f, weight))
-        for zero in self.zeros:
-            divisor = apply("^", shifted(zero.exact or zero.point), number(zero.order))
-            f, weight = apply("/", f, divisor), apply("/", weight, divisor)
+        factors = [apply("^", shifted(z.exact or z.point), number(z.order)) for z in self.zeros]
+        f, weight = (apply("/", each, product_of(factors)) for each in (f, weight))
         quotient = Formula(f)
         return quotient, quotient if self.weight is self.f else Formula(weight)
 

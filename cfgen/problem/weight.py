@@ -21,7 +21,7 @@ from cfgen.problem.taylor import taylor_at
 
 _MAX_ORDER = 12
 _SAMPLES = 257  # for the sign of a Python function
-_USE_ABSOLUTE = "use --error absolute, or an interval that avoids it"
+_USE_ABSOLUTE = "use --error absolute (and --tol in place of --bits), or an interval that avoids it"
 
 
 class Zero(NamedTuple):

@@ -146,11 +146,17 @@ def _with_enough_bits(problem: Problem, target: Target, x: arb, dtype: Format) -
     if not _is_resolved(value, dtype, _FAIR_BITS):
         if value.is_finite() and target.refine():
             return _with_enough_bits(problem, target, x, dtype)
-        raise InputError(
-            f"{target.text} cannot be evaluated accurately at {float(x)!r}, "
-            "since too much cancels; rewrite the expression"
-        )
+        raise _unresolved(target, float(x))
     return value
+
+
+def _unresolved(target: Target, x: float) -> InputError:
+    if target.tree and any(abs(limit(target, Fraction(x), side)) == math.inf for side in (-1, 1)):
+        return InputError(f"{target.text} has a pole at {x!r}; choose an interval that avoids it")
+    return InputError(
+        f"{target.text} cannot be evaluated accurately at {x!r}, "
+        "since too much cancels; rewrite the expression"
+    )
 
 
 def _is_resolved(value: arb, dtype: Format, spare_bits: int = _GOOD_BITS) -> bool:

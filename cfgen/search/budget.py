@@ -19,6 +19,7 @@ _SAMPLES = 200
 _NEAR_MIDPOINT = 0.4  # in ulps; among so many samples of an inexact function, one errs by more
 _LEAST_SHARE = 1e-3  # of a budget of half an ulp or less, which only an exact function can meet
 _LARGEST = 1e300  # the largest budget that the options accept
+_STEPS_PER_BIT = 10  # an offer in bits has one decimal
 
 
 class Errors(NamedTuple):
@@ -32,6 +33,8 @@ class Budget:
     error: float | None = None
     """In the problem's measure."""
     ulp: float | None = None
+    is_in_bits: bool = False
+    """Whether the error was given as --bits."""
 
     def __bool__(self) -> bool:
         return bool(self.error or self.ulp)
@@ -54,7 +57,21 @@ class Budget:
                 return None
             else:
                 limits.append(float(f"{decimal_above(max(found, limit), 3):.3g}"))
-        return Budget(*limits)
+        error, ulp = limits
+        if error and self.is_in_bits:
+            bits = math.floor(-math.log2(error) * _STEPS_PER_BIT) / _STEPS_PER_BIT
+            return Budget(2.0**-bits, ulp, is_in_bits=True) if bits > 0 else None
+        return Budget(error, ulp)
+
+    def flags(self, measure: Measure) -> str:
+        """Return the flags that ask for this budget in this measure."""
+        words = [f"--ulp {self.ulp:g}"] if self.ulp else []
+        if self.error and self.is_in_bits:
+            words.append(f"--bits {-math.log2(self.error):g}")
+        elif self.error:
+            is_implied = measure is Measure.WEIGHTED or (measure is Measure.ABSOLUTE and not words)
+            words.append(f"--tol {self.error:g}" + ("" if is_implied else f" --error {measure}"))
+        return " ".join(words)
 
     def spell(self, error: float | None, ulp: float | None) -> str:
         """Those of the two figures that the budget speaks of."""
@@ -69,7 +86,7 @@ class Budget:
 
 
 class CorrectlyRounded:
-    """The errors of correctly rounded results on a sample. No code can beat them."""
+    """The errors of correctly rounded results, as a sample tells them."""
 
     def __init__(self, problem: Problem, dtype: Format, valid: tuple[float, float]) -> None:
         self.problem, self.dtype = problem, dtype
@@ -79,6 +96,8 @@ class CorrectlyRounded:
         self.samples = reference.samples(rounded)
         worst = Measurement.of(self.samples)
         self.error = worst.worst.error
+        self.seen = Errors(worst.worst.error, worst.worst_ulp.ulp)
+        """The largest errors that the samples show, which no code can avoid."""
         # Among all the arguments, some value lies next to a midpoint, unless f is exact.
         self.ulp = 0.5 if worst.worst_ulp.ulp > _NEAR_MIDPOINT else worst.worst_ulp.ulp
 

@@ -9,7 +9,7 @@ from cfgen.formats import FLOAT64
 from cfgen.problem.shape_options import ShapeOptions
 from cfgen.search.budget import Budget
 from cfgen.search.finish import finished
-from cfgen.search.obstacles import obstacle, region, require_regular
+from cfgen.search.obstacles import obstacle, region, require_regular, require_servable
 from cfgen.search.one_search import Search
 from cfgen.search.task import Task
 
@@ -23,12 +23,18 @@ _FEW_PIECES = 64  # with a lower limit than this, a refusal suggests more
 def below_correct_rounding(task: Task) -> str:
     budget, dtype, floor = task.budget, task.settings.dtype, task.best_possible
     offer = _offer(task, _EASY * floor.error, _EASY * floor.ulp)
-    text = (
-        f"no {dtype.name} code can meet a budget of {budget}: correctly rounded results "
-        f"already err by {budget.spell(floor.error, floor.ulp)}"
-    )
+    if budget.share(*floor.seen) > 1:
+        text = (
+            f"no {dtype.name} code can meet a budget of {budget}: correctly rounded results "
+            f"already err by {budget.spell(*floor.seen)}"
+        )
+    else:
+        text = (
+            f"a budget of {budget} asks for correctly rounded results at least, "
+            f"which cfgen does not make in {dtype.name}"
+        )
     if offer:
-        text += f". A budget of {offer} is reachable"
+        text += f". A budget of {offer} is reachable, with {offer.flags(task.problem.measure)}"
     else:
         require_regular(task)
     if dtype != FLOAT64 and budget.error and task.settings.widens:
@@ -45,10 +51,8 @@ def _offer(task: Task, error: float | None, ulp: float | None) -> Budget | None:
             return None
         search = Search(replace(task, budget=budget)).run(pieces_left)
         pieces_left -= search.pieces
-        if search.winner is not None:
-            with suppress(NotMetError):
-                finished(search.task, search.winner)
-                return budget
+        if _is_finished(search):
+            return budget
         error, ulp = budget.error, budget.ulp
         closest = search.closest
         if search.winner is None and closest is not None and closest.error is not None:
@@ -62,6 +66,8 @@ def shortfall(search: Search) -> str:
     offer, where = None, region(task, search.furthest)
     if closest is None or not closest.error or math.isinf(closest.error):
         require_regular(task)
+    else:
+        require_servable(task)
     if reason := obstacle(task):
         return f"no kernel was found for {task.problem.text}{where}: {reason}"
     if closest is not None:
@@ -73,10 +79,26 @@ def shortfall(search: Search) -> str:
         remedies.append("leave the degrees and the shape to the search")
     if settings.max_pieces < _FEW_PIECES:
         remedies.append("allow more pieces")
-    if not settings.fused:
+    if not settings.fused and _builds(replace(task, settings=replace(settings, fused=True))):
         remedies.append("add --fma")
-    reached = f": the closest reaches {offer}" if offer else ""
+    reached, looser = "", "loosen it"
+    if offer:
+        reached = f": the closest reaches {offer}"
+        looser += f" to {offer.flags(task.problem.measure)}"
     return (
         f"no kernel was found that provably meets a budget of {task.budget}{where}{reached}; "
-        f"loosen it, or {', or '.join(remedies or ['split the interval'])}"
+        f"{looser}, or {', or '.join(remedies or ['split the interval'])}"
     )
+
+
+def _builds(task: Task) -> bool:
+    return _is_finished(Search(task).run(_OFFER_PIECES))
+
+
+def _is_finished(search: Search) -> bool:
+    """Return whether the search has a winner that also passes with its guards."""
+    if search.winner is not None:
+        with suppress(NotMetError):
+            finished(search.task, search.winner)
+            return True
+    return False

@@ -19,7 +19,7 @@ from cfgen.steps.tree import Tree
 
 _SEARCHED = 1024.0  # kinks are looked for this far from 0
 _MAX_KINKS = 4  # every stretch is computed for every argument
-_MAX_BRANCHES = 16  # the same for conditionals, which nothing else may serve
+MAX_BRANCHES = 16  # the same for conditionals, which nothing else may serve
 _VALUE_BITS = 256
 
 
@@ -58,11 +58,9 @@ def propose_at_kinks(goal: Goal) -> Iterator[Tree]:
 
 def propose_at_conditions(goal: Goal) -> Iterator[Tree]:
     """Each join is the last argument of its branch, since f may jump there."""
-    stretches = _stretches(goal)
-    if not 0 < len(stretches) <= min(_MAX_BRANCHES, goal.max_pieces):
+    goals = branch_goals(goal)
+    if not 0 < len(goals) <= min(MAX_BRANCHES, goal.max_pieces):
         return
-    pieces = goal.max_pieces // len(stretches)
-    goals = [_on_stretch(goal, stretch, pieces) for stretch in stretches]
     if len(goals) == 1:
         yield Tree(goals[0])
         return
@@ -71,6 +69,12 @@ def propose_at_conditions(goal: Goal) -> Iterator[Tree]:
         whole = goal if after is goals[-1] else goal.on(-math.inf, after.span[1])
         tree = Tree.of(Break(whole, before.span[1]), tree, after)
     yield tree
+
+
+def branch_goals(goal: Goal) -> list[Goal]:
+    """Return a goal for each stretch of a conditional, from left to right."""
+    stretches = _stretches(goal)
+    return [_on_stretch(goal, each, goal.max_pieces // len(stretches)) for each in stretches]
 
 
 class _Stretch(NamedTuple):

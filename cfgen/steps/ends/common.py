@@ -59,6 +59,8 @@ def is_easy(goal: Goal) -> bool:
     if not goal.problem.interval.is_finite:
         return False
     try:
+        if len(goal.problem.zeros) > _EASY_DEGREE:  # a polynomial must share each of them
+            return False
         estimates = prices(goal.problem, goal.tolerance.approximation, None)
     except InputError:
         return False
