@@ -132,10 +132,20 @@ static inline int32_t NAME_leading_zeros(uint32_t bits)
 }}
 #endif
 """
-_FORMATS = [
-    f'#if FLT_RADIX != 2 || FLT_MANT_DIG != 24 {more}\n#error "message"\n#endif'
-    for more in ("", "|| DBL_MANT_DIG != 53")
-]
+_TRUE_FLOAT = """
+#if FLT_RADIX != 2 || FLT_MANT_DIG != 24
+#error "message"
+#endif
+"""
+_TRUE_DOUBLE = r"""
+#if FLT_RADIX != 2 || FLT_MANT_DIG != 24 || DBL_MANT_DIG != 53
+#error "message"
+#elif defined(__GNUC__) && defined(__arm__) && \
+    (defined(__ARM_ARCH_ISA_ARM) || __ARM_ARCH_ISA_THUMB == 2) && \
+    !(defined(__ARM_FP) && (__ARM_FP & 8)) && !defined(CFGEN_ALLOW_FAST_MATH)
+#error "message"
+#endif
+"""
 _FMAS = {"fmaf": ("float", 32), "fma": ("double", 64)}
 
 
@@ -164,7 +174,8 @@ def _true_fma(*names: str) -> str:
 
 
 _BEFORE_THE_CODE = (
-    *_FORMATS,
+    _TRUE_FLOAT,
+    _TRUE_DOUBLE,
     _true_fma("fmaf"),
     _true_fma("fma"),
     _true_fma("fmaf", "fma"),

@@ -55,7 +55,8 @@ def test_an_fma_that_would_reach_newlib_does_not_compile(cc, flags, tmp_path):
 
 
 def test_newlib_s_fma_is_as_false_as_the_refusal_says(tmp_path):
-    assert not for_cortex(GCC, M4F, f"-O2 -D{REMEDY}", sine().source("c"), tmp_path)
+    flags = f"-O2 -D{REMEDY} -DCFGEN_ALLOW_FAST_MATH"
+    assert not for_cortex(GCC, M4F, flags, sine().source("c"), tmp_path)
     x = np.array([1.25e28], np.float32)
     assert ulps_of_sine(x, machines.on_cortex(M4F, x, tmp_path)) > 1000
 
@@ -73,6 +74,17 @@ def test_the_instruction_takes_the_library_s_place(cc, flags, processor, arithme
     x = np.array([*np.linspace(-100, 100, 100), *np.pi * np.arange(1, 31), *huge], np.float32)
     error = ulps_of_sine(x, machines.on_cortex(processor, x, tmp_path))
     assert error <= kernel.report["ulp_error"]["value"]
+
+
+@pytest.mark.parametrize("processor", [M0, M4F, M7], ids=["M0", "M4F", "M7"])
+def test_doubles_compile_only_where_they_are_rounded_correctly(processor, tmp_path):
+    """libgcc's subtraction for Thumb-2 may err if the exponents differ by 33."""
+    source = cfgen.build("1-x", (0, 0.25), ulp=0.6, name="k").source("c")
+    said = for_cortex(GCC, processor, "-O2", source, tmp_path)
+    assert not for_cortex(GCC, processor, "-O2 -DCFGEN_ALLOW_FAST_MATH", source, tmp_path)
+    x = np.random.default_rng(0).uniform(2.0**-33, 2.0**-32, 100)
+    is_right = np.array_equal(machines.on_cortex(processor, x, tmp_path), 1 - x)
+    assert not said if is_right else "libgcc" in said
 
 
 def test_a_header_gives_its_includer_s_macro_back(tmp_path):
