@@ -13,6 +13,7 @@ from cfgen.check.executable import Executable
 from cfgen.check.faults import CrashError
 from cfgen.check.forms import Call
 from cfgen.check.reference_cells import INDEX_BITS, reference_cells
+from cfgen.check.reference_waves import Waves
 from cfgen.machine import cores
 from cfgen.problem.problem import Problem
 from cfgen.program.interpreter import Array
@@ -41,7 +42,8 @@ class Sweep(NamedTuple):
 
 def sweep_interval(executable: Executable, problem: Problem, valid: tuple[float, float]) -> Sweep:
     """Run each form on every input."""
-    cells = reference_cells(problem, valid)
+    waves = Waves(problem.f)
+    cells = reference_cells(problem, waves, valid)
     cells = cells[np.argsort(-cells["count"], kind="stable")]
     shares = [cells[k :: cores()] for k in range(min(cores(), len(cells)))]
     total = int(cells["count"].sum())
@@ -54,7 +56,7 @@ def sweep_interval(executable: Executable, problem: Problem, valid: tuple[float,
         processes = [
             process
             for share, output in zip(shares, outputs, strict=True)
-            for process in _start(stack, executable, share, output, errors)
+            for process in _start(stack, executable, waves, share, output, errors)
         ]
         while any(process.poll() is None for process in processes):
             finished = (
@@ -85,7 +87,12 @@ def sweep_interval(executable: Executable, problem: Problem, valid: tuple[float,
 
 
 def _start(
-    stack: ExitStack, executable: Executable, cells: Array, output: Path, errors: IO[bytes]
+    stack: ExitStack,
+    executable: Executable,
+    waves: Waves,
+    cells: Array,
+    output: Path,
+    errors: IO[bytes],
 ) -> list[subprocess.Popen[bytes]]:
     """The processes for one share of the cells. They are killed when `stack` unwinds."""
 
@@ -99,7 +106,7 @@ def _start(
         return process
 
     table, ranges = output.with_suffix(".cells"), output.with_suffix(".ranges")
-    table.write_bytes(cells.tobytes())
+    table.write_bytes(waves.record() + cells.tobytes())
     output.touch()
     sweep = [*executable.runner, str(executable.program), "sweep", str(table), str(output)]
     if not executable.is_script:

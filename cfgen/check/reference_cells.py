@@ -1,5 +1,5 @@
 """A reference for every float32 of an interval: Taylor polynomials that runner_sweep.c
-evaluates in double.
+evaluates in double, or among many waves the formula of reference_waves.py.
 """
 
 import math
@@ -9,11 +9,11 @@ from fractions import Fraction
 import numpy as np
 from flint import arb, arb_poly
 
-from cfgen.balls import float_below, fraction, precision
+from cfgen.balls import float_below, precision
+from cfgen.check.reference_waves import MOST_WAVES, Waves
 from cfgen.choices import Measure
 from cfgen.errors import NotMetError
 from cfgen.formats import FLOAT32
-from cfgen.problem.expression import X
 from cfgen.problem.problem import Problem
 from cfgen.problem.ranges import Range, enclose
 from cfgen.problem.target import Target
@@ -27,8 +27,8 @@ CELL = np.dtype(
         *((name, np.int64) for name in ("first", "count", "measure")),
         *((name, np.float64) for name in ("centre", "scale", "least", "most")),
         *((name, np.float64, TERMS) for name in ("f", "weight")),
-        *((name, np.int64) for name in ("top", "bottom")),
-        *((name, np.uint64, 2) for name in ("phase", "step")),
+        ("has_waves", np.int64),
+        *((name, np.uint64, (MOST_WAVES, 2)) for name in ("phase", "step")),
     ]
 )
 """`struct cell` of runner_sweep.c."""
@@ -39,23 +39,10 @@ _FLOOR = 2.0**FLOAT32.min_exponent  # ulps get no smaller below this
 _CEILING = 2.0**128
 _MAX_CELLS = 400_000
 _MEASURES = ("absolute", "relative", "weighted")
-
-_ONE, _SINE, _COSINE = 1, 2, 3  # `enum wave` of runner_sweep.c
-_NO_WAVE = 0, 0, (0, 0), (0, 0)
-_QUOTIENTS = {
-    "sin": (_SINE, _ONE),
-    "cos": (_COSINE, _ONE),
-    "tan": (_SINE, _COSINE),
-    "cot": (_COSINE, _SINE),
-    "sec": (_ONE, _COSINE),
-    "csc": (_ONE, _SINE),
-    "sinpi": (_SINE, _ONE),
-    "cospi": (_COSINE, _ONE),
-}
-_WAVES_FROM = 8.0  # beyond this, polynomials would be ever more
+_NO_TURNS = [(0, 0)] * MOST_WAVES
 
 
-def reference_cells(problem: Problem, valid: tuple[float, float]) -> np.ndarray:
+def reference_cells(problem: Problem, waves: Waves, valid: tuple[float, float]) -> np.ndarray:
     """Cells of one sign and one binade, bisected until a polynomial is accurate on each."""
     first, last = FLOAT32.ordinals(valid).tolist()
     removable = problem.known_singularities.removable
@@ -71,7 +58,8 @@ def reference_cells(problem: Problem, valid: tuple[float, float]) -> np.ndarray:
     with precision(192):
         while pending:
             sign, low, high = pending.pop()
-            row = _wave_row(problem, sign, low, high) or _row(problem, removable, sign, low, high)
+            row = _wave_row(problem, waves, removable, sign, low, high)
+            row = row or _row(problem, removable, sign, low, high)
             if row is not None:
                 cells.append(row)
             elif len(cells) + len(pending) < _MAX_CELLS:
@@ -84,21 +72,30 @@ def reference_cells(problem: Problem, valid: tuple[float, float]) -> np.ndarray:
     return np.array(cells, dtype=CELL)
 
 
-def _wave_row(problem: Problem, sign: int, low: int, high: int) -> tuple[object, ...] | None:
-    """For a sine or one of its kind, far from 0: its angle in turns, and the step of that."""
-    tree, x = problem.f.tree, Fraction(float(FLOAT32.from_ordinals(low)))
-    if tree is None or tree.op not in _QUOTIENTS or tree.args != (X,) or x < _WAVES_FROM:
+def _head(problem: Problem, sign: int, low: int, high: int) -> tuple[int, int, int]:
+    """Return a cell's first bit pattern, its count and its measure."""
+    return low | (1 << 31 if sign < 0 else 0), high - low + 1, _MEASURES.index(problem.measure)
+
+
+def _wave_row(
+    problem: Problem, waves: Waves, removable: tuple[Fraction, ...], sign: int, low: int, high: int
+) -> tuple[object, ...] | None:
+    """Return the cell with the phases of its waves, if it has many and the formula is accurate."""
+    turns = waves.turns(sign * low, sign * high, _ACCURACY)
+    if turns is None or problem.f.tree is None:
         return None
-    if problem.measure is Measure.WEIGHTED:
-        return None
-    with precision(400):
-        period = 2 if tree.op.endswith("pi") else 2 * fraction(arb.pi())
-    turns = [round(sign * each / period * 2**128) % 2**128 for each in (x, FLOAT32.ulp(x))]
-    top, bottom = _QUOTIENTS[tree.op]
-    sizes = float(top == _ONE), math.nextafter(1, 0) if bottom == _ONE else math.inf
-    head = low | (1 << 31 if sign < 0 else 0), high - low + 1, _MEASURES.index(problem.measure)
-    unused = [0.0] * TERMS
-    return *head, 0, 0, *sizes, unused, unused, top, bottom, *(divmod(t, 2**64) for t in turns)
+    ends = sorted(FLOAT32.from_ordinals([sign * low, sign * high]).tolist())
+    centre, unused = (ends[0] + ends[1]) / 2, [0.0] * TERMS
+    weight = unused
+    if problem.measure is Measure.WEIGHTED and problem.weight:
+        found = _polynomial(problem, problem.weight, removable, ends, centre)
+        if found is None:
+            return None
+        weight = found[0]
+    least, most = _sizes(enclose(problem.f.tree, Range(*map(arb, ends))))
+    sizes = least, math.nextafter(most, 0)  # the top of a wave may only round to its bound
+    head = _head(problem, sign, low, high)
+    return *head, centre, _scale(ends), *sizes, unused, weight, True, *turns
 
 
 def _row(
@@ -111,17 +108,16 @@ def _row(
         if f is not None and problem.measure is Measure.WEIGHTED and problem.weight:
             weight = _polynomial(problem, problem.weight, removable, ends, centre)
         if f is not None and weight is not None:
-            pattern = low | (1 << 31 if sign < 0 else 0)
             return (
-                pattern,
-                high - low + 1,
-                _MEASURES.index(problem.measure),
+                *_head(problem, sign, low, high),
                 centre,
                 _scale(ends),
                 *f[1:],
                 f[0],
                 weight[0],
-                *_NO_WAVE,
+                False,
+                _NO_TURNS,
+                _NO_TURNS,
             )
     return None
 

@@ -92,7 +92,7 @@ int main(int argc, char **argv)
     else if (!strcmp(argv[1], "times"))
         times(data, size / sizeof(number), out);
     else
-        sweep(data, size / sizeof(struct cell), out);
+        sweep(data, size, out);
     free(data);
     return fclose(in) || fclose(out) ? 2 : 0;
 }

@@ -1,18 +1,17 @@
 // Part of runner.c: every float32 of some cells, against the reference of reference_cells.py.
 
+#include "runner_waves.c"
+
 enum { TERMS = 10, BLOCK = 2048, INDEX_BITS = 22 };
 enum measure { ABSOLUTE, RELATIVE, WEIGHTED };
 
-enum wave { NO_WAVE, ONE, SINE, COSINE };
-
 // At most 2^INDEX_BITS inputs with consecutive bit patterns, and Taylor polynomials for them.
-// Or f is top/bottom, at an angle that starts at `phase` and gains `step` from one to the next.
-// Both are in turns, with 128 bits after the point, the high word first.
+// Or f is from the formula, whose angles start at `phase` and gain `step` from one input to the next.
 struct cell {
     int64_t first, count, measure;
     double centre, scale, least, most, f[TERMS], weight[TERMS];
-    int64_t top, bottom;
-    uint64_t phase[2], step[2];
+    int64_t has_waves;
+    struct turns phase, step;
 };
 
 static inline double horner(const double *c, double t)
@@ -21,34 +20,6 @@ static inline double horner(const double *c, double t)
     for (int k = TERMS - 2; k >= 0; k--)
         sum = sum * t + c[k];
     return sum;
-}
-
-// The next n values of such a cell. The phase is moved on.
-static void waves(const struct cell *cell, uint64_t phase[2], double *f, int64_t n)
-{
-    static double angle[BLOCK];
-    static int64_t quarter[BLOCK];
-    for (int64_t i = 0; i < n; i++) {
-        const uint64_t nearest = (phase[0] + ((uint64_t)1 << 61)) >> 62;
-        const double rest = (int64_t)(phase[0] - (nearest << 62)) + (int64_t)(phase[1] >> 1) * 0x1p-63;
-        angle[i] = rest * 0x1.921fb54442d18p-62, quarter[i] = nearest;
-        phase[1] += cell->step[1];
-        phase[0] += cell->step[0] + (phase[1] < cell->step[1]);
-    }
-    for (int64_t i = 0; i < n; i++) {
-        const double square = angle[i] * angle[i];
-        double odd = 1, even = 1; // Taylor's series, to 2^-49 for an angle up to pi/4
-#pragma GCC unroll 7
-        for (int k = 7; k > 0; k--) {
-            odd = 1 - odd * square * (1.0 / (2 * k * (2 * k + 1)));
-            even = 1 - even * square * (1.0 / (2 * k * (2 * k - 1)));
-        }
-        odd *= angle[i];
-        const double sine = (1 - (quarter[i] & 2)) * (quarter[i] & 1 ? even : odd);
-        const double cosine = (1 - (quarter[i] & 2)) * (quarter[i] & 1 ? -odd : even);
-        const double top = cell->top == SINE ? sine : cell->top == COSINE ? cosine : 1;
-        f[i] = top / (cell->bottom == SINE ? sine : cell->bottom == COSINE ? cosine : 1);
-    }
 }
 
 static inline double clamp(double value, double low, double high)
@@ -137,10 +108,12 @@ static void judge(const struct cell *cell, const float *x, const struct block *b
                   int64_t start, int64_t n, struct record *record)
 {
     int64_t worst[2] = {record->worst[0], record->worst[1]};
-    if (cell->top != NO_WAVE && cell->measure == ABSOLUTE)
+    if (cell->has_waves && cell->measure == ABSOLUTE)
         compare(cell, ABSOLUTE, x, block->y, known, start, n, worst);
-    else if (cell->top != NO_WAVE)
+    else if (cell->has_waves && cell->measure == RELATIVE)
         compare(cell, RELATIVE, x, block->y, known, start, n, worst);
+    else if (cell->has_waves)
+        compare(cell, WEIGHTED, x, block->y, known, start, n, worst);
     else if (cell->measure == ABSOLUTE)
         compare(cell, ABSOLUTE, x, block->y, NULL, start, n, worst);
     else if (cell->measure == RELATIVE)
@@ -157,14 +130,17 @@ static void judge(const struct cell *cell, const float *x, const struct block *b
     }
 }
 
-static void sweep(const struct cell *cells, size_t count, FILE *out)
+// The data has `size` bytes: the formula, and then the cells.
+static void sweep(const struct formula *formula, size_t size, FILE *out)
 {
+    const struct cell *cells = (const struct cell *)(formula + 1);
+    const size_t count = (size - sizeof *formula) / sizeof *cells;
     static float x[BLOCK];
     static double known[BLOCK];
     static struct block blocks[2 * FORMS];
     for (const struct cell *cell = cells; cell < cells + count; cell++) {
         struct record record = {.worst = {-1, -1}};
-        uint64_t phase[2] = {cell->phase[0], cell->phase[1]};
+        struct turns phase = cell->phase;
         for (int64_t start = 0; start < cell->count; start += BLOCK) {
             const int64_t n = cell->count - start < BLOCK ? cell->count - start : BLOCK;
             const uint32_t first = (uint32_t)(cell->first + start);
@@ -174,8 +150,8 @@ static void sweep(const struct cell *cells, size_t count, FILE *out)
             fenv_t theirs; // the user's flags may flush subnormals, which would hide their errors
             fegetenv(&theirs);
             fesetenv(FE_DFL_ENV);
-            if (cell->top != NO_WAVE)
-                waves(cell, phase, known, n);
+            for (int64_t i = 0; i < n && cell->has_waves; i += SLICE)
+                by_formula(formula, &phase, &cell->step, x + i, known + i);
             for (int k = 0; k < distinct; k++)
                 judge(cell, x, &blocks[k], known, start, n, &record);
             fesetenv(&theirs);
