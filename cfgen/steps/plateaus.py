@@ -8,13 +8,14 @@ from typing import NamedTuple
 
 from flint import arb
 
-from cfgen.balls import ball, fraction, power_of_two, precision
+from cfgen.balls import ZERO, ball, fraction, power_of_two, precision
 from cfgen.choices import Measure
 from cfgen.formats import Format
 from cfgen.formats.binary import floor_log2
 from cfgen.problem.limits import limit
 from cfgen.problem.ranges import Range, enclose
 from cfgen.problem.waves import wave_angles
+from cfgen.steps.envelope import envelope, oscillates_at
 from cfgen.steps.goal import Goal, Plateau
 
 _BITS = 320
@@ -49,7 +50,7 @@ def _overflow(goal: Goal, side: int) -> Plateau | None:
     """From the first argument on whose correctly rounded result is infinite."""
     dtype, f = goal.dtype, goal.problem.f
     threshold = power_of_two(dtype.max_exponent + 1) * (1 - power_of_two(-dtype.digits - 1))
-    start = _last_ordinary(goal, side, lambda x: abs(f.value(arb(x))) >= threshold)
+    start = _last_ordinary(goal, side, lambda x: _least(envelope(f, arb(x))) >= threshold)
     if start is None:
         return None
     sign = 1 if f.value(arb(dtype.next(start, side))) > 0 else -1
@@ -57,20 +58,33 @@ def _overflow(goal: Goal, side: int) -> Plateau | None:
 
 
 def _underflow(goal: Goal, side: int) -> Plateau | None:
-    """The same for a result of 0, if f falls faster than a power does."""
+    """Return the plateau of results that round to 0, if f falls faster than a power does.
+
+    A form for the end serves a slower f better, but there is none for one that oscillates.
+    """
     dtype, f = goal.dtype, goal.problem.f
     if goal.problem.measure is not Measure.RELATIVE:
         return None
     threshold = power_of_two(dtype.tiniest_exponent - 1)
-    beside = 1 + power_of_two(-100)  # for f may be 0 at every large float, as sinpi is
-    start = _last_ordinary(goal, side, lambda x: abs(f.value(x * beside)) < threshold)
+    beside = 1 + power_of_two(-100)  # for a float that is tried may be a zero of f
+    start = _last_ordinary(goal, side, lambda x: _most(envelope(f, x * beside)) < threshold)
     if start is None:
         return None
-    value = f.value(arb(start))
-    inner = f.value(arb(start - side * abs(start) / 10))
-    if not abs(inner) > abs(value) * power_of_two(_STEEP):
+    values, inner = (envelope(f, arb(x)) for x in (start, start - side * abs(start) / 10))
+    is_steep = _least(inner) > _most(values) * power_of_two(_STEEP)
+    if not (is_steep or oscillates_at(f, arb(start))):
         return None
-    return Plateau(side, start, 0.0 if value > 0 else -0.0, is_extreme=True)
+    return Plateau(side, start, 0.0 if values.high > 0 else -0.0, is_extreme=True)
+
+
+def _least(values: Range) -> arb:
+    """Return the least size in a range."""
+    return max(values.low, -values.high, ZERO)
+
+
+def _most(values: Range) -> arb:
+    """Return the greatest size in a range."""
+    return max(-values.low, values.high)
 
 
 def _last_ordinary(goal: Goal, side: int, is_extreme: Callable[[float], bool]) -> float | None:
@@ -108,7 +122,7 @@ def _died_down(goal: Goal, side: int) -> Plateau | None:
 
     def has_arrived(x: float) -> bool:
         values = enclose(tree, Range(min(arb(x), end), max(arb(x), end)))
-        return bool(max(-values.low, values.high) <= _SHARE * goal.tolerance.total)
+        return bool(_most(values) <= _SHARE * goal.tolerance.total)
 
     start = _arrival(_outwards(goal.span, side), has_arrived)
     return None if start is None else Plateau(side, start, 0.0)
@@ -162,7 +176,10 @@ def _asymptote(goal: Goal, side: int) -> _Line | None:
 
 
 def _distance(goal: Goal, line: _Line, x: float) -> arb:
-    return abs(goal.problem.f.value(arb(x)) - ball(line.slope) * x - ball(line.constant))
+    """Return the most by which f may miss the line near x."""
+    on_line = ball(line.slope) * x + ball(line.constant)
+    low, high = envelope(goal.problem.f, arb(x))
+    return _most(Range(low - on_line, high - on_line))
 
 
 def _gap(goal: Goal, line: _Line, x: float) -> float:
@@ -212,11 +229,9 @@ def with_cap(inner: Goal, plateau: Plateau) -> Plateau:
     if plateau.slope or plateau.is_extreme:
         return plateau
     with precision(128):
-        differences = [
-            inner.problem.f.value(arb(x)) - plateau.value for x in _outwards(inner.span, 1)
-        ]
-    if not any(difference > 0 for difference in differences):
+        ranges = [envelope(inner.problem.f, arb(x)) for x in _outwards(inner.span, 1)]
+    if not any(each.high > plateau.value for each in ranges):
         return replace(plateau, cap=1)
-    if not any(difference < 0 for difference in differences):
+    if not any(each.low < plateau.value for each in ranges):
         return replace(plateau, cap=-1)
     return plateau

@@ -144,6 +144,8 @@ def _written(wave: _Wave, fit: list[arb], negligible: float, join: float) -> Exp
         if any(coefficients):
             factor = polynomial(coefficients, _INFINITY.distance())
             products.append(apply("*", factor, apply(name, wave.angle)))
+    if not products:
+        return number(wave.offset)
     total = apply("+", *products) if len(products) > 1 else products[0]
     total = times_power(total, _INFINITY, -wave.power)
     return apply("+", number(wave.offset), total) if wave.offset else total
