@@ -103,6 +103,8 @@ def _estimated(program: Program, claim: Claim) -> Verdict:
         near_claim = replace(near_claim, valid=(near[0], near[0]))
     verdict = check(program, near_claim, gives_up=True, estimates=estimates)
     error, ulp = far_samples.sampled_bounds(program, claim)
+    if math.isinf(error.value) and not verdict.reason:
+        verdict = verdict._replace(reason=f"it soars or overflows near {error.peak:.6g}")
     return verdict._replace(error=_higher(verdict.error, error), ulp=_higher(verdict.ulp, ulp))
 
 

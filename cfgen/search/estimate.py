@@ -132,7 +132,9 @@ def _own_errors(ops: list[Op], indices: list[int], values: list[Floats]) -> tupl
     is_inexact = np.abs(residual) > 0
     digits = np.array([[FORMATS[op.type].digits] for op in ops])
     results = np.array([values[k] for k in indices])
-    half_ulp = np.ldexp(1.0, np.frexp(results)[1] - digits - 1) * (results != 0)
+    least_normal = np.array([[2.0 ** FORMATS[op.type].min_exponent] for op in ops])
+    half_ulp = np.ldexp(1.0, np.frexp(np.maximum(np.abs(results), least_normal))[1] - digits - 1)
+    half_ulp = np.where(results == 0, np.abs(residual / slope), half_ulp)  # all has underflowed
     is_sum = np.array([[op.code in (Code.ADD, Code.SUB, Code.FMA)] for op in ops])
     half_ulp = np.where(is_sum, np.minimum(half_ulp, np.abs(product)), half_ulp)
     is_plain_sum = np.array([[op.code in (Code.ADD, Code.SUB)] for op in ops])

@@ -1,6 +1,7 @@
 """Estimates in place of enclosures, for a function that ball arithmetic cannot enclose."""
 
 import math
+from itertools import pairwise
 
 from flint import arb, arb_poly
 
@@ -13,6 +14,8 @@ from cfgen.proof.models import Cell
 from cfgen.proof.target import Enclosures
 
 _TEST_PLACES = (0.02, 0.21, 0.47, 0.76, 0.995)  # shares of a cell, away from the nodes
+_INSET = 2.0**-12  # of a cell: a turn still nearer to an end passes it by 2^-26 of the spread
+_OVERSHOOT = 0.5  # of the samples' spread: a parabola passes them by under a fifth of that
 _NOISE = 2.0**-47  # of a Python function's size: a smaller miss is its own rounding
 _SHARP = 2.0**-66  # of an enclosure's size: with less slack, no interpolant would do better
 _NARROW = 2.0**-30  # of its place: so narrow a cell holds too few doubles to interpolate in
@@ -44,10 +47,19 @@ class Estimates(Enclosures):
         return ((x - cell.middle) / cell.radius).mid(), self.value(target, x)
 
     def range(self, target: Target, cell: Cell) -> Range:
-        values = [self._at(target, cell, share)[1] for share in (0, *_TEST_PLACES, 1)]
+        """Return the hull of some samples, with room for a turning point wherever they turn."""
+        shares = (0, _INSET, *_TEST_PLACES, 1 - _INSET, 1)
+        values = [self._at(target, cell, share)[1] for share in shares]
         if not all(value.is_finite() for value in values):
             return Range(arb.neg_inf(), arb.pos_inf())
-        return Range(min(values), max(values))
+        low, high = min(values), max(values)
+        room = (high - low) * _OVERSHOOT
+        moves = [after > before for before, after in pairwise(values) if after != before]
+        turns = set(pairwise(moves))
+        return Range(
+            (low - room).lower() if (False, True) in turns else low,
+            (high + room).upper() if (True, False) in turns else high,
+        )
 
     def model(self, target: Target, cell: Cell, order: int) -> arb_poly | None:
         enclosed = super().model(target, cell, order) if target.tree else None
