@@ -1,5 +1,6 @@
 """A source file with what it is claimed to compute: from its header, from options, or both."""
 
+import math
 import re
 from abc import ABC, abstractmethod
 from collections.abc import Mapping, Sequence
@@ -256,6 +257,8 @@ def _subject(
     is_own_dtype = bool(record) and given.name == record["dtype"]
     if options.interval is None and is_own_dtype:
         valid, specials = _ends(record["valid"]), named
+        if not -math.inf < valid[0] < valid[1] < math.inf:
+            raise KeyError("valid")
     else:
         valid, specials = _stated_claim(problem, signature.argument if signature else dtype, named)
     outside, served, domain = Outside.UNCHECKED, valid, EVERYWHERE

@@ -8,17 +8,14 @@ import math
 from collections.abc import Callable, Iterator
 from fractions import Fraction
 
-from flint import arb
-
 from cfgen.problem.catalogue import FUNCTIONS
-from cfgen.problem.evaluate import integer_exponent
+from cfgen.problem.evaluate import constant_ball
 from cfgen.problem.exact import exact_value
 from cfgen.problem.expression import COMPARISONS, Expr, apply, number
 from cfgen.problem.function import Defined
 
 _GAMMAS = ("gamma", "lgamma", "digamma")
 _KEEP_WHOLE = ("+", "-", "*", "neg", "abs", "min", "max")
-_PIECEWISE = ("abs", "sign", "min", "max", *COMPARISONS)
 _ONE = number(1)
 
 _Rule = Callable[[Expr], Iterator[Expr]]
@@ -41,12 +38,9 @@ def domain_conditions(tree: Expr) -> Iterator[Expr]:
     return _where_taken(tree, _own_domain)
 
 
-def piecewise_divisors(tree: Expr) -> Iterator[Expr]:
-    """Yield expressions that may be 0 on a whole stretch, where the tree then has no value.
-
-    A divisor without a kink is analytic, so its zeros are isolated.
-    """
-    return _where_taken(tree, _own_piecewise_divisors)
+def divisors(tree: Expr) -> Iterator[Expr]:
+    """Yield expressions at whose zeros the tree has no direct value, such as u for log(u)."""
+    return _where_taken(tree, _own_divisors)
 
 
 def _where_taken(node: Expr, rule: _Rule) -> Iterator[Expr]:
@@ -74,8 +68,6 @@ def _own_domain(node: Expr) -> Iterator[Expr]:
 
 
 def _own_conditions(node: Expr) -> Iterator[Expr]:
-    if node.is_constant:
-        return
     u = node.args[-1]
     if node.op == "^":
         if (base := _unless_whole(*node.args)) != _ONE:
@@ -116,20 +108,18 @@ def _is_whole(node: Expr) -> bool:
     return node.op == "sign" or (node.op in _KEEP_WHOLE and all(map(_is_whole, node.args)))
 
 
-def _own_piecewise_divisors(node: Expr) -> Iterator[Expr]:
-    u = node.args[0] if node.op == "^" else node.args[-1]
-    if u.is_constant or not any(each.op in _PIECEWISE for each in u.walk()):
-        return
-    if node.op == "/" or (node.op == "^" and (integer_exponent(node) or 0) < 0):
-        yield u
+def _own_divisors(node: Expr) -> Iterator[Expr]:
+    if node.op == "/":
+        yield node.args[1]
     elif node.op == "^":
-        yield apply("<", node.args[1], number(0), u, _ONE)
-    elif node.op in ("bessely", "besselk"):
-        yield u
-    elif node.op in FUNCTIONS and not (function := FUNCTIONS[node.op]).has_order:
-        for point in {0.0, *filter(math.isfinite, function.domain)}:
-            is_inside = function.domain[0] <= point <= function.domain[1]
-            if is_inside and not function.ball(arb(point)).is_finite():
+        yield apply("<", node.args[1], number(0), node.args[0], _ONE)
+    elif node.op in FUNCTIONS:
+        function, (*order, u) = FUNCTIONS[node.op], node.args
+        yield from (guard for guard in function.guards(u) if guard != u)
+        low, high = function.domain
+        for point in sorted({0.0, *filter(math.isfinite, (low, high))}):
+            there = apply(node.op, *order, number(Fraction(point)))
+            if low <= point <= high and not constant_ball(there).is_finite():
                 yield _minus(u, point)
 
 

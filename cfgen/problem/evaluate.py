@@ -52,7 +52,8 @@ def _power(base: Any, exponent: Any) -> Any:
     """base**exponent for base >= 0 or a whole exponent; the principal value if one is complex."""
     if isinstance(base, acb) or isinstance(exponent, acb):
         return base**exponent
-    if exponent.is_integer() and not base > 0 and abs(exponent) <= _MAX_WHOLE:
+    is_whole = exponent.is_integer() and abs(exponent) <= _MAX_WHOLE
+    if is_whole and (base < 0 or (exponent > 0 and not base > 0)):
         return _whole_power(base, int(fraction(exponent)))
     if base.is_zero():
         return ZERO if exponent > 0 else NAN

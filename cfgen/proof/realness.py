@@ -16,7 +16,7 @@ from cfgen.balls import ZERO, extremeness, precision
 from cfgen.errors import InputError
 from cfgen.formats import FLOAT64, Format
 from cfgen.formats.small import Encoding
-from cfgen.problem.domain_rules import piecewise_divisors, real_conditions
+from cfgen.problem.domain_rules import divisors, real_conditions
 from cfgen.problem.exact import exact_value
 from cfgen.problem.expression import Expr
 from cfgen.problem.kinks import without_kinks
@@ -59,7 +59,7 @@ def fails_at(conditions: list[Expr], x: float) -> bool:
 
 def _tests(tree: Expr) -> list[_Test]:
     signs = [partial(_is_not_negative, each) for each in dict.fromkeys(real_conditions(tree))]
-    zeros = [partial(_has_no_flat_zero, each) for each in dict.fromkeys(piecewise_divisors(tree))]
+    zeros = [partial(_has_no_flat_zero, each) for each in dict.fromkeys(divisors(tree))]
     return [*signs, *zeros]
 
 
@@ -141,12 +141,25 @@ def _by_series(condition: Expr, first: float, last: float) -> bool | None:
 
 
 def _has_no_flat_zero(divisor: Expr, first: float, last: float) -> bool | None:
-    """A zero at a single number is a pole or a 0/0, which the checker deals with."""
+    """A zero at a single number is a pole or a 0/0, which the checker deals with.
+
+    The zeros of an analytic function are all single, unless it is 0 throughout.
+    """
     if first == last:
         return True
     with precision(_BITS):
         values = enclose(divisor, Range(arb(first), arb(last)))
-    return True if values.excludes_zero else False if values == (ZERO, ZERO) else None
+        if values.excludes_zero or values == (ZERO, ZERO):
+            return values.excludes_zero
+        tree = without_kinks(divisor, first, last)
+        if not taylor_near(tree, arb(first).union(arb(last)), 2, ())[-1].is_finite():
+            return None
+    with precision(_bits(first, last)):
+        return any(enclose(tree, Range(x, x)).excludes_zero for x in _probes(first, last)) or None
+
+
+def _probes(first: float, last: float) -> list[arb]:
+    return [(arb(first) * share + arb(last) * (1 - share)).mid() for share in (0, 29 / 64, 1)]
 
 
 def _refusal(part: Expr, numbers: Numbers, x: float, ends: tuple[float, float]) -> InputError:
@@ -162,9 +175,7 @@ def _has_no_value(part: Expr, numbers: Numbers, x: float) -> bool:
     tree = Formula(part).tree
     beside = [sorted((x, numbers.next(x, side))) for side in (-1, 1)]
     return fails_at(list(real_conditions(tree)), x) or any(
-        _has_no_flat_zero(divisor, *run) is False
-        for divisor in piecewise_divisors(tree)
-        for run in beside
+        _has_no_flat_zero(divisor, *run) is False for divisor in divisors(tree) for run in beside
     )
 
 

@@ -77,6 +77,8 @@ def test_the_range_of_a_power_holds_its_values_at_whole_exponents():
         ("sin(x^(x-x+2))", "-1 1", "between -1 and 0"),
         ("x > 0.5 ? sin(sqrt(x-0.6)) : 0", "0 1", "sqrt(x-0.6)"),
         ("atan(1/min(x,0))/2", "-1 1", "1/min(x,0) is not real, or not finite"),
+        ("tanh(x*sqrt(-1))", "0 1", "sqrt(-1) is not real"),
+        ("tanh(gamma(max(x,-1)))", "-2 -0.5", "gamma(max(x,-1))"),
         ("sin(exp(log(max(x,0))))", "-1 1", "log(max(x,0))"),
     ],
 )
@@ -99,6 +101,8 @@ def test_a_function_that_is_not_real_somewhere_is_refused(cli, command, function
         ("x <= 0 ? 0 : x*log(x)", -1, 1),
         ("gamma(x)", -0.9, -0.1),
         ("1/abs(x)", -1, 1),
+        ("x^3/(x-sin(x))", -1e30, 1e30),
+        ("tan(x)+besselj(0,max(x,0))", -1e30, 1e30),
     ],
 )
 @pytest.mark.parametrize("dtype", [FLOAT32, FLOAT64])
@@ -144,8 +148,8 @@ def test_prove_names_the_numbers_that_it_covered(cli):
 
 
 def test_prove_says_so_if_it_cannot_show_that_the_function_is_real(cli):
-    flags = "--function 'tanh(1/abs(2+sin(x)+cos(x)))' --interval 1 1e4 --tol 2"
-    status, out, _ = judged(cli, ZERO, flags)
+    flags = "--function 'sqrt(cosh(x)^2-sinh(x)^2)' --interval 20 40 --tol 1e-3 --dtype float16"
+    status, out, _ = judged(cli, "_Float16 f(_Float16 x) { return 1; }", flags)
     assert (status, "any at which the function is not real are left out" in out) == (0, True)
 
 
