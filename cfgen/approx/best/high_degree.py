@@ -3,7 +3,8 @@
 Each step levels the error by the barycentric formula, as in R. Pachón and L. N. Trefethen,
 Barycentric-Remez algorithms for best polynomial approximation in the chebfun system, BIT 49
 (2009). No system of equations is solved, and the precision need not grow with the degree.
-The reference for each step comes from many cheap exchanges in `discrete.py`.
+The reference for each step comes from many cheap exchanges in `discrete.py`. Those converge
+from any start, so they also serve a low degree that does not level in powers.
 """
 
 import math

@@ -35,8 +35,8 @@ def refine(start: Iterate, goal: float = _GOAL) -> tuple[Iterate, int]:
     """The iterate of least error on the way from `start`, and the number of steps taken."""
     best = current = start
     lowest_spread, highest_floor, idle = start.spread, start.floor, 0
-    # The exchanges for a high degree raise the floor until they end, however little at a time.
-    clear_rise = 0 if start.space.is_of_high_degree else _CLEAR_RISE
+    # Exchanges on samples raise the floor until they end, however little at a time.
+    clear_rise = 0 if isinstance(start.ratio, high_degree.SeriesPolynomial) else _CLEAR_RISE
     for steps in range(_MAX_STEPS):
         if current.spread <= max(goal, 4 * current.noise):
             # Where the best error need not alternate, a level one may be far from it.
@@ -59,7 +59,7 @@ def refine(start: Iterate, goal: float = _GOAL) -> tuple[Iterate, int]:
 
 def _step(current: Iterate) -> Iterate | None:
     tolerance = peak_tolerance(current.spread)
-    if current.space.is_of_high_degree:
+    if isinstance(current.ratio, high_degree.SeriesPolynomial):
         return high_degree.exchange(current, tolerance)
     is_near = current.spread < _EXCHANGE_BELOW or current.space.n == 0
     if barycentric.suits(current.space) or (current.nodes and not is_near):

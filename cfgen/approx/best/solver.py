@@ -109,13 +109,15 @@ class _Solver:
     def _starts(self, space: Space, found: list[Iterate]) -> Iterator[Iterate | None]:
         """Each is made only if those before it have failed; `found` holds what they led to."""
         curve = self.curve
-        if space.is_of_high_degree:
+        if not space.is_of_high_degree:
+            yield from self._interpolants(space)
+            if self.is_quick:
+                return
+        # 7. A polynomial's exchanges on samples converge from any start. For all else, so does
+        # differential correction, which never leaves the functions without a pole.
+        if space.progression is not None:
             yield precisely(partial(high_degree.start, curve, space, _START_TOLERANCE))
             return
-        yield from self._interpolants(space)
-        if self.is_quick:
-            return
-        # 7. Differential correction, which never leaves the functions without a pole.
         yield from self._corrected(space, _least(found), curve.rough)
         # 8. The type below: it is best here too if there is a defect, and else nearly so.
         if space.is_full and space.n:
