@@ -36,6 +36,8 @@ class Shell(NamedTuple):
     """Whether the array form is a plain loop, with no copies."""
     is_single: bool = False
     """Whether the file names no wider type than float32, and needs no library when freestanding."""
+    is_tight: bool = False
+    """Whether the stated error is so small that the last bit of a double shows in it."""
 
 
 class Language(ABC):

@@ -1,5 +1,6 @@
 """A design, through a listing and a template, to the text of a file."""
 
+import math
 from collections.abc import Sequence
 from functools import lru_cache
 from importlib import import_module, resources
@@ -9,6 +10,7 @@ from typing import NamedTuple, NoReturn
 import jinja2
 
 from cfgen.errors import InputError
+from cfgen.formats import FLOAT64, Type
 from cfgen.languages.header import header_lines
 from cfgen.languages.language import FileKind, Shell
 from cfgen.languages.registry import LANGUAGES, language_named, one_of
@@ -18,6 +20,7 @@ from cfgen.search.design import Design
 from cfgen.version import __version__
 
 _PLAIN = Shell()
+_TIGHT_ULPS = 1e6  # a claim has six digits, so half an ulp more does not show in a larger one
 
 
 class Edition(NamedTuple):
@@ -55,9 +58,17 @@ def emit(design: Design, edition: Edition) -> str:
         header,
         header_only,
         edition.templates,
-        edition.shell,
+        edition.shell._replace(is_tight=_is_tight(design)),
     )
     return sealed(text, edition.recipe)
+
+
+def _is_tight(design: Design) -> bool:
+    """Judge by the ulps of a float64 result, or by the error where the ulps are unbounded."""
+    _, total, ulp = design.figures
+    if design.program.ops[-1].type not in (Type.FLOAT64, Type.COMPLEX128):
+        return False
+    return min(ulp.value or math.inf, (total.value or 0) / FLOAT64.roundoff) < _TIGHT_ULPS
 
 
 def render(

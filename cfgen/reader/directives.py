@@ -137,7 +137,12 @@ _TRUE_FLOAT = """
 #error "message"
 #endif
 """
-_TRUE_DOUBLE = r"""
+_TRUE_DOUBLE = """
+#if FLT_RADIX != 2 || FLT_MANT_DIG != 24 || DBL_MANT_DIG != 53
+#error "message"
+#endif
+"""
+_CORRECTLY_ROUNDED_DOUBLE = r"""
 #if FLT_RADIX != 2 || FLT_MANT_DIG != 24 || DBL_MANT_DIG != 53
 #error "message"
 #elif defined(__GNUC__) && defined(__arm__) && \
@@ -176,6 +181,7 @@ def _true_fma(*names: str) -> str:
 _BEFORE_THE_CODE = (
     _TRUE_FLOAT,
     _TRUE_DOUBLE,
+    _CORRECTLY_ROUNDED_DOUBLE,
     _true_fma("fmaf"),
     _true_fma("fma"),
     _true_fma("fmaf", "fma"),

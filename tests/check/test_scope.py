@@ -148,8 +148,8 @@ def test_prove_names_the_numbers_that_it_covered(cli):
 
 
 def test_prove_says_so_if_it_cannot_show_that_the_function_is_real(cli):
-    flags = "--function 'sqrt(cosh(x)^2-sinh(x)^2)' --interval 20 40 --tol 1e-3 --dtype float16"
-    status, out, _ = judged(cli, "_Float16 f(_Float16 x) { return 1; }", flags)
+    flags = "--function 'sqrt(cosh(x)^2-sinh(x)^2)' --interval 20 40 --tol 1e-3 --dtype q8.8"
+    status, out, _ = judged(cli, "short f(short x) { return 256; }", flags)
     assert (status, "any at which the function is not real are left out" in out) == (0, True)
 
 

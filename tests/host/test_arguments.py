@@ -81,6 +81,11 @@ def test_other_containers_lose_nothing(way):
         f(np.zeros(2).view(Quantity))
 
 
+@every_way
+def test_real_objects_are_taken(way):
+    np.testing.assert_allclose(function(way)([Fraction(1, 2), 0]), np.sin([0.5, 0]), atol=1e-9)
+
+
 def test_an_approximant_takes_complex_numbers():
     x = np.ma.array([0.5 + 0.01j, 0.5], mask=[False, True])
     np.testing.assert_allclose(function("fitted")(x).compressed(), np.sin(x[0]), rtol=1e-8)

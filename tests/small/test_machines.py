@@ -55,7 +55,7 @@ def test_an_fma_that_would_reach_newlib_does_not_compile(cc, flags, tmp_path):
 
 
 def test_newlib_s_fma_is_as_false_as_the_refusal_says(tmp_path):
-    flags = f"-O2 -D{REMEDY} -DCFGEN_ALLOW_FAST_MATH"
+    flags = f"-O2 -D{REMEDY}"
     assert not for_cortex(GCC, M4F, flags, sine().source("c"), tmp_path)
     x = np.array([1.25e28], np.float32)
     assert ulps_of_sine(x, machines.on_cortex(M4F, x, tmp_path)) > 1000
@@ -85,6 +85,14 @@ def test_doubles_compile_only_where_they_are_rounded_correctly(processor, tmp_pa
     x = np.random.default_rng(0).uniform(2.0**-33, 2.0**-32, 100)
     is_right = np.array_equal(machines.on_cortex(processor, x, tmp_path), 1 - x)
     assert not said if is_right else "libgcc" in said
+
+
+def test_a_float64_kernel_with_a_coarse_bound_runs_on_software_doubles(tmp_path):
+    kernel = cfgen.build("exp", (0, 1), m=4, n=2, name="k")
+    assert not for_cortex(GCC, M4F, "-O2", kernel.source("c"), tmp_path)
+    x = np.linspace(0, 1, 500)
+    error = np.abs(machines.on_cortex(M4F, x, tmp_path) - np.exp(x)).max()
+    assert error <= kernel.report["total_error"]["value"]
 
 
 def test_a_header_gives_its_includer_s_macro_back(tmp_path):

@@ -30,4 +30,5 @@ def shell_context(program: Program, name: str, shell: Shell) -> dict[str, object
         "small": small,
         "is_compact": shell.is_compact,
         "is_single": shell.is_single,
+        "is_tight": shell.is_tight,
     }
