@@ -26,7 +26,8 @@ from cfgen.results.kernel import Kernel
 from tests.measured_requests import EXHAUSTIVE, SEEDS, Drawn, family_of
 
 _LIMIT = 16  # seconds for a build: enough for an integral, the slowest
-_DRAWS = 12  # for one seed: about two in three requests give a measured kernel
+_NO_ERROR = 2.0**-160  # so small a figure means that f is 0 at every float, as sinpi is far out
+_DRAWS = 12  # for one seed: most requests give a measured kernel
 
 
 @dataclass
@@ -58,6 +59,9 @@ def measured_kernel(result: Result, drawn: Drawn) -> Kernel | None:
         return None
     if kernel.report["total_error"]["proved"]:
         result.passed_over.append("proved")
+        return None
+    if kernel.report["total_error"]["value"] < _NO_ERROR:
+        result.passed_over.append("f vanishes")
         return None
     result.build_seconds = time.process_time() - start
     return kernel

@@ -7,12 +7,14 @@ from typing import Any, NamedTuple
 
 import mpmath as mp
 
+from tests import oracle
+
 EXHAUSTIVE = 100
 """So many of the seeds give a float32 kernel with few enough arguments to try all in seconds."""
 
 _WAVES = """sin({a}*x)/x sin({a}*x)/x cos({a}*x)/sqrt(x) sin({a}*x)^2/x^2 (1-cos({a}*x))/x^2
 sin(x)/x^3 sinpi(x)/x x+sin({a}*x) 1+sin({a}*x)/sqrt(x) (2+cos({a}*x))/x exp(sin(x))/x
-cos(x)/({a}+x) sin(x+{a})/x (1+sin(x))/x sin(x)*cos({a}*x)/x (1.5+sin(x))/x^2""".split()
+cos(x)/({a}+x) sin(x+{a})/x (1+sin(x))/x sin(x)*cos(3*x)/x (1.5+sin(x))/x^2""".split()
 _CANCELLING = "sin(x)+cos({a}*x)/x (0.5+cos(x))/sqrt(x) exp(-x/5000)*sin({a}*x)".split()
 _BESSEL = """besselj(0,x) besselj(1,x) besselj(2,x) besselj(0,{a}*x) bessely(0,x) bessely(1,x)
 ci(x) si(x)""".split()
@@ -99,9 +101,11 @@ def _wavy_range(rng: random.Random) -> tuple[float, float | str]:
 def _wavy(rng: random.Random, interval: tuple[Any, Any], dtype: str = "float32") -> Drawn:
     cancels = rng.random() < 0.15
     (text,) = _with_constant(rng, rng.choice(_CANCELLING if cancels else _WAVES))
-    size = 1 / max(abs(interval[0]), 1) if text.endswith(("/x", "+x)")) else 1
-    kinds = "tol tol bits" if cancels else "ulp ulp ulp bits bits tol"
-    return Drawn(text, text, interval, _options(rng, kinds, size, dtype))
+    with mp.workprec(200):
+        size = max(abs(oracle.function(text)(max(interval[0], 1) + mp.mpf(k) / 2)) for k in (1, 2))
+    kinds = "tol tol tol bits" if cancels else "ulp ulp ulp bits bits tol"
+    options = _options(rng, kinds, max(float(size), 1e-30), dtype)
+    return Drawn(text, text, interval, options | {"fma": True})
 
 
 def _bessel(rng: random.Random, interval: tuple[Any, Any], dtype: str = "float32") -> Drawn:
@@ -123,6 +127,14 @@ def many_waves(rng: random.Random) -> Drawn:
 def waves_from_near(rng: random.Random) -> Drawn:
     """Return a range that the checker and the samples share."""
     return _wavy(rng, _short(rng.uniform(30, 60), rng.uniform(8e4, 1e5)))
+
+
+def waves_without_fma(rng: random.Random) -> Drawn:
+    """Return a range that ends before the reduction needs fma, which all other waves get."""
+    interval = _short(rng.uniform(2e3, 4e3), rng.uniform(4e4, 6e4))
+    text = rng.choice(["besselj(0,x)", "bessely(1,x)", "cos(x)/sqrt(x)", "sin(x)/sqrt(1+x)"])
+    tol = float(f"{10 ** -rng.uniform(4, 5.5):.2g}")
+    return Drawn(text, text, interval, {"dtype": "float32", "fma": False, "tol": tol})
 
 
 def bessel_functions(rng: random.Random) -> Drawn:
@@ -164,9 +176,10 @@ def in_float64(rng: random.Random) -> Drawn:
 
 _COUNTS = {
     many_waves: 34,
-    waves_from_near: 8,
+    waves_from_near: 6,
+    waves_without_fma: 4,
     bessel_functions: 14,
-    not_enclosed_far_out: 14,
+    not_enclosed_far_out: 12,
     zero_over_zero: 3,
     integrals: 3,
     callables: 24,
