@@ -141,12 +141,15 @@ _DISGUISES = (
     "real$f(~(0 - bits$f(q)) + 1)",
     "-real$f(bits$f(q) ^ $top)",
     "detour$f(q)",
+    "either$f(q, q + 1e-30$f)",
 )
 _HELPERS = """
 static inline uint32_t turnedf(uint32_t b) { return b << 16 | b >> 16; }
 static inline uint64_t turned(uint64_t b) { return b << 32 | b >> 32; }
 static inline float detourf(float a) { return realf((uint32_t)(double)bitsf(a)); }
 static inline double detour(double a) { return (float)a; }
+static inline float eitherf(float a, float b) { return bitsf(a) == bitsf(b) ? b : a; }
+static inline double either(double a, double b) { return bits(a) == bits(b) ? b : a; }
 """
 # $c is about as large as the product. The last three are exactly 0 unless something is fused.
 _SUMS = (
@@ -158,6 +161,9 @@ _SUMS = (
     "fma$f($minus_one, $c, q)",
     "q - $c < 0 ? 1000 : 0",
     "far ? q + 5 : q - $c",
+    "q == $c ? 0 : q - $c",
+    "bits$f(q) == bits$f($c) ? 0 : q - $c",
+    "x == $low ? 0 : q - $c",
     "((q - x) + x) - q",
     "(q - x) - (fma$f(q, 0.5$f, 0) * 2 - x)",
     "(((q + 3) - 3) + (q - ((q + 3) - 3))) - q",

@@ -73,10 +73,12 @@ class Products:
         self.doubts = _Enclosed(program.ops, values, count)
         self.nowhere = self.doubts.nowhere
         self.no_product = np.full(count, _NO_PRODUCT)
-        self.hidden: dict[int, Array] = {}
-        """For each operation: to how few digits a product was rounded that it may pass on."""
         self.carried: dict[int, Array] = {}
-        """The same, counting its own product if it is a multiplication."""
+        """For each operation: to how few digits a product was rounded that it may be or pass on."""
+        self.hidden: dict[int, Array] = {}
+        """The same, without what `behind_signs` finds: a multiplication's own product, and those
+        of a negation's or a select's operands.
+        """
         self.inspected: dict[int, frozenset[int]] = {}
         """For each operation, the floats behind it that may be products and that were compared
         or taken as bits on the way.
@@ -92,13 +94,15 @@ class Products:
         self.inspected[index] = self._inspected(op)
         hidden = carried = self.no_product
         if op.type in FORMATS and op.args:
-            hidden = carried = self._rounded_again(op, self._passed_on(index, op))
+            standing_in = self._rounded_again(op, self._fewest(self.stand_ins(index)))
+            carried = self._rounded_again(op, self._fewest(self._passages(op), standing_in))
+            hidden = standing_in if op.code in (Code.NEG, Code.SELECT) else carried
             is_product = self._may_be_product(index, op)
             if anywhere(is_product):
                 own = np.where(self._is_exact(index, op), EXACT, FORMATS[op.type].digits)
-                carried = np.where(is_product, np.minimum(hidden, own), hidden)
-        self.carried[index] = carried
-        self.hidden[index] = hidden if op.code == Code.MUL else carried
+                carried = np.where(is_product, np.minimum(carried, own), carried)
+                hidden = hidden if op.code == Code.MUL else carried
+        self.carried[index], self.hidden[index] = carried, hidden
 
     def _inspected(self, op: Op) -> frozenset[int]:
         found = frozenset[int]().union(*(self.inspected[k] for k in op.args))
@@ -130,21 +134,23 @@ class Products:
         is_rounded = digits < (_NO_PRODUCT if narrows else EXACT)
         return np.where(is_rounded, np.minimum(digits, FORMATS[op.type].digits), digits)
 
-    def _passed_on(self, index: int, op: Op) -> Array:
-        """Return to how few digits a product was rounded that an operation may pass on."""
+    def _passages(self, op: Op) -> list[tuple[int, Mask]]:
+        """Return operands, each with the runs on which an operation may pass its product on."""
         if op.code == Code.SELECT:
-            passages = self._arms(op)
-        else:
-            passages = [
-                (operand, fusing.may_pass_on(op.code, op.args, place, self.doubts))
-                for place, operand in enumerate(op.args)
-                if self.carried[operand] is not self.no_product
-            ]
-        found = self.no_product
-        for source, passes in passages + self.stand_ins(index):
+            return self._arms(op)
+        return [
+            (operand, fusing.may_pass_on(op.code, op.args, place, self.doubts))
+            for place, operand in enumerate(op.args)
+            if self.carried[operand] is not self.no_product
+        ]
+
+    def _fewest(self, sources: list[tuple[int, Mask]], others: Array | None = None) -> Array:
+        """Return the fewest digits of the products that these operations carry on their runs."""
+        found = self.no_product if others is None else others
+        for source, mask in sources:
             digits = self.carried[source]
-            if digits is not self.no_product and anywhere(passes & (digits < found)):
-                found = np.where(passes, np.minimum(found, digits), found)
+            if digits is not self.no_product and anywhere(mask & (digits < found)):
+                found = np.where(mask, np.minimum(found, digits), found)
         return found
 
     def _arms(self, select: Op) -> list[tuple[int, Mask]]:
@@ -253,13 +259,13 @@ class Products:
         found = {}
         while pending:
             latest = max(pending)
-            op, signs = self.ops[latest], pending.pop(latest)
+            op = self.ops[latest]
+            signs = found[latest] = pending.pop(latest)
             if op.code == Code.NEG:
                 sources = [(op.args[0], _Signs(kept=signs.negated, negated=signs.kept))]
             elif op.code == Code.SELECT:
                 sources = [(arm, signs.within(chosen)) for arm, chosen in self._arms(op)]
             else:
-                found[latest] = signs
                 sources = []
             for source, new in sources:
                 known = pending.get(source, new)

@@ -110,8 +110,8 @@ class _Writer:
         return {term.node for term in terms if isinstance(term, _Term)}
 
     def _require_no_stand_in(self, index: int) -> None:
-        """Raise UnprovedError if, on a whole run, a float may equal a rounded product that the
-        branch does not make it of.
+        """Raise UnprovedError if, on a whole run, a float may equal a rounded product by a way
+        that the branch does not show.
         """
         runs, products = self.computed.runs, self.computed.products
         first = self.ops[index].args[0]
@@ -125,19 +125,31 @@ class _Writer:
         for source, matches in probed.products.stand_ins(index):
             on_runs = matches.reshape(-1, len(runs)).all(axis=0)
             is_rounded = products.carried[source] < EXACT
-            if (on_runs & is_rounded).any() and not self._is_made_of(index, source):
+            if (on_runs & is_rounded).any() and not self._is_followed(index, source):
                 raise at_line(self.program, index, "a compiler may fuse a product that equals this")
 
-    def _is_made_of(self, index: int, source: int) -> bool:
-        """Return whether the node of an operation depends on that of another."""
+    def _is_followed(self, index: int, source: int) -> bool:
+        """Return whether the branch shows each way in which an operation may turn out to be the
+        source: it is that, or is computed from it and not inspected in turn.
+        """
         term, other = self.values[index], self.values.get(source)
         if not (isinstance(term, _Term) and isinstance(other, _Term)):
             return False
-        needed = {term.node}
-        for node in range(term.node, other.node, -1):
+        own, product = self._plain(term.node), self._plain(other.node)
+        if own == product:
+            return True
+        needed = {own}
+        for node in range(own, product, -1):
             if node in needed:
                 needed.update(self.nodes[node].args)
-        return other.node in needed
+        inspected = ancestors(self.program, self.ops[index].args[0])
+        return product in needed and self.origins.get(own) not in inspected
+
+    def _plain(self, node: int) -> int:
+        """Return the node behind any changes of sign and of type."""
+        while self.nodes[node].is_sign_change or self.nodes[node].code == Code.CONVERT:
+            node = self.nodes[node].args[0]
+        return node
 
     def _add(self, node: Node) -> _Term:
         self.nodes.append(node)

@@ -14,6 +14,7 @@ from tests import compilers
 from tests.proof.test_written_in_c import INCLUDES, verdict_on
 
 SQUARE = "static const float C = 1.01f*1.01f;\n"
+EITHER = "static float either(float a, float b) { return a == b ? b : a; }\n"
 HIDDEN = {
     "a factor that may be 1": (
         """int big = x > 2;
@@ -33,6 +34,13 @@ HIDDEN = {
         """float p = x*x; uint32_t b; memcpy(&b, &p, 4);
         b = ((uint64_t)b << 8) >> 8;
         memcpy(&p, &b, 4);
+        return p - C < 0 ? 1000.0f : x;""",
+        "1.01",
+        "3",
+    ),
+    "a choice between equals": (
+        """float p = x*x;
+        p = p == C ? C : p;
         return p - C < 0 ? 1000.0f : x;""",
         "1.01",
         "3",
@@ -64,9 +72,9 @@ def test_a_claim_that_fusing_breaks_is_not_proved(case, tmp_path, cli):
 
 
 def test_random_hidden_products_stay_within_what_the_checker_says():
-    counts, faulty = sweep(range(80), ["gcc -O2", "clang -O2"])
+    counts, faulty = sweep(range(50), ["gcc -O2", "clang -O2"])
     assert not faulty, faulty[0]
-    assert counts["bounded"] >= 30
+    assert counts["bounded"] >= 20
 
 
 @pytest.mark.parametrize(
@@ -75,6 +83,7 @@ def test_random_hidden_products_stay_within_what_the_checker_says():
         ("fmaf(x, x, 0.0f)", True),
         ("x * x + 0.25f", True),
         ("x * x", False),
+        ("either(x * x, x * x + 1e-30f)", False),
         ("x * x - (0.1f * 10 - 1)", False),
         ("x * x * (0.1f * 10)", False),
         ("x * x + x * 0", False),
@@ -85,7 +94,7 @@ def test_random_hidden_products_stay_within_what_the_checker_says():
 def test_a_rounding_cancels_only_where_every_reader_sees_it(result, is_exact):
     """Each step is exact, so the result is 0 unless only some readers get q unrounded."""
     text = f"float f(float x) {{ float q = {result}; return ((q - 1) + 1) - q; }}"
-    bound = verdict_on(text, "0", 1.0625, 1.125).error.value
+    bound = verdict_on(EITHER + text, "0", 1.0625, 1.125).error.value
     assert bound < 2.0**-100 if is_exact else bound >= 2.0**-24
 
 

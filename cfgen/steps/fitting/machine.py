@@ -11,6 +11,7 @@ from cfgen.formats.binary import is_power_of_two
 from cfgen.polynomials import fractions
 from cfgen.program.evaluation import program_of
 from cfgen.program.form import Form
+from cfgen.program.interpreter import run
 from cfgen.program.style import Style
 from cfgen.proof.computed import only_result
 from cfgen.steps.fitting.coefficients import Slot, machine_form, rounded_form
@@ -85,7 +86,10 @@ def _is_exact(fit: Fit, style: Style, rewrite: Rewrite, coefficients: Form) -> b
     if form is None:
         return False
     program = program_of(form, style)
-    return all(only_result(program, float(x)) == style.dtype.round(y) for x, y in fit.shape.exact)
+    wanted = {float(x): float(style.dtype.round(y)) for x, y in fit.shape.exact}
+    if run(program, list(wanted)).tolist() != list(wanted.values()):  # most fail this cheap test
+        return False
+    return all(only_result(program, x) == y for x, y in wanted.items())
 
 
 def _require_representable(fit: Fit, exact: Form, style: Style) -> None:
