@@ -1,14 +1,19 @@
 """The reference is right where a formula cancels, and its own noise is no error of the code."""
 
+from pathlib import Path
+
 import mpmath
 import numpy as np
 import pytest
+from scipy import special
 
 import cfgen
+from cfgen.check.reference_waves import Waves
 from cfgen.formats import FORMATS
 from cfgen.problem.interval import parse_interval
 from cfgen.problem.problem import pose
 from cfgen.program.accuracy import Reference
+from tests import compilers
 from tests.closeness import close_to
 
 
@@ -51,3 +56,38 @@ def test_a_value_that_cannot_be_resolved_is_refused():
 )
 def test_such_kernels_verify(cli, problem):
     assert cli(f"build {problem} --lang python --verify").status == 0
+
+
+@pytest.mark.parametrize(
+    ("function", "code", "truth", "low"),
+    [
+        ("sin(3*x)^2/x", "pow(sin(3 * x), 2) / x", lambda x: np.sin(3 * x) ** 2 / x, 2.0**60),
+        ("2+besselj(1,x)", "2 + j1(x)", lambda x: 2 + special.jv(1, x), -(2.0**14)),
+    ],
+)
+def test_every_float_among_many_waves_is_judged(function, code, truth, low):
+    compilers.tool("gcc")
+    Path("f.c").write_text(
+        f"#include <math.h>\nfloat f(float u) {{ double x = u; return {code}; }}"
+    )
+    x = low * (1 + np.arange(2**17) / 2**23)
+    exact = truth(x)
+    ulps = np.abs(exact.astype("float32") - exact) / np.ldexp(1.0, np.frexp(exact)[1] - 24)
+    claim = {"function": function, "interval": (x.min(), x.max()), "dtype": "float32", "ulp": 1}
+    report = cfgen.verify("f.c", symbol="f", exhaustive=True, **claim).report
+    assert report["measured"]["samples"] == x.size
+    assert report["measured"]["ulp"] == close_to(ulps.max(), rel=1e-7)
+
+
+@pytest.mark.parametrize(
+    ("function", "is_followed"),
+    [
+        *((each, True) for each in ("si(x)", "ci(2*x)", "bessely(1/3,x)", "sinc(x)", "cospi(x)")),
+        ("sin(x^2)", False),  # its angle is no line
+        ("(x^3+sin(x))-x^3*(1+1/x^9)", False),  # too much cancels
+    ],
+)
+def test_the_formula_serves_only_where_it_is_accurate(function, is_followed):
+    waves = Waves(pose(function, parse_interval((2**20, 2**21)), None, None).f)
+    first = int(FORMATS["float32"].ordinals([2.0**20])[0])
+    assert (waves.turns(first, first + 2**22 - 1, 2.0**-38) is not None) == is_followed
