@@ -14,7 +14,6 @@ from cfgen.problem.problem import Problem
 from cfgen.problem.singularities import JumpError
 from cfgen.program.accuracy import Measurement
 from cfgen.proof.checker import Claim, Verdict, check
-from cfgen.proof.scope import skips_zero
 from cfgen.proof.small.checker import check as check_small
 from cfgen.reader.read import read_program
 
@@ -64,7 +63,8 @@ def prove_subject(subject: Subject) -> Attempt:
     verdict = check(program, claim)
     if _meets(verdict, claim):
         return Attempt(subject, verdict, passed=not verdict.broken)
-    if problem.interval.is_finite and math.isinf(verdict.error.value):
+    serves_pole = subject.scope.skips_zero and not verdict.broken
+    if problem.interval.is_finite and math.isinf(verdict.error.value) and not serves_pole:
         _require_continuous(problem, subject.valid)
     peaks = [verdict.error.peak, verdict.ulp.peak]
     measured = worst_found(program, problem, subject.valid, peaks)
@@ -99,6 +99,5 @@ def _prove_small(subject: SmallSubject) -> Attempt:
 
 def _require_continuous(problem: Problem, valid: tuple[float, float]) -> None:
     """Raise InputError if f has a pole or no limit there: then the claim is at fault."""
-    if not skips_zero(problem, valid):
-        with suppress(JumpError):  # code can jump too
-            _ = problem.on(Fraction(valid[0]), Fraction(valid[1])).singularities
+    with suppress(JumpError):  # code can jump too
+        _ = problem.on(Fraction(valid[0]), Fraction(valid[1])).singularities

@@ -251,7 +251,10 @@ def _discontinuity(
             "choose an interval that avoids it"
         )
     if nearest.is_finite() and not (nearest > near > far and nearest > 4):
-        return InputError(f"{f.text} has no limit at {place}; choose an interval that avoids it")
+        return InputError(
+            f"{f.text} has no limit at {place}, or nears it too slowly for cfgen to tell; "
+            "choose an interval that avoids it"
+        )
     if is_inner:
         error = PoleError(f"{f.text} has a pole near {place}; choose an interval that avoids it")
         error.point = point
