@@ -1,4 +1,4 @@
-"""Finds the nodes of a branch through which a sum may read a product unrounded.
+"""Finds where a sum may read a product unrounded, once every choice of a program is made.
 
 All arguments of a run take one way through the code. So a compiler cannot take a value for a
 constant there if it differs between two of them. Any other may be whatever its enclosure holds.
@@ -8,18 +8,21 @@ from collections.abc import Callable, Collection, Sequence
 
 import numpy as np
 
+from cfgen.formats import FORMATS, Type
 from cfgen.program import interpreter
 from cfgen.program.ops import Code, Op
-from cfgen.proof import floats, fusing
+from cfgen.proof import floats, fusing, patterns
 from cfgen.proof.arrays import Array, Mask, anywhere, clipped, everywhere
 from cfgen.proof.branch import BitEdit, Node
+from cfgen.proof.computed import Computed, ancestors
 from cfgen.proof.patterns import Patterns
-from cfgen.proof.runs import Runs
+from cfgen.proof.products import EXACT
+from cfgen.proof.runs import Parts, Runs
 
 _INNER = 0.381966  # of a run, by the golden section: round numbers would give special values
 
 
-def probes(runs: Runs) -> Array:
+def _probes(runs: Runs) -> Array:
     """Return the keys of some arguments of each run, as rows: the ends, and two between them."""
     first, last = runs.first.astype(np.int64), runs.last.astype(np.int64)
     by_count = first + ((last - first).view(np.uint64) * _INNER).astype(np.int64)
@@ -67,6 +70,47 @@ def fusable_nodes(
     return found
 
 
+def may_be_replaced(
+    computed: Computed, index: int, sources: Collection[int], *, is_constant: bool
+) -> bool:
+    """Return whether a select or a cast may equal one of these rounded products on a whole run.
+
+    Unless it is a constant there, a compiler learns that only by comparing two such values.
+    """
+    program, runs = computed.program, computed.runs
+    tests = [
+        op.args
+        for op in (program.ops[k] for k in ancestors(program, program.ops[index].args[0]))
+        if op.code in (Code.LESS, Code.EQUAL) and op.args[0] != op.args[1]
+    ]
+    if not (tests or is_constant):
+        return False
+    keys = _probes(runs)
+    rows = np.tile(np.arange(len(runs)), len(keys))
+    probed = Computed(program, runs.parts(Parts(rows, keys.ravel(), keys.ravel())))
+    value = probed[index]
+
+    def throughout(mask: Mask) -> Mask:
+        return np.asarray(mask.reshape(keys.shape).all(axis=0))
+
+    def is_alike(operand: int) -> Mask:
+        other = probed[operand]
+        if program.ops[operand].type not in FORMATS:
+            kind = Type.INT32 if patterns.width_of(other.low) == 32 else Type.INT64
+            other = floats.recast(patterns.converted(other, kind))
+        return throughout(floats.may_match(value, other))
+
+    is_known = np.full(len(runs), is_constant)
+    with np.errstate(all="ignore"):
+        for a, b in tests:
+            is_known |= is_alike(a) & is_alike(b)
+    return any(
+        anywhere(is_known & throughout(matches) & (computed.products.carried[source] < EXACT))
+        for source, matches in probed.products.stand_ins(index)
+        if source in sources
+    )
+
+
 class _Probed:
     """Answers the questions of the rules, after running the branch at the probes."""
 
@@ -82,7 +126,7 @@ class _Probed:
         self.varies: list[Mask] = []
         """For each node, the runs on which it is shown to be no constant."""
         values: list[Array] = []
-        x = floats.values_of(probes(runs))
+        x = floats.values_of(_probes(runs))
         with np.errstate(all="ignore"):
             for index, node in enumerate(nodes):
                 values.append(_value(node, [values[k] for k in node.args], x))

@@ -23,10 +23,9 @@ from cfgen.proof.decisions import (
     Signed,
     Undecided,
 )
-from cfgen.proof.fusable import fusable_nodes, probes
+from cfgen.proof.fusable import fusable_nodes, may_be_replaced
 from cfgen.proof.patterns import Patterns
 from cfgen.proof.products import EXACT
-from cfgen.proof.runs import Parts
 
 
 class _Term(NamedTuple):
@@ -81,7 +80,12 @@ class _Writer:
         value = self.values[index] = self._value(index, decision)
         if isinstance(value, _Term) and value.caps is None:
             self.origins.setdefault(value.node, index)
-        if self.ops[index].code in (Code.SELECT, Code.CAST) and index in self._behind_sums:
+        op = self.ops[index]
+        if (
+            op.code in (Code.SELECT, Code.CAST)
+            and op.type in FORMATS
+            and index in self._behind_sums
+        ):
             self._require_no_stand_in(index)
 
     def enclosure(self, node: int) -> Patterns:
@@ -110,40 +114,21 @@ class _Writer:
         return {term.node for term in terms if isinstance(term, _Term)}
 
     def _require_no_stand_in(self, index: int) -> None:
-        """Raise UnprovedError if, on a whole run, a float may equal a rounded product by a way
+        """Raise UnprovedError if a compiler may put a product in the place of a float, by a way
         that the branch does not show.
         """
-        runs, products = self.computed.runs, self.computed.products
-        first = self.ops[index].args[0]
+        value, first = self.values[index], self.ops[index].args[0]
         _ = self.computed[first]
-        if self.ops[index].type not in FORMATS or not products.inspected[first]:
-            return
-        keys = probes(runs).ravel()
-        rows = np.tile(np.arange(len(runs)), len(keys) // len(runs))
-        probed = Computed(self.program, runs.parts(Parts(rows, keys, keys)))
-        _ = probed[index]
-        for source, matches in probed.products.stand_ins(index):
-            on_runs = matches.reshape(-1, len(runs)).all(axis=0)
-            is_rounded = products.carried[source] < EXACT
-            if (on_runs & is_rounded).any() and not self._is_followed(index, source):
-                raise at_line(self.program, index, "a compiler may fuse a product that equals this")
-
-    def _is_followed(self, index: int, source: int) -> bool:
-        """Return whether the branch shows each way in which an operation may turn out to be the
-        source: it is that, or is computed from it and not inspected in turn.
-        """
-        term, other = self.values[index], self.values.get(source)
-        if not (isinstance(term, _Term) and isinstance(other, _Term)):
-            return False
-        own, product = self._plain(term.node), self._plain(other.node)
-        if own == product:
-            return True
-        needed = {own}
-        for node in range(own, product, -1):
-            if node in needed:
-                needed.update(self.nodes[node].args)
-        inspected = ancestors(self.program, self.ops[index].args[0])
-        return product in needed and self.origins.get(own) not in inspected
+        sources = self.computed.products.inspected[first]
+        if isinstance(value, _Term):
+            own = self._plain(value.node)
+            terms = {k: term for k in sources if isinstance(term := self.values.get(k), _Term)}
+            sources -= {k for k, term in terms.items() if self._plain(term.node) == own}
+        is_constant = isinstance(value, Constant) or (
+            isinstance(value, _Term) and self.nodes[self._plain(value.node)].code == Code.CONST
+        )
+        if sources and may_be_replaced(self.computed, index, sources, is_constant=is_constant):
+            raise at_line(self.program, index, "a compiler may fuse a product that equals this")
 
     def _plain(self, node: int) -> int:
         """Return the node behind any changes of sign and of type."""
@@ -241,8 +226,8 @@ class _Writer:
         if op.type not in FORMATS:
             zero = np.zeros(len(self.computed.runs), dtype=op.type)
             return _Bits(self._term(op.args[0]), op.args[0], 1, zero)
-        if op.code == Code.CAST and isinstance(self.values[op.args[0]], Constant):
-            raise at_line(self.program, index, "a compiler may fuse the product behind these bits")
+        if op.code == Code.CAST and isinstance(bits := self.values[op.args[0]], Constant):
+            return Constant(patterns.flipped(bits.values))
         if op.code == Code.CAST:
             return self._from_bits(index, self._bits(op.args[0], op.args[0]), FORMATS[op.type])
         return self._arithmetic(op, [self._term(k) for k in op.args])

@@ -98,6 +98,16 @@ def test_a_rounding_cancels_only_where_every_reader_sees_it(result, is_exact):
     assert bound < 2.0**-100 if is_exact else bound >= 2.0**-24
 
 
+@pytest.mark.parametrize("reduced", ["fmaf(k, -3.0f, fabsf(t))", "fabsf(t) + fmaf(3, x, -t)"])
+def test_a_value_that_only_happens_to_equal_a_product_keeps_its_bound(reduced):
+    """It gets its sign from the bits of 3x. Nothing tells a compiler that it is equal to that."""
+    text = f"""float f(float x) {{
+        float t = 3 * x, k = (t * 0.3f + 0x1.8p23f) - 0x1.8p23f;
+        return copysignf({reduced}, t) + x;
+    }}"""
+    assert verdict_on(text, "4*x", 0.0, 0.5).error.value < 2.0**-21
+
+
 @pytest.mark.parametrize(("x", "y"), [(1.5, 1.25), (1 + 2.0**-12, None)])
 def test_a_result_is_the_only_one_if_fusing_cannot_change_it(x, y):
     assert only_result(read_program("float f(float x) { return x*x - 1; }", "f", "f.c"), x) == y
