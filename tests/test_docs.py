@@ -3,6 +3,7 @@ import subprocess
 import sys
 from pathlib import Path
 
+import grimp
 import pytest
 
 from tests import compilers
@@ -47,3 +48,18 @@ def test_the_reference_has_every_flag(cli, command):
     flags = set(re.findall(r"--[a-z][a-z-]+", cli(f"{command} --help").out)) - {"--help"}
     assert flags
     assert flags <= set(re.findall(r"--[a-z-]+", (ROOT / "docs/reference.md").read_text("utf-8")))
+
+
+def test_the_table_of_trusted_code_names_all_that_the_checkers_import():
+    section = (ROOT / "docs/proofs.md").read_text("utf-8").split("## The trusted code")[1]
+    named = set()
+    for folder, modules in re.findall(r"(?m)^\|.*\| `([\w./]+)/` \| (.*) \|$", section):
+        names = re.findall(r"`(\w+)`", modules) or ["*"]
+        found = [sorted((ROOT / "cfgen" / folder).glob(f"{name}.py")) for name in names]
+        assert all(found), modules
+        named |= {path.resolve() for paths in found for path in paths}
+    graph = grimp.build_graph("cfgen", exclude_type_checking_imports=True, cache_dir=None)
+    imported = graph.find_upstream_modules("cfgen.proof", as_package=True)
+    imported |= graph.find_descendants("cfgen.proof")
+    paths = {(ROOT / name.replace(".", "/")).with_suffix(".py").resolve() for name in imported}
+    assert {path for path in paths if path.exists()} - named == set()

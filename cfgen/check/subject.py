@@ -31,8 +31,8 @@ from cfgen.proof.scope import (
     EVERYWHERE,
     Ends,
     Scope,
-    Specials,
     interval_range,
+    results_at_poles,
     scope_of,
     served_range,
     stated_range,
@@ -254,13 +254,19 @@ def _subject(
 
     problem = _problem(path, function, record, options)
     named = tuple((float(x), float(y)) for x, y in record.get("special", ()))
+    numbers = signature.argument if signature else dtype
     is_own_dtype = bool(record) and given.name == record["dtype"]
     if options.interval is None and is_own_dtype:
-        valid, specials = _ends(record["valid"]), named
+        valid = _ends(record["valid"])
         if not -math.inf < valid[0] < valid[1] < math.inf:
             raise KeyError("valid")
+        # What the header's own ends get is for the header to say.
+        at_poles = results_at_poles(problem, numbers, valid)
+        at_poles = tuple((x, y) for x, y in at_poles if valid[0] <= x <= valid[1])
     else:
-        valid, specials = _stated_claim(problem, signature.argument if signature else dtype, named)
+        valid = stated_range(problem, numbers)
+        at_poles = results_at_poles(problem, numbers, valid)
+    specials = tuple({repr(pair): pair for pair in (*named, *at_poles)}.values())
     outside, served, domain = Outside.UNCHECKED, valid, EVERYWHERE
     if is_own_dtype:
         outside, domain = stated_outside(text, record), _ends(record.get("domain", EVERYWHERE))
@@ -293,13 +299,6 @@ def _problem(path: Path, function: object, record: Record, options: ClaimOptions
             raise InputError(f"the weight of {path} was a Python function; give --weight")
     interval = record.get("interval") if options.interval is None else options.interval
     return pose(function, parse_interval(interval), measure, weight)
-
-
-def _stated_claim(problem: Problem, numbers: Numbers, named: Specials) -> tuple[Ends, Specials]:
-    """Return the range that the options state, and the special values with those of its poles."""
-    valid, at_poles = stated_range(problem, numbers)
-    known = {repr(x) for x, _ in named}
-    return valid, (*named, *(pair for pair in at_poles if repr(pair[0]) not in known))
 
 
 def _ends(texts: Sequence[str]) -> Ends:

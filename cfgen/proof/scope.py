@@ -95,26 +95,33 @@ def kernel_range(problem: Problem, numbers: Numbers) -> Ends:
     return scope_of(problem, numbers, _at_least_two(problem, numbers, (low, high))).valid
 
 
-def stated_range(problem: Problem, numbers: Numbers) -> tuple[Ends, Specials]:
-    """Return the ends of a claim that flags state, and the results that it needs at its poles.
-
-    Only poles are left out. The code must return the infinity there, unless f grows as slowly as a
-    logarithm, which overflows nowhere near. Fixed point has no infinity.
-    """
-    ends, poles = list(interval_range(problem, numbers)), []
-    if skips_zero(problem, (ends[0], ends[1])):
-        poles += [(0.0, 1), (-0.0, -1)]
-    for place, inwards in enumerate((1, -1)):
-        end = ends[place]
-        if not _has_value(problem, end) and _infinity_at(problem, end, inwards):
-            poles.append((math.copysign(0, inwards) if end == 0 else end, inwards))
-            ends[place] = numbers.next(end, inwards)
-    needed = tuple(
-        (x, _infinity_at(problem, x, side))
-        for x, side in poles
-        if not isinstance(numbers, Fixed) and _grows_like_a_power(problem, x, side)
+def stated_range(problem: Problem, numbers: Numbers) -> Ends:
+    """Return the ends of a claim that flags state. They leave out an end only if it is a pole."""
+    low, high = (
+        numbers.next(end, inwards) if _is_pole(problem, end, inwards) else end
+        for end, inwards in zip(interval_range(problem, numbers), (1, -1), strict=True)
     )
-    return _at_least_two(problem, numbers, (ends[0], ends[1])), needed
+    return _at_least_two(problem, numbers, (low, high))
+
+
+def results_at_poles(problem: Problem, numbers: Numbers, valid: Ends) -> Specials:
+    """Return the infinity that the code must give at each pole which a claim leaves out.
+
+    None is asked where f grows as slowly as a logarithm, and so overflows nowhere near. Fixed point
+    has no infinity.
+    """
+    if isinstance(numbers, Fixed):
+        return ()
+    poles = [(0.0, 1), (-0.0, -1)] if skips_zero(problem, valid) else []
+    for last, inwards in zip(valid, (1, -1), strict=True):
+        end = numbers.next(last, -inwards)
+        if math.isfinite(end) and _is_pole(problem, end, inwards):
+            poles.append((end or math.copysign(0, inwards), inwards))
+    return tuple(
+        (x, float(limit(problem.f, Fraction(x), side)))
+        for x, side in poles
+        if _grows_like_a_power(problem, x, side)
+    )
 
 
 def served_range(interval: Interval, valid: Ends, specials: Sequence[tuple[float, float]]) -> Ends:
@@ -222,10 +229,9 @@ def _is_zero_or_end(interval: Interval, x: float) -> bool:
     return x == 0 or Fraction(x) in ends
 
 
-def _infinity_at(problem: Problem, x: float, side: int) -> float:
-    """Return the infinity to which f tends on that side of x, or 0 if it tends to none."""
-    found = limit(problem.f, Fraction(x), side)
-    return float(found) if abs(found) == math.inf else 0.0
+def _is_pole(problem: Problem, x: float, side: int) -> bool:
+    """Return whether x may be left out, and f tends to an infinity on that side of it."""
+    return not _has_value(problem, x) and abs(limit(problem.f, Fraction(x), side)) == math.inf
 
 
 def _grows_like_a_power(problem: Problem, x: float, side: int) -> bool:

@@ -162,6 +162,12 @@ def test_a_pole_is_left_out_only_if_the_code_is_infinite_there(cli, command, int
     assert (status, "inf" in out) == (1, True)
 
 
+def test_a_header_s_range_needs_the_infinity_at_a_pole_too(cli):
+    assert cli("build x --interval -1 1 --dtype float32 -m 1 -o k.c").status == 0
+    status, out, _ = cli("prove k.c --function 'x+1e-60/x' --tol 1e-6")
+    assert (status, "the result at 0.0 may not be inf" in out) == (1, True)
+
+
 @pytest.mark.parametrize("command", ["prove", "verify"])
 def test_a_logarithm_is_judged_above_zero_and_the_output_says_so(cli, command):
     status, out, _ = judged(cli, ZERO, "--function log --interval 0 1 --tol 200", command)

@@ -66,13 +66,14 @@ def test_the_longer_side_counts(low, high):
     assert low <= error.peak <= high
 
 
-def test_a_pole_is_left_out_only_if_its_results_are_promised():
+def test_a_pole_is_left_out_and_its_results_are_promises():
     program = program_of(lambda x: x.like(1) / x)
     poles = ((0.0, np.inf), (-0.0, -np.inf))
     verdict = check(program, claim("1/x", -1.0, 2.0, "relative", specials=poles))
     assert verdict.ulp.value < 0.52
     assert not verdict.broken
-    assert check(program, claim("1/x", -1.0, 2.0, "relative")).ulp.value == math.inf
+    swapped = ((0.0, -np.inf), (-0.0, np.inf))
+    assert len(check(program, claim("1/x", -1.0, 2.0, "relative", specials=swapped)).broken) == 2
 
 
 @pytest.mark.parametrize("text", ["x+2", "sin(abs(x))/abs(x)", "x*log(abs(x))", "exp(-1/x^2)"])
