@@ -1,6 +1,7 @@
 """Estimates in place of enclosures, for a function that ball arithmetic cannot enclose."""
 
 import math
+from collections.abc import Sequence
 from itertools import pairwise
 
 from flint import arb, arb_poly
@@ -15,11 +16,17 @@ from cfgen.proof.target import Enclosures
 
 _TEST_PLACES = (0.02, 0.21, 0.47, 0.76, 0.995)  # shares of a cell, away from the nodes
 _INSET = 2.0**-12  # of a cell: a turn still nearer to an end passes it by 2^-26 of the spread
-_OVERSHOOT = 0.5  # of the samples' spread: a parabola passes them by under a fifth of that
+_CLOSE_PLACES = (0, _INSET, *(k / 20 for k in range(1, 20)), 1 - _INSET, 1)  # as a model's nodes
+_UNBOUNDED = Range(arb.neg_inf(), arb.pos_inf())
 _NOISE = 2.0**-47  # of a Python function's size: a smaller miss is its own rounding
 _SHARP = 2.0**-66  # of an enclosure's size: with less slack, no interpolant would do better
 _NARROW = 2.0**-30  # of its place: so narrow a cell holds too few doubles to interpolate in
 _AMONG_SUBNORMALS = 2.0**-1040  # the width of such a cell next to 0
+
+
+def _hull(values: Sequence[arb]) -> Range:
+    is_finite = all(value.is_finite() for value in values)
+    return Range(min(values), max(values)) if is_finite else _UNBOUNDED
 
 
 def _is_sharp(model: arb_poly) -> bool:
@@ -46,26 +53,23 @@ class Estimates(Enclosures):
         x = arb(float(x)) if target.in_double else x
         return ((x - cell.middle) / cell.radius).mid(), self.value(target, x)
 
+    def _values(self, target: Target, cell: Cell, shares: Sequence[float]) -> list[arb]:
+        return [self._at(target, cell, share)[1] for share in shares]
+
     def range(self, target: Target, cell: Cell) -> Range:
-        """Return the hull of some samples, with room for a turning point wherever they turn."""
-        shares = (0, _INSET, *_TEST_PLACES, 1 - _INSET, 1)
-        values = [self._at(target, cell, share)[1] for share in shares]
-        if not all(value.is_finite() for value in values):
-            return Range(arb.neg_inf(), arb.pos_inf())
-        low, high = min(values), max(values)
-        room = (high - low) * _OVERSHOOT
-        moves = [after > before for before, after in pairwise(values) if after != before]
-        turns = set(pairwise(moves))
-        return Range(
-            (low - room).lower() if (False, True) in turns else low,
-            (high + room).upper() if (True, False) in turns else high,
-        )
+        """Return the values at the ends if f is seen to be monotone, and else no bounds.
+
+        The checker believes this range before the model, and samples miss the bottom of a dip.
+        """
+        values = self._values(target, cell, _CLOSE_PLACES)
+        rises = {after > before for before, after in pairwise(values) if after != before}
+        return _hull(values) if len(rises) < 2 else _UNBOUNDED
 
     def model(self, target: Target, cell: Cell, order: int) -> arb_poly | None:
         enclosed = super().model(target, cell, order) if target.tree else None
         if enclosed is not None and _is_sharp(enclosed):
             return enclosed
-        values = self.range(target, cell)
+        values = _hull(self._values(target, cell, (0, *_TEST_PLACES, 1)))
         if not values.is_bounded:
             return None
         if cell.high - cell.low <= abs(cell.middle) * _NARROW + _AMONG_SUBNORMALS:
@@ -78,4 +82,7 @@ class Estimates(Enclosures):
         miss = 2 * largest(found(s) - value for s, value in tests)
         if target.in_double and miss < _NOISE * largest(values):
             return found
-        return found + arb(0, miss) if miss < values.ball().rad() else arb_poly([values.ball()])
+        if miss < values.ball().rad():
+            return found + arb(0, miss)
+        rough = _hull([*values, *(value for _, value in nodes)])
+        return arb_poly([rough.ball()]) if rough.is_bounded else None
