@@ -6,13 +6,18 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from flint import arb
 
 import cfgen
 from cfgen.formats import FLOAT32
 from cfgen.problem.expression import X
+from cfgen.problem.interval import parse_interval
+from cfgen.problem.problem import pose
 from cfgen.program.ops import Program
 from cfgen.proof.claim import Claim
+from cfgen.proof.models import Cell
 from cfgen.search.far_samples import sampled_bounds
+from cfgen.search.interpolants import Estimates
 from cfgen.search.strides import closest_to_zeros
 from tests import compilers, oracle
 from tests.measured_requests import family_of
@@ -57,6 +62,16 @@ def test_the_ulps_of_a_callable_are_those_at_the_bottom_of_a_dip():
     x = np.linspace(1.2998, 1.3002, 200).astype("float32")
     _, ulps = oracle.worst_errors("(x-1.3)^2+1e-7", x, kernel(x), "float32")
     assert ulps <= kernel.report["ulp_error"]["value"] < math.inf
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_the_range_of_a_callable_holds_its_troughs_and_crests(seed):
+    draw = random.Random(seed)
+    low, high = draw.uniform(0, 1), draw.uniform(2.5, 6)
+    problem = pose(lambda x: 1.5 + math.sin(5 * x), parse_interval((0, 6)), None, None)
+    cell = Cell(arb(low), arb(high), arb(low / 2 + high / 2), arb(high / 2 - low / 2))
+    found = Estimates(problem).range(problem.f, cell)
+    assert found.low <= 0.5 and found.high >= 2.5
 
 
 @pytest.mark.parametrize("seed", [5, 84])
