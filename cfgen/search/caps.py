@@ -10,6 +10,7 @@ from cfgen.problem.catalogue import FUNCTIONS
 from cfgen.problem.ranges import Range, enclose
 from cfgen.search.task import Task
 from cfgen.steps.cap import with_caps
+from cfgen.steps.envelope import oscillates_at
 from cfgen.steps.goal import bare_function
 from cfgen.steps.tree import Tree
 
@@ -35,9 +36,11 @@ def _range(task: Task) -> tuple[float, float]:
     dtype, rows = task.settings.dtype, task.reference.rows
     with precision(128):
         values = [dtype.nearest(float(row.value)) for row in rows]
-    marks = [y for row, y in zip(rows, values, strict=True) if row.x in (*task.valid, 0.0)]
+        # Among waves, an end may be above all the samples and still below the next crest.
+        ends = [x for x in (*task.valid, 0.0) if not oscillates_at(task.problem.f, arb(x))]
+    marks = [y for row, y in zip(rows, values, strict=True) if row.x in ends]
     marks += [each.y for each in task.special_values if each.is_required and not math.isnan(each.y)]
-    floor, ceiling = min(marks), max(marks)
+    floor, ceiling = min(marks, default=-math.inf), max(marks, default=math.inf)
     return (
         floor if -dtype.largest < floor <= min(values) else -math.inf,
         ceiling if max(values) <= ceiling < dtype.largest else math.inf,

@@ -52,6 +52,13 @@ def test_the_hardest_arguments_of_a_reduction_are_found(binade):
     assert np.abs(np.sin(2 * found)).min() == np.abs(np.sin(2 * every)).min()
 
 
+def test_an_end_near_a_crest_is_no_cap():
+    kernel = cfgen.build("sin(x/2)/x", (4e21, 5.39e22), dtype="float32", ulp=4, fma=True)
+    x = np.float32([4.000067352682943e21])
+    _, ulps = oracle.worst_errors("sin(x/2)/x", x, kernel(x), "float32")
+    assert ulps <= kernel.report["ulp_error"]["value"] <= 4
+
+
 def test_waves_within_the_budget_need_no_terms():
     kernel = cfgen.build("sin(x)/x^3", (2e4, 2e5), dtype="float32", tol=1e-4, fma=True)
     assert abs(kernel(3e4)) <= 1e-4
