@@ -10,6 +10,7 @@ from cfgen.proof.normal import normal_form
 from cfgen.proof.patterns import Patterns
 from cfgen.proof.products import Product, Products
 from cfgen.proof.runs import Runs
+from cfgen.proof.zero_signs import ZeroSigns
 
 _SIGNED = (Type.INT32, Type.INT64)
 
@@ -45,6 +46,7 @@ class Computed:
         self.faults: dict[int, Mask] = {}
         """Where an operation may be undefined. One that never is may be left out."""
         self.products = Products(program, self.values, len(runs))
+        self.zero_signs = ZeroSigns(program.ops, self.products)
 
     def __getitem__(self, index: int) -> Patterns:
         if index not in self.values:
@@ -63,6 +65,7 @@ class Computed:
         op = self.program.ops[index]
         self.copied[index] = np.full(len(self.runs), index)
         value = self._operation(index, op, [self.values[k] for k in op.args])
+        value = self.zero_signs.widened(index, value)
         if index in self.runs.assumed:
             value = patterns.within(value, self.runs.assumed[index])
         self.values[index] = value
@@ -133,7 +136,8 @@ class Computed:
         is_from_float = self.program.ops[op.args[0]].type in FORMATS
         if op.code == Code.CAST:
             self.copied[index] = self.copied[op.args[0]]
-            return self._as_copied(index, op, floats.recast(a))
+            recast = floats.recast if is_from_float else floats.from_bits
+            return self._as_copied(index, op, recast(a))
         if op.type in FORMATS:
             convert = floats.converted if is_from_float else floats.from_integers
             return convert(a, op.type)

@@ -62,6 +62,27 @@ def is_nan(a: Patterns) -> Mask:
     return np.asarray((a.high < ~top) | (a.low > top) | (a.ones & quiet == quiet))
 
 
+def holds_negative_zero(a: Patterns) -> Mask:
+    """Return where the set may hold -0, whose key is -1."""
+    return np.asarray((a.low < 0) & (a.high >= -1))
+
+
+def with_both_zeros(a: Patterns) -> Patterns:
+    """Return the set with +0 and -0. Where it holds nothing else, only the sign bit is unknown."""
+    low, high = np.minimum(a.low, -1), np.maximum(a.high, 0)
+    _, all_but_sign = limits_of(a.low.dtype)
+    zeros = np.where((low == -1) & (high == 0), all_but_sign, 0).astype(low.dtype)
+    return Patterns.between(low, high)._replace(zeros=zeros)
+
+
+def from_bits(a: Patterns) -> Patterns:
+    """Return a set of integers as one of floats. Their range cannot show that both are zeros."""
+    _, all_but_sign = limits_of(a.low.dtype)
+    found, is_zero = recast(a), a.zeros & all_but_sign == all_but_sign
+    low, high = (np.where(is_zero, clipped(end, -1, 0), end) for end in (found.low, found.high))
+    return found._replace(low=low, high=high)
+
+
 def recast(a: Patterns) -> Patterns:
     """A set of floats as one of integers, or the reverse."""
     first, last = flipped(a.low), flipped(a.high)

@@ -154,7 +154,7 @@ class _Probed:
         return self._may(index, floats.holds_zero)
 
     def may_be_negative_zero(self, index: int) -> Mask:
-        return self._may(index, lambda a: (a.low < 0) & (a.high >= -1))  # the key of -0 is -1
+        return self._may(index, floats.holds_negative_zero)
 
     def may_be_unit(self, index: int) -> Mask:
         return self._may(index, floats.holds_unit)
