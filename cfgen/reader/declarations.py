@@ -13,7 +13,7 @@ from cfgen.reader.expressions import Expressions
 from cfgen.reader.recorder import Value
 from cfgen.reader.refusal import RefusalError
 from cfgen.reader.scalars import BOOL, Scalar
-from cfgen.reader.scopes import Node, Table, Union, Variable
+from cfgen.reader.scopes import Function, Node, Scope, Table, Union, Variable
 
 MAX_ENTRIES = 1 << 20
 
@@ -42,15 +42,33 @@ def declare(node: Node, reader: Expressions, *, at_file_scope: bool) -> None:
         raise RefusalError(
             f"{node.name} is global, static or an array, so it must be const and have a value"
         )
+    is_fixed = "const" in node.quals and node.init is not None and _is_fixed(node.init, scope)
+    if is_static and not is_fixed:
+        raise RefusalError(
+            f"{node.name} is static, so its value must be a constant; "
+            "C++ would keep that of the first call"
+        )
     if is_table:
-        _declare_table(node, reader, _WHEN_COMPILED if is_static else _NEVER_FUSED)
+        _declare_table(node, reader, _WHEN_COMPILED if is_static else _NEVER_FUSED, is_fixed)
         return
-    variable = Variable(scope.type(node.type), is_const="const" in node.quals)
+    variable = Variable(scope.type(node.type), is_const="const" in node.quals, is_fixed=is_fixed)
     scope.declare(node.name, variable)  # its scope begins before its initialiser
     if is_static:
         variable.value = _constant(node.init, variable.kind, reader, _WHEN_COMPILED)
     elif node.init is not None:
         variable.value = reader.initial(node.init, variable.kind)
+
+
+def _is_fixed(node: Node, scope: Scope) -> bool:
+    """Return whether an initialiser names nothing that may differ from one call to the next."""
+    if isinstance(node, c_ast.ID):
+        meaning = scope.names.get(node.name)
+        if isinstance(meaning, Variable | Table):
+            return meaning.is_fixed
+        return not isinstance(meaning, Function)
+    if isinstance(node, c_ast.NamedInitializer | c_ast.StructRef):  # a member's name is no value
+        return _is_fixed(node.name if isinstance(node, c_ast.StructRef) else node.expr, scope)
+    return all(_is_fixed(child, scope) for child in node)
 
 
 def _constant(
@@ -66,7 +84,9 @@ def _constant(
     return value
 
 
-def _declare_table(node: Node, reader: Expressions, folded: Collection[Code]) -> None:
+def _declare_table(
+    node: Node, reader: Expressions, folded: Collection[Code], is_fixed: bool
+) -> None:
     shape: list[int] = []
     element = node.type
     while isinstance(element, c_ast.ArrayDecl):
@@ -86,7 +106,7 @@ def _declare_table(node: Node, reader: Expressions, folded: Collection[Code]) ->
     reader.scope.declare(node.name, Variable(kind, is_const=True))  # unreadable until it is filled
     entries = np.zeros(shape, dtype=kind.held_as)
     _fill(entries, node.init, kind, reader, folded)
-    reader.scope.names[node.name] = Table(kind, entries)
+    reader.scope.names[node.name] = Table(kind, entries, is_fixed)
 
 
 def _fill(

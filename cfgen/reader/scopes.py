@@ -29,12 +29,16 @@ class Variable:
     is_const: bool
     value: Value | None = None
     """None unless it is set on every path. A union's has the type of the member last written."""
+    is_fixed: bool = False
+    """Whether it has one value in every call."""
 
 
 @dataclass(eq=False)
 class Table:
     kind: Scalar
     entries: NDArray[Any]
+    is_fixed: bool
+    """Whether it has the same entries in every call."""
 
 
 @dataclass(eq=False)

@@ -104,3 +104,18 @@ def test_what_is_skipped_cannot_reach_what_is_read(text, cause):
 def test_a_file_may_define_the_library_s_own_functions():
     text = "float cosf(float x) { return 1; }\nfloat sinf(float x) { return x; }"
     assert len(read_program(text, "sinf", "f.c").ops) == 1
+
+
+@pytest.mark.parametrize(
+    "body",
+    [
+        "static const float c = k; return c;",
+        "const float j = k; static const float c = 1 / j; return c;",
+        "const float t[1] = {k}; static const float c[1] = {t[0]}; return c[0];",
+        "float a = 1.01f; static const float c = a*a; return c;",
+    ],
+)
+def test_a_static_that_c_plus_plus_sets_in_the_first_call_is_refused(body):
+    source = f"static float g(float k) {{ {body} }}\nfloat f(float x) {{ return x*g(2) + g(4); }}"
+    with pytest.raises(InputError, match="first call"):
+        read_program(source, "f", Path("f.h"))
