@@ -48,7 +48,9 @@ def function(way, dtype="float64"):
 def test_a_real_kernel_refuses_complex_numbers_text_and_dates(way, dtype):
     error = (TypeError, ValueError) if way == "emitted" else cfgen.InputError
     boxed = np.array([np.complex128(0.5 + 1j)], object)
-    for x in (0.5 + 1j, np.array([0.5 + 1j]), boxed, "0.5", None, [None], np.datetime64(1, "s")):
+    date = np.datetime64(1, "s")
+    mixed = [Fraction(1, 2), "0.5"], [Fraction(1, 2), date]
+    for x in (0.5 + 1j, np.array([0.5 + 1j]), boxed, "0.5", None, [None], date, *mixed):
         with pytest.raises(error):
             function(way, dtype)(x)
 
@@ -84,6 +86,14 @@ def test_other_containers_lose_nothing(way):
 @every_way
 def test_real_objects_are_taken(way):
     np.testing.assert_allclose(function(way)([Fraction(1, 2), 0]), np.sin([0.5, 0]), atol=1e-9)
+
+
+@pytest.mark.parametrize("name", ["any", "object", "y", "work", "source", "is_real"])
+def test_an_emitted_file_works_under_a_name_that_it_also_uses(name):
+    module = {}
+    exec(cfgen.build("x", (0, 1), m=1, name=name).source("python"), module)
+    assert module[name]([Fraction(1, 2)]).tolist() == [0.5]
+    assert module[name](np.ma.array([0.5, 1], mask=[False, True])).tolist() == [0.5, None]
 
 
 def test_an_approximant_takes_complex_numbers():
