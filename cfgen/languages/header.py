@@ -17,7 +17,7 @@ from cfgen.problem.problem import Problem
 from cfgen.program.interpreter import run
 from cfgen.program.ops import Code
 from cfgen.proof.figures import Figure
-from cfgen.proof.scope import EVERYWHERE, served_range, skips_zero
+from cfgen.proof.scope import EVERYWHERE, scope_of, served_range
 from cfgen.search.design import Design
 
 _WIDTH = 76
@@ -156,8 +156,11 @@ def _where(design: Design) -> str:
         return "within the disk"
     assert isinstance(design.problem, Problem)
     low, high = (_argument(design, end) for end in design.valid)
-    but = " but 0" if skips_zero(design.problem, design.valid) else ""
-    return f"for every x{but} from {low} to {high}"
+    numbers = design.signature.argument if design.signature else design.program.format
+    scope = scope_of(design.problem, numbers, design.valid)
+    but = " but 0" if scope.skips_zero else ""
+    is_open = design.problem.is_formula and not scope.is_shown_real
+    return f"for every x{but} from {low} to {high}" + is_open * " at which the function is real"
 
 
 def _argument(design: Design, x: float) -> str:

@@ -57,6 +57,11 @@ def fails_at(conditions: list[Expr], x: float) -> bool:
     return any(_is_not_negative(each, x, x) is False for each in conditions)
 
 
+def holds_at(conditions: list[Expr], x: float) -> bool:
+    """Return whether no condition can be negative at x."""
+    return all(_is_not_negative(each, x, x) for each in conditions)
+
+
 def _tests(tree: Expr) -> list[_Test]:
     signs = [partial(_is_not_negative, each) for each in dict.fromkeys(real_conditions(tree))]
     zeros = [partial(_has_no_flat_zero, each) for each in dict.fromkeys(divisors(tree))]
@@ -86,8 +91,11 @@ def _search(test: _Test, numbers: Numbers, low: float, high: float) -> tuple[boo
 def _between(numbers: Numbers, first: float, last: float) -> float:
     """Return a number that halves the doubles of a run, and is its last only if it has no other."""
     middle = float(FLOAT64.from_ordinals(sum(FLOAT64.ordinals([first, last]).tolist()) // 2))
-    nearest = numbers.nearest(middle) if isinstance(numbers, Format) else numbers.rounded(middle)
-    return max(first, min(float(nearest), numbers.next(last, -1))) + 0.0
+    return max(first, min(_nearest(numbers, middle), numbers.next(last, -1))) + 0.0
+
+
+def _nearest(numbers: Numbers, x: float) -> float:
+    return numbers.nearest(x) if isinstance(numbers, Format) else float(numbers.rounded(x))
 
 
 def _bits(*points: float) -> int:
@@ -180,9 +188,18 @@ def _has_no_value(part: Expr, numbers: Numbers, x: float) -> bool:
 
 
 def _edge(part: Expr, numbers: Numbers, x: float, end: float) -> float:
-    """Return a number between x and `end` at which the values set in, or else that end."""
-    if _has_no_value(part, numbers, end):
-        return end
+    """Return about the first number from x towards `end` that has a value, or else that end.
+
+    The steps double, and stop at 0, until one finds a value. The last step is then halved.
+    """
+    start, last = FLOAT64.ordinals([x, end]).tolist()
+    steps = [start + (1 << k) * (1 if last > start else -1) for k in range(FLOAT64.width)]
+    stops = [each for each in (0, *steps) if min(start, last) < each < max(start, last)]
+    for stop in sorted([*stops, last], key=lambda each: abs(each - start)):
+        end = _nearest(numbers, float(FLOAT64.from_ordinals(stop)))
+        if end != x and not _has_no_value(part, numbers, end):
+            break
+        x = end
     while numbers.next(min(x, end), 1) < max(x, end):
         middle = max(_between(numbers, *sorted((x, end))), numbers.next(min(x, end), 1))
         x, end = (middle, end) if _has_no_value(part, numbers, middle) else (x, middle)

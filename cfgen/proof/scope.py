@@ -26,7 +26,7 @@ from cfgen.problem.singularities import approach
 from cfgen.problem.target import Formula
 from cfgen.problem.taylor import taylor
 from cfgen.proof.arrays import Mask
-from cfgen.proof.realness import Numbers, fails_at, is_shown_real
+from cfgen.proof.realness import Numbers, fails_at, holds_at, is_shown_real
 from cfgen.proof.target import Enclosures
 
 Ends = tuple[float, float]
@@ -147,10 +147,9 @@ def domain_range(problem: Problem, numbers: Numbers) -> Ends:
         zip(interval_range(problem, numbers), (-1, 1), strict=True)
     ):
         beyond = numbers.next(end, outwards)
-        further = beyond + outwards * (abs(beyond) + 1)
-        if math.isfinite(further) and not fails_at(conditions, end):
-            is_edge = fails_at(conditions, beyond) and fails_at(conditions, further)
-            found[place] = end if is_edge else found[place]
+        is_inside = not fails_at(conditions, end)
+        if math.isfinite(beyond) and is_inside and not holds_at(conditions, beyond):
+            found[place] = end
     return found[0], found[1]
 
 

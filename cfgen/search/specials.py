@@ -10,6 +10,7 @@ from cfgen.balls import fraction, precision
 from cfgen.choices import Outside
 from cfgen.formats import Format
 from cfgen.problem.domain_rules import domain_conditions
+from cfgen.problem.expression import X
 from cfgen.problem.interval import constant_value
 from cfgen.problem.limits import limit, sign_near
 from cfgen.problem.problem import Problem
@@ -49,14 +50,18 @@ def special_values(
     is_inside = low <= tiny and high >= -tiny
     for x in (0.0, -0.0):
         y = _at_zero(f, x, dtype)
-        if outside is Outside.CLAMP and tiny in (low, -high):
-            # Every argument beyond a singular end at 0 comes to one zero, and gets the end's limit.
-            y = _at_zero(f, math.copysign(0, low), dtype)
-        if y is not None:
+        if tiny in (low, -high):
+            inner = _limit_at(f, Fraction(0), 1 if low > 0 else -1, dtype)
+            # At a pole a zero's sign tells the side, unless all beyond the end is clamped to it.
+            has_sides = y is not None and math.isinf(y) and math.isinf(inner)
+            y = y if has_sides and y and outside is not Outside.CLAMP else inner
+            found.append(Special(x, y, is_required=True))
+        elif y is not None:
             found.append(Special(x, y, is_required=is_inside and (is_named or math.isinf(y))))
-    for end, last, side in ((interval.start, low, -1), (interval.end, high, 1)):
-        if end is not None:
-            found += _at_end(f, constant_value(end, -side), last, side, dtype)
+    for end, last, side in ((interval.start, low, 1), (interval.end, high, -1)):
+        point = end and constant_value(end, side)
+        if point and dtype.holds(point) and float(point) != last:
+            found.append(Special(float(point), _limit_at(f, point, side, dtype), is_required=True))
     with precision(128):
         zeros = [x for x in _NAMED_ZEROS if f.value(arb(x)).is_zero()]
     found += [Special(x, 0.0, is_required=is_named and low <= x <= high) for x in zeros]
@@ -66,14 +71,12 @@ def special_values(
     return _merged(found)
 
 
-def _at_end(f: Target, end: Fraction, last: float, side: int, dtype: Format) -> list[Special]:
-    """Return the limit at an end that the figures leave out."""
-    if not dtype.holds(end) or float(end) == last:
-        return []
-    value = limit(f, end, -side)
+def _limit_at(f: Target, end: Fraction, side: int, dtype: Format) -> float:
+    """Return the limit from one side at an end that the figures leave out, or NaN for none."""
+    value = limit(f, end, side)
     if isinstance(value, Fraction):
-        value = dtype.nearest(float(value)) if value else _signed_zero(f, end, -side)
-    return [Special(float(end), value, is_required=True)]
+        return dtype.nearest(float(value)) if value else _signed_zero(f, end, side)
+    return value
 
 
 def _merged(specials: list[Special]) -> list[Special]:
@@ -96,6 +99,8 @@ def _at_infinity(f: Target, x: float, dtype: Format) -> float:
 
 def _at_zero(f: Target, x: float, dtype: Format) -> float | None:
     """The limit from the side of this zero, or else from the other; None unless a float is it."""
+    if f.tree is not None and f.tree.args == (X,) and f.tree.op in ("sqrt", "rsqrt"):
+        return x if f.tree.op == "sqrt" else math.copysign(math.inf, x)  # as IEEE 754 has them
     side = int(math.copysign(1, x))
     with precision(128):
         direct = f.value(arb(0))

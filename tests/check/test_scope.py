@@ -74,6 +74,7 @@ def test_the_range_of_a_power_holds_its_values_at_whole_exponents():
         ("tanh(sqrt(1e6-x))", "0 inf", "sqrt(1e6-x) is not real, or not finite, between 1e+06"),
         ("sin(sqrt(x+1e30))", "-inf 0", "and -1e+30"),
         ("sin(sqrt((x-0.5)^2-1e-12))", "0 1", "between 0.499999 and 0.500001"),
+        ("asin(x)", "-2 2", "between -2 and -1;"),
         ("sin(x^(x-x+2))", "-1 1", "between -1 and 0"),
         ("x > 0.5 ? sin(sqrt(x-0.6)) : 0", "0 1", "sqrt(x-0.6)"),
         ("atan(1/min(x,0))/2", "-1 1", "1/min(x,0) is not real, or not finite"),

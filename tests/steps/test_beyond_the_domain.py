@@ -18,6 +18,7 @@ import cfgen
         ("gamma", {"dtype": "float16", "ulp": 1}, 0, math.inf),
         ("(1-x^2)^2.5", {"tol": 1e-4}, -1, 1),
         ("(2-x^2)^2.5", {"dtype": "float16", "tol": 1e-2}, -math.sqrt(2), math.sqrt(2)),
+        ("sqrt(x*(1+x)^2)", {"dtype": "float32", "ulp": 4, "fma": True}, 0, math.inf),
         ("asin", {"dtype": "float32", "tol": 1e-2}, -1, 1),
     ],
 )
@@ -27,6 +28,22 @@ def test_an_argument_beyond_the_domain_gets_nan(function, options, low, high):
     y = cfgen.build(function, **options)(x.astype(options.get("dtype", "float64")))
     assert np.isnan(y[is_beyond]).all()
     assert not np.isnan(y[~is_beyond & np.isfinite(x)]).any()
+
+
+def test_an_interval_may_end_within_a_float16_of_the_domain_s_edge():
+    kernel = cfgen.build("sqrt(2-x^2)", (0, 1.414), dtype="float16", tol=1e-2)
+    assert np.isnan(kernel(np.float16(1.415)))
+
+
+@pytest.mark.parametrize(("function", "result"), [("sqrt", "-0.0"), ("rsqrt", "-inf")])
+def test_a_root_keeps_the_sign_of_zero(function, result):
+    kernel = cfgen.build(function, dtype="float32", ulp=4, fma=True)
+    assert repr(float(kernel(np.float32(-0.0)))) == result
+
+
+def test_an_end_at_zero_gets_the_limit_from_within():
+    kernel = cfgen.build("exp(1/x)", (-1, 0), dtype="float32", tol=1e-4, fma=True)
+    assert kernel(np.array([0.0, -0.0], dtype="float32")).tolist() == [0, 0]
 
 
 def test_lgamma_has_the_values_of_annex_f():

@@ -19,7 +19,7 @@ from cfgen.problem.problem import Problem
 from cfgen.problem.waves import wave_angles
 from cfgen.program.ops import Program
 from cfgen.program.wrappers import with_exact_values, with_outside
-from cfgen.proof.scope import EVERYWHERE, Ends, domain_range
+from cfgen.proof.scope import EVERYWHERE, Ends, domain_range, kernel_range, scope_of, stated_range
 from cfgen.proof.small.checker import every_truth
 from cfgen.proof.small.truth import Truth
 from cfgen.search.budget import Budget
@@ -54,6 +54,14 @@ class Found(NamedTuple):
 class HalfTask(SmallTask):
     reach: tuple[float, float] = EVERYWHERE
     """The program clamps its argument to this, as the result overflows from there on."""
+
+    @cached_property
+    def valid(self) -> Ends:
+        """The first and the last argument. Without a budget no end gets its limit by a guard."""
+        problem, numbers = self.problem, self.signature.argument
+        if self.budget:
+            return kernel_range(problem, numbers)
+        return scope_of(problem, numbers, stated_range(problem, numbers)).valid
 
     @cached_property
     def truth(self) -> Truth:
@@ -137,7 +145,10 @@ class HalfTask(SmallTask):
         program, _, claim = with_guards(search.task, tree)
         if self.reach != EVERYWHERE:
             program = with_outside(program, self.reach, Outside.CLAMP)
-        return guarded(program, claim, self.special_values, self._unclamped.domain)
+        # An edge of the float32 domain lies between the same two numbers of this format.
+        ends = zip(self._unclamped.domain, self.domain, strict=True)
+        low, high = (wide if math.isfinite(wide) else own for wide, own in ends)
+        return guarded(program, claim, self.special_values, (low, high))
 
     def with_names(self, found: Found, x: Doubles) -> Found:
         """The program with the correctly rounded result at each of these arguments."""
