@@ -20,7 +20,7 @@
 // "total_error":{"value":4.86652e-07,"proved":true},
 // "ulp_error":{"value":8.10727,"proved":true}}
 // cfgen-end 8a55be57
-// cfgen-seal 4eb878512280431e 7ef6925b613c99a4
+// cfgen-seal 8c5e545350ec80d6 3150776637f7d7a9
 
 #include <float.h>
 #include <stddef.h>
@@ -52,6 +52,9 @@ __attribute__((used)) static void erf_central_probe(double x)
         __asm__(".error \"Fast math voids the stated error. Define CFGEN_ALLOW_FAST_MATH to accept that.\"");
 }
 #endif
+#endif
+#if FLT_RADIX != 2 || FLT_MANT_DIG != 24
+#error "This code needs IEEE 754's float."
 #endif
 
 #ifdef __GNUC__

@@ -20,11 +20,11 @@
 ! "total_error":{"value":4.86652e-07,"proved":true},
 ! "ulp_error":{"value":8.10727,"proved":true}}
 ! cfgen-end 8a55be57
-! cfgen-seal 6bcd938739cf9d0d 8e93b926e6bb0309
+! cfgen-seal 473082ab98db46c9 6396c5310da844f5
 
 ! The figures need a compiler that honours parentheses and IEEE 754. Safe flags:
 ! - gfortran: -O0 to -O3 and any -march, with -fprotect-parens, which is the default.
-!   Not -Ofast, -ffast-math or their parts.
+!   Not -Ofast, -ffast-math or their parts, nor -freal-*. On 32-bit x86, add -msse2 -mfpmath=sse.
 ! - ifx: -fp-model=precise -assume protect_parens -no-ftz. Its defaults are not safe.
 
 module erf_central_mod

@@ -20,7 +20,7 @@
 # "total_error":{"value":4.86652e-07,"proved":true},
 # "ulp_error":{"value":8.10727,"proved":true}}
 # cfgen-end 8a55be57
-# cfgen-seal be2de1f8c01c63d7 1b5969eb9f90b226
+# cfgen-seal 4b0fd842b16941e9 75eb3a8de09afd53
 
 import numpy as np
 
@@ -54,9 +54,21 @@ def _block(x, y, x2, p, q):
     np.divide(p, q, out=y)
 
 
+def _is_real(x):
+    return x is not None and np.asarray(x).dtype.kind in "Obiuf"
+
+
+def _masked(x):
+    return np.ma.array(erf_central(x.filled(0)), mask=x.mask, copy=True)
+
+
 def erf_central(x):
     """The approximation at a number, or at each element of an array."""
-    x = np.asarray(x, dtype=np.float32)
+    if np.ma.isMaskedArray(x):
+        return _masked(x)
+    x = np.asarray(x)  # objects such as a Fraction are cast too, if that loses nothing
+    is_real = x.dtype.kind == "O" and np.all([_is_real(v) for v in x.flat])
+    x = x.astype(np.float32, casting="unsafe" if is_real else "same_kind", copy=False)
     y = np.empty(x.shape, dtype=np.float32)
     source, target = x.reshape(-1), y.reshape(-1)
     types = [np.float32, np.float32, np.float32]

@@ -19,7 +19,7 @@
 // "total_error":{"value":2.68078e-09,"proved":true},
 // "ulp_error":{"value":12067700.0,"proved":true}}
 // cfgen-end f1f0c7c3
-// cfgen-seal 9e757980237656c2 84184ac18c9d4173
+// cfgen-seal 8bf1d96e3ace864a 917354023c39a6bb
 
 #include <float.h>
 #include <stddef.h>
@@ -52,6 +52,9 @@ __attribute__((used)) static void exp_unit_probe(double x)
 }
 #endif
 typedef char exp_unit_needs_double_constants[sizeof 1.0 == 8 ? 1 : -1]; // or define CFGEN_ALLOW_FAST_MATH
+#endif
+#if FLT_RADIX != 2 || FLT_MANT_DIG != 24 || DBL_MANT_DIG != 53
+#error "This code needs IEEE 754's float and double. If double has 32 bits, as on AVR, remake it with --dtype float32 --arithmetic float32."
 #endif
 
 #ifdef __GNUC__

@@ -19,11 +19,11 @@
 ! "total_error":{"value":2.68078e-09,"proved":true},
 ! "ulp_error":{"value":12067700.0,"proved":true}}
 ! cfgen-end f1f0c7c3
-! cfgen-seal f4db3e1c1845b25e 7af73122be52677f
+! cfgen-seal a51b7d688c423b86 28a1b88811bc766c
 
 ! The figures need a compiler that honours parentheses and IEEE 754. Safe flags:
 ! - gfortran: -O0 to -O3 and any -march, with -fprotect-parens, which is the default.
-!   Not -Ofast, -ffast-math or their parts.
+!   Not -Ofast, -ffast-math or their parts, nor -freal-*. On 32-bit x86, add -msse2 -mfpmath=sse.
 ! - ifx: -fp-model=precise -assume protect_parens -no-ftz. Its defaults are not safe.
 
 module exp_unit_mod

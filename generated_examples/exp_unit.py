@@ -19,7 +19,7 @@
 # "total_error":{"value":2.68078e-09,"proved":true},
 # "ulp_error":{"value":12067700.0,"proved":true}}
 # cfgen-end f1f0c7c3
-# cfgen-seal 57adafc69bc41275 3998b9587f312a98
+# cfgen-seal 44d3e60fd5a245c9 b1c8b297adba23de
 
 import numpy as np
 
@@ -62,11 +62,23 @@ def _block(x, y, p, q):
     np.divide(p, q, out=y)
 
 
+def _is_real(x):
+    return x is not None and np.asarray(x).dtype.kind in "Obiuf"
+
+
+def _masked(x):
+    return np.ma.array(exp_unit(x.filled(0)), mask=x.mask, copy=True)
+
+
 def exp_unit(x):
     """The approximation at a number, or at each element of an array."""
     if type(x) is float:
         return _scalar(x)
-    x = np.asarray(x, dtype=np.float64)
+    if np.ma.isMaskedArray(x):
+        return _masked(x)
+    x = np.asarray(x)  # objects such as a Fraction are cast too, if that loses nothing
+    is_real = x.dtype.kind == "O" and np.all([_is_real(v) for v in x.flat])
+    x = x.astype(np.float64, casting="unsafe" if is_real else "same_kind", copy=False)
     y = np.empty(x.shape, dtype=np.float64)
     source, target = x.reshape(-1), y.reshape(-1)
     types = [np.float64, np.float64]

@@ -21,7 +21,7 @@
 // "total_error":{"value":1.48462e-16,"proved":true},
 // "ulp_error":{"value":1.31162,"proved":true}}
 // cfgen-end 4d74ffef
-// cfgen-seal 33e1f8e6331926ee ae376e02449ada8a
+// cfgen-seal 77649b9abde3ceac be36d2ff6918946f
 
 #include <float.h>
 #include <stddef.h>
@@ -54,6 +54,12 @@ __attribute__((used)) static void gamma_core_probe(double x)
 }
 #endif
 typedef char gamma_core_needs_double_constants[sizeof 1.0 == 8 ? 1 : -1]; // or define CFGEN_ALLOW_FAST_MATH
+#endif
+#if FLT_RADIX != 2 || FLT_MANT_DIG != 24 || DBL_MANT_DIG != 53
+#error "This code needs IEEE 754's float and double. If double has 32 bits, as on AVR, remake it with --dtype float32 --arithmetic float32."
+#elif defined(__GNUC__) && defined(__arm__) && (defined(__ARM_ARCH_ISA_ARM) || __ARM_ARCH_ISA_THUMB == 2) && \
+    !(defined(__ARM_FP) && (__ARM_FP & 8)) && !defined(CFGEN_ALLOW_FAST_MATH)
+#error "On this processor libgcc rounds some differences of doubles wrongly, which voids the stated error. Remake this file with a looser budget, or define CFGEN_ALLOW_FAST_MATH to accept that."
 #endif
 
 #ifdef __GNUC__

@@ -21,11 +21,11 @@
 ! "total_error":{"value":1.48462e-16,"proved":true},
 ! "ulp_error":{"value":1.31162,"proved":true}}
 ! cfgen-end 4d74ffef
-! cfgen-seal 5ca2a7e3ac4f4420 890040febd86e550
+! cfgen-seal ebb20ac505917292 89bd78461f2c03f6
 
 ! The figures need a compiler that honours parentheses and IEEE 754. Safe flags:
 ! - gfortran: -O0 to -O3 and any -march, with -fprotect-parens, which is the default.
-!   Not -Ofast, -ffast-math or their parts.
+!   Not -Ofast, -ffast-math or their parts, nor -freal-*. On 32-bit x86, add -msse2 -mfpmath=sse.
 ! - ifx: -fp-model=precise -assume protect_parens -no-ftz. Its defaults are not safe.
 
 module gamma_core_mod

@@ -21,7 +21,7 @@
 # "total_error":{"value":1.48462e-16,"proved":true},
 # "ulp_error":{"value":1.31162,"proved":true}}
 # cfgen-end 4d74ffef
-# cfgen-seal 6010141971b38a3a 9c418a52cde1a675
+# cfgen-seal fa259ca4afc3855c b04f8324533592de
 
 import numpy as np
 
@@ -99,11 +99,23 @@ def _block(x, y, t, p, q, ratio, work):
     np.add(_LEAD, work, out=y)
 
 
+def _is_real(x):
+    return x is not None and np.asarray(x).dtype.kind in "Obiuf"
+
+
+def _masked(x):
+    return np.ma.array(gamma_core(x.filled(0)), mask=x.mask, copy=True)
+
+
 def gamma_core(x):
     """The approximation at a number, or at each element of an array."""
     if type(x) is float:
         return _scalar(x)
-    x = np.asarray(x, dtype=np.float64)
+    if np.ma.isMaskedArray(x):
+        return _masked(x)
+    x = np.asarray(x)  # objects such as a Fraction are cast too, if that loses nothing
+    is_real = x.dtype.kind == "O" and np.all([_is_real(v) for v in x.flat])
+    x = x.astype(np.float64, casting="unsafe" if is_real else "same_kind", copy=False)
     y = np.empty(x.shape, dtype=np.float64)
     source, target = x.reshape(-1), y.reshape(-1)
     types = [np.float64, np.float64, np.float64, np.float64, np.float64]

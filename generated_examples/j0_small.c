@@ -19,7 +19,7 @@
 // "8.0"],"total_error":{"value":3.21764e-11,"proved":true},
 // "ulp_error":{"value":1.00403e+22,"proved":true}}
 // cfgen-end ac11bf82
-// cfgen-seal 7e48549fc72ef454 7d5db22e2c5ba1af
+// cfgen-seal 3588f56ebe631128 daf899d34c0c4222
 
 #include <float.h>
 #include <stddef.h>
@@ -52,6 +52,12 @@ __attribute__((used)) static void j0_small_probe(double x)
 }
 #endif
 typedef char j0_small_needs_double_constants[sizeof 1.0 == 8 ? 1 : -1]; // or define CFGEN_ALLOW_FAST_MATH
+#endif
+#if FLT_RADIX != 2 || FLT_MANT_DIG != 24 || DBL_MANT_DIG != 53
+#error "This code needs IEEE 754's float and double. If double has 32 bits, as on AVR, remake it with --dtype float32 --arithmetic float32."
+#elif defined(__GNUC__) && defined(__arm__) && (defined(__ARM_ARCH_ISA_ARM) || __ARM_ARCH_ISA_THUMB == 2) && \
+    !(defined(__ARM_FP) && (__ARM_FP & 8)) && !defined(CFGEN_ALLOW_FAST_MATH)
+#error "On this processor libgcc rounds some differences of doubles wrongly, which voids the stated error. Remake this file with a looser budget, or define CFGEN_ALLOW_FAST_MATH to accept that."
 #endif
 
 #ifdef __GNUC__

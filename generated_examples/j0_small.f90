@@ -19,11 +19,11 @@
 ! "8.0"],"total_error":{"value":3.21764e-11,"proved":true},
 ! "ulp_error":{"value":1.00403e+22,"proved":true}}
 ! cfgen-end ac11bf82
-! cfgen-seal 3208a908958362fd 347e790b336b019d
+! cfgen-seal 6a2ef6dd89251400 00f04b4a842e3848
 
 ! The figures need a compiler that honours parentheses and IEEE 754. Safe flags:
 ! - gfortran: -O0 to -O3 and any -march, with -fprotect-parens, which is the default.
-!   Not -Ofast, -ffast-math or their parts.
+!   Not -Ofast, -ffast-math or their parts, nor -freal-*. On 32-bit x86, add -msse2 -mfpmath=sse.
 ! - ifx: -fp-model=precise -assume protect_parens -no-ftz. Its defaults are not safe.
 
 module j0_small_mod

@@ -19,7 +19,7 @@
 # "8.0"],"total_error":{"value":3.21764e-11,"proved":true},
 # "ulp_error":{"value":1.00403e+22,"proved":true}}
 # cfgen-end ac11bf82
-# cfgen-seal 877fa211b50f1ecc 0c6d99790bb9add5
+# cfgen-seal cffc2727f4ff6d20 2039a02e777cd4f8
 
 import numpy as np
 
@@ -84,11 +84,23 @@ def _block(x, y, x2, p, q):
     np.divide(p, q, out=y)
 
 
+def _is_real(x):
+    return x is not None and np.asarray(x).dtype.kind in "Obiuf"
+
+
+def _masked(x):
+    return np.ma.array(j0_small(x.filled(0)), mask=x.mask, copy=True)
+
+
 def j0_small(x):
     """The approximation at a number, or at each element of an array."""
     if type(x) is float:
         return _scalar(x)
-    x = np.asarray(x, dtype=np.float64)
+    if np.ma.isMaskedArray(x):
+        return _masked(x)
+    x = np.asarray(x)  # objects such as a Fraction are cast too, if that loses nothing
+    is_real = x.dtype.kind == "O" and np.all([_is_real(v) for v in x.flat])
+    x = x.astype(np.float64, casting="unsafe" if is_real else "same_kind", copy=False)
     y = np.empty(x.shape, dtype=np.float64)
     source, target = x.reshape(-1), y.reshape(-1)
     types = [np.float64, np.float64, np.float64]

@@ -21,7 +21,7 @@
 // "total_error":{"value":7.25012e-08,"proved":true},
 // "ulp_error":{"value":0.776092,"proved":true}}
 // cfgen-end f3408bcd
-// cfgen-seal b96c28a2036b118f 3abb686fc199ebb8
+// cfgen-seal 84b4c3d22b6a1df2 76bb8efbbe69c459
 
 #include <float.h>
 #include <stddef.h>
@@ -53,6 +53,9 @@ __attribute__((used)) static void sin_quarter_probe(double x)
         __asm__(".error \"Fast math voids the stated error. Define CFGEN_ALLOW_FAST_MATH to accept that.\"");
 }
 #endif
+#endif
+#if FLT_RADIX != 2 || FLT_MANT_DIG != 24
+#error "This code needs IEEE 754's float."
 #endif
 
 #ifdef __GNUC__

@@ -21,11 +21,11 @@
 ! "total_error":{"value":7.25012e-08,"proved":true},
 ! "ulp_error":{"value":0.776092,"proved":true}}
 ! cfgen-end f3408bcd
-! cfgen-seal 98b83e74c813a471 e7572a5966645c3a
+! cfgen-seal 1d20dc9945671490 2011fc447c1ac0a0
 
 ! The figures need a compiler that honours parentheses and IEEE 754. Safe flags:
 ! - gfortran: -O0 to -O3 and any -march, with -fprotect-parens, which is the default.
-!   Not -Ofast, -ffast-math or their parts.
+!   Not -Ofast, -ffast-math or their parts, nor -freal-*. On 32-bit x86, add -msse2 -mfpmath=sse.
 ! - ifx: -fp-model=precise -assume protect_parens -no-ftz. Its defaults are not safe.
 
 module sin_quarter_mod

@@ -21,7 +21,7 @@
 # "total_error":{"value":7.25012e-08,"proved":true},
 # "ulp_error":{"value":0.776092,"proved":true}}
 # cfgen-end f3408bcd
-# cfgen-seal 2735ae9c3892ba8c 1481e214cfa80f57
+# cfgen-seal c9e3209e7849b5c9 e1d6aaa4168adf3e
 
 import numpy as np
 
@@ -45,9 +45,21 @@ def _block(x, y, x2, p, x3, work):
     np.add(x, work, out=y)
 
 
+def _is_real(x):
+    return x is not None and np.asarray(x).dtype.kind in "Obiuf"
+
+
+def _masked(x):
+    return np.ma.array(sin_quarter(x.filled(0)), mask=x.mask, copy=True)
+
+
 def sin_quarter(x):
     """The approximation at a number, or at each element of an array."""
-    x = np.asarray(x, dtype=np.float32)
+    if np.ma.isMaskedArray(x):
+        return _masked(x)
+    x = np.asarray(x)  # objects such as a Fraction are cast too, if that loses nothing
+    is_real = x.dtype.kind == "O" and np.all([_is_real(v) for v in x.flat])
+    x = x.astype(np.float32, casting="unsafe" if is_real else "same_kind", copy=False)
     y = np.empty(x.shape, dtype=np.float32)
     source, target = x.reshape(-1), y.reshape(-1)
     types = [np.float32, np.float32, np.float32, np.float32]

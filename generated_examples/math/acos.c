@@ -10,11 +10,11 @@
 //
 // The figures hold for every x from -1.0 to 1.0, whether or not the compiler
 // fuses a*b + c. They assume IEEE 754 arithmetic with subnormals, rounding to
-// nearest, and no fast-math. The code calls fma, which is slow where that is
-// no instruction. A divisor below the least normal number counts as that
-// number. Special values: nan->nan, -1.0000001192092896->nan,
-// 1.0000001192092896->nan, inf->nan, -inf->nan, 1.0->0.0. For any other x the
-// result is unchecked.
+// nearest, and no fast-math. They need an fma that rounds once, which is slow
+// in software. They need a sqrt that is correctly rounded. A divisor below the
+// least normal number counts as that number. Special values: nan->nan,
+// 1.0->0.0, inf->nan, -inf->nan. Any x below -1.0 or above 1.0 gets NaN. For
+// any other x the result is unchecked.
 //
 // Made by cfgen, and free of any licence condition. To remake this file:
 //   cfgen build 'acos(x)' --interval -1 1 --dtype float32 --fma --ulp 1 --name acos_approx --lang c
@@ -22,12 +22,11 @@
 // cfgen-claim
 // {"format":1,"name":"acos_approx","function":"acos(x)","interval":["-1","1"],
 // "error":"relative","weight":null,"dtype":"float32","valid":["-1.0","1.0"],
-// "special":[["nan","nan"],["-1.0000001192092896","nan"],
-// ["1.0000001192092896","nan"],["inf","nan"],["-inf","nan"],["1.0","0.0"]],
-// "total_error":{"value":7.67181e-08,"proved":true},
+// "special":[["nan","nan"],["1.0","0.0"],["inf","nan"],["-inf","nan"]],
+// "domain":["-1.0","1.0"],"total_error":{"value":7.67181e-08,"proved":true},
 // "ulp_error":{"value":0.794412,"proved":true}}
-// cfgen-end b6659b9a
-// cfgen-seal c8b949573e268d6a 5a00e1352441130c
+// cfgen-end fe17e889
+// cfgen-seal f5e11ca6e164f540 eb53e2b64d526123
 
 #include <float.h>
 #include <math.h>
@@ -63,9 +62,31 @@ __attribute__((used)) static void acos_approx_probe(double x)
 }
 #endif
 #endif
+#if FLT_RADIX != 2 || FLT_MANT_DIG != 24
+#error "This code needs IEEE 754's float."
+#endif
+
+// Conversions between integers must wrap, and >> must keep the sign, as in gcc, clang and MSVC.
+// int may have 16 bits.
 
 #ifdef __GNUC__ // without errno, which would keep the array loop scalar
 float sqrtf(float) __attribute__((const));
+#endif
+
+// The stated error needs an fma that rounds once: the processor's, glibc's or Apple's. That of
+// newlib, picolibc, avr-libc, uClibc, musl or Windows may not, so the instruction takes its place.
+#if (!defined(__GLIBC__) || defined(__UCLIBC__)) && !defined(__APPLE__) && !defined(CFGEN_TRUST_FMA)
+#if defined(__FP_FAST_FMAF) && !defined(__clang__)
+#undef fmaf
+#define fmaf __builtin_fmaf
+#elif defined(__clang__) && (defined(__FMA__) || (defined(__ARM_FEATURE_FMA) && (__ARM_FP & 4)) || \
+    (defined(__riscv_flen) && __riscv_flen >= 32)) // its builtin may call the library, to set errno
+float acos_approx_llvm_fmaf(float, float, float) __asm__("llvm.fma.f32");
+#undef fmaf
+#define fmaf acos_approx_llvm_fmaf
+#elif !defined(_MSC_VER) || !(defined(__AVX2__) || defined(_M_ARM64))
+#error "This library's fmaf may round twice, which voids the stated error. Compile for a processor with a float fma instruction, remake this file without --fma, or define CFGEN_TRUST_FMA if the fmaf that you link rounds once."
+#endif
 #endif
 
 static inline float acos_approx_to_float(int32_t value)
@@ -143,11 +164,11 @@ static inline float acos_approx_core(float x)
     int32_t mask = x < 0.0f ? -1 : 0;
     int32_t y_bits = acos_approx_float_bits(y);
     y = acos_approx_to_float(y_bits ^ ((y_bits ^ acos_approx_float_bits(large)) & mask));
-    // The function is not real there
+    // Outside the function's domain
     mask = x < (-1.0f) ? -1 : 0;
     y_bits = acos_approx_float_bits(y);
     y = acos_approx_to_float(y_bits ^ ((y_bits ^ acos_approx_float_bits(NAN)) & mask));
-    // The function is not real there
+    // Outside the function's domain
     mask = 1.0f < x ? -1 : 0;
     y_bits = acos_approx_float_bits(y);
     y = acos_approx_to_float(y_bits ^ ((y_bits ^ acos_approx_float_bits(NAN)) & mask));

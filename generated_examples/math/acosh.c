@@ -10,12 +10,12 @@
 //
 // The figures hold for every x from 1.0 to 3.4028235e+38, whether or not the
 // compiler fuses a*b + c. They assume IEEE 754 arithmetic with subnormals,
-// rounding to nearest, and no fast-math. The code calls fma, which is slow
-// where that is no instruction. A divisor below the least normal number counts
-// as that number. Infinity, and any true value that overflows, count as 2^128.
-// Special values: nan->nan, inf->inf, 0.9999999403953552->nan, -inf->nan,
-// 1.0->0.0, -1.0->nan, -1.401298464324817e-45->nan. For any other x the result
-// is unchecked.
+// rounding to nearest, and no fast-math. They need an fma that rounds once,
+// which is slow in software. They need a sqrt that is correctly rounded. A
+// divisor below the least normal number counts as that number. Infinity, and
+// any true value that overflows, count as 2^128. Special values: nan->nan,
+// inf->inf, 1.0->0.0, -inf->nan, -1.0->nan, -1.401298464324817e-45->nan. Any x
+// below 1.0 gets NaN. For any other x the result is unchecked.
 //
 // Made by cfgen, and free of any licence condition. To remake this file:
 //   cfgen build 'acosh(x)' --interval 1 inf --dtype float32 --fma --ulp 1 --name acosh_approx --lang c
@@ -23,12 +23,12 @@
 // cfgen-claim
 // {"format":1,"name":"acosh_approx","function":"acosh(x)","interval":["1",
 // "inf"],"error":"relative","weight":null,"dtype":"float32","valid":["1.0",
-// "3.4028234663852886e+38"],"special":[["nan","nan"],["inf","inf"],
-// ["0.9999999403953552","nan"],["-inf","nan"],["1.0","0.0"],["-1.0","nan"],
-// ["-1.401298464324817e-45","nan"]],"total_error":{"value":6.02436e-08,
-// "proved":true},"ulp_error":{"value":0.511084,"proved":true}}
-// cfgen-end baef1805
-// cfgen-seal be27f50f5b2565be f430bc66960ad473
+// "3.4028234663852886e+38"],"special":[["nan","nan"],["inf","inf"],["1.0",
+// "0.0"],["-inf","nan"],["-1.0","nan"],["-1.401298464324817e-45","nan"]],
+// "domain":["1.0","inf"],"total_error":{"value":6.02436e-08,"proved":true},
+// "ulp_error":{"value":0.511084,"proved":true}}
+// cfgen-end c7d055cc
+// cfgen-seal fbe50ec56727f327 887abec0d8f8d7fd
 
 #include <float.h>
 #include <math.h>
@@ -65,9 +65,31 @@ __attribute__((used)) static void acosh_approx_probe(double x)
 #endif
 typedef char acosh_approx_needs_double_constants[sizeof 1.0 == 8 ? 1 : -1]; // or define CFGEN_ALLOW_FAST_MATH
 #endif
+#if FLT_RADIX != 2 || FLT_MANT_DIG != 24 || DBL_MANT_DIG != 53
+#error "This code needs IEEE 754's float and double. If double has 32 bits, as on AVR, remake it with --dtype float32 --arithmetic float32."
+#endif
+
+// Conversions between integers must wrap, and >> must keep the sign, as in gcc, clang and MSVC.
+// int may have 16 bits.
 
 #ifdef __GNUC__ // without errno, which would keep the array loop scalar
 double sqrt(double) __attribute__((const));
+#endif
+
+// The stated error needs an fma that rounds once: the processor's, glibc's or Apple's. That of
+// newlib, picolibc, avr-libc, uClibc, musl or Windows may not, so the instruction takes its place.
+#if (!defined(__GLIBC__) || defined(__UCLIBC__)) && !defined(__APPLE__) && !defined(CFGEN_TRUST_FMA)
+#if defined(__FP_FAST_FMA) && !defined(__clang__)
+#undef fma
+#define fma __builtin_fma
+#elif defined(__clang__) && (defined(__FMA__) || (defined(__ARM_FEATURE_FMA) && (__ARM_FP & 8)) || \
+    (defined(__riscv_flen) && __riscv_flen >= 64)) // its builtin may call the library, to set errno
+double acosh_approx_llvm_fma(double, double, double) __asm__("llvm.fma.f64");
+#undef fma
+#define fma acosh_approx_llvm_fma
+#elif !defined(_MSC_VER) || !(defined(__AVX2__) || defined(_M_ARM64))
+#error "This library's fma may round twice, which voids the stated error. Compile for a processor with a double fma instruction, remake this file with --arithmetic float32 or without --fma, or define CFGEN_TRUST_FMA if the fma that you link rounds once."
+#endif
 #endif
 
 static inline float acosh_approx_to_float(int32_t value)
@@ -154,7 +176,7 @@ static inline float acosh_approx_core(float x)
     log1p_p = fma(log1p_t2, log1p_p, log1p_t);
     const double log1p_wide = fma(log1p_e, log1p_step, log1p_p);
     float y = (float)log1p_wide;
-    // The function is not real there
+    // Outside the function's domain
     int32_t mask = x < 1.0f ? -1 : 0;
     int32_t y_bits = acosh_approx_float_bits(y);
     y = acosh_approx_to_float(y_bits ^ ((y_bits ^ acosh_approx_float_bits(NAN)) & mask));

@@ -11,11 +11,11 @@
 //
 // The figures hold for every x from -1.0 to 1.0, whether or not the compiler
 // fuses a*b + c. They assume IEEE 754 arithmetic with subnormals, rounding to
-// nearest, and no fast-math. The code calls fma, which is slow where that is
-// no instruction. A divisor below the least normal number counts as that
-// number. Special values: nan->nan, 0.0->0.0, -0.0->-0.0,
-// -1.0000001192092896->nan, 1.0000001192092896->nan, inf->nan, -inf->nan. For
-// any other x the result is unchecked.
+// nearest, and no fast-math. They need an fma that rounds once, which is slow
+// in software. They need a sqrt that is correctly rounded. A divisor below the
+// least normal number counts as that number. Special values: nan->nan,
+// 0.0->0.0, -0.0->-0.0, inf->nan, -inf->nan. Any x below -1.0 or above 1.0
+// gets NaN. For any other x the result is unchecked.
 //
 // Made by cfgen, and free of any licence condition. To remake this file:
 //   cfgen build 'asin(x)' --interval -1 1 --dtype float32 --fma --ulp 1 --name asin_approx --lang c
@@ -23,12 +23,11 @@
 // cfgen-claim
 // {"format":1,"name":"asin_approx","function":"asin(x)","interval":["-1","1"],
 // "error":"relative","weight":null,"dtype":"float32","valid":["-1.0","1.0"],
-// "special":[["nan","nan"],["0.0","0.0"],["-0.0","-0.0"],
-// ["-1.0000001192092896","nan"],["1.0000001192092896","nan"],["inf","nan"],
-// ["-inf","nan"]],"total_error":{"value":6.89406e-08,"proved":true},
-// "ulp_error":{"value":0.656593,"proved":true}}
-// cfgen-end 1395ebe9
-// cfgen-seal ece5ace8b4ca8398 70cc7aa82e79b31c
+// "special":[["nan","nan"],["0.0","0.0"],["-0.0","-0.0"],["inf","nan"],
+// ["-inf","nan"]],"domain":["-1.0","1.0"],"total_error":{"value":6.89406e-08,
+// "proved":true},"ulp_error":{"value":0.656593,"proved":true}}
+// cfgen-end bfcbec23
+// cfgen-seal 182e3986b9f6defe 190cb0ef55a43fcb
 
 #include <float.h>
 #include <math.h>
@@ -65,9 +64,36 @@ __attribute__((used)) static void asin_approx_probe(double x)
 #endif
 typedef char asin_approx_needs_double_constants[sizeof 1.0 == 8 ? 1 : -1]; // or define CFGEN_ALLOW_FAST_MATH
 #endif
+#if FLT_RADIX != 2 || FLT_MANT_DIG != 24 || DBL_MANT_DIG != 53
+#error "This code needs IEEE 754's float and double. If double has 32 bits, as on AVR, remake it with --dtype float32 --arithmetic float32."
+#endif
+
+// Conversions between integers must wrap, and >> must keep the sign, as in gcc, clang and MSVC.
+// int may have 16 bits.
 
 #ifdef __GNUC__ // without errno, which would keep the array loop scalar
 double sqrt(double) __attribute__((const));
+#endif
+
+// The stated error needs an fma that rounds once: the processor's, glibc's or Apple's. That of
+// newlib, picolibc, avr-libc, uClibc, musl or Windows may not, so the instruction takes its place.
+#if (!defined(__GLIBC__) || defined(__UCLIBC__)) && !defined(__APPLE__) && !defined(CFGEN_TRUST_FMA)
+#if defined(__FP_FAST_FMA) && !defined(__clang__)
+#undef fmaf
+#define fmaf __builtin_fmaf
+#undef fma
+#define fma __builtin_fma
+#elif defined(__clang__) && (defined(__FMA__) || (defined(__ARM_FEATURE_FMA) && (__ARM_FP & 8)) || \
+    (defined(__riscv_flen) && __riscv_flen >= 64)) // its builtin may call the library, to set errno
+float asin_approx_llvm_fmaf(float, float, float) __asm__("llvm.fma.f32");
+#undef fmaf
+#define fmaf asin_approx_llvm_fmaf
+double asin_approx_llvm_fma(double, double, double) __asm__("llvm.fma.f64");
+#undef fma
+#define fma asin_approx_llvm_fma
+#elif !defined(_MSC_VER) || !(defined(__AVX2__) || defined(_M_ARM64))
+#error "This library's fma may round twice, which voids the stated error. Compile for a processor with a double fma instruction, remake this file with --arithmetic float32 or without --fma, or define CFGEN_TRUST_FMA if the fma that you link rounds once."
+#endif
 #endif
 
 static inline float asin_approx_to_float(int32_t value)
@@ -133,11 +159,11 @@ static inline float asin_approx_core(float x)
     int32_t y_bits = asin_approx_float_bits(y);
     y = asin_approx_to_float(y_bits ^ ((y_bits ^ asin_approx_float_bits(tail_y)) & mask));
     y = asin_approx_to_float(asin_approx_float_bits(y) ^ (asin_approx_float_bits(x) & INT32_MIN));
-    // The function is not real there
+    // Outside the function's domain
     mask = x < (-1.0f) ? -1 : 0;
     y_bits = asin_approx_float_bits(y);
     y = asin_approx_to_float(y_bits ^ ((y_bits ^ asin_approx_float_bits(NAN)) & mask));
-    // The function is not real there
+    // Outside the function's domain
     mask = 1.0f < x ? -1 : 0;
     y_bits = asin_approx_float_bits(y);
     return asin_approx_to_float(y_bits ^ ((y_bits ^ asin_approx_float_bits(NAN)) & mask));

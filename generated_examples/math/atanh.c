@@ -11,12 +11,12 @@
 //
 // The figures hold for every x from -0.99999994 to 0.99999994, whether or not
 // the compiler fuses a*b + c. They assume IEEE 754 arithmetic with subnormals,
-// rounding to nearest, and no fast-math. The code calls fma, which is slow
-// where that is no instruction. A divisor below the least normal number counts
-// as that number. Infinity, and any true value that overflows, count as 2^128.
-// Special values: nan->nan, 0.0->0.0, -0.0->-0.0, -1.0->-inf,
-// -1.0000001192092896->nan, 1.0->inf, 1.0000001192092896->nan, inf->nan,
-// -inf->nan. For any other x the result is unchecked.
+// rounding to nearest, and no fast-math. They need an fma that rounds once,
+// which is slow in software. A divisor below the least normal number counts as
+// that number. Infinity, and any true value that overflows, count as 2^128.
+// Special values: nan->nan, 0.0->0.0, -0.0->-0.0, -1.0->-inf, 1.0->inf,
+// inf->nan, -inf->nan. Any x below -1.0 or above 1.0 gets NaN. For any other x
+// the result is unchecked.
 //
 // Made by cfgen, and free of any licence condition. To remake this file:
 //   cfgen build 'atanh(x)' --interval -1 1 --dtype float32 --fma --ulp 1 --name atanh_approx --lang c
@@ -25,12 +25,12 @@
 // {"format":1,"name":"atanh_approx","function":"atanh(x)","interval":["-1",
 // "1"],"error":"relative","weight":null,"dtype":"float32",
 // "valid":["-0.9999999403953552","0.9999999403953552"],"special":[["nan",
-// "nan"],["0.0","0.0"],["-0.0","-0.0"],["-1.0","-inf"],["-1.0000001192092896",
-// "nan"],["1.0","inf"],["1.0000001192092896","nan"],["inf","nan"],["-inf",
-// "nan"]],"total_error":{"value":8.868e-08,"proved":true},
+// "nan"],["0.0","0.0"],["-0.0","-0.0"],["-1.0","-inf"],["1.0","inf"],["inf",
+// "nan"],["-inf","nan"]],"domain":["-1.0","1.0"],
+// "total_error":{"value":8.868e-08,"proved":true},
 // "ulp_error":{"value":0.989086,"proved":true}}
-// cfgen-end e5e6d47f
-// cfgen-seal c4ca233687cf5d75 6536eccc0d0d8fc0
+// cfgen-end e5345a10
+// cfgen-seal 6ce2838eea5cd946 6f886144bb3370f2
 
 #include <float.h>
 #include <math.h>
@@ -64,6 +64,28 @@ __attribute__((used)) static void atanh_approx_probe(double x)
         __builtin_constant_p(1 / (x + 0) > 1 / x) || __builtin_constant_p(x / 3 > x * (1.0 / 3)))
         __asm__(".error \"Fast math voids the stated error. Define CFGEN_ALLOW_FAST_MATH to accept that.\"");
 }
+#endif
+#endif
+#if FLT_RADIX != 2 || FLT_MANT_DIG != 24
+#error "This code needs IEEE 754's float."
+#endif
+
+// Conversions between integers must wrap, and >> must keep the sign, as in gcc, clang and MSVC.
+// int may have 16 bits.
+
+// The stated error needs an fma that rounds once: the processor's, glibc's or Apple's. That of
+// newlib, picolibc, avr-libc, uClibc, musl or Windows may not, so the instruction takes its place.
+#if (!defined(__GLIBC__) || defined(__UCLIBC__)) && !defined(__APPLE__) && !defined(CFGEN_TRUST_FMA)
+#if defined(__FP_FAST_FMAF) && !defined(__clang__)
+#undef fmaf
+#define fmaf __builtin_fmaf
+#elif defined(__clang__) && (defined(__FMA__) || (defined(__ARM_FEATURE_FMA) && (__ARM_FP & 4)) || \
+    (defined(__riscv_flen) && __riscv_flen >= 32)) // its builtin may call the library, to set errno
+float atanh_approx_llvm_fmaf(float, float, float) __asm__("llvm.fma.f32");
+#undef fmaf
+#define fmaf atanh_approx_llvm_fmaf
+#elif !defined(_MSC_VER) || !(defined(__AVX2__) || defined(_M_ARM64))
+#error "This library's fmaf may round twice, which voids the stated error. Compile for a processor with a float fma instruction, remake this file without --fma, or define CFGEN_TRUST_FMA if the fmaf that you link rounds once."
 #endif
 #endif
 
@@ -186,11 +208,11 @@ static inline float atanh_approx_core(float x)
     int32_t y_bits = atanh_approx_float_bits(y);
     y = atanh_approx_to_float(y_bits ^ ((y_bits ^ atanh_approx_float_bits(tail_sum + tail_lo)) & mask));
     y = atanh_approx_to_float(atanh_approx_float_bits(y) ^ (atanh_approx_float_bits(x) & INT32_MIN));
-    // The function is not real there
+    // Outside the function's domain
     mask = x < (-1.0f) ? -1 : 0;
     y_bits = atanh_approx_float_bits(y);
     y = atanh_approx_to_float(y_bits ^ ((y_bits ^ atanh_approx_float_bits(NAN)) & mask));
-    // The function is not real there
+    // Outside the function's domain
     mask = 1.0f < x ? -1 : 0;
     y_bits = atanh_approx_float_bits(y);
     y = atanh_approx_to_float(y_bits ^ ((y_bits ^ atanh_approx_float_bits(NAN)) & mask));

@@ -6,18 +6,19 @@
 // 4, Horner scheme, fused, 1 compensated step.
 //
 // Largest relative error:
-// - of this code as it runs: 8.87e-08 (proved)
+// - of this code as it runs: 8.871e-08 (proved)
 // - of its core's coefficients in exact arithmetic: 2.964e-08 (measured);
 //   this covers only the core's own interval, not the reduction or saturation
 // Largest error in ulps: 0.9879 (proved)
 //
 // The figures hold for every x from 1e-45 to 3.4028235e+38, whether or not the
 // compiler fuses a*b + c. They assume IEEE 754 arithmetic with subnormals,
-// rounding to nearest, and no fast-math. The code calls fma, which is slow
-// where that is no instruction. A divisor below the least normal number counts
-// as that number. Infinity, and any true value that overflows, count as 2^128.
-// Special values: nan->nan, inf->inf, 0.0->inf, -0.0->inf. For any other x the
-// result is unchecked.
+// rounding to nearest, and no fast-math. They need an fma that rounds once,
+// which is slow in software. A divisor below the least normal number counts as
+// that number. Infinity, and any true value that overflows, count as 2^128.
+// Special values: nan->nan, inf->inf, 0.0->inf, -0.0->inf, 1.0->0.0, 2.0->0.0,
+// -inf->nan, -1.0->nan, -1.401298464324817e-45->nan. Any x below 0.0 gets NaN.
+// For any other x the result is unchecked.
 //
 // Made by cfgen, and free of any licence condition. To remake this file:
 //   cfgen build 'lgamma(x)' --interval 0 inf --dtype float32 --fma --ulp 1 --name lgamma_approx --lang c
@@ -26,11 +27,13 @@
 // {"format":1,"name":"lgamma_approx","function":"lgamma(x)","interval":["0",
 // "inf"],"error":"relative","weight":null,"dtype":"float32",
 // "valid":["1.401298464324817e-45","3.4028234663852886e+38"],
-// "special":[["nan","nan"],["inf","inf"],["0.0","inf"],["-0.0","inf"]],
-// "total_error":{"value":8.86957e-08,"proved":true},
-// "ulp_error":{"value":0.987832,"proved":true}}
-// cfgen-end 28deaea6
-// cfgen-seal cbbe4d32523cbb47 7ad8d1b93b9a68f9
+// "special":[["nan","nan"],["inf","inf"],["0.0","inf"],["-0.0","inf"],["1.0",
+// "0.0"],["2.0","0.0"],["-inf","nan"],["-1.0","nan"],
+// ["-1.401298464324817e-45","nan"]],"domain":["0.0","inf"],
+// "total_error":{"value":8.87046e-08,"proved":true},
+// "ulp_error":{"value":0.987829,"proved":true}}
+// cfgen-end 37308e4d
+// cfgen-seal c805889b49f021c1 da6480a521cefea6
 
 #include <float.h>
 #include <math.h>
@@ -66,6 +69,33 @@ __attribute__((used)) static void lgamma_approx_probe(double x)
 }
 #endif
 typedef char lgamma_approx_needs_double_constants[sizeof 1.0 == 8 ? 1 : -1]; // or define CFGEN_ALLOW_FAST_MATH
+#endif
+#if FLT_RADIX != 2 || FLT_MANT_DIG != 24 || DBL_MANT_DIG != 53
+#error "This code needs IEEE 754's float and double. If double has 32 bits, as on AVR, remake it with --dtype float32 --arithmetic float32."
+#endif
+
+// Conversions between integers must wrap, and >> must keep the sign, as in gcc, clang and MSVC.
+// int may have 16 bits.
+
+// The stated error needs an fma that rounds once: the processor's, glibc's or Apple's. That of
+// newlib, picolibc, avr-libc, uClibc, musl or Windows may not, so the instruction takes its place.
+#if (!defined(__GLIBC__) || defined(__UCLIBC__)) && !defined(__APPLE__) && !defined(CFGEN_TRUST_FMA)
+#if defined(__FP_FAST_FMA) && !defined(__clang__)
+#undef fmaf
+#define fmaf __builtin_fmaf
+#undef fma
+#define fma __builtin_fma
+#elif defined(__clang__) && (defined(__FMA__) || (defined(__ARM_FEATURE_FMA) && (__ARM_FP & 8)) || \
+    (defined(__riscv_flen) && __riscv_flen >= 64)) // its builtin may call the library, to set errno
+float lgamma_approx_llvm_fmaf(float, float, float) __asm__("llvm.fma.f32");
+#undef fmaf
+#define fmaf lgamma_approx_llvm_fmaf
+double lgamma_approx_llvm_fma(double, double, double) __asm__("llvm.fma.f64");
+#undef fma
+#define fma lgamma_approx_llvm_fma
+#elif !defined(_MSC_VER) || !(defined(__AVX2__) || defined(_M_ARM64))
+#error "This library's fma may round twice, which voids the stated error. Compile for a processor with a double fma instruction, remake this file with --arithmetic float32 or without --fma, or define CFGEN_TRUST_FMA if the fma that you link rounds once."
+#endif
 #endif
 
 static inline float lgamma_approx_to_float(int32_t value)
@@ -152,6 +182,8 @@ static inline float lgamma_approx_core(float x)
     const float tail_2_p4 = -0x1.4ff7dcp-9f; // -0.002563234
     const float join_1 = 4.0f;
     const float end = 0x1.895f1ap+121f; // 4.085003e+36
+    const float exact_x3 = 1.0f;
+    const float exact_y3 = 0.0f;
     const float exact_y0 = INFINITY; // inf
 
     // lgamma(x) = -log(x)+g(u), where u = x
@@ -292,10 +324,17 @@ static inline float lgamma_approx_core(float x)
     mask = end < x ? -1 : 0;
     y_bits = lgamma_approx_float_bits(y);
     y = lgamma_approx_to_float(y_bits ^ ((y_bits ^ lgamma_approx_float_bits(INFINITY)) & mask));
+    // Outside the function's domain
+    mask = x < 0.0f ? -1 : 0;
+    y_bits = lgamma_approx_float_bits(y);
+    y = lgamma_approx_to_float(y_bits ^ ((y_bits ^ lgamma_approx_float_bits(NAN)) & mask));
     // NaN gives NaN
     mask = x == x ? -1 : 0;
     const int32_t x_bits = lgamma_approx_float_bits(x);
     y = lgamma_approx_to_float(x_bits ^ ((x_bits ^ lgamma_approx_float_bits(y)) & mask));
+    mask = x == exact_x3 ? -1 : 0;
+    y_bits = lgamma_approx_float_bits(y);
+    y = lgamma_approx_to_float(y_bits ^ ((y_bits ^ lgamma_approx_float_bits(exact_y3)) & mask));
     mask = x == 0.0f ? -1 : 0;
     y_bits = lgamma_approx_float_bits(y);
     return lgamma_approx_to_float(y_bits ^ ((y_bits ^ lgamma_approx_float_bits(exact_y0)) & mask));

@@ -10,12 +10,12 @@
 //
 // The figures hold for every x from 1e-45 to 3.4028235e+38, whether or not the
 // compiler fuses a*b + c. They assume IEEE 754 arithmetic with subnormals,
-// rounding to nearest, and no fast-math. The code calls fma, which is slow
-// where that is no instruction. A divisor below the least normal number counts
-// as that number. Infinity, and any true value that overflows, count as 2^128.
-// Special values: nan->nan, inf->inf, 0.0->-inf, -0.0->-inf,
-// -1.401298464324817e-45->nan, -inf->nan, 1.0->0.0, -1.0->nan. For any other x
-// the result is unchecked.
+// rounding to nearest, and no fast-math. They need an fma that rounds once,
+// which is slow in software. A divisor below the least normal number counts as
+// that number. Infinity, and any true value that overflows, count as 2^128.
+// Special values: nan->nan, inf->inf, 0.0->-inf, -0.0->-inf, 1.0->0.0,
+// -inf->nan, -1.0->nan, -1.401298464324817e-45->nan. Any x below 0.0 gets NaN.
+// For any other x the result is unchecked.
 //
 // Made by cfgen, and free of any licence condition. To remake this file:
 //   cfgen build 'log10(x)' --interval 0 inf --dtype float32 --fma --ulp 1 --name log10_approx --lang c
@@ -25,11 +25,11 @@
 // "inf"],"error":"relative","weight":null,"dtype":"float32",
 // "valid":["1.401298464324817e-45","3.4028234663852886e+38"],
 // "special":[["nan","nan"],["inf","inf"],["0.0","-inf"],["-0.0","-inf"],
-// ["-1.401298464324817e-45","nan"],["-inf","nan"],["1.0","0.0"],["-1.0",
-// "nan"]],"total_error":{"value":1.05555e-07,"proved":true},
-// "ulp_error":{"value":0.932764,"proved":true}}
-// cfgen-end 0b9c53a2
-// cfgen-seal a5545e640a81ad1e 77afebe4111b9b1f
+// ["1.0","0.0"],["-inf","nan"],["-1.0","nan"],["-1.401298464324817e-45",
+// "nan"]],"domain":["0.0","inf"],"total_error":{"value":1.05555e-07,
+// "proved":true},"ulp_error":{"value":0.932764,"proved":true}}
+// cfgen-end 6af78b10
+// cfgen-seal ec5abcf4fad92494 4302344f45dce5c3
 
 #include <float.h>
 #include <math.h>
@@ -63,6 +63,28 @@ __attribute__((used)) static void log10_approx_probe(double x)
         __builtin_constant_p(1 / (x + 0) > 1 / x) || __builtin_constant_p(x / 3 > x * (1.0 / 3)))
         __asm__(".error \"Fast math voids the stated error. Define CFGEN_ALLOW_FAST_MATH to accept that.\"");
 }
+#endif
+#endif
+#if FLT_RADIX != 2 || FLT_MANT_DIG != 24
+#error "This code needs IEEE 754's float."
+#endif
+
+// Conversions between integers must wrap, and >> must keep the sign, as in gcc, clang and MSVC.
+// int may have 16 bits.
+
+// The stated error needs an fma that rounds once: the processor's, glibc's or Apple's. That of
+// newlib, picolibc, avr-libc, uClibc, musl or Windows may not, so the instruction takes its place.
+#if (!defined(__GLIBC__) || defined(__UCLIBC__)) && !defined(__APPLE__) && !defined(CFGEN_TRUST_FMA)
+#if defined(__FP_FAST_FMAF) && !defined(__clang__)
+#undef fmaf
+#define fmaf __builtin_fmaf
+#elif defined(__clang__) && (defined(__FMA__) || (defined(__ARM_FEATURE_FMA) && (__ARM_FP & 4)) || \
+    (defined(__riscv_flen) && __riscv_flen >= 32)) // its builtin may call the library, to set errno
+float log10_approx_llvm_fmaf(float, float, float) __asm__("llvm.fma.f32");
+#undef fmaf
+#define fmaf log10_approx_llvm_fmaf
+#elif !defined(_MSC_VER) || !(defined(__AVX2__) || defined(_M_ARM64))
+#error "This library's fmaf may round twice, which voids the stated error. Compile for a processor with a float fma instruction, remake this file without --fma, or define CFGEN_TRUST_FMA if the fmaf that you link rounds once."
 #endif
 #endif
 

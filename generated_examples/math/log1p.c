@@ -10,11 +10,11 @@
 //
 // The figures hold for every x from -0.99999994 to 3.4028235e+38, whether or
 // not the compiler fuses a*b + c. They assume IEEE 754 arithmetic with
-// subnormals, rounding to nearest, and no fast-math. The code calls fma, which
-// is slow where that is no instruction. A divisor below the least normal
+// subnormals, rounding to nearest, and no fast-math. They need an fma that
+// rounds once, which is slow in software. A divisor below the least normal
 // number counts as that number. Infinity, and any true value that overflows,
 // count as 2^128. Special values: nan->nan, inf->inf, 0.0->0.0, -0.0->-0.0,
-// -1.0->-inf, -1.0000001192092896->nan, -inf->nan. For any other x the result
+// -1.0->-inf, -inf->nan. Any x below -1.0 gets NaN. For any other x the result
 // is unchecked.
 //
 // Made by cfgen, and free of any licence condition. To remake this file:
@@ -24,12 +24,11 @@
 // {"format":1,"name":"log1p_approx","function":"log1p(x)","interval":["-1",
 // "inf"],"error":"relative","weight":null,"dtype":"float32",
 // "valid":["-0.9999999403953552","3.4028234663852886e+38"],"special":[["nan",
-// "nan"],["inf","inf"],["0.0","0.0"],["-0.0","-0.0"],["-1.0","-inf"],
-// ["-1.0000001192092896","nan"],["-inf","nan"]],
-// "total_error":{"value":6.02356e-08,"proved":true},
-// "ulp_error":{"value":0.510813,"proved":true}}
-// cfgen-end 2f1350e4
-// cfgen-seal 142b67b54176693e d28e3dc2d964b20f
+// "nan"],["inf","inf"],["0.0","0.0"],["-0.0","-0.0"],["-1.0","-inf"],["-inf",
+// "nan"]],"domain":["-1.0","inf"],"total_error":{"value":6.02356e-08,
+// "proved":true},"ulp_error":{"value":0.510813,"proved":true}}
+// cfgen-end d7232d30
+// cfgen-seal 03c148d176e5cbb2 d73fcb14d8f7dcde
 
 #include <float.h>
 #include <math.h>
@@ -65,6 +64,28 @@ __attribute__((used)) static void log1p_approx_probe(double x)
 }
 #endif
 typedef char log1p_approx_needs_double_constants[sizeof 1.0 == 8 ? 1 : -1]; // or define CFGEN_ALLOW_FAST_MATH
+#endif
+#if FLT_RADIX != 2 || FLT_MANT_DIG != 24 || DBL_MANT_DIG != 53
+#error "This code needs IEEE 754's float and double. If double has 32 bits, as on AVR, remake it with --dtype float32 --arithmetic float32."
+#endif
+
+// Conversions between integers must wrap, and >> must keep the sign, as in gcc, clang and MSVC.
+// int may have 16 bits.
+
+// The stated error needs an fma that rounds once: the processor's, glibc's or Apple's. That of
+// newlib, picolibc, avr-libc, uClibc, musl or Windows may not, so the instruction takes its place.
+#if (!defined(__GLIBC__) || defined(__UCLIBC__)) && !defined(__APPLE__) && !defined(CFGEN_TRUST_FMA)
+#if defined(__FP_FAST_FMA) && !defined(__clang__)
+#undef fma
+#define fma __builtin_fma
+#elif defined(__clang__) && (defined(__FMA__) || (defined(__ARM_FEATURE_FMA) && (__ARM_FP & 8)) || \
+    (defined(__riscv_flen) && __riscv_flen >= 64)) // its builtin may call the library, to set errno
+double log1p_approx_llvm_fma(double, double, double) __asm__("llvm.fma.f64");
+#undef fma
+#define fma log1p_approx_llvm_fma
+#elif !defined(_MSC_VER) || !(defined(__AVX2__) || defined(_M_ARM64))
+#error "This library's fma may round twice, which voids the stated error. Compile for a processor with a double fma instruction, remake this file with --arithmetic float32 or without --fma, or define CFGEN_TRUST_FMA if the fma that you link rounds once."
+#endif
 #endif
 
 static inline float log1p_approx_to_float(int32_t value)
@@ -155,7 +176,7 @@ static inline float log1p_approx_core(float x)
     log1p_p = fma(log1p_t2, log1p_p, log1p_t);
     const double log1p_wide = fma(log1p_e, log1p_step, log1p_p);
     float y = (float)log1p_wide;
-    // The function is not real there
+    // Outside the function's domain
     int32_t mask = x < (-1.0f) ? -1 : 0;
     int32_t y_bits = log1p_approx_float_bits(y);
     y = log1p_approx_to_float(y_bits ^ ((y_bits ^ log1p_approx_float_bits(NAN)) & mask));

@@ -10,8 +10,8 @@
 //
 // The figures hold for every x from -3.4028235e+38 to 3.4028235e+38, whether
 // or not the compiler fuses a*b + c. They assume IEEE 754 arithmetic with
-// subnormals, rounding to nearest, and no fast-math. The code calls fma, which
-// is slow where that is no instruction. A divisor below the least normal
+// subnormals, rounding to nearest, and no fast-math. They need an fma that
+// rounds once, which is slow in software. A divisor below the least normal
 // number counts as that number. Special values: nan->nan, inf->nan, -inf->nan,
 // 0.0->0.0, -0.0->-0.0. For any other x the result is unchecked.
 //
@@ -26,7 +26,7 @@
 // "-0.0"]],"total_error":{"value":6.57079e-08,"proved":true},
 // "ulp_error":{"value":0.613069,"proved":true}}
 // cfgen-end 9f29180c
-// cfgen-seal c91a9f852fa46b01 7a9dbcdbd076a788
+// cfgen-seal 1f38b58f737335b5 f4d05b082adce689
 
 #include <float.h>
 #include <math.h>
@@ -62,6 +62,28 @@ __attribute__((used)) static void sin_approx_probe(double x)
 }
 #endif
 typedef char sin_approx_needs_double_constants[sizeof 1.0 == 8 ? 1 : -1]; // or define CFGEN_ALLOW_FAST_MATH
+#endif
+#if FLT_RADIX != 2 || FLT_MANT_DIG != 24 || DBL_MANT_DIG != 53
+#error "This code needs IEEE 754's float and double. If double has 32 bits, as on AVR, remake it with --dtype float32 --arithmetic float32."
+#endif
+
+// Conversions between integers must wrap, and >> must keep the sign, as in gcc, clang and MSVC.
+// int may have 16 bits.
+
+// The stated error needs an fma that rounds once: the processor's, glibc's or Apple's. That of
+// newlib, picolibc, avr-libc, uClibc, musl or Windows may not, so the instruction takes its place.
+#if (!defined(__GLIBC__) || defined(__UCLIBC__)) && !defined(__APPLE__) && !defined(CFGEN_TRUST_FMA)
+#if defined(__FP_FAST_FMA) && !defined(__clang__)
+#undef fma
+#define fma __builtin_fma
+#elif defined(__clang__) && (defined(__FMA__) || (defined(__ARM_FEATURE_FMA) && (__ARM_FP & 8)) || \
+    (defined(__riscv_flen) && __riscv_flen >= 64)) // its builtin may call the library, to set errno
+double sin_approx_llvm_fma(double, double, double) __asm__("llvm.fma.f64");
+#undef fma
+#define fma sin_approx_llvm_fma
+#elif !defined(_MSC_VER) || !(defined(__AVX2__) || defined(_M_ARM64))
+#error "This library's fma may round twice, which voids the stated error. Compile for a processor with a double fma instruction, remake this file with --arithmetic float32 or without --fma, or define CFGEN_TRUST_FMA if the fma that you link rounds once."
+#endif
 #endif
 
 static inline float sin_approx_to_float(int32_t value)

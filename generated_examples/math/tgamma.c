@@ -12,11 +12,12 @@
 //
 // The figures hold for every x from 1e-45 to 3.4028235e+38, whether or not the
 // compiler fuses a*b + c. They assume IEEE 754 arithmetic with subnormals,
-// rounding to nearest, and no fast-math. The code calls fma, which is slow
-// where that is no instruction. A divisor below the least normal number counts
-// as that number. Infinity, and any true value that overflows, count as 2^128.
-// Special values: nan->nan, inf->inf, 0.0->inf, -0.0->-inf. For any other x
-// the result is unchecked.
+// rounding to nearest, and no fast-math. They need an fma that rounds once,
+// which is slow in software. A divisor below the least normal number counts as
+// that number. Infinity, and any true value that overflows, count as 2^128.
+// Special values: nan->nan, inf->inf, 0.0->inf, -0.0->-inf, -inf->nan,
+// -1.0->nan, -1.401298464324817e-45->nan. Any x below 0.0 gets NaN. For any
+// other x the result is unchecked.
 //
 // Made by cfgen, and free of any licence condition. To remake this file:
 //   cfgen build 'gamma(x)' --interval 0 inf --dtype float32 --fma --ulp 1.5 --name gamma_approx --lang c
@@ -25,11 +26,12 @@
 // {"format":1,"name":"gamma_approx","function":"gamma(x)","interval":["0",
 // "inf"],"error":"relative","weight":null,"dtype":"float32",
 // "valid":["1.401298464324817e-45","3.4028234663852886e+38"],
-// "special":[["nan","nan"],["inf","inf"],["0.0","inf"],["-0.0","-inf"]],
-// "total_error":{"value":1.14542e-07,"proved":true},
+// "special":[["nan","nan"],["inf","inf"],["0.0","inf"],["-0.0","-inf"],
+// ["-inf","nan"],["-1.0","nan"],["-1.401298464324817e-45","nan"]],
+// "domain":["0.0","inf"],"total_error":{"value":1.14542e-07,"proved":true},
 // "ulp_error":{"value":1.42133,"proved":true}}
-// cfgen-end b9434b57
-// cfgen-seal 90ce7ab65fddbc9b 0033f00e3f64911c
+// cfgen-end d15a0ea6
+// cfgen-seal e554609d8a60d580 417f020773a2a8c1
 
 #include <float.h>
 #include <math.h>
@@ -65,6 +67,33 @@ __attribute__((used)) static void gamma_approx_probe(double x)
 }
 #endif
 typedef char gamma_approx_needs_double_constants[sizeof 1.0 == 8 ? 1 : -1]; // or define CFGEN_ALLOW_FAST_MATH
+#endif
+#if FLT_RADIX != 2 || FLT_MANT_DIG != 24 || DBL_MANT_DIG != 53
+#error "This code needs IEEE 754's float and double. If double has 32 bits, as on AVR, remake it with --dtype float32 --arithmetic float32."
+#endif
+
+// Conversions between integers must wrap, and >> must keep the sign, as in gcc, clang and MSVC.
+// int may have 16 bits.
+
+// The stated error needs an fma that rounds once: the processor's, glibc's or Apple's. That of
+// newlib, picolibc, avr-libc, uClibc, musl or Windows may not, so the instruction takes its place.
+#if (!defined(__GLIBC__) || defined(__UCLIBC__)) && !defined(__APPLE__) && !defined(CFGEN_TRUST_FMA)
+#if defined(__FP_FAST_FMA) && !defined(__clang__)
+#undef fmaf
+#define fmaf __builtin_fmaf
+#undef fma
+#define fma __builtin_fma
+#elif defined(__clang__) && (defined(__FMA__) || (defined(__ARM_FEATURE_FMA) && (__ARM_FP & 8)) || \
+    (defined(__riscv_flen) && __riscv_flen >= 64)) // its builtin may call the library, to set errno
+float gamma_approx_llvm_fmaf(float, float, float) __asm__("llvm.fma.f32");
+#undef fmaf
+#define fmaf gamma_approx_llvm_fmaf
+double gamma_approx_llvm_fma(double, double, double) __asm__("llvm.fma.f64");
+#undef fma
+#define fma gamma_approx_llvm_fma
+#elif !defined(_MSC_VER) || !(defined(__AVX2__) || defined(_M_ARM64))
+#error "This library's fma may round twice, which voids the stated error. Compile for a processor with a double fma instruction, remake this file with --arithmetic float32 or without --fma, or define CFGEN_TRUST_FMA if the fma that you link rounds once."
+#endif
 #endif
 
 static inline float gamma_approx_to_float(int32_t value)
@@ -251,6 +280,10 @@ static inline float gamma_approx_core(float x)
     mask = end < x ? -1 : 0;
     y_bits = gamma_approx_float_bits(y);
     y = gamma_approx_to_float(y_bits ^ ((y_bits ^ gamma_approx_float_bits(INFINITY)) & mask));
+    // Outside the function's domain
+    mask = x < 0.0f ? -1 : 0;
+    y_bits = gamma_approx_float_bits(y);
+    y = gamma_approx_to_float(y_bits ^ ((y_bits ^ gamma_approx_float_bits(NAN)) & mask));
     mask = gamma_approx_float_bits(x) < 0 ? -1 : 0;
     y_bits = gamma_approx_float_bits(INFINITY);
     const int32_t mask_1 = x == 0.0f ? -1 : 0;

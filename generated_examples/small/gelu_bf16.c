@@ -29,7 +29,7 @@
 // "-0.0"],["0.0","0.0"],["-0.0","-0.0"]],"total_error":{"value":0.00470677,
 // "proved":true},"ulp_error":{"value":0.804698,"proved":true}}
 // cfgen-end e0d8d2ce
-// cfgen-seal 4e7b4c2203e5c270 7125842e24857787
+// cfgen-seal 90e21029858b3f0e aca3a894a978395b
 
 #include <float.h>
 #include <math.h>
@@ -65,6 +65,12 @@ __attribute__((used)) static void gelu_bf16_probe(double x)
 }
 #endif
 #endif
+#if FLT_RADIX != 2 || FLT_MANT_DIG != 24
+#error "This code needs IEEE 754's float."
+#endif
+
+// Conversions between integers must wrap, and >> must keep the sign, as in gcc, clang and MSVC.
+// int may have 16 bits.
 
 static inline float gelu_bf16_to_float(int32_t value)
 {

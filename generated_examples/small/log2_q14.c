@@ -24,10 +24,13 @@
 // "total_error":{"value":0.000822476,"proved":true},
 // "ulp_error":{"value":0.842215,"proved":true}}
 // cfgen-end dab25e0e
-// cfgen-seal 02e44fe5967e139d c2d1a6ae8d59fa7c
+// cfgen-seal c37d068cdc92c180 284f9c6db17428c0
 
 #include <stddef.h>
 #include <stdint.h>
+
+// Conversions between integers must wrap, and >> must keep the sign, as in gcc, clang and MSVC.
+// int may have 16 bits.
 
 #if defined(__GNUC__) && __SIZEOF_INT__ == 4
 static inline int32_t log2_q14_leading_zeros(uint32_t bits) { return __builtin_clz(bits); }
@@ -74,7 +77,7 @@ static inline int32_t log2_q14_core(int32_t x)
     // Rounded to nearest
     y = (y + 4) >> 3;
     // The result saturates
-    y = y > (-0x8000) ? y : (-0x8000);
+    y = y > (-32768) ? y : (-32768);
     return y < 0x7fff ? y : 0x7fff;
 }
 

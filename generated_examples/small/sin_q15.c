@@ -21,10 +21,13 @@
 // "0.999969482421875"],"total_error":{"value":3.05176e-05,"proved":true},
 // "ulp_error":{"value":1.0,"proved":true}}
 // cfgen-end 32ae2d9b
-// cfgen-seal ad43b68ca82eddb8 a9eaef9215ead553
+// cfgen-seal 954ea5ee1af3ddb7 f68ba6e3ed9f169e
 
 #include <stddef.h>
 #include <stdint.h>
+
+// Conversions between integers must wrap, and >> must keep the sign, as in gcc, clang and MSVC.
+// int may have 16 bits.
 
 #ifdef __GNUC__
 __attribute__((always_inline)) // however long it is, or the array loop would stay scalar
@@ -33,7 +36,7 @@ static inline int32_t sin_q15_core(int32_t x)
 {
     const int32_t c7 = -1136;
     const int32_t c5 = 0x5158;
-    const int32_t c3 = -0xa559;
+    const int32_t c3 = -42329;
     const int32_t c1 = 0x3243e;
 
     // f(x) = g(u), where u = 1/4 - |(x - 0.25)/1|, less whole turns
@@ -51,7 +54,7 @@ static inline int32_t sin_q15_core(int32_t x)
     // Rounded to nearest
     int32_t y = (p + 4) >> 3;
     // The result saturates
-    y = y > (-0x8000) ? y : (-0x8000);
+    y = y > (-32768) ? y : (-32768);
     return y < 0x7fff ? y : 0x7fff;
 }
 

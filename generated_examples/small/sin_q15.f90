@@ -21,7 +21,9 @@
 ! "0.999969482421875"],"total_error":{"value":3.05176e-05,"proved":true},
 ! "ulp_error":{"value":1.0,"proved":true}}
 ! cfgen-end 32ae2d9b
-! cfgen-seal c521faa4ba337914 88d5727a441d93cb
+! cfgen-seal c1bb7c4fe1272acd 10f358c04d6371e1
+
+! The code takes integers to be in two's complement, as gfortran and ifx have them.
 
 module sin_q15_mod
   use, intrinsic :: iso_fortran_env, only: int32, int64, int16

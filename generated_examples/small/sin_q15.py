@@ -21,7 +21,7 @@
 # "0.999969482421875"],"total_error":{"value":3.05176e-05,"proved":true},
 # "ulp_error":{"value":1.0,"proved":true}}
 # cfgen-end 32ae2d9b
-# cfgen-seal 20ff10dd78b673fa a7abbe98b10ffdc7
+# cfgen-seal f0d83be2cceda403 68aec0725630f467
 
 import numpy as np
 
@@ -65,8 +65,18 @@ def _block(x, y, phase, sign, u, t2, p, y_1):
     np.minimum(y_1, 0x7fff, out=y)
 
 
+def _is_real(x):
+    return x is not None and np.asarray(x).dtype.kind in "Obiuf"
+
+
+def _masked(x):
+    return np.ma.array(sin_q15(x.filled(0)), mask=x.mask, copy=True)
+
+
 def _core(x):
-    x = np.asarray(x, dtype=np.int32)
+    x = np.asarray(x)  # objects such as a Fraction are cast too, if that loses nothing
+    is_real = x.dtype.kind == "O" and np.all([_is_real(v) for v in x.flat])
+    x = x.astype(np.int32, casting="unsafe" if is_real else "same_kind", copy=False)
     y = np.empty(x.shape, dtype=np.int32)
     source, target = x.reshape(-1), y.reshape(-1)
     types = [np.int32, np.int32, np.int32, np.int32, np.int32, np.int32]
@@ -80,10 +90,12 @@ def _core(x):
 
 def sin_q15(x):
     """The approximation at the q15 that an integer holds, or at each of an array."""
+    if np.ma.isMaskedArray(x):
+        return _masked(x)
     given = np.asarray(x)
-    x = given.astype(np.int16)
-    if given.size and (given.dtype.kind not in "iu" or (x != given).any()):
+    if given.size and (given.dtype.kind not in "iu" or (given.astype(np.int16) != given).any()):
         raise ValueError("sin_q15 takes the int16 integers that hold q15 numbers")
+    x = given.astype(np.int16)
     with np.errstate(all="ignore"):
         y = _core(x).astype(np.int16)
     return y if y.ndim else y[()]

@@ -12,12 +12,12 @@
 //
 // The figures hold for every x from -0.99999994 to 0.99999994, whether or not
 // the compiler fuses a*b + c. They assume IEEE 754 arithmetic with subnormals,
-// rounding to nearest, and no fast-math. The code calls fma, which is slow
-// where that is no instruction. A divisor below the least normal number counts
-// as that number. Infinity, and any true value that overflows, count as 2^128.
-// Special values: nan->nan, 0.0->0.0, -0.0->-0.0, -1.0->-inf,
-// -1.0000001192092896->nan, 1.0->inf, 1.0000001192092896->nan, inf->nan,
-// -inf->nan. For any other x the result is unchecked.
+// rounding to nearest, and no fast-math. They need an fma that rounds once,
+// which is slow in software. They need a sqrt that is correctly rounded. A
+// divisor below the least normal number counts as that number. Infinity, and
+// any true value that overflows, count as 2^128. Special values: nan->nan,
+// 0.0->0.0, -0.0->-0.0, -1.0->-inf, 1.0->inf, inf->nan, -inf->nan. Any x below
+// -1.0 or above 1.0 gets NaN. For any other x the result is unchecked.
 //
 // Made by cfgen, and free of any licence condition. To remake this file:
 //   cfgen build 'erfinv(x)' --interval -1 1 --dtype float32 --fma --ulp 4 --name erfinv_approx --lang c
@@ -26,12 +26,12 @@
 // {"format":1,"name":"erfinv_approx","function":"erfinv(x)","interval":["-1",
 // "1"],"error":"relative","weight":null,"dtype":"float32",
 // "valid":["-0.9999999403953552","0.9999999403953552"],"special":[["nan",
-// "nan"],["0.0","0.0"],["-0.0","-0.0"],["-1.0","-inf"],["-1.0000001192092896",
-// "nan"],["1.0","inf"],["1.0000001192092896","nan"],["inf","nan"],["-inf",
-// "nan"]],"total_error":{"value":2.48703e-07,"proved":true},
+// "nan"],["0.0","0.0"],["-0.0","-0.0"],["-1.0","-inf"],["1.0","inf"],["inf",
+// "nan"],["-inf","nan"]],"domain":["-1.0","1.0"],
+// "total_error":{"value":2.48703e-07,"proved":true},
 // "ulp_error":{"value":3.51601,"proved":true}}
-// cfgen-end 68d69d66
-// cfgen-seal 55f609833c418606 a7724c99cf993cfe
+// cfgen-end 4fca4b26
+// cfgen-seal 096814a122995fca d0c71e815aadccca
 
 #include <float.h>
 #include <math.h>
@@ -67,9 +67,31 @@ __attribute__((used)) static void erfinv_approx_probe(double x)
 }
 #endif
 #endif
+#if FLT_RADIX != 2 || FLT_MANT_DIG != 24
+#error "This code needs IEEE 754's float."
+#endif
+
+// Conversions between integers must wrap, and >> must keep the sign, as in gcc, clang and MSVC.
+// int may have 16 bits.
 
 #ifdef __GNUC__ // without errno, which would keep the array loop scalar
 float sqrtf(float) __attribute__((const));
+#endif
+
+// The stated error needs an fma that rounds once: the processor's, glibc's or Apple's. That of
+// newlib, picolibc, avr-libc, uClibc, musl or Windows may not, so the instruction takes its place.
+#if (!defined(__GLIBC__) || defined(__UCLIBC__)) && !defined(__APPLE__) && !defined(CFGEN_TRUST_FMA)
+#if defined(__FP_FAST_FMAF) && !defined(__clang__)
+#undef fmaf
+#define fmaf __builtin_fmaf
+#elif defined(__clang__) && (defined(__FMA__) || (defined(__ARM_FEATURE_FMA) && (__ARM_FP & 4)) || \
+    (defined(__riscv_flen) && __riscv_flen >= 32)) // its builtin may call the library, to set errno
+float erfinv_approx_llvm_fmaf(float, float, float) __asm__("llvm.fma.f32");
+#undef fmaf
+#define fmaf erfinv_approx_llvm_fmaf
+#elif !defined(_MSC_VER) || !(defined(__AVX2__) || defined(_M_ARM64))
+#error "This library's fmaf may round twice, which voids the stated error. Compile for a processor with a float fma instruction, remake this file without --fma, or define CFGEN_TRUST_FMA if the fmaf that you link rounds once."
+#endif
 #endif
 
 static inline float erfinv_approx_to_float(int32_t value)
@@ -169,11 +191,11 @@ static inline float erfinv_approx_core(float x)
     int32_t y_bits = erfinv_approx_float_bits(y);
     y = erfinv_approx_to_float(y_bits ^ ((y_bits ^ erfinv_approx_float_bits(fmaf(tail_t, tail_ratio, tail_lead) * tail_u)) & mask));
     y = erfinv_approx_to_float(erfinv_approx_float_bits(y) ^ (erfinv_approx_float_bits(x) & INT32_MIN));
-    // The function is not real there
+    // Outside the function's domain
     mask = x < (-1.0f) ? -1 : 0;
     y_bits = erfinv_approx_float_bits(y);
     y = erfinv_approx_to_float(y_bits ^ ((y_bits ^ erfinv_approx_float_bits(NAN)) & mask));
-    // The function is not real there
+    // Outside the function's domain
     mask = 1.0f < x ? -1 : 0;
     y_bits = erfinv_approx_float_bits(y);
     y = erfinv_approx_to_float(y_bits ^ ((y_bits ^ erfinv_approx_float_bits(NAN)) & mask));

@@ -11,12 +11,12 @@
 //
 // The figures hold for every x from 1e-45 to 0.99999994, whether or not the
 // compiler fuses a*b + c. They assume IEEE 754 arithmetic with subnormals,
-// rounding to nearest, and no fast-math. The code calls fma, which is slow
-// where that is no instruction. A divisor below the least normal number counts
-// as that number. Infinity, and any true value that overflows, count as 2^128.
-// Special values: nan->nan, 0.0->-inf, -0.0->-inf,
-// -1.401298464324817e-45->nan, 1.0->inf, 1.0000001192092896->nan, inf->nan,
-// -inf->nan, -1.0->nan. For any other x the result is unchecked.
+// rounding to nearest, and no fast-math. They need an fma that rounds once,
+// which is slow in software. A divisor below the least normal number counts as
+// that number. Infinity, and any true value that overflows, count as 2^128.
+// Special values: nan->nan, 0.0->-inf, -0.0->-inf, 1.0->inf, inf->nan,
+// -inf->nan, -1.0->nan, -1.401298464324817e-45->nan. Any x below 0.0 or above
+// 1.0 gets NaN. For any other x the result is unchecked.
 //
 // Made by cfgen, and free of any licence condition. To remake this file:
 //   cfgen build 'logit(x)' --interval 0 1 --dtype float32 --fma --ulp 4 --name logit_approx --lang c
@@ -25,12 +25,12 @@
 // {"format":1,"name":"logit_approx","function":"logit(x)","interval":["0",
 // "1"],"error":"relative","weight":null,"dtype":"float32",
 // "valid":["1.401298464324817e-45","0.9999999403953552"],"special":[["nan",
-// "nan"],["0.0","-inf"],["-0.0","-inf"],["-1.401298464324817e-45","nan"],
-// ["1.0","inf"],["1.0000001192092896","nan"],["inf","nan"],["-inf","nan"],
-// ["-1.0","nan"]],"total_error":{"value":1.62667e-07,"proved":true},
+// "nan"],["0.0","-inf"],["-0.0","-inf"],["1.0","inf"],["inf","nan"],["-inf",
+// "nan"],["-1.0","nan"],["-1.401298464324817e-45","nan"]],"domain":["0.0",
+// "1.0"],"total_error":{"value":1.62667e-07,"proved":true},
 // "ulp_error":{"value":2.02552,"proved":true}}
-// cfgen-end 16bbbe9d
-// cfgen-seal 0633fcdf9d6e1ac6 84e1829dc5ce2979
+// cfgen-end c29decaf
+// cfgen-seal 91c996d5ca766f53 d119ded94b350bd7
 
 #include <float.h>
 #include <math.h>
@@ -64,6 +64,28 @@ __attribute__((used)) static void logit_approx_probe(double x)
         __builtin_constant_p(1 / (x + 0) > 1 / x) || __builtin_constant_p(x / 3 > x * (1.0 / 3)))
         __asm__(".error \"Fast math voids the stated error. Define CFGEN_ALLOW_FAST_MATH to accept that.\"");
 }
+#endif
+#endif
+#if FLT_RADIX != 2 || FLT_MANT_DIG != 24
+#error "This code needs IEEE 754's float."
+#endif
+
+// Conversions between integers must wrap, and >> must keep the sign, as in gcc, clang and MSVC.
+// int may have 16 bits.
+
+// The stated error needs an fma that rounds once: the processor's, glibc's or Apple's. That of
+// newlib, picolibc, avr-libc, uClibc, musl or Windows may not, so the instruction takes its place.
+#if (!defined(__GLIBC__) || defined(__UCLIBC__)) && !defined(__APPLE__) && !defined(CFGEN_TRUST_FMA)
+#if defined(__FP_FAST_FMAF) && !defined(__clang__)
+#undef fmaf
+#define fmaf __builtin_fmaf
+#elif defined(__clang__) && (defined(__FMA__) || (defined(__ARM_FEATURE_FMA) && (__ARM_FP & 4)) || \
+    (defined(__riscv_flen) && __riscv_flen >= 32)) // its builtin may call the library, to set errno
+float logit_approx_llvm_fmaf(float, float, float) __asm__("llvm.fma.f32");
+#undef fmaf
+#define fmaf logit_approx_llvm_fmaf
+#elif !defined(_MSC_VER) || !(defined(__AVX2__) || defined(_M_ARM64))
+#error "This library's fmaf may round twice, which voids the stated error. Compile for a processor with a float fma instruction, remake this file without --fma, or define CFGEN_TRUST_FMA if the fmaf that you link rounds once."
 #endif
 #endif
 
@@ -175,11 +197,11 @@ static inline float logit_approx_core(float x)
     float y = logit_approx_to_float(y_bits ^ ((y_bits ^ logit_approx_float_bits(fmaf(tail_t, tail_p1, tail_t2 * tail_p))) & mask));
     const int32_t sign = term ? INT32_MIN : 0;
     y = logit_approx_to_float(logit_approx_float_bits(y) ^ sign);
-    // The function is not real there
+    // Outside the function's domain
     mask = x < 0.0f ? -1 : 0;
     y_bits = logit_approx_float_bits(y);
     y = logit_approx_to_float(y_bits ^ ((y_bits ^ logit_approx_float_bits(NAN)) & mask));
-    // The function is not real there
+    // Outside the function's domain
     mask = 1.0f < x ? -1 : 0;
     y_bits = logit_approx_float_bits(y);
     y = logit_approx_to_float(y_bits ^ ((y_bits ^ logit_approx_float_bits(NAN)) & mask));

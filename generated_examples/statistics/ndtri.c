@@ -11,12 +11,13 @@
 //
 // The figures hold for every x from 1e-45 to 0.99999994, whether or not the
 // compiler fuses a*b + c. They assume IEEE 754 arithmetic with subnormals,
-// rounding to nearest, and no fast-math. The code calls fma, which is slow
-// where that is no instruction. A divisor below the least normal number counts
-// as that number. Infinity, and any true value that overflows, count as 2^128.
-// Special values: nan->nan, 0.0->-inf, -0.0->-inf,
-// -1.401298464324817e-45->nan, 1.0->inf, 1.0000001192092896->nan, inf->nan,
-// -inf->nan, -1.0->nan. For any other x the result is unchecked.
+// rounding to nearest, and no fast-math. They need an fma that rounds once,
+// which is slow in software. They need a sqrt that is correctly rounded. A
+// divisor below the least normal number counts as that number. Infinity, and
+// any true value that overflows, count as 2^128. Special values: nan->nan,
+// 0.0->-inf, -0.0->-inf, 1.0->inf, inf->nan, -inf->nan, -1.0->nan,
+// -1.401298464324817e-45->nan. Any x below 0.0 or above 1.0 gets NaN. For any
+// other x the result is unchecked.
 //
 // Made by cfgen, and free of any licence condition. To remake this file:
 //   cfgen build 'ndtri(x)' --interval 0 1 --dtype float32 --fma --ulp 4 --name ndtri_approx --lang c
@@ -25,12 +26,12 @@
 // {"format":1,"name":"ndtri_approx","function":"ndtri(x)","interval":["0",
 // "1"],"error":"relative","weight":null,"dtype":"float32",
 // "valid":["1.401298464324817e-45","0.9999999403953552"],"special":[["nan",
-// "nan"],["0.0","-inf"],["-0.0","-inf"],["-1.401298464324817e-45","nan"],
-// ["1.0","inf"],["1.0000001192092896","nan"],["inf","nan"],["-inf","nan"],
-// ["-1.0","nan"]],"total_error":{"value":1.79094e-07,"proved":true},
+// "nan"],["0.0","-inf"],["-0.0","-inf"],["1.0","inf"],["inf","nan"],["-inf",
+// "nan"],["-1.0","nan"],["-1.401298464324817e-45","nan"]],"domain":["0.0",
+// "1.0"],"total_error":{"value":1.79094e-07,"proved":true},
 // "ulp_error":{"value":2.84299,"proved":true}}
-// cfgen-end a35e3c67
-// cfgen-seal 03c1ad41d862cbeb d7fc9c81c0759540
+// cfgen-end b5df62e3
+// cfgen-seal 463ad1ee00331b3e 86af65ca851d5f8d
 
 #include <float.h>
 #include <math.h>
@@ -67,9 +68,36 @@ __attribute__((used)) static void ndtri_approx_probe(double x)
 #endif
 typedef char ndtri_approx_needs_double_constants[sizeof 1.0 == 8 ? 1 : -1]; // or define CFGEN_ALLOW_FAST_MATH
 #endif
+#if FLT_RADIX != 2 || FLT_MANT_DIG != 24 || DBL_MANT_DIG != 53
+#error "This code needs IEEE 754's float and double. If double has 32 bits, as on AVR, remake it with --dtype float32 --arithmetic float32."
+#endif
+
+// Conversions between integers must wrap, and >> must keep the sign, as in gcc, clang and MSVC.
+// int may have 16 bits.
 
 #ifdef __GNUC__ // without errno, which would keep the array loop scalar
 double sqrt(double) __attribute__((const));
+#endif
+
+// The stated error needs an fma that rounds once: the processor's, glibc's or Apple's. That of
+// newlib, picolibc, avr-libc, uClibc, musl or Windows may not, so the instruction takes its place.
+#if (!defined(__GLIBC__) || defined(__UCLIBC__)) && !defined(__APPLE__) && !defined(CFGEN_TRUST_FMA)
+#if defined(__FP_FAST_FMA) && !defined(__clang__)
+#undef fmaf
+#define fmaf __builtin_fmaf
+#undef fma
+#define fma __builtin_fma
+#elif defined(__clang__) && (defined(__FMA__) || (defined(__ARM_FEATURE_FMA) && (__ARM_FP & 8)) || \
+    (defined(__riscv_flen) && __riscv_flen >= 64)) // its builtin may call the library, to set errno
+float ndtri_approx_llvm_fmaf(float, float, float) __asm__("llvm.fma.f32");
+#undef fmaf
+#define fmaf ndtri_approx_llvm_fmaf
+double ndtri_approx_llvm_fma(double, double, double) __asm__("llvm.fma.f64");
+#undef fma
+#define fma ndtri_approx_llvm_fma
+#elif !defined(_MSC_VER) || !(defined(__AVX2__) || defined(_M_ARM64))
+#error "This library's fma may round twice, which voids the stated error. Compile for a processor with a double fma instruction, remake this file with --arithmetic float32 or without --fma, or define CFGEN_TRUST_FMA if the fma that you link rounds once."
+#endif
 #endif
 
 static inline float ndtri_approx_to_float(int32_t value)
@@ -199,11 +227,11 @@ static inline float ndtri_approx_core(float x)
     y = ndtri_approx_to_float(y_bits ^ ((y_bits ^ ndtri_approx_float_bits(fmaf(tail_t, tail_p1, tail_t2 * tail_p))) & mask));
     const int32_t sign = term ? INT32_MIN : 0;
     y = ndtri_approx_to_float(ndtri_approx_float_bits(y) ^ sign);
-    // The function is not real there
+    // Outside the function's domain
     mask = x < 0.0f ? -1 : 0;
     y_bits = ndtri_approx_float_bits(y);
     y = ndtri_approx_to_float(y_bits ^ ((y_bits ^ ndtri_approx_float_bits(NAN)) & mask));
-    // The function is not real there
+    // Outside the function's domain
     mask = 1.0f < x ? -1 : 0;
     y_bits = ndtri_approx_float_bits(y);
     y = ndtri_approx_to_float(y_bits ^ ((y_bits ^ ndtri_approx_float_bits(NAN)) & mask));
