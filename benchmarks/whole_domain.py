@@ -22,7 +22,7 @@ from typing import Any, NamedTuple
 import cfgen
 from benchmarks.common import CFGEN, MAIN_JOB, time_processes, verdict
 from cfgen.check.library import load
-from cfgen.check.subject import read_subject
+from cfgen.check.read_subject import read_subject
 from tests.whole_domain import CASES, arguments, hard_arguments, holds
 
 _FLAGS = "-O3 -march=native"

@@ -141,7 +141,7 @@ def verify(file: "str | PathLike[str]", **options: Unpack[VerifyOptions]) -> "Ve
     header's claim, or state one for code that cfgen did not write. A broken claim is no
     exception: look at the result's `passed`.
     """
-    from cfgen.check.subject import read_subject
+    from cfgen.check.read_subject import read_subject
     from cfgen.check.verify import verify_subject
     from cfgen.languages.toolchain import runner_command, split_flags
     from cfgen.results.verification import Verification
@@ -162,7 +162,7 @@ def prove(file: "str | PathLike[str]", **options: Unpack[ProveOptions]) -> "Proo
     A claim that is not proved is no exception: look at the result's `passed`.
     """
     from cfgen.check.prove import prove_subject
-    from cfgen.check.subject import read_subject
+    from cfgen.check.read_subject import read_subject
     from cfgen.results.proof import Proof
 
     return Proof(prove_subject(read_subject(Path(file), read_claim_options(options, ProveOptions))))
@@ -176,7 +176,7 @@ def bench(file: "str | PathLike[str]", *, cflags: str | None = None) -> dict[str
     and `libmvec` is None unless glibc's vector library has the function.
     """
     from cfgen.check.bench import bench_subject
-    from cfgen.check.subject import read_subject
+    from cfgen.check.read_subject import read_subject
     from cfgen.languages.toolchain import split_flags
 
     subject = read_subject(Path(file))

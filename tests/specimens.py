@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 import cfgen
-from cfgen.check.subject import read_subject
+from cfgen.check.read_subject import read_subject
 from cfgen.options import read_claim_options
 from cfgen.program.ops import Program
 from cfgen.proof.checker import Claim

@@ -9,7 +9,7 @@ from xml.etree import ElementTree
 import pytest
 
 import cfgen
-from cfgen.check.subject import read_subject
+from cfgen.check.read_subject import read_subject
 from cfgen.languages.claim import claim_lines, read_claim
 from tests import compilers
 from tests.check.test_verify import edit

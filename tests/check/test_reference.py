@@ -1,7 +1,5 @@
 """The reference is right where a formula cancels, and its own noise is no error of the code."""
 
-from pathlib import Path
-
 import mpmath
 import numpy as np
 import pytest
@@ -65,16 +63,16 @@ def test_such_kernels_verify(cli, problem):
         ("2+besselj(1,x)", "2 + j1(x)", lambda x: 2 + special.jv(1, x), -(2.0**14)),
     ],
 )
-def test_every_float_among_many_waves_is_judged(function, code, truth, low):
+def test_every_float_among_many_waves_is_judged(function, code, truth, low, tmp_path):
     compilers.tool("gcc")
-    Path("f.c").write_text(
+    (tmp_path / "f.c").write_text(
         f"#include <math.h>\nfloat f(float u) {{ double x = u; return {code}; }}"
     )
     x = low * (1 + np.arange(2**17) / 2**23)
     exact = truth(x)
     ulps = np.abs(exact.astype("float32") - exact) / np.ldexp(1.0, np.frexp(exact)[1] - 24)
     claim = {"function": function, "interval": (x.min(), x.max()), "dtype": "float32", "ulp": 1}
-    report = cfgen.verify("f.c", symbol="f", exhaustive=True, **claim).report
+    report = cfgen.verify(tmp_path / "f.c", symbol="f", exhaustive=True, **claim).report
     assert report["measured"]["samples"] == x.size
     assert report["measured"]["ulp"] == close_to(ulps.max(), rel=1e-7)
 

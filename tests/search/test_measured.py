@@ -2,7 +2,6 @@
 
 import math
 import random
-from pathlib import Path
 
 import numpy as np
 import pytest
@@ -82,10 +81,10 @@ def test_the_range_of_a_callable_holds_its_troughs_and_crests(seed):
 
 
 @pytest.mark.parametrize("seed", [5, 84])
-def test_a_seeded_kernel_verifies(seed):
+def test_a_seeded_kernel_verifies(seed, tmp_path):
     compilers.tool("gcc")
     drawn = family_of(seed)(random.Random(seed))
     kernel = cfgen.build(drawn.function, drawn.interval, **drawn.options)
-    Path("k.c").write_text(kernel.source("c"))
+    (tmp_path / "k.c").write_text(kernel.source("c"))
     assert not kernel.report["total_error"]["proved"]
-    assert cfgen.verify("k.c", function=drawn.truth).passed
+    assert cfgen.verify(tmp_path / "k.c", function=drawn.truth).passed
