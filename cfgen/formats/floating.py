@@ -69,7 +69,7 @@ class Format:
         whole += 2 * rest > bottom or (2 * rest == bottom and whole % 2)
         return Fraction(whole << exponent) if exponent >= 0 else Fraction(whole, 1 << -exponent)
 
-    def nearest(self, value: float) -> float:
+    def nearest(self, value: float | Fraction) -> float:
         """The nearest finite number of the format."""
         return float(self.round(Fraction(min(max(value, -self.largest), self.largest))))
 

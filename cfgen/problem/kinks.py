@@ -16,12 +16,14 @@ from cfgen.problem.expression import COMPARISONS, Expr, apply, number
 from cfgen.problem.normal_form import negative
 from cfgen.problem.ranges import Range, enclose
 from cfgen.problem.roots import zeros
+from cfgen.problem.taylor import taylor_at
 
 _CHOICES = ("abs", "min", "max", *COMPARISONS)
 _SEARCH_CELLS = 400
 # At these powers of two, a search for thresholds starts anew.
 _RINGS = (-896, -512, -128, -32, 5, 10, 32, 128, 512, 896)
 _MIDDLE = 29 / 64  # a share of a stretch, at no special place
+_SIGN_TERMS = 8  # of a gap's series; a zero of higher order is not met in practice
 _ZERO = number(0)
 
 
@@ -66,14 +68,46 @@ def on_stretch(tree: Expr, low: float, high: float) -> Expr:
     return without_kinks(tree, low, high)
 
 
+def beside(node: Expr, point: Fraction, side: int) -> Expr | None:
+    """Return the same function just right (+1) or left (-1) of a point, without any choice.
+
+    The first term of a gap's series that is not 0 gives its sign there. None if that is unknown.
+    """
+    if not has_choice(node):
+        return node
+    if node.op in COMPARISONS:
+        sign = _sign_beside(margin(node), point, side)
+        return beside(node.args[2 if sign > 0 else 3], point, side) if sign else None
+    args = tuple(filter(None, (beside(each, point, side) for each in node.args)))
+    if len(args) < len(node.args):
+        return None
+    node = node._replace(args=args)
+    if node.op not in _CHOICES:
+        return node
+    sign = _sign_beside(_gap(node), point, side)
+    return _by_sign(node, is_positive=sign > 0) if sign else None
+
+
+def _sign_beside(gap: Expr, point: Fraction, side: int) -> int:
+    smooth = beside(gap, point, side)
+    for power, term in enumerate(taylor_at(smooth, point, _SIGN_TERMS) if smooth else ()):
+        if not term.is_zero():
+            return (int(term > 0) - int(term < 0)) * (side if power % 2 else 1)
+    return 0
+
+
 @lru_cache(maxsize=1024)
-def _has_choice(node: Expr) -> bool:
+def has_choice(node: Expr) -> bool:
+    """Return whether the expression has an abs, a min, a max or a conditional."""
     return not node.is_constant and any(each.op in _CHOICES for each in node.walk())
 
 
 def without_kinks(node: Expr, low: float | arb, high: float | arb) -> Expr:
-    """The same function from `low` to `high`, without the choices that are settled there."""
-    if not _has_choice(node):
+    """The same function from `low` to `high`, without the choices that are settled there.
+
+    If the two are one point, only the value there is the same, and no limit or derivative.
+    """
+    if not has_choice(node):
         return node
     node = node._replace(args=tuple(without_kinks(each, low, high) for each in node.args))
     if node.op in ("+", "-") and _ZERO in node.args:
@@ -89,6 +123,11 @@ def without_kinks(node: Expr, low: float | arb, high: float | arb) -> Expr:
         return branch(node, *gap) or node
     if gap.low < 0 < gap.high:
         return node
+    return _by_sign(node, is_positive=gap.low >= 0)
+
+
+def _by_sign(node: Expr, *, is_positive: bool) -> Expr:
+    """Return what abs, min or max is where its gap has this sign."""
     if node.op == "abs":
-        return node.args[0] if gap.low >= 0 else negative(node.args[0])
-    return node.args[0] if (gap.low >= 0) == (node.op == "max") else node.args[1]
+        return node.args[0] if is_positive else negative(node.args[0])
+    return node.args[0] if is_positive == (node.op == "max") else node.args[1]

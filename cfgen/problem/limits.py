@@ -237,8 +237,11 @@ def _extrapolated(approach: _Approach, samples: list[Range]) -> Limit:
     ratios = [float(after / before) for before, after in pairwise(steps)]
     if not all(ratio > 0 for ratio in ratios):
         return math.nan
+    bound = _bound(approach, is_rising=steps[-1] > 0)
+    if bound is not None and sum(node.op == "x" for node in approach.tree.walk()) == 1:
+        return bound  # a range is sharp if x occurs only once
     if min(ratios) > _DIVERGENT:
-        return math.inf if steps[-1] > 0 else -math.inf
+        return (math.inf if steps[-1] > 0 else -math.inf) if bound is None else bound
     if max(ratios) > _DIVERGENT or ratios[-1] > ratios[-2] * (1 + _STEADY):
         return math.nan
     ratio = steps[-1] / steps[-2]
@@ -247,7 +250,22 @@ def _extrapolated(approach: _Approach, samples: list[Range]) -> Limit:
     for candidate in _candidates(approach, estimate):
         if abs(candidate - estimate) <= abs(rest) * _TRUSTED:
             return Fraction(0) if candidate.is_zero() else _recognised(candidate)
-    return fraction(estimate)
+    is_past_bound = bound is not None and (fraction(estimate) > bound) == (steps[-1] > 0)
+    return bound if bound is not None and is_past_bound else fraction(estimate)
+
+
+def _bound(approach: _Approach, *, is_rising: bool) -> Limit | None:
+    """Return the end of the range, up to the point itself, to which the values move, if finite."""
+    with precision(_BITS + _DEPTHS[0]):
+        point = (
+            arb(float(approach.point)) if approach.is_infinite else ball(Fraction(approach.point))
+        )
+        if not point.is_exact():
+            return None
+        end = approach.between(point, approach.place(approach.depths[0]))[int(is_rising)]
+    if not end.is_finite():
+        return None
+    return Fraction(0) if end.is_zero() else _recognised(end)
 
 
 def _candidates(approach: _Approach, estimate: arb) -> list[arb]:

@@ -16,7 +16,7 @@ from flint import arb
 
 from cfgen.balls import NAN, ball, precision
 from cfgen.errors import InputError
-from cfgen.formats import Format
+from cfgen.formats import FLOAT64, Format
 from cfgen.formats.small import Doubles, Encoding, Fixed
 from cfgen.problem.domain_rules import domain_conditions
 from cfgen.problem.interval import Interval, constant_value
@@ -143,10 +143,11 @@ def domain_range(problem: Problem, numbers: Numbers) -> Ends:
     if problem.f.tree is None:
         return EVERYWHERE
     conditions, found = list(domain_conditions(problem.f.tree)), list(EVERYWHERE)
-    for place, (end, outwards) in enumerate(
-        zip(interval_range(problem, numbers), (-1, 1), strict=True)
-    ):
+    for place, end in enumerate(interval_range(problem, numbers)):
+        given, outwards = ((problem.interval.start, -1), (problem.interval.end, 1))[place]
         beyond = numbers.next(end, outwards)
+        if end in _limits(numbers) and given is not None:  # the domain may end short of infinity
+            beyond = FLOAT64.next(FLOAT64.nearest(constant_value(given)), outwards)
         is_inside = not fails_at(conditions, end)
         if math.isfinite(beyond) and is_inside and not holds_at(conditions, beyond):
             found[place] = end

@@ -1,10 +1,10 @@
 """The zeros whose sign gcc may change, even without fast math.
 
 It fuses -(a*b + c) as (-a)*b - c, which gives +0 and not -0 where the terms cancel. And it writes
-0 - v as -v if v cannot be -0, which gives -0 and not +0 at v = 0.
+0 - v as -v if it can tell that v is not -0, which gives -0 and not +0 at v = 0.
 """
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 from cfgen.formats import FORMATS
 from cfgen.program.ops import Code, Op
@@ -13,8 +13,7 @@ from cfgen.proof.arrays import Mask, anywhere
 from cfgen.proof.patterns import Patterns
 from cfgen.proof.products import Products
 
-_SUMS = (Code.ADD, Code.SUB)
-_PRODUCTS = (Code.MUL, Code.DIV, Code.FMA)
+_SUMS = (Code.ADD, Code.SUB, Code.FMA)
 
 
 class ZeroSigns:
@@ -22,13 +21,11 @@ class ZeroSigns:
 
     def __init__(self, ops: Sequence[Op], products: Products) -> None:
         self.ops, self.values, self.doubts = ops, products.values, products.doubts
-        self.fused: dict[int, Mask] = {}
-        """For each float that may be a zero out of a fused sum, the runs on which it may."""
-        self.after_product: set[int] = set()
-        """The values with a product among their ancestors. x + x counts as one."""
-        self.unsigned: set[int] = set()
-        """The floats that may be an integer or an absolute value, or the negative of one."""
-        self.foldable: set[int] = set()
+        self.cancelled: dict[int, Mask] = {}
+        """For each float, the runs on which it may be a zero from a fused sum of opposite terms."""
+        self.negated: dict[int, Mask] = {}
+        """For each float, the runs on which it may be a -0 that is compiled as -v."""
+        self.foldable = {k for op in ops if op.code == Code.EQUAL for k in self._pinned(op)}
         """The floats that a compiler may turn into a literal, on some path."""
 
     def widened(self, index: int, found: Patterns) -> Patterns:
@@ -37,68 +34,86 @@ class ZeroSigns:
         Call this for each operation in turn.
         """
         op = self.ops[index]
-        self._classify(index, op)
-        if op.type not in FORMATS or not op.args:
+        if op.type not in FORMATS or op.code == Code.INPUT:
             return found
+        read = [k in self.foldable for k in op.args if self.ops[k].type in FORMATS]
+        if any(read) if op.code == Code.SELECT else all(read):
+            self.foldable.add(index)
         is_zero = floats.holds_zero(found) & ~floats.is_nan(found)
-        if not anywhere(is_zero):
+        if not (op.args and anywhere(is_zero)):
             return found
-        if anywhere(is_fused := is_zero & self._may_be_fused(index, op)):
-            self.fused[index] = is_fused
-        is_open = is_zero & self._may_lose_sign(op)
+        negates, is_open = self.doubts.nowhere, self._may_drop_zero(op)
+        for place, operand in enumerate(op.args):
+            mask = self._may_negate(op, place)
+            negates = negates | mask
+            is_open = is_open | (mask & self.cancelled.get(operand, self.doubts.nowhere))
+        self.cancelled[index] = is_zero & (self._may_cancel(op) | self._passed(op, self.cancelled))
+        is_negative = floats.holds_negative_zero(found)
+        self.negated[index] = is_negative & (negates | self._passed(op, self.negated))
+        is_open = is_open & is_zero
         if not anywhere(is_open):
             return found
         return patterns.choose(is_open, floats.with_both_zeros(found), found)
 
-    def _classify(self, index: int, op: Op) -> None:
-        is_float = op.type in FORMATS
-        is_product = op.code in _PRODUCTS or (op.code in _SUMS and op.args[0] == op.args[1])
-        if (is_float and is_product) or not self.after_product.isdisjoint(op.args):
-            self.after_product.add(index)
-        if not is_float or op.code == Code.INPUT:
-            return
-        is_integer = op.code == Code.CONVERT and self.ops[op.args[0]].type not in FORMATS
-        passes = op.code in (Code.NEG, Code.SELECT, Code.CONVERT)
-        if is_integer or op.code == Code.ABS or (passes and not self.unsigned.isdisjoint(op.args)):
-            self.unsigned.add(index)
-        floats_read = [k in self.foldable for k in op.args if self.ops[k].type in FORMATS]
-        if any(floats_read) if op.code == Code.SELECT else all(floats_read):
-            self.foldable.add(index)
+    def _pinned(self, test: Op) -> tuple[int, ...]:
+        """Return the floats that a test for equality may fix. Equality with 0 leaves the sign."""
+        sides = [self.ops[k] for k in test.args]
+        is_with_zero = any(side.code == Code.CONST and side.value == 0 for side in sides)
+        return () if is_with_zero or test.args[0] == test.args[1] else test.args
 
-    def _may_be_fused(self, index: int, op: Op) -> Mask:
-        if op.code in (*_SUMS, Code.FMA) and index in self.after_product:
-            return self.doubts.always
+    def _passed(self, op: Op, marks: Mapping[int, Mask]) -> Mask:
+        """Return where an operation may be compiled as one of its marked operands.
+
+        gcc never drops the product of an fma, which could change the sign of a zero.
+        """
         found = self.doubts.nowhere
-        for place, operand in enumerate(op.args):
-            if operand in self.fused and op.code != Code.ABS:
+        for place, operand in enumerate(op.args[:2] if op.code == Code.FMA else op.args):
+            if operand in marks and op.code != Code.ABS and anywhere(marks[operand]):
                 passes = fusing.may_pass_on(op.code, op.args, place, self.doubts)
-                found = found | (self.fused[operand] & passes)
+                found = found | (marks[operand] & passes)
         return found
 
-    def _may_lose_sign(self, op: Op) -> Mask:
-        found = self.doubts.nowhere
-        for place, operand in enumerate(op.args):
-            if operand in self.fused:
-                found = found | (self.fused[operand] & self._may_negate(op, place))
-            if operand in self.unsigned and op.code in _SUMS:
-                found = found | self._may_drop_other_term(op, place)
-        return found
+    def _may_cancel(self, op: Op) -> Mask:
+        """Return where a sum may be fused, and its terms may differ in sign.
 
-    def _may_drop_other_term(self, op: Op, place: int) -> Mask:
-        """Return where a sum may be compiled as a term that is -0, since the other is 0."""
-        term, other = self.values[op.args[place]], op.args[1 - place]
-        if other not in self.foldable:
+        Any term that is computed counts as a product, since it may be simplified to one.
+        """
+        if op.code not in _SUMS:
             return self.doubts.nowhere
-        term = floats.negated(term) if op.code == Code.SUB and place == 1 else term
-        return floats.holds_negative_zero(term) & self.doubts.may_be_zero(other)
+        *factors, last = (self.values[k] for k in op.args)
+        if op.code == Code.FMA:
+            first = floats.arithmetic(Code.MUL, factors)
+        elif any(self.ops[k].args for k in op.args):
+            first, last = factors[0], floats.negated(last) if op.code == Code.SUB else last
+        else:
+            return self.doubts.nowhere
+        differs: Mask = ((first.low < 0) & (last.high >= 0)) | ((first.high >= 0) & (last.low < 0))
+        return differs
+
+    def _may_drop_zero(self, op: Op) -> Mask:
+        """Return where a sum may be compiled as a literal 0 minus some v."""
+        found = self.doubts.nowhere
+        if op.code not in _SUMS:
+            return found
+        for place, operand in enumerate(op.args):
+            if operand not in self.foldable or (op.code == Code.FMA and place < 2):
+                continue
+            if op.code == Code.FMA:
+                subtracts = self._may_negate(op, 0) | self._may_negate(op, 1)
+            elif op.code == Code.SUB and place == 0:
+                subtracts = self.doubts.always
+            else:
+                subtracts = self.negated.get(op.args[1 - place], self.doubts.nowhere)
+            found = found | (subtracts & self.doubts.may_be_zero(operand))
+        return found
 
     def _may_negate(self, op: Op, place: int) -> Mask:
-        """Return where an operation may be compiled as the negative of an operand."""
+        """Return where an operation may be compiled with the negative of an operand."""
         if op.code == Code.NEG:
             return self.doubts.always
         if op.code == Code.SUB and place == 1:
             return floats.holds_negative_zero(self.values[op.args[0]])
-        if op.code in _PRODUCTS and place < 2:
+        if op.code in (Code.MUL, Code.DIV, Code.FMA) and place < 2:
             factor = op.args[1 - place]
             return self.doubts.may_be_unit(factor) & (self.values[factor].low < 0)
         return self.doubts.nowhere

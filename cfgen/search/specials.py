@@ -16,6 +16,7 @@ from cfgen.problem.limits import limit, sign_near
 from cfgen.problem.problem import Problem
 from cfgen.problem.target import Target
 from cfgen.proof.realness import fails_at
+from cfgen.proof.scope import interval_range
 from cfgen.steps.goal import bare_function
 
 _NAMED_ZEROS = (1.0, 2.0)  # Annex F gives +0 there for log, acos, acosh and lgamma
@@ -50,7 +51,7 @@ def special_values(
     is_inside = low <= tiny and high >= -tiny
     for x in (0.0, -0.0):
         y = _at_zero(f, x, dtype)
-        if tiny in (low, -high):
+        if tiny in (low, -high) and 0 in interval_range(problem, dtype):
             inner = _limit_at(f, Fraction(0), 1 if low > 0 else -1, dtype)
             # At a pole a zero's sign tells the side, unless all beyond the end is clamped to it.
             has_sides = y is not None and math.isinf(y) and math.isinf(inner)

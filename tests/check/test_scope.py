@@ -42,6 +42,28 @@ def test_an_end_with_a_finite_limit_is_covered(cli, command, function):
 
 
 @pytest.mark.parametrize(
+    ("function", "interval", "limit", "wrong"),
+    [
+        ("abs(1-exp(x))/abs(x)", "-0.001 0.001", 1, -1),
+        ("(x<0 ? x : x>0 ? x : 5*x)/x", "-1 1", 1, 5),
+        ("(abs(x)>0 ? sin(x) : 0)/x", "-0.01 0.01", 1, 0),
+        ("(x>0 ? sin(x) : 0)/x", "0 0.01", 1, 0),
+        ("abs(x)/x", "-1 0", -1, 1),
+    ],
+)
+def test_a_zero_over_zero_at_a_kink_has_its_limit(cli, function, interval, limit, wrong):
+    flags = f"--function '{function}' --interval {interval} --tol 1e-3"
+    for at_zero, passes in ((limit, True), (wrong, False)):
+        source = f"float f(float x) {{ return x == 0 ? {at_zero} : {limit}; }}"
+        assert (judged(cli, source, flags).status == 0) == passes
+
+
+def test_a_bounded_function_has_no_pole(cli):
+    source = "float f(float x) { return x < 1 ? 0.0f : NAN; }"
+    assert judged(cli, source, "--function 'tanh(atanh(x)/1000)' --interval 0 1 --tol 0.1").status
+
+
+@pytest.mark.parametrize(
     "function", ["x^(x<0 ? 2 : 3)", "x^(2+(x>1))", "x^(3+sign(x))", "x^(2^70)", "x^(x<1 ? 2 : 0.5)"]
 )
 def test_a_whole_power_of_a_negative_number_has_its_value(cli, function):

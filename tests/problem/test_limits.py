@@ -100,3 +100,16 @@ def test_at_an_irrational_end_of_the_domain(text, expected):
 def test_a_python_function_is_refused():
     with pytest.raises(InputError, match="Python function"):
         limit(PythonFunction(math.atan, 0, 1), INF, -1)
+
+
+@pytest.mark.parametrize(
+    ("text", "expected"),
+    [
+        ("tanh(atanh(x)/1000)", 1),
+        ("x*tanh(atanh(x)/100)", 1),
+        ("atan(atanh(x)/1000)", math.pi / 2),
+        ("1/log(2-log(1-x))", 0),
+    ],
+)
+def test_a_slow_limit_lies_within_the_function_s_range(text, expected):
+    assert float(limit(Formula(parse_function(text)), Fraction(1), -1)) == expected

@@ -11,9 +11,18 @@ NEGATED_SUMS = [
     "(x*x - 4.0f) / -1.0f",
     "-0.0f - (x*x - 4.0f)",
     "-(x*x - 4.0f) * 3.0f",
+    "-(((x + 1) + (x + 1)) - 6.0f)",
+    "-((x - (-x)) - 4.0f)",
     "(x*x - 4.0f) * (x < 3 ? -1.0f : -2.0f)",
 ]
-FROM_ZERO = ["0.0f - (float)(int)(x - 2.0f)", "0.0f + -(float)(int)(x - 2.0f)"]
+FROM_ZERO = [
+    "0.0f - (float)(int)(x - 2.0f)",
+    "0.0f + -(float)(int)(x - 2.0f)",
+    "0.0f - (float)(x > 3)",
+    "0.0f - ((float)(int)(x - 2.0f) + 0.0f)",
+    "0.0f + (float)(x > 3) * (0.5f - 1.5f)",
+    "x == 2 ? (x - 2.0f) - fabsf(x - 2.0f) : 1.0f",
+]
 
 
 def status_of(cli, sign, function):
@@ -30,11 +39,14 @@ def test_a_negated_fused_sum_may_be_either_zero(cli, sign):
 
 
 @pytest.mark.parametrize("sign", FROM_ZERO)
-def test_zero_minus_an_integer_may_be_either_zero(cli, sign):
+def test_zero_minus_a_zero_may_be_either_zero(cli, sign):
     assert status_of(cli, sign, "x") == 1
 
 
-@pytest.mark.parametrize(("sign", "function"), [("x*x - 4.0f", "x"), ("-(x - 2.0f)", "-x")])
+@pytest.mark.parametrize(
+    ("sign", "function"),
+    [("x*x - 4.0f", "x"), ("-(x - 2.0f)", "-x"), ("-fmaf(x, x - 2.0f, x - 2.0f)", "-x")],
+)
 def test_other_zeros_keep_their_signs(cli, sign, function):
     assert status_of(cli, sign, function) == 0
 

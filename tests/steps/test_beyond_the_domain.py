@@ -19,6 +19,7 @@ import cfgen
         ("(1-x^2)^2.5", {"tol": 1e-4}, -1, 1),
         ("(2-x^2)^2.5", {"dtype": "float16", "tol": 1e-2}, -math.sqrt(2), math.sqrt(2)),
         ("sqrt(x*(1+x)^2)", {"dtype": "float32", "ulp": 4, "fma": True}, 0, math.inf),
+        ("sqrt(70000-x)", {"dtype": "float16", "ulp": 1}, -math.inf, 70000),
         ("asin", {"dtype": "float32", "tol": 1e-2}, -1, 1),
     ],
 )
