@@ -24,7 +24,7 @@ from cfgen.proof.scope import (
     EVERYWHERE,
     Ends,
     Scope,
-    interval_range,
+    ends_left_out,
     scope_of,
 )
 
@@ -106,8 +106,7 @@ class IntervalSubject(Subject):
     @property
     def leaves_out_a_point(self) -> bool:
         """Whether 0 or an end of the interval has neither a bound nor a special value."""
-        ends = interval_range(self.problem, self.numbers)
-        points = [end for end, last in zip(ends, self.valid, strict=True) if end != last]
+        points = [end for end, _ in ends_left_out(self.problem, self.numbers, self.valid)]
         points += [0.0] if self.scope.skips_zero else []
         return any(x not in dict(self.specials) for x in points)
 

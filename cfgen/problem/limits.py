@@ -12,7 +12,9 @@ from flint import arb
 
 from cfgen.balls import ball, fraction, log2_size, power_of_two, precision
 from cfgen.errors import InputError
+from cfgen.problem.catalogue import FUNCTIONS
 from cfgen.problem.domain import is_real_at
+from cfgen.problem.evaluate import ARITHMETIC
 from cfgen.problem.expression import Expr
 from cfgen.problem.ranges import Range, enclose
 from cfgen.problem.target import Target
@@ -238,10 +240,10 @@ def _extrapolated(approach: _Approach, samples: list[Range]) -> Limit:
     if not all(ratio > 0 for ratio in ratios):
         return math.nan
     bound = _bound(approach, is_rising=steps[-1] > 0)
-    if bound is not None and sum(node.op == "x" for node in approach.tree.walk()) == 1:
-        return bound  # a range is sharp if x occurs only once
+    if bound is not None and _is_monotone_chain(approach.tree):
+        return bound  # its range is sharp, and ends at the limit
     if min(ratios) > _DIVERGENT:
-        return (math.inf if steps[-1] > 0 else -math.inf) if bound is None else bound
+        return (math.inf if steps[-1] > 0 else -math.inf) if bound is None else math.nan
     if max(ratios) > _DIVERGENT or ratios[-1] > ratios[-2] * (1 + _STEADY):
         return math.nan
     ratio = steps[-1] / steps[-2]
@@ -252,6 +254,13 @@ def _extrapolated(approach: _Approach, samples: list[Range]) -> Limit:
             return Fraction(0) if candidate.is_zero() else _recognised(candidate)
     is_past_bound = bound is not None and (fraction(estimate) > bound) == (steps[-1] > 0)
     return bound if bound is not None and is_past_bound else fraction(estimate)
+
+
+def _is_monotone_chain(node: Expr) -> bool:
+    """Return whether x passes through one monotone operation after another."""
+    varying = [argument for argument in node.args if not argument.is_constant]
+    is_monotone = node.op in ARITHMETIC or (node.op in FUNCTIONS and FUNCTIONS[node.op].trend != 0)
+    return node.op == "x" or (is_monotone and len(varying) == 1 and _is_monotone_chain(*varying))
 
 
 def _bound(approach: _Approach, *, is_rising: bool) -> Limit | None:

@@ -104,6 +104,12 @@ def stated_range(problem: Problem, numbers: Numbers) -> Ends:
     return _at_least_two(problem, numbers, (low, high))
 
 
+def ends_left_out(problem: Problem, numbers: Numbers, valid: Ends) -> list[tuple[float, int]]:
+    """Return each end of the interval that a claim leaves out, with the direction inwards."""
+    ends = zip(interval_range(problem, numbers), valid, (1, -1), strict=True)
+    return [(end, inwards) for end, last, inwards in ends if (last - end) * inwards > 0]
+
+
 def results_at_poles(problem: Problem, numbers: Numbers, valid: Ends) -> Specials:
     """Return the infinity that the code must give at each pole which a claim leaves out.
 
@@ -113,9 +119,8 @@ def results_at_poles(problem: Problem, numbers: Numbers, valid: Ends) -> Special
     if isinstance(numbers, Fixed):
         return ()
     poles = [(0.0, 1), (-0.0, -1)] if skips_zero(problem, valid) else []
-    for last, inwards in zip(valid, (1, -1), strict=True):
-        end = numbers.next(last, -inwards)
-        if math.isfinite(end) and _is_pole(problem, end, inwards):
+    for end, inwards in ends_left_out(problem, numbers, valid):
+        if _is_pole(problem, end, inwards):
             poles.append((end or math.copysign(0, inwards), inwards))
     return tuple(
         (x, float(limit(problem.f, Fraction(x), side)))

@@ -55,11 +55,15 @@ class ZeroSigns:
             return found
         return patterns.choose(is_open, floats.with_both_zeros(found), found)
 
-    def _pinned(self, test: Op) -> tuple[int, ...]:
+    def _pinned(self, test: Op) -> list[int]:
         """Return the floats that a test for equality may fix. Equality with 0 leaves the sign."""
         sides = [self.ops[k] for k in test.args]
         is_with_zero = any(side.code == Code.CONST and side.value == 0 for side in sides)
-        return () if is_with_zero or test.args[0] == test.args[1] else test.args
+        found = [] if is_with_zero or test.args[0] == test.args[1] else list(test.args)
+        for index in found:  # the list grows, since a sign or a conversion can be undone
+            if self.ops[index].code in (Code.NEG, Code.CONVERT):
+                found.append(self.ops[index].args[0])
+        return found
 
     def _passed(self, op: Op, marks: Mapping[int, Mask]) -> Mask:
         """Return where an operation may be compiled as one of its marked operands.
@@ -113,6 +117,9 @@ class ZeroSigns:
             return self.doubts.always
         if op.code == Code.SUB and place == 1:
             return floats.holds_negative_zero(self.values[op.args[0]])
+        if op.code == Code.DIV and place == 0:  # gcc writes s / -y as -s / y
+            is_negative: Mask = self.values[op.args[1]].low < 0
+            return is_negative
         if op.code in (Code.MUL, Code.DIV, Code.FMA) and place < 2:
             factor = op.args[1 - place]
             return self.doubts.may_be_unit(factor) & (self.values[factor].low < 0)

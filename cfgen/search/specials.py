@@ -11,12 +11,11 @@ from cfgen.choices import Outside
 from cfgen.formats import Format
 from cfgen.problem.domain_rules import domain_conditions
 from cfgen.problem.expression import X
-from cfgen.problem.interval import constant_value
 from cfgen.problem.limits import limit, sign_near
 from cfgen.problem.problem import Problem
 from cfgen.problem.target import Target
 from cfgen.proof.realness import fails_at
-from cfgen.proof.scope import interval_range
+from cfgen.proof.scope import ends_left_out
 from cfgen.steps.goal import bare_function
 
 _NAMED_ZEROS = (1.0, 2.0)  # Annex F gives +0 there for log, acos, acosh and lgamma
@@ -45,24 +44,24 @@ def special_values(
         return []
     is_named = bare_function(problem) is not None
     found = [Special(math.nan, math.nan, is_required=True)]
-    for x, end in ((math.inf, interval.end), (-math.inf, interval.start)):
-        found.append(Special(x, _at_infinity(f, x, dtype), is_required=end is None))
+    for x, side, end in ((math.inf, -1, interval.end), (-math.inf, 1, interval.start)):
+        found.append(Special(x, _limit_at(f, x, side, dtype), is_required=end is None))
     tiny = dtype.next(0.0, 1)
+    left_out = dict(ends_left_out(problem, dtype, valid))
     is_inside = low <= tiny and high >= -tiny
     for x in (0.0, -0.0):
         y = _at_zero(f, x, dtype)
-        if tiny in (low, -high) and 0 in interval_range(problem, dtype):
-            inner = _limit_at(f, Fraction(0), 1 if low > 0 else -1, dtype)
+        if 0 in left_out:
+            inner = _limit_at(f, 0.0, left_out[0], dtype)
             # At a pole a zero's sign tells the side, unless all beyond the end is clamped to it.
             has_sides = y is not None and math.isinf(y) and math.isinf(inner)
             y = y if has_sides and y and outside is not Outside.CLAMP else inner
             found.append(Special(x, y, is_required=True))
         elif y is not None:
             found.append(Special(x, y, is_required=is_inside and (is_named or math.isinf(y))))
-    for end, last, side in ((interval.start, low, 1), (interval.end, high, -1)):
-        point = end and constant_value(end, side)
-        if point and dtype.holds(point) and float(point) != last:
-            found.append(Special(float(point), _limit_at(f, point, side, dtype), is_required=True))
+    for x, side in left_out.items():
+        if x != 0:
+            found.append(Special(x, _limit_at(f, x, side, dtype), is_required=True))
     with precision(128):
         zeros = [x for x in _NAMED_ZEROS if f.value(arb(x)).is_zero()]
     found += [Special(x, 0.0, is_required=is_named and low <= x <= high) for x in zeros]
@@ -72,12 +71,15 @@ def special_values(
     return _merged(found)
 
 
-def _limit_at(f: Target, end: Fraction, side: int, dtype: Format) -> float:
-    """Return the limit from one side at an end that the figures leave out, or NaN for none."""
-    value = limit(f, end, side)
-    if isinstance(value, Fraction):
-        return dtype.nearest(float(value)) if value else _signed_zero(f, end, side)
-    return value
+def _limit_at(f: Target, x: float, side: int, dtype: Format) -> float:
+    """Return the rounded limit from one side of x, which may be infinite. NaN if there is none."""
+    point = x if math.isinf(x) else Fraction(x)
+    value = limit(f, point, side)
+    if isinstance(value, float):
+        return value
+    if abs(value) > dtype.largest:
+        return math.inf if value > 0 else -math.inf
+    return float(dtype.round(value)) if value else _signed_zero(f, point, side)
 
 
 def _merged(specials: list[Special]) -> list[Special]:
@@ -86,16 +88,6 @@ def _merged(specials: list[Special]) -> list[Special]:
     for special in sorted(specials, key=lambda each: not each.is_required):
         found.setdefault(repr(special.x), special)
     return list(found.values())
-
-
-def _at_infinity(f: Target, x: float, dtype: Format) -> float:
-    side = 1 if x > 0 else -1
-    value = limit(f, x, -side)
-    if isinstance(value, float):
-        return value
-    if abs(value) > dtype.largest:
-        return math.copysign(math.inf, value)
-    return float(dtype.round(value)) if value else _signed_zero(f, x, -side)
 
 
 def _at_zero(f: Target, x: float, dtype: Format) -> float | None:

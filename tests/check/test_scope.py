@@ -185,6 +185,11 @@ def test_a_pole_is_left_out_only_if_the_code_is_infinite_there(cli, command, int
     assert (status, "inf" in out) == (1, True)
 
 
+def test_a_pole_beside_the_interval_needs_no_infinity(cli):
+    source = "float f(float x) { return x == 0 ? 0 : 1/sqrtf(x); }"
+    assert judged(cli, source, "--function '1/sqrt(x)' --interval 1e-45 1 --ulp 4").status == 0
+
+
 def test_a_header_s_range_needs_the_infinity_at_a_pole_too(cli):
     assert cli("build x --interval -1 1 --dtype float32 -m 1 -o k.c").status == 0
     status, out, _ = cli("prove k.c --function 'x+1e-60/x' --tol 1e-6")

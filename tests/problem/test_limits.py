@@ -113,3 +113,9 @@ def test_a_python_function_is_refused():
 )
 def test_a_slow_limit_lies_within_the_function_s_range(text, expected):
     assert float(limit(Formula(parse_function(text)), Fraction(1), -1)) == expected
+
+
+def test_a_loose_range_is_not_taken_for_the_limit():
+    found = limit(Formula(parse_function("sinc(1+1/log(log(20+x^2)))")), math.inf, -1)
+    assert float(found) == pytest.approx(math.sin(1), rel=1e-6, abs=0)
+    assert math.isnan(limit(Formula(parse_function("sin(sqrt(log(log(x)))/10)")), math.inf, -1))
