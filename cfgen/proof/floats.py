@@ -62,6 +62,11 @@ def is_nan(a: Patterns) -> Mask:
     return np.asarray((a.high < ~top) | (a.low > top) | (a.ones & quiet == quiet))
 
 
+def is_zero(a: Patterns) -> Mask:
+    """Return where the set holds nothing but +0 and -0."""
+    return np.asarray((a.low >= -1) & (a.high <= 0))
+
+
 def holds_negative_zero(a: Patterns) -> Mask:
     """Return where the set may hold -0, whose key is -1."""
     return np.asarray((a.low < 0) & (a.high >= -1))

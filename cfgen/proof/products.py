@@ -84,12 +84,15 @@ class Products:
         or taken as bits on the way.
         """
         self.varying: set[int] = set()
-        """The operations that have no single value on any run. They need few tests."""
+        """The operations that have no single value on any run, not even 0 of either sign.
+        They need few tests.
+        """
 
     def note(self, index: int) -> None:
         """Call this for each operation once its values are known."""
         op = self.ops[index]
-        if not anywhere(self.values[index].is_single):
+        value = self.values[index]
+        if not anywhere(value.is_single | floats.is_zero(value)):
             self.varying.add(index)
         self.inspected[index] = self._inspected(op)
         hidden = carried = self.no_product
@@ -166,8 +169,7 @@ class Products:
         found = fusing.may_be_product(op.code, index, op.args, self.doubts)
         for factor in op.args[:2] if anywhere(found) else ():
             if factor not in self.varying:
-                value = self.values[factor]
-                found = found & ~(value.is_single & floats.holds_zero(value))
+                found = found & ~floats.is_zero(self.values[factor])
         return found
 
     def _is_exact(self, index: int, op: Op) -> Mask:
