@@ -25,7 +25,9 @@ _NEAR = 8.0  # arguments up to this size, which is over one period, are never co
 _MAX_MODULUS = 256  # of a counter: each remainder multiplies the runs
 
 
-def branches_of(program: Program, runs: Runs, period: float | None = None) -> list[Branch]:
+def branches_of(
+    program: Program, runs: Runs, period: float | None = None, *, is_excerpt: bool = False
+) -> list[Branch]:
     """For a program in normal form. `period` is about that of the function, if it has one.
 
     Raises UnprovedError if a choice cannot be decided, or an operation may be undefined.
@@ -40,7 +42,8 @@ def branches_of(program: Program, runs: Runs, period: float | None = None) -> li
             continue
         computed = Computed(program, runs)
         try:
-            branch = specialised(computed, Decider(strategy, computed).decisions())
+            decisions = Decider(strategy, computed).decisions()
+            branch = specialised(computed, decisions, is_excerpt=is_excerpt)
         except Divergent as split:
             pending += [runs.take(split.mask), runs.take(~split.mask)]
         except Unseparated as cap:

@@ -56,7 +56,7 @@ def check(
     reason = ""
     if math.isinf(error.value):
         reason = f"the code or the function may overflow or divide by zero near {error.peak:.6g}"
-    return Verdict(error, ulp, reason, broken, is_enclosed=estimates is None)
+    return Verdict(error, ulp, reason, broken, estimates is None, is_forecast=claim.is_excerpt)
 
 
 def _ranges(program: Program, claim: Claim) -> list[tuple[float, float]]:
@@ -75,7 +75,7 @@ def _near_bounders(division: Division, claim: Claim, enclosures: Enclosures) -> 
     if division.near is None:
         return []
     period = math.tau if has_period(claim.problem, Period.TWO_PI) else None
-    branches = branches_of(division.program, division.near, period)
+    branches = branches_of(division.program, division.near, period, is_excerpt=claim.is_excerpt)
     _require_numbers(branches)
     return [Bounder(division.program, branch, claim, enclosures) for branch in branches]
 

@@ -23,6 +23,10 @@ class Claim:
     """Where `outside` begins; by default at the ends of `valid`."""
     overflows: bool = True
     """Whether an infinite result may stand for a value near or beyond overflow."""
+    is_excerpt: bool = False
+    """Whether this is a short part of a claim, which the search tries first. A value that stands
+    still on it is taken to vary elsewhere, so its verdict is a forecast and no proof.
+    """
 
 
 class Bound(NamedTuple):
@@ -43,3 +47,5 @@ class Verdict(NamedTuple):
     """The special values and the promises about outside arguments that were not proved."""
     is_enclosed: bool = True
     """False if the function was the obstacle, or was estimated. Then nothing is proved."""
+    is_forecast: bool = False
+    """Whether the claim was an excerpt. Then nothing is proved either."""

@@ -42,7 +42,7 @@ def _proved(value: float) -> Figure:
 
 def of_code(verdict: Verdict) -> tuple[Figure, Figure]:
     """The total error and the error in ulps."""
-    assert verdict.is_enclosed
+    assert verdict.is_enclosed and not verdict.is_forecast
     return _proved(verdict.error.value), _proved(verdict.ulp.value)
 
 

@@ -36,13 +36,15 @@ def fusable_nodes(
     runs: Runs,
     enclosure: Callable[[int], Patterns],
     pinned: Collection[int] = (),
+    *,
+    is_excerpt: bool = False,
 ) -> dict[int, Mask]:
     """Return the nodes, each with the runs on which it is fusable.
 
     `enclosure` gives the computed values of a node. A compiler may know the `pinned` nodes on a
-    part of a run.
+    part of a run. With `is_excerpt`, all that depends on x is taken to vary.
     """
-    doubts = _Probed(nodes, runs, enclosure, pinned)
+    doubts = _Probed(nodes, runs, enclosure, pinned, is_excerpt=is_excerpt)
     carries: dict[int, Mask] = {}  # where a node may be a product, or pass one on
     passages: dict[int, list[tuple[int, Mask]]] = {}
     for index, node in enumerate(nodes):
@@ -120,8 +122,10 @@ class _Probed:
         runs: Runs,
         enclosure: Callable[[int], Patterns],
         pinned: Collection[int],
+        *,
+        is_excerpt: bool,
     ) -> None:
-        self.nodes, self.enclosure = nodes, enclosure
+        self.nodes, self.enclosure, self.is_excerpt = nodes, enclosure, is_excerpt
         self.nowhere, self.always = np.zeros(len(runs), dtype=bool), np.ones(len(runs), dtype=bool)
         self.varies: list[Mask] = []
         """For each node, the runs on which it is shown to be no constant."""
@@ -136,7 +140,7 @@ class _Probed:
     def _varies(self, node: Node, values: Array) -> Mask:
         """The probes are run unfused, and a constant factor may be 0 only when it is fused."""
         sizes = np.abs(values)
-        differs: Mask = sizes.min(axis=0) < sizes.max(axis=0)
+        differs: Mask = (sizes.min(axis=0) < sizes.max(axis=0)) | self.is_excerpt
         causes = [self.varies[k] for k in node.args]
         if node.code in (Code.MUL, Code.FMA):
             a, b = node.args[:2]

@@ -50,7 +50,9 @@ class _Bits(NamedTuple):
 _Value = Constant | _Term | _Bits
 
 
-def specialised(computed: Computed, decisions: dict[int, Decision]) -> Branch:
+def specialised(
+    computed: Computed, decisions: dict[int, Decision], *, is_excerpt: bool = False
+) -> Branch:
     writer = _Writer(computed)
     for index, decision in decisions.items():
         writer.write(index, decision)
@@ -61,7 +63,9 @@ def specialised(computed: Computed, decisions: dict[int, Decision]) -> Branch:
         if isinstance(value, _Term):
             counter = value.node
     nodes = tuple(writer.nodes)
-    fusable = fusable_nodes(nodes, computed.runs, writer.enclosure, writer.pinned())
+    fusable = fusable_nodes(
+        nodes, computed.runs, writer.enclosure, writer.pinned(), is_excerpt=is_excerpt
+    )
     return Branch(computed.runs, nodes, result.node, fusable, result.caps, counter)
 
 

@@ -131,7 +131,8 @@ def _scouted(task: Task, tree: Tree, spans: list[scouting.Range]) -> Verdict:
     ]
     ranges = [each for span in spans for each in scouting.scouted_ranges(program, *span)]
     for valid in ranges:
-        verdict = task.judge.verdict(program, replace(task.claim, valid=valid, overflows=overflows))
+        claim = replace(task.claim, valid=valid, overflows=overflows, is_excerpt=True)
+        verdict = task.judge.verdict(program, claim)
         if task.budget.share(verdict.error.value, verdict.ulp.value) > 1:
             return verdict
         verdicts.append(verdict)

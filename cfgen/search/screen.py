@@ -157,6 +157,8 @@ def at_last_failure(task: Task, tree: Tree) -> Verdict | None:
         first, last = np.clip([x - reach, x + reach], low, high).astype(dtype.name).tolist()
     if not first < last:
         return None
-    verdict = task.judge.glance(tree.program(), replace(task.claim, valid=(first, last)))
+    verdict = task.judge.glance(
+        tree.program(), replace(task.claim, valid=(first, last), is_excerpt=True)
+    )
     is_lost = 1 < task.budget.share(verdict.error.reached, verdict.ulp.reached) < _WILD
     return verdict if is_lost else None

@@ -5,6 +5,7 @@ import ctypes
 import numpy as np
 import pytest
 
+import cfgen
 from benchmarks.fusing_sweep import sweep
 from cfgen.proof import floats
 from cfgen.proof.computed import only_result
@@ -127,3 +128,9 @@ def test_a_set_of_floats_is_asked_for_each_of_its_members():
         truth = ((numbers[first] <= signed) & (signed <= numbers[last])).any(axis=0)
         assert (holds(sets) >= truth).all()
         assert not holds(sets)[(first == last) & ~truth].any()
+
+
+def test_a_short_range_does_not_lose_a_kernel_that_the_whole_proof_passes():
+    """Near 0 its exponential is 1 at every float, which a compiler cannot know."""
+    kernel = cfgen.build("x^2/cosh(x)", ulp=4, fma=True)
+    assert len(kernel.report["pieces"]) == 1
