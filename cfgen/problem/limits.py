@@ -259,7 +259,8 @@ def _extrapolated(approach: _Approach, samples: list[Range]) -> Limit:
 def _is_monotone_chain(node: Expr) -> bool:
     """Return whether x passes through one monotone operation after another."""
     varying = [argument for argument in node.args if not argument.is_constant]
-    is_monotone = node.op in ARITHMETIC or (node.op in FUNCTIONS and FUNCTIONS[node.op].trend != 0)
+    has_trend = node.op in FUNCTIONS and FUNCTIONS[node.op].trend != 0
+    is_monotone = has_trend or node.op in (*ARITHMETIC, "^", "abs")
     return node.op == "x" or (is_monotone and len(varying) == 1 and _is_monotone_chain(*varying))
 
 

@@ -24,7 +24,10 @@ class ZeroSigns:
         self.cancelled: dict[int, Mask] = {}
         """For each float, the runs on which it may be a zero from a fused sum of opposite terms."""
         self.negated: dict[int, Mask] = {}
-        """For each float, the runs on which it may be a -0 that is compiled as -v."""
+        """For each float, the runs on which it may be compiled as -v. Only zeros and what leads
+        to a divisor are followed.
+        """
+        self.before_divisor = _before_divisors(ops)
         self.foldable = {k for op in ops if op.code == Code.EQUAL for k in self._pinned(op)}
         """The floats that a compiler may turn into a literal, on some path."""
 
@@ -40,16 +43,17 @@ class ZeroSigns:
         if any(read) if op.code == Code.SELECT else all(read):
             self.foldable.add(index)
         is_zero = floats.holds_zero(found) & ~floats.is_nan(found)
-        if not (op.args and anywhere(is_zero)):
+        if not (op.args and (index in self.before_divisor or anywhere(is_zero))):
             return found
         negates, is_open = self.doubts.nowhere, self._may_drop_zero(op)
         for place, operand in enumerate(op.args):
             mask = self._may_negate(op, place)
             negates = negates | mask
+            if op.code in (Code.MUL, Code.DIV) and index in self.before_divisor:
+                negates = negates | self.negated.get(operand, self.doubts.nowhere)
             is_open = is_open | (mask & self.cancelled.get(operand, self.doubts.nowhere))
         self.cancelled[index] = is_zero & (self._may_cancel(op) | self._passed(op, self.cancelled))
-        is_negative = floats.holds_negative_zero(found)
-        self.negated[index] = is_negative & (negates | self._passed(op, self.negated))
+        self.negated[index] = negates | self._passed(op, self.negated)
         is_open = is_open & is_zero
         if not anywhere(is_open):
             return found
@@ -107,7 +111,9 @@ class ZeroSigns:
             elif op.code == Code.SUB and place == 0:
                 subtracts = self.doubts.always
             else:
-                subtracts = self.negated.get(op.args[1 - place], self.doubts.nowhere)
+                term = op.args[1 - place]
+                subtracts = self.negated.get(term, self.doubts.nowhere)
+                subtracts = subtracts & floats.holds_negative_zero(self.values[term])
             found = found | (subtracts & self.doubts.may_be_zero(operand))
         return found
 
@@ -117,10 +123,21 @@ class ZeroSigns:
             return self.doubts.always
         if op.code == Code.SUB and place == 1:
             return floats.holds_negative_zero(self.values[op.args[0]])
+        if op.code not in (Code.MUL, Code.DIV, Code.FMA) or place == 2:
+            return self.doubts.nowhere
+        factor = op.args[1 - place]
+        found = self.doubts.may_be_unit(factor) & (self.values[factor].low < 0)
         if op.code == Code.DIV and place == 0:  # gcc writes s / -y as -s / y
-            is_negative: Mask = self.values[op.args[1]].low < 0
-            return is_negative
-        if op.code in (Code.MUL, Code.DIV, Code.FMA) and place < 2:
-            factor = op.args[1 - place]
-            return self.doubts.may_be_unit(factor) & (self.values[factor].low < 0)
-        return self.doubts.nowhere
+            found = found | self.negated.get(factor, self.doubts.nowhere)
+        return found
+
+
+def _before_divisors(ops: Sequence[Op]) -> set[int]:
+    """Return the divisors of a program, and all that they depend on."""
+    found: set[int] = set()
+    for index in reversed(range(len(ops))):
+        if index in found:
+            found.update(ops[index].args)
+        elif ops[index].code == Code.DIV:
+            found.add(ops[index].args[1])
+    return found

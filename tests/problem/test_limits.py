@@ -109,6 +109,8 @@ def test_a_python_function_is_refused():
         ("x*tanh(atanh(x)/100)", 1),
         ("atan(atanh(x)/1000)", math.pi / 2),
         ("1/log(2-log(1-x))", 0),
+        ("(-log(1-x))^(-0.03)", 0),
+        ("log(-log(1-x))^(-1)", 0),
     ],
 )
 def test_a_slow_limit_lies_within_the_function_s_range(text, expected):

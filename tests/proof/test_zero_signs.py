@@ -39,6 +39,11 @@ def test_a_negated_fused_sum_may_be_either_zero(cli, sign):
     assert status_of(cli, sign, "-x") == 1
 
 
+@pytest.mark.parametrize("divisor", ["-(x - 9)", "(x - 9) * -1.0f", "-0.0f - (x - 9)"])
+def test_a_negated_divisor_may_negate_the_sum_even_if_it_is_positive(cli, divisor):
+    assert status_of(cli, f"(x*x - 4.0f) / ({divisor})", "x") == 1
+
+
 @pytest.mark.parametrize("sign", FROM_ZERO)
 def test_zero_minus_a_zero_may_be_either_zero(cli, sign):
     assert status_of(cli, sign, "x") == 1
@@ -46,7 +51,12 @@ def test_zero_minus_a_zero_may_be_either_zero(cli, sign):
 
 @pytest.mark.parametrize(
     ("sign", "function"),
-    [("x*x - 4.0f", "x"), ("-(x - 2.0f)", "-x"), ("-fmaf(x, x - 2.0f, x - 2.0f)", "-x")],
+    [
+        ("x*x - 4.0f", "x"),
+        ("(x*x - 4.0f) / (x + 1)", "x"),
+        ("-(x - 2.0f)", "-x"),
+        ("-fmaf(x, x - 2.0f, x - 2.0f)", "-x"),
+    ],
 )
 def test_other_zeros_keep_their_signs(cli, sign, function):
     assert status_of(cli, sign, function) == 0
