@@ -240,7 +240,7 @@ def _extrapolated(approach: _Approach, samples: list[Range]) -> Limit:
     if not all(ratio > 0 for ratio in ratios):
         return math.nan
     bound = _bound(approach, is_rising=steps[-1] > 0)
-    if bound is not None and _is_monotone_chain(approach.tree):
+    if bound is not None and _is_monotone_chain(approach):
         return bound  # its range is sharp, and ends at the limit
     if min(ratios) > _DIVERGENT:
         return (math.inf if steps[-1] > 0 else -math.inf) if bound is None else math.nan
@@ -256,12 +256,19 @@ def _extrapolated(approach: _Approach, samples: list[Range]) -> Limit:
     return bound if bound is not None and is_past_bound else fraction(estimate)
 
 
-def _is_monotone_chain(node: Expr) -> bool:
-    """Return whether x passes through one monotone operation after another."""
+def _is_monotone_chain(approach: _Approach) -> bool:
+    """Return whether x passes through one monotone operation after another, up to the point."""
+    node = approach.tree
     varying = [argument for argument in node.args if not argument.is_constant]
     has_trend = node.op in FUNCTIONS and FUNCTIONS[node.op].trend != 0
-    is_monotone = has_trend or node.op in (*ARITHMETIC, "^", "abs")
-    return node.op == "x" or (is_monotone and len(varying) == 1 and _is_monotone_chain(*varying))
+    if len(varying) != 1 or not (has_trend or node.op in (*ARITHMETIC, "^", "abs")):
+        return node.op == "x"
+    inner = approach._replace(tree=varying[0])
+    if node.op in ("^", "abs") and varying[0] == node.args[0]:  # these turn at 0
+        low, high = (_bound(inner, is_rising=is_rising) for is_rising in (False, True))
+        if not ((low is not None and low >= 0) or (high is not None and high <= 0)):
+            return False
+    return _is_monotone_chain(inner)
 
 
 def _bound(approach: _Approach, *, is_rising: bool) -> Limit | None:

@@ -6,7 +6,9 @@ It fuses -(a*b + c) as (-a)*b - c, which gives +0 and not -0 where the terms can
 
 from collections.abc import Mapping, Sequence
 
-from cfgen.formats import FORMATS
+import numpy as np
+
+from cfgen.formats import FORMATS, Type
 from cfgen.program.ops import Code, Op
 from cfgen.proof import floats, fusing, patterns
 from cfgen.proof.arrays import Mask, anywhere
@@ -37,7 +39,12 @@ class ZeroSigns:
         Call this for each operation in turn.
         """
         op = self.ops[index]
-        if op.type not in FORMATS or op.code == Code.INPUT:
+        if op.type not in FORMATS:
+            for marks in (self.cancelled, self.negated):  # any edits of bits may cancel
+                if carried := [marks[k] for k in op.args if k in marks and op.type != Type.BOOL]:
+                    marks[index] = np.any(carried, axis=0)
+            return found
+        if op.code == Code.INPUT:
             return found
         read = [k in self.foldable for k in op.args if self.ops[k].type in FORMATS]
         if any(read) if op.code == Code.SELECT else all(read):
@@ -45,7 +52,7 @@ class ZeroSigns:
         is_zero = floats.holds_zero(found) & ~floats.is_nan(found)
         if not (op.args and (index in self.before_divisor or anywhere(is_zero))):
             return found
-        negates, is_open = self.doubts.nowhere, self._may_drop_zero(op)
+        negates = is_open = self._may_drop_zero(op)
         for place, operand in enumerate(op.args):
             mask = self._may_negate(op, place)
             negates = negates | mask
@@ -128,7 +135,8 @@ class ZeroSigns:
         factor = op.args[1 - place]
         found = self.doubts.may_be_unit(factor) & (self.values[factor].low < 0)
         if op.code == Code.DIV and place == 0:  # gcc writes s / -y as -s / y
-            found = found | self.negated.get(factor, self.doubts.nowhere)
+            is_negative = self.values[factor].low < 0
+            found = found | is_negative | self.negated.get(factor, self.doubts.nowhere)
         return found
 
 

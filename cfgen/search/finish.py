@@ -10,8 +10,9 @@ from cfgen.search.caps import caps_for_part
 from cfgen.search.certify import coefficient_error
 from cfgen.search.design import Design, Figures
 from cfgen.search.sampled import measure
+from cfgen.search.specials import Special
 from cfgen.search.task import Task
-from cfgen.search.trial import Trial, fitted_pieces, proved
+from cfgen.search.trial import Trial, fitted_pieces, guarded, proved
 from cfgen.steps.core import cores_of
 
 
@@ -44,6 +45,9 @@ def _with_guards(task: Task, trial: Trial) -> Trial:
         served = served_range(task.problem.interval, task.valid, trial.specials)
         program = with_outside(program, served, outside)
         specials = tuple((x, y) for x, y in claim.specials if served[0] <= x <= served[1])
+        # Behind the guard, a compiler may be freer with the sign of a zero.
+        wanted = [Special(x, y, is_required=True) for x, y in specials]
+        program = guarded(program, claim, wanted, EVERYWHERE)
         claim = replace(claim, specials=specials, outside=outside, served=served)
     if program is trial.program:
         return trial

@@ -121,3 +121,8 @@ def test_a_loose_range_is_not_taken_for_the_limit():
     found = limit(Formula(parse_function("sinc(1+1/log(log(20+x^2)))")), math.inf, -1)
     assert float(found) == pytest.approx(math.sin(1), rel=1e-6, abs=0)
     assert math.isnan(limit(Formula(parse_function("sin(sqrt(log(log(x)))/10)")), math.inf, -1))
+
+
+@pytest.mark.parametrize("text", ["abs(log(1-x)+2000)", "(log(1-x)+2000)^2"])
+def test_a_turn_beyond_the_samples_is_not_taken_for_the_limit(text):
+    assert not math.isfinite(limit(Formula(parse_function(text)), Fraction(1), -1))
